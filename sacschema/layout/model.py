@@ -1,0 +1,199 @@
+"""The frozen model of a YAML table file. Named tuples, as dataclasses would slow the import."""
+
+from typing import Any, Literal, NamedTuple
+
+TABLE_FORMAT = 1
+
+ByteOrder = Literal["little", "big"]
+ORDER_MARKS = {"little": "<", "big": ">"}
+
+NUMBER_CODES = {
+    "f32": "f", "f64": "d", "i8": "b", "i16": "h", "i32": "i", "u8": "B", "u16": "H", "u32": "I",
+}  # fmt: skip
+"""The `struct` and numpy code of each plain number type."""
+CODED_TYPES = {"enum": "i32", "flags": "i32", "logical": "i32"}
+"""Types that give meaning to a stored number, and the type of that number."""
+
+Condition = tuple[tuple[str, tuple[int, ...]], ...]
+"""Names of fields or rules, each with the stored numbers that it may hold. All must match."""
+
+
+class Field(NamedTuple):
+    name: str
+    word: int
+    offset: int
+    type: str
+    size: int
+    doc: str = ""
+    unit: str | None = None
+    group: str | None = None
+    enum: str | None = None
+    wrap: str | None = None
+    range: tuple[int, int] | None = None
+    relative: bool = False
+    required: bool = False
+    default: Any = None
+    undefined: int | str | None = None
+    aliases: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def stored_type(self) -> str:
+        """A key of NUMBER_CODES, or "text" or "bytes"."""
+        return CODED_TYPES.get(self.type, self.type)
+
+    @property
+    def is_float(self) -> bool:
+        return self.type in ("f32", "f64")
+
+
+class Table(NamedTuple):
+    name: str
+    doc: str
+    size: int
+    fields: tuple[Field, ...]
+    mirrors: str | None
+
+
+class EnumValue(NamedTuple):
+    name: str
+    value: int
+    doc: str
+    fields: tuple[str, ...] | None
+
+
+class Enum(NamedTuple):
+    name: str
+    doc: str
+    values: tuple[EnumValue, ...]
+
+    def values_for(self, field: str) -> list[EnumValue]:
+        return [value for value in self.values if value.fields is None or field in value.fields]
+
+
+class Case(NamedTuple):
+    when: Condition
+    value: int
+    label: str
+    doc: str
+
+
+class Rule(NamedTuple):
+    """A count that follows from header fields: the first case that matches gives it."""
+
+    name: str
+    doc: str
+    cases: tuple[Case, ...]
+    certain_when: Condition
+
+
+class Bits(NamedTuple):
+    """In a shape: the number of bits that are set in a field."""
+
+    field: str
+
+
+class Part(NamedTuple):
+    """One stretch of a file: a table or a number, alone or as an array of the given shape."""
+
+    name: str
+    doc: str
+    table: str | None
+    type: str | None
+    item_size: int
+    shape: tuple[int | str | Bits, ...]
+    when: Condition
+    unit: str | None
+    order: tuple[str, ...]
+
+
+class File(NamedTuple):
+    name: str
+    doc: str
+    kind: str
+    repeated: bool
+    prefix: str | None
+    extension: str | None
+    parts: tuple[Part, ...]
+
+
+class Probe(NamedTuple):
+    """The byte order is the one in which `field` lies in `range`."""
+
+    field: Field
+    range: tuple[int, int]
+
+
+class TextSection(NamedTuple):
+    part: str
+    type: str
+    words: tuple[int, int] | None
+    per_line: int
+    width: int | None
+    digits: int | None
+
+    @property
+    def c_format(self) -> str:
+        if self.type == "text":
+            return f"%-{self.width}s"
+        if self.digits is None:
+            return f"%{self.width or ''}d"
+        return f"%#{self.width}.{self.digits}g" if self.width else f"%.{self.digits}g"
+
+
+class TextForm(NamedTuple):
+    doc: str
+    sections: tuple[TextSection, ...]
+
+
+class Constant(NamedTuple):
+    name: str
+    value: Any
+    unit: str | None
+    doc: str
+
+
+class Lookup(NamedTuple):
+    name: str
+    doc: str
+    columns: tuple[str, ...]
+    rows: tuple[tuple[Any, ...], ...]
+
+
+class Schema(NamedTuple):
+    source: str
+    name: str
+    title: str
+    doc: str
+    sources: tuple[str, ...]
+    word_size: int
+    text_padding: str
+    groups: tuple[str, ...]
+    probe: Probe | None
+    tables: tuple[Table, ...]
+    enums: tuple[Enum, ...]
+    rules: tuple[Rule, ...]
+    files: tuple[File, ...]
+    text_form: TextForm | None
+    constants: tuple[Constant, ...]
+    lookups: tuple[Lookup, ...]
+
+    @property
+    def header(self) -> Table:
+        """The first table: every file starts with it, and rules and shapes name its fields."""
+        return self.tables[0]
+
+    def table(self, name: str) -> Table:
+        return {table.name: table for table in self.tables}[name]
+
+    def enum(self, name: str) -> Enum:
+        return {enum.name: enum for enum in self.enums}[name]
+
+    def rule(self, name: str) -> Rule:
+        return {rule.name: rule for rule in self.rules}[name]
+
+    def constant(self, name: str) -> Any:
+        return {constant.name: constant.value for constant in self.constants}[name]
+
+    def lookup(self, name: str) -> list[dict[str, Any]]:
+        found = {lookup.name: lookup for lookup in self.lookups}[name]
+        return [dict(zip(found.columns, row, strict=True)) for row in found.rows]

@@ -1,0 +1,143 @@
+"""Reading and changing single fields in the bytes of one table.
+
+In memory a table is its own bytes, always little-endian. Keeping the bytes is what makes
+rewriting exact, and decoding a field only on request is what makes reading fast.
+"""
+
+import struct
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sacschema.errors import FieldError, UnknownFieldError, did_you_mean
+from sacschema.layout.model import NUMBER_CODES, ORDER_MARKS, Field, Schema, Table
+from sacschema.layout.values import make_decoder, make_encoder, struct_code
+
+
+def order_mark(byteorder: str) -> str:
+    if not isinstance(byteorder, str) or byteorder not in ORDER_MARKS:
+        raise FieldError(f"byteorder must be 'little' or 'big', not {byteorder!r}")
+    return ORDER_MARKS[byteorder]
+
+
+class TableCodec:
+    def __init__(self, table: Table, schema: Schema) -> None:
+        self.table, self.size = table, table.size
+        self.fields = {field.name: field for field in table.fields}
+        self._packers = {field.name: struct.Struct("<" + struct_code(field)) for field in table.fields}
+        self.decoders = {field.name: make_decoder(field, schema) for field in table.fields}
+        self.encoders = {field.name: make_encoder(field, schema) for field in table.fields}
+        self.readers = {field.name: self._reader(field) for field in table.fields}
+
+    def _reader(self, field: Field) -> Callable[[bytes], Any]:
+        unpack, decode, offset = (
+            self._packers[field.name].unpack_from,
+            self.decoders[field.name],
+            field.offset,
+        )
+        return lambda raw: decode(unpack(raw, offset)[0])
+
+    def stored(self, raw: bytes, name: str) -> Any:
+        """A field's number or bytes as they stand, undefined or not."""
+        return self._packers[name].unpack_from(raw, self.fields[name].offset)[0]
+
+    def with_stored(self, raw: bytes, name: str, stored: Any) -> bytes:
+        field = self.fields[name]
+        return raw[: field.offset] + self._packers[name].pack(stored) + raw[field.offset + field.size :]
+
+    def with_value(self, raw: bytes, name: str, value: Any) -> bytes:
+        return self.with_stored(raw, name, self.encoders[name](value))
+
+    def resolve(self, name: str) -> str:
+        """The field that `name` means, in any letter case or by an alias that only one field has."""
+        if name in self.fields:
+            return name
+        lower = name.lower()
+        if lower in self.fields:
+            return lower
+        aliased = [field.name for field in self.table.fields if lower in dict(field.aliases).values()]
+        if len(aliased) == 1:
+            return aliased[0]
+        hint = (
+            f"; tools use that name for {' and '.join(aliased)}"
+            if aliased
+            else did_you_mean(name, self.fields)
+        )
+        raise UnknownFieldError(f"there is no field {name!r:.60}{hint}")
+
+    @cached_property
+    def blank(self) -> bytes:
+        """Every field undefined, or zero where the format has no undefined value."""
+        raw = bytes(self.size)
+        for field in self.table.fields:
+            if field.undefined is not None:
+                raw = self.with_value(raw, field.name, None)
+        return raw
+
+    @cached_property
+    def fresh(self) -> bytes:
+        """`blank` with the defaults of a new file."""
+        raw = self.blank
+        for field in self.table.fields:
+            if field.default is not None:
+                raw = self.with_value(raw, field.name, field.default)
+        return raw
+
+    @cached_property
+    def swap_index(self) -> Any:
+        """For each byte, where it stands in the other byte order."""
+        index: list[int] = []
+        for field in self.table.fields:
+            span = range(field.offset, field.offset + field.size)
+            index += reversed(span) if field.stored_type in NUMBER_CODES else span
+        return np.array(index)
+
+    def swap(self, raw: bytes) -> bytes:
+        return np.frombuffer(raw, np.uint8).take(self.swap_index).tobytes()
+
+    def dtype(self, byteorder: str) -> np.dtype[np.void]:
+        mark = order_mark(byteorder)
+        codes = {"text": "S", "bytes": "V"}
+        return np.dtype(
+            [
+                (
+                    field.name,
+                    f"{codes[field.type]}{field.size}" if field.type in codes else mark + struct_code(field),
+                )
+                for field in self.table.fields
+            ]
+        )
+
+    def picker(self, names: list[str], byteorder: str = "little") -> tuple[struct.Struct, list[str]]:
+        """One Struct that unpacks only the named fields, and their names in the order it gives them."""
+        layout, end = order_mark(byteorder), 0
+        fields = [field for field in self.table.fields if field.name in names]
+        for field in fields:
+            layout += f"{field.offset - end}x{struct_code(field)}"
+            end = field.offset + field.size
+        return struct.Struct(layout), [field.name for field in fields]
+
+
+class Words(Mapping[str, Any]):
+    """A parsed table. Its fields, as keys or attributes, are decoded when they are asked for."""
+
+    __slots__ = ("codec", "raw")
+
+    def __init__(self, codec: TableCodec, raw: bytes) -> None:
+        self.codec, self.raw = codec, raw
+
+    def __getitem__(self, name: str) -> Any:
+        return self.codec.readers[name](self.raw)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name in self.__slots__:
+            raise AttributeError(name)
+        return self[self.codec.resolve(name)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.codec.fields)
+
+    def __len__(self) -> int:
+        return len(self.codec.fields)

@@ -1,0 +1,183 @@
+"""Between a field's Python value and the number or bytes that are stored for it."""
+
+import enum
+import functools
+import math
+import numbers
+import struct
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from sacschema.errors import FieldError, did_you_mean
+from sacschema.layout.model import NUMBER_CODES, Enum, Field, Schema
+
+TEXT_ENCODING = "latin-1"  # Every byte is a character, so reading never fails and is reversible.
+Convert = Callable[[Any], Any]
+
+_FLOAT32 = struct.Struct("<f")
+
+
+def struct_code(field: Field) -> str:
+    return NUMBER_CODES.get(field.stored_type) or f"{field.size}s"
+
+
+def to_float32(value: float) -> float:
+    """The nearest float32; infinite if `value` is too large for one."""
+    try:
+        rounded: float = _FLOAT32.unpack(_FLOAT32.pack(value))[0]
+    except OverflowError:
+        return math.copysign(math.inf, value)
+    return rounded
+
+
+def shortest(value: float) -> float:
+    """The shortest decimal that gives the same float32: 0.01 for 0.009999999776."""
+    return float(str(np.float32(to_float32(value))))
+
+
+def same_value(first: Any, second: Any) -> bool:
+    """Equality under which NaN is NaN."""
+    return bool(first == second or (first != first and second != second))
+
+
+def clean_text(stored: bytes) -> str:
+    """Cut at the first NUL and trim."""
+    return stored.partition(b"\0")[0].strip().decode(TEXT_ENCODING)
+
+
+@functools.cache
+def enum_class(spec: Enum) -> Any:
+    """The IntEnum of `spec`. It is made on first use, as that takes milliseconds."""
+    name = spec.name.title().replace("_", "")
+    made: Any = enum.IntEnum(name, [(entry.name, entry.value) for entry in spec.values])  # type: ignore[misc]
+    made.__doc__ = spec.doc
+    made.__reduce_ex__ = lambda member, protocol: (_enum_member, (spec, member.value))
+    return made
+
+
+def _enum_member(spec: Enum, value: int) -> Any:
+    return enum_class(spec)(value)
+
+
+def make_decoder(field: Field, schema: Schema) -> Convert:
+    """A function from what is stored to the value, with None for undefined."""
+    undefined: Any = field.undefined
+    if field.type == "text":
+
+        def decode_text(stored: bytes) -> str | None:
+            text = clean_text(stored)
+            return None if undefined and text.startswith(undefined) else text
+
+        return decode_text
+    if field.type == "logical":
+        return lambda stored: None if stored == undefined else stored != 0
+    if field.type == "enum" and field.enum:
+        spec = schema.enum(field.enum)
+        members: dict[int, Any] = {}
+
+        def decode_enum(stored: int) -> Any:
+            if not members:
+                made = enum_class(spec)
+                listed = {entry.value: made(entry.value) for entry in spec.values_for(field.name)}
+                members.update(listed | {undefined: None})
+            return members.get(stored, stored)
+
+        return decode_enum
+    return lambda stored: None if stored == undefined else stored
+
+
+def make_encoder(field: Field, schema: Schema) -> Convert:
+    """A function from a value to what is stored. It raises FieldError for a value that does not fit."""
+    convert = _ENCODERS.get(field.type, _encode_integer)
+
+    def encode(value: Any) -> Any:
+        if value is None:
+            if field.undefined is None:
+                raise FieldError(f"{field.name} cannot be undefined")
+            if field.type != "text":
+                return field.undefined
+            value = field.undefined
+        return convert(field, schema, value)
+
+    return encode
+
+
+def _encode_float(field: Field, schema: Schema, value: Any) -> float:
+    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
+        raise FieldError(f"{field.name} must be a number, not {value!r:.60}")
+    try:
+        number = float(value)
+        if field.type == "f32":
+            _FLOAT32.pack(number)
+    except OverflowError:
+        raise FieldError(f"{field.name}: the number is too large for a {field.size * 8}-bit float") from None
+    return number
+
+
+def _encode_integer(field: Field, schema: Schema, value: Any) -> int:
+    if type(value) is not int:
+        whole = isinstance(value, numbers.Integral) or (
+            isinstance(value, numbers.Real) and float(value).is_integer()
+        )
+        if isinstance(value, bool) or not whole:
+            raise FieldError(f"{field.name} must be a whole number, not {value!r:.60}")
+    number, bits = int(value), field.size * 8
+    low = 0 if field.stored_type.startswith("u") else -(1 << bits - 1)
+    high = low + (1 << bits) - 1
+    if not low <= number <= high:
+        shown = number if number.bit_length() < 200 else "the number"
+        raise FieldError(f"{field.name}: {shown} is too large for {bits} bits, which hold {low} to {high}")
+    return number
+
+
+def _encode_logical(field: Field, schema: Schema, value: Any) -> int:
+    if isinstance(value, int | np.bool_ | np.integer) and value in (0, 1, field.undefined):
+        return int(value)
+    raise FieldError(f"{field.name} must be True, False or None, not {value!r:.60}")
+
+
+def _encode_enum(field: Field, schema: Schema, value: Any) -> int:
+    if not isinstance(value, str | enum.Enum):
+        return _encode_integer(field, schema, value)
+    name = value if isinstance(value, str) else value.name
+    listed = {
+        entry.name.upper(): entry.value for entry in schema.enum(field.enum or "").values_for(field.name)
+    }
+    if (number := listed.get(name.strip().upper())) is None:
+        hint = did_you_mean(name, listed) or f"; give a number or one of: {', '.join(listed)}"
+        raise FieldError(f"{name!r:.60} is not a value of {field.name}{hint}")
+    return number
+
+
+def _encode_text(field: Field, schema: Schema, value: Any) -> bytes:
+    if not isinstance(value, str):
+        raise FieldError(f"{field.name} must be text, not {value!r:.60}")
+    try:
+        stored = value.rstrip(" ").encode(TEXT_ENCODING)
+    except UnicodeEncodeError as error:
+        raise FieldError(f"{field.name}: {error.object[error.start]!r} is not a Latin-1 character") from None
+    if b"\0" in stored:
+        raise FieldError(f"{field.name}: text cannot hold a NUL, which would end it")
+    if len(stored) > field.size:
+        raise FieldError(
+            f"{field.name}: {value!r:.60} is too long: {len(stored)} characters, and {field.size} fit"
+        )
+    return stored.ljust(field.size, b" " if schema.text_padding == "blank" else b"\0")
+
+
+def _encode_bytes(field: Field, schema: Schema, value: Any) -> bytes:
+    if not isinstance(value, bytes | bytearray) or len(value) != field.size:
+        raise FieldError(f"{field.name} must be {field.size} bytes, not {value!r:.60}")
+    return bytes(value)
+
+
+_ENCODERS: dict[str, Callable[[Field, Schema, Any], Any]] = {
+    "f32": _encode_float,
+    "f64": _encode_float,
+    "logical": _encode_logical,
+    "enum": _encode_enum,
+    "text": _encode_text,
+    "bytes": _encode_bytes,
+}

@@ -1,0 +1,1 @@
+"""Files, text and time: helpers that know no file format."""

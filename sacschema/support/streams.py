@@ -1,0 +1,148 @@
+"""Reading from paths, file objects and pipes in one way."""
+
+import errno
+import io
+import os
+import stat
+from typing import IO, Any
+
+from sacschema.errors import FieldError, file_error
+
+Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+Source = Path | IO[bytes] | io.IOBase
+PATH_TYPES = (str, bytes, os.PathLike)
+
+READ_FLAGS = os.O_RDONLY | getattr(os, "O_BINARY", 0)
+HEAD_SIZE = 1 << 15
+PIECE_SIZE = 1 << 20
+# Wrappers such as GzipFile also claim to seek, but do it by reading everything twice.
+_CHEAP_TO_SEEK = (io.BytesIO, io.BufferedReader, io.BufferedRandom, io.FileIO)
+
+
+def name_of(source: Any) -> str:
+    """What to call a path or a file object in a message."""
+    name = source if isinstance(source, PATH_TYPES) else getattr(source, "name", None)
+    return os.fsdecode(name) if isinstance(name, PATH_TYPES) else "<stream>"
+
+
+def checked_path(path: Path) -> str:
+    """The path as text. The system calls would raise a bare ValueError for what this refuses."""
+    name = os.fsdecode(path)
+    if "\0" in name:
+        raise FieldError(f"{name[:40]!r}: a path cannot hold a NUL; to read bytes in memory, use parse()")
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        raise FieldError(f"{name!r}: the file system's encoding cannot spell this path") from None
+    return name
+
+
+def read_up_to(stream: Any, size: int) -> bytes:
+    """Read `size` bytes, or fewer at the end. Memory grows with what arrives, not with `size`."""
+    pieces = []
+    while size > 0:
+        piece = stream.read(min(size, PIECE_SIZE))
+        if piece is None:
+            raise BlockingIOError(errno.EAGAIN, "the stream is non-blocking and has no data ready")
+        if isinstance(piece, str):
+            raise io.UnsupportedOperation("the file is open in text mode; open it with 'rb'")
+        if not piece:
+            break
+        pieces.append(piece)
+        size -= len(piece)
+    return b"".join(pieces)
+
+
+def write_all(stream: Any, content: bytes | memoryview) -> None:
+    """Write everything, also to a raw stream that takes a part at a time."""
+    if isinstance(stream, io.TextIOBase):
+        raise io.UnsupportedOperation("the file is open in text mode; open it with 'wb'")
+    while len(content):
+        written = stream.write(content)
+        if written is None:
+            if isinstance(stream, io.RawIOBase):
+                raise BlockingIOError(errno.EAGAIN, "the stream is non-blocking and is full")
+            return
+        content = memoryview(content)[written:]
+
+
+class Input:
+    """An open source whose first bytes, `head`, have been read.
+
+    With a known `size`, `stream` can seek and stands at the start again. For a pipe `size` is None
+    and `stream` stands after `head`, until `buffer` is called. As a context manager it closes what
+    it opened and puts the source's name on any OSError.
+    """
+
+    __slots__ = ("_opened", "head", "size", "source", "stream")
+    head: bytes
+    size: int | None
+    stream: Any
+
+    def __init__(self, source: Source, head_size: int = HEAD_SIZE) -> None:
+        self.source = source
+        self._opened: io.FileIO | None = None
+        try:
+            if isinstance(source, PATH_TYPES):
+                self._open_path(source, head_size)
+            else:
+                self._adopt(source, head_size)
+        except OSError as error:
+            self.__exit__(OSError, error, None)
+
+    @property
+    def name(self) -> str:
+        return name_of(self.source)
+
+    def _open_path(self, path: Path, head_size: int) -> None:
+        try:
+            descriptor = os.open(path, READ_FLAGS)
+        except ValueError:
+            descriptor = os.open(checked_path(path), READ_FLAGS)
+        try:
+            head = os.read(descriptor, head_size)
+            more = len(head) == head_size or os.read(descriptor, head_size)
+            if not more:  # A small file is now in memory, for less than a file object costs.
+                self.head, self.size, self.stream = head, len(head), io.BytesIO(head)
+                return
+            self.stream = self._opened = io.FileIO(descriptor)
+        finally:
+            if self._opened is None:
+                os.close(descriptor)
+        if more is not True:
+            head += more + read_up_to(self.stream, head_size - len(head) - len(more))
+        self.head, self.size = head, None
+        status = os.fstat(descriptor)
+        if stat.S_ISREG(status.st_mode):
+            self.size = status.st_size
+            self.stream.seek(0)
+
+    def _adopt(self, stream: Any, head_size: int) -> None:
+        if not hasattr(stream, "read"):
+            raise FieldError(f"expected a path or a binary file object, not {type(stream).__name__}")
+        self.stream, self.size = stream, None
+        self.head = read_up_to(stream, head_size)
+        if isinstance(stream, _CHEAP_TO_SEEK) and stream.seekable():
+            start = stream.tell() - len(self.head)
+            self.size = stream.seek(0, os.SEEK_END) - start
+            stream.seek(start)
+
+    def buffer(self, limit: int) -> int:
+        """Make a pipe seekable by holding about `limit` bytes of it at most. Returns the size."""
+        if self.size is None:
+            held = io.BytesIO()
+            size = held.write(self.head)
+            while piece := read_up_to(self.stream, min(PIECE_SIZE, limit - size)):
+                size += held.write(piece)
+            held.seek(0)
+            self.stream, self.size = held, size
+        return self.size
+
+    def __enter__(self) -> "Input":
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if self._opened is not None:
+            self._opened.close()
+        if error is not None and isinstance(error, OSError):
+            raise file_error(error, self.name, "read") from None

@@ -1,0 +1,77 @@
+"""The one place where text files are decoded, however an editor or a spreadsheet saved them."""
+
+import codecs
+import re
+
+from sacschema.errors import FormatError
+from sacschema.support.streams import Input, Source, read_up_to
+
+MAX_LINE_LENGTH = 65_536
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LONGEST_CHARACTER = 4
+
+
+def wide_encoding(head: bytes) -> str | None:
+    """UTF-16 or UTF-32 where a byte-order mark, or every other byte being zero, shows it."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:256:2], head[1:256:2]
+    for low, high, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
+        if high and 0 not in low and high.count(0) > 0.8 * len(high):
+            return encoding
+    return None
+
+
+def decode(raw: bytes, name: str) -> str:
+    """Decode by the byte-order mark, else as UTF-8, else as Windows-1252."""
+    if encoding := wide_encoding(raw):
+        try:
+            return raw.decode(encoding)
+        except UnicodeDecodeError as error:
+            raise FormatError(f"{name}: damaged {encoding.upper()} text at byte {error.start}") from None
+    raw = raw.removeprefix(codecs.BOM_UTF8)
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", "surrogateescape")
+
+
+def read_raw_text(opened: Input, max_size: int | None = None) -> bytes:
+    """All the bytes of a text file. Stops early on a source that never ends a line."""
+    window = MAX_LINE_LENGTH * (_LONGEST_CHARACTER if wide_encoding(opened.head) else 1)
+    pieces = [opened.head] if opened.size is None else []
+    size = len(opened.head) if pieces else 0
+    while piece := read_up_to(opened.stream, window + 1):
+        if len(piece) > window and b"\n" not in piece and b"\r" not in piece:
+            raise line_too_long(opened.name, sum(earlier.count(b"\n") for earlier in pieces) + 1)
+        pieces.append(piece)
+        size += len(piece)
+        if max_size is not None and size > max_size:
+            raise FormatError(f"{opened.name}: larger than the limit of {max_size:,} bytes")
+    return b"".join(pieces)
+
+
+def line_too_long(name: str, number: int) -> FormatError:
+    return FormatError(f"{name}, line {number}: longer than the limit of {MAX_LINE_LENGTH:,} characters")
+
+
+def split_lines(text: str, name: str) -> list[str]:
+    """Lines without their ends, which may be LF, CRLF or CR."""
+    lines = re.split("\r*\n|\r", text.rstrip("\x1a"))
+    for number, line in enumerate(lines, 1):
+        if len(line) > MAX_LINE_LENGTH:
+            raise line_too_long(name, number)
+        if "\0" in line:
+            raise FormatError(f"{name}, line {number}: holds a NUL byte, so this is not a text file")
+    return lines
+
+
+def read_lines(source: Source) -> list[str]:
+    with Input(source) as opened:
+        return split_lines(decode(read_raw_text(opened), opened.name), opened.name)

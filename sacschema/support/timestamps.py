@@ -1,0 +1,79 @@
+"""Times as people type them. Every time is UTC unless it carries an offset."""
+
+import calendar
+import re
+from datetime import UTC, date, datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from sacschema.errors import FieldError
+
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+MICROSECOND = timedelta(microseconds=1)
+
+_SEPARATOR = r"[-,:./]"
+_CLOCK = (
+    rf"(?:(?:{_SEPARATOR}|T|\s+)(?P<hour>\d{{1,2}})"
+    rf"(?:{_SEPARATOR}(?P<minute>\d{{1,2}})"
+    rf"(?:{_SEPARATOR}(?P<second>\d{{1,2}})(?:[.,](?P<fraction>\d*))?)?)?)?"
+    r"\s*(?:Z|UTC|(?P<sign>[+-])(?P<zone_hours>[01]\d|2[0-3]):?(?P<zone_minutes>[0-5]\d))?"
+)
+_CALENDAR = rf"(?P<year>\d{{4}}){_SEPARATOR}(?P<month>\d{{1,2}}){_SEPARATOR}(?P<day>\d{{1,2}})"
+_ORDINAL = rf"(?P<year>\d{{4}})(?:{_SEPARATOR}(?P<ordinal>\d{{1,3}}))?"
+
+
+def parse_time(text: str, short_ordinal: bool = False) -> datetime:
+    """Read `2020-03-01T11:59:58.5` or `2020,061,11:59:58.5`. Trailing parts may be left out.
+
+    A second number of three digits is a day of the year, and a shorter one is a month. With
+    `short_ordinal`, as mseed2sac has it, a shorter one is a day of the year too, unless the date is
+    spelled `2020-03-01` or `2020/03/01`, or a `T` follows the third number.
+    """
+    text = text.strip().upper()
+    is_ordinal = bool(re.match(r"\d{4}(?:$|\D\d{3})", text))
+    if short_ordinal and not re.match(r"\d{4}(?:([-/])\d{1,2}\1\d|\D\d{1,2}\D\d{1,2}T)", text):
+        is_ordinal = not re.fullmatch(r"\d{4}[-/]\d{1,2}", text)
+    found = re.fullmatch((_ORDINAL if is_ordinal else _CALENDAR) + _CLOCK, text, re.ASCII)
+    if not found or (found["hour"] and is_ordinal and not found["ordinal"]):
+        raise FieldError(
+            f"{text[:60]!r} is not a time; put the year first, as in 2020-03-01T11:59:58 or 2020,061,11:59:58"
+        )
+    try:
+        return _assemble(found.groupdict())
+    except (ValueError, OverflowError) as error:
+        raise FieldError(f"{text[:60]!r} is not a time: {error}") from None
+
+
+def _assemble(parts: dict[str, str | None]) -> datetime:
+    def number(name: str, absent: int = 0) -> int:
+        return int(parts.get(name) or absent)
+
+    year, ordinal, second = number("year"), number("ordinal", 1), number("second")
+    if not 1 <= ordinal <= 365 + calendar.isleap(year):
+        raise ValueError(f"{year} has no day {ordinal}")
+    if second > 60:
+        raise ValueError("second must be in 0..60")
+    moment = datetime(
+        year, number("month", 1), number("day", 1), number("hour"), number("minute"), tzinfo=UTC
+    )
+    zone = timedelta(hours=number("zone_hours"), minutes=number("zone_minutes"))
+    fraction = float("0." + (parts["fraction"] or ""))
+    return moment + timedelta(ordinal - 1, second + fraction) + (zone if parts["sign"] == "-" else -zone)
+
+
+def as_utc(value: Any) -> datetime:
+    """A datetime, date, numpy or ObsPy time, or text, as an aware UTC datetime."""
+    if isinstance(value, str):
+        return parse_time(value)
+    moment = value.astype("M8[us]").item() if isinstance(value, np.datetime64) else value
+    moment = getattr(moment, "datetime", moment)
+    if isinstance(moment, datetime):
+        return moment.replace(tzinfo=UTC) if moment.tzinfo is None else moment.astimezone(UTC)
+    if isinstance(moment, date):
+        return datetime(moment.year, moment.month, moment.day, tzinfo=UTC)
+    raise FieldError(f"{value!r} is not a time")
+
+
+def iso_time(moment: datetime) -> str:
+    return moment.replace(tzinfo=None).isoformat(timespec="microseconds") + "Z"
