@@ -1,0 +1,48 @@
+"""The header's fields as attributes. Their types are in the generated attributes.pyi."""
+
+from typing import Any
+
+from sacschema.layout.model import Field
+from sacschema.sac.format import DEFAULT_FORMAT
+
+
+class ReadableFields:
+    __slots__ = ("_contents",)
+    _contents: Any
+
+    def __getattr__(self, name: str) -> Any:
+        """Reached for aliases, for the fields of a user's table, and for mistakes."""
+        if name.startswith("_"):
+            raise AttributeError(name)
+        contents = self._contents
+        return contents.get(contents.format.header.resolve(name))
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self._contents.format.getters})
+
+
+class WritableFields(ReadableFields):
+    __slots__ = ()
+
+
+def _attribute(field: Field) -> property:
+    name = field.name
+
+    def get(self: ReadableFields) -> Any:
+        contents = self._contents
+        try:
+            return contents.format.getters[name](contents.header, contents.footer)
+        except KeyError:  # A user's table has renamed it.
+            raise AttributeError(name) from None
+
+    return property(get, doc=field.doc)
+
+
+for _field in DEFAULT_FORMAT.header.table.fields:
+    setattr(ReadableFields, _field.name, _attribute(_field))
+
+
+def __getattr__(name: str) -> Any:
+    if name != "SacEnum":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return DEFAULT_FORMAT.layout.enum("sac_enum")

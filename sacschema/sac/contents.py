@@ -1,0 +1,100 @@
+"""What a SAC file holds, in memory and with no rules attached."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sacschema.layout import Layout
+from sacschema.layout.model import ByteOrder
+from sacschema.layout.values import to_float32
+from sacschema.sac.format import SacFormat, format_of
+
+Samples = NDArray[np.float32]
+
+
+class Contents:
+    """Header and footer are little-endian bytes. A v6 trace gains a footer too, in memory, once a
+    field that has a double is set. The blocks are None where absent or not read.
+    """
+
+    __slots__ = ("alpha", "byteorder", "data1", "data2", "footer", "format", "header")
+
+    def __init__(
+        self,
+        format: SacFormat,
+        header: bytes,
+        footer: bytes | None = None,
+        data1: Samples | None = None,
+        data2: Samples | None = None,
+        byteorder: ByteOrder = "little",
+        alpha: bool = False,
+    ) -> None:
+        self.format = format
+        self.header = header
+        self.footer = footer
+        self.data1 = data1
+        self.data2 = data2
+        self.byteorder = byteorder
+        self.alpha = alpha
+
+    def get(self, name: str) -> Any:
+        return self.format.getters[name](self.header, self.footer)
+
+    def put(self, name: str, value: Any) -> None:
+        """Store one field, in header and footer together."""
+        format = self.format
+        header = format.header.with_value(self.header, name, value)
+        if name in format.footer.fields:
+            self.footer = format.footer.with_value(self.footer or format.widened(self.header), name, value)
+        self.header = header
+
+    @property
+    def kind(self) -> str:
+        """The label of the block rule's case: even, uneven, grid, real_imaginary or amplitude_phase."""
+        return self.format.block_case(self.header).label
+
+    @property
+    def is_spectrum(self) -> bool:
+        return self.kind in ("real_imaginary", "amplitude_phase")
+
+    @property
+    def has_doubles(self) -> bool:
+        """Whether the file of this version keeps double precision."""
+        return self.format.wants_footer(self.header)
+
+    def reconcile(self, prefer_footer: bool = True) -> None:
+        """Make header and footer agree. An undefined double never wins."""
+        if self.footer is None:
+            return
+        for name, single, double in self.format.disagreements(self.header, self.footer):
+            if prefer_footer and double != self.format.footer.fields[name].undefined:
+                self.header = self.format.header.with_stored(self.header, name, to_float32(double))
+            else:
+                self.footer = self.format.footer.with_stored(self.footer, name, single)
+
+    def _state(self) -> tuple[Any, ...]:
+        return self.header, self.footer, self.data1, self.data2, self.byteorder, self.alpha
+
+    def copy(self) -> "Contents":
+        """A copy that shares the sample arrays."""
+        return Contents(self.format, *self._state())
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        """Undo the block's changes if it raises. Rules replace arrays and never write into them."""
+        before = self._state()
+        try:
+            yield
+        except BaseException:
+            self.header, self.footer, self.data1, self.data2, self.byteorder, self.alpha = before
+            raise
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self.format.layout, *self._state())
+
+
+def _restore(layout: Layout, *state: Any) -> Contents:
+    return Contents(format_of(layout), *state)

@@ -1,0 +1,219 @@
+"""Reading the alphanumeric form, as forty years of programs and editors have written it."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from typing import Any, NoReturn
+
+import numpy as np
+
+from sacschema.errors import FormatError, Warn
+from sacschema.layout.model import NUMBER_CODES, TextSection
+from sacschema.layout.values import TEXT_ENCODING
+from sacschema.sac.binary import fitting_plan, keep_present, report_footer
+from sacschema.sac.contents import Contents
+from sacschema.sac.format import SacFormat
+from sacschema.sac.text_numbers import NumberError, numbers_in, numbers_of_line
+from sacschema.sac.text_writer import text_sections
+from sacschema.support.streams import Input
+from sacschema.support.textfile import MAX_LINE_LENGTH, decode, line_too_long, read_raw_text, wide_encoding
+
+_MAX_TITLE_LINES = 10
+
+
+def _as_single_bytes(raw: bytes, name: str) -> bytes:
+    """Strings are cut out by column, so every character must be one byte and every line end LF."""
+    if wide_encoding(raw):
+        raw = decode(raw, name).encode(TEXT_ENCODING, "replace")
+    raw = raw.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
+    if b"\r" not in raw:
+        return raw
+    return raw.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def _header_start(text: bytes, per_line: int) -> int | None:
+    """Where the first line of numbers starts, after any title."""
+    position = titles = 0
+    for line in text[:4096].split(b"\n"):
+        if len(re.findall(rb"\d[.,]\d*|[.]\d+", line)) >= per_line - 1 and not re.search(rb"[g-z]{4}", line):
+            return position
+        try:
+            if len(numbers_of_line(line)) == per_line:
+                return position
+        except NumberError:
+            pass
+        titles += bool(line.strip())
+        if titles > _MAX_TITLE_LINES:
+            break
+        position += len(line) + 1
+    return None
+
+
+def looks_like_text(head: bytes, format: SacFormat) -> bool:
+    if format.schema.text_form is None:
+        return False
+    if encoding := wide_encoding(head):
+        head = head.decode(encoding, "replace").encode(TEXT_ENCODING, "replace")
+    text = _as_single_bytes(head, "")
+    return (
+        b"\0" not in text[:256]
+        and _header_start(text, text_sections(format, "header")[0].per_line) is not None
+    )
+
+
+class _Lines:
+    """A cursor over the header's lines."""
+
+    def __init__(self, text: bytes, name: str, position: int) -> None:
+        self.text, self.name, self.position, self.start = text, name, position, position
+
+    def fail(self, problem: str, position: int | None = None) -> NoReturn:
+        raise FormatError(f"{self.name}, line {self._number(position)}: {problem}") from None
+
+    def _number(self, position: int | None = None) -> int:
+        return self.text.count(b"\n", 0, self.start if position is None else position) + 1
+
+    def next(self, skip_blank: bool) -> bytes:
+        while self.position < len(self.text):
+            self.start = self.position
+            end = self.text.find(b"\n", self.start)
+            self.position = (len(self.text) if end < 0 else end) + 1
+            if self.position - self.start > MAX_LINE_LENGTH + 1:
+                raise line_too_long(self.name, self._number())
+            line = self.text[self.start : self.position - 1]
+            if line.strip() or not skip_blank:
+                return line
+        self.fail("cut short: the file ends inside the header")
+
+
+def read_text(opened: Input, format: SacFormat, strict: bool, warn: Warn) -> Contents:
+    text = _as_single_bytes(read_raw_text(opened), opened.name)
+    *numeric, strings = text_sections(format, "header")
+    lines = _Lines(text, opened.name, _header_start(text, numeric[0].per_line) or 0)
+    numbers = b"".join(piece for section in numeric for piece in _header_numbers(lines, section))
+    if format.layout.byteorder_of(numbers) != "little":
+        lines.fail("not a SAC file: the header's lines hold no known version number (nvhdr)")
+
+    # An empty line among the strings is three blank strings, or a stray row; only the counts can tell.
+    after_numbers, notes = lines.position, list[str]()
+    attempts: list[tuple[bytes, int]] = []
+    for skip_blank in (False, True):
+        lines.position = after_numbers
+        try:
+            attempt = numbers + _header_strings(lines, strings, format, skip_blank), lines.position
+        except FormatError:
+            if not attempts:
+                raise
+        else:
+            attempts += [attempt] * (attempt not in attempts)
+    errors = []
+    for header, position in attempts:
+        try:
+            contents = _read_body(lines, position, Contents(format, header, alpha=True), None)
+            break
+        except FormatError as error:
+            errors.append(error)
+    else:
+        if strict:
+            raise errors[0]
+        contents = _read_body(
+            lines, attempts[0][1], Contents(format, attempts[0][0], alpha=True), notes.append
+        )
+        warn(notes[0])
+    if contents.has_doubles:
+        _restore_header_digits(contents, numeric[0])
+        report_footer(contents, opened, warn)
+    return contents
+
+
+def _header_numbers(lines: _Lines, section: TextSection) -> Iterator[bytes]:
+    first, last = section.words or (0, 0)
+    dtype = np.dtype("<" + NUMBER_CODES[section.type])
+    for word in range(first, last + 1, section.per_line):
+        line, expected = lines.next(skip_blank=True), min(section.per_line, last + 1 - word)
+        try:
+            values = np.array(numbers_of_line(line, section.width, expected), np.float64)
+        except NumberError as error:
+            lines.fail(str(error))
+        if len(values) != expected:
+            lines.fail(f"expected {expected} header numbers, found {len(values)}")
+        with np.errstate(all="ignore"):
+            stored = values.astype(dtype)
+        wrong = stored != values if dtype.kind == "i" else np.isinf(stored) & np.isfinite(values)
+        if wrong.any():
+            lines.fail(f"{values[wrong][0]} does not fit a header word of type {section.type}")
+        yield stored.tobytes()
+
+
+def _header_strings(lines: _Lines, section: TextSection, format: SacFormat, skip_blank: bool) -> bytes:
+    first, last = (word * format.schema.word_size for word in section.words or (0, 0))
+    column = section.width or 0
+    width = column * section.per_line
+    strings = b""
+    for _ in range(first, last, width):
+        line = lines.next(skip_blank)
+        if len(line) > width and not line.isascii():  # An editor saved it as UTF-8.
+            line = decode(line, lines.name).encode(TEXT_ENCODING, "replace")
+        if not strings and len(line) == width + 1 and line[column : column + 1] == b" ":
+            line = line[:column] + line[column + 1 :]  # Old SAC printed the event name one column too wide.
+        if line[width:].strip(b" \t\0"):
+            lines.fail(f"expected at most {width} columns of header text, found {len(line.rstrip())}")
+        strings += line[:width].ljust(width)
+    return strings
+
+
+def _read_body(lines: _Lines, position: int, contents: Contents, warn: Warn | None) -> Contents:
+    """Add samples and footer to `contents`. A wrong count is an error unless `warn` is given."""
+    format = contents.format
+    npts, plans = format.plans(contents.header)
+    if npts < 0:
+        raise FormatError(f"{lines.name}: npts is {npts}; expected 0 or more")
+    try:
+        values = numbers_in(lines.text, position)
+    except NumberError as error:
+        lines.fail(str(error), error.position)
+    doubles = len(format.footer.fields)
+    counting = tuple(
+        plan._replace(fixed_size=doubles * plan.has_footer, size_per_sample=plan.blocks) for plan in plans
+    )
+    plan = fitting_plan(counting, npts, len(values))
+    blocks = (plan or plans[0]).blocks
+    count = min(npts * blocks, len(values))
+    with np.errstate(over="ignore"):
+        samples = values[:count].astype(np.float32)
+    overflows = np.flatnonzero(np.isinf(samples))
+    for index in overflows[np.isfinite(values[overflows])][:1]:
+        lines.fail(
+            f"{values[index]} is too large for a float32 sample", _position_of(lines.text, position, index)
+        )
+    note = keep_present(contents, samples, count, blocks)
+    if plan is None:
+        expected = counting[0].size(npts)
+        problem = (
+            f"{lines.name}: wrong size: expected {expected} numbers after the header (npts {npts}), found "
+            f"{len(values)}; it is {'cut short' if len(values) < expected else 'too long'}"
+        )
+        if warn is None:
+            raise FormatError(f"{problem}; strict=False reads what is there")
+        warn(f"{problem}; {note}")
+    elif plan.has_footer:
+        contents.footer = values[count:].astype("<f8").tobytes()
+    return contents
+
+
+def _position_of(text: bytes, position: int, index: Any) -> int:
+    """The start of the line that holds number `index`, counted from `position`."""
+    for line in text[position:].split(b"\n"):
+        index -= len(numbers_of_line(line))
+        if index < 0:
+            break
+        position += len(line) + 1
+    return position
+
+
+def _restore_header_digits(contents: Contents, section: TextSection) -> None:
+    """The header's few digits do not contradict a double that rounds to them."""
+    if contents.footer is not None:
+        for name, single, double in contents.format.disagreements(contents.header, contents.footer):
+            if abs(single - double) <= abs(single) * 10.0 ** (1 - (section.digits or 0)) < float("inf"):
+                contents.put(name, double if abs(double) <= np.finfo(np.float32).max.item() else single)

@@ -1,0 +1,120 @@
+"""The reference time, and the fields that count seconds from it."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from sacschema.errors import FieldError
+from sacschema.sac.axis import expected_end, update_limits
+from sacschema.sac.contents import Contents
+from sacschema.support.timestamps import as_utc
+
+DATE_FIELDS = ("nzyear", "nzjday")
+CLOCK_FIELDS = ("nzhour", "nzmin", "nzsec", "nzmsec")
+REFERENCE_FIELDS = DATE_FIELDS + CLOCK_FIELDS
+
+
+def full_year(contents: Contents, year: int) -> int:
+    return year + int(contents.format.schema.constant("short_year_base")) if 0 <= year < 100 else year
+
+
+def date_text(contents: Contents) -> str | None:
+    year, day = map(contents.get, DATE_FIELDS)
+    return None if None in (year, day) else f"{full_year(contents, year):04d}-{day:03d}"
+
+
+def time_text(contents: Contents) -> str | None:
+    clock = list(map(contents.get, CLOCK_FIELDS))
+    return None if None in clock else "{:02d}:{:02d}:{:02d}.{:03d}".format(*clock)
+
+
+def reference_time(contents: Contents) -> datetime | None:
+    values = []
+    for name in REFERENCE_FIELDS:
+        value = contents.get(name)
+        low, high = contents.format.header.fields[name].range or (value, value)
+        # One past the range is a leap second or a rounding carry; more is no time at all.
+        if value is None or not low <= value <= high + 1:
+            return None
+        values.append(value)
+    year, day, hour, minute, second, millisecond = values
+    try:
+        start = datetime(full_year(contents, year), 1, 1, tzinfo=UTC)
+        return start + timedelta(day - 1, second, 0, millisecond, minute, hour)
+    except (OverflowError, ValueError):
+        return None
+
+
+def absolute_time(contents: Contents, seconds: float | None) -> datetime | None:
+    reference = reference_time(contents)
+    try:
+        return None if reference is None or seconds is None else reference + timedelta(seconds=seconds)
+    except (OverflowError, ValueError):
+        return None
+
+
+def end_time(contents: Contents) -> datetime | None:
+    """From b, delta and npts where possible: `e` is often stale, and coarse in a long v6 file."""
+    end = expected_end(contents)
+    return absolute_time(contents, contents.get("e") if end is None else end)
+
+
+def seconds_from_reference(contents: Contents, name: str, moment: Any) -> float:
+    try:
+        moment = as_utc(moment)
+    except FieldError as error:
+        raise FieldError(f"{name} must be a number or a time: {error}") from None
+    reference = reference_time(contents)
+    if reference is None:
+        raise FieldError(f"{name} cannot be set from an absolute time while reftime is undefined")
+    return (moment - reference).total_seconds()
+
+
+def store_reference(contents: Contents, moment: datetime | None) -> None:
+    """Write the six fields, to the millisecond below, and nothing else."""
+    values: tuple[int | None, ...] = (None,) * len(REFERENCE_FIELDS)
+    if moment is not None:
+        if moment.year < 100:
+            raise FieldError(f"the year {moment.year} cannot be stored: two digits mean 19xx")
+        day = moment.timetuple().tm_yday
+        values = moment.year, day, moment.hour, moment.minute, moment.second, moment.microsecond // 1000
+    for name, value in zip(REFERENCE_FIELDS, values, strict=True):
+        contents.put(name, value)
+
+
+def move_reference(contents: Contents, value: Any) -> None:
+    """Set the reference time and shift the relative times, so that absolute times stay put.
+
+    With no earlier reference they count from `value`, whose sub-millisecond rest they take up.
+    """
+    if value is None:
+        store_reference(contents, None)
+        return
+    moment = as_utc(value)
+    old = reference_time(contents) or moment
+    store_reference(contents, moment)
+    shift = (old - moment + timedelta(microseconds=moment.microsecond % 1000)).total_seconds()
+    if not shift:
+        return
+    names = [field.name for field in contents.format.header.table.fields if field.relative]
+    if contents.is_spectrum:  # Its b and e are frequencies, and sb holds the time.
+        names = [name for name in names if name not in ("b", "e")] + ["sb"]
+    for name in names:
+        if (seconds := contents.get(name)) is not None:
+            contents.put(name, seconds + shift)
+    if contents.kind == "uneven" and getattr(contents.get("iftype"), "name", None) != "IXY":
+        if contents.data2 is None:
+            raise FieldError(
+                "moving the reference time of uneven data changes its samples; use read and write"
+            )
+        contents.data2 = (contents.data2.astype(np.float64) + shift).astype(np.float32)
+        update_limits(contents)
+
+
+def move_start(contents: Contents, value: Any) -> None:
+    """Put the first sample at an absolute time: by `b` if there is a reference time, else by setting one."""
+    moment = as_utc(value)
+    if reference_time(contents) is None:
+        store_reference(contents, moment - timedelta(seconds=contents.get("b") or 0))
+    contents.put("b", seconds_from_reference(contents, "starttime", moment))

@@ -1,0 +1,210 @@
+"""`Trace`, and the functions that read and build one."""
+
+from __future__ import annotations
+
+import io
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from sacschema.errors import FieldError, UnknownFieldError
+from sacschema.layout import Layout
+from sacschema.layout.model import ByteOrder
+from sacschema.sac.attributes import WritableFields
+from sacschema.sac.axis import x_values
+from sacschema.sac.codec import in_form, read_contents, write_contents, write_stream
+from sacschema.sac.contents import Contents, Samples
+from sacschema.sac.format import DEFAULT_FORMAT, format_of
+from sacschema.sac.header import Header, contents_of, set_contents
+from sacschema.sac.samples import contradicted_statistics
+from sacschema.support.streams import Source
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+
+class Trace(WritableFields, Header):
+    """One SAC file in memory. `Trace(path)` reads one; `Trace(data1=..., delta=...)` makes one."""
+
+    __slots__ = ()
+    _contents: Contents
+
+    def __init__(
+        self,
+        source: Source | None = None,
+        /,
+        *,
+        strict: bool = True,
+        layout: Layout | None = None,
+        **fields: Any,
+    ) -> None:
+        format = format_of(layout)
+        if source is None:
+            set_contents(self, Contents(format, format.header.fresh, data1=np.empty(0, np.float32)))
+        else:
+            set_contents(self, read_contents(source, format, strict))
+        if fields:
+            self.update(**fields)
+
+    if TYPE_CHECKING:
+        # What `__setattr__` accepts beside the header's fields.
+        frequency: float | None
+        reftime: datetime | None
+        starttime: datetime | None
+    else:
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            try:
+                self.update(**{name: value})
+            except UnknownFieldError:
+                if not type(self).__dictoffset__:
+                    raise
+                object.__setattr__(self, name, value)  # A subclass's own attribute.
+
+    @property
+    def data1(self) -> Samples:
+        """The first block. Assigning copies the values as float32 and sets npts."""
+        return self._contents.data1  # type: ignore[return-value]
+
+    @data1.setter
+    def data1(self, values: ArrayLike) -> None:
+        self.update(data1=values)
+
+    @property
+    def data(self) -> Samples:
+        """Another name for data1."""
+        return self.data1
+
+    @data.setter
+    def data(self, values: ArrayLike) -> None:
+        self.update(data1=values)
+
+    @property
+    def data2(self) -> Samples:
+        """The second block of spectra and uneven data; otherwise empty."""
+        block = self._contents.data2
+        return np.empty(0, np.float32) if block is None else block
+
+    @data2.setter
+    def data2(self, values: ArrayLike | None) -> None:
+        self.update(data2=values)
+
+    def update(self, /, **fields: Any) -> None:
+        """Set several fields at once: all of them or, on an error, none. Their order does not matter."""
+        from sacschema.sac.rules import assign
+
+        assign(self._contents, fields)
+
+    def calc_geometry(self, method: str = "sac") -> None:
+        """Set dist, az, baz and gcarc by "sac", "sphere" or "geodesic"; unset them if a coordinate is missing."""
+        from sacschema.sac.geometry import solve, store_geometry
+
+        store_geometry(self._contents, solve(self._contents, method))
+
+    def times(self) -> NDArray[np.float64]:
+        """The x axis in double precision: seconds from the reference time, or hertz for a spectrum."""
+        return x_values(self._contents)
+
+    def spectrum(self) -> NDArray[np.complex128]:
+        """An IRLIM or IAMPH spectrum as complex numbers."""
+        if not self._contents.is_spectrum or self._contents.data2 is None:
+            raise FieldError("spectrum() needs iftype IRLIM or IAMPH, and two blocks")
+        first, second = self.data1.astype(np.float64), self.data2.astype(np.float64)
+        return first + 1j * second if self._contents.kind == "real_imaginary" else first * np.exp(1j * second)
+
+    def grid(self) -> Samples:
+        """An IXYZ grid as a view of data1, indexed [y, x]."""
+        columns, rows = self.nxsize, self.nysize
+        if self._contents.kind != "grid":
+            raise FieldError("grid() needs iftype IXYZ")
+        if columns is None or rows is None or columns < 0 or rows < 0 or columns * rows != self.npts:
+            raise FieldError(f"nxsize {columns} times nysize {rows} is not npts {self.npts}")
+        return self.data1.reshape(rows, columns)
+
+    def write(
+        self,
+        target: Source,
+        version: int | None = None,
+        byteorder: ByteOrder | None = None,
+        alpha: bool | None = None,
+        refresh: bool = True,
+    ) -> None:
+        """Write to a path, atomically, or to a binary file object. None keeps the form that was read.
+
+        `refresh` first corrects, in this trace too, statistics that the samples contradict and a
+        header that its footer contradicts.
+        """
+        contents = self._contents
+        if refresh:
+            contents.reconcile()
+            for name, value in contradicted_statistics(contents).items():
+                contents.put(name, value)
+        write_contents(in_form(contents, version, byteorder, alpha), target)
+
+    def legacy_write(self, target: Source) -> None:
+        """Write version 6, which ObsPy and older SAC can read."""
+        self.write(target, version=self._contents.format.schema.constant("portable_version"))
+
+    def to_obspy(self) -> Any:
+        """An `obspy.Trace` with the same times and codes, and the SAC header in `stats.sac`."""
+        from sacschema.sac.obspy_bridge import to_obspy
+
+        return to_obspy(self._contents)
+
+    @classmethod
+    def from_obspy(cls, trace: Any) -> Self:
+        """A Trace from an `obspy.Trace`. Its stats win over a SAC header that it carries."""
+        from sacschema.sac.obspy_bridge import from_obspy
+
+        return cls._holding(from_obspy(trace))
+
+    def plot(self, target: Source | None = None, *, axes: Any = None) -> Any:
+        """Draw into a PNG, SVG or PDF file, onto matplotlib `axes`, or in a window. Returns the figure."""
+        from sacschema.sac.plotting import plot_contents
+
+        return plot_contents(self._contents, target, axes)
+
+    def copy(self) -> Self:
+        """An independent copy, samples included."""
+        contents = self._contents.copy()
+        contents.data1 = self.data1.copy()
+        contents.data2 = None if contents.data2 is None else contents.data2.copy()
+        return self._holding(contents)
+
+    __copy__ = copy
+
+
+def trace_of(contents: Contents) -> Trace:
+    """A Trace over `contents`, with no rule applied. For other modules of this package."""
+    trace = object.__new__(Trace)
+    set_contents(trace, contents)
+    return trace
+
+
+def read(source: Source, strict: bool = True, *, layout: Layout | None = None) -> Trace:
+    """Read a path or a binary file object. Form, byte order and version are detected.
+
+    With `strict=False`, a file of the wrong size gives a warning and the samples that are there.
+    """
+    return trace_of(read_contents(source, DEFAULT_FORMAT if layout is None else format_of(layout), strict))
+
+
+def parse(raw: bytes | bytearray | memoryview, strict: bool = True, *, layout: Layout | None = None) -> Trace:
+    """Read a file's content from memory."""
+    if not isinstance(raw, bytes | bytearray | memoryview):
+        raise FieldError(f"parse() takes bytes, not {type(raw).__name__}; for a path, use read()")
+    stream = io.BytesIO(raw)
+    stream.name = "<bytes>"
+    return read(stream, strict, layout=layout)
+
+
+def build(
+    trace: Trace, version: int | None = None, byteorder: ByteOrder | None = None, alpha: bool | None = None
+) -> bytes:
+    """The bytes of a file, with nothing corrected. None keeps the form that was read."""
+    if not isinstance(trace, Trace):
+        raise FieldError(f"build() takes a Trace, not {type(trace).__name__}")
+    stream = io.BytesIO()
+    write_stream(in_form(contents_of(trace), version, byteorder, alpha), stream)
+    return stream.getvalue()
