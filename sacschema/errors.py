@@ -4,6 +4,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 Warn = Callable[[str], None]
 """Takes a warning's text. Batch jobs pass their own, as the warnings module is not thread-safe."""
@@ -19,6 +20,10 @@ class SacWarning(UserWarning):
 
 class FormatError(SacError, ValueError):
     """A file's content is damaged or of another format."""
+
+
+class WrongSizeError(FormatError):
+    """A file is shorter or longer than its header says."""
 
 
 class TableError(SacError, ValueError):
@@ -50,6 +55,16 @@ class MissingFileError(FileError, FileNotFoundError):
 
 class FilePermissionError(FileError, PermissionError):
     """A file or folder may not be read or written."""
+
+
+class Failure(NamedTuple):
+    """One input of a batch job that could not be used. The message names it."""
+
+    path: str
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
 
 
 def file_error(error: OSError, name: str, action: str) -> OSError:

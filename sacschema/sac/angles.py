@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+LIMITS = {"latitude": 90, "longitude": 180}
 _COINCIDENT = 1e-14  # Radians; rounding alone leaves less than this between equal points.
 
 

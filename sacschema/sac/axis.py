@@ -1,5 +1,7 @@
 """The x axis: where it ends, and every value along it."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,8 +18,12 @@ def expected_end(contents: Contents) -> float | None:
     begin, delta, npts = contents.get("b"), contents.get("delta"), contents.get("npts")
     if begin is None or delta is None or npts is None:
         return None
-    steps: int = npts // 2 if contents.is_spectrum else max(npts - 1, 0)
-    return float(begin + steps * delta)
+    return float(begin + steps_to_end(contents, npts) * delta)
+
+
+def steps_to_end(contents: Contents, npts: Any) -> Any:
+    """How many steps of delta lie between b and e. A spectrum ends at the Nyquist frequency."""
+    return npts // 2 if contents.is_spectrum else npts - (npts > 0)
 
 
 def _extreme(choose: np.ufunc, contents: Contents) -> float | None:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from sacschema.errors import FormatError, Warn
+from sacschema.errors import Warn, WrongSizeError
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.table_codec import Words
 from sacschema.sac.axis import update_end
@@ -41,7 +41,7 @@ def read_binary(
 ) -> Contents:
     head, size = opened.head, opened.size
     if len(head) < format.header.size:
-        raise FormatError(
+        raise WrongSizeError(
             f"{opened.name}: cut short: expected a header of {format.header.size} bytes, found {len(head)}"
         )
     npts, plans = format.plans(head, byteorder)
@@ -54,7 +54,7 @@ def read_binary(
     if plan is None:
         problem = f"{opened.name}: {size_problem(format, plans, npts, size, at_least)}"
         if strict or npts < 0:
-            raise FormatError(problem + "; strict=False reads what is there" * (npts >= 0))
+            raise WrongSizeError(problem + "; strict=False reads what is there" * (npts >= 0))
         return _salvage(
             opened.stream, format, byteorder, size, samples, lambda note: warn(f"{problem}; {note}")
         )

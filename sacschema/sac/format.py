@@ -47,6 +47,7 @@ class SacFormat:
         self.getters = {name: self._getter(field) for name, field in self.header.fields.items()}
         self.block_rule = self.schema.rule("blocks")
         self._file = next(file for file in self.schema.files if file.name == "sac")
+        self.footer_versions = dict(self._file.parts[-1].when)["nvhdr"]
 
         conditions = [self.block_rule.certain_when, *(case.when for case in self.block_rule.cases)]
         used = [name for condition in conditions for name, _ in condition]

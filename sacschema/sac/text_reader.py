@@ -3,11 +3,12 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NoReturn
 
 import numpy as np
 
-from sacschema.errors import FormatError, Warn
+from sacschema.errors import FormatError, Warn, WrongSizeError
 from sacschema.layout.model import NUMBER_CODES, TextSection
 from sacschema.layout.values import TEXT_ENCODING
 from sacschema.sac.binary import fitting_plan, keep_present, report_footer
@@ -19,9 +20,10 @@ from sacschema.support.streams import Input
 from sacschema.support.textfile import MAX_LINE_LENGTH, decode, line_too_long, read_raw_text, wide_encoding
 
 _MAX_TITLE_LINES = 10
+Span = tuple[int, int]
 
 
-def _as_single_bytes(raw: bytes, name: str) -> bytes:
+def as_single_bytes(raw: bytes, name: str) -> bytes:
     """Strings are cut out by column, so every character must be one byte and every line end LF."""
     if wide_encoding(raw):
         raw = decode(raw, name).encode(TEXT_ENCODING, "replace")
@@ -54,7 +56,7 @@ def looks_like_text(head: bytes, format: SacFormat) -> bool:
         return False
     if encoding := wide_encoding(head):
         head = head.decode(encoding, "replace").encode(TEXT_ENCODING, "replace")
-    text = _as_single_bytes(head, "")
+    text = as_single_bytes(head, "")
     return (
         b"\0" not in text[:256]
         and _header_start(text, text_sections(format, "header")[0].per_line) is not None
@@ -64,8 +66,9 @@ def looks_like_text(head: bytes, format: SacFormat) -> bool:
 class _Lines:
     """A cursor over the header's lines."""
 
-    def __init__(self, text: bytes, name: str, position: int) -> None:
-        self.text, self.name, self.position, self.start = text, name, position, position
+    def __init__(self, text: bytes, name: str, spans: list[Span], position: int) -> None:
+        self.text, self.name, self.spans = text, name, spans
+        self.position = self.start = position
 
     def fail(self, problem: str, position: int | None = None) -> NoReturn:
         raise FormatError(f"{self.name}, line {self._number(position)}: {problem}") from None
@@ -82,48 +85,47 @@ class _Lines:
                 raise line_too_long(self.name, self._number())
             line = self.text[self.start : self.position - 1]
             if line.strip() or not skip_blank:
+                self.spans.append((self.start, self.position - 1))
                 return line
         self.fail("cut short: the file ends inside the header")
 
 
 def read_text(opened: Input, format: SacFormat, strict: bool, warn: Warn) -> Contents:
-    text = _as_single_bytes(read_raw_text(opened), opened.name)
+    contents, _ = parse_text(
+        as_single_bytes(read_raw_text(opened), opened.name), opened.name, format, strict, warn
+    )
+    if contents.has_doubles:
+        report_footer(contents, opened, warn)
+    return contents
+
+
+def parse_text(
+    text: bytes, name: str, format: SacFormat, strict: bool, warn: Warn
+) -> tuple[Contents, list[Span]]:
+    """The contents, and where in `text` each line of the header stands."""
     *numeric, strings = text_sections(format, "header")
-    lines = _Lines(text, opened.name, _header_start(text, numeric[0].per_line) or 0)
+    lines = _Lines(text, name, [], _header_start(text, numeric[0].per_line) or 0)
     numbers = b"".join(piece for section in numeric for piece in _header_numbers(lines, section))
     if format.layout.byteorder_of(numbers) != "little":
         lines.fail("not a SAC file: the header's lines hold no known version number (nvhdr)")
 
-    # An empty line among the strings is three blank strings, or a stray row; only the counts can tell.
-    after_numbers, notes = lines.position, list[str]()
-    attempts: list[tuple[bytes, int]] = []
-    for skip_blank in (False, True):
-        lines.position = after_numbers
-        try:
-            attempt = numbers + _header_strings(lines, strings, format, skip_blank), lines.position
-        except FormatError:
-            if not attempts:
-                raise
-        else:
-            attempts += [attempt] * (attempt not in attempts)
-    errors = []
-    for header, position in attempts:
-        try:
-            contents = _read_body(lines, position, Contents(format, header, alpha=True), None)
-            break
-        except FormatError as error:
-            errors.append(error)
-    else:
-        if strict:
-            raise errors[0]
-        contents = _read_body(
-            lines, attempts[0][1], Contents(format, attempts[0][0], alpha=True), notes.append
-        )
-        warn(notes[0])
-    if contents.has_doubles:
+    def read_rest(skip_blank: bool, lenient: Warn | None) -> tuple[Contents, list[Span]]:
+        rest = _Lines(text, name, list(lines.spans), lines.position)
+        contents = Contents(format, numbers + _header_strings(rest, strings, format, skip_blank), alpha=True)
+        _read_body(rest, contents, lenient)
         _restore_header_digits(contents, numeric[0])
-        report_footer(contents, opened, warn)
-    return contents
+        return contents, rest.spans
+
+    try:
+        return read_rest(False, None)
+    except FormatError:
+        # An empty line among the strings is three blank strings, or a stray row: only the counts can tell.
+        if re.search(rb"\n[ \t]*\n", text[lines.position - 1 : lines.position + format.header.size]):
+            with suppress(FormatError):
+                return read_rest(True, None)
+        if strict:
+            raise
+    return read_rest(False, warn)
 
 
 def _header_numbers(lines: _Lines, section: TextSection) -> Iterator[bytes]:
@@ -162,9 +164,9 @@ def _header_strings(lines: _Lines, section: TextSection, format: SacFormat, skip
     return strings
 
 
-def _read_body(lines: _Lines, position: int, contents: Contents, warn: Warn | None) -> Contents:
+def _read_body(lines: _Lines, contents: Contents, warn: Warn | None) -> None:
     """Add samples and footer to `contents`. A wrong count is an error unless `warn` is given."""
-    format = contents.format
+    format, position = contents.format, lines.position
     npts, plans = format.plans(contents.header)
     if npts < 0:
         raise FormatError(f"{lines.name}: npts is {npts}; expected 0 or more")
@@ -194,11 +196,10 @@ def _read_body(lines: _Lines, position: int, contents: Contents, warn: Warn | No
             f"{len(values)}; it is {'cut short' if len(values) < expected else 'too long'}"
         )
         if warn is None:
-            raise FormatError(f"{problem}; strict=False reads what is there")
+            raise WrongSizeError(f"{problem}; strict=False reads what is there")
         warn(f"{problem}; {note}")
     elif plan.has_footer:
         contents.footer = values[count:].astype("<f8").tobytes()
-    return contents
 
 
 def _position_of(text: bytes, position: int, index: Any) -> int:

@@ -1,5 +1,6 @@
 """The reference time, and the fields that count seconds from it."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -25,7 +26,10 @@ def date_text(contents: Contents) -> str | None:
 
 
 def time_text(contents: Contents) -> str | None:
-    clock = list(map(contents.get, CLOCK_FIELDS))
+    return clock_text(list(map(contents.get, CLOCK_FIELDS)))
+
+
+def clock_text(clock: Sequence[int | None]) -> str | None:
     return None if None in clock else "{:02d}:{:02d}:{:02d}.{:03d}".format(*clock)
 
 

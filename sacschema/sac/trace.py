@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Callable
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Self
 
@@ -180,6 +181,11 @@ def trace_of(contents: Contents) -> Trace:
     trace = object.__new__(Trace)
     set_contents(trace, contents)
     return trace
+
+
+def stream_writer(trace: Trace) -> Callable[[Any], None]:
+    """Writes `trace` as it is, and leaves it to the stream's owner to put a name on an OSError."""
+    return lambda stream: write_stream(in_form(contents_of(trace), None, None, None), stream)
 
 
 def read(source: Source, strict: bool = True, *, layout: Layout | None = None) -> Trace:

@@ -24,11 +24,11 @@ def remove_quietly(path: str) -> None:
         os.unlink(path)
 
 
-def make_folder(folder: str) -> None:
+def make_folder(folder: str, shown: str | None = None) -> None:
     try:
         os.makedirs(checked_path(folder) or os.curdir, exist_ok=True)
     except OSError as error:
-        raise file_error(error, folder, "create the folder") from None
+        raise file_error(error, shown or folder, "write to the folder") from None
 
 
 @contextmanager

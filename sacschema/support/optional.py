@@ -1,6 +1,7 @@
-"""Late imports of optional dependencies."""
+"""Late imports: optional dependencies, and our own modules that most programs never need."""
 
 import importlib
+from collections.abc import Callable
 from typing import Any
 
 from sacschema.errors import MissingExtraError
@@ -15,3 +16,22 @@ def require(module: str, extra: str) -> Any:
             f"this needs {module.partition('.')[0]}, which the extra sacschema[{extra}] brings: "
             f'run pip install ".[{extra}]" in the sacschema folder ({error})'
         ) from None
+
+
+def late_names(
+    package: dict[str, Any], modules: dict[str, list[str]]
+) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
+    """A package's `__getattr__` and `__dir__`, for names that are imported on first use.
+
+    `modules` maps each module to its names; a module with none is offered itself.
+    """
+    homes = {name: module for module, names in modules.items() for name in names or [module]}
+
+    def get(name: str) -> Any:
+        if name not in homes:
+            raise AttributeError(f"module {package['__name__']!r} has no attribute {name!r}")
+        module = importlib.import_module(f"{package['__name__']}.{homes[name]}")
+        package[name] = getattr(module, name) if modules[homes[name]] else module
+        return package[name]
+
+    return get, lambda: sorted({*package, *homes})

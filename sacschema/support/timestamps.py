@@ -19,7 +19,7 @@ _CLOCK = (
     rf"(?:{_SEPARATOR}(?P<second>\d{{1,2}})(?:[.,](?P<fraction>\d*))?)?)?)?"
     r"\s*(?:Z|UTC|(?P<sign>[+-])(?P<zone_hours>[01]\d|2[0-3]):?(?P<zone_minutes>[0-5]\d))?"
 )
-_CALENDAR = rf"(?P<year>\d{{4}}){_SEPARATOR}(?P<month>\d{{1,2}}){_SEPARATOR}(?P<day>\d{{1,2}})"
+_CALENDAR = rf"(?P<year>\d{{4}}){_SEPARATOR}(?P<month>\d{{1,2}})(?:{_SEPARATOR}(?P<day>\d{{1,2}})|$)"
 _ORDINAL = rf"(?P<year>\d{{4}})(?:{_SEPARATOR}(?P<ordinal>\d{{1,3}}))?"
 
 
@@ -33,7 +33,7 @@ def parse_time(text: str, short_ordinal: bool = False) -> datetime:
     text = text.strip().upper()
     is_ordinal = bool(re.match(r"\d{4}(?:$|\D\d{3})", text))
     if short_ordinal and not re.match(r"\d{4}(?:([-/])\d{1,2}\1\d|\D\d{1,2}\D\d{1,2}T)", text):
-        is_ordinal = not re.fullmatch(r"\d{4}[-/]\d{1,2}", text)
+        is_ordinal = True
     found = re.fullmatch((_ORDINAL if is_ordinal else _CALENDAR) + _CLOCK, text, re.ASCII)
     if not found or (found["hour"] and is_ordinal and not found["ordinal"]):
         raise FieldError(
@@ -77,3 +77,8 @@ def as_utc(value: Any) -> datetime:
 
 def iso_time(moment: datetime) -> str:
     return moment.replace(tzinfo=None).isoformat(timespec="microseconds") + "Z"
+
+
+def nanoseconds(moment: datetime) -> int:
+    """Since 1970."""
+    return (moment - EPOCH) // MICROSECOND * 1000

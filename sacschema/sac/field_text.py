@@ -1,0 +1,83 @@
+"""Header values as text, for people and from people."""
+
+import enum
+import re
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+from sacschema.errors import FieldError
+from sacschema.layout.model import Field
+from sacschema.layout.values import shortest, to_float32
+from sacschema.sac.contents import Contents
+from sacschema.sac.format import DEFAULT_FORMAT
+from sacschema.sac.rules import resolve
+from sacschema.support.tabular import parse_number
+from sacschema.support.timestamps import iso_time, parse_time
+
+UNDEFINED_WORD = "undef"
+_LOGICALS = {
+    **dict.fromkeys(("true", "t", "yes", "1", ".true."), True),
+    **dict.fromkeys(("false", "f", "no", "0", ".false."), False),
+}
+
+
+def value_text(value: Any, double: bool = False) -> str:
+    """The shortest text that gives the value back, at single precision unless `double`."""
+    if value is None:
+        return "undefined"
+    if isinstance(value, enum.Enum):
+        return value.name
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, datetime):
+        return iso_time(value)
+    return repr(value if double else shortest(value)) if isinstance(value, float) else str(value)
+
+
+def shown_value(value: Any) -> str:
+    """For a before and after: text in quotes, and a float with all the digits that it has."""
+    if isinstance(value, str):
+        return repr(value)
+    return value_text(value, isinstance(value, float) and value != to_float32(value))
+
+
+def holds_double(contents: Contents, name: str) -> bool:
+    return contents.footer is not None and name in contents.format.footer.fields
+
+
+def parse_value(name: str, field: Field | None, text: str, decimal_comma: bool | None = None) -> Any:
+    """What `text` means for a field or, with no field, for frequency, reftime or starttime."""
+    text = text.strip()
+    word = text.lower()
+    if word == UNDEFINED_WORD or (field and text == str(field.undefined)):
+        return None
+    if field and field.type == "text":
+        return text
+    if word in ("undefined", "none", "null"):
+        return None
+    try:
+        if field is None:
+            return parse_number(text, decimal_comma) if name == "frequency" else parse_time(text)
+        if field.type == "logical":
+            return _LOGICALS.get(word, text)
+        if field.type == "enum" and text[:1].isalpha():
+            return text
+        if field.relative and re.match(r"\d{4}[-/,.:]\d+[-/,.:T ]|\d{4}-\d{3}$", text):
+            return parse_time(text)
+        number = parse_number(text, decimal_comma)
+    except FieldError as error:
+        raise FieldError(f"{name}: {error}") from None
+    return number if field.is_float or not number.is_integer() else int(number)
+
+
+def parse_assignments(words: Iterable[str]) -> dict[str, Any]:
+    """The values in words such as `stla=34.9`."""
+    blank, values = Contents(DEFAULT_FORMAT, DEFAULT_FORMAT.header.blank), {}
+    for word in words:
+        given, _, text = word.partition("=")
+        name = resolve(blank, given)
+        if name in values or name in ("data1", "data2"):
+            raise FieldError(f"{name} {'is given twice' if name in values else 'is not a header field'}")
+        values[name] = parse_value(name, DEFAULT_FORMAT.header.fields.get(name), text)
+    return values

@@ -1,0 +1,65 @@
+"""List files: one path a line, given to a command as @LIST."""
+
+import os
+import re
+from collections.abc import Iterator
+
+from sacschema.errors import Failure, SacError
+from sacschema.support.printable import from_printable, from_spreadsheet_text
+from sacschema.support.textfile import read_lines
+
+_HEADING = re.compile(
+    r"(?:input |mini-?seed |sac )?(?:file|path|name)[ _]?(?:name|path|list)?s?", re.IGNORECASE
+)
+
+
+def existing_spelling(name: str) -> str | None:
+    """The path that a name from a text file means, if it exists.
+
+    It may be escaped, as our own tables write it, or be bytes that are not in the locale's encoding.
+    """
+    spellings = [name, from_printable(from_spreadsheet_text(name))]
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            spellings.append(os.fsdecode(name.encode(encoding, "surrogateescape")))
+        except UnicodeError:
+            continue
+    return next((spelling for spelling in spellings if os.path.lexists(spelling)), None)
+
+
+def read_list(path: str, leading_words: int = 0) -> Iterator[str | Failure]:
+    """The paths in a list file, and a Failure for each line that names none.
+
+    Up to `leading_words` other words may stand before a path. Blank lines, comments, and a heading
+    with any title above it are passed over.
+    """
+    try:
+        lines = read_lines(path)
+    except SacError as error:
+        yield Failure(path, str(error))
+        return
+    rows = [(number, line) for number, line in enumerate(lines, 1) if line.strip(' \t,;"')]
+    preamble: list[Failure] | None = []
+    for number, line in rows:
+        cell = line.strip().rstrip(",;\t ")
+        if cell[0] == cell[-1] and cell[0] in "\"'":
+            cell = cell[1:-1].replace('""', '"')
+        found = existing_spelling(line) or existing_spelling(cell) or existing_spelling(cell.strip())
+        if not found and cell.startswith("#"):
+            continue
+        words = cell.split()
+        if not found and 1 < len(words) <= leading_words + 1:
+            found = existing_spelling(words[-1].strip('"'))
+        if found:
+            yield from preamble or ()
+            preamble = None
+            yield found
+            continue
+        failure = Failure(cell, f"{path}, line {number}: there is no file {cell[:200]!r}")
+        if preamble is None:
+            yield failure
+        elif words and (_HEADING.fullmatch(cell) or _HEADING.fullmatch(words[-1])):
+            preamble = None
+        else:
+            preamble.append(failure)
+    yield from preamble or ()
