@@ -1,0 +1,102 @@
+"""From inputs to segments: which records count, and when the segments so far are complete."""
+
+import contextlib
+import functools
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from sacschema.errors import Failure, SacError
+from sacschema.mseed.headers import FACTS, Batch, Channel
+from sacschema.mseed.indexing import index_records
+from sacschema.mseed.joining import Joiner, Segment
+from sacschema.mseed.options import Options
+from sacschema.mseed.reporting import Reporter
+from sacschema.mseed.selection import touching, windows_for
+from sacschema.mseed.sources import RecordSource
+from sacschema.support.streams import Source, name_of
+
+
+class Gatherer:
+    def __init__(self, options: Options, reporter: Reporter, cleanup: contextlib.ExitStack) -> None:
+        self.options, self.reporter, self.cleanup = options, reporter, cleanup
+        self.files = self.records = self.samples = 0
+        self._joiner = Joiner()
+        self._windows_for = functools.cache(functools.partial(windows_for, options.selections or ()))
+        self._skipped: set[tuple[Channel, str]] = set()
+        self._latest: Channel | None = None
+
+    def groups(self, sources: Iterable[Source | Failure]) -> Iterator[list[Segment]]:
+        """Lists of segments to which no later record can belong."""
+        for source in sources:
+            if isinstance(source, Failure):
+                self.reporter.fail(source.message)
+                continue
+            self.files += 1
+            self.reporter.note(f"Reading {name_of(source)}")
+            try:
+                yield from self._read(RecordSource(source, self.cleanup))
+            except SacError as error:
+                self.reporter.fail(str(error))
+            if self.options.each_file:
+                yield self._joiner.drain()
+        yield self._joiner.drain()
+
+    def _read(self, source: RecordSource) -> Iterator[list[Segment]]:
+        def read(offset: int, size: int) -> Any:
+            return source.read([(offset, size)])
+
+        for batch in index_records(read, source.size, source.name, self.reporter.warn):
+            rows = self._accepted(batch, source.name)
+            orders = self.records + np.arange(len(rows))
+            self.records, self.samples = self.records + len(rows), self.samples + int(rows["samples"].sum())
+            self.reporter.records(Batch(rows, batch.channels))
+            if len(batch.channels) > 1 and not self.options.each_channel:
+                by_channel = _merged_numbers(batch)[rows["channel"]].argsort(kind="stable")
+                rows, orders = rows[by_channel], orders[by_channel]
+            for first, stop in _stretches(_merged_numbers(batch)[rows["channel"]]):
+                channel = batch.channels[rows["channel"][first]]
+                if self.options.each_channel and channel != self._latest:
+                    yield self._joiner.drain()
+                self._latest = channel
+                self._joiner.add(channel, rows[first:stop], orders[first:stop], source)
+
+    def _accepted(self, batch: Batch, name: str) -> Any:
+        rows = batch.rows
+        kept = rows["samples"] > 0
+        if self.options.selections is not None:
+            for number, channel in enumerate(batch.channels):
+                own = rows["channel"] == number
+                kept[own] &= touching(self._windows_for(channel), rows[own])
+        unfit = {
+            "it holds text": rows["encoding"] == FACTS["text_encoding"],
+            "its sample rate is zero or unusable": rows["rate"] == 0,
+        }
+        for reason, applies in unfit.items():
+            for number in set(rows["channel"][kept & applies].tolist()):
+                if (batch.channels[number], reason) not in self._skipped:
+                    self._skipped.add((batch.channels[number], reason))
+                    self.reporter.warn(f"{name}: skipped {batch.channels[number]}: {reason}")
+            kept &= ~applies
+        absurd = kept & (rows["samples"] > rows["length"] * FACTS["most_samples_per_byte"])
+        for row in rows[absurd]:
+            self.reporter.fail(
+                f"{name}: the record at byte {row['offset']} cannot hold the {row['samples']} samples it claims"
+            )
+        kept &= ~absurd
+        return rows if kept.all() else rows[kept]
+
+
+def _merged_numbers(batch: Batch) -> Any:
+    """One number for each channel, where records pad the same codes in different ways."""
+    firsts: dict[Channel, int] = {}
+    return np.array(
+        [firsts.setdefault(channel, number) for number, channel in enumerate(batch.channels)], int
+    )
+
+
+def _stretches(numbers: Any) -> Iterable[tuple[int, int]]:
+    changes = (np.flatnonzero(numbers[1:] != numbers[:-1]) + 1).tolist()
+    return itertools.pairwise([0, *changes, len(numbers)]) if len(numbers) else ()

@@ -1,0 +1,56 @@
+"""The names of output files."""
+
+import os
+import string
+from datetime import datetime
+from typing import Any
+
+from sacschema.errors import FieldError, did_you_mean
+from sacschema.layout.values import TEXT_ENCODING
+from sacschema.mseed.headers import Channel
+from sacschema.support.printable import file_name_part
+from sacschema.support.timestamps import EPOCH
+
+DEFAULT_TEMPLATE = (
+    "{network}.{station}.{location}.{channel}.{quality}.{year}.{doy}.{hour}{minute}{second}.{extension}"
+)
+
+
+def _values(channel: Channel, start: datetime, alpha: bool) -> dict[str, Any]:
+    codes = {key: file_name_part(_as_file_text(code)) for key, code in channel._asdict().items()}
+    two_digits = {key: f"{getattr(start, key):02d}" for key in ("month", "day", "hour", "minute", "second")}
+    dates = {"year": f"{start.year:04d}", "doy": f"{start.timetuple().tm_yday:03d}", "start": start}
+    return codes | dates | two_digits | {"extension": "SACA" if alpha else "SAC"}
+
+
+def _as_file_text(code: str) -> str:
+    """The same bytes in the name as in the record, where the system allows any."""
+    try:
+        return os.fsdecode(code.encode(TEXT_ENCODING))
+    except UnicodeDecodeError:
+        return code
+
+
+def check_template(template: str) -> None:
+    values = _values(Channel("N", "S", "L", "C", "D"), EPOCH, False)
+    try:
+        for _, field, spec, _ in string.Formatter().parse(template):
+            if field is not None and (field not in values or "{" in (spec or "")):
+                hint = did_you_mean(field, values) or f"; the fields are {', '.join(values)}"
+                raise ValueError(f"there is no field {field!r}{hint}")
+        name = template.format_map(values)
+    except ValueError as error:
+        raise FieldError(f"the name template {template!r:.80}: {error}") from None
+    if os.path.isabs(name) or {"", os.pardir} & set(name.replace("\\", "/").split("/")):
+        raise FieldError(f"the name template {template!r:.80} must name a file within the output folder")
+
+
+def file_name(template: str | None, channel: Channel, start: datetime, alpha: bool) -> str:
+    """Only the template's own slashes make folders, and no code can stand for a folder above."""
+    parts = (
+        (template or DEFAULT_TEMPLATE)
+        .format_map(_values(channel, start, alpha))
+        .replace(os.sep, "/")
+        .split("/")
+    )
+    return "/".join(part if part.strip(".") else "_" * max(len(part), 1) for part in parts)

@@ -1,0 +1,122 @@
+"""The SAC header of a segment, word for word as mseed2sac writes it."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
+
+from sacschema.errors import Warn
+from sacschema.layout.values import to_float32
+from sacschema.mseed.headers import MICROSECOND, SECOND, Channel
+from sacschema.mseed.joining import Segment
+from sacschema.mseed.metadata import Epoch
+from sacschema.mseed.naming import file_name
+from sacschema.mseed.options import Options
+from sacschema.mseed.text_rows import CODE_COUNT, as_header_text
+from sacschema.sac.contents import Contents
+from sacschema.sac.format import DEFAULT_FORMAT
+from sacschema.sac.geometry import COORDINATES, geocentric_angles, geocentric_latitude
+from sacschema.sac.times import store_reference
+from sacschema.support import timestamps
+
+MISSING_NETWORK = "XX"
+_CODE_FIELDS = ("knetwk", "kstnm", "khole", "kcmpnm")
+_KM_PER_DEGREE = 111.19
+_FLATTENING = 1 - 6356752.3142 / 6378137
+_MILLISECOND = 1000 * MICROSECOND
+
+
+class HeaderMaker:
+    def __init__(self, options: Options, warn: Warn, note: Callable[[str], None]) -> None:
+        self.options, self.warn, self.note = options, warn, note
+        self._epochs_for = functools.cache(self._find_epochs)
+        self._template = Contents(
+            DEFAULT_FORMAT, DEFAULT_FORMAT.header.fresh, None, None, None, options.byteorder, options.alpha
+        )
+        self._template.put("nvhdr", options.version)
+
+    def make(self, segment: Segment, samples: Any) -> tuple[str, Contents]:
+        """The file's name, and its contents. Statistics and most flags stay undefined."""
+        contents, channel = self._template.copy(), self._output_channel(segment.channel)
+        self.note(f"Writing SAC for {channel}")
+        reference, rest = divmod(segment.start, _MILLISECOND)
+        start = timestamps.EPOCH + reference * 1000 * timestamps.MICROSECOND
+        store_reference(contents, start)
+        begin, delta = rest / SECOND, 1 / self._rate(segment, channel)
+        end = (segment.samples - 1) * delta + (begin if contents.has_doubles else to_float32(begin))
+        fields: dict[str, Any] = {"npts": segment.samples, "delta": delta, "b": begin, "e": end}
+        fields |= {name: code for name, code in zip(_CODE_FIELDS, channel, strict=False) if code}
+        fields |= self._station_fields(segment, channel) | self._event_fields(reference * _MILLISECOND)
+        for name, value in fields.items():
+            contents.put(
+                name, value[: contents.format.header.fields[name].size] if isinstance(value, str) else value
+            )
+        if fields.keys() >= set(COORDINATES):
+            self._add_distances(contents)
+        contents.data1 = samples
+        if not contents.has_doubles:
+            contents.footer = None
+        return file_name(self.options.name, channel, start, self.options.alpha), contents
+
+    def _output_channel(self, channel: Channel) -> Channel:
+        given = {key: getattr(self.options, key) for key in Channel._fields[:CODE_COUNT]}
+        channel = channel._replace(
+            **{key: as_header_text(code) for key, code in given.items() if code is not None}
+        )
+        if not channel.network:
+            self.warn(f"{channel}: there is no network code; using {MISSING_NETWORK}")
+        return channel._replace(network=channel.network or MISSING_NETWORK)
+
+    def _rate(self, segment: Segment, channel: Channel) -> float:
+        steps, elapsed = segment.samples - 1, segment.elapsed / SECOND
+        drift = abs(segment.elapsed - steps * SECOND / segment.rate)
+        if round(drift) <= 0.5 * SECOND / segment.rate or elapsed <= 0 or not steps:
+            return segment.rate
+        if self.options.derive_rate:
+            return steps / elapsed
+        self.warn(
+            f"{channel}: the stated sample rate, {segment.rate:g}, differs from the rate derived from the "
+            f"time stamps, {steps / elapsed:g}; -dr uses the latter"
+        )
+        return segment.rate
+
+    def _find_epochs(self, codes: tuple[str, ...]) -> list[Epoch]:
+        return [epoch for epoch in self.options.metadata or () if epoch.is_for(codes)]
+
+    def _station_fields(self, segment: Segment, channel: Channel) -> dict[str, Any]:
+        fields: dict[str, Any] = {}
+        if self.options.metadata is not None:
+            epochs = self._epochs_for(channel[:CODE_COUNT])
+            if epoch := next((epoch for epoch in epochs if epoch.overlaps(segment.start, segment.end)), None):
+                self.note(f"Inserting metadata for {channel}")
+                fields |= epoch.fields
+            else:
+                self.warn(f"No metadata found for {channel}")
+        given = {"stla": self.options.latitude, "stlo": self.options.longitude}
+        return fields | {name: value for name, value in given.items() if value is not None}
+
+    def _event_fields(self, reference: int) -> dict[str, Any]:
+        if (event := self.options.event) is None:
+            return {}
+        origin = (timestamps.nanoseconds(timestamps.as_utc(event.time)) - reference) / SECOND
+        fields = {"o": origin, "evla": event.latitude, "evlo": event.longitude, "evdp": event.depth}
+        named = fields | {"kevnm": event.name and as_header_text(event.name)}
+        return {name: value for name, value in named.items() if value is not None}
+
+    def _add_distances(self, contents: Contents) -> None:
+        stored = [contents.get(name) for name in COORDINATES]
+        if None in stored:
+            return
+        points = tuple(stored if contents.has_doubles else map(to_float32, stored))
+        az, baz, arc = geocentric_angles(points, _FLATTENING)
+        if arc:  # By the cosine rule, whose rounding over short distances is part of mseed2sac's result.
+            event, station = (
+                math.radians(geocentric_latitude(latitude, _FLATTENING)) for latitude in points[::2]
+            )
+            across = math.cos(event) * math.cos(station) * math.cos(math.radians(points[3] - points[1]))
+            arc = math.degrees(math.acos(max(-1.0, min(1.0, math.sin(event) * math.sin(station) + across))))
+        for name, value in (("dist", arc * _KM_PER_DEGREE), ("az", az), ("baz", baz), ("gcarc", arc)):
+            contents.put(name, value)
+        self.note(
+            f"Inserting variables: AZ: {az:g}, BAZ: {baz:g}, GCARC: {arc:g}, DIST: {arc * _KM_PER_DEGREE:g}"
+        )
