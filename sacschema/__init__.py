@@ -1,12 +1,12 @@
 """Read and write SAC files exactly, from YAML tables compiled into construct Structs."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sacschema.errors import SacError, SacWarning
 from sacschema.layout import Layout, builtin_layout, load_layout
 from sacschema.sac.header import Header, read_header
 from sacschema.sac.trace import Trace, build, parse, read
+from sacschema.support.optional import late_names
 
 if TYPE_CHECKING:
     from sacschema.archive.scanning import scan
@@ -25,28 +25,28 @@ if TYPE_CHECKING:
     from sacschema.sac.converting import convert
     from sacschema.sac.editing import edit
     from sacschema.sac.repairing import repair
+else:
+    __getattr__, __dir__ = late_names(
+        globals(),
+        {
+            "archive": [],
+            "archive.scanning": ["scan"],
+            "cybershake": [],
+            "mseed": [],
+            "sac.angles": [
+                "azimuth", "degrees_to_radians", "gcarc", "limit_90", "limit_180", "limit_360", "radians_to_degrees",
+            ],
+            "sac.attributes": ["SacEnum"],
+            "sac.checking": ["check"],
+            "sac.comparing": ["diff", "equal_within_tolerance"],
+            "sac.converting": ["convert"],
+            "sac.editing": ["edit"],
+            "sac.repairing": ["repair"],
+            "words": [],
+        },
+    )  # fmt: skip
 
 __version__ = "0.1.0"
-
-# Loaded on first use, to keep the import quick.
-_LATE_NAMES = {
-    "SacEnum": "sac.attributes",
-    "azimuth": "sac.angles",
-    "check": "sac.checking",
-    "convert": "sac.converting",
-    "degrees_to_radians": "sac.angles",
-    "diff": "sac.comparing",
-    "edit": "sac.editing",
-    "equal_within_tolerance": "sac.comparing",
-    "gcarc": "sac.angles",
-    "limit_90": "sac.angles",
-    "limit_180": "sac.angles",
-    "limit_360": "sac.angles",
-    "radians_to_degrees": "sac.angles",
-    "repair": "sac.repairing",
-    "scan": "archive.scanning",
-}
-_LATE_MODULES = ("archive", "cybershake", "mseed", "words")
 
 __all__ = [
     "Header",
@@ -76,20 +76,3 @@ __all__ = [
     "repair",
     "scan",
 ]
-
-
-def _load_late(name: str) -> Any:
-    if name in _LATE_MODULES:
-        return importlib.import_module(f"{__name__}.{name}")
-    if name not in _LATE_NAMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    value = globals()[name] = getattr(importlib.import_module(f"{__name__}.{_LATE_NAMES[name]}"), name)
-    return value
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__, *_LATE_MODULES})
-
-
-if not TYPE_CHECKING:  # Hidden, or type checkers would accept any misspelt name.
-    __getattr__ = _load_late

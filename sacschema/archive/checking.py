@@ -1,0 +1,48 @@
+"""Checking and repairing many files."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from sacschema.archive.finding import Paths, find_files
+from sacschema.archive.running import Outcome, map_files
+from sacschema.errors import SacError, Warn
+from sacschema.sac.checking import Finding, check
+from sacschema.sac.repairing import Side, repair
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+class Report(NamedTuple):
+    findings: list[Finding]
+    """What is there now, after any repair."""
+    fixed: list[Finding]
+
+
+def _check_one(path: str, warn: Warn, fix: bool, prefer: Side | None, force: bool) -> Report:
+    findings = check(path)
+    if not fix or not any(finding.fixable for finding in findings):
+        return Report(findings, [])
+    try:
+        fixed = repair(path, prefer, force)
+    except SacError as error:
+        cause = str(error).removeprefix(f"{path}: ")
+        return Report([*findings, Finding("not-repaired", "error", None, None, cause)], [])
+    return Report(check(path) if fixed else findings, fixed)
+
+
+def check_files(
+    paths: Paths,
+    *,
+    fix: bool = False,
+    prefer: Side | None = None,
+    force: bool = False,
+    executor: Executor | None = None,
+    match: str | None = None,
+) -> Iterator[Outcome[Report]]:
+    """`check` for each file and, with `fix`, `repair`, as the outcomes are drawn."""
+    job = functools.partial(_check_one, fix=fix, prefer=prefer, force=force)
+    return map_files(job, find_files(paths, match), executor)

@@ -1,0 +1,40 @@
+"""Comparing two files, or two sets of files pair by pair."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sacschema.archive.finding import Paths, find_with_roots, name_below
+from sacschema.archive.running import Outcome, map_files
+from sacschema.errors import Failure, Warn
+from sacschema.sac.codec import read_contents
+from sacschema.sac.comparing import TOLERANCE, Difference, compare
+
+
+def _compare(path: str, warn: Warn, other: str, tolerance: float) -> tuple[str, Difference]:
+    return other, compare(read_contents(path, warn=warn), read_contents(other, warn=warn), tolerance)
+
+
+def _by_name(paths: Paths, failures: list[Any]) -> dict[str, str]:
+    named: dict[str, str] = {}
+    for path, root in find_with_roots(paths):
+        if isinstance(path, Failure):
+            failures.append(path)
+        elif named.setdefault(name := name_below(path, root), path) != path:
+            failures.append(Failure(path, f"{path}: not compared, as {named[name]} has the same name"))
+    return named
+
+
+def diff_files(
+    first: Paths, second: Paths, tolerance: float = TOLERANCE
+) -> Iterator[Outcome[tuple[str, Difference]]]:
+    """For each file of `first`, its partner and how they differ. Beyond one a side, files pair up by name."""
+    items: list[Any] = []
+    left, right = _by_name(first, items), _by_name(second, items)
+    if len(left) == len(right) == 1:
+        right = dict(zip(left, right.values(), strict=True))
+    for name, path in (right | left).items():
+        if name in left and name in right:
+            items.append((path, {"other": right[name], "tolerance": tolerance}))
+        else:
+            items.append(Failure(path, f"{path}: the other side has no file of this name"))
+    return map_files(_compare, items)

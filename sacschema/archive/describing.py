@@ -1,0 +1,113 @@
+"""A file's header, laid out for reading."""
+
+import io
+import os
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from sacschema.errors import Warn
+from sacschema.layout import Layout, builtin_layout
+from sacschema.layout.values import shortest
+from sacschema.sac.codec import read_contents
+from sacschema.sac.contents import Contents
+from sacschema.sac.field_text import holds_double, value_text
+from sacschema.sac.format import format_of
+from sacschema.sac.trace import trace_of
+from sacschema.support.printable import printable
+from sacschema.support.rows import write_aligned
+from sacschema.support.streams import Input, Source
+
+
+def holds_cybershake(path: str) -> bool:
+    if not os.path.isfile(path):  # A look into a pipe would use it up.
+        return False
+    with Input(path, head_size=1024) as opened:
+        head = opened.head
+    if builtin_layout("sac").byteorder_of(head):
+        return False
+    from sacschema.cybershake.kinds import is_cybershake
+
+    return is_cybershake(path, head)
+
+
+class Description(NamedTuple):
+    facts: dict[str, Any]
+    """For programs."""
+    lines: Iterable[str]
+    """The same for people."""
+
+
+def describe(
+    source: Source, warn: Warn, undefined: bool = False, layout: Layout | None = None
+) -> Description:
+    """A SAC file's form, true block sizes, header and footer; or a CyberShake file's records."""
+    if isinstance(source, str) and holds_cybershake(source):
+        return describe_cybershake(source, warn)
+    contents = read_contents(source, format_of(layout), warn=warn)
+    trace, footer = trace_of(contents), contents.format.footer
+
+    def kept(values: dict[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in values.items() if undefined or value is not None}
+
+    facts = {
+        "format": "sac",
+        "form": "alpha" if contents.alpha else contents.byteorder,
+        "version": trace.nvhdr,
+        "data1": len(trace.data1),
+        "data2": len(trace.data2),
+        "reftime": trace.reftime,
+        "starttime": trace.starttime,
+        "endtime": trace.endtime,
+        "header": trace.to_dict(undefined),
+        "footer": contents.footer
+        and kept({name: read(contents.footer) for name, read in footer.readers.items()}),
+    }
+    return Description(facts, _lines(contents, undefined))
+
+
+def describe_cybershake(source: Source, warn: Warn, **hints: Any) -> Description:
+    from sacschema.cybershake import read_headers
+
+    records = read_headers(source, warn=warn, **hints)
+    kind = records[0]["kind"]
+    columns = [
+        name for name, value in records[0].items() if value is not None and name not in ("kind", "padding")
+    ]
+    rows = [
+        [shortest(row[name]) if isinstance(row[name], float) else row[name] for name in columns]
+        for row in records
+    ]
+    table = io.StringIO()
+    write_aligned(table, columns, [rows])
+    lines = [
+        f"CyberShake {kind}, {len(records)} record{'s' * (len(records) > 1)}",
+        *table.getvalue().splitlines(),
+    ]
+    return Description({"format": "cybershake", "kind": kind, "records": records}, lines)
+
+
+def _lines(contents: Contents, undefined: bool) -> Iterator[str]:
+    trace, schema = trace_of(contents), contents.format.schema
+    form = "alphanumeric" if contents.alpha else f"binary, {contents.byteorder}-endian"
+    yield f"SAC version {trace.nvhdr}, {form}; data1 has {len(trace.data1)} values, data2 has {len(trace.data2)}"
+    for group in (*schema.groups, None):
+        rows = []
+        if group == "time":
+            moments = {name: getattr(trace, name) for name in ("reftime", "starttime", "endtime")}
+            rows = [
+                (name, value_text(at), "") for name, at in moments.items() if at and not contents.is_spectrum
+            ]
+        for field in schema.header.fields:
+            value = contents.get(field.name)
+            if field.group != group or (value is None and not undefined):
+                continue
+            double = holds_double(contents, field.name)
+            unit = "Hz" if contents.is_spectrum and field.name in ("b", "e", "delta") else field.unit
+            text = printable(value_text(value, double)) or '""'
+            if value is not None:
+                rows.append((field.name, f"{text} {unit or ''}", "(footer)" * double))
+            else:
+                rows.append((field.name, text, ""))
+        if rows:
+            yield printable(group or "ungrouped")
+            yield from (f"  {name:<10} {text:<28} {note}".rstrip() for name, text, note in rows)

@@ -1,0 +1,97 @@
+"""From files, folders, globs and @lists to files."""
+
+import fnmatch
+import glob
+import os
+import stat
+from collections.abc import Iterable, Iterator
+
+from sacschema.errors import Failure, file_error
+from sacschema.support.listfile import read_list
+from sacschema.support.streams import PATH_TYPES, Path
+
+Paths = Path | Iterable[Path | Failure]
+
+
+def find_files(paths: Paths, match: str | None = None) -> Iterator[str | Failure]:
+    """Every file that `paths` name, in a stable order, and a Failure for what cannot be listed.
+
+    Folders are searched recursively in order of name, passing over hidden entries and, with `match`,
+    files whose names do not fit that glob. A name that exists is never taken as a glob or a list.
+    """
+    for found in find_with_roots(paths, match):
+        yield found[0]
+
+
+def find_with_roots(paths: Paths, match: str | None = None) -> Iterator[tuple[str | Failure, str | None]]:
+    """As `find_files`, each with the folder in which the search for it began."""
+    for given in [paths] if isinstance(paths, PATH_TYPES) else paths:
+        if isinstance(given, Failure):
+            yield given, None
+            continue
+        path = given if type(given) is str else os.fsdecode(given)
+        try:
+            is_folder = stat.S_ISDIR(os.stat(path).st_mode)
+        except (OSError, ValueError):
+            yield from _expand(path, match)
+            continue
+        if is_folder:
+            yield from ((found, path) for found in _walk(path, match, ()))
+        else:
+            yield path, None
+
+
+def name_below(path: str, root: str | None) -> str:
+    """A found file's place below the folder that was searched, or else its bare name."""
+    return os.path.relpath(path, root) if root else os.path.basename(path)
+
+
+def _expand(path: str, match: str | None) -> Iterator[tuple[str | Failure, str | None]]:
+    if path.startswith("@"):
+        listed: Iterable[str | Failure] = read_list(path[1:])
+    elif any(character in path for character in "*?[") and "\0" not in path:
+        listed = sorted(glob.glob(path, recursive=True)) or [
+            Failure(path, f"{path}: no file matches this pattern")
+        ]
+        if "**" in path:  # It has named the files in every folder already.
+            listed = [found for found in listed if isinstance(found, Failure) or not os.path.isdir(found)]
+    else:
+        listed = [path]  # Opening it will say what is wrong.
+    for found in listed:
+        if isinstance(found, str) and os.path.isdir(found):
+            yield from find_with_roots(found, match)
+        else:
+            yield found, None
+
+
+def _walk(folder: str, match: str | None, above: tuple[tuple[int, int], ...]) -> Iterator[str | Failure]:
+    try:
+        status = os.stat(folder)
+        if (identity := (status.st_dev, status.st_ino)) in above:  # A link that leads back up.
+            return
+        with os.scandir(folder) as entries:
+            listed = sorted((entry.name, kind) for entry in entries if (kind := _kind(entry)))
+    except OSError as error:
+        yield Failure(folder, str(file_error(error, folder, "list")))
+        return
+    prefix = os.path.join(folder, "")
+    for name, kind in listed:
+        if kind == "folder":
+            yield from _walk(prefix + name, match, (*above, identity))
+        elif match is None or fnmatch.fnmatchcase(name, match):
+            yield prefix + name
+
+
+def _kind(entry: os.DirEntry[str]) -> str | None:
+    """None for hidden entries, and for pipes and devices, on which a search would hang."""
+    if entry.name.startswith("."):
+        return None
+    try:
+        if entry.is_file():
+            return "file"
+        if entry.is_dir():
+            return "folder"
+        entry.stat()
+    except OSError:  # A broken link: opening it will report that.
+        return "file"
+    return None

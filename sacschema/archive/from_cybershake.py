@@ -1,0 +1,67 @@
+"""Converting many CyberShake seismogram files to SAC."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from sacschema import cybershake
+from sacschema.archive.editing import validate_fields
+from sacschema.archive.finding import Paths, find_files
+from sacschema.archive.running import Outcome
+from sacschema.archive.staging import Product, Written, convert_each
+from sacschema.errors import FieldError, Warn
+from sacschema.sac.trace import stream_writer
+from sacschema.support.outputs import OutputFolder
+from sacschema.support.printable import file_name_part
+from sacschema.support.streams import Path, checked_path
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+def _produce(
+    path: str,
+    warn: Warn,
+    units: str,
+    fields: Mapping[str, Any],
+    wanted: set[int] | None,
+    hints: dict[str, Any],
+) -> Iterator[Product]:
+    records = cybershake.read(path, warn=warn, **hints)
+    for position, record in enumerate(records):
+        if wanted is None or record.rup_var_id in wanted:
+            stem = f"{record.site_name}_{record.source_id}_{record.rupture_id}_{record.rup_var_id}"
+            if record.site_name is None:
+                stem = f"{os.path.splitext(os.path.basename(path))[0]}_{position}"
+            for trace in cybershake.to_traces(record, units, **fields):
+                name = f"{file_name_part(stem).lstrip('.')}.{trace.kcmpnm}.sac"
+                yield Product(name, len(trace.data1), stream_writer(trace))
+    if missing := sorted((wanted or set()) - {record.rup_var_id for record in records}):
+        raise FieldError(f"{path}: there is no rup_var_id {', '.join(map(str, missing[:20]))}")
+
+
+def cybershake_to_sac(
+    paths: Paths,
+    output_dir: Path = "",
+    *,
+    units: str = "cm/s",
+    fields: Mapping[str, Any] | None = None,
+    variations: Iterable[int] | None = None,
+    overwrite: bool = False,
+    executor: Executor | None = None,
+    match: str | None = None,
+    **hints: Any,
+) -> Iterator[Outcome[list[Written]]]:
+    """A SAC file for each record and component, as the outcomes are drawn.
+
+    `units` and `fields` are as for `cybershake.to_traces`, and `hints` as for `cybershake.read`.
+    """
+    validate_fields(fields or {})
+    wanted = None if variations is None else set(variations)
+    produce = functools.partial(_produce, units=units, fields=fields or {}, wanted=wanted, hints=hints)
+    return convert_each(
+        produce, find_files(paths, match), OutputFolder(checked_path(output_dir), overwrite), executor
+    )

@@ -1,0 +1,45 @@
+"""The `sacschema` command. Each subcommand is a module here, imported only when it runs."""
+
+import importlib
+import sys
+from collections.abc import Sequence
+
+from sacschema import __version__
+from sacschema.cli.console import USAGE, run_guarded
+from sacschema.errors import did_you_mean
+
+COMMANDS = {
+    "list": "show the header of each file",
+    "table": "put the headers of many files into one table",
+    "set": "change header fields in place",
+    "check": "find faults, and repair those that have one right answer",
+    "convert": "change version, byte order or form",
+    "diff": "compare two files",
+    "plot": "draw waveforms, record sections, spectra and grids",
+    "mseed2sac": "convert miniSEED to SAC, as mseed2sac does",
+    "cybershake": "list, tabulate, extract and convert CyberShake files",
+    "export": "print a format's layout as JSON, C, Fortran or Kaitai Struct",
+}
+
+
+def _usage() -> str:
+    listed = "\n".join(f"  {name:<12}{summary}" for name, summary in COMMANDS.items())
+    return f"usage: sacschema [--version] COMMAND ...\n\n{listed}\n\n`sacschema COMMAND --help` tells more."
+
+
+def _dispatch(arguments: list[str]) -> int:
+    name = arguments[0] if arguments else ""
+    if name in ("-h", "--help", "--version"):
+        print(f"sacschema {__version__}" if name == "--version" else _usage())
+        return 0
+    if name not in COMMANDS:
+        problem = f"sacschema: there is no command {name!r}{did_you_mean(name, COMMANDS)}\n" * bool(name)
+        print(problem + _usage(), file=sys.stderr)
+        return USAGE
+    status: int = importlib.import_module(f"{__name__}.{name}_command").run(arguments[1:])
+    return status
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit status: 0 for success, 1 where an input failed or a fault was found, 2 for wrong usage."""
+    return run_guarded(lambda: _dispatch(list(sys.argv[1:] if argv is None else argv)))

@@ -1,0 +1,82 @@
+"""Arguments that several commands share."""
+
+import argparse
+from typing import Any, NoReturn
+
+from sacschema.support.printable import printable
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, command: str, description: str) -> None:
+        # No abbreviations: a later flag could make one ambiguous and break a script.
+        super().__init__(f"sacschema {command}", description=description, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
+
+    def parse(self, arguments: list[str]) -> argparse.Namespace:
+        """Options may stand among the files."""
+        return self.parse_args(arguments) if "--" in arguments else self.parse_intermixed_args(arguments)
+
+    def add_files(self, nargs: str = "+", metavar: str = "FILE") -> None:
+        self.add_argument("files", nargs=nargs, metavar=metavar, help="files, folders, globs or @lists")
+        self.add_argument(
+            "--match", metavar="GLOB", help="in folders, take only the names that fit, as in '*.SAC'"
+        )
+
+    def add_workers(self) -> None:
+        workers = self.add_mutually_exclusive_group()
+        workers.add_argument("-j", "--jobs", type=positive_integer, metavar="N", help="work in N processes")
+        workers.add_argument(
+            "--scheduler", metavar="ADDRESS", help="work on the Dask cluster at this address"
+        )
+
+    def add_schema(self) -> None:
+        self.add_argument("--schema", metavar="YAML", help="use your own table of the format")
+
+    def add_cybershake_hints(self) -> None:
+        group = self.add_argument_group("what a CyberShake file does not say itself")
+        group.add_argument("--kind", help="seismogram, psa, rotd, duration, vertical_rsp or period_duration")
+        group.add_argument("--components", metavar="XYZ", help="the components on disk, for _hf files")
+        group.add_argument(
+            "--periods", type=positive_integer, metavar="N", help="values a component, for headerless PSA"
+        )
+        group.add_argument(
+            "--nt", type=positive_integer, help="samples a component, for headerless seismograms"
+        )
+        group.add_argument("--dt", type=float, help="time step, for headerless seismograms")
+        group.add_argument(
+            "--byteorder", choices=("little", "big"), help="for headerless files (default: little)"
+        )
+
+    def add_variations(self, required: bool = False) -> None:
+        self.add_argument(
+            "--variations", type=_id_list, action="extend", required=required, metavar="IDS",
+            help="CyberShake rup_var_ids, as in 0,4,10-19",
+        )  # fmt: skip
+
+
+def cybershake_hints(options: argparse.Namespace) -> dict[str, Any]:
+    return {
+        name: getattr(options, name) for name in ("kind", "components", "periods", "nt", "dt", "byteorder")
+    }
+
+
+def positive_integer(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"expected a whole number above 0, found {text!r}")
+    return int(text)
+
+
+def _id_list(text: str) -> list[int]:
+    ids: list[int] = []
+    for part in text.split(","):
+        first, _, last = part.strip().partition("-")
+        if (
+            not (first + last).isdecimal()
+            or not first
+            or not 0 <= int(last or first) - int(first) < 1_000_000
+        ):
+            raise argparse.ArgumentTypeError(f"expected ids such as 0,4,10-19, found {text!r}")
+        ids += range(int(first), int(last or first) + 1)
+    return ids

@@ -1,0 +1,49 @@
+"""`sacschema convert`"""
+
+import os
+
+from sacschema.archive.converting import convert_files
+from sacschema.archive.running import open_executor
+from sacschema.cli.arguments import Parser
+from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.sac.codec import check_version
+from sacschema.sac.format import DEFAULT_FORMAT
+
+
+def parser() -> Parser:
+    made = Parser(
+        "convert", "Write SAC files in another version, byte order or form. What is not given is kept."
+    )
+    made.add_files()
+    target = made.add_mutually_exclusive_group(required=True)
+    target.add_argument("-o", "--output", metavar="FILE", help="write the one input here")
+    target.add_argument("--output-dir", metavar="DIR", help="write into this folder, keeping subfolders")
+    target.add_argument("--in-place", action="store_true", help="replace each file")
+    made.add_argument("--version", "--sac-version", type=int, metavar="6|7", help="the header version")
+    made.add_argument("--byteorder", choices=("little", "big"), help="the byte order; implies --binary")
+    form = made.add_mutually_exclusive_group()
+    form.add_argument(
+        "--text", "--alpha", dest="alpha", action="store_const", const=True, help="alphanumeric"
+    )
+    form.add_argument("--binary", dest="alpha", action="store_const", const=False, help="binary")
+    made.add_workers()
+    return made
+
+
+def run(arguments: list[str]) -> int:
+    options, console = parser().parse(arguments), Console()
+    if options.alpha and options.byteorder:
+        raise UsageError("text has no byte order")
+    if options.output and (os.path.isdir(options.output) or options.output.endswith(("/", os.sep))):
+        options.output, options.output_dir = None, options.output
+    names = "output", "output_dir", "in_place", "version", "byteorder", "alpha", "match"
+    with open_executor(options.jobs, options.scheduler) as executor:
+        with as_usage():
+            if options.version is not None:
+                check_version(DEFAULT_FORMAT, options.version)
+            outcomes = convert_files(
+                options.files, executor=executor, **{name: getattr(options, name) for name in names}
+            )
+        for outcome in console.results(outcomes):
+            console.result(outcome.result)
+    return console.status

@@ -1,0 +1,155 @@
+"""`sacschema cybershake`"""
+
+import argparse
+import functools
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from sacschema import cybershake
+from sacschema.archive.describing import describe_cybershake
+from sacschema.archive.finding import find_files
+from sacschema.archive.from_cybershake import cybershake_to_sac
+from sacschema.archive.running import map_files, open_executor
+from sacschema.cli.arguments import Parser, cybershake_hints
+from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.cli.list_command import show_descriptions
+from sacschema.cybershake.kinds import files_of_kind, parse_components
+from sacschema.cybershake.measures import acceleration_unit
+from sacschema.cybershake.sac_export import VELOCITY_UNITS
+from sacschema.errors import Failure, SacError, Warn, did_you_mean
+from sacschema.support import rows
+from sacschema.support.timestamps import parse_time
+
+ACTIONS = {
+    "list": "Show the header of each record.",
+    "table": "Print the intensity measures, one value a row.",
+    "extract": "Copy chosen variations, from one or more files, into a new file.",
+    "to-sac": "Write a version 6 SAC file for each record and component of seismograms.",
+}
+
+
+def parser(action: str) -> Parser:
+    made = Parser(f"cybershake {action}", ACTIONS[action])
+    made.add_files()
+    if action == "list":
+        made.add_argument("--json", action="store_true", help="print a JSON array with one object a file")
+    else:
+        made.add_variations(required=action == "extract")
+    if action == "table":
+        made.add_argument(
+            "--format", choices=("csv", "json", "jsonl", "table"), default="csv", help="default: csv"
+        )
+        made.add_argument(
+            "--json", dest="format", action="store_const", const="json", help="the same as --format json"
+        )
+        made.add_argument(
+            "--units", default="cm/s2", metavar="cm/s2|g", help="of accelerations (default: cm/s2)"
+        )
+    if action == "extract":
+        made.add_argument("-o", "--output", required=True, metavar="FILE", help="the new file")
+    if action == "to-sac":
+        made.add_argument("--output-dir", default="", metavar="DIR", help="default: the current folder")
+        made.add_argument(
+            "--overwrite", action="store_true", help="replace earlier files, not add -1, -2 to names"
+        )
+        made.add_argument(
+            "--units", choices=VELOCITY_UNITS, default="cm/s", help="nm/s scales, and sets idep to IVEL"
+        )
+        made.add_argument("--stla", type=float, metavar="DEGREES", help="the station's latitude")
+        made.add_argument("--stlo", type=float, metavar="DEGREES", help="the station's longitude")
+        made.add_argument("--origin", metavar="TIME", help="the origin time, as in 2020-03-01T11:59:58")
+        made.add_workers()
+    made.add_cybershake_hints()
+    return made
+
+
+def _list(options: argparse.Namespace, console: Console) -> None:
+    job = functools.partial(describe_cybershake, **cybershake_hints(options))
+    show_descriptions(
+        console, console.results(map_files(job, find_files(options.files, options.match))), options.json
+    )
+
+
+def _table(options: argparse.Namespace, console: Console) -> None:
+    with as_usage():
+        units = acceleration_unit(options.units)
+
+    def job(path: str, warn: Warn) -> list[tuple[Any, ...]]:
+        records = cybershake.read(path, warn=warn, **cybershake_hints(options))
+        return [
+            (path, position, *measure)
+            for position, record in enumerate(records)
+            if options.variations is None or record.rup_var_id in options.variations
+            for measure in cybershake.measures(record, units, warn=warn)
+        ]
+
+    columns = ("path", "record", *cybershake.Measure._fields)
+    batches = (
+        each.result for each in console.results(map_files(job, find_files(options.files, options.match)))
+    )
+    if options.format == "json":
+        rows.write_json_array(
+            sys.stdout, (dict(zip(columns, row, strict=True)) for batch in batches for row in batch)
+        )
+    else:
+        rows.WRITERS[options.format](sys.stdout, columns, batches)
+
+
+def _extract(options: argparse.Namespace, console: Console) -> None:
+    files = []
+    for found in find_files(options.files, options.match):
+        if isinstance(found, Failure):
+            raise SacError(found.message)
+        files.append(found)
+    count = cybershake.extract(
+        console.track(files),
+        options.output,
+        options.variations,
+        warn=console.warn,
+        **cybershake_hints(options),
+    )
+    console.say(f"Wrote {count} record{'s' * (count != 1)} to {options.output}")
+
+
+def _to_sac(options: argparse.Namespace, console: Console) -> None:
+    with open_executor(options.jobs, options.scheduler) as executor:
+        with as_usage():
+            fields = {
+                "stla": options.stla,
+                "stlo": options.stlo,
+                "reftime": options.origin and parse_time(options.origin),
+            }
+            outcomes = cybershake_to_sac(
+                options.files, options.output_dir, units=options.units, fields=fields, variations=options.variations,
+                overwrite=options.overwrite, executor=executor, match=options.match, **cybershake_hints(options),
+            )  # fmt: skip
+        for outcome in console.results(outcomes):
+            for written in outcome.result:
+                console.result(written.path)
+
+
+_RUNNERS: dict[str, Callable[[argparse.Namespace, Console], None]] = {
+    "list": _list,
+    "table": _table,
+    "extract": _extract,
+    "to-sac": _to_sac,
+}
+
+
+def run(arguments: list[str]) -> int:
+    action = arguments[0] if arguments else ""
+    if action in ("-h", "--help"):
+        print("usage: sacschema cybershake ACTION ...\n")
+        print("\n".join(f"  {name:<10}{summary}" for name, summary in ACTIONS.items()))
+        return 0
+    if action not in ACTIONS:
+        raise UsageError(f"expected an action: {', '.join(ACTIONS)}{did_you_mean(action, ACTIONS)}")
+    options, console = parser(action).parse(arguments[1:]), Console()
+    with as_usage():
+        if options.kind:
+            files_of_kind(options.kind)
+        if options.components:
+            parse_components(options.components)
+    _RUNNERS[action](options, console)
+    return console.status

@@ -1,0 +1,58 @@
+"""`sacschema diff`"""
+
+import sys
+
+from sacschema.archive.comparing import diff_files
+from sacschema.cli.arguments import Parser
+from sacschema.cli.console import FAILED, Console, UsageError
+from sacschema.sac.comparing import TOLERANCE, BlockDifference
+from sacschema.sac.field_text import shown_value
+from sacschema.support.rows import write_json_array
+
+
+def parser() -> Parser:
+    made = Parser(
+        "diff",
+        "Compare two SAC files, or two sets of them, whatever their forms. Exits with 1 if they differ.",
+    )
+    made.add_argument("first", metavar="A", help="a file, folder, glob or @list")
+    made.add_argument("second", metavar="B", help="likewise; files pair up by their names")
+    made.add_argument(
+        "--tolerance", type=float, default=TOLERANCE, help="samples closer than this are equal (%(default)s)"
+    )
+    made.add_argument("--json", action="store_true", help="print a JSON array with one object a pair")
+    return made
+
+
+def _block_line(block: BlockDifference) -> str:
+    first, second = block.lengths
+    parts = [f"{first} values against {second}"] * (first != second)
+    if block.differing:
+        parts.append(
+            f"{block.differing} of {min(block.lengths)} samples differ, the first at index {block.first_index}; "
+            f"largest difference {block.largest:.6g}, rms {block.rms:.6g}"
+        )
+    return f"{block.name}: {'; '.join(parts)}"
+
+
+def run(arguments: list[str]) -> int:
+    options, console = parser().parse(arguments), Console()
+    if not options.tolerance >= 0:
+        raise UsageError("the tolerance must not be negative")
+    outcomes = diff_files(options.first, options.second, options.tolerance)
+    pairs = []
+    for outcome in console.results(outcomes):
+        other, difference = outcome.result
+        console.status = FAILED if difference else console.status
+        if options.json:
+            listed = {key: [item._asdict() for item in items] for key, items in difference._asdict().items()}
+            pairs.append({"first": outcome.path, "second": other, "equal": not difference, **listed})
+        elif difference:
+            console.result(f"{outcome.path} | {other}")
+            for name, first, second in difference.fields:
+                console.result(f"{name}: {shown_value(first)} | {shown_value(second)}")
+            for block in difference.blocks:
+                console.result(_block_line(block))
+    if options.json:
+        write_json_array(sys.stdout, pairs)
+    return console.status

@@ -1,0 +1,149 @@
+"""`sacschema mseed2sac`"""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from sacschema import __version__, mseed
+from sacschema.archive.finding import find_files
+from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.cli.mseed2sac_arguments import split_arguments, usage
+from sacschema.mseed.headers import Batch
+from sacschema.mseed.options import parse_coordinates
+from sacschema.support.atomic import make_folder
+from sacschema.support.listfile import read_list
+
+VERSION = f"mseed2sac version: 2.3 (sacschema {__version__})"
+_FORMS: dict[str, dict[str, Any]] = {
+    "1": {"alpha": True},
+    "2": {"byteorder": sys.byteorder},
+    "3": {"byteorder": "little"},
+    "4": {"byteorder": "big"},
+}
+_PLAIN_OPTIONS: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "-N": ("network", str),
+    "-S": ("station", str),
+    "-L": ("location", str),
+    "-C": ("channel", str),
+    "-i": ("each_file", lambda _: True),
+    "-ic": ("each_channel", lambda _: True),
+    "-dr": ("derive_rate", lambda _: True),
+    "--name": ("name", str),
+    "--fill-gaps": ("fill_gaps", float),
+    "--max-gap": ("max_gap", float),
+    "--min-samples": ("min_samples", int),
+    "--sac-version": ("version", int),
+    "--jobs": ("jobs", int),
+}
+
+
+class _ConsoleReporter(mseed.Reporter):
+    def __init__(self, console: Console, verbosity: int) -> None:
+        super().__init__()
+        self.console, self.verbosity = console, verbosity
+
+    def warn(self, message: str) -> None:
+        self.console.warn(message)
+
+    def fail(self, message: str) -> None:
+        self.console.fail(message)
+
+    def note(self, message: str) -> None:
+        if self.verbosity:
+            self.console.say(message)
+
+    def records(self, batch: Batch) -> None:
+        for row in batch.rows if self.verbosity > 1 else ():
+            channel = batch.channels[row["channel"]]
+            self.console.say(
+                f"{channel}, {channel.quality}, byte {row['offset']}, {row['length']} bytes, "
+                f"{row['samples']} samples, {row['rate']:g} Hz, {row['start'].astype('M8[ns]')}"
+            )
+
+
+def _options(flags: list[tuple[str, str]], console: Console) -> mseed.Options:
+    given = dict(flags)  # The last of each wins.
+    if given.get("-f", "2") not in _FORMS:
+        raise UsageError(f"-f takes {', '.join(_FORMS)}, not {given['-f']!r}")
+    values = dict(_FORMS[given.get("-f", "2")])
+    for flag in given.keys() & _PLAIN_OPTIONS:
+        name, convert = _PLAIN_OPTIONS[flag]
+        try:
+            values[name] = convert(given[flag])
+        except ValueError:
+            raise UsageError(f"{flag} takes a number, not {given[flag]!r}") from None
+    with as_usage():
+        if "-k" in given:
+            values["latitude"], values["longitude"] = parse_coordinates(given["-k"], console.warn)
+        if "-E" in given:
+            values["event"] = mseed.parse_event(given["-E"], console.warn)
+        mseed.Options(**values).checked()
+    if "-M" in given:
+        lines = [value for flag, value in flags if flag == "-M"]
+        values["metadata"] = mseed.parse_metadata(lines, "-msi" in given, name="-M", warn=console.warn)
+    if "-m" in given:
+        from_file = mseed.read_metadata(given["-m"], "-msi" in given, warn=console.warn)
+        values["metadata"] = [*values.get("metadata", ()), *from_file]
+    if "-l" in given:
+        values["selections"] = mseed.read_selections(given["-l"], warn=console.warn)
+    return mseed.Options(**values)
+
+
+def _sources(inputs: list[str], match: str | None) -> Iterator[Any]:
+    """As in mseed2sac, listed files come after those that are named, and stdin is read once."""
+    lists = [word for word in inputs if word.startswith("@") and not os.path.lexists(word)]
+    for position, word in enumerate(inputs):
+        if word == "-":
+            yield from [sys.stdin.buffer] * (position == inputs.index("-"))
+        elif word not in lists:
+            yield from find_files(word, match)
+    for word in lists:
+        yield from find_files(read_list(word[1:], leading_words=2), match)
+
+
+def _on_cluster(
+    sources: list[Any], given: dict[str, str], options: mseed.Options, console: Console
+) -> Iterator[Any]:
+    from sacschema.archive import mseed_to_sac, open_executor
+
+    with open_executor(scheduler=given["--scheduler"]) as executor:
+        folder, overwrite = given.get("--output-dir", ""), "-O" in given
+        for outcome in mseed_to_sac(
+            sources, folder, overwrite=overwrite, executor=executor, **options._asdict()
+        ):
+            if console.report(outcome):
+                yield from outcome.result or ()
+
+
+def run(arguments: list[str]) -> int:
+    flags, inputs = split_arguments(arguments)
+    given, console = dict(flags), Console()
+    if given.keys() & {"-V", "-h", "-H", "--help"}:
+        text = VERSION if "-V" in given else usage(everything="-h" not in given)
+        print(text, file=sys.stdout if "--help" in given else sys.stderr)
+        return 0
+    if not inputs:
+        raise UsageError("no input files were given; -h shows the usage")
+    zips = [(value, flag == "-z") for flag, value in flags if flag in ("-z", "-z0")]
+    if "--scheduler" in given and (zips or "-" in inputs):
+        raise UsageError("--scheduler works on files, not with stdin or a ZIP archive")
+    reporter = _ConsoleReporter(console, flags.count(("-v", "")))
+    reporter.note(VERSION)
+    options, sources = _options(flags, console), list(_sources(inputs, given.get("--match")))
+    named, folder = mseed.convert_named(sources, options, reporter), given.get("--output-dir", "")
+    if "--scheduler" in given:
+        written = _on_cluster(sources, given, options, console)
+    elif zips:
+        target, compress = zips[-1]
+        if folder and target != "-":
+            make_folder(folder)
+        reporter.note(f"Writing ZIP archive to {target}")
+        written = mseed.write_zip(
+            named, sys.stdout.buffer if target == "-" else os.path.join(folder, target), compress
+        )
+    else:
+        written = mseed.write_files(named, reporter, folder, "-O" in given)
+    for path, samples in console.track(written):
+        console.say(f"Wrote {samples} samples to {path}")
+    return console.status

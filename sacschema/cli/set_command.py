@@ -1,0 +1,46 @@
+"""`sacschema set`"""
+
+import os
+import re
+
+from sacschema.archive.editing import edit_files, edit_from_table
+from sacschema.archive.running import open_executor
+from sacschema.cli.arguments import Parser
+from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.sac.field_text import parse_assignments, shown_value
+
+
+def parser() -> Parser:
+    made = Parser(
+        "set",
+        "Change header fields in place, as in: set stla=34.9 kstnm=ANMO o=2020-03-01T11:59:58 t0=undef FILE...",
+    )
+    made.add_files("*", "NAME=VALUE|FILE")
+    made.add_argument(
+        "--from", dest="table", metavar="CSV", help="apply a table of edits that has a path column"
+    )
+    made.add_argument("-n", "--dry-run", action="store_true", help="show the changes and write nothing")
+    made.add_argument("--force", action="store_true", help="change files whose lovrok is false too")
+    made.add_workers()
+    return made
+
+
+def run(arguments: list[str]) -> int:
+    options, console = parser().parse(arguments), Console()
+    assignments = [word for word in options.files if re.match(r"\w+=", word) and not os.path.lexists(word)]
+    files = [word for word in options.files if word not in assignments]
+    if bool(options.files) if options.table else not (assignments and files):
+        raise UsageError("give NAME=VALUE pairs and files, or --from and nothing else")
+    with open_executor(options.jobs, options.scheduler) as executor:
+        common = {"force": options.force, "dry_run": options.dry_run, "executor": executor}
+        if options.table:
+            outcomes = edit_from_table(options.table, **common)
+        else:
+            with as_usage():
+                outcomes = edit_files(files, parse_assignments(assignments), match=options.match, **common)
+        for outcome in console.results(outcomes):
+            for name, old, new in outcome.result:
+                console.result(f"{outcome.path}: {name}: {shown_value(old)} -> {shown_value(new)}")
+    if options.dry_run:
+        console.say("dry run: nothing was written")
+    return console.status

@@ -1,0 +1,60 @@
+"""`sacschema table`"""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator
+
+from sacschema.archive.columns import resolve_columns
+from sacschema.archive.running import open_executor
+from sacschema.archive.scanning import scan_chunks
+from sacschema.archive.table import HeaderTable
+from sacschema.archive.table_output import FORMATS, write_table
+from sacschema.cli.arguments import Parser
+from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.layout import load_layout
+from sacschema.sac.format import format_of
+
+DEFAULT_FIELDS = "knetwk,kstnm,khole,kcmpnm,starttime,delta,npts"
+
+
+def parser() -> Parser:
+    made = Parser("table", "Put the headers of many SAC files into one table. Samples are not read.")
+    made.add_files()
+    made.add_argument(
+        "-f", "--fields", default=DEFAULT_FIELDS, metavar="A,B,C",
+        help="header fields, reftime, starttime, endtime, kzdate, kztime, frequency; or all (default: %(default)s)",
+    )  # fmt: skip
+    made.add_argument(
+        "--format", choices=FORMATS, help="default: by the output's name; table on a terminal; else csv"
+    )
+    made.add_argument("-o", "--output", metavar="FILE", help="write here and not to stdout")
+    made.add_schema()
+    made.add_workers()
+    return made
+
+
+def _reported(console: Console, tables: Iterable[HeaderTable]) -> Iterator[HeaderTable]:
+    for table in tables:
+        for warning in table.warnings:
+            console.warn(warning)
+        for error in table.errors:
+            console.fail(error.message)
+        yield table
+
+
+def run(arguments: list[str]) -> int:
+    options, console = parser().parse(arguments), Console()
+    layout = load_layout(options.schema) if options.schema else None
+    with as_usage():
+        fields = resolve_columns(format_of(layout), None if options.fields == "all" else options.fields)
+    to_terminal = not options.output and sys.stdout.isatty()
+    extension = os.path.splitext(options.output or "")[1][1:].lower()
+    format = options.format or (extension if extension in FORMATS else "table" if to_terminal else "csv")
+    if format == "parquet" and to_terminal:
+        raise UsageError("Parquet is binary; name a file with --output")
+    with open_executor(options.jobs, options.scheduler) as executor:
+        tables = scan_chunks(options.files, fields, executor=executor, match=options.match, layout=layout)
+        if not to_terminal:  # There the rows show the progress, and a bar would cut through them.
+            tables = console.track(tables, lambda table: len(table) + len(table.errors))
+        write_table(_reported(console, tables), options.output or sys.stdout.buffer, format)
+    return console.status
