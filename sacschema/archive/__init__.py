@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from sacschema.archive.checking import check_files
     from sacschema.archive.comparing import diff_files
     from sacschema.archive.converting import convert_files
-    from sacschema.archive.from_cybershake import cybershake_to_sac
     from sacschema.archive.editing import edit_files, edit_from_table
     from sacschema.archive.finding import find_files
+    from sacschema.archive.from_cybershake import cybershake_to_sac
     from sacschema.archive.from_mseed import mseed_to_sac
     from sacschema.archive.plotting import plot_files
     from sacschema.archive.running import Outcome, open_executor

@@ -43,9 +43,7 @@ def resolve_columns(format: SacFormat, fields: str | Iterable[str] | None) -> tu
     if fields is None:
         return tuple(format.header.fields)
     names = [name for name in fields.split(",") if name.strip()] if isinstance(fields, str) else fields
-    return tuple(
-        name for name in dict.fromkeys(resolve_column(format, name) for name in names) if name != "path"
-    )
+    return tuple(name for name in dict.fromkeys(resolve_column(format, name) for name in names) if name != "path")
 
 
 def map_distinct(convert: Callable[[Any], Any], values: Any) -> Any:

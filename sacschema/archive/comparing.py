@@ -24,9 +24,7 @@ def _by_name(paths: Paths, failures: list[Any]) -> dict[str, str]:
     return named
 
 
-def diff_files(
-    first: Paths, second: Paths, tolerance: float = TOLERANCE
-) -> Iterator[Outcome[tuple[str, Difference]]]:
+def diff_files(first: Paths, second: Paths, tolerance: float = TOLERANCE) -> Iterator[Outcome[tuple[str, Difference]]]:
     """For each file of `first`, its partner and how they differ. Beyond one a side, files pair up by name."""
     items: list[Any] = []
     left, right = _by_name(first, items), _by_name(second, items)

@@ -46,16 +46,12 @@ def _plan(paths: Paths, match: str | None, output: str | None, output_dir: str |
         place = os.path.realpath(target)
         if place in taken:
             if real[taken[place]] != real[path]:
-                items.append(
-                    Failure(path, f"{path}: not converted, as {target} is the output of {taken[place]}")
-                )
+                items.append(Failure(path, f"{path}: not converted, as {target} is the output of {taken[place]}"))
         elif place in inputs and place != real[path]:
             items.append(Failure(path, f"{path}: not converted, as {target} is another input"))
         else:
             taken[place] = path
-            items.append(
-                (path, {"target": None if target == path else os.path.abspath(target), "shown": target})
-            )
+            items.append((path, {"target": None if target == path else os.path.abspath(target), "shown": target}))
     return items
 
 

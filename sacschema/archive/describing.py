@@ -37,9 +37,7 @@ class Description(NamedTuple):
     """The same for people."""
 
 
-def describe(
-    source: Source, warn: Warn, undefined: bool = False, layout: Layout | None = None
-) -> Description:
+def describe(source: Source, warn: Warn, undefined: bool = False, layout: Layout | None = None) -> Description:
     """A SAC file's form, true block sizes, header and footer; or a CyberShake file's records."""
     if isinstance(source, str) and holds_cybershake(source):
         return describe_cybershake(source, warn)
@@ -59,8 +57,7 @@ def describe(
         "starttime": trace.starttime,
         "endtime": trace.endtime,
         "header": trace.to_dict(undefined),
-        "footer": contents.footer
-        and kept({name: read(contents.footer) for name, read in footer.readers.items()}),
+        "footer": contents.footer and kept({name: read(contents.footer) for name, read in footer.readers.items()}),
     }
     return Description(facts, _lines(contents, undefined))
 
@@ -70,13 +67,8 @@ def describe_cybershake(source: Source, warn: Warn, **hints: Any) -> Description
 
     records = read_headers(source, warn=warn, **hints)
     kind = records[0]["kind"]
-    columns = [
-        name for name, value in records[0].items() if value is not None and name not in ("kind", "padding")
-    ]
-    rows = [
-        [shortest(row[name]) if isinstance(row[name], float) else row[name] for name in columns]
-        for row in records
-    ]
+    columns = [name for name, value in records[0].items() if value is not None and name not in ("kind", "padding")]
+    rows = [[shortest(row[name]) if isinstance(row[name], float) else row[name] for name in columns] for row in records]
     table = io.StringIO()
     write_aligned(table, columns, [rows])
     lines = [
@@ -94,9 +86,7 @@ def _lines(contents: Contents, undefined: bool) -> Iterator[str]:
         rows = []
         if group == "time":
             moments = {name: getattr(trace, name) for name in ("reftime", "starttime", "endtime")}
-            rows = [
-                (name, value_text(at), "") for name, at in moments.items() if at and not contents.is_spectrum
-            ]
+            rows = [(name, value_text(at), "") for name, at in moments.items() if at and not contents.is_spectrum]
         for field in schema.header.fields:
             value = contents.get(field.name)
             if field.group != group or (value is None and not undefined):

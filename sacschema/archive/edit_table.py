@@ -45,14 +45,8 @@ def read_edit_table(source: Source) -> list[EditRow]:
             cells = split_row(line, delimiter)
             if not any(cells) or line.startswith("# ") or [cell.lower() for cell in cells] == columns:
                 continue
-            if any(
-                cell
-                for column, cell in zip([*columns, *[""] * len(cells)], cells, strict=False)
-                if not column
-            ):
-                raise FieldError(
-                    "a cell stands under no column name; quote any cell that holds the separator"
-                )
+            if any(cell for column, cell in zip([*columns, *[""] * len(cells)], cells, strict=False) if not column):
+                raise FieldError("a cell stands under no column name; quote any cell that holds the separator")
             given = {column: cell for column, cell in zip(columns, cells, strict=False) if column}
             if not (path := given.pop("path", "")):
                 raise FieldError("the path is empty")
@@ -63,9 +57,7 @@ def read_edit_table(source: Source) -> list[EditRow]:
         raise FormatError(f"{name}, line {number}: {error}") from None
     if not columns:
         raise FormatError(f"{name}: no line names the columns; one of them must be 'path'")
-    commas = uses_decimal_commas(
-        [cell for row in rows.values() for cell in row.cells.values()], delimiter == ";"
-    )
+    commas = uses_decimal_commas([cell for row in rows.values() for cell in row.cells.values()], delimiter == ";")
     return [row._replace(decimal_comma=commas) for row in rows.values()]
 
 

@@ -72,8 +72,8 @@ def edit_from_table(
     job = functools.partial(_edit_one, force=force, dry_run=dry_run)
     edited = map_files(job, [(plan.path, {"fields": plan.result}) for plan in plans if plan.result], executor)
     return (
-        (
-            next(edited) if plan.result else Outcome(plan.path, None if plan.error else [], (), plan.error)
-        )._replace(warnings=plan.warnings)
+        (next(edited) if plan.result else Outcome(plan.path, None if plan.error else [], (), plan.error))._replace(
+            warnings=plan.warnings
+        )
         for plan in plans
     )

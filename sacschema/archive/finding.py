@@ -50,9 +50,7 @@ def _expand(path: str, match: str | None) -> Iterator[tuple[str | Failure, str |
     if path.startswith("@"):
         listed: Iterable[str | Failure] = read_list(path[1:])
     elif any(character in path for character in "*?[") and "\0" not in path:
-        listed = sorted(glob.glob(path, recursive=True)) or [
-            Failure(path, f"{path}: no file matches this pattern")
-        ]
+        listed = sorted(glob.glob(path, recursive=True)) or [Failure(path, f"{path}: no file matches this pattern")]
         if "**" in path:  # It has named the files in every folder already.
             listed = [found for found in listed if isinstance(found, Failure) or not os.path.isdir(found)]
     else:

@@ -62,6 +62,4 @@ def cybershake_to_sac(
     validate_fields(fields or {})
     wanted = None if variations is None else set(variations)
     produce = functools.partial(_produce, units=units, fields=fields or {}, wanted=wanted, hints=hints)
-    return convert_each(
-        produce, find_files(paths, match), OutputFolder(checked_path(output_dir), overwrite), executor
-    )
+    return convert_each(produce, find_files(paths, match), OutputFolder(checked_path(output_dir), overwrite), executor)

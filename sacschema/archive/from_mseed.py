@@ -51,6 +51,4 @@ def mseed_to_sac(
     """
     chosen = Options(**options).checked()
     produce = functools.partial(_produce, options=chosen._replace(jobs=1) if executor else chosen)
-    return convert_each(
-        produce, find_files(paths, match), OutputFolder(checked_path(output_dir), overwrite), executor
-    )
+    return convert_each(produce, find_files(paths, match), OutputFolder(checked_path(output_dir), overwrite), executor)

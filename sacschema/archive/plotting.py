@@ -39,9 +39,7 @@ def _panels(path: str, warn: Warn, variations: list[int] | None, hints: dict[str
             )
         ]
     if not variations and len(records) > (shown := MAX_PANELS // 4):
-        warn(
-            f"{path}: drawing the first {shown} of {len(records)} variations; choose others with --variations"
-        )
+        warn(f"{path}: drawing the first {shown} of {len(records)} variations; choose others with --variations")
         records = records[:shown]
     return [(PANEL_HEIGHT, functools.partial(draw_seismogram, record=record)) for record in records]
 
@@ -68,15 +66,11 @@ def plot_files(
     if not files:
         raise SacError("there are no files to draw")
     if section is None:
-        section = len(files) > MAX_PANELS // 4 and any(
-            outcome.result for outcome in map_files(_line, files[:3])
-        )
+        section = len(files) > MAX_PANELS // 4 and any(outcome.result for outcome in map_files(_line, files[:3]))
     if not section and len(files) > MAX_PANELS:
-        raise FieldError(
-            f"{len(files)} files are too many for a panel each (at most {MAX_PANELS}); use --section"
-        )
+        raise FieldError(f"{len(files)} files are too many for a panel each (at most {MAX_PANELS}); use --section")
     job = _line if section else functools.partial(_panels, variations=variations, hints=hints)
-    outcomes, results = [], []
+    outcomes, results = list[Outcome[None]](), list[Any]()
     for outcome in watch(map_files(job, files)):
         outcomes.append(Outcome(outcome.path, None, outcome.warnings, outcome.error))
         results += [] if outcome.result is None else [outcome.result] if section else outcome.result

@@ -36,9 +36,7 @@ def map_chunks(
     """`work(chunk, the caller's folder)` for each chunk of at most `size` items, in order."""
     remaining, folder = iter(items), os.getcwd()
     # Chunks start small, so that a few large files spread over the workers too.
-    sizes = (
-        size if executor is None else min(size, 1 << min(number // 4, 20)) for number in itertools.count()
-    )
+    sizes = (size if executor is None else min(size, 1 << min(number // 4, 20)) for number in itertools.count())
     chunks = iter(lambda: list(itertools.islice(remaining, next(sizes))), [])
     if executor is None:
         yield from (work(chunk, folder) for chunk in chunks)

@@ -37,9 +37,7 @@ def scan(
     layout: Layout | None = None,
 ) -> HeaderTable:
     """A table of the headers of files, folders, globs and @lists. A bad file goes into its `errors`."""
-    table = HeaderTable.concatenate(
-        list(scan_chunks(paths, fields, executor=executor, match=match, layout=layout))
-    )
+    table = HeaderTable.concatenate(list(scan_chunks(paths, fields, executor=executor, match=match, layout=layout)))
     for warning in table.warnings:
         issue_warning(warning)
     return table
@@ -70,21 +68,17 @@ def table_of(contents: Contents, fields: tuple[str, ...]) -> HeaderTable:
     return HeaderTable(format.layout, fields, [""], stored, [], [])
 
 
-def _scan_chunk(
-    layout: Layout | None, fields: tuple[str, ...], chunk: list[str | Failure], folder: str
-) -> HeaderTable:
+def _scan_chunk(layout: Layout | None, fields: tuple[str, ...], chunk: list[str | Failure], folder: str) -> HeaderTable:
     format, locate = format_of(layout), locator(folder)
     located = [locate(item) if isinstance(item, str) else "" for item in chunk]
     headers, footers, sizes = _read_ends(format, located)
     ordinary, double = _sort_out(format, headers, footers, sizes)
-    errors, warnings, usable = [], [], np.ones(len(chunk), bool)
+    errors, warnings, usable = [], list[str](), np.ones(len(chunk), bool)
 
     def read_one(path: str, warn: Warn) -> Contents:
         return read_contents(path, format, samples=False, warn=warn)
 
-    for index in np.flatnonzero(
-        ~ordinary
-    ).tolist():  # Text, damaged and foreign files take the general reader.
+    for index in np.flatnonzero(~ordinary).tolist():  # Text, damaged and foreign files take the general reader.
         item = chunk[index]
         outcome = attempt(read_one, item, located[index]) if isinstance(item, str) else None
         if outcome and outcome.result:
@@ -118,9 +112,7 @@ def _read_ends(format: SacFormat, paths: list[str]) -> tuple[Any, Any, Any]:
     header_size, footer_size, version = format.header.size, format.footer.size, format.header.fields["nvhdr"]
     start, end = version.offset, version.offset + version.size
     orders: tuple[ByteOrder, ...] = ("little", "big")
-    with_footer = {
-        number.to_bytes(version.size, order) for number in format.footer_versions for order in orders
-    }
+    with_footer = {number.to_bytes(version.size, order) for number in format.footer_versions for order in orders}
     no_header, no_footer = bytes(header_size), bytes(footer_size)
     open_file, seek, read_at, close = os.open, os.lseek, getattr(os, "pread", _read_at), os.close
     headers, footers, sizes = [], [], []
@@ -190,9 +182,7 @@ def _sort_out(format: SacFormat, headers: Any, footers: Any, sizes: Any) -> tupl
     return ordinary, double
 
 
-def _stored(
-    format: SacFormat, fields: tuple[str, ...], headers: Any, footers: Any, double: Any
-) -> dict[str, Any]:
+def _stored(format: SacFormat, fields: tuple[str, ...], headers: Any, footers: Any, double: Any) -> dict[str, Any]:
     records, doubles = _records(format, headers, footers)
     stored = {"_double": double, "_steps": np.full(len(records), np.nan)}
     for name in {needed for field in fields for needed in DERIVED.get(field, (field,))}:

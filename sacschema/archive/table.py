@@ -61,11 +61,7 @@ class HeaderTable:
         name = resolve_column(format, name)
         if name not in self._decoded:
             try:
-                column = (
-                    np.array(self._paths, object)
-                    if name == "path"
-                    else decode_column(format, self._stored, name)
-                )
+                column = np.array(self._paths, object) if name == "path" else decode_column(format, self._stored, name)
             except KeyError:
                 raise UnknownFieldError(f"{name} is not among the fields that were scanned") from None
             self._decoded[name] = column
@@ -85,23 +81,16 @@ class HeaderTable:
             column = column.copy()
             column[single] = column.data[single].astype(np.float32).astype(str).astype(np.float64)
         values: list[Any] = column.tolist()
-        return (
-            [moment and moment.replace(tzinfo=UTC) for moment in values] if name in TIME_COLUMNS else values
-        )
+        return [moment and moment.replace(tzinfo=UTC) for moment in values] if name in TIME_COLUMNS else values
 
     def _for_export(self, name: str) -> Any:
         """The column with enums by name, and with text that is valid Unicode."""
         field = format_of(self._layout).header.fields.get(name)
         if name == "path":
-            return np.array(
-                [path.encode("utf-8", "backslashreplace").decode() for path in self._paths], object
-            )
+            return np.array([path.encode("utf-8", "backslashreplace").decode() for path in self._paths], object)
         if field and field.type in ("enum", "bytes"):
             return np.array(
-                [
-                    None if value is None else getattr(value, "name", str(value))
-                    for value in self._values(name)
-                ],
+                [None if value is None else getattr(value, "name", str(value)) for value in self._values(name)],
                 object,
             )
         return self[name]
@@ -116,9 +105,7 @@ class HeaderTable:
                 return pandas.array(column, dtype="string")
             if column.dtype.kind == "M":
                 return pandas.Series(column.data).dt.tz_localize("UTC")
-            return nullable.get(column.dtype.kind, pandas.arrays.IntegerArray)(
-                column.data, column.mask, copy=True
-            )
+            return nullable.get(column.dtype.kind, pandas.arrays.IntegerArray)(column.data, column.mask, copy=True)
 
         return pandas.DataFrame({name: convert(self._for_export(name)) for name in self.columns})
 

@@ -20,16 +20,12 @@ class Parser(argparse.ArgumentParser):
 
     def add_files(self, nargs: str = "+", metavar: str = "FILE") -> None:
         self.add_argument("files", nargs=nargs, metavar=metavar, help="files, folders, globs or @lists")
-        self.add_argument(
-            "--match", metavar="GLOB", help="in folders, take only the names that fit, as in '*.SAC'"
-        )
+        self.add_argument("--match", metavar="GLOB", help="in folders, take only the names that fit, as in '*.SAC'")
 
     def add_workers(self) -> None:
         workers = self.add_mutually_exclusive_group()
         workers.add_argument("-j", "--jobs", type=positive_integer, metavar="N", help="work in N processes")
-        workers.add_argument(
-            "--scheduler", metavar="ADDRESS", help="work on the Dask cluster at this address"
-        )
+        workers.add_argument("--scheduler", metavar="ADDRESS", help="work on the Dask cluster at this address")
 
     def add_schema(self) -> None:
         self.add_argument("--schema", metavar="YAML", help="use your own table of the format")
@@ -41,13 +37,9 @@ class Parser(argparse.ArgumentParser):
         group.add_argument(
             "--periods", type=positive_integer, metavar="N", help="values a component, for headerless PSA"
         )
-        group.add_argument(
-            "--nt", type=positive_integer, help="samples a component, for headerless seismograms"
-        )
+        group.add_argument("--nt", type=positive_integer, help="samples a component, for headerless seismograms")
         group.add_argument("--dt", type=float, help="time step, for headerless seismograms")
-        group.add_argument(
-            "--byteorder", choices=("little", "big"), help="for headerless files (default: little)"
-        )
+        group.add_argument("--byteorder", choices=("little", "big"), help="for headerless files (default: little)")
 
     def add_variations(self, required: bool = False) -> None:
         self.add_argument(
@@ -57,9 +49,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def cybershake_hints(options: argparse.Namespace) -> dict[str, Any]:
-    return {
-        name: getattr(options, name) for name in ("kind", "components", "periods", "nt", "dt", "byteorder")
-    }
+    return {name: getattr(options, name) for name in ("kind", "components", "periods", "nt", "dt", "byteorder")}
 
 
 def positive_integer(text: str) -> int:
@@ -72,11 +62,7 @@ def _id_list(text: str) -> list[int]:
     ids: list[int] = []
     for part in text.split(","):
         first, _, last = part.strip().partition("-")
-        if (
-            not (first + last).isdecimal()
-            or not first
-            or not 0 <= int(last or first) - int(first) < 1_000_000
-        ):
+        if not (first + last).isdecimal() or not first or not 0 <= int(last or first) - int(first) < 1_000_000:
             raise argparse.ArgumentTypeError(f"expected ids such as 0,4,10-19, found {text!r}")
         ids += range(int(first), int(last or first) + 1)
     return ids

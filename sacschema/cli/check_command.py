@@ -16,12 +16,8 @@ def parser() -> Parser:
     made.add_files()
     made.add_argument("--json", action="store_true", help="print a JSON array with one object a finding")
     made.add_argument("--fix", action="store_true", help="repair what has one right answer")
-    made.add_argument(
-        "--prefer", choices=("header", "footer"), help="with --fix: who is right about a stale footer"
-    )
-    made.add_argument(
-        "--force", action="store_true", help="with --fix: repair files whose lovrok is false too"
-    )
+    made.add_argument("--prefer", choices=("header", "footer"), help="with --fix: who is right about a stale footer")
+    made.add_argument("--force", action="store_true", help="with --fix: repair files whose lovrok is false too")
     made.add_workers()
     return made
 

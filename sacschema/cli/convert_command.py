@@ -11,9 +11,7 @@ from sacschema.sac.format import DEFAULT_FORMAT
 
 
 def parser() -> Parser:
-    made = Parser(
-        "convert", "Write SAC files in another version, byte order or form. What is not given is kept."
-    )
+    made = Parser("convert", "Write SAC files in another version, byte order or form. What is not given is kept.")
     made.add_files()
     target = made.add_mutually_exclusive_group(required=True)
     target.add_argument("-o", "--output", metavar="FILE", help="write the one input here")
@@ -22,9 +20,7 @@ def parser() -> Parser:
     made.add_argument("--version", "--sac-version", type=int, metavar="6|7", help="the header version")
     made.add_argument("--byteorder", choices=("little", "big"), help="the byte order; implies --binary")
     form = made.add_mutually_exclusive_group()
-    form.add_argument(
-        "--text", "--alpha", dest="alpha", action="store_const", const=True, help="alphanumeric"
-    )
+    form.add_argument("--text", "--alpha", dest="alpha", action="store_const", const=True, help="alphanumeric")
     form.add_argument("--binary", dest="alpha", action="store_const", const=False, help="binary")
     made.add_workers()
     return made

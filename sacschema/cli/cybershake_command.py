@@ -37,25 +37,15 @@ def parser(action: str) -> Parser:
     else:
         made.add_variations(required=action == "extract")
     if action == "table":
-        made.add_argument(
-            "--format", choices=("csv", "json", "jsonl", "table"), default="csv", help="default: csv"
-        )
-        made.add_argument(
-            "--json", dest="format", action="store_const", const="json", help="the same as --format json"
-        )
-        made.add_argument(
-            "--units", default="cm/s2", metavar="cm/s2|g", help="of accelerations (default: cm/s2)"
-        )
+        made.add_argument("--format", choices=("csv", "json", "jsonl", "table"), default="csv", help="default: csv")
+        made.add_argument("--json", dest="format", action="store_const", const="json", help="the same as --format json")
+        made.add_argument("--units", default="cm/s2", metavar="cm/s2|g", help="of accelerations (default: cm/s2)")
     if action == "extract":
         made.add_argument("-o", "--output", required=True, metavar="FILE", help="the new file")
     if action == "to-sac":
         made.add_argument("--output-dir", default="", metavar="DIR", help="default: the current folder")
-        made.add_argument(
-            "--overwrite", action="store_true", help="replace earlier files, not add -1, -2 to names"
-        )
-        made.add_argument(
-            "--units", choices=VELOCITY_UNITS, default="cm/s", help="nm/s scales, and sets idep to IVEL"
-        )
+        made.add_argument("--overwrite", action="store_true", help="replace earlier files, not add -1, -2 to names")
+        made.add_argument("--units", choices=VELOCITY_UNITS, default="cm/s", help="nm/s scales, and sets idep to IVEL")
         made.add_argument("--stla", type=float, metavar="DEGREES", help="the station's latitude")
         made.add_argument("--stlo", type=float, metavar="DEGREES", help="the station's longitude")
         made.add_argument("--origin", metavar="TIME", help="the origin time, as in 2020-03-01T11:59:58")
@@ -66,9 +56,7 @@ def parser(action: str) -> Parser:
 
 def _list(options: argparse.Namespace, console: Console) -> None:
     job = functools.partial(describe_cybershake, **cybershake_hints(options))
-    show_descriptions(
-        console, console.results(map_files(job, find_files(options.files, options.match))), options.json
-    )
+    show_descriptions(console, console.results(map_files(job, find_files(options.files, options.match))), options.json)
 
 
 def _table(options: argparse.Namespace, console: Console) -> None:
@@ -85,13 +73,9 @@ def _table(options: argparse.Namespace, console: Console) -> None:
         ]
 
     columns = ("path", "record", *cybershake.Measure._fields)
-    batches = (
-        each.result for each in console.results(map_files(job, find_files(options.files, options.match)))
-    )
+    batches = (each.result for each in console.results(map_files(job, find_files(options.files, options.match))))
     if options.format == "json":
-        rows.write_json_array(
-            sys.stdout, (dict(zip(columns, row, strict=True)) for batch in batches for row in batch)
-        )
+        rows.write_json_array(sys.stdout, (dict(zip(columns, row, strict=True)) for batch in batches for row in batch))
     else:
         rows.WRITERS[options.format](sys.stdout, columns, batches)
 

@@ -13,9 +13,7 @@ from sacschema.support.rows import write_json_array
 
 
 def parser() -> Parser:
-    made = Parser(
-        "list", "Show each SAC file's header and footer by subject, or a CyberShake file's records."
-    )
+    made = Parser("list", "Show each SAC file's header and footer by subject, or a CyberShake file's records.")
     made.add_files()
     made.add_argument("--all", action="store_true", help="show undefined fields too")
     made.add_argument("--json", action="store_true", help="print a JSON array with one object a file")
@@ -30,17 +28,13 @@ def run(arguments: list[str]) -> int:
     def job(path: str, warn: Any) -> Any:
         return describe(sys.stdin.buffer if path == "-" else path, warn, undefined=options.all, layout=layout)
 
-    show_descriptions(
-        console, console.results(map_files(job, find_files(options.files, options.match))), options.json
-    )
+    show_descriptions(console, console.results(map_files(job, find_files(options.files, options.match))), options.json)
     return console.status
 
 
 def show_descriptions(console: Console, outcomes: Any, as_json: bool) -> None:
     if as_json:
-        write_json_array(
-            sys.stdout, ({"path": each.path, **each.result.facts} for each in outcomes), indent=2
-        )
+        write_json_array(sys.stdout, ({"path": each.path, **each.result.facts} for each in outcomes), indent=2)
         return
     for number, outcome in enumerate(outcomes):
         for line in (*[""] * bool(number), outcome.path, *outcome.result.lines):

@@ -41,9 +41,7 @@ FLAGS = {
     "--fill-gaps": Flag("VALUE", "fill gaps with this number, or nan"),
     "--max-gap": Flag("SECONDS", "the longest gap to fill (default: 3600)", False),
     "--min-samples": Flag("N", "skip series with fewer samples"),
-    "--sac-version": Flag(
-        "6|7", "7 keeps the exact rate of long files, but ObsPy cannot read it (default: 6)"
-    ),
+    "--sac-version": Flag("6|7", "7 keeps the exact rate of long files, but ObsPy cannot read it (default: 6)"),
     "--jobs": Flag("N", "decode in N threads (default: the cores, up to 8)"),
     "--scheduler": Flag("ADDRESS", "convert file by file, as with -i, on a Dask cluster", False),
     "--match": Flag("GLOB", "in folders, take only the names that fit", False),
@@ -52,18 +50,14 @@ FLAGS = {
 
 
 def usage(everything: bool) -> str:
-    lines = [
-        f"  {f'{name} {flag.value}':<22}{flag.help}"
-        for name, flag in FLAGS.items()
-        if everything or flag.common
-    ]
+    lines = [f"  {f'{name} {flag.value}':<22}{flag.help}" for name, flag in FLAGS.items() if everything or flag.common]
     inputs = "An input is a miniSEED 2 or 3 file, a folder, @LIST, or - for stdin."
     return "\n".join(["Usage: sacschema mseed2sac [options] input...", "", inputs, "", *lines])
 
 
 def split_arguments(arguments: list[str]) -> tuple[list[tuple[str, str]], list[str]]:
     """The flags with their values, in order, and the inputs."""
-    flags, inputs = [], []
+    flags, inputs = [], list[str]()
     words = iter(arguments)
     for word in words:
         name, equals, value = word.partition("=") if word.startswith("--") else (word, "", "")

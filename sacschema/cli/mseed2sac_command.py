@@ -102,16 +102,12 @@ def _sources(inputs: list[str], match: str | None) -> Iterator[Any]:
         yield from find_files(read_list(word[1:], leading_words=2), match)
 
 
-def _on_cluster(
-    sources: list[Any], given: dict[str, str], options: mseed.Options, console: Console
-) -> Iterator[Any]:
+def _on_cluster(sources: list[Any], given: dict[str, str], options: mseed.Options, console: Console) -> Iterator[Any]:
     from sacschema.archive import mseed_to_sac, open_executor
 
     with open_executor(scheduler=given["--scheduler"]) as executor:
         folder, overwrite = given.get("--output-dir", ""), "-O" in given
-        for outcome in mseed_to_sac(
-            sources, folder, overwrite=overwrite, executor=executor, **options._asdict()
-        ):
+        for outcome in mseed_to_sac(sources, folder, overwrite=overwrite, executor=executor, **options._asdict()):
             if console.report(outcome):
                 yield from outcome.result or ()
 
@@ -139,9 +135,7 @@ def run(arguments: list[str]) -> int:
         if folder and target != "-":
             make_folder(folder)
         reporter.note(f"Writing ZIP archive to {target}")
-        written = mseed.write_zip(
-            named, sys.stdout.buffer if target == "-" else os.path.join(folder, target), compress
-        )
+        written = mseed.write_zip(named, sys.stdout.buffer if target == "-" else os.path.join(folder, target), compress)
     else:
         written = mseed.write_files(named, reporter, folder, "-O" in given)
     for path, samples in console.track(written):

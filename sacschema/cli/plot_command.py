@@ -9,16 +9,10 @@ from sacschema.support.figures import require_window
 
 
 def parser() -> Parser:
-    made = Parser(
-        "plot", "Draw SAC or CyberShake files: a panel each or, for many, a record section by distance."
-    )
+    made = Parser("plot", "Draw SAC or CyberShake files: a panel each or, for many, a record section by distance.")
     made.add_files()
-    made.add_argument(
-        "-o", "--output", metavar="FILE", help="a .png, .svg or .pdf; without it, open a window"
-    )
-    made.add_argument(
-        "--section", action=argparse.BooleanOptionalAction, help="force or forbid a record section"
-    )
+    made.add_argument("-o", "--output", metavar="FILE", help="a .png, .svg or .pdf; without it, open a window")
+    made.add_argument("--section", action=argparse.BooleanOptionalAction, help="force or forbid a record section")
     made.add_variations()
     made.add_cybershake_hints()
     return made

@@ -16,9 +16,7 @@ def parser() -> Parser:
         "Change header fields in place, as in: set stla=34.9 kstnm=ANMO o=2020-03-01T11:59:58 t0=undef FILE...",
     )
     made.add_files("*", "NAME=VALUE|FILE")
-    made.add_argument(
-        "--from", dest="table", metavar="CSV", help="apply a table of edits that has a path column"
-    )
+    made.add_argument("--from", dest="table", metavar="CSV", help="apply a table of edits that has a path column")
     made.add_argument("-n", "--dry-run", action="store_true", help="show the changes and write nothing")
     made.add_argument("--force", action="store_true", help="change files whose lovrok is false too")
     made.add_workers()

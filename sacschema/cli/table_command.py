@@ -24,9 +24,7 @@ def parser() -> Parser:
         "-f", "--fields", default=DEFAULT_FIELDS, metavar="A,B,C",
         help="header fields, reftime, starttime, endtime, kzdate, kztime, frequency; or all (default: %(default)s)",
     )  # fmt: skip
-    made.add_argument(
-        "--format", choices=FORMATS, help="default: by the output's name; table on a terminal; else csv"
-    )
+    made.add_argument("--format", choices=FORMATS, help="default: by the output's name; table on a terminal; else csv")
     made.add_argument("-o", "--output", metavar="FILE", help="write here and not to stdout")
     made.add_schema()
     made.add_workers()

@@ -45,7 +45,7 @@ class Frame(NamedTuple):
     size: int
     shapes: dict[str, Shape]
     components: tuple[str, ...]
-    count: int | None
+    stored_count: int | None
 
 
 class Index(NamedTuple):
@@ -91,9 +91,7 @@ def index_file(opened: Input, hints: Hints, warn: Warn) -> Index:
     advice = f"; its content fits the kind {' or '.join(dict.fromkeys(fitting))}" * bool(fitting)
     if errors:
         raise FormatError(errors[0] + advice)
-    raise FormatError(
-        f"{name}: the name does not tell the kind; give kind (--kind): {', '.join(KINDS)}{advice}"
-    )
+    raise FormatError(f"{name}: the name does not tell the kind; give kind (--kind): {', '.join(KINDS)}{advice}")
 
 
 def _walk(opened: Input, file: File, byteorder: ByteOrder, components: tuple[str, ...] | None) -> Index:
@@ -116,7 +114,9 @@ def _walk(opened: Input, file: File, byteorder: ByteOrder, components: tuple[str
                 number = int.from_bytes(count, byteorder, signed=True) if count else None
                 frame = frames[key] = _frame(file, header, number, components, is_intermediate(opened.name))
             if frame.size > size - offset:
-                claim = f"nt {HEADER.stored(header, 'nt')}" if frame.count is None else f"count {frame.count}"
+                claim = (
+                    f"nt {HEADER.stored(header, 'nt')}" if frame.stored_count is None else f"count {frame.stored_count}"
+                )
                 raise FieldError(
                     f"cut off, or its size is absurd: expected {frame.size} bytes ({claim}, components "
                     f"{''.join(frame.components)}), found {size - offset}"
@@ -129,9 +129,7 @@ def _walk(opened: Input, file: File, byteorder: ByteOrder, components: tuple[str
     return Index(file, byteorder, places)
 
 
-def _frame(
-    file: File, header: bytes, count: int | None, given: tuple[str, ...] | None, intermediate: bool
-) -> Frame:
+def _frame(file: File, header: bytes, count: int | None, given: tuple[str, ...] | None, intermediate: bool) -> Frame:
     version, comps, body = HEADER.readers["version"](header), HEADER.stored(header, "comps"), file.parts[-1]
     if version not in SCHEMA.constant("versions"):
         raise FieldError(f"unknown version {version!r}; expected {' or '.join(SCHEMA.constant('versions'))}")
@@ -140,11 +138,7 @@ def _frame(
     components = components_in(comps, body.order or FLAGS)
     if body.order and given:
         components = given
-    elif (
-        body.order
-        and intermediate
-        and components != components_in(comps, SCHEMA.constant("intermediate_order"))
-    ):
+    elif body.order and intermediate and components != components_in(comps, SCHEMA.constant("intermediate_order")):
         order = "".join(SCHEMA.constant("intermediate_order"))
         raise FieldError(
             "an intermediate file's header does not tell which components it holds; give components "
@@ -165,9 +159,7 @@ def _report_oddities(index: Index, name: str, components: tuple[str, ...] | None
     _, frame, header = index.places[0]
     suspect = HEADER.stored(header or b"", "det_max_freq") == SCHEMA.constant("intermediate_det_max_freq")
     if suspect and not components and index.file.kind == "seismogram" and len(frame.components) == len(FLAGS):
-        warn(
-            f"{name}: det_max_freq suggests an intermediate file, whose order is XYZ; if so, give components"
-        )
+        warn(f"{name}: det_max_freq suggests an intermediate file, whose order is XYZ; if so, give components")
     ids = HEADER.picker(["site_name", "source_id", "rupture_id", "rup_var_id"])[0].unpack_from
     seen, repeated = set(), {}
     for _, _, header in index.places:
@@ -179,9 +171,7 @@ def _report_oddities(index: Index, name: str, components: tuple[str, ...] | None
         warn(f"{name}: duplicate records of rup_var_id {', '.join(map(str, list(repeated)[:20]))}")
 
 
-def _index_headerless(
-    opened: Input, candidates: list[File], given: tuple[str, ...] | None, hints: Hints
-) -> Index:
+def _index_headerless(opened: Input, candidates: list[File], given: tuple[str, ...] | None, hints: Hints) -> Index:
     name, size = opened.name, opened.size or 0
     file = next((file for file in candidates if file.parts[-1].order), None)
     components: tuple[str, ...] = given or SCHEMA.constant("headerless_order")
@@ -200,16 +190,12 @@ def _index_headerless(
             f"of values in a component; the size fits {' or '.join(map(str, counts)) or 'no known number'}"
         )
     if not length or (file.kind != "psa" and not hints.dt):
-        raise FormatError(
-            f"{name}: there is no header, as in files from before run 1310; give nt and dt (--nt, --dt)"
-        )
+        raise FormatError(f"{name}: there is no header, as in files from before run 1310; give nt and dt (--nt, --dt)")
     if file.kind == "psa":
         headerless_periods(length)
     if length < 0 or not 0 < (hints.dt or 1) < math.inf:
         raise FieldError(f"{name}: nt and dt must be positive, not {length} and {hints.dt}")
-    frame = Frame(
-        length * per_value, {"header": None, body.name: (len(components), length)}, components, None
-    )
+    frame = Frame(length * per_value, {"header": None, body.name: (len(components), length)}, components, None)
     if rest := size % frame.size:
         place = f"record {size // frame.size} at byte {size - rest}"
         raise FormatError(f"{name}: {place}: cut off: expected {frame.size} bytes, found {rest}")

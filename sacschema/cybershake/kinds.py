@@ -53,9 +53,7 @@ def parse_components(given: str | Iterable[str]) -> tuple[str, ...]:
     """From "XY", "x,y" or a sequence of names."""
     names = tuple(name.upper() for name in given if name not in (",", " "))
     if not names or len(set(names)) < len(names) or not set(names) <= FLAGS.keys():
-        raise FieldError(
-            f"components must name some of {', '.join(FLAGS)} in their order on disk, not {given!r}"
-        )
+        raise FieldError(f"components must name some of {', '.join(FLAGS)} in their order on disk, not {given!r}")
     return names
 
 
@@ -64,9 +62,7 @@ def headerless_periods(count: int) -> tuple[float, ...]:
     if count in SCHEMA.constant("headerless_period_counts"):
         return (*periods[: count - 1], SCHEMA.constant("headerless_last_period"))
     if count != len(periods):
-        raise FieldError(
-            f"periods must be one of {', '.join(map(str, known_period_counts()))}, not {count!r}"
-        )
+        raise FieldError(f"periods must be one of {', '.join(map(str, known_period_counts()))}, not {count!r}")
     return periods
 
 

@@ -50,7 +50,7 @@ def measures(record: Record, units: str = "cm/s2", *, warn: Warn = issue_warning
     else:
         rows = _response_rows(record, entries, units, warn)
     ids = record.site_name, record.source_id, record.rupture_id, record.rup_var_id
-    return [Measure(*ids, *row) for row in rows]
+    return [Measure._make((*ids, *row)) for row in rows]
 
 
 def _converted(value: float, stored_unit: str | None, unit: str) -> float:
@@ -61,9 +61,7 @@ def _psa_rows(record: Record, units: str) -> Iterator[_Row]:
     periods: Any = record.periods
     blocks = {name: block.tolist() for name in FLAGS if (block := record.component(name)) is not None}
     if "X" in blocks and "Y" in blocks:
-        blocks["geometric_mean"] = [
-            math.sqrt(abs(x * y)) for x, y in zip(blocks["X"], blocks["Y"], strict=True)
-        ]
+        blocks["geometric_mean"] = [math.sqrt(abs(x * y)) for x, y in zip(blocks["X"], blocks["Y"], strict=True)]
     for position, period in enumerate(periods.tolist()):
         for name, values in blocks.items():
             yield "PSA", period, name, _converted(values[position], record.unit, units), units
@@ -74,9 +72,7 @@ def _response_rows(record: Record, entries: Any, units: str, warn: Warn) -> Iter
     columns = {"rotd50": "RotD50", "rotd100": "RotD100"} if is_rotd else {"response": "Z"}
     fields = LAYOUT.codecs["rotd_entry" if is_rotd else "vertical_entry"].fields
     for entry in entries:
-        marker = next(
-            (row for row in _MARKERS if math.isclose(row["period"], entry["period"], rel_tol=1e-3)), None
-        )
+        marker = next((row for row in _MARKERS if math.isclose(row["period"], entry["period"], rel_tol=1e-3)), None)
         metric, period = (marker["metric"], None) if marker else ("PSA", shortest(float(entry["period"])))
         is_velocity = marker is not None and marker["unit"] not in _CM_PER_S2
         unscaled = is_velocity and is_rotd and record.count == SCHEMA.constant("unscaled_pgv_count")

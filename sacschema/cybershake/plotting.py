@@ -12,9 +12,7 @@ from sacschema.cybershake.record import Record
 from sacschema.errors import FieldError, ignore_warning
 from sacschema.support.figures import envelope, label
 
-_DIRECTIONS = {
-    flag.name: flag.doc.split(",")[0].rstrip(".").lower() for flag in SCHEMA.enum("component_flag").values
-}
+_DIRECTIONS = {flag.name: flag.doc.split(",")[0].rstrip(".").lower() for flag in SCHEMA.enum("component_flag").values}
 
 
 def _title(records: Sequence[Record]) -> str:
@@ -42,20 +40,12 @@ def response_curves(records: Sequence[Record]) -> dict[str, list[Any]]:
     for record in records:
         points = defaultdict(list)
         for row in measures(record, warn=ignore_warning):
-            if (
-                row.metric == "PSA"
-                and row.unit != "degree"
-                and row.period
-                and row.period > 0
-                and row.value > 0
-            ):
+            if row.metric == "PSA" and row.unit != "degree" and row.period and row.period > 0 and row.value > 0:
                 points[row.component].append((row.period, row.value))
         for component, pairs in points.items():
             curves[component].append(np.array(sorted(pairs)).T)
     if not curves:
-        raise FieldError(
-            f"there is no response spectrum to draw in these {records[0].kind} records; use table"
-        )
+        raise FieldError(f"there is no response spectrum to draw in these {records[0].kind} records; use table")
     return curves
 
 
@@ -63,9 +53,7 @@ def draw_spectra(axes: Any, records: Sequence[Record], curves: dict[str, list[An
     for number, (component, lines) in enumerate(curves.items()):
         for position, line in enumerate(lines):
             name = component.replace("_", " ") if position == 0 else None
-            axes.loglog(
-                *line, color=f"C{number}", linewidth=1, alpha=max(0.15, len(lines) ** -0.4), label=name
-            )
+            axes.loglog(*line, color=f"C{number}", linewidth=1, alpha=max(0.15, len(lines) ** -0.4), label=name)
     axes.set(xlabel="Period (s)", ylabel="Acceleration (cm/s\N{SUPERSCRIPT TWO})")
     axes.set_title(_title(records), loc="left", fontsize="medium")
     axes.grid(which="both", alpha=0.2)

@@ -48,35 +48,23 @@ class Records(Sequence[Record]):
     @overload
     def __getitem__(self, position: slice) -> "Records": ...
     def __getitem__(self, position: int | slice) -> "Record | Records":
-        return (
-            Records(self._records[position], self._name)
-            if isinstance(position, slice)
-            else self._records[position]
-        )
+        return Records(self._records[position], self._name) if isinstance(position, slice) else self._records[position]
 
     @property
     def duplicates(self) -> list[int]:
         """The rup_var_ids that one rupture has more than once."""
-        counts = Counter(
-            (record.site_name, record.source_id, record.rupture_id, record.rup_var_id) for record in self
-        )
+        counts = Counter((record.site_name, record.source_id, record.rupture_id, record.rup_var_id) for record in self)
         return sorted({key[-1] for key, count in counts.items() if count > 1 and key[-1] is not None})
 
     def variation(self, rup_var_id: int) -> Record:
         """The record with this id. Of several, the first, with a warning."""
-        return self[
-            _position_of([record.rup_var_id for record in self], rup_var_id, self._name, issue_warning)
-        ]
+        return self[_position_of([record.rup_var_id for record in self], rup_var_id, self._name, issue_warning)]
 
     def to_array(self) -> NDArray[np.float32]:
         """A new (variation, component, sample) array, with components in the order X, Y, Z."""
         bodies = [(record.components, record.values) for record in self]
-        _require_one_shape(
-            {(names, None if values is None else values.shape) for names, values in bodies}, self._name
-        )
-        return np.array(
-            [[record.component(name) for name in FLAGS if name in record.components] for record in self]
-        )
+        _require_one_shape({(names, None if values is None else values.shape) for names, values in bodies}, self._name)
+        return np.array([[record.component(name) for name in FLAGS if name in record.components] for record in self])
 
     def __repr__(self) -> str:
         return f"<Records {len(self)} of {self._name!r}>"
@@ -108,7 +96,7 @@ def _parse(index: Index, stream: Any, positions: Iterable[int], start: int) -> l
         offset, frame, header = places[position]
         stream.seek(start + offset)
         parts = parse(stream, shapes=frame.shapes)
-        stored = Stored(file, header, frame.count, parts[body], frame.components, byteorder, given)
+        stored = Stored(file, header, frame.stored_count, parts[body], frame.components, byteorder, given)
         records.append(record_of(stored))
     return records
 
@@ -182,7 +170,7 @@ def read_headers(
         rows = []
         for offset, frame, header in index.places:
             fields = record_of(Stored(index.file, header, None, None, (), given=index.given)).to_dict()
-            extras = {"components": "".join(frame.components), "count": frame.count}
+            extras = {"components": "".join(frame.components), "count": frame.stored_count}
             rows.append({"kind": index.file.kind, "offset": offset, **fields, **extras})
         return rows
 
@@ -194,20 +182,12 @@ def read_array(path: Source, kind: str | None = None, **hints: Any) -> Stack:
 
     def use(opened: Input, index: Index) -> Stack:
         body, (_, frame, header) = index.file.parts[-1], index.places[0]
-        shapes = {
-            (each.components, each.shapes[body.name] if body.order else None) for _, each, _ in index.places
-        }
+        shapes = {(each.components, each.shapes[body.name] if body.order else None) for _, each, _ in index.places}
         _require_one_shape(shapes, opened.name)
-        steps = {
-            HEADER.readers["dt"](each) if each else (index.given or {})["dt"] for _, _, each in index.places
-        }
+        steps = {HEADER.readers["dt"](each) if each else (index.given or {})["dt"] for _, _, each in index.places}
         stored = LAYOUT.item_dtype(body, index.byteorder)
         rows = _whole(opened).reshape(len(index.places), frame.size)[:, HEADER.size if header else 0 :]
-        values = (
-            rows.view(stored)
-            .reshape(len(rows), *(frame.shapes[body.name] or ()))
-            .astype(np.float32, copy=False)
-        )
+        values = rows.view(stored).reshape(len(rows), *(frame.shapes[body.name] or ())).astype(np.float32, copy=False)
         components = tuple(name for name in FLAGS if name in frame.components)
         if components != frame.components:
             for block in values:  # One record at a time, to keep to one copy of the file.

@@ -61,13 +61,9 @@ class Record:
             header = HEADER.with_value(header, HEADER.resolve(name), value)
         blocks = {name: values for name, values in zip(FLAGS, (x, y, z), strict=True) if values is not None}
         if bool(file.parts[-1].order) != bool(blocks) or bool(blocks) == (entries is not None):
-            raise FieldError(
-                f"a {file.kind} record needs {'x, y or z' if file.parts[-1].order else 'entries'} alone"
-            )
+            raise FieldError(f"a {file.kind} record needs {'x, y or z' if file.parts[-1].order else 'entries'} alone")
         stored = (
-            _from_blocks(file, header, blocks)
-            if blocks
-            else _from_entries(file, header, entries, "comps" in fields)
+            _from_blocks(file, header, blocks) if blocks else _from_entries(file, header, entries, "comps" in fields)
         )
         for name in fields.keys() & {"comps", "nt"}:
             if stored.get(name) != fields[name]:
@@ -153,9 +149,7 @@ class Record:
         def __setattr__(self, name: str, value: Any) -> None:
             stored = self._stored
             if hasattr(type(self), name) or HEADER.resolve(name) in names_used(stored.file.parts[-1]):
-                raise FieldError(
-                    f"{name} belongs to the record's shape; change values in place, or make a new Record"
-                )
+                raise FieldError(f"{name} belongs to the record's shape; change values in place, or make a new Record")
             if stored.header is None:
                 raise FieldError(f"{name} cannot be set, as the record has no header; make a new Record")
             stored.header = HEADER.with_value(stored.header, HEADER.resolve(name), value)
@@ -193,9 +187,7 @@ def _from_blocks(file: File, header: bytes, given: dict[str, Any]) -> Stored:
     if isinstance(length, str):
         header, length = HEADER.with_value(header, length, len(blocks[0])), len(blocks[0])
     if any(len(block) != length for block in blocks):
-        raise FieldError(
-            f"each component needs {length} values, not {', '.join(str(len(block)) for block in blocks)}"
-        )
+        raise FieldError(f"each component needs {length} values, not {', '.join(str(len(block)) for block in blocks)}")
     header = HEADER.with_value(header, "comps", sum(FLAGS[name] for name in components))
     return Stored(file, header, None, np.stack(blocks), components)
 
@@ -208,21 +200,15 @@ def _from_entries(file: File, header: bytes, entries: Any, has_comps: bool) -> S
         is_named = isinstance(entry, dict) or getattr(getattr(entry, "dtype", None), "names", None)
         try:
             values = [entry[name] for name in codec.fields] if is_named else list(entry)
-            rows.append(
-                tuple(encode(value) for encode, value in zip(codec.encoders.values(), values, strict=True))
-            )
+            rows.append(tuple(encode(value) for encode, value in zip(codec.encoders.values(), values, strict=True)))
         except (KeyError, TypeError, ValueError) as error:
             raise FieldError(f"each {file.kind} entry needs {', '.join(codec.fields)}: {error}") from None
     body = np.array(rows, LAYOUT.item_dtype(part, "little").newbyteorder("="))
     if "component" in codec.fields and len(body) and not has_comps:
         present = {codec.decoders["component"](code) for code in body["component"].tolist()}
-        header = HEADER.with_value(
-            header, "comps", sum(FLAGS.get(getattr(code, "name", ""), 0) for code in present)
-        )
+        header = HEADER.with_value(header, "comps", sum(FLAGS.get(getattr(code, "name", ""), 0) for code in present))
     comps = HEADER.stored(header, "comps")
     per_count = math.prod(shape_of(part, {"comps": comps, "count": 1}.__getitem__) or ())
     if not per_count or len(body) % per_count:
-        raise FieldError(
-            f"{len(body)} entries cannot be shared evenly among the components of comps = {comps}"
-        )
+        raise FieldError(f"{len(body)} entries cannot be shared evenly among the components of comps = {comps}")
     return Stored(file, header, len(body) // per_count, body, components_in(comps, FLAGS))

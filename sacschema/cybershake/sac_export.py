@@ -37,8 +37,6 @@ def to_traces(record: Record, units: str = "cm/s", **fields: Any) -> list[Trace]
         name = orientation.pop("component")
         if (samples := record.component(name)) is not None:
             with np.errstate(invalid="ignore"):
-                scaled = (
-                    samples if units == record.unit else samples.astype(np.float64) * VELOCITY_UNITS[units]
-                )
+                scaled = samples if units == record.unit else samples.astype(np.float64) * VELOCITY_UNITS[units]
             traces.append(Trace(**header | orientation | {"data1": scaled, "kcmpnm": name} | fields))
     return traces

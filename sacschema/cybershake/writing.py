@@ -19,17 +19,16 @@ def write(path: Source, records: Record | Iterable[Record], byteorder: ByteOrder
 
     The byte order is that of the first record unless given.
     """
+    listed: Any = [records] if isinstance(records, Record) else records
     with open_output(path) as stream:
         first = None
-        for record in [records] if isinstance(records, Record) else records:
+        for record in listed:
             if not isinstance(record, Record):
                 raise FieldError(f"{name_of(path)}: expected Records, not {type(record).__name__}")
             stored = stored_of(record)
             first = first or stored
             if (stored.file.name, stored.header is None) != (first.file.name, first.header is None):
-                kinds = (
-                    f"{'headerless ' * (each.header is None)}{each.file.name}" for each in (first, stored)
-                )
+                kinds = (f"{'headerless ' * (each.header is None)}{each.file.name}" for each in (first, stored))
                 raise FieldError(f"{name_of(path)}: one file cannot hold both {' and '.join(kinds)} records")
             body = stored.file.parts[-1].name
             parts = {

@@ -7,7 +7,7 @@ import construct
 import numpy as np
 
 from sacschema.errors import TableError, did_you_mean
-from sacschema.layout.constructs import Block, FieldValue, FileStruct, WordTable
+from sacschema.layout.constructs import Block, FieldValue, FileStruct, WordTable, number_construct
 from sacschema.layout.loader import builtin_path, load_schema
 from sacschema.layout.model import NUMBER_CODES, ORDER_MARKS, ByteOrder, Part, Schema
 from sacschema.layout.table_codec import TableCodec, order_mark
@@ -72,7 +72,7 @@ class Layout:
             return Block(self.item_dtype(part, byteorder))
         if part.table:
             return WordTable(self.codecs[part.table], byteorder)
-        return construct.FormatField(order_mark(byteorder), NUMBER_CODES[part.type or ""])
+        return number_construct(NUMBER_CODES[part.type or ""], byteorder)
 
     def _named(self, what: str, name: str, known: dict[str, Any]) -> Any:
         if name not in known:

@@ -11,19 +11,21 @@ import numpy as np
 from sacschema.layout.model import NUMBER_CODES, Field, File, Part, Schema
 from sacschema.layout.shapes import Shape, matching_case, shape_of, size_of
 from sacschema.layout.table_codec import TableCodec, Words, order_mark
-from sacschema.layout.values import make_decoder, make_encoder, struct_code
+from sacschema.layout.values import make_decoder, make_encoder
 from sacschema.support.streams import PIECE_SIZE, read_up_to, write_all
+
+
+def number_construct(code: str, byteorder: str) -> Any:
+    # construct knows a 32-bit integer only by struct's other letter for it.
+    return construct.FormatField(order_mark(byteorder), {"i": "l", "I": "L"}.get(code, code))
 
 
 class FieldValue(construct.Adapter):
     """One field, with None for undefined."""
 
     def __init__(self, field: Field, schema: Schema, byteorder: str) -> None:
-        mark = order_mark(byteorder)
-        is_number = field.stored_type in NUMBER_CODES
-        super().__init__(
-            construct.FormatField(mark, struct_code(field)) if is_number else construct.Bytes(field.size)
-        )
+        code = NUMBER_CODES.get(field.stored_type)
+        super().__init__(number_construct(code, byteorder) if code else construct.Bytes(field.size))
         self._from_stored, self._to_stored = make_decoder(field, schema), make_encoder(field, schema)
         self.flagbuildnone = field.undefined is not None
 
@@ -172,7 +174,5 @@ class FileStruct(construct.Struct):
             left = stream.seek(0, io.SEEK_END) - position
             stream.seek(position)
             if min(shape) < 0 or size_of(part, shape) > left:
-                raise construct.StreamError(
-                    f"{part.name} of shape {shape} does not fit {left} bytes", path=path
-                )
+                raise construct.StreamError(f"{part.name} of shape {shape} does not fit {left} bytes", path=path)
         return shape

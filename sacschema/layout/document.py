@@ -39,9 +39,7 @@ class Row(dict[str, Any]):
     def fail(self, problem: str) -> NoReturn:
         label = ", ".join(f"{key} {self[key]!r:.40}" for key in ("word", "name") if key in self)
         is_top = "table_format" in self
-        raise TableError(
-            f"{self.source}, line {self.line}{f' ({label})' * (bool(label) and not is_top)}: {problem}"
-        )
+        raise TableError(f"{self.source}, line {self.line}{f' ({label})' * (bool(label) and not is_top)}: {problem}")
 
     def check(self, keys: Keys, *required: str) -> "Row":
         for key, value in self.items():
@@ -58,9 +56,7 @@ class Row(dict[str, Any]):
     def items_of(self, key: str, kind: type) -> list[Any]:
         """The list under `key`, whose items must all be of one type."""
         items: list[Any] = self.get(key, [])
-        if type(items) is not list or any(
-            type(item) is not (Row if kind is dict else kind) for item in items
-        ):
+        if type(items) is not list or any(type(item) is not (Row if kind is dict else kind) for item in items):
             self.fail(f"{key} must be a list in which each item is {_TYPE_NAMES[kind]}")
         return items
 

@@ -111,9 +111,7 @@ def _load_part(row: Row, schema: Schema, known: dict[str, Field | None]) -> Part
     if ("table" in row) == ("type" in row):
         row.fail("a part has either a table or a type")
     if "table" in row:
-        size = schema.table(
-            check_known(row, "table", row["table"], [table.name for table in schema.tables])
-        ).size
+        size = schema.table(check_known(row, "table", row["table"], [table.name for table in schema.tables])).size
     else:
         size = struct.calcsize("<" + NUMBER_CODES[check_known(row, "type", row["type"], NUMBER_CODES)])
     shape = tuple(_load_dimension(row, term, known) for term in row.get("shape", ()))

@@ -29,9 +29,7 @@ def check_name(row: Row, name: str, taken: set[str], any_case: bool = False) -> 
     """Names become identifiers in several languages, one of which ignores letter case."""
     if not _NAME.fullmatch(name) or keyword.iskeyword(name) or not (any_case or name.islower()):
         letters = "letters" if any_case else "lower-case letters"
-        row.fail(
-            f"{name!r:.60} cannot be a name: use up to 31 {letters}, digits and _, and no Python keyword"
-        )
+        row.fail(f"{name!r:.60} cannot be a name: use up to 31 {letters}, digits and _, and no Python keyword")
     if name.lower() in taken:
         row.fail(f"duplicate name {name!r}")
     taken.add(name.lower())
@@ -58,9 +56,7 @@ def field_type(row: Row) -> tuple[str, int]:
         return written, struct.calcsize("<" + code)
     if sized := _SIZED_TYPE.fullmatch(written):
         return sized[1], int(sized[2])
-    row.fail(
-        f"unknown type {written!r}; the types are {', '.join([*NUMBER_CODES, *CODED_TYPES])}, textN, bytesN"
-    )
+    row.fail(f"unknown type {written!r}; the types are {', '.join([*NUMBER_CODES, *CODED_TYPES])}, textN, bytesN")
 
 
 def load_tables(top: Row, enums: Iterable[str]) -> tuple[Table, ...]:
@@ -155,9 +151,7 @@ def load_enums(top: Row, tables: tuple[Table, ...]) -> tuple[Enum, ...]:
                 entry.fail("Python's enums reserve this name")
             if entry["value"] in values or entry["value"] not in INT32_RANGE:
                 entry.fail(f"the value {entry['value']} is a duplicate or does not fit 32 bits")
-            fields = [
-                check_known(entry, "enum field", field, users) for field in entry.items_of("fields", str)
-            ]
+            fields = [check_known(entry, "enum field", field, users) for field in entry.items_of("fields", str)]
             applies = tuple(fields) if "fields" in entry else None
             values[entry["value"]] = EnumValue(entry["name"], entry["value"], entry.get("doc", ""), applies)
         if not values:

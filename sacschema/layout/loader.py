@@ -87,9 +87,7 @@ def _check_settings(top: Row) -> None:
     if "undefined" in top:
         undefined = top["undefined"].check(UNDEFINED_KEYS)
         text = undefined.get("text", "?")
-        if abs(undefined.get("number", 0)) > 2**24 or not (
-            text.strip() and text.isascii() and text.isprintable()
-        ):
+        if abs(undefined.get("number", 0)) > 2**24 or not (text.strip() and text.isascii() and text.isprintable()):
             undefined.fail("the undefined number must be exact in an f32, and the text printable ASCII")
 
 

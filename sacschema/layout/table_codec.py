@@ -60,11 +60,7 @@ class TableCodec:
         aliased = [field.name for field in self.table.fields if lower in dict(field.aliases).values()]
         if len(aliased) == 1:
             return aliased[0]
-        hint = (
-            f"; tools use that name for {' and '.join(aliased)}"
-            if aliased
-            else did_you_mean(name, self.fields)
-        )
+        hint = f"; tools use that name for {' and '.join(aliased)}" if aliased else did_you_mean(name, self.fields)
         raise UnknownFieldError(f"there is no field {name!r:.60}{hint}")
 
     @cached_property
@@ -95,7 +91,8 @@ class TableCodec:
         return np.array(index)
 
     def swap(self, raw: bytes) -> bytes:
-        return np.frombuffer(raw, np.uint8).take(self.swap_index).tobytes()
+        swapped: bytes = np.frombuffer(raw, np.uint8).take(self.swap_index).tobytes()
+        return swapped
 
     def dtype(self, byteorder: str) -> np.dtype[np.void]:
         mark = order_mark(byteorder)

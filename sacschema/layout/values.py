@@ -51,7 +51,8 @@ def clean_text(stored: bytes) -> str:
 def enum_class(spec: Enum) -> Any:
     """The IntEnum of `spec`. It is made on first use, as that takes milliseconds."""
     name = spec.name.title().replace("_", "")
-    made: Any = enum.IntEnum(name, [(entry.name, entry.value) for entry in spec.values])  # type: ignore[misc]
+    make: Any = enum.IntEnum
+    made = make(name, [(entry.name, entry.value) for entry in spec.values])
     made.__doc__ = spec.doc
     made.__reduce_ex__ = lambda member, protocol: (_enum_member, (spec, member.value))
     return made
@@ -90,7 +91,7 @@ def make_decoder(field: Field, schema: Schema) -> Convert:
 
 def make_encoder(field: Field, schema: Schema) -> Convert:
     """A function from a value to what is stored. It raises FieldError for a value that does not fit."""
-    convert = _ENCODERS.get(field.type, _encode_integer)
+    convert: Callable[[Field, Schema, Any], Any] = _ENCODERS.get(field.type, _encode_integer)
 
     def encode(value: Any) -> Any:
         if value is None:
@@ -118,9 +119,7 @@ def _encode_float(field: Field, schema: Schema, value: Any) -> float:
 
 def _encode_integer(field: Field, schema: Schema, value: Any) -> int:
     if type(value) is not int:
-        whole = isinstance(value, numbers.Integral) or (
-            isinstance(value, numbers.Real) and float(value).is_integer()
-        )
+        whole = isinstance(value, numbers.Integral) or (isinstance(value, numbers.Real) and float(value).is_integer())
         if isinstance(value, bool) or not whole:
             raise FieldError(f"{field.name} must be a whole number, not {value!r:.60}")
     number, bits = int(value), field.size * 8
@@ -142,9 +141,7 @@ def _encode_enum(field: Field, schema: Schema, value: Any) -> int:
     if not isinstance(value, str | enum.Enum):
         return _encode_integer(field, schema, value)
     name = value if isinstance(value, str) else value.name
-    listed = {
-        entry.name.upper(): entry.value for entry in schema.enum(field.enum or "").values_for(field.name)
-    }
+    listed = {entry.name.upper(): entry.value for entry in schema.enum(field.enum or "").values_for(field.name)}
     if (number := listed.get(name.strip().upper())) is None:
         hint = did_you_mean(name, listed) or f"; give a number or one of: {', '.join(listed)}"
         raise FieldError(f"{name!r:.60} is not a value of {field.name}{hint}")
@@ -161,9 +158,7 @@ def _encode_text(field: Field, schema: Schema, value: Any) -> bytes:
     if b"\0" in stored:
         raise FieldError(f"{field.name}: text cannot hold a NUL, which would end it")
     if len(stored) > field.size:
-        raise FieldError(
-            f"{field.name}: {value!r:.60} is too long: {len(stored)} characters, and {field.size} fit"
-        )
+        raise FieldError(f"{field.name}: {value!r:.60} is too long: {len(stored)} characters, and {field.size} fit")
     return stored.ljust(field.size, b" " if schema.text_padding == "blank" else b"\0")
 
 

@@ -77,9 +77,7 @@ class _Decoder:
             try:
                 started.append(self._start(segment))
             except MemoryError:
-                self.reporter.fail(
-                    f"{segment.channel}: there is not enough memory for {segment.samples} samples"
-                )
+                self.reporter.fail(f"{segment.channel}: there is not enough memory for {segment.samples} samples")
             if len(started) > 1:
                 yield from self._finish(started.popleft())
         if started:
@@ -104,9 +102,7 @@ class _Decoder:
             for error in outcome.errors:
                 self.reporter.fail(error)
         if any(outcome.inexact for outcome in outcomes):
-            self.reporter.warn(
-                f"{segment.channel}: float32 cannot hold every sample exactly; some are rounded"
-            )
+            self.reporter.warn(f"{segment.channel}: float32 cannot hold every sample exactly; some are rounded")
         if all(outcome.survivors is None for outcome in outcomes):
             name, contents = self.headers.make(segment, started.samples)
             yield name, trace_of(contents)
@@ -116,10 +112,6 @@ class _Decoder:
             if outcome.survivors is not None:
                 runs += outcome.survivors
             elif run.source is not None or run.values is not None:
-                runs.append(
-                    run._replace(source=None, values=started.samples[position : position + run.samples])
-                )
+                runs.append(run._replace(source=None, values=started.samples[position : position + run.samples]))
             position += run.samples
-        yield from self.traces(
-            bridge([Segment(segment.channel, order, run) for order, run in enumerate(runs)])
-        )
+        yield from self.traces(bridge([Segment(segment.channel, order, run) for order, run in enumerate(runs)]))

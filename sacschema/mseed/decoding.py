@@ -34,11 +34,7 @@ def decode_run(run: Run, out: Any, fill: float | None) -> Decoded:
         try:
             with pymseed.MS3TraceList(buffer=raw, unpack_data=True) as traces:
                 segments = [segment for trace in traces for segment in trace]
-                if (
-                    len(segments) == 1
-                    and segments[0].numsamples == len(out)
-                    and segments[0].sampletype != "t"
-                ):
+                if len(segments) == 1 and segments[0].numsamples == len(out) and segments[0].sampletype != "t":
                     return Decoded(_cast(segments[0].np_datasamples, out), _doubts(run.source.name))
         except pymseed.PymseedError:
             pass
@@ -73,9 +69,7 @@ def _doubts(name: str) -> tuple[str, ...]:
     """libmseed's remarks on samples; those on the header are about what we have read ourselves."""
     import pymseed
 
-    return tuple(
-        f"{name}: {text.strip()}" for text in pymseed.get_error_messages() if "integrity" in text.lower()
-    )
+    return tuple(f"{name}: {text.strip()}" for text in pymseed.get_error_messages() if "integrity" in text.lower())
 
 
 def _decode_one_by_one(run: Run, raw: Any, out: Any) -> Decoded:

@@ -92,9 +92,7 @@ class Gatherer:
 def _merged_numbers(batch: Batch) -> Any:
     """One number for each channel, where records pad the same codes in different ways."""
     firsts: dict[Channel, int] = {}
-    return np.array(
-        [firsts.setdefault(channel, number) for number, channel in enumerate(batch.channels)], int
-    )
+    return np.array([firsts.setdefault(channel, number) for number, channel in enumerate(batch.channels)], int)
 
 
 def _stretches(numbers: Any) -> Iterable[tuple[int, int]]:

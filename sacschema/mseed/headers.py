@@ -119,10 +119,7 @@ def version2(buffer: Any, offsets: Any, length: int) -> Batch:
     byteorder, records = "big", _table_at(buffer, offsets, "header", "big")
     if not _in_range(records[:1], "header", "year", "day")[0] or _only_little_fits(records[:1], length):
         byteorder, records = "little", records.view(_dtype("header", "little"))
-    valid = (
-        _in_range(records, "header")
-        & _byte_set("qualities")[_field_bytes(records, "quality", "quality")[:, 0]]
-    )
+    valid = _in_range(records, "header") & _byte_set("qualities")[_field_bytes(records, "quality", "quality")[:, 0]]
     valid &= _byte_set("reserved_characters")[_field_bytes(records, "reserved", "reserved")[:, 0]]
     rows = np.zeros(len(records), ROW)
     rows["offset"], rows["samples"], rows["encoding"] = offsets, records["samples"], FACTS["assumed_encoding"]
@@ -131,9 +128,7 @@ def version2(buffer: Any, offsets: Any, length: int) -> Batch:
     rows["start"] = _whole_seconds(records) + (pending.astype(np.int64) + records["ticks"]) * FACTS["tick"]
     factor, multiplier = records["rate_factor"].astype(float), records["rate_multiplier"].astype(float)
     rate = np.where(factor < 0, -1 / np.minimum(factor, -1), factor)
-    rows["rate"] = np.where(
-        multiplier < 0, rate / np.maximum(-multiplier, 1), rate * np.maximum(multiplier, 1)
-    )
+    rows["rate"] = np.where(multiplier < 0, rate / np.maximum(-multiplier, 1), rate * np.maximum(multiplier, 1))
     _apply_blockettes(buffer, rows, np.where(valid, records["blockette_offset"], 0), length, byteorder)
     rows["length"][0] = rows["length"][0] or length
     valid &= rows["length"] == length
@@ -208,9 +203,7 @@ def version3(buffer: Any, start: int, stop: int) -> Batch:
     with np.errstate(all="ignore"):
         rows["rate"] = np.where(records["rate"] < 0, -1 / records["rate"], records["rate"])
     if records["extra_length"].any():
-        _mark_leap_seconds(
-            buffer[start : ends[count - 1]].tobytes(), start, rows, extras + records["extra_length"]
-        )
+        _mark_leap_seconds(buffer[start : ends[count - 1]].tobytes(), start, rows, extras + records["extra_length"])
     _finish(rows, 1)
     places = np.arange(records["identifier_length"].max())
     identifiers = buffer.take(rows["offset"][:, None] + size + places, mode="clip")
@@ -237,6 +230,4 @@ def _channel3(identifier: bytes, publication: int) -> Channel:
     if len(parts) < len(_CODES):
         return Channel("", text, "", "", quality)
     network, station, location, *channel = parts
-    return Channel(
-        network, station, location, ("" if max(map(len, channel)) <= 1 else "_").join(channel), quality
-    )
+    return Channel(network, station, location, ("" if max(map(len, channel)) <= 1 else "_").join(channel), quality)

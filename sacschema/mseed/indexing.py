@@ -22,26 +22,19 @@ def _one_of(fact: str) -> bytes:
 
 _SEQUENCE = _one_of("sequence_characters") + b"{%d}" % _HEADER.fields["sequence"].size
 _RECORD_START = re.compile(
-    re.escape(fact_bytes("signature3"))
-    + b"|"
-    + _SEQUENCE
-    + _one_of("qualities")
-    + _one_of("reserved_characters")
+    re.escape(fact_bytes("signature3")) + b"|" + _SEQUENCE + _one_of("qualities") + _one_of("reserved_characters")
 )
 _NOT_DATA = re.compile(_SEQUENCE + _one_of("other_record_types"))
 
 
 def _detect(buffer: Any, position: int) -> tuple[int, int]:
     """The length of the record at `position` (0 if it cannot be told, negative if none is there), and its version."""
-    from pymseed import clear_error_messages, clibmseed, ffi
+    from pymseed import clear_error_messages
+    from pymseed.clib import clibmseed, ffi
 
     version, rest = ffi.new("uint8_t *"), buffer[position:]
     # libmseed may look a few bytes past the length that it is told.
-    rest = (
-        np.concatenate([rest, np.zeros(_LOOKAHEAD, np.uint8)])[: len(rest)]
-        if len(rest) < _LOOKAHEAD
-        else rest
-    )
+    rest = np.concatenate([rest, np.zeros(_LOOKAHEAD, np.uint8)])[: len(rest)] if len(rest) < _LOOKAHEAD else rest
     length = clibmseed.ms3_detect(ffi.from_buffer(rest), len(rest), version)
     if length < 0:
         clear_error_messages()
@@ -49,9 +42,7 @@ def _detect(buffer: Any, position: int) -> tuple[int, int]:
 
 
 def _next_record(buffer: Any, position: int, stop: int) -> int | None:
-    while (
-        found := _RECORD_START.search(buffer.data, position, stop + _HEADER.size)
-    ) and found.start() < stop:
+    while (found := _RECORD_START.search(buffer.data, position, stop + _HEADER.size)) and found.start() < stop:
         if _detect(buffer, found.start())[0] >= 0:
             return found.start()
         position = found.start() + 1
@@ -73,9 +64,7 @@ def index_records(read: Callable[[int, int], Any], size: int, name: str, warn: W
     if not walk.found:
         what = recognise(read(0, min(size, 512)).tobytes())
         cause = f": it is {what}" if what and not what.startswith("miniSEED") else ""
-        raise FormatError(
-            f"{name}: no whole miniSEED data record found{cause if size else ': the file is empty'}"
-        )
+        raise FormatError(f"{name}: no whole miniSEED data record found{cause if size else ': the file is empty'}")
 
 
 class _Walk:
@@ -91,9 +80,7 @@ class _Walk:
         while position < stop:
             length, version = _detect(buffer, position)
             left = len(buffer) - position
-            if (
-                length == 0 and at_end
-            ):  # With no blockette 1000 and no next record, a whole one fills the rest.
+            if length == 0 and at_end:  # With no blockette 1000 and no next record, a whole one fills the rest.
                 length = left if left.bit_count() == 1 else left + 1
             if not at_end and (length == 0 or position + length > stop) and left < 2 * LONGEST_RECORD:
                 return position

@@ -55,9 +55,7 @@ class Segment:
         return self.end - self.start + SECOND * self.leaps
 
     def accepts(self, other: "Segment") -> bool:
-        return (
-            abs(1 - other.rate / self.rate) < RATE_TOLERANCE and self.samples + other.samples <= _MAX_SAMPLES
-        )
+        return abs(1 - other.rate / self.rate) < RATE_TOLERANCE and self.samples + other.samples <= _MAX_SAMPLES
 
     def extend(self, other: "Segment") -> None:
         self.runs += other.runs
@@ -166,9 +164,7 @@ class _Rows:
         is_one_range = last_offset + last_length - offset == size
         ranges = np.array([[offset], [size]] if is_one_range else [rows["offset"], rows["length"]])
         leaps = int(rows["leap"].sum()) if self._has_leaps else 0
-        return Run(
-            start, end, rate, int(self._samples[stop] - self._samples[first]), leaps, self.source, ranges
-        )
+        return Run(start, end, rate, int(self._samples[stop] - self._samples[first]), leaps, self.source, ranges)
 
 
 def _by_time(segments: Iterable[Segment]) -> list[Segment]:
@@ -204,7 +200,6 @@ def _pad(before: Segment, after: Segment, max_gap: float, warn: Warn) -> bool:
         before.samples, before.filled = before.samples + missing, before.filled + missing
         return True
     limits = f"the limits are {max_gap:g} s a gap and {MAX_FILLED_SAMPLES:,} samples a file"
-    warn(
-        f"{after.channel}: a gap of {length:g} s is not filled: {limits if missing >= 0 else 'the clock drifts by more'}"
-    )
+    cause = limits if missing >= 0 else "the clock drifts by more"
+    warn(f"{after.channel}: a gap of {length:g} s is not filled: {cause}")
     return False

@@ -41,9 +41,7 @@ class Epoch(NamedTuple):
 
     def is_for(self, codes: Iterable[str]) -> bool:
         """A code that begins with * matches anything; there are no other wildcards."""
-        return all(
-            ours == theirs or ours.startswith("*") for ours, theirs in zip(self.codes, codes, strict=True)
-        )
+        return all(ours == theirs or ours.startswith("*") for ours, theirs in zip(self.codes, codes, strict=True))
 
     def overlaps(self, start: int, end: int) -> bool:
         return (self.start is None or end >= self.start) and (self.end is None or start <= self.end)
@@ -53,11 +51,7 @@ def _delimiter(line: str) -> str:
     if "|" in line:
         return "|"
     return next(
-        (
-            mark
-            for mark in "\t;"
-            if len(split_row(line, mark)) >= CODE_COUNT and "," not in line.split(mark)[0]
-        ),
+        (mark for mark in "\t;" if len(split_row(line, mark)) >= CODE_COUNT and "," not in line.split(mark)[0]),
         ",",
     )
 
@@ -103,9 +97,7 @@ def _epoch(place: str, cells: list[str], is_dip: bool, decimal_comma: bool, warn
     if is_dip and "cmpinc" in values:
         values["cmpinc"] = to_float32(values["cmpinc"]) - _DIP_OF_UP
     start, end = values.pop("start", None), values.pop("end", None)
-    return Epoch(
-        (network, station, "" if location == EMPTY_LOCATION else location, channel), values, start, end
-    )
+    return Epoch((network, station, "" if location == EMPTY_LOCATION else location, channel), values, start, end)
 
 
 def _number(cell: str, decimal_comma: bool) -> float:

@@ -11,9 +11,7 @@ from sacschema.mseed.headers import Channel
 from sacschema.support.printable import file_name_part
 from sacschema.support.timestamps import EPOCH
 
-DEFAULT_TEMPLATE = (
-    "{network}.{station}.{location}.{channel}.{quality}.{year}.{doy}.{hour}{minute}{second}.{extension}"
-)
+DEFAULT_TEMPLATE = "{network}.{station}.{location}.{channel}.{quality}.{year}.{doy}.{hour}{minute}{second}.{extension}"
 
 
 def _values(channel: Channel, start: datetime, alpha: bool) -> dict[str, Any]:
@@ -47,10 +45,5 @@ def check_template(template: str) -> None:
 
 def file_name(template: str | None, channel: Channel, start: datetime, alpha: bool) -> str:
     """Only the template's own slashes make folders, and no code can stand for a folder above."""
-    parts = (
-        (template or DEFAULT_TEMPLATE)
-        .format_map(_values(channel, start, alpha))
-        .replace(os.sep, "/")
-        .split("/")
-    )
+    parts = (template or DEFAULT_TEMPLATE).format_map(_values(channel, start, alpha)).replace(os.sep, "/").split("/")
     return "/".join(part if part.strip(".") else "_" * max(len(part), 1) for part in parts)

@@ -87,9 +87,7 @@ def parse_coordinates(text: str, warn: Warn = issue_warning) -> tuple[float | No
 def parse_event(text: str, warn: Warn = issue_warning) -> Event:
     """`TIME[/LAT[/LON[/DEPTH[/NAME]]]]`; empty parts are left undefined."""
     if re.match(r"\d{4}/\d\d/\d\d(?:$|[T ,/])", text):
-        raise FieldError(
-            f"in the event {text!r:.60}, slashes separate the fields; write the date as 2020-03-01"
-        )
+        raise FieldError(f"in the event {text!r:.60}, slashes separate the fields; write the date as 2020-03-01")
     time, latitude, longitude, depth, name = [*text.split("/", 4), "", "", "", ""][:5]
     numbers = (latitude, "event's latitude"), (longitude, "event's longitude"), (depth, "event's depth")
     evla, evlo, evdp = (_leading_number(*pair, warn) for pair in numbers)

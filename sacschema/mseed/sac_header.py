@@ -48,9 +48,7 @@ class HeaderMaker:
         fields |= {name: code for name, code in zip(_CODE_FIELDS, channel, strict=False) if code}
         fields |= self._station_fields(segment, channel) | self._event_fields(reference * _MILLISECOND)
         for name, value in fields.items():
-            contents.put(
-                name, value[: contents.format.header.fields[name].size] if isinstance(value, str) else value
-            )
+            contents.put(name, value[: contents.format.header.fields[name].size] if isinstance(value, str) else value)
         if fields.keys() >= set(COORDINATES):
             self._add_distances(contents)
         contents.data1 = samples
@@ -60,9 +58,7 @@ class HeaderMaker:
 
     def _output_channel(self, channel: Channel) -> Channel:
         given = {key: getattr(self.options, key) for key in Channel._fields[:CODE_COUNT]}
-        channel = channel._replace(
-            **{key: as_header_text(code) for key, code in given.items() if code is not None}
-        )
+        channel = channel._replace(**{key: as_header_text(code) for key, code in given.items() if code is not None})
         if not channel.network:
             self.warn(f"{channel}: there is no network code; using {MISSING_NETWORK}")
         return channel._replace(network=channel.network or MISSING_NETWORK)
@@ -110,13 +106,9 @@ class HeaderMaker:
         points = tuple(stored if contents.has_doubles else map(to_float32, stored))
         az, baz, arc = geocentric_angles(points, _FLATTENING)
         if arc:  # By the cosine rule, whose rounding over short distances is part of mseed2sac's result.
-            event, station = (
-                math.radians(geocentric_latitude(latitude, _FLATTENING)) for latitude in points[::2]
-            )
+            event, station = (math.radians(geocentric_latitude(latitude, _FLATTENING)) for latitude in points[::2])
             across = math.cos(event) * math.cos(station) * math.cos(math.radians(points[3] - points[1]))
             arc = math.degrees(math.acos(max(-1.0, min(1.0, math.sin(event) * math.sin(station) + across))))
         for name, value in (("dist", arc * _KM_PER_DEGREE), ("az", az), ("baz", baz), ("gcarc", arc)):
             contents.put(name, value)
-        self.note(
-            f"Inserting variables: AZ: {az:g}, BAZ: {baz:g}, GCARC: {arc:g}, DIST: {arc * _KM_PER_DEGREE:g}"
-        )
+        self.note(f"Inserting variables: AZ: {az:g}, BAZ: {baz:g}, GCARC: {arc:g}, DIST: {arc * _KM_PER_DEGREE:g}")

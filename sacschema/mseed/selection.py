@@ -64,16 +64,12 @@ def read_selections(source: Source, *, warn: Warn = issue_warning) -> list[Selec
             raise FormatError(f"{place}: {error}") from None
         selections.append(Selection(_glob(as_header_text("_".join(codes))), **ends))
     if not selections:
-        raise FormatError(
-            f"{name_of(source)}: no line holds a selection: net sta loc chan [quality [start [end]]]"
-        )
+        raise FormatError(f"{name_of(source)}: no line holds a selection: net sta loc chan [quality [start [end]]]")
     return selections
 
 
 def windows_for(selections: Sequence[Selection], channel: Channel) -> list[Selection]:
-    return [
-        selection for selection in selections if fnmatch.fnmatchcase("_".join(channel), selection.pattern)
-    ]
+    return [selection for selection in selections if fnmatch.fnmatchcase("_".join(channel), selection.pattern)]
 
 
 def touching(windows: Sequence[Selection], rows: Any) -> Any:

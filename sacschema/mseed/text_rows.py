@@ -16,9 +16,7 @@ def as_header_text(text: str) -> str:
 
 def _is_heading(cells: list[str]) -> bool:
     names = [cell.lstrip("# ").lower() for cell in cells[:2]]
-    return (
-        len(names) == 2 and names[0].startswith(("net", "knetwk")) and names[1].startswith(("sta", "kstnm"))
-    )
+    return len(names) == 2 and names[0].startswith(("net", "knetwk")) and names[1].startswith(("sta", "kstnm"))
 
 
 def code_rows(

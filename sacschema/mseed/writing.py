@@ -36,9 +36,7 @@ def write_zip(named: Named, target: Source, compress: bool = True) -> Iterator[t
     names = UniqueNames()
     with open_output(target) as stream, zipfile.ZipFile(stream, "w") as archive:
         for name, trace in named:
-            spellable = (
-                name.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace").replace("\\", "%")
-            )
+            spellable = name.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace").replace("\\", "%")
             member = zipfile.ZipInfo(
                 next(names.candidates(spellable)), max(time.localtime()[:6], (1980, 1, 1, 0, 0, 0))
             )

@@ -21,15 +21,11 @@ def fitting_plan(plans: tuple[Plan, ...], npts: int, size: int) -> Plan | None:
     return None
 
 
-def size_problem(
-    format: SacFormat, plans: tuple[Plan, ...], npts: int, size: int, at_least: bool = False
-) -> str:
+def size_problem(format: SacFormat, plans: tuple[Plan, ...], npts: int, size: int, at_least: bool = False) -> str:
     """Why no plan fits a file of `size` bytes."""
     if npts < 0:
         return f"npts (byte {format.header.fields['npts'].offset}) is {npts}; expected 0 or more"
-    plan = min(
-        (plan for plan in plans if not plan.lacks_footer), key=lambda plan: abs(plan.size(npts) - size)
-    )
+    plan = min((plan for plan in plans if not plan.lacks_footer), key=lambda plan: abs(plan.size(npts) - size))
     expected = plan.size(npts)
     parts = f"npts {npts}, {plan.blocks} block{'s' * (plan.blocks > 1)}{', a footer' * plan.has_footer}"
     verdict = "it is cut short, or npts is wrong" if size < expected else "it is too long"
@@ -55,9 +51,7 @@ def read_binary(
         problem = f"{opened.name}: {size_problem(format, plans, npts, size, at_least)}"
         if strict or npts < 0:
             raise WrongSizeError(problem + "; strict=False reads what is there" * (npts >= 0))
-        return _salvage(
-            opened.stream, format, byteorder, size, samples, lambda note: warn(f"{problem}; {note}")
-        )
+        return _salvage(opened.stream, format, byteorder, size, samples, lambda note: warn(f"{problem}; {note}"))
     if samples:
         shapes = shapes_for(npts, plan.blocks, plan.has_footer)
         parts = format.structs[byteorder].parse_stream(opened.stream, shapes=shapes)
@@ -65,13 +59,9 @@ def read_binary(
         contents = Contents(format, parts["header"].raw, footer, parts["data1"], parts["data2"], byteorder)
     else:
         start = opened.stream.tell()
-        contents = Contents(
-            format, _table(opened.stream, format, byteorder, start, "header"), byteorder=byteorder
-        )
+        contents = Contents(format, _table(opened.stream, format, byteorder, start, "header"), byteorder=byteorder)
         if plan.has_footer:
-            contents.footer = _table(
-                opened.stream, format, byteorder, start + size - format.footer.size, "footer"
-            )
+            contents.footer = _table(opened.stream, format, byteorder, start + size - format.footer.size, "footer")
     if plan.has_footer or plan.lacks_footer:
         report_footer(contents, opened, warn)
     return contents
@@ -87,20 +77,15 @@ def _table(stream: Any, format: SacFormat, byteorder: str, position: int, name: 
 def report_footer(contents: Contents, opened: Input, warn: Warn) -> None:
     """Warn if a file that should have a footer lacks it or has one that contradicts the header."""
     if contents.footer is None:
-        warn(
-            f"{opened.name}: version {contents.get('nvhdr')} but the footer is missing; using the header's values"
-        )
+        warn(f"{opened.name}: version {contents.get('nvhdr')} but the footer is missing; using the header's values")
     elif found := contents.format.disagreements(contents.header, contents.footer):
         listed = "; ".join(
-            f"{name} is {single!r} in the header and {double!r} in the footer"
-            for name, single, double in found
+            f"{name} is {single!r} in the header and {double!r} in the footer" for name, single, double in found
         )
         warn(f"{opened.name}: stale footer: {listed}; the footer wins unless it is undefined")
 
 
-def _salvage(
-    stream: Any, format: SacFormat, byteorder: ByteOrder, size: int, samples: bool, warn: Warn
-) -> Contents:
+def _salvage(stream: Any, format: SacFormat, byteorder: ByteOrder, size: int, samples: bool, warn: Warn) -> Contents:
     """Read what a file of the wrong size holds."""
     start = stream.tell()
     contents = Contents(format, _table(stream, format, byteorder, start, "header"), byteorder=byteorder)

@@ -63,9 +63,7 @@ def _footer(contents: Contents) -> Iterator[Fault]:
     if not contents.has_doubles:
         return
     format = contents.format
-    start = format.header.size + sum(
-        block.nbytes for block in (contents.data1, contents.data2) if block is not None
-    )
+    start = format.header.size + sum(block.nbytes for block in (contents.data1, contents.data2) if block is not None)
     if contents.footer is None:
         yield Fault("missing-footer", "nvhdr", "this version needs a footer, and there is none", offset=start)
         return
@@ -79,9 +77,7 @@ def _required(contents: Contents) -> Iterator[Fault]:
     for field in contents.format.header.table.fields:
         if field.required and contents.get(field.name) is None and not (uneven and field.name == "delta"):
             end = expected_end(contents) if field.name == "e" else None
-            yield Fault(
-                "required-undefined", field.name, "undefined, but required", None if end is None else (end,)
-            )
+            yield Fault("required-undefined", field.name, "undefined, but required", None if end is None else (end,))
     delta = contents.get("delta")
     if delta is not None and not uneven and not 0 < delta < math.inf:
         yield Fault("bad-delta", "delta", f"{value_text(delta)} is not a positive number")
@@ -92,13 +88,7 @@ def _required(contents: Contents) -> Iterator[Fault]:
 
 def _end(contents: Contents) -> Iterator[Fault]:
     stored, end = contents.get("e"), expected_end(contents)
-    if (
-        stored is None
-        or end is None
-        or not math.isfinite(end)
-        or contents.kind == "grid"
-        or not contents.get("npts")
-    ):
+    if stored is None or end is None or not math.isfinite(end) or contents.kind == "grid" or not contents.get("npts"):
         return
     # Writers compute it in single precision, and text keeps seven digits.
     if not abs(stored - end) <= 2e-6 * max(abs(end), abs(contents.get("b") or 0)):
@@ -114,9 +104,7 @@ def _statistics(contents: Contents) -> Iterator[Fault]:
 
 
 def _distances(contents: Contents) -> Iterator[Fault]:
-    stored = {
-        name: contents.get(name) for name in geometry.Geometry._fields if contents.get(name) is not None
-    }
+    stored = {name: contents.get(name) for name in geometry.Geometry._fields if contents.get(name) is not None}
     solution = geometry.solve(contents) if stored else None
     if solution is None:
         return
@@ -128,9 +116,7 @@ def _distances(contents: Contents) -> Iterator[Fault]:
         else:
             agrees = not low < solution.gcarc < high or abs(angles.limit_180(was - value)) <= _AZIMUTH_SLACK
         if not agrees:
-            yield Fault(
-                "distance-mismatch", name, f"{value_text(was)}, but the coordinates give {value_text(value)}"
-            )
+            yield Fault("distance-mismatch", name, f"{value_text(was)}, but the coordinates give {value_text(value)}")
 
 
 def _ranges(contents: Contents) -> Iterator[Fault]:
@@ -147,9 +133,7 @@ def _ranges(contents: Contents) -> Iterator[Fault]:
             if not low <= value <= high:
                 yield Fault("time-range", field.name, f"{value} is outside {low} to {high}")
     if (depth := contents.get("evdp")) is not None and depth > _DEEPEST_EVENT_KM:
-        yield Fault(
-            "depth-in-metres", "evdp", f"{value_text(depth)} is too deep for km; it is probably in metres"
-        )
+        yield Fault("depth-in-metres", "evdp", f"{value_text(depth)} is too deep for km; it is probably in metres")
 
 
 def _codes_and_text(contents: Contents) -> Iterator[Fault]:
@@ -158,9 +142,7 @@ def _codes_and_text(contents: Contents) -> Iterator[Fault]:
         if field.type == "enum" and type(value := contents.get(field.name)) is int:
             yield Fault("unlisted-enum", field.name, f"{value} is not a listed value of this field")
         elif field.type == "text" and b"\0" in codec.stored(contents.header, field.name):
-            yield Fault(
-                "nul-padding", field.name, "holds NUL where SAC pads with blanks", (contents.get(field.name),)
-            )
+            yield Fault("nul-padding", field.name, "holds NUL where SAC pads with blanks", (contents.get(field.name),))
 
 
 def _samples(contents: Contents) -> Iterator[Fault]:
@@ -180,9 +162,7 @@ _NEED_ALL_SAMPLES = (_footer, _end, _statistics)
 
 
 def faults(contents: Contents, whole: bool = True) -> list[Fault]:
-    return [
-        fault for check in _CHECKS if whole or check not in _NEED_ALL_SAMPLES for fault in check(contents)
-    ]
+    return [fault for check in _CHECKS if whole or check not in _NEED_ALL_SAMPLES for fault in check(contents)]
 
 
 def finding(fault: Fault, contents: Contents) -> Finding:

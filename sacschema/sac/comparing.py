@@ -62,9 +62,7 @@ def equal_within_tolerance(first: ArrayLike, second: ArrayLike, tolerance: float
     return not _beyond(_distances(first, second), tolerance).any()
 
 
-def field_differences(
-    first: Contents, second: Contents, tolerance: float = TOLERANCE
-) -> list[FieldDifference]:
+def field_differences(first: Contents, second: Contents, tolerance: float = TOLERANCE) -> list[FieldDifference]:
     """Doubles count only where both sides keep them. The version is a matter of form."""
     doubles = first.has_doubles and second.has_doubles
     found = []

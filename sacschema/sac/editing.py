@@ -31,9 +31,7 @@ class ProtectedFileError(SacError):
 
 def refuse_if_protected(contents: Contents, name: str, force: bool) -> None:
     if contents.get("lovrok") is False and not force:
-        raise ProtectedFileError(
-            f"{name}: lovrok is false, which forbids changing the file; force overrides it"
-        )
+        raise ProtectedFileError(f"{name}: lovrok is false, which forbids changing the file; force overrides it")
 
 
 def read_for_editing(path: Path, format: SacFormat = DEFAULT_FORMAT, warn: Warn = issue_warning) -> Contents:
@@ -45,9 +43,7 @@ def read_for_editing(path: Path, format: SacFormat = DEFAULT_FORMAT, warn: Warn 
 def _is_already(contents: Contents, name: str, value: Any) -> bool:
     """An assignment that changes nothing must not set off the rules."""
     format, current = contents.format, contents.get(name)
-    if contents.footer and any(
-        found[0] == name for found in format.disagreements(contents.header, contents.footer)
-    ):
+    if contents.footer and any(found[0] == name for found in format.disagreements(contents.header, contents.footer)):
         return False
     if isinstance(value, float) and not (contents.footer and name in format.footer.fields):
         value = to_float32(value)
@@ -72,9 +68,7 @@ def _edited(old: Contents, path: Path, fields: Mapping[str, Any]) -> Contents:
     if values.keys() & set(old.format.deciding_fields):
         blocks, needed = _blocks_on_disk(old, path), old.format.block_case(new.header).value
         if needed != blocks:
-            raise FieldError(
-                f"this would change the file's layout: it has {blocks} data block(s), not {needed}"
-            )
+            raise FieldError(f"this would change the file's layout: it has {blocks} data block(s), not {needed}")
     if old.footer is None:
         new.footer = None
     return new
@@ -99,9 +93,7 @@ def _changes(old: Contents, new: Contents) -> list[Change]:
     return [Change(name, old.get(name), new.get(name)) for name in changed]
 
 
-def apply_edit(
-    path: Path, old: Contents, fields: Mapping[str, Any], force: bool, dry_run: bool
-) -> list[Change]:
+def apply_edit(path: Path, old: Contents, fields: Mapping[str, Any], force: bool, dry_run: bool) -> list[Change]:
     """Edit the file whose header, from `read_for_editing`, is `old`."""
     try:
         new = _edited(old, path, fields)
@@ -127,9 +119,7 @@ def _patch(path: Path, old: Contents, new: Contents) -> None:
 
     try:
         with open(path, "r+b", buffering=0) as stream:
-            if (
-                old.footer and new.footer
-            ):  # First, as it wins: an interrupted edit then reads as the new value.
+            if old.footer and new.footer:  # First, as it wins: an interrupted edit then reads as the new value.
                 footer = old.format.footer
                 write_changed(footer, stream.seek(0, os.SEEK_END) - footer.size, old.footer, new.footer)
             write_changed(old.format.header, 0, old.header, new.header)

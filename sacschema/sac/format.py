@@ -136,16 +136,12 @@ def _require_sac(layout: Layout) -> None:
 
     if outline(schema.files) != outline(builtin.files) or schema.probe is None:
         lacking = ["SAC's parts and byte-order probe"]
-    elif [(rule.name, {case.value for case in rule.cases}) for rule in schema.rules[:1]] != [
-        ("blocks", {1, 2})
-    ]:
+    elif [(rule.name, {case.value for case in rule.cases}) for rule in schema.rules[:1]] != [("blocks", {1, 2})]:
         lacking = ["the rule 'blocks'"]
     elif schema.table("footer").mirrors != "header":
         lacking = ["a footer that mirrors the header"]
     if lacking:
-        raise TableError(
-            f"{schema.source}: to read SAC, the table needs {lacking[0]}; start from 'extends: sac'"
-        )
+        raise TableError(f"{schema.source}: to read SAC, the table needs {lacking[0]}; start from 'extends: sac'")
 
 
 @functools.lru_cache(maxsize=16)

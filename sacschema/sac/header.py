@@ -114,9 +114,7 @@ class Header(ReadableFields):
     if not TYPE_CHECKING:  # Hidden, or type checkers would accept any misspelt name.
 
         def __setattr__(self, name: str, value: Any) -> None:
-            raise AttributeError(
-                f"a Header is read-only; to set {name}, use sacschema.edit or sacschema.read"
-            )
+            raise AttributeError(f"a Header is read-only; to set {name}, use sacschema.edit or sacschema.read")
 
 
 set_contents = vars(ReadableFields)["_contents"].__set__

@@ -44,9 +44,7 @@ def _picks(contents: Contents) -> list[tuple[str, float]]:
 
 def _quantity(contents: Contents) -> str:
     listed = contents.format.schema.enum("sac_enum").values_for("idep")
-    meaning = next(
-        (value.doc for value in listed if value.value == contents.get("idep") and value.name != "IUNKN"), ""
-    )
+    meaning = next((value.doc for value in listed if value.value == contents.get("idep") and value.name != "IUNKN"), "")
     return meaning.rstrip(".") or "Amplitude"
 
 
@@ -91,15 +89,8 @@ def _draw_spectrum(axes: Any, contents: Contents) -> None:
 
 def _draw_grid(axes: Any, contents: Contents) -> None:
     bounds = [contents.get(name) for name in ("xminimum", "xmaximum", "yminimum", "ymaximum")]
-    known = (
-        None not in bounds
-        and all(map(math.isfinite, bounds))
-        and bounds[0] != bounds[1]
-        and bounds[2] != bounds[3]
-    )
-    image = axes.imshow(
-        trace_of(contents).grid(), origin="lower", aspect="auto", extent=bounds if known else None
-    )
+    known = None not in bounds and all(map(math.isfinite, bounds)) and bounds[0] != bounds[1] and bounds[2] != bounds[3]
+    image = axes.imshow(trace_of(contents).grid(), origin="lower", aspect="auto", extent=bounds if known else None)
     axes.set(xlabel="x", ylabel="y")
     axes.figure.colorbar(image, ax=axes, label="z")
 
@@ -140,14 +131,10 @@ def section_line(contents: Contents) -> SectionLine:
     centre = np.median(finite) if len(finite) else 0.0
     values = (values - centre) / (np.abs(finite - centre).max(initial=0.0) or 1.0)
     inside = [
-        at
-        for _, at in _picks(contents)
-        if at != origin and len(seconds) and seconds.min() <= at <= seconds.max()
+        at for _, at in _picks(contents) if at != origin and len(seconds) and seconds.min() <= at <= seconds.max()
     ]
     picks = [at - (origin or 0.0) for at in inside]
-    return SectionLine(
-        distance, seconds - (origin or 0.0), values, picks, codes_of(contents), origin is not None
-    )
+    return SectionLine(distance, seconds - (origin or 0.0), values, picks, codes_of(contents), origin is not None)
 
 
 def draw_section(axes: Any, lines: Sequence[SectionLine]) -> None:
@@ -159,9 +146,7 @@ def draw_section(axes: Any, lines: Sequence[SectionLine]) -> None:
         axes.plot(line.picks, [line.distance] * len(line.picks), "|", color=PICK, markersize=12)
         if len(lines) <= 40:
             place = axes.get_yaxis_transform()
-            axes.text(
-                1.005, line.distance, label(line.station), transform=place, va="center", fontsize="small"
-            )
+            axes.text(1.005, line.distance, label(line.station), transform=place, va="center", fontsize="small")
     starts = {"origin" if line.from_origin else "reference time" for line in lines}
     axes.margins(x=0)
     axes.set(xlabel=f"Time (s) after the {' or '.join(sorted(starts))}", ylabel="Distance (km)")

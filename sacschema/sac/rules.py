@@ -38,19 +38,13 @@ def resolve(contents: Contents, name: str) -> str:
 def assign(contents: Contents, given: Mapping[str, Any]) -> None:
     """Set several fields, all or none. The order in which they are given does not matter."""
     values = {resolve(contents, name): value for name, value in given.items()}
-    if (
-        len(values) < len(given)
-        or {"delta", "frequency"} <= values.keys()
-        or {"b", "starttime"} <= values.keys()
-    ):
+    if len(values) < len(given) or {"delta", "frequency"} <= values.keys() or {"b", "starttime"} <= values.keys():
         raise FieldError(f"one field is given twice, under two names, among {', '.join(sorted(given))}")
     for name in values.keys() & {"data1", "data2"}:
         values[name] = as_samples(name, values[name])
     with contents.all_or_nothing():
         had_reference = "reftime" in values and times.reference_time(contents) is not None
-        could_solve = (
-            not values.keys().isdisjoint(_GEOMETRY_INPUTS) and geometry.coordinates(contents) is not None
-        )
+        could_solve = not values.keys().isdisjoint(_GEOMETRY_INPUTS) and geometry.coordinates(contents) is not None
         order = sorted(values, key=lambda name: (_rank(contents, name, values[name], had_reference), name))
         for name in order:
             if name not in _DERIVED:
@@ -83,9 +77,7 @@ def _rank(contents: Contents, name: str, value: Any, had_reference: bool) -> int
 def _refuse_contradictions(contents: Contents, values: Mapping[str, Any]) -> None:
     header = contents.format.header
     for name in values.keys() & {"iftype", "leven"}:
-        if values[name] is not None and header.stored(contents.header, name) != header.encoders[name](
-            values[name]
-        ):
+        if values[name] is not None and header.stored(contents.header, name) != header.encoders[name](values[name]):
             raise FieldError(
                 f"{name}={values[name]!r} contradicts the other values: spectra and grids are evenly "
                 "spaced, and data2 needs a spectrum or leven=False"
@@ -93,9 +85,7 @@ def _refuse_contradictions(contents: Contents, values: Mapping[str, Any]) -> Non
     lengths = {name: len(values[name]) for name in ("data1", "data2") if name in values and len(values[name])}
     lengths |= {"npts": values["npts"]} if "npts" in values else {}
     if len(set(lengths.values())) > 1:
-        raise FieldError(
-            "the lengths disagree: " + ", ".join(f"{name} {size}" for name, size in lengths.items())
-        )
+        raise FieldError("the lengths disagree: " + ", ".join(f"{name} {size}" for name, size in lengths.items()))
 
 
 def checked_value(contents: Contents, field: Field, value: Any) -> Any:

@@ -46,9 +46,7 @@ def _touching_numbers(token: bytes) -> list[float]:
         found = _NUMBER.match(token, position)
         if found is None or (position and token[position] not in b"+-"):
             raise NumberError(f"expected a number, found {token[:40].decode('latin-1')!r}")
-        numbers.append(
-            float(found[4] or found[1].replace(b",", b".") + b"e" + (found[2] or found[3] or b"0"))
-        )
+        numbers.append(float(found[4] or found[1].replace(b",", b".") + b"e" + (found[2] or found[3] or b"0")))
         position = found.end()
     return numbers
 

@@ -57,10 +57,7 @@ def looks_like_text(head: bytes, format: SacFormat) -> bool:
     if encoding := wide_encoding(head):
         head = head.decode(encoding, "replace").encode(TEXT_ENCODING, "replace")
     text = as_single_bytes(head, "")
-    return (
-        b"\0" not in text[:256]
-        and _header_start(text, text_sections(format, "header")[0].per_line) is not None
-    )
+    return b"\0" not in text[:256] and _header_start(text, text_sections(format, "header")[0].per_line) is not None
 
 
 class _Lines:
@@ -91,17 +88,13 @@ class _Lines:
 
 
 def read_text(opened: Input, format: SacFormat, strict: bool, warn: Warn) -> Contents:
-    contents, _ = parse_text(
-        as_single_bytes(read_raw_text(opened), opened.name), opened.name, format, strict, warn
-    )
+    contents, _ = parse_text(as_single_bytes(read_raw_text(opened), opened.name), opened.name, format, strict, warn)
     if contents.has_doubles:
         report_footer(contents, opened, warn)
     return contents
 
 
-def parse_text(
-    text: bytes, name: str, format: SacFormat, strict: bool, warn: Warn
-) -> tuple[Contents, list[Span]]:
+def parse_text(text: bytes, name: str, format: SacFormat, strict: bool, warn: Warn) -> tuple[Contents, list[Span]]:
     """The contents, and where in `text` each line of the header stands."""
     *numeric, strings = text_sections(format, "header")
     lines = _Lines(text, name, [], _header_start(text, numeric[0].per_line) or 0)
@@ -175,9 +168,7 @@ def _read_body(lines: _Lines, contents: Contents, warn: Warn | None) -> None:
     except NumberError as error:
         lines.fail(str(error), error.position)
     doubles = len(format.footer.fields)
-    counting = tuple(
-        plan._replace(fixed_size=doubles * plan.has_footer, size_per_sample=plan.blocks) for plan in plans
-    )
+    counting = tuple(plan._replace(fixed_size=doubles * plan.has_footer, size_per_sample=plan.blocks) for plan in plans)
     plan = fitting_plan(counting, npts, len(values))
     blocks = (plan or plans[0]).blocks
     count = min(npts * blocks, len(values))
@@ -185,9 +176,7 @@ def _read_body(lines: _Lines, contents: Contents, warn: Warn | None) -> None:
         samples = values[:count].astype(np.float32)
     overflows = np.flatnonzero(np.isinf(samples))
     for index in overflows[np.isfinite(values[overflows])][:1]:
-        lines.fail(
-            f"{values[index]} is too large for a float32 sample", _position_of(lines.text, position, index)
-        )
+        lines.fail(f"{values[index]} is too large for a float32 sample", _position_of(lines.text, position, index))
     note = keep_present(contents, samples, count, blocks)
     if plan is None:
         expected = counting[0].size(npts)

@@ -29,7 +29,7 @@ def time_text(contents: Contents) -> str | None:
     return clock_text(list(map(contents.get, CLOCK_FIELDS)))
 
 
-def clock_text(clock: Sequence[int | None]) -> str | None:
+def clock_text(clock: Sequence[Any]) -> str | None:
     return None if None in clock else "{:02d}:{:02d}:{:02d}.{:03d}".format(*clock)
 
 
@@ -64,9 +64,9 @@ def end_time(contents: Contents) -> datetime | None:
     return absolute_time(contents, contents.get("e") if end is None else end)
 
 
-def seconds_from_reference(contents: Contents, name: str, moment: Any) -> float:
+def seconds_from_reference(contents: Contents, name: str, value: Any) -> float:
     try:
-        moment = as_utc(moment)
+        moment = as_utc(value)
     except FieldError as error:
         raise FieldError(f"{name} must be a number or a time: {error}") from None
     reference = reference_time(contents)
@@ -109,9 +109,7 @@ def move_reference(contents: Contents, value: Any) -> None:
             contents.put(name, seconds + shift)
     if contents.kind == "uneven" and getattr(contents.get("iftype"), "name", None) != "IXY":
         if contents.data2 is None:
-            raise FieldError(
-                "moving the reference time of uneven data changes its samples; use read and write"
-            )
+            raise FieldError("moving the reference time of uneven data changes its samples; use read and write")
         contents.data2 = (contents.data2.astype(np.float64) + shift).astype(np.float32)
         update_limits(contents)
 

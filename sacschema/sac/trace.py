@@ -36,15 +36,14 @@ class Trace(WritableFields, Header):
         source: Source | None = None,
         /,
         *,
-        strict: bool = True,
-        layout: Layout | None = None,
+        layout: Any = None,
         **fields: Any,
     ) -> None:
         format = format_of(layout)
         if source is None:
             set_contents(self, Contents(format, format.header.fresh, data1=np.empty(0, np.float32)))
         else:
-            set_contents(self, read_contents(source, format, strict))
+            set_contents(self, read_contents(source, format))
         if fields:
             self.update(**fields)
 

@@ -45,7 +45,7 @@ def open_output(target: Source) -> Iterator[Any]:
         raise file_error(error, name_of(target), "write") from None
 
 
-def _replace(path: str) -> Iterator[io.BufferedWriter]:
+def _replace(path: str) -> Iterator[Any]:
     old = _status(path, follow=False)
     is_descriptor = path.startswith(_DESCRIPTOR_PATHS)
     if old and stat.S_ISLNK(old.st_mode) and not is_descriptor:

@@ -8,9 +8,7 @@ from sacschema.errors import Failure, SacError
 from sacschema.support.printable import from_printable, from_spreadsheet_text
 from sacschema.support.textfile import read_lines
 
-_HEADING = re.compile(
-    r"(?:input |mini-?seed |sac )?(?:file|path|name)[ _]?(?:name|path|list)?s?", re.IGNORECASE
-)
+_HEADING = re.compile(r"(?:input |mini-?seed |sac )?(?:file|path|name)[ _]?(?:name|path|list)?s?", re.IGNORECASE)
 
 
 def existing_spelling(name: str) -> str | None:

@@ -54,9 +54,7 @@ def _assemble(parts: dict[str, str | None]) -> datetime:
         raise ValueError(f"{year} has no day {ordinal}")
     if second > 60:
         raise ValueError("second must be in 0..60")
-    moment = datetime(
-        year, number("month", 1), number("day", 1), number("hour"), number("minute"), tzinfo=UTC
-    )
+    moment = datetime(year, number("month", 1), number("day", 1), number("hour"), number("minute"), tzinfo=UTC)
     zone = timedelta(hours=number("zone_hours"), minutes=number("zone_minutes"))
     fraction = float("0." + (parts["fraction"] or ""))
     return moment + timedelta(ordinal - 1, second + fraction) + (zone if parts["sign"] == "-" else -zone)

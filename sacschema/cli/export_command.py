@@ -1,0 +1,27 @@
+"""`sacschema export`"""
+
+import sys
+
+from sacschema.cli.arguments import Parser
+from sacschema.codegen import TARGETS, export
+from sacschema.layout import builtin_layout, load_layout
+from sacschema.layout.loader import builtin_names
+from sacschema.support.atomic import open_output
+
+
+def parser() -> Parser:
+    made = Parser("export", "Print a format's layout for another language.")
+    made.add_argument("table", nargs="?", default="sac", help="sac (the default), cybershake, or your own YAML table")
+    made.add_argument("--to", required=True, choices=TARGETS, help="the language")
+    made.add_argument("-o", "--output", metavar="FILE", help="write here and not to stdout")
+    made.add_schema()
+    return made
+
+
+def run(arguments: list[str]) -> int:
+    options = parser().parse(arguments)
+    table = options.schema or options.table
+    text = export(builtin_layout(table) if table in builtin_names() else load_layout(table), options.to)
+    with open_output(options.output or sys.stdout.buffer) as stream:
+        stream.write(text.encode())
+    return 0

@@ -1,0 +1,161 @@
+"""A Fortran 2008 module."""
+
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+from sacschema.codegen import helpers
+from sacschema.codegen.prose import comment_text, field_description, preamble
+from sacschema.layout.model import Field, Schema, Table
+
+_LONGEST_NAME, _WIDTH = 63, 120
+_NAMES_IN_USE = (helpers.HEADER_ARGUMENT, "i8", "int", "merge", "popcnt", "answer")
+
+
+def _comment(text: str, indent: int = 2) -> str:
+    lead = " " * indent + "! "
+    return textwrap.fill(comment_text(text), _WIDTH, initial_indent=lead, subsequent_indent=lead) or lead.rstrip()
+
+
+def _statement(text: str, indent: int = 2) -> str:
+    lines = textwrap.wrap(text, _WIDTH - indent - 4, break_long_words=False, break_on_hyphens=False)
+    return " " * indent + f" &\n{' ' * (indent + 2)}".join(lines)
+
+
+def _text_literal(text: str) -> str:
+    """Blanks are spelled out too, as a statement may be broken at any blank."""
+    pieces = [
+        chr(code) if 32 < code < 127 and chr(code) not in "'\\" else f"' // char({code}) // '" for code in text.encode()
+    ]
+    runs = ["".join(pieces[start : start + 40]) for start in range(0, len(pieces), 40)]
+    return ("'" + "' // '".join(runs) + "'").replace(" // '' // ", " // ")
+
+
+def _parameter(name: str, value: Any) -> str:
+    items = value if isinstance(value, tuple) else (value,)
+    if isinstance(items[0], str):
+        kind, spelled = (
+            f"character(len={max(len(item.encode()) for item in items)})",
+            list(map(_text_literal, items)),
+        )
+    elif all(isinstance(item, int) for item in items):
+        narrow = max(map(abs, items)) < 2**31
+        kind, spelled = (
+            "integer(c_int32_t)" if narrow else "integer(i8)",
+            [f"{item}{'_i8' * (not narrow)}" for item in items],
+        )
+    else:
+        kind, spelled = "real(c_double)", [f"{float(item)!r}_c_double" for item in items]
+    if isinstance(value, tuple):
+        return _statement(f"{kind}, parameter :: {name}({len(items)}) = [{kind} :: {', '.join(spelled)}]")
+    return _statement(f"{kind}, parameter :: {name} = {spelled[0]}")
+
+
+def _component(field: Field) -> Iterator[str]:
+    if field.type in ("text", "bytes"):
+        declaration = f"character(kind=c_char) :: {field.name}({field.size})"
+    elif field.is_float:
+        declaration = f"real({'c_float' if field.type == 'f32' else 'c_double'}) :: {field.name}"
+    else:  # Fortran has no unsigned integers.
+        declaration = f"integer(c_int{field.size * 8}_t) :: {field.name}"
+    description = f"word {field.word}: {field_description(field)}"
+    line = f"    {declaration:<38} ! {comment_text(description)}".rstrip()
+    yield from [line] if len(line) <= _WIDTH else [_comment(description, 4), f"    {declaration}"]
+
+
+def _decoder(schema: Schema, table: Table) -> Iterator[str]:
+    name = f"{schema.name}_{table.name}"
+    yield _comment(f"The {table.name} in the bytes of a file that has this byte order.")
+    yield _statement(f"function {name}_decode(bytes, order) result(t)")
+    yield f"    integer(c_int8_t), intent(in) :: bytes({table.size})"
+    yield from (
+        "    integer, intent(in) :: order",
+        f"    type({name}) :: t",
+        f"    integer(c_int8_t) :: raw({table.size})",
+    )
+    yield from ("    raw = bytes", f"    if ({schema.name}_needs_swap(order)) then")
+    for offset, size, count in helpers.swapped_runs(table):
+        yield f"      call {schema.name}_swap(raw({offset + 1}:{offset + size * count}), {size})"
+    yield from ("    end if", "    t = transfer(raw, t)", "  end function", "")
+
+
+def _byte_helpers(schema: Schema) -> str:
+    name, upper = schema.name, schema.name.upper()
+    text = f"""\
+  ! Whether numbers in this byte order must be swapped on this machine.
+  pure logical function {name}_needs_swap(order) result(answer)
+    integer, intent(in) :: order
+    answer = (transfer(1_c_int16_t, 0_c_int8_t) == 1) .neqv. (order == {upper}_LITTLE_ENDIAN)
+  end function
+
+  ! Reverses the bytes of each item of item_size bytes.
+  pure subroutine {name}_swap(bytes, item_size)
+    integer(c_int8_t), intent(inout) :: bytes(:)
+    integer, intent(in) :: item_size
+    integer(i8) :: first
+    do first = 1, size(bytes, kind=i8) - item_size + 1, item_size
+      bytes(first:first + item_size - 1) = bytes(first + item_size - 1:first:-1)
+    end do
+  end subroutine
+"""
+    if schema.probe is None:
+        return text
+    field, (low, high) = schema.probe
+    return f"""{text}
+  ! The byte order of a {schema.header.name} as read: the one in which {field.name} is from {low} to {high}.
+  pure integer function {name}_byte_order(bytes) result(order)
+    integer(c_int8_t), intent(in) :: bytes({schema.header.size})
+    integer :: p(4)
+    p = iand(int(bytes({field.offset + 1}:{field.offset + field.size})), 255)
+    order = {upper}_UNKNOWN_ORDER
+    if (all(p(2:4) == 0) .and. p(1) >= {low} .and. p(1) <= {high}) order = {upper}_LITTLE_ENDIAN
+    if (all(p(1:3) == 0) .and. p(4) >= {low} .and. p(4) <= {high}) order = {upper}_BIG_ENDIAN
+  end function
+"""
+
+
+def _helper(schema: Schema, helper: helpers.Helper) -> Iterator[str]:
+    arguments = [helpers.HEADER_ARGUMENT] * helper.takes_header + helper.arguments
+    yield _comment(helper.doc)
+    yield _statement(f"pure integer(i8) function {helper.name}({', '.join(arguments)}) result(answer)")
+    if helper.takes_header:
+        yield f"    type({schema.name}_{schema.header.name}), intent(in) :: {helpers.HEADER_ARGUMENT}"
+    yield from (f"    integer(i8), intent(in) :: {argument}" for argument in helper.arguments)
+    yield from (_statement(f"answer = {helper.expression}", 4), "  end function", "")
+
+
+def render_fortran(schema: Schema) -> str:
+    helpers.require_alignment(schema, "Fortran")
+    dialect = helpers.Dialect(
+        field=lambda name: f"{helpers.HEADER_ARGUMENT}%{name}",
+        argument=lambda name: name + "_" * (name in _NAMES_IN_USE),
+        number="{}_i8", wide="int({}, i8)",
+        bits="int(popcnt({}), i8)", both=" .and. ", either=" .or. ", choose="merge({1}, {2}, {0})",
+    )  # fmt: skip
+    upper = schema.name.upper()
+    orders = [
+        helpers.Named(f"{upper}_{name}", number, "")
+        for number, name in enumerate(("UNKNOWN_ORDER", "LITTLE_ENDIAN", "BIG_ENDIAN"))
+    ]
+    constants = [*orders, *helpers.constants(schema)]
+    constants += [each for enum in schema.enums for each in helpers.enum_constants(schema, enum)]
+    functions = list(helpers.helpers(schema, dialect))
+    names = [each.name.lower() for group in (constants, functions) for each in group]
+    names += [f"{schema.name}_{table.name}{suffix}" for table in schema.tables for suffix in ("", "_decode")]
+    helpers.require_distinct(schema, names, "Fortran", _LONGEST_NAME)
+    lines = [*(_comment(paragraph, 0) for paragraph in preamble(schema)), f"module {schema.name}_format"]
+    lines += [
+        "  use, intrinsic :: iso_c_binding",
+        "  implicit none",
+        "  integer, parameter, private :: i8 = c_int64_t",
+        "",
+    ]
+    for name, value, doc in constants:
+        lines += [_comment(doc)] * bool(doc) + [_parameter(name, value)]
+    for table in schema.tables:
+        lines += ["", _comment(table.doc), f"  type, bind(c) :: {schema.name}_{table.name}"]
+        lines += [*(line for field in table.fields for line in _component(field)), "  end type"]
+    lines += ["", "contains", "", _byte_helpers(schema)]
+    lines += [line for table in schema.tables for line in _decoder(schema, table)]
+    lines += [line for helper in functions for line in _helper(schema, helper)]
+    return "\n".join([*lines, "end module", ""])

@@ -1,0 +1,138 @@
+"""A Kaitai Struct specification."""
+
+import keyword
+from typing import Any
+
+import yaml
+
+from sacschema.codegen import helpers
+from sacschema.codegen.prose import banner, comment_text, field_description, preamble
+from sacschema.layout.model import Field, File, Part, Schema
+
+_TYPES = {
+    "f32": "f4",
+    "f64": "f8",
+    "i8": "s1",
+    "i16": "s2",
+    "i32": "s4",
+    "u8": "u1",
+    "u16": "u2",
+    "u32": "u4",
+}
+_ENCODING = "ISO-8859-1"
+
+
+def _id(name: str) -> str:
+    name = name.lower()
+    return name + "_value" * (keyword.iskeyword(name) or name in ("true", "false", "null"))
+
+
+def _with_doc(spec: dict[str, Any], doc: str) -> dict[str, Any]:
+    return spec | {"doc": comment_text(doc)} if doc.strip() else spec
+
+
+def _field(schema: Schema, field: Field) -> dict[str, Any]:
+    spec: dict[str, Any] = {"id": _id(field.name)}
+    if field.type == "bytes":
+        spec["size"] = field.size
+    elif field.type == "text":
+        spec |= {"type": "str", "size": field.size, "encoding": _ENCODING, "terminator": 0}
+        spec |= {"pad-right": ord(" ")} if schema.text_padding == "blank" else {}
+    else:
+        spec |= {"type": _TYPES[field.stored_type]} | ({"enum": field.enum} if field.type == "enum" else {})
+    return _with_doc(spec, field_description(field))
+
+
+def _part(spell: helpers.Expressions, part: Part) -> dict[str, Any]:
+    spec = {"id": _id(part.name), "type": part.table or _TYPES[part.type or ""]}
+    spec |= {"repeat": "expr", "repeat-expr": spell.items(part)} if part.shape else {}
+    spec |= {"if": spell.condition(part.when)} if part.when else {}
+    order = f" In the order {', '.join(part.order)}." * bool(part.order)
+    return _with_doc(spec, part.doc + order + f" [{part.unit}]" * bool(part.unit))
+
+
+def _file(schema: Schema, file: File) -> dict[str, Any]:
+    fields = {field.name: field for field in schema.header.fields}
+    flags = max(
+        (
+            value.value.bit_length()
+            for field in fields.values()
+            if field.type == "flags"
+            for value in schema.enum(field.enum or "").values
+        ),
+        default=1,
+    )
+    dialect = helpers.Dialect(
+        field=lambda name: f"{_id(file.parts[0].name)}.{_id(name)}" + ".to_i" * (fields[name].type == "enum"),
+        argument=_id, number="{}", wide="{}",
+        bits="(" + " + ".join(f"(({{0}} >> {bit}) & 1)" for bit in range(flags)) + ")",
+        both=" and ", either=" or ", choose="({} ? {} : {})",
+    )  # fmt: skip
+    spell = helpers.Expressions(schema, dialect)
+    spec = _with_doc({"seq": [_part(spell, part) for part in file.parts]}, file.doc)
+    for rule in schema.rules:
+        value = spell.rule(rule)
+        if helpers.size_can_decide(schema, rule, file):
+            sizes = {case.value: spell.size(file.parts, {rule.name: case.value}) for case in rule.cases}
+            value = spell.rule_by_size(rule, value, sizes, "_io.size")
+        spec.setdefault("instances", {})[_id(rule.name)] = _with_doc({"value": value}, rule.doc)
+    return spec
+
+
+def _body(schema: Schema) -> dict[str, Any]:
+    """The byte order switches here, not at the root, where the compiler's Python output fails."""
+    endian: Any = "le"
+    if schema.probe:
+        endian = {"switch-on": "_root.is_little_endian", "cases": {True: "le", False: "be"}}
+    types = {
+        table.name: _with_doc({"seq": [_field(schema, field) for field in table.fields]}, table.doc)
+        for table in schema.tables
+    }
+    files = schema.files
+    if not files:
+        return {
+            "meta": {"endian": endian},
+            "seq": [{"id": schema.header.name, "type": schema.header.name}],
+            "types": types,
+        }
+    if len(files) == 1 and not files[0].repeated:
+        return {"meta": {"endian": endian}, **_file(schema, files[0]), "types": types}
+    kind: Any = f"{files[0].name}_record"
+    if len(files) > 1:
+        kind = {
+            "switch-on": "_root.kind",
+            "cases": {f'"{file.name}"': f"{file.name}_record" for file in files},
+        }
+    records = {f"{file.name}_record": _file(schema, file) for file in files}
+    return {
+        "meta": {"endian": endian},
+        "seq": [{"id": "records", "type": kind, "repeat": "eos"}],
+        "types": types | records,
+    }
+
+
+def render_kaitai(schema: Schema) -> str:
+    spec: dict[str, Any] = {"meta": {"id": schema.name, "title": comment_text(schema.title), "ks-version": "0.11"}}
+    spec["doc"] = " ".join(preamble(schema)[1:])
+    if len(schema.files) > 1:
+        spec["params"] = [
+            {"id": "kind", "type": "str", "doc": f"One of: {', '.join(file.name for file in schema.files)}."}
+        ]
+    spec["seq"] = [{"id": "body", "type": "body"}]
+    if schema.probe:
+        field, (low, high) = schema.probe
+        spec["instances"] = {
+            "probe": {
+                "pos": field.offset,
+                "type": "s4le",
+                "doc": f"The field {field.name}, read as little-endian.",
+            },
+            "is_little_endian": {"value": f"probe >= {low} and probe <= {high}"},
+        }
+    spec["types"] = {"body": _body(schema)}
+    if schema.enums:
+        spec["enums"] = {
+            enum.name: {value.value: _with_doc({"id": _id(value.name)}, value.doc) for value in enum.values}
+            for enum in schema.enums
+        }
+    return f"# {comment_text(banner(schema))}\n" + yaml.safe_dump(spec, sort_keys=False, width=110)

@@ -1,0 +1,47 @@
+"""Regenerate every file that is made from the tables. With --check, only report the stale ones."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from sample_files import conformance_kit, example
+
+import sacschema
+from sacschema.codegen import TARGETS, export
+from sacschema.codegen.output import sync_files
+from sacschema.codegen.stub import render_stub
+from sacschema.docs import pages
+
+ROOT = Path(__file__).resolve().parent.parent
+EXPORTED = ("sac", "cybershake")
+GENERATED_FOLDERS = ("docs/format", "schema/generated", "schema/conformance")
+
+
+def generated_files() -> dict[str, str | bytes]:
+    files: dict[str, str | bytes] = {
+        "sacschema/sac/attributes.pyi": render_stub(sacschema.builtin_layout("sac").schema),
+        "sacschema/example.sac": sacschema.build(example()),
+        **pages("docs/format"),
+        **{f"schema/conformance/{name}": content for name, content in conformance_kit().items()},
+    }
+    for name in EXPORTED:
+        for to, target in TARGETS.items():
+            files[f"schema/generated/{name}{target.extension}"] = export(sacschema.builtin_layout(name), to)
+    return {str(ROOT / path): content for path, content in files.items()}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--check", action="store_true", help="write nothing, and fail if a file is stale")
+    check, files = parser.parse_args().check, generated_files()
+    stale = sync_files(files, check)
+    strays = [path for folder in GENERATED_FOLDERS for path in (ROOT / folder).glob("*") if str(path) not in files]
+    for path in stale:
+        print(f"{'stale' if check else 'wrote'}: {path}")
+    for stray in strays:
+        print(f"not generated any more; delete it: {stray}")
+    return int(bool(strays or (check and stale)))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
