@@ -27,16 +27,21 @@ def _table(path: Path, count: int) -> object:
     return _lines(_TABLE.format(count), row.format)(path, count)
 
 
+def _text_sac(path: Path, count: int) -> object:
+    return sac_jobs.make_file(path, count, alpha=True)
+
+
+_SELECTIONS, _EDITS = _lines("", "XX S{} * BH? * 2020,061".format), _lines("path,stla\n", "{}.sac,34.9".format)
 _READERS: list[tuple[str, int, str, Callable[[Path, int], object], str]] = [
     ("Binary SAC, samples", sac_jobs.DAY, "a.sac", sac_jobs.make_file, "ss.read(path)"),
-    ("Text SAC, samples", 1_000_000, "t.sac", lambda path, count: sac_jobs.make_file(path, count, True), "ss.read(path)"),
+    ("Text SAC, samples", 1_000_000, "t.sac", _text_sac, "ss.read(path)"),
     ("CyberShake, records", cybershake_jobs.RECORDS, "a.grm", cybershake_jobs.make_file, "ss.cybershake.read(path)"),
     ("Metadata, lines", 10_000, "meta", _lines("", _CHANNEL.format), "ss.mseed.read_metadata(path)"),
-    ("Selections, lines", 10_000, "select", _lines("", "XX S{} * BH? * 2020,061".format), "ss.mseed.read_selections(path)"),
+    ("Selections, lines", 10_000, "select", _SELECTIONS, "ss.mseed.read_selections(path)"),
     ("List, lines", 20_000, "list", _lines("", lambda _: sacschema.__file__), "list(finding.find_files('@' + path))"),
-    ("Edit table, rows", 20_000, "edits", _lines("path,stla\n", "{}.sac,34.9".format), "edit_table.read_edit_table(path)"),
+    ("Edit table, rows", 20_000, "edits", _EDITS, "edit_table.read_edit_table(path)"),
     ("YAML table, rows", 158, "yaml", _table, "ss.load_layout(path)"),
-]  # fmt: skip
+]
 
 
 def run(folder: Path) -> Iterator[Row]:

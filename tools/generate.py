@@ -11,10 +11,13 @@ from sacschema.codegen import TARGETS, export
 from sacschema.codegen.output import sync_files
 from sacschema.codegen.stub import render_stub
 from sacschema.docs import pages
+from sacschema.layout.document import read_document
+from sacschema.layout.loader import builtin_names, builtin_path
+from sacschema.layout.snapshot import render_snapshot, snapshot_path
 
 ROOT = Path(__file__).resolve().parent.parent
 EXPORTED = ("sac", "cybershake")
-GENERATED_FOLDERS = ("docs/format", "schema/generated", "schema/conformance")
+GENERATED_FOLDERS = ("docs/format", "schema/generated", "schema/conformance", "schema/parsed")
 
 
 def generated_files() -> dict[str, str | bytes]:
@@ -24,6 +27,8 @@ def generated_files() -> dict[str, str | bytes]:
         **pages("docs/format"),
         **{f"schema/conformance/{name}": content for name, content in conformance_kit().items()},
     }
+    for table in map(builtin_path, builtin_names()):
+        files[snapshot_path(table)] = render_snapshot(table, read_document(table))
     for name in EXPORTED:
         for to, target in TARGETS.items():
             files[f"schema/generated/{name}{target.extension}"] = export(sacschema.builtin_layout(name), to)

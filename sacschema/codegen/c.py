@@ -59,8 +59,8 @@ def _table(schema: Schema, table: Table) -> Iterator[str]:
     yield f"{check}(sizeof({name}) == {table.size});"
     for field in table.fields:
         member = _identifier(field.name)
-        size = f"sizeof((({name} *)0)->{member})"
-        yield f"{check}(offsetof({name}, {member}) == {field.offset} && {size} == {field.size});"
+        member_size = f"sizeof((({name} *)0)->{member})"
+        yield f"{check}(offsetof({name}, {member}) == {field.offset} && {member_size} == {field.size});"
     yield from ("", _comment(f"Reverses the byte order of every number in a {table.name}."))
     yield f"static inline void {name}_swap({name} *t) {{"
     runs = helpers.swapped_runs(table)

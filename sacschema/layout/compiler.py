@@ -8,7 +8,7 @@ import numpy as np
 
 from sacschema.errors import TableError, did_you_mean
 from sacschema.layout.constructs import Block, FieldValue, FileStruct, WordTable, number_construct
-from sacschema.layout.loader import builtin_path, load_schema
+from sacschema.layout.loader import load_builtin_schema, load_schema
 from sacschema.layout.model import NUMBER_CODES, ORDER_MARKS, ByteOrder, Part, Schema
 from sacschema.layout.table_codec import TableCodec, order_mark
 from sacschema.layout.values import enum_class
@@ -99,4 +99,4 @@ def load_layout(source: Source) -> Layout:
 @functools.cache
 def builtin_layout(name: str, /) -> Layout:
     """One of the tables that come with sacschema: "sac", "cybershake" or "mseed"."""
-    return Layout(load_schema(builtin_path(name)), name)
+    return Layout(load_builtin_schema(name), name)

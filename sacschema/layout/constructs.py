@@ -130,8 +130,8 @@ class FileStruct(construct.Struct):
     """The parts of a file in order. The tables' rules say which are there and how large.
 
     A caller that has settled the shapes itself passes them: `parse_stream(stream, shapes=...)`.
-    The loops replace Struct's own, whose Containers refer to themselves and so would keep every
-    array alive until the next garbage collection.
+    Plain dicts replace construct's Containers, which are slow to make and refer to themselves, and
+    so would keep every array alive until the next garbage collection.
     """
 
     def __init__(self, file: File, schema: Schema, subcons: list[Any]) -> None:
@@ -139,6 +139,9 @@ class FileStruct(construct.Struct):
         self._steps = [(part.name, part, subcon) for part, subcon in zip(file.parts, subcons, strict=True)]
         self._rules = {rule.name: rule for rule in schema.rules}
         self._header = file.parts[0].name
+
+    def parse_stream(self, stream: Any, **context: Any) -> Any:
+        return self._parsereport(stream, context, "(parsing)")
 
     def _parse(self, stream: Any, context: Any, path: str) -> Parts:
         shapes = context.get("shapes")

@@ -4,7 +4,6 @@ import struct
 from collections.abc import Mapping
 from typing import Any
 
-from sacschema.layout.document import Keys, Row
 from sacschema.layout.load_tables import INT32_RANGE, check_known, check_name, load_range
 from sacschema.layout.model import (
     NUMBER_CODES,
@@ -19,6 +18,7 @@ from sacschema.layout.model import (
     TextForm,
     TextSection,
 )
+from sacschema.layout.rows import Keys, Row
 
 RULE_KEYS: Keys = {"doc": str, "cases": list, "certain_when": dict}
 CASE_KEYS: Keys = {"when": dict, "count": int, "label": str, "doc": str}

@@ -3,11 +3,11 @@
 import keyword
 import re
 import struct
-from collections.abc import Container, Iterable
+from collections.abc import Collection
 
 from sacschema.errors import did_you_mean
-from sacschema.layout.document import Keys, Row
 from sacschema.layout.model import CODED_TYPES, NUMBER_CODES, Enum, EnumValue, Field, Table
+from sacschema.layout.rows import Keys, Row
 
 MAX_TABLE_SIZE = 1 << 16
 INT32_RANGE = range(-(2**31), 2**31)
@@ -36,8 +36,8 @@ def check_name(row: Row, name: str, taken: set[str], any_case: bool = False) -> 
     return name
 
 
-def check_known(row: Row, what: str, name: str, known: Iterable[str]) -> str:
-    if name not in (known if isinstance(known, Container) else list(known)):
+def check_known(row: Row, what: str, name: str, known: Collection[str]) -> str:
+    if name not in known:
         row.fail(f"unknown {what} {name!r:.60}{did_you_mean(name, known)}")
     return name
 
@@ -59,7 +59,7 @@ def field_type(row: Row) -> tuple[str, int]:
     row.fail(f"unknown type {written!r}; the types are {', '.join([*NUMBER_CODES, *CODED_TYPES])}, textN, bytesN")
 
 
-def load_tables(top: Row, enums: Iterable[str]) -> tuple[Table, ...]:
+def load_tables(top: Row, enums: Collection[str]) -> tuple[Table, ...]:
     tables: dict[str, Table] = {}
     taken: set[str] = set()
     for name, row in top.sections("tables").items():
@@ -83,7 +83,7 @@ def load_tables(top: Row, enums: Iterable[str]) -> tuple[Table, ...]:
     return tuple(tables.values())
 
 
-def _load_field(row: Row, top: Row, enums: Iterable[str], taken: set[str]) -> Field:
+def _load_field(row: Row, top: Row, enums: Collection[str], taken: set[str]) -> Field:
     row.check(FIELD_KEYS, "word", "name", "type")
     check_name(row, row["name"], taken)
     kind, size = field_type(row)

@@ -3,7 +3,6 @@
 import os
 
 from sacschema.errors import FieldError, TableError, did_you_mean
-from sacschema.layout.document import Keys, Row, read_document
 from sacschema.layout.load_files import integer_fields, load_files, load_rules, load_text_form
 from sacschema.layout.load_tables import (
     FIELD_KEYS,
@@ -15,6 +14,8 @@ from sacschema.layout.load_tables import (
     load_tables,
 )
 from sacschema.layout.model import TABLE_FORMAT, Constant, Lookup, Probe, Schema
+from sacschema.layout.rows import Keys, Row
+from sacschema.layout.snapshot import read_snapshot
 from sacschema.layout.values import make_encoder
 from sacschema.support.streams import Source
 
@@ -48,12 +49,26 @@ def builtin_path(name: str) -> str:
 
 def load_schema(source: Source) -> Schema:
     """Read a table file. Any fault is a TableError that names the file and the row."""
-    top = read_document(source)
+    return _validate(_read(source))
+
+
+def load_builtin_schema(name: str) -> Schema:
+    path = builtin_path(name)
+    return _validate(read_snapshot(path) or _read(path))
+
+
+def _read(source: Source) -> Row:
+    from sacschema.layout.document import read_document
+
+    return read_document(source)
+
+
+def _validate(top: Row) -> Schema:
     if top.get("table_format", TABLE_FORMAT) != TABLE_FORMAT:
         top.fail(f"this release reads table_format {TABLE_FORMAT}, not {top['table_format']!r:.20}")
     top.check(TOP_KEYS, "table_format")
     if "extends" in top:
-        _extend(top, read_document(builtin_path(check_known(top, "table", top["extends"], builtin_names()))))
+        _extend(top, _read(builtin_path(check_known(top, "table", top["extends"], builtin_names()))))
     _check_settings(top)
     tables = load_tables(top, top.sections("enums"))
     schema = Schema(

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sacschema.errors import FieldError
 from sacschema.sac.contents import Contents
@@ -44,7 +43,7 @@ def update_limits(contents: Contents) -> None:
     update_end(contents)
 
 
-def x_values(contents: Contents) -> NDArray[np.float64]:
+def x_values(contents: Contents) -> np.ndarray[tuple[Any, ...], np.dtype[np.float64]]:
     if contents.kind == "uneven" and contents.data2 is not None:
         return contents.data2.astype(np.float64)
     begin, delta = contents.get("b"), contents.get("delta")

@@ -1,6 +1,5 @@
 """Everything that is wrong or odd in a SAC file. One list of checks serves diagnosis and repair."""
 
-import calendar
 import math
 from collections.abc import Callable, Iterator
 from typing import Any, Literal, NamedTuple
@@ -15,6 +14,7 @@ from sacschema.sac.contents import Contents
 from sacschema.sac.field_text import value_text
 from sacschema.sac.samples import contradicted_statistics
 from sacschema.support.streams import PATH_TYPES, Source, name_of
+from sacschema.support.timestamps import days_in_year
 
 SEVERITIES: dict[str, Literal["error", "note"]] = {
     "unreadable": "error",
@@ -129,7 +129,7 @@ def _ranges(contents: Contents) -> Iterator[Fault]:
         elif field.range and field.name in times.REFERENCE_FIELDS:
             low, high = field.range
             if field.name == "nzjday" and (year := contents.get("nzyear")) is not None:
-                high -= not calendar.isleap(times.full_year(contents, year))
+                high = days_in_year(times.full_year(contents, year))
             if not low <= value <= high:
                 yield Fault("time-range", field.name, f"{value} is outside {low} to {high}")
     if (depth := contents.get("evdp")) is not None and depth > _DEEPEST_EVENT_KM:

@@ -5,14 +5,13 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sacschema.layout import Layout
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.values import to_float32
 from sacschema.sac.format import SacFormat, format_of
 
-Samples = NDArray[np.float32]
+Samples = np.ndarray[tuple[Any, ...], np.dtype[np.float32]]
 
 
 class Contents:

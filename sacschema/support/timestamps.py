@@ -1,6 +1,5 @@
 """Times as people type them. Every time is UTC unless it carries an offset."""
 
-import calendar
 import re
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
@@ -45,12 +44,16 @@ def parse_time(text: str, short_ordinal: bool = False) -> datetime:
         raise FieldError(f"{text[:60]!r} is not a time: {error}") from None
 
 
+def days_in_year(year: int) -> int:
+    return 365 + (year % 4 == 0 and (year % 100 != 0 or year % 400 == 0))
+
+
 def _assemble(parts: dict[str, str | None]) -> datetime:
     def number(name: str, absent: int = 0) -> int:
         return int(parts.get(name) or absent)
 
     year, ordinal, second = number("year"), number("ordinal", 1), number("second")
-    if not 1 <= ordinal <= 365 + calendar.isleap(year):
+    if not 1 <= ordinal <= days_in_year(year):
         raise ValueError(f"{year} has no day {ordinal}")
     if second > 60:
         raise ValueError("second must be in 0..60")

@@ -1,0 +1,176 @@
+"""What the fuzzer runs, and the seeds that it starts from.
+
+The only outcomes allowed are a result, or a SacError that names the input.
+"""
+
+import contextlib
+import io
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pymseed
+
+import sacschema
+from sacschema import archive, codegen, cybershake, mseed
+from sacschema.archive.describing import describe
+from sacschema.codegen.markdown import render_markdown
+from sacschema.errors import Failure, SacError, SacWarning, ignore_warning
+from sacschema.layout.loader import SCHEMA_FOLDER
+from sacschema.support.listfile import read_list
+from sacschema.support.timestamps import parse_time
+
+KIT = Path(SCHEMA_FOLDER) / "conformance"
+
+
+class Target(NamedTuple):
+    run: Callable[[Path], object]
+    seeds: Callable[[], list[bytes]]
+
+
+def _sac(path: Path) -> None:
+    sacschema.check(path)
+    table = sacschema.scan(path, ["starttime", "endtime", "kzdate", "kztime", "frequency", "iftype", "kstnm", "b"])
+    archive.write_table(table, io.BytesIO())
+    trace = sacschema.read(path, strict=False)
+    repr(trace)
+    sacschema.read_header(path, strict=False)
+    trace.write(io.BytesIO(), alpha=not trace.alpha)
+    assert sacschema.parse(sacschema.build(trace, alpha=False)) == trace
+    list(describe(str(path), ignore_warning, undefined=True).lines)
+    assert len(table) == 1, table.errors
+
+
+def _cybershake(path: Path) -> None:
+    raw = path.read_bytes()
+    kind = cybershake.KINDS[len(raw) and raw[-1] % len(cybershake.KINDS)]
+    records = cybershake.read(path, kind, periods=27, nt=4, dt=0.1)
+    cybershake.write(again := io.BytesIO(), records)
+    assert again.getvalue() == raw
+    cybershake.read_headers(path, kind, periods=27, nt=4, dt=0.1)
+    if kind in ("seismogram", "psa"):
+        cybershake.read_array(path, kind, periods=27, nt=4, dt=0.1)
+    for record in records:
+        with contextlib.suppress(SacError):  # These speak of a record; the commands add the file's name.
+            _ = cybershake.to_traces(record) if kind == "seismogram" else cybershake.measures(record)
+
+
+def _cybershake_seeds() -> list[bytes]:
+    records = [
+        cybershake.Record(x=[1, 2], y=[3, 4], z=[5, 6], dt=0.1),
+        cybershake.Record("psa", x=np.ones(44)),
+        cybershake.Record("rotd", entries=[(2, 0.1, 9, 0.1), (1e-5, 0.1, 9, 0.1)]),
+        cybershake.Record("duration", entries=[(3, 5, "X", 1.0), (3, 5, "Y", 1.0)]),
+        cybershake.Record("vertical_rsp", entries=[(1e-4, 0.1)]),
+        cybershake.Record("period_duration", entries=[(4, 5, "X", 2.0, 1.0)]),
+    ]
+    seeds = []
+    for number, record in enumerate(records):
+        cybershake.write(stream := io.BytesIO(), [record, record])
+        seeds.append(stream.getvalue()[:-1] + bytes([number]))
+    return seeds
+
+
+def _miniseed(path: Path) -> None:
+    reporter = mseed.Reporter()
+    for _, trace in mseed.convert_named(path, mseed.Options(jobs=1, fill_gaps=0, max_gap=1), reporter):
+        sacschema.build(trace)
+    reporter.raise_failures()
+
+
+def _miniseed_seeds() -> list[bytes]:
+    traces = pymseed.MS3TraceList()
+    traces.add_data("FDSN:XX_STA__B_H_Z", np.arange(300, dtype=np.int32) ** 2, "i", 10.0, starttime=10**18 + 1000)
+    return [
+        b"".join(traces.generate(max_record_length=256, encoding=encoding, format_version=version))
+        for version in (2, 3)
+        for encoding in (pymseed.DataEncoding.STEIM2, pymseed.DataEncoding.INT32)
+    ]
+
+
+def _list(path: Path) -> None:
+    for found in read_list(str(path), leading_words=2):
+        assert not isinstance(found, Failure) or str(path) in found.message
+
+
+def _edit_table(path: Path) -> None:
+    sample = path.with_name("sample.sac")
+    sample.write_bytes((KIT / "v7_big.sac").read_bytes())
+    with contextlib.chdir(path.parent):
+        list(archive.edit_from_table(path, dry_run=True))
+
+
+def _time(path: Path) -> None:
+    text = path.read_bytes().decode("utf-8", "surrogateescape")
+    for parse in (parse_time, mseed.parse_event, lambda text: sacschema.Trace(reftime=text, o=text, starttime=text)):
+        with contextlib.suppress(SacError):  # There is no file to name.
+            parse(text)
+
+
+def _table(path: Path) -> None:
+    layout = sacschema.load_layout(path)
+    render_markdown(layout.schema)
+    for table in layout.schema.tables:
+        layout.struct(table.name).parse(bytes(layout.dtype(table.name).itemsize))
+    for target in codegen.TARGETS:
+        codegen.export(layout, target)
+    repr(sacschema.read(KIT / "v7_big.sac", layout=layout))
+
+
+_SMALL_TABLE = b"""table_format: 1
+name: t
+word_size: 4
+undefined: {number: -1, text: none}
+byte_order: {field: n, range: [1, 7]}
+tables:
+  header:
+    words: 5
+    fields:
+      - {word: 0, name: n, type: flags, enum: e, default: 1}
+      - {word: 1, name: k, type: enum, enum: e, aliases: {x: y}}
+      - {word: 2, name: s, type: text8, doc: &d "A */ doc"}
+      - {word: 4, name: x, type: f32, wrap: latitude, doc: *d}
+enums: {e: {values: [{value: 1, name: A}, {value: 2, name: B, fields: [k]}]}}
+rules: {r: {cases: [{when: {k: [A]}, count: 2}, {when: {}, count: 1}], certain_when: {k: [1]}}}
+files: {f: {parts: [{name: h, table: header}, {name: d, type: f32, shape: [{bits: n}, r, 2], order: [B, A]}]}}
+constants: [{name: c, value: [1, 2.5]}]
+lookups: {l: {rows: [{a: 1}]}}
+"""
+_EXTENDING = b"table_format: 1\nextends: sac\ntables: {header: {fields: [{word: 63, name: adjust, type: i32}]}}\n"
+_METADATA = b'#Network|Station\nXX|S||BHZ|1.5|2|3|4|0|-90|A, b|1e9|1|M/S|20|2010-01-01T00:00:00|\nXX,*,--,"BHZ",1,2\n'
+_EDITS = b'path;stla;kstnm;o;iftype;leven;starttime\nsample.sac;34,9;"\'=A";2020-03-01T11:59:58;itime;TRUE;\n'
+
+
+def _kit(pattern: str) -> Callable[[], list[bytes]]:
+    return lambda: [path.read_bytes() for path in sorted(KIT.glob(pattern))]
+
+
+TARGETS = {
+    "binary": Target(_sac, _kit("*.sac")),
+    "text": Target(_sac, _kit("*.alpha")),
+    "cybershake": Target(_cybershake, _cybershake_seeds),
+    "miniseed": Target(_miniseed, _miniseed_seeds),
+    "metadata": Target(mseed.read_metadata, lambda: [_METADATA, _METADATA.decode().encode("utf-16")]),
+    "selection": Target(mseed.read_selections, lambda: [b"XX S* -- BH[^N] D 2020,061,12:00 2021-01-01 # x\nA,B,,C\n"]),
+    "list": Target(_list, lambda: [b'path\n"a b.sac",\n# note\nD 512 x\n']),
+    "edits": Target(_edit_table, lambda: [_EDITS, b"Title\npath,npts,t0,kzdate\nsample.sac,6,undef,x\n"]),
+    "time": Target(
+        _time, lambda: [b"2020-03-01T11:59:58.5+01:00", b"2020,061,11:59:58/1/2/3/a", b"9999-12-31 23:59:60"]
+    ),
+    "table": Target(_table, lambda: [_SMALL_TABLE, _EXTENDING]),
+}
+
+
+def try_input(target: str, content: bytes, folder: Path) -> None:
+    """Raises if the outcome is not one of those allowed."""
+    path = folder / "input"
+    path.write_bytes(content)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        warnings.simplefilter("ignore", SacWarning)
+        try:
+            TARGETS[target].run(path)
+        except SacError as error:
+            assert str(path) in str(error), f"does not name the file: {error}"
