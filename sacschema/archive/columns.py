@@ -74,7 +74,8 @@ def _derived(format: SacFormat, stored: Stored, name: str) -> Any:
 
     if name == "frequency":
         delta = column("delta").filled(0)
-        return np.ma.array(1 / np.where(delta > 0, delta, np.nan), mask=~(delta > 0))
+        with np.errstate(over="ignore"):
+            return np.ma.array(1 / np.where(delta > 0, delta, np.nan), mask=~(delta > 0))
     if name == "kztime":
         clock = zip(*(column(field).tolist() for field in CLOCK_FIELDS), strict=True)
         return np.array(list(map(clock_text, clock)), object)

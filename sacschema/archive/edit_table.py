@@ -87,7 +87,7 @@ def changed_values(row: EditRow, contents: Contents, warn: Warn) -> dict[str, An
             warn(f"{row.place}: {name} is computed from other fields, so its cell is passed over")
         elif field and field.type == "text":
             text = parse_value(name, field, from_printable(from_spreadsheet_text(cell)))
-            if _is_text_made_a_number(current, text):
+            if _is_retyped_by_spreadsheet(current, text):
                 warn(f"{row.place}: {name} stays {current!r}; a spreadsheet seems to have made {text} of it")
             elif text != current:
                 values[name] = text
@@ -98,8 +98,10 @@ def changed_values(row: EditRow, contents: Contents, warn: Warn) -> dict[str, An
     return values
 
 
-def _is_text_made_a_number(current: str | None, text: str | None) -> bool:
-    """Location 00 comes back as 0."""
+def _is_retyped_by_spreadsheet(current: str | None, text: str | None) -> bool:
+    """Location 00 comes back as 0, and True as TRUE."""
+    if current and text in ("TRUE", "FALSE"):
+        return current != text == current.upper()
     if not (current and text and text != current and is_number(current) and is_number(text)):
         return False
     return float(current) == float(text) and (len(text) < len(current) or "e" in current.lower())

@@ -23,9 +23,9 @@ _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _NUMBER = re.compile(r"[-+]?(?:([0-9]{1,18})|(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?)")
 
 
-def read_document(source: Source) -> Row:
+def read_document(source: Source, shown_as: str | None = None) -> Row:
     with Input(source) as opened:
-        name = opened.name
+        name = shown_as or opened.name
         text = decode(read_raw_text(opened, MAX_SIZE), name)
     try:
         document = _assemble(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), name)

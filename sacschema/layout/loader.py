@@ -57,10 +57,10 @@ def load_builtin_schema(name: str) -> Schema:
     return _validate(read_snapshot(path) or _read(path))
 
 
-def _read(source: Source) -> Row:
+def _read(source: Source, shown_as: str | None = None) -> Row:
     from sacschema.layout.document import read_document
 
-    return read_document(source)
+    return read_document(source, shown_as)
 
 
 def _validate(top: Row) -> Schema:
@@ -68,7 +68,9 @@ def _validate(top: Row) -> Schema:
         top.fail(f"this release reads table_format {TABLE_FORMAT}, not {top['table_format']!r:.20}")
     top.check(TOP_KEYS, "table_format")
     if "extends" in top:
-        _extend(top, _read(builtin_path(check_known(top, "table", top["extends"], builtin_names()))))
+        base = builtin_path(check_known(top, "table", top["extends"], builtin_names()))
+        # A fault that shows at an inherited row still lies in the user's file.
+        _extend(top, _read(base, f"{top.source}, which extends {base}"))
     _check_settings(top)
     tables = load_tables(top, top.sections("enums"))
     schema = Schema(
@@ -118,9 +120,6 @@ def _extend(top: Row, base: Row) -> None:
                 for start, end in [_span(row, base["word_size"])]
                 if not any(start < other_end and other_start < end for other_start, other_end in spans)
             ]
-            # Blame the user's file for a fault that shows at an inherited row.
-            for row in kept:
-                row.source = f"{top.source}, which extends {row.source}"
             table.update(inherited | table | {"fields": kept + rows})
     for key, value in base.items():
         if key in ("tables", "enums", "rules", "files", "lookups"):

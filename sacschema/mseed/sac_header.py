@@ -15,15 +15,23 @@ from sacschema.mseed.options import Options
 from sacschema.mseed.text_rows import CODE_COUNT, as_header_text
 from sacschema.sac.contents import Contents
 from sacschema.sac.format import DEFAULT_FORMAT
-from sacschema.sac.geometry import COORDINATES, geocentric_angles, geocentric_latitude
+from sacschema.sac.geometry import COORDINATES, geocentric_angles
 from sacschema.sac.times import store_reference
 from sacschema.support import timestamps
 
 MISSING_NETWORK = "XX"
 _CODE_FIELDS = ("knetwk", "kstnm", "khole", "kcmpnm")
 _KM_PER_DEGREE = 111.19
-_FLATTENING = 1 - 6356752.3142 / 6378137
+_POLAR_RADIUS, _EQUATORIAL_RADIUS = 6356752.3142, 6378137.0
 _MILLISECOND = 1000 * MICROSECOND
+
+
+def _arc_by_cosine_rule(evla: float, evlo: float, stla: float, stlo: float) -> float:
+    """Within a few kilometres the rounding of these very steps shows in the last bits of the result."""
+    ratio = _POLAR_RADIUS**2 / _EQUATORIAL_RADIUS**2
+    event, station = (math.pi / 2 - math.atan(ratio * math.tan(math.radians(each))) for each in (evla, stla))
+    across = math.sin(event) * math.sin(station) * math.cos(math.radians(stlo - evlo))
+    return math.degrees(math.acos(max(-1.0, min(1.0, math.cos(event) * math.cos(station) + across))))
 
 
 class HeaderMaker:
@@ -104,11 +112,8 @@ class HeaderMaker:
         if None in stored:
             return
         points = tuple(stored if contents.has_doubles else map(to_float32, stored))
-        az, baz, arc = geocentric_angles(points, _FLATTENING)
-        if arc:  # By the cosine rule, whose rounding over short distances is part of mseed2sac's result.
-            event, station = (math.radians(geocentric_latitude(latitude, _FLATTENING)) for latitude in points[::2])
-            across = math.cos(event) * math.cos(station) * math.cos(math.radians(points[3] - points[1]))
-            arc = math.degrees(math.acos(max(-1.0, min(1.0, math.sin(event) * math.sin(station) + across))))
+        az, baz, arc = geocentric_angles(points, 1 - _POLAR_RADIUS / _EQUATORIAL_RADIUS)
+        arc = arc and _arc_by_cosine_rule(*points)
         for name, value in (("dist", arc * _KM_PER_DEGREE), ("az", az), ("baz", baz), ("gcarc", arc)):
             contents.put(name, value)
         self.note(f"Inserting variables: AZ: {az:g}, BAZ: {baz:g}, GCARC: {arc:g}, DIST: {arc * _KM_PER_DEGREE:g}")

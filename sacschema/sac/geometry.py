@@ -37,15 +37,15 @@ def spheroid(contents: Contents) -> tuple[float, float]:
     return row["semi_major_axis"], row["flattening"]
 
 
-def geocentric_latitude(latitude: float, flattening: float) -> float:
+def _geocentric(latitude: float, flattening: float) -> float:
     angle = math.radians(latitude)
     return math.degrees(math.atan2((1 - flattening) ** 2 * math.sin(angle), math.cos(angle)))
 
 
 def geocentric_angles(points: tuple[float, ...], flattening: float) -> tuple[float, float, float]:
     """az, baz and gcarc on a sphere, after making both latitudes geocentric."""
-    event = geocentric_latitude(points[0], flattening), points[1]
-    station = geocentric_latitude(points[2], flattening), points[3]
+    event = _geocentric(points[0], flattening), points[1]
+    station = _geocentric(points[2], flattening), points[3]
     return azimuth(*event, *station), azimuth(*station, *event), gcarc(*event, *station)
 
 

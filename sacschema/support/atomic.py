@@ -12,6 +12,7 @@ from sacschema.errors import FieldError, file_error
 from sacschema.support.streams import PATH_TYPES, Source, checked_path, name_of
 
 TEMPORARY_PREFIX = ".sacschema-"
+_EFFECTIVE_IDS = os.access in os.supports_effective_ids
 _DESCRIPTOR_PATHS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 
 
@@ -54,7 +55,9 @@ def _replace(path: str) -> Iterator[Any]:
         with open(path, "ab") as stream:  # A pipe or a device cannot be replaced.
             yield stream
         return
-    if old and not os.access(path, os.W_OK):  # A rename would pass over the file's own protection.
+    if old and not os.access(
+        path, os.W_OK, effective_ids=_EFFECTIVE_IDS
+    ):  # A rename would pass over the file's own protection.
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
     temporary = temporary_path(os.path.dirname(path))
     try:

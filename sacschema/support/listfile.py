@@ -36,12 +36,13 @@ def read_list(path: str, leading_words: int = 0) -> Iterator[str | Failure]:
     except SacError as error:
         yield Failure(path, str(error))
         return
-    rows = [(number, line) for number, line in enumerate(lines, 1) if line.strip(' \t,;"')]
     preamble: list[Failure] | None = []
-    for number, line in rows:
+    for number, line in enumerate(lines, 1):
         cell = line.strip().rstrip(",;\t ")
-        if cell[0] == cell[-1] and cell[0] in "\"'":
+        if cell[:1] == cell[-1:] and cell.startswith(("'", '"')):
             cell = cell[1:-1].replace('""', '"')
+        if not cell.strip(' ,;"'):
+            continue
         found = existing_spelling(line) or existing_spelling(cell) or existing_spelling(cell.strip())
         if not found and cell.startswith("#"):
             continue

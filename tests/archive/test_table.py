@@ -1,0 +1,147 @@
+import csv
+import io
+import json
+import os
+import warnings
+from datetime import UTC, datetime
+
+import numpy as np
+import pyarrow.parquet
+import pytest
+from helpers import KIT, contents_of_folder, corpus, f32, pack_sac, sac_file, save
+
+import sacschema as ss
+from sacschema.archive import find_files, scan_chunks, scanning
+
+NOON = {"nzyear": 2020, "nzjday": 61, "nzhour": 12, "nzmin": 0, "nzsec": 0, "nzmsec": 5}
+TIMES = ["reftime", "starttime", "endtime", "frequency"]
+
+
+@pytest.fixture
+def files():
+    return [
+        sac_file("d/a.sac", stla=34.9, kstnm=b"=1+1", khole=b"", lovrok=0, **NOON),
+        sac_file("d/b.sac", order=">", nvhdr=7, stla=34.123456789, kstnm=b"\x1b[2J", iftype=77),
+        save("d/e/c.txt", ss.build(ss.Trace(data1=[1], delta=0.1, kstnm="TEXT"), alpha=True)),
+    ]
+
+
+def test_finding(files):
+    for name in ("d/.hidden", "d/x[1].sac", "d/Z.sac"):
+        sac_file(name)
+    os.symlink("..", "d/e/loop")
+    everything = ["d/Z.sac", "d/a.sac", "d/b.sac", "d/e/c.txt", "d/x[1].sac"]
+    assert list(find_files("d")) == everything
+    assert list(find_files(["d/[ab].sac", "d/x[1].sac"])) == ["d/a.sac", "d/b.sac", "d/x[1].sac"]
+    assert list(find_files("d", match="*.txt")) == ["d/e/c.txt"]
+    listed = list(find_files(["@" + save("list", "d/b.sac\nnone\nd/a.sac\n").name, "*.none"]))
+    assert [str(each) for each in listed] == [
+        "d/b.sac",
+        "list, line 2: there is no file 'none'",
+        "d/a.sac",
+        "*.none: no file matches this pattern",
+    ]
+
+
+@pytest.mark.parametrize("folder", ["kit", "sac", "sac-made"])
+def test_scan_equals_read_header(folder):
+    paths = sorted(map(str, (KIT if folder == "kit" else corpus(folder)).iterdir()))
+    fields = [field.name for field in ss.builtin_layout("sac").schema.header.fields] + TIMES
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ss.SacWarning)
+        table = ss.scan(paths, fields)
+        for row in table:
+            header = ss.read_header(row["path"])
+            assert repr([row[name] for name in fields]) == repr([getattr(header, name) for name in fields])
+    for error in table.errors:
+        with pytest.raises(ss.SacError) as caught:
+            ss.read_header(error.path)
+        assert str(caught.value) == error.message
+    assert sorted([*table["path"], *(error.path for error in table.errors)]) == paths and len(table) > 5
+
+
+def test_columns(files):
+    table = ss.scan([*files, "none", save("short", pack_sac()[:-4])], "STLA,kstnm,starttime,kzdate,kztime,lovrok")
+    assert len(table) == 3 and [error.path for error in table.errors] == ["none", "short"]
+    assert table["stla"].tolist() == [f32(34.9), 34.123456789, None]
+    assert (table["kzdate"].tolist(), table["kztime"][0]) == (["2020/03/01", None, None], "12:00:00.005")
+    assert table["starttime"][0] == np.datetime64("2020-03-01T12:00:00.005")
+    with pytest.raises(ss.SacError, match="did you mean 'starttime'"):
+        ss.scan(files, ["startime"])
+    with pytest.raises(ss.SacError, match="not among"):
+        table["evla"]
+    assert len(ss.scan([])) == 0 and ss.scan([]).to_pandas().shape == (0, 134)
+
+
+def test_pandas_and_arrow_have_true_nulls(files):
+    table = ss.scan(files, ["stla", "nzyear", "lovrok", "khole", "iftype", "starttime"])
+    assert table.to_pandas().isna().sum().tolist() == [0, 1, 2, 2, 2, 0, 2]
+    rows = table.to_arrow().to_pylist()
+    start = datetime(2020, 3, 1, 12, 0, 0, 5000, UTC)
+    assert list(rows[0].values())[1:] == [f32(34.9), 2020, False, "", "ITIME", start]
+    assert list(rows[1].values())[1:] == [34.123456789, None, None, None, "77", None]
+
+
+def test_output_formats(cli, files):
+    def table(*options):
+        return cli("table", "d", "--fields", "stla,kstnm,khole,iftype,lovrok", *options).out.splitlines()
+
+    assert table() == [
+        "path,stla,kstnm,khole,iftype,lovrok",
+        "d/a.sac,34.9,'=1+1,,ITIME,false",
+        "d/b.sac,34.123456789,\\x1b[2J,,77,",
+        "d/e/c.txt,,TEXT,,ITIME,",
+    ]
+    assert table("--format", "saclst")[::2] == ["d/a.sac 34.9 =1+1 -12345 1 0", "d/e/c.txt -12345 TEXT -12345 1 -12345"]
+    assert table("--format", "table")[2].split() == ["d/b.sac", "34.123456789", "\\x1b[2J", "-", "77", "-"]
+    assert list(json.loads(table("--format", "jsonl")[1]).values()) == [
+        "d/b.sac",
+        34.123456789,
+        "\x1b[2J",
+        None,
+        77,
+        None,
+    ]
+    table("-o", "out.parquet")
+    assert pyarrow.parquet.read_table("out.parquet")["stla"].to_pylist() == [f32(34.9), 34.123456789, None]
+    assert pyarrow.parquet.read_table(io.BytesIO(cli("table", "d", "--format", "parquet").raw)).num_rows == 3
+    done = cli("table", "none", "d")
+    assert done.status == 1 and len(done.out.splitlines()) == 4 and cli("table", "d", "-f", "nope").status == 2
+
+
+def test_tables_stream(monkeypatch):
+    monkeypatch.setattr(scanning, "CHUNK_SIZE", 10)
+    path, drawn = sac_file(), []
+    tables = scan_chunks(drawn.append(1) or path for _ in range(1000))
+    assert len(next(tables)) == len(drawn) == 10
+
+
+def as_a_spreadsheet_saves(text, semicolons):
+    def cell(value):
+        try:
+            number = f"{float(value):.15G}"
+        except ValueError:
+            return {"true": "TRUE", "false": "FALSE"}.get(value, value)
+        return number.replace(".", ",") if semicolons else number
+
+    out = io.StringIO()
+    csv.writer(out, delimiter=";" if semicolons else ",").writerows(
+        [map(cell, row) for row in csv.reader(io.StringIO(text))]
+    )
+    return out.getvalue().encode("utf-8-sig")
+
+
+@pytest.mark.parametrize("through", ["nothing", "commas", "semicolons"])
+@pytest.mark.parametrize("folder", ["kit", "sac", "sac-made"])
+def test_table_then_set_changes_no_byte(cli, files, folder, through):
+    for path in (KIT if folder == "kit" else corpus(folder)).iterdir():
+        save(f"d/{path.name}", path.read_bytes())
+    sac_file("d/-odd\n\udcff name", khole=b"00", kinst=b"'-x", ko=b"undef", ka=b"1E5", kf=b"true", user0=np.nan)
+    before = contents_of_folder("d")
+    names = ",".join(
+        [*(field.name for field in ss.builtin_layout("sac").schema.header.fields), *TIMES, "kzdate", "kztime"]
+    )
+    text = cli("table", "d", "--fields", names).out
+    save("edits.csv", text if through == "nothing" else as_a_spreadsheet_saves(text, through == "semicolons"))
+    done = cli("set", "--from", "edits.csv")
+    assert (done.status, done.out) == (0, "") and contents_of_folder("d") == before
