@@ -6,6 +6,11 @@ import warnings
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+__all__ = [
+    "Failure", "FieldError", "FileError", "FilePermissionError", "FormatError", "MissingExtraError", "MissingFileError",
+    "ProtectedFileError", "SacError", "SacWarning", "TableError", "UnknownFieldError", "WrongSizeError",
+]  # fmt: skip
+
 Warn = Callable[[str], None]
 """Takes a warning's text. Batch jobs pass their own, as the warnings module is not thread-safe."""
 
@@ -35,7 +40,15 @@ class FieldError(SacError, ValueError):
 
 
 class UnknownFieldError(FieldError, AttributeError):
-    """No field has this name."""
+    """No field has this name. `hint` is what the message adds about the likely meaning, if anything."""
+
+    def __init__(self, message: str, hint: str = "") -> None:
+        super().__init__(message + hint)
+        self.hint = hint
+
+
+class ProtectedFileError(SacError):
+    """The file's lovrok is false."""
 
 
 class MissingExtraError(SacError, ImportError):

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from sacschema.errors import UnknownFieldError, did_you_mean
 from sacschema.sac.format import SacFormat
 from sacschema.sac.times import CLOCK_FIELDS, DATE_FIELDS, REFERENCE_FIELDS, clock_text
 
@@ -27,15 +26,8 @@ _FIRST_TIME, _LAST_TIME = np.datetime64("0001-01-01", "us"), np.datetime64("9999
 
 def resolve_column(format: SacFormat, name: str) -> str:
     lower = name.strip().lower()
-    if lower == "path" or lower in DERIVED:
-        return lower
-    try:
-        return format.header.resolve(lower)
-    except UnknownFieldError as error:
-        if "tools use" in str(error):
-            raise
-        hint = did_you_mean(name, ["path", *DERIVED, *format.header.fields])
-        raise UnknownFieldError(f"there is no field {name!r:.60}{hint}") from None
+    others = ("path", *DERIVED)
+    return lower if lower in others else format.header.resolve(name.strip(), also_known=others)
 
 
 def resolve_columns(format: SacFormat, fields: str | Iterable[str] | None) -> tuple[str, ...]:

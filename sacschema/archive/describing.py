@@ -23,11 +23,10 @@ def holds_cybershake(path: str) -> bool:
         return False
     with Input(path, head_size=1024) as opened:
         head = opened.head
-    if builtin_layout("sac").byteorder_of(head):
-        return False
-    from sacschema.cybershake.kinds import is_cybershake
+    from sacschema.cybershake.kinds import has_extension, has_version_text
 
-    return is_cybershake(path, head)
+    # The version goes first: a duration record holds a number that passes for nvhdr at just that byte.
+    return has_version_text(head) or (has_extension(path) and not builtin_layout("sac").byteorder_of(head))
 
 
 class Description(NamedTuple):

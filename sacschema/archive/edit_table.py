@@ -1,5 +1,6 @@
 """Tables of edits: one row a file, as `sacschema table` writes them and a spreadsheet saves them."""
 
+import contextlib
 import math
 import re
 from datetime import datetime, timedelta
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 
 from sacschema.archive.columns import DERIVED, resolve_column
 from sacschema.archive.scanning import table_of
-from sacschema.errors import FieldError, FormatError, Warn
+from sacschema.errors import FieldError, FormatError, UnknownFieldError, Warn, issue_warning
 from sacschema.layout.values import same_value, to_float32
 from sacschema.sac.contents import Contents
 from sacschema.sac.field_text import UNDEFINED_WORD, holds_double, parse_value
@@ -19,6 +20,7 @@ from sacschema.support.streams import Source, name_of
 from sacschema.support.tabular import is_number, split_row, uses_decimal_commas
 from sacschema.support.textfile import read_lines
 
+_REMARK = "#"
 _DELIMITERS = ",;\t|"
 _SETTABLE_DERIVED = ("reftime", "starttime", "frequency")
 _FEWEST_DIGITS_SHOWN = 9
@@ -41,13 +43,14 @@ def read_edit_table(source: Source) -> list[EditRow]:
         for number, line in enumerate(lines, 1):
             if not columns:
                 columns, delimiter = _heading(line)
+                heading = split_row(line, delimiter) if columns else []
                 continue
             cells = split_row(line, delimiter)
-            if not any(cells) or line.startswith("# ") or [cell.lower() for cell in cells] == columns:
+            if not any(cells) or line.startswith("# ") or cells == heading:
                 continue
             if any(cell for column, cell in zip([*columns, *[""] * len(cells)], cells, strict=False) if not column):
                 raise FieldError("a cell stands under no column name; quote any cell that holds the separator")
-            given = {column: cell for column, cell in zip(columns, cells, strict=False) if column}
+            given = {column: cell for column, cell in zip(columns, cells, strict=False) if column[:1] not in _REMARK}
             if not (path := given.pop("path", "")):
                 raise FieldError("the path is empty")
             row = EditRow(existing_spelling(path) or path, f"{name}, line {number}", given, False)
@@ -57,19 +60,34 @@ def read_edit_table(source: Source) -> list[EditRow]:
         raise FormatError(f"{name}, line {number}: {error}") from None
     if not columns:
         raise FormatError(f"{name}: no line names the columns; one of them must be 'path'")
+    if remarks := [column.removeprefix(_REMARK) for column in columns if column.startswith(_REMARK)]:
+        issue_warning(f"{name}: passed over the columns that name no field: {', '.join(remarks)}")
     commas = uses_decimal_commas([cell for row in rows.values() for cell in row.cells.values()], delimiter == ";")
     return [row._replace(decimal_comma=commas) for row in rows.values()]
 
 
 def _heading(line: str) -> tuple[list[str], str]:
-    splits = [(split_row(line, delimiter), delimiter) for delimiter in _DELIMITERS]
+    splits = []
+    for delimiter in _DELIMITERS:
+        with contextlib.suppress(FieldError):  # A title may hold anything.
+            splits.append((split_row(line, delimiter), delimiter))
     for cells, delimiter in sorted(splits, key=lambda split: -len(split[0])):
         if "path" in (cell.lower() for cell in cells):
-            columns = [cell and resolve_column(DEFAULT_FORMAT, cell) for cell in cells]
+            columns = [cell and _column(cell) for cell in cells]
             if repeated := [column for column in columns if column and columns.count(column) > 1]:
                 raise FieldError(f"the column {repeated[0]} appears twice")
             return columns, delimiter
     return [], ""
+
+
+def _column(cell: str) -> str:
+    """A near miss of a field's name is an error; any other name marks a column of remarks."""
+    try:
+        return resolve_column(DEFAULT_FORMAT, cell)
+    except UnknownFieldError as error:
+        if error.hint:
+            raise
+        return _REMARK + cell
 
 
 def changed_values(row: EditRow, contents: Contents, warn: Warn) -> dict[str, Any]:

@@ -30,3 +30,6 @@ def export(layout: Layout, to: str) -> str:
     if to not in TARGETS:
         raise FieldError(f"the target must be one of {', '.join(TARGETS)}, not {to!r}")
     return TARGETS[to].render(layout.schema)
+
+
+__all__ = ["TARGETS", "export"]

@@ -41,8 +41,8 @@ def has_version_text(head: bytes) -> bool:
     return len(head) >= HEADER.size and bool(re.fullmatch(r"\d+\.\d+", HEADER.readers["version"](head)))
 
 
-def is_cybershake(path: str, head: bytes) -> bool:
-    return has_version_text(head) or any(path.lower().endswith(str(file.extension)) for file in SCHEMA.files)
+def has_extension(path: str) -> bool:
+    return any(path.lower().endswith(str(file.extension)) for file in SCHEMA.files)
 
 
 def components_in(comps: int, order: Iterable[str]) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ rewriting exact, and decoding a field only on request is what makes reading fast
 """
 
 import struct
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -50,7 +50,7 @@ class TableCodec:
     def with_value(self, raw: bytes, name: str, value: Any) -> bytes:
         return self.with_stored(raw, name, self.encoders[name](value))
 
-    def resolve(self, name: str) -> str:
+    def resolve(self, name: str, also_known: Iterable[str] = ()) -> str:
         """The field that `name` means, in any letter case or by an alias that only one field has."""
         if name in self.fields:
             return name
@@ -60,8 +60,12 @@ class TableCodec:
         aliased = [field.name for field in self.table.fields if lower in dict(field.aliases).values()]
         if len(aliased) == 1:
             return aliased[0]
-        hint = f"; tools use that name for {' and '.join(aliased)}" if aliased else did_you_mean(name, self.fields)
-        raise UnknownFieldError(f"there is no field {name!r:.60}{hint}")
+        hint = (
+            f"; tools use that name for {' and '.join(aliased)}"
+            if aliased
+            else did_you_mean(name, [*self.fields, *also_known])
+        )
+        raise UnknownFieldError(f"there is no field {name!r:.60}", hint)
 
     @cached_property
     def blank(self) -> bytes:

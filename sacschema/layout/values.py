@@ -5,6 +5,7 @@ import functools
 import math
 import numbers
 import struct
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -152,7 +153,7 @@ def _encode_text(field: Field, schema: Schema, value: Any) -> bytes:
     if not isinstance(value, str):
         raise FieldError(f"{field.name} must be text, not {value!r:.60}")
     try:
-        stored = value.rstrip(" ").encode(TEXT_ENCODING)
+        stored = (value if value.isascii() else unicodedata.normalize("NFC", value)).rstrip(" ").encode(TEXT_ENCODING)
     except UnicodeEncodeError as error:
         raise FieldError(f"{field.name}: {error.object[error.start]!r} is not a Latin-1 character") from None
     if b"\0" in stored:

@@ -1,12 +1,13 @@
 """Channel metadata: mseed2sac's comma-separated lines, and FDSN text at channel level."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from sacschema.errors import FieldError, FormatError, Warn, issue_warning
 from sacschema.layout.values import to_float32
-from sacschema.mseed.text_rows import CODE_COUNT, EMPTY_LOCATION, as_header_text, code_rows
+from sacschema.mseed.text_rows import CODE_COUNT, EMPTY_LOCATION, as_header_text, code_rows, is_heading
 from sacschema.support.streams import Source, name_of
 from sacschema.support.tabular import AmbiguousNumberError, parse_number, split_row, uses_decimal_commas
 from sacschema.support.textfile import read_lines
@@ -50,10 +51,8 @@ class Epoch(NamedTuple):
 def _delimiter(line: str) -> str:
     if "|" in line:
         return "|"
-    return next(
-        (mark for mark in "\t;" if len(split_row(line, mark)) >= CODE_COUNT and "," not in line.split(mark)[0]),
-        ",",
-    )
+    first_cell = re.match(r'\s*(?:"[^"]*"|[^,;\t]*) *([,;\t])', line)
+    return first_cell[1] if first_cell and line.count(first_cell[1]) >= CODE_COUNT - 1 else ","
 
 
 def _split(line: str) -> list[str]:
@@ -68,11 +67,29 @@ def _split(line: str) -> list[str]:
 def parse_metadata(
     lines: Iterable[str], dips: bool = False, *, name: str = "metadata", warn: Warn = issue_warning
 ) -> list[Epoch]:
-    """Lines with bars give a SEED dip; with `dips`, all lines do."""
+    """Lines with bars give a SEED dip, as do those under a heading that says so; with `dips`, all do."""
     rows = list(code_rows(lines, name, _split, warn))
     numbers = [cell for _, _, cells in rows for cell in cells[CODE_COUNT:]]
     commas = uses_decimal_commas(numbers, all(_delimiter(line) == ";" for _, line, _ in rows))
-    return [_epoch(place, cells, dips or "|" in line, commas, warn) for place, line, cells in rows]
+    epochs, under_dip = [], False
+    for place, line, cells in rows:
+        if is_heading(cells):
+            under_dip = not dips and _heading_says_dip(place, line, cells, warn)
+        else:
+            epochs.append(_epoch(place, cells, dips or under_dip or "|" in line, commas, warn))
+    return epochs
+
+
+def _heading_says_dip(place: str, line: str, cells: list[str], warn: Warn) -> bool:
+    """As when a spreadsheet has saved FDSN text again with other separators."""
+    names = dict(zip(_COLUMNS, (cell.lower() for cell in cells[CODE_COUNT:]), strict=False))
+    if names.get("stla", "").startswith("lon"):
+        warn(f"{place}: the heading has longitude first, but columns are read by their place: latitude, longitude")
+    says_dip = names.get("cmpinc", "").startswith("dip") and _delimiter(line) != "|"
+    if says_dip and line.startswith("#") and _delimiter(line) == ",":  # To mseed2sac this is a comment.
+        warn(f"{place}: the heading says dip, but comma-separated values are read as inclination; -msi converts")
+        return False
+    return says_dip
 
 
 def read_metadata(source: Source, dips: bool = False, *, warn: Warn = issue_warning) -> list[Epoch]:
@@ -96,6 +113,8 @@ def _epoch(place: str, cells: list[str], is_dip: bool, decimal_comma: bool, warn
             warn(f"{place}: {error}; {column} stays undefined")
     if is_dip and "cmpinc" in values:
         values["cmpinc"] = to_float32(values["cmpinc"]) - _DIP_OF_UP
+    elif values.get("cmpinc", 0) < 0:
+        warn(f"{place}: an inclination cannot be negative; if it is a dip, -msi converts it")
     start, end = values.pop("start", None), values.pop("end", None)
     return Epoch((network, station, "" if location == EMPTY_LOCATION else location, channel), values, start, end)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from sacschema.errors import FieldError, FormatError, Warn, issue_warning
 from sacschema.mseed.headers import Channel
-from sacschema.mseed.text_rows import CODE_COUNT, EMPTY_LOCATION, as_header_text, code_rows
+from sacschema.mseed.text_rows import CODE_COUNT, EMPTY_LOCATION, as_header_text, code_rows, is_heading
 from sacschema.support.streams import Source, name_of
 from sacschema.support.tabular import split_row
 from sacschema.support.textfile import read_lines
@@ -48,6 +48,8 @@ def read_selections(source: Source, *, warn: Warn = issue_warning) -> list[Selec
     """Lines of `net sta loc chan [quality [start [end]]]`."""
     selections = []
     for place, _, cells in code_rows(read_lines(source), name_of(source), _split, warn):
+        if is_heading(cells):
+            continue
         if any(cells[_COLUMNS:]):
             raise FormatError(
                 f"{place}: expected at most {_COLUMNS} fields; a time must hold no blank and no separator"

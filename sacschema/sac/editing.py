@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from sacschema.errors import FieldError, SacError, Warn, file_error, issue_warning
+from sacschema.errors import FieldError, ProtectedFileError, Warn, file_error, issue_warning
 from sacschema.layout import Layout
 from sacschema.layout.table_codec import TableCodec
 from sacschema.layout.values import same_value, to_float32
@@ -23,10 +23,6 @@ class Change(NamedTuple):
     name: str
     old: Any
     new: Any
-
-
-class ProtectedFileError(SacError):
-    """The file's lovrok is false."""
 
 
 def refuse_if_protected(contents: Contents, name: str, force: bool) -> None:

@@ -75,7 +75,10 @@ def _draw_series(axes: Any, contents: Contents) -> None:
     for row, (seconds, text) in enumerate(shown):
         axes.axvline(seconds, color=PICK, linewidth=0.8)
         place = seconds, 0.97 - 0.1 * (row % 3)  # Staggered, as picks often stand close.
-        axes.text(*place, f" {text}", transform=axes.get_xaxis_transform(), color=PICK, va="top")
+        axes.annotate(
+            text, place, (-3, 0), xycoords=axes.get_xaxis_transform(), textcoords="offset points", color=PICK,
+            ha="right", va="top",
+        )  # fmt: skip
 
 
 def _draw_spectrum(axes: Any, contents: Contents) -> None:

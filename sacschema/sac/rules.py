@@ -32,7 +32,7 @@ def resolve(contents: Contents, name: str) -> str:
     lower = "data1" if name == "data" else name.lower()
     if lower in READ_ONLY:
         raise FieldError(f"{lower} cannot be set: {READ_ONLY[lower]}")
-    return lower if lower in _SETTERS else contents.format.header.resolve(name)
+    return lower if lower in _SETTERS else contents.format.header.resolve(name, also_known=_SETTERS)
 
 
 def assign(contents: Contents, given: Mapping[str, Any]) -> None:

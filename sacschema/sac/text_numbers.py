@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sacschema.support.streams import PIECE_SIZE
-from sacschema.support.textfile import MAX_LINE_LENGTH
 
 # Fortran may write D for E, and drops the letter before an exponent of three digits.
 _NUMBER = re.compile(
@@ -72,8 +71,6 @@ def _numbers_line_by_line(piece: bytes, position: int) -> NDArray[np.float64]:
     numbers: list[float] = []
     for line in piece.split(b"\n"):
         try:
-            if len(line) > MAX_LINE_LENGTH:
-                raise NumberError(f"longer than the limit of {MAX_LINE_LENGTH:,} characters")
             numbers += numbers_of_line(line)
         except NumberError as error:
             error.position = position

@@ -68,18 +68,14 @@ class _Lines:
         self.position = self.start = position
 
     def fail(self, problem: str, position: int | None = None) -> NoReturn:
-        raise FormatError(f"{self.name}, line {self._number(position)}: {problem}") from None
-
-    def _number(self, position: int | None = None) -> int:
-        return self.text.count(b"\n", 0, self.start if position is None else position) + 1
+        number = self.text.count(b"\n", 0, self.start if position is None else position) + 1
+        raise FormatError(f"{self.name}, line {number}: {problem}") from None
 
     def next(self, skip_blank: bool) -> bytes:
         while self.position < len(self.text):
             self.start = self.position
             end = self.text.find(b"\n", self.start)
             self.position = (len(self.text) if end < 0 else end) + 1
-            if self.position - self.start > MAX_LINE_LENGTH + 1:
-                raise line_too_long(self.name, self._number())
             line = self.text[self.start : self.position - 1]
             if line.strip() or not skip_blank:
                 self.spans.append((self.start, self.position - 1))
@@ -96,6 +92,7 @@ def read_text(opened: Input, format: SacFormat, strict: bool, warn: Warn) -> Con
 
 def parse_text(text: bytes, name: str, format: SacFormat, strict: bool, warn: Warn) -> tuple[Contents, list[Span]]:
     """The contents, and where in `text` each line of the header stands."""
+    _refuse_long_lines(text, name)
     *numeric, strings = text_sections(format, "header")
     lines = _Lines(text, name, [], _header_start(text, numeric[0].per_line) or 0)
     numbers = b"".join(piece for section in numeric for piece in _header_numbers(lines, section))
@@ -119,6 +116,14 @@ def parse_text(text: bytes, name: str, format: SacFormat, strict: bool, warn: Wa
         if strict:
             raise
     return read_rest(False, warn)
+
+
+def _refuse_long_lines(text: bytes, name: str) -> None:
+    start = 0
+    while len(text) - start > MAX_LINE_LENGTH:
+        if (end := text.rfind(b"\n", start, start + MAX_LINE_LENGTH + 1)) < 0:
+            raise line_too_long(name, text.count(b"\n", 0, start) + 1)
+        start = end + 1
 
 
 def _header_numbers(lines: _Lines, section: TextSection) -> Iterator[bytes]:

@@ -17,9 +17,12 @@ class AmbiguousNumberError(FieldError):
 def split_row(line: str, delimiter: str) -> list[str]:
     """The cells of one line, unquoted and trimmed."""
     try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+        cells = next(csv.reader([line + "\n"], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error as error:
         raise FieldError(f"cannot split the line: {error}") from None
+    if cells and cells[-1].endswith("\n"):
+        raise FieldError("a quote is not closed on this line; a cell cannot hold a line break")
+    return [cell.strip() for cell in cells]
 
 
 def is_number(text: str) -> bool:

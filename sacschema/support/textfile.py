@@ -36,10 +36,10 @@ def decode(raw: bytes, name: str) -> str:
         except UnicodeDecodeError as error:
             raise FormatError(f"{name}: damaged {encoding.upper()} text at byte {error.start}") from None
     raw = raw.removeprefix(codecs.BOM_UTF8)
-    try:
-        return raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", "surrogateescape")
+    text = raw.decode("utf-8", "surrogateescape")
+    # Any sound sequence of several bytes shows UTF-8, even beside a stray byte.
+    is_utf8 = text.isascii() or re.search("[^\0-\x7f\udc80-\udcff]", text)
+    return text if is_utf8 else raw.decode("cp1252", "surrogateescape")
 
 
 def read_raw_text(opened: Input, max_size: int | None = None) -> bytes:

@@ -78,6 +78,7 @@ def test_set_from_a_table_as_it_was_saved(cli, text, saved):
         ("path,stla\na.sac,1\nb.sac,34,9", "line 3: .*no column name"),
         ("path,stla\na.sac,1\na.sac,2", "line 3: .*other values"),
         ("path,stlaa\na.sac,1", "line 1: .*did you mean"),
+        ('path,kstnm\na.sac,"A\nB"', "line 2: a quote is not closed"),
         ("file,stla\na.sac,1", "'path'"),
     ],
 )
@@ -86,6 +87,12 @@ def test_a_bad_table_changes_nothing(cli, rows, problem):
     done = cli("set", "--from", save("edits.csv", rows))
     assert done.status == 1 and re.search(f"edits.csv.*{problem}", done.err)
     assert [path.read_bytes() for path in files] == [pack_sac()] * 2
+
+
+def test_set_from_with_remarks_and_decomposed_accents(cli):
+    path = sac_file()
+    done = cli("set", "--from", save("edits.csv", "path,Remarks,kstnm\na.sac,moved,A\u030are"))
+    assert done.status == 0 and "name no field: Remarks" in done.err and ss.read(path).kstnm == "Åre"
 
 
 def test_set_from_goes_on_past_a_missing_file(cli):

@@ -44,6 +44,10 @@ def test_expected_values_and_exact_rewrite(name):
     assert stream.getvalue() == path.read_bytes()
 
 
+def test_list_is_not_misled_by_a_duration_file(cli):
+    assert "CyberShake duration, 4 records" in cli("list", corpus("cybershake-made/Duration_PAS_231_0_first4.dur")).out
+
+
 def test_table_reproduces_the_published_rotd50(cli):
     published = {"12 0 144": 11.6450272, "124 261 38": 11.8086367, "124 262 50": 11.5885191, "124 266 25": 11.7677097}
     files = [corpus(f"cybershake-made/RotD_USC_9306_{ids.replace(' ', '_')}.rotd") for ids in published]

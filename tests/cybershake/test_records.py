@@ -160,7 +160,8 @@ def test_table_command(cli):
     short = [tuple(row[key] for key in ("metric", "period", "component", "value", "unit")) for row in rows]
     assert short[:3] == [("PSA", 10, "X", 1, "g"), ("PSA", 10, "Y", 4, "g"), ("PSA", 10, "geometric_mean", 2, "g")]
     assert short[132:139] == [
-        ("PGA", None, "RotD50", 0.25, "g"), ("PGA", None, "RotD100", 0.5, "g"), ("PGA", None, "RotD100_azimuth", 0, "degree"),
+        ("PGA", None, "RotD50", 0.25, "g"), ("PGA", None, "RotD100", 0.5, "g"),
+        ("PGA", None, "RotD100_azimuth", 0, "degree"),
         ("PGV", None, "RotD50", pytest.approx(1), "cm/s"), ("PGV", None, "RotD100", pytest.approx(2), "cm/s"),
         ("PGV", None, "RotD100_azimuth", 90, "degree"), ("velocity_duration_5_95", None, "Y", 20.5, "s"),
     ]  # fmt: skip

@@ -28,7 +28,8 @@ def test_01_a_failure_gives_a_nonzero_exit_and_the_rest_is_converted(cli, one, b
 def test_02_a_failed_write_is_reported_and_leaves_nothing(one, options):
     resource = pytest.importorskip("resource")
     done = subprocess.run(
-        [*COMMAND, "mseed2sac", one, *options], capture_output=True, text=True, env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+        [*COMMAND, "mseed2sac", one, *options], capture_output=True, text=True,
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1024, 1024)),
     )  # fmt: skip
     assert done.returncode == 1 and "cannot write" in done.stderr and "Wrote" not in done.stderr

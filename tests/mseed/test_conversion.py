@@ -134,7 +134,8 @@ def test_long_options(cli):
 
 @pytest.mark.parametrize(
     "arguments",
-    ["", "-x in", "in -k", "-k 1 in", "-k a/b in", "-m -v in", "--name {nope} in", "--name ../a in", "--name {start.year} in",
+    ["", "-x in", "in -k", "-k 1 in", "-k a/b in", "-m -v in", "--name {nope} in", "--name ../a in",
+    "--name {start.year} in",
      "--sac-version 8 in", "--jobs 0 in", "--fill-gaps x in", "--fill-gaps 1e99 in"],
 )  # fmt: skip
 def test_wrong_usage(cli, arguments):
@@ -158,6 +159,7 @@ TYPED = {
         '"' + LINE.strip().replace(",", '","') + '"\n',
         "NET;STA;LOC;CHAN\n" + LINE.replace(",", ";").replace(".", ","),
         LINE.replace(",", "\t"),
+        "#Network;Station;Loc;Chan;Lat;Lon;Elev;Depth;Az;Dip\n" + LINE.replace(",", ";").replace("0;Gü", "-90;Gü"),
         LINE.replace(",", " | ").replace("0 | Gü", "-90 | Gü"),
     ],
     "-l": [
@@ -188,6 +190,9 @@ def test_text_inputs_as_people_save_them(cli, flag, number, saved):
     [
         ("-m", LINE + LINE.replace("2010-01-01", "01/02/2010"), "line 2: start: .*year first"),
         ("-m", LINE.replace("1850", '"1,850"'), "line 1: stel: '1,850' is ambiguous"),
+        ("-m", "#net,sta,loc,chan,lat,lon,elev,depth,az,dip\n" + LINE, "line 1: the heading says dip"),
+        ("-m", LINE.replace("0,Gü", "-90,Gü"), "line 1: an inclination cannot be negative"),
+        ("-m", "Channel,Station,Network,Location\n", "line 1: the columns must start with"),
         ("-m", LINE + "XX STA\n", "line 2: passed over"),
         ("-l", "\nXX STA * * * noon\n", "line 2: 'NOON' is not a time"),
         ("-l", "XX STA * * * 2020-03-01 12:00 2020-03-02\n", "line 1: expected at most 7 fields"),

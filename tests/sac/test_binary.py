@@ -42,7 +42,8 @@ def test_a_new_trace_builds_the_bytes_that_struct_packs(order):
 
 @given(
     st.binary(min_size=632, max_size=632), st.binary(max_size=64), st.sampled_from("<>"),
-    st.sampled_from([(1, 1, 1), (1, 0, 2), (2, 1, 2), (3, 0, 2), (4, 1, 1), (4, 0, 2), (51, 1, 1), (-12345, 1, 2), (1, 9, 1)]),
+    st.sampled_from([(1, 1, 1), (1, 0, 2), (2, 1, 2), (3, 0, 2), (4, 1, 1), (4, 0, 2), (51, 1, 1),
+    (-12345, 1, 2), (1, 9, 1)]),
 )  # fmt: skip
 def test_any_header_bits_survive_every_binary_form(header, data, order, kind):
     iftype, leven, blocks = kind

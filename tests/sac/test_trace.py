@@ -54,7 +54,8 @@ def test_values():
     ("name", "value", "problem"),
     [
         ("stlaa", 1, "did you mean 'stla'"), ("unused19", 1, "ibody and unused23"), ("kstnm", "123456789", "too long"),
-        ("kstnm", "東京", "Latin-1"), ("kstnm", "a\0b", "NUL"), ("kstnm", 5, "must be text"), ("nevid", 2**31, "too large"),
+        ("kstnm", "東京", "Latin-1"), ("kstnm", "a\0b", "NUL"), ("kstnm", 5, "must be text"),
+        ("nevid", 2**31, "too large"),
         ("nevid", 1.5, "whole number"), ("stel", "1", "must be a number"), ("stel", 1e39, "too large"),
         ("stel", 10**400, "too large"), ("stla", np.inf, "finite"), ("idep", "IVELL", "did you mean 'IVEL'"),
         ("iftype", ss.SacEnum.IVEL, "not a value of iftype"), ("leven", "no", "True, False or None"),
@@ -210,7 +211,8 @@ SAMPLES = st.lists(st.floats(width=32), max_size=5)
 SECONDS = st.none() | st.floats(-1e6, 1e6)
 ASSIGNMENTS = {
     "data1": SAMPLES, "data2": SAMPLES, "npts": st.integers(-1, 45), "leven": st.sampled_from([True, False, None]),
-    "iftype": st.sampled_from(["ITIME", "IRLIM", "IAMPH", "IXY", "IXYZ", "IUNKN", None, 77]), "b": SECONDS, "t0": SECONDS,
+    "iftype": st.sampled_from(["ITIME", "IRLIM", "IAMPH", "IXY", "IXYZ", "IUNKN", None, 77]),
+    "b": SECONDS, "t0": SECONDS,
     "delta": st.none() | st.floats(), "nvhdr": st.integers(5, 8), "stla": st.floats(), "stlo": SECONDS, "evla": SECONDS,
     "evlo": SECONDS, "lcalda": st.booleans(), "kstnm": st.none() | st.text(max_size=9), "reftime": st.datetimes(),
     "nzmsec": st.integers(-1, 1000),
