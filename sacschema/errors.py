@@ -40,11 +40,7 @@ class FieldError(SacError, ValueError):
 
 
 class UnknownFieldError(FieldError, AttributeError):
-    """No field has this name. `hint` is what the message adds about the likely meaning, if anything."""
-
-    def __init__(self, message: str, hint: str = "") -> None:
-        super().__init__(message + hint)
-        self.hint = hint
+    """No field has this name."""
 
 
 class ProtectedFileError(SacError):
@@ -93,12 +89,12 @@ def file_error(error: OSError, name: str, action: str) -> OSError:
     return kind(error.errno, f"cannot {action}: {cause}", name)
 
 
-def did_you_mean(name: str, known: Iterable[str]) -> str:
+def did_you_mean(name: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """A hint to append to a message about a misspelt name, or nothing."""
     import difflib
 
     by_lower_case = {candidate.lower(): candidate for candidate in known}
-    close = difflib.get_close_matches(name.lower()[:100], by_lower_case, n=1)
+    close = difflib.get_close_matches(name.lower()[:100], by_lower_case, n=1, cutoff=likeness)
     return f"; did you mean {by_lower_case[close[0]]!r}?" if close else ""
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from sacschema.archive.finding import Paths, find_files
 from sacschema.archive.running import Outcome, map_files
 from sacschema.errors import SacError, Warn
-from sacschema.sac.checking import Finding, check
+from sacschema.sac.checking import SEVERITIES, Finding, check
 from sacschema.sac.repairing import Side, repair
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def _check_one(path: str, warn: Warn, fix: bool, prefer: Side | None, force: boo
         fixed = repair(path, prefer, force)
     except SacError as error:
         cause = str(error).removeprefix(f"{path}: ")
-        return Report([*findings, Finding("not-repaired", "error", None, None, cause)], [])
+        return Report([*findings, Finding("not-repaired", SEVERITIES["not-repaired"], None, None, cause)], [])
     return Report(check(path) if fixed else findings, fixed)
 
 

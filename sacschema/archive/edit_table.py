@@ -2,13 +2,14 @@
 
 import contextlib
 import math
+import os
 import re
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from sacschema.archive.columns import DERIVED, resolve_column
 from sacschema.archive.scanning import table_of
-from sacschema.errors import FieldError, FormatError, UnknownFieldError, Warn, issue_warning
+from sacschema.errors import FieldError, FormatError, UnknownFieldError, Warn, did_you_mean, issue_warning
 from sacschema.layout.values import same_value, to_float32
 from sacschema.sac.contents import Contents
 from sacschema.sac.field_text import UNDEFINED_WORD, holds_double, parse_value
@@ -54,8 +55,8 @@ def read_edit_table(source: Source) -> list[EditRow]:
             if not (path := given.pop("path", "")):
                 raise FieldError("the path is empty")
             row = EditRow(existing_spelling(path) or path, f"{name}, line {number}", given, False)
-            if rows.setdefault(row.path, row).cells != given:
-                raise FieldError(f"{path} has other values in {rows[row.path].place}")
+            if (earlier := rows.setdefault(os.path.abspath(row.path), row)).cells != given:
+                raise FieldError(f"{path} has other values in {earlier.place}")
     except FieldError as error:
         raise FormatError(f"{name}, line {number}: {error}") from None
     if not columns:
@@ -84,8 +85,8 @@ def _column(cell: str) -> str:
     """A near miss of a field's name is an error; any other name marks a column of remarks."""
     try:
         return resolve_column(DEFAULT_FORMAT, cell)
-    except UnknownFieldError as error:
-        if error.hint:
+    except UnknownFieldError:
+        if did_you_mean(cell, [*DEFAULT_FORMAT.header.fields, *DERIVED], likeness=0.8):
             raise
         return _REMARK + cell
 
@@ -117,12 +118,12 @@ def changed_values(row: EditRow, contents: Contents, warn: Warn) -> dict[str, An
 
 
 def _is_retyped_by_spreadsheet(current: str | None, text: str | None) -> bool:
-    """Location 00 comes back as 0, and True as TRUE."""
+    """Location 00 comes back as 0 or 0.0, and True as TRUE."""
     if current and text in ("TRUE", "FALSE"):
         return current != text == current.upper()
     if not (current and text and text != current and is_number(current) and is_number(text)):
         return False
-    return float(current) == float(text) and (len(text) < len(current) or "e" in current.lower())
+    return float(current) == float(text) and not re.match(r"0\d", text)  # No program adds a leading zero.
 
 
 def _is_unchanged(current: Any, value: Any, cell: str, double: bool) -> bool:

@@ -12,7 +12,7 @@ from sacschema.archive.editing import validate_fields
 from sacschema.archive.finding import Paths, find_files
 from sacschema.archive.running import Outcome
 from sacschema.archive.staging import Product, Written, convert_each
-from sacschema.errors import FieldError, Warn
+from sacschema.errors import Warn
 from sacschema.sac.trace import stream_writer
 from sacschema.support.outputs import OutputFolder
 from sacschema.support.printable import file_name_part
@@ -39,8 +39,7 @@ def _produce(
             for trace in cybershake.to_traces(record, units, **fields):
                 name = f"{file_name_part(stem).lstrip('.')}.{trace.kcmpnm}.sac"
                 yield Product(name, len(trace.data1), stream_writer(trace))
-    if missing := sorted((wanted or set()) - {record.rup_var_id for record in records}):
-        raise FieldError(f"{path}: there is no rup_var_id {', '.join(map(str, missing[:20]))}")
+    records.require(wanted or ())
 
 
 def cybershake_to_sac(

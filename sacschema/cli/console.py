@@ -117,6 +117,7 @@ def run_guarded(command: Callable[[], int]) -> int:
     try:
         with _termination_as_exit(), warnings.catch_warnings():
             warnings.simplefilter("always", SacWarning)
+            warnings.simplefilter("ignore", DeprecationWarning)  # Between libraries; a user can do nothing about it.
             warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
             status = command()
             sys.stdout.flush()

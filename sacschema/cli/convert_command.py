@@ -30,6 +30,8 @@ def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console()
     if options.alpha and options.byteorder:
         raise UsageError("text has no byte order")
+    if options.output == "-":
+        raise UsageError("convert writes files, not to stdout")
     if options.output and (os.path.isdir(options.output) or options.output.endswith(("/", os.sep))):
         options.output, options.output_dir = None, options.output
     names = "output", "output_dir", "in_place", "version", "byteorder", "alpha", "match"

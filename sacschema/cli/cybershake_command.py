@@ -65,6 +65,11 @@ def _table(options: argparse.Namespace, console: Console) -> None:
 
     def job(path: str, warn: Warn) -> list[tuple[Any, ...]]:
         records = cybershake.read(path, warn=warn, **cybershake_hints(options))
+        if options.variations is not None:
+            try:
+                records.require(options.variations)
+            except SacError as error:  # The rows of the others are still wanted.
+                console.fail(str(error))
         return [
             (path, position, *measure)
             for position, record in enumerate(records)

@@ -7,6 +7,7 @@ from typing import Any
 
 from sacschema import __version__, mseed
 from sacschema.archive.finding import find_files
+from sacschema.cli.arguments import refuse_to_replace_data
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.cli.mseed2sac_arguments import split_arguments, usage
 from sacschema.mseed.headers import Batch
@@ -132,8 +133,9 @@ def run(arguments: list[str]) -> int:
         written = _on_cluster(sources, given, options, console)
     elif zips:
         target, compress = zips[-1]
-        if folder and target != "-":
+        if target != "-":
             make_folder(folder)
+            refuse_to_replace_data(os.path.join(folder, target))
         reporter.note(f"Writing ZIP archive to {target}")
         written = mseed.write_zip(named, sys.stdout.buffer if target == "-" else os.path.join(folder, target), compress)
     else:

@@ -9,7 +9,7 @@ from sacschema.archive.running import open_executor
 from sacschema.archive.scanning import scan_chunks
 from sacschema.archive.table import HeaderTable
 from sacschema.archive.table_output import FORMATS, write_table
-from sacschema.cli.arguments import Parser
+from sacschema.cli.arguments import Parser, refuse_to_replace_data
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.layout import load_layout
 from sacschema.sac.format import format_of
@@ -45,8 +45,11 @@ def run(arguments: list[str]) -> int:
     layout = load_layout(options.schema) if options.schema else None
     with as_usage():
         fields = resolve_columns(format_of(layout), None if options.fields == "all" else options.fields)
+    options.output = None if options.output == "-" else options.output
+    refuse_to_replace_data(options.output or "")
     to_terminal = not options.output and sys.stdout.isatty()
     extension = os.path.splitext(options.output or "")[1][1:].lower()
+    extension = "jsonl" if extension in ("json", "ndjson") else extension
     format = options.format or (extension if extension in FORMATS else "table" if to_terminal else "csv")
     if format == "parquet" and to_terminal:
         raise UsageError("Parquet is binary; name a file with --output")

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from sacschema.cybershake.kinds import FLAGS, LAYOUT, SCHEMA
-from sacschema.cybershake.record import Record
+from sacschema.cybershake.record import Record, identity
 from sacschema.errors import FieldError, Warn, issue_warning
 from sacschema.layout.values import shortest
 
 _GRAVITY: float = SCHEMA.constant("standard_gravity")
 _CM_PER_S2 = {"cm/s2": 1.0, "g": _GRAVITY}
-ACCELERATION_UNITS = tuple(_CM_PER_S2)
 _MARKERS = SCHEMA.lookup("period_markers")
 _DURATIONS = {(row["type"], row["type_value"]): row for row in SCHEMA.lookup("duration_metrics")}
 
@@ -49,7 +48,7 @@ def measures(record: Record, units: str = "cm/s2", *, warn: Warn = issue_warning
         rows = _duration_rows(entries)
     else:
         rows = _response_rows(record, entries, units, warn)
-    ids = record.site_name, record.source_id, record.rupture_id, record.rup_var_id
+    ids = identity(record)
     return [Measure._make((*ids, *row)) for row in rows]
 
 

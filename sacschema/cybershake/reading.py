@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sacschema.cybershake.index import Hints, Index, index_file
 from sacschema.cybershake.kinds import FLAGS, HEADER, LAYOUT
-from sacschema.cybershake.record import Record, Stored, record_of
+from sacschema.cybershake.record import Record, Stored, identity, record_of
 from sacschema.errors import FieldError, FormatError, Warn, ignore_warning, issue_warning
 from sacschema.layout.constructs import Block, SharedBuffer
 from sacschema.layout.model import ByteOrder
@@ -53,12 +53,17 @@ class Records(Sequence[Record]):
     @property
     def duplicates(self) -> list[int]:
         """The rup_var_ids that one rupture has more than once."""
-        counts = Counter((record.site_name, record.source_id, record.rupture_id, record.rup_var_id) for record in self)
+        counts = Counter(map(identity, self))
         return sorted({key[-1] for key, count in counts.items() if count > 1 and key[-1] is not None})
 
     def variation(self, rup_var_id: int) -> Record:
         """The record with this id. Of several, the first, with a warning."""
         return self[_position_of([record.rup_var_id for record in self], rup_var_id, self._name, issue_warning)]
+
+    def require(self, rup_var_ids: Iterable[int]) -> None:
+        """Raise unless there is a record of each id."""
+        if missing := sorted(set(rup_var_ids) - {record.rup_var_id for record in self}):
+            raise FieldError(f"{self._name}: there is no rup_var_id {', '.join(map(str, missing[:20]))}")
 
     def to_array(self) -> NDArray[np.float32]:
         """A new (variation, component, sample) array, with components in the order X, Y, Z."""

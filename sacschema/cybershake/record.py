@@ -1,5 +1,6 @@
 """`Record`: the results for one rupture variation at one site."""
 
+import copy
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -148,11 +149,19 @@ class Record:
 
         def __setattr__(self, name: str, value: Any) -> None:
             stored = self._stored
+            if name.upper() in FLAGS and (block := self.component(name)) is not None:
+                if len(samples := as_samples(name, value)) != len(block):
+                    raise FieldError(f"{name} needs {len(block)} values, not {len(samples)}; make a new Record")
+                block[:] = samples
+                return
             if hasattr(type(self), name) or HEADER.resolve(name) in names_used(stored.file.parts[-1]):
                 raise FieldError(f"{name} belongs to the record's shape; change values in place, or make a new Record")
             if stored.header is None:
                 raise FieldError(f"{name} cannot be set, as the record has no header; make a new Record")
             stored.header = HEADER.with_value(stored.header, HEADER.resolve(name), value)
+
+    def __copy__(self) -> "Record":
+        return copy.deepcopy(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return record_of, (self._stored,)
@@ -174,6 +183,11 @@ def record_of(stored: Stored) -> Record:
     record = object.__new__(Record)
     _set_stored(record, stored)
     return record
+
+
+def identity(record: Record) -> tuple[Any, ...]:
+    """Site, source, rupture and variation: what no two records should share."""
+    return record.site_name, record.source_id, record.rupture_id, record.rup_var_id
 
 
 def stored_of(record: Record) -> Stored:

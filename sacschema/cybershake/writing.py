@@ -1,12 +1,13 @@
 """Writing CyberShake files."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sacschema.cybershake.index import Hints
-from sacschema.cybershake.kinds import FLAGS, HEADER, LAYOUT, components_in, is_intermediate
+from sacschema.cybershake.kinds import FLAGS, HEADER, LAYOUT, SCHEMA, files_for_name, is_intermediate
 from sacschema.cybershake.reading import read_chosen
-from sacschema.cybershake.record import Record, stored_of
+from sacschema.cybershake.record import Record, Stored, identity, record_of, stored_of
 from sacschema.errors import FieldError, Warn, issue_warning
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.table_codec import Words
@@ -14,12 +15,15 @@ from sacschema.support.atomic import open_output
 from sacschema.support.streams import PATH_TYPES, Source, name_of
 
 
-def write(path: Source, records: Record | Iterable[Record], byteorder: ByteOrder | None = None) -> None:
+def write(
+    path: Source, records: Record | Iterable[Record], byteorder: ByteOrder | None = None, *, warn: Warn = issue_warning
+) -> None:
     """Write records of one kind, atomically, and exactly as they were read.
 
-    The byte order is that of the first record unless given.
+    The byte order is that of the first record unless given. Warns if the file's name will mislead a reader.
     """
     listed: Any = [records] if isinstance(records, Record) else records
+    misleads = None
     with open_output(path) as stream:
         first = None
         for record in listed:
@@ -30,6 +34,7 @@ def write(path: Source, records: Record | Iterable[Record], byteorder: ByteOrder
             if (stored.file.name, stored.header is None) != (first.file.name, first.header is None):
                 kinds = (f"{'headerless ' * (each.header is None)}{each.file.name}" for each in (first, stored))
                 raise FieldError(f"{name_of(path)}: one file cannot hold both {' and '.join(kinds)} records")
+            misleads = misleads or (isinstance(path, PATH_TYPES) and _misleading(name_of(path), stored))
             body = stored.file.parts[-1].name
             parts = {
                 "header": stored.header and Words(HEADER, stored.header),
@@ -41,17 +46,37 @@ def write(path: Source, records: Record | Iterable[Record], byteorder: ByteOrder
             struct.build_stream(parts, stream, shapes=shapes)
         if first is None:
             raise FieldError(f"{name_of(path)}: there are no records to write")
+    if misleads:
+        warn(f"{name_of(path)}: {misleads}")
 
 
-def _standard(record: Record) -> Record:
-    """A record from an intermediate, in the order that its header promises."""
-    stored = stored_of(record)
+def _order_for(name: str, stored: Stored) -> tuple[str, ...]:
+    """The record's components, in the order that a file of this name has them."""
     order = stored.file.parts[-1].order
-    if not order or stored.header is None or record.components == components_in(record.comps, order):
+    if not order or stored.header is None:
+        return stored.components
+    order = SCHEMA.constant("intermediate_order") if is_intermediate(name) else order
+    return tuple(component for component in order if component in stored.components)
+
+
+def _misleading(name: str, stored: Stored) -> str | None:
+    if (promised := [file.kind for file in files_for_name(name)]) and stored.file.kind not in promised:
+        return f"the name says {promised[0]}, but the records are {stored.file.kind}"
+    is_miscounted = len(stored.components) != stored.get("comps").bit_count() and not is_intermediate(name)
+    if is_miscounted or stored.components != _order_for(name, stored):
+        return f"the components are stored as {''.join(stored.components)}, unlike in other files of such a name"
+    return None
+
+
+def _as_named(record: Record, name: str) -> Record:
+    """The record with its components in the order for a file of this name, and with a true comps."""
+    stored = stored_of(record)
+    if stored.header is None or record.values is None:
         return record
-    fields = {name: value for name, value in record.to_dict().items() if name != "comps"}
-    blocks: dict[str, Any] = {name.lower(): record.component(name) for name in FLAGS}
-    return Record(record.kind, **blocks, **fields)
+    order = _order_for(name, stored)
+    header = HEADER.with_value(stored.header, "comps", sum(FLAGS[component] for component in order))
+    body = stored.body[[stored.components.index(component) for component in order]]
+    return record_of(Stored(stored.file, header, None, body, order, stored.byteorder))
 
 
 def extract(
@@ -67,7 +92,7 @@ def extract(
 
     Nothing is written if an input is bad or an id is in none of them.
     """
-    wanted, found = set(variations), list[int]()
+    wanted, found = set(variations), list[tuple[Any, ...]]()
     sources: Any = [paths] if isinstance(paths, PATH_TYPES) or hasattr(paths, "read") else paths
 
     def choose(ids: list[int | None], name: str) -> list[int]:
@@ -76,11 +101,13 @@ def extract(
     def chosen() -> Iterator[Record]:
         for source in sources:
             for record in read_chosen(source, choose, Hints(kind, **hints), warn):
-                found.append(record.rup_var_id)
-                yield record if is_intermediate(name_of(target)) else _standard(record)
-        if missing := sorted(wanted - set(found)):
+                found.append(identity(record))
+                yield _as_named(record, name_of(target))
+        if missing := sorted(wanted - {key[-1] for key in found}):
             listed = ", ".join(map(str, missing[:20]))
             raise FieldError(f"{name_of(target)}: not written, as no input has rup_var_id {listed}")
 
-    write(target, chosen())
+    write(target, chosen(), warn=warn)
+    if repeated := sorted({key[-1] for key, count in Counter(found).items() if count > 1}):
+        warn(f"{name_of(target)}: duplicate records of rup_var_id {', '.join(map(str, repeated[:20]))}")
     return len(found)

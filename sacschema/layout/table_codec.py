@@ -65,7 +65,7 @@ class TableCodec:
             if aliased
             else did_you_mean(name, [*self.fields, *also_known])
         )
-        raise UnknownFieldError(f"there is no field {name!r:.60}", hint)
+        raise UnknownFieldError(f"there is no field {name!r:.60}{hint}")
 
     @cached_property
     def blank(self) -> bytes:

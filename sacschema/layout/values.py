@@ -17,6 +17,7 @@ from sacschema.layout.model import NUMBER_CODES, Enum, Field, Schema
 TEXT_ENCODING = "latin-1"  # Every byte is a character, so reading never fails and is reversible.
 Convert = Callable[[Any], Any]
 
+_NOT_NUMBERS = (bool, np.timedelta64)  # Both pass for integers.
 _FLOAT32 = struct.Struct("<f")
 
 
@@ -107,7 +108,7 @@ def make_encoder(field: Field, schema: Schema) -> Convert:
 
 
 def _encode_float(field: Field, schema: Schema, value: Any) -> float:
-    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
+    if type(value) is not float and (isinstance(value, _NOT_NUMBERS) or not isinstance(value, numbers.Real)):
         raise FieldError(f"{field.name} must be a number, not {value!r:.60}")
     try:
         number = float(value)
@@ -121,7 +122,7 @@ def _encode_float(field: Field, schema: Schema, value: Any) -> float:
 def _encode_integer(field: Field, schema: Schema, value: Any) -> int:
     if type(value) is not int:
         whole = isinstance(value, numbers.Integral) or (isinstance(value, numbers.Real) and float(value).is_integer())
-        if isinstance(value, bool) or not whole:
+        if isinstance(value, _NOT_NUMBERS) or not whole:
             raise FieldError(f"{field.name} must be a whole number, not {value!r:.60}")
     number, bits = int(value), field.size * 8
     low = 0 if field.stored_type.startswith("u") else -(1 << bits - 1)

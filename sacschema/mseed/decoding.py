@@ -77,10 +77,12 @@ def _decode_one_by_one(run: Run, raw: Any, out: Any) -> Decoded:
     import pymseed
 
     assert run.source is not None
-    name, survivors, errors, warnings, inexact = run.source.name, [], [], list[str](), False
+    name, survivors, errors, warnings, inexact = run.source.name, [], list[str](), list[str](), False
     offsets, sizes = run.ranges
     range_starts = np.cumsum(sizes) - sizes
-    batches = index_records(lambda offset, size: raw[offset : offset + size], len(raw), name, ignore_warning)
+    batches = index_records(
+        lambda offset, size: raw[offset : offset + size], len(raw), name, ignore_warning, errors.append
+    )
     for row in (row for batch in batches for row in batch.rows):
         offset, length, start, end, rate, samples, _, _, leap = row.item()
         try:

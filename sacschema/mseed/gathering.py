@@ -48,7 +48,7 @@ class Gatherer:
         def read(offset: int, size: int) -> Any:
             return source.read([(offset, size)])
 
-        for batch in index_records(read, source.size, source.name, self.reporter.warn):
+        for batch in index_records(read, source.size, source.name, self.reporter.warn, self.reporter.fail):
             rows = self._accepted(batch, source.name)
             orders = self.records + np.arange(len(rows))
             self.records, self.samples = self.records + len(rows), self.samples + int(rows["samples"].sum())

@@ -13,6 +13,7 @@ from sacschema.support.recognise import recognise
 WINDOW = 4 << 20
 LONGEST_RECORD = 10 << 20
 _LOOKAHEAD = 256
+_STEP = 128  # Control headers, filler and nearly all records come in multiples of this.
 _HEADER = LAYOUT.codecs["header"]
 
 
@@ -41,6 +42,12 @@ def _detect(buffer: Any, position: int) -> tuple[int, int]:
     return (length if length <= LONGEST_RECORD else -1), version[0]
 
 
+def _is_data_record(skipped: bytes, start: int) -> bool:
+    """Amid the text of control headers, blanks and a capital letter are not enough."""
+    found = _RECORD_START.match(skipped, start)
+    return found is not None and (start == 0 or not found[0].startswith(b" "))
+
+
 def _next_record(buffer: Any, position: int, stop: int) -> int | None:
     while (found := _RECORD_START.search(buffer.data, position, stop + _HEADER.size)) and found.start() < stop:
         if _detect(buffer, found.start())[0] >= 0:
@@ -49,9 +56,9 @@ def _next_record(buffer: Any, position: int, stop: int) -> int | None:
     return None
 
 
-def index_records(read: Callable[[int, int], Any], size: int, name: str, warn: Warn) -> Iterator[Batch]:
+def index_records(read: Callable[[int, int], Any], size: int, name: str, warn: Warn, fail: Warn) -> Iterator[Batch]:
     """The records in file order, many to a batch. `read(offset, size)` gives a byte array."""
-    walk = _Walk(name, warn)
+    walk = _Walk(name, warn, fail)
     base, window = 0, WINDOW
     while base < size:
         buffer = read(base, min(window, size - base))
@@ -68,8 +75,8 @@ def index_records(read: Callable[[int, int], Any], size: int, name: str, warn: W
 
 
 class _Walk:
-    def __init__(self, name: str, warn: Warn) -> None:
-        self.name, self.warn, self.found = name, warn, False
+    def __init__(self, name: str, warn: Warn, fail: Warn) -> None:
+        self.name, self.warn, self.fail, self.found = name, warn, fail, False
         self.junk_start: int | None = None
         self.in_filler = False
         self.reach = WINDOW  # How far to try at once; it shrinks where lengths or byte orders vary.
@@ -120,7 +127,12 @@ class _Walk:
     def _skip(self, buffer: Any, base: int, position: int, stop: int) -> int:
         end = _next_record(buffer, position + 1, stop) or stop
         skipped = buffer[position:end].tobytes()
-        if self.junk_start is None:
+        damaged = [start for start in range(0, len(skipped) - _STEP + 1, _STEP) if _is_data_record(skipped, start)]
+        for start in damaged:
+            self.fail(
+                f"{self.name}: the record at byte {base + position + start} has a damaged header, and is left out"
+            )
+        if self.junk_start is None and damaged[:1] != [0]:
             self.in_filler |= bool(_NOT_DATA.match(skipped))
             if not self.in_filler and skipped.strip(b" \0\r\n"):
                 self.junk_start = base + position

@@ -17,7 +17,7 @@ from sacschema.sac.codec import check_version
 from sacschema.sac.format import DEFAULT_FORMAT
 from sacschema.support.timestamps import parse_time
 
-_UNSET_COORDINATE = -999.0
+_UNSET = -999.0
 
 
 class Event(NamedTuple):
@@ -72,7 +72,7 @@ def _leading_number(text: str, what: str, warn: Warn) -> float | None:
         raise FieldError(f"the {what} {text!r:.60} is not a number that SAC can hold")
     if found[0] != text:
         warn(f"the {what} {text!r:.60} is taken as {found[0]}")
-    return float(found[0])
+    return None if float(found[0]) == _UNSET else float(found[0])
 
 
 def parse_coordinates(text: str, warn: Warn = issue_warning) -> tuple[float | None, float | None]:
@@ -80,8 +80,7 @@ def parse_coordinates(text: str, warn: Warn = issue_warning) -> tuple[float | No
     latitude, slash, longitude = text.partition("/")
     if not slash:
         raise FieldError(f"expected coordinates as LAT/LON, found {text!r:.60}")
-    first, second = _leading_number(latitude, "latitude", warn), _leading_number(longitude, "longitude", warn)
-    return None if first == _UNSET_COORDINATE else first, None if second == _UNSET_COORDINATE else second
+    return _leading_number(latitude, "latitude", warn), _leading_number(longitude, "longitude", warn)
 
 
 def parse_event(text: str, warn: Warn = issue_warning) -> Event:

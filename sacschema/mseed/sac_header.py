@@ -54,7 +54,9 @@ class HeaderMaker:
         end = (segment.samples - 1) * delta + (begin if contents.has_doubles else to_float32(begin))
         fields: dict[str, Any] = {"npts": segment.samples, "delta": delta, "b": begin, "e": end}
         fields |= {name: code for name, code in zip(_CODE_FIELDS, channel, strict=False) if code}
-        fields |= self._station_fields(segment, channel) | self._event_fields(reference * _MILLISECOND)
+        fields |= self._station_fields(segment, channel) | self._event_fields(
+            reference * _MILLISECOND, contents.has_doubles
+        )
         for name, value in fields.items():
             contents.put(name, value[: contents.format.header.fields[name].size] if isinstance(value, str) else value)
         if fields.keys() >= set(COORDINATES):
@@ -99,10 +101,13 @@ class HeaderMaker:
         given = {"stla": self.options.latitude, "stlo": self.options.longitude}
         return fields | {name: value for name, value in given.items() if value is not None}
 
-    def _event_fields(self, reference: int) -> dict[str, Any]:
+    def _event_fields(self, reference: int, exact: bool) -> dict[str, Any]:
         if (event := self.options.event) is None:
             return {}
-        origin = (timestamps.nanoseconds(timestamps.as_utc(event.time)) - reference) / SECOND
+        microseconds = (timestamps.nanoseconds(timestamps.as_utc(event.time)) - reference) // MICROSECOND
+        origin = (microseconds if exact else to_float32(microseconds)) / (
+            SECOND // MICROSECOND
+        )  # mseed2sac rounds twice.
         fields = {"o": origin, "evla": event.latitude, "evlo": event.longitude, "evdp": event.depth}
         named = fields | {"kevnm": event.name and as_header_text(event.name)}
         return {name: value for name, value in named.items() if value is not None}

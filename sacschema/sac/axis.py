@@ -32,13 +32,17 @@ def _extreme(choose: np.ufunc, contents: Contents) -> float | None:
     return value if value == value else None
 
 
+def uneven_begin(contents: Contents) -> float | None:
+    return _extreme(np.fmin, contents) if contents.kind == "uneven" else None
+
+
 def update_end(contents: Contents) -> None:
     contents.put("e", expected_end(contents))
 
 
 def update_limits(contents: Contents) -> None:
     """After a change of the blocks: uneven data take `b` from their x values too."""
-    if contents.kind == "uneven" and (begin := _extreme(np.fmin, contents)) is not None:
+    if (begin := uneven_begin(contents)) is not None:
         contents.put("b", begin)
     update_end(contents)
 

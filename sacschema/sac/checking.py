@@ -8,13 +8,12 @@ import numpy as np
 
 from sacschema.errors import SacError, WrongSizeError, ignore_warning
 from sacschema.sac import angles, geometry, times
-from sacschema.sac.axis import expected_end
+from sacschema.sac.axis import expected_end, uneven_begin
 from sacschema.sac.codec import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.field_text import value_text
 from sacschema.sac.samples import contradicted_statistics
 from sacschema.support.streams import PATH_TYPES, Source, name_of
-from sacschema.support.timestamps import days_in_year
 
 SEVERITIES: dict[str, Literal["error", "note"]] = {
     "unreadable": "error",
@@ -25,6 +24,8 @@ SEVERITIES: dict[str, Literal["error", "note"]] = {
     "bad-delta": "error",
     "grid-size": "error",
     "time-range": "error",
+    "not-repaired": "error",
+    "begin-mismatch": "note",
     "end-mismatch": "note",
     "statistics-mismatch": "note",
     "distance-mismatch": "note",
@@ -35,6 +36,7 @@ SEVERITIES: dict[str, Literal["error", "note"]] = {
     "depth-in-metres": "note",
 }
 _DEEPEST_EVENT_KM = 1000
+_ROUNDING = 2e-6  # Writers compute in single precision, and text keeps seven digits.
 # Writers use spheres and ellipsoids, which differ by less than this.
 _DISTANCE_SHARE, _DISTANCE_SLACK, _AZIMUTH_SLACK = 0.01, {"dist": 0.02, "gcarc": 0.0002}, 1.0
 _ARCS_WITH_A_CLEAR_AZIMUTH = (0.01, 160.0)
@@ -90,11 +92,18 @@ def _end(contents: Contents) -> Iterator[Fault]:
     stored, end = contents.get("e"), expected_end(contents)
     if stored is None or end is None or not math.isfinite(end) or contents.kind == "grid" or not contents.get("npts"):
         return
-    # Writers compute it in single precision, and text keeps seven digits.
-    if not abs(stored - end) <= 2e-6 * max(abs(end), abs(contents.get("b") or 0)):
+    if not abs(stored - end) <= _ROUNDING * max(abs(end), abs(contents.get("b") or 0)):
         sound = contents.kind == "uneven" or contents.get("delta") > 0
         message = f"{value_text(stored)}, but the samples end at {value_text(end)}"
         yield Fault("end-mismatch", "e", message, (end,) if sound else None)
+
+
+def _begin(contents: Contents) -> Iterator[Fault]:
+    stored, begin = contents.get("b"), uneven_begin(contents)
+    if stored is not None and begin is not None and not math.isclose(stored, begin, rel_tol=_ROUNDING):
+        yield Fault(
+            "begin-mismatch", "b", f"{value_text(stored)}, but the x values start at {value_text(begin)}", (begin,)
+        )
 
 
 def _statistics(contents: Contents) -> Iterator[Fault]:
@@ -128,8 +137,8 @@ def _ranges(contents: Contents) -> Iterator[Fault]:
             yield Fault("coordinate-range", field.name, f"{value_text(value)} is outside -{limit} to {limit}")
         elif field.range and field.name in times.REFERENCE_FIELDS:
             low, high = field.range
-            if field.name == "nzjday" and (year := contents.get("nzyear")) is not None:
-                high = days_in_year(times.full_year(contents, year))
+            if field.name == "nzjday":
+                high = times.last_day(contents) or high
             if not low <= value <= high:
                 yield Fault("time-range", field.name, f"{value} is outside {low} to {high}")
     if (depth := contents.get("evdp")) is not None and depth > _DEEPEST_EVENT_KM:
@@ -156,9 +165,9 @@ def _samples(contents: Contents) -> Iterator[Fault]:
 
 
 _CHECKS: tuple[Callable[[Contents], Iterator[Fault]], ...] = (
-    _footer, _required, _end, _statistics, _distances, _ranges, _codes_and_text, _samples,
+    _footer, _required, _begin, _end, _statistics, _distances, _ranges, _codes_and_text, _samples,
 )  # fmt: skip
-_NEED_ALL_SAMPLES = (_footer, _end, _statistics)
+_NEED_ALL_SAMPLES = (_footer, _begin, _end, _statistics)
 
 
 def faults(contents: Contents, whole: bool = True) -> list[Fault]:

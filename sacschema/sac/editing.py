@@ -12,7 +12,7 @@ from sacschema.sac.binary import fitting_plan
 from sacschema.sac.codec import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.format import DEFAULT_FORMAT, SacFormat, format_of
-from sacschema.sac.rules import assign, resolve
+from sacschema.sac.rules import DERIVED, assign, resolve
 from sacschema.sac.text_editing import rewrite_text_header
 from sacschema.support.streams import PATH_TYPES, Path, name_of, write_all
 
@@ -53,6 +53,7 @@ def _edited(old: Contents, path: Path, fields: Mapping[str, Any]) -> Contents:
         name: value
         for name, value in values.items()
         if name not in old.format.getters
+        or name in DERIVED
         or (moves_reference and old.format.header.fields[name].relative)
         or not _is_already(old, name, value)
     }

@@ -16,6 +16,13 @@ Getter = Callable[[bytes, bytes | None], Any]
 """From the bytes of a header and a footer to one field's value."""
 
 
+RESERVED_NAMES = """
+    absolute_time alpha byteorder calc_geometry copy data data1 data2 date endtime frequency from_obspy grid
+    kzdate kztime layout legacy_write path plot reftime spectrum starttime time times to_dict to_obspy update write
+"""
+"""What a Trace or a header table means by these names would hide a field."""
+
+
 class Plan(NamedTuple):
     """One way in which a header's file may be laid out."""
 
@@ -140,6 +147,8 @@ def _require_sac(layout: Layout) -> None:
         lacking = ["the rule 'blocks'"]
     elif schema.table("footer").mirrors != "header":
         lacking = ["a footer that mirrors the header"]
+    if hidden := names.keys() & RESERVED_NAMES.split():
+        raise TableError(f"{schema.source}: a Trace has its own use for the name {min(hidden)!r}; rename the field")
     if lacking:
         raise TableError(f"{schema.source}: to read SAC, the table needs {lacking[0]}; start from 'extends: sac'")
 

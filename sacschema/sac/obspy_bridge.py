@@ -10,6 +10,7 @@ from sacschema.layout.model import Field
 from sacschema.layout.values import same_value, shortest, to_float32
 from sacschema.sac import geometry, times
 from sacschema.sac.axis import update_end
+from sacschema.sac.codec import check_version
 from sacschema.sac.contents import Contents
 from sacschema.sac.format import DEFAULT_FORMAT
 from sacschema.sac.rules import assign
@@ -75,6 +76,8 @@ def _carry_over(contents: Contents, carried: dict[str, Any], samples: Any) -> No
             value = bool(value)
         if value is not None:
             contents.put(field.name, value)
+    if contents.format.layout.byteorder_of(contents.header) != "little":
+        check_version(contents.format, contents.get("nvhdr"))
     if contents.kind != "even":
         contents.put("iftype", "ITIME")
         contents.put("leven", True)

@@ -29,7 +29,7 @@ def repair(path: Path, prefer: Side | None = None, force: bool = False) -> list[
         mended, stale, found = stale, [], faults(contents)
     undecided = any(fault.field in ("b", "delta", "e") for fault in stale)
     for fault in found:
-        if fault.fix is not None and not (undecided and fault.field == "e"):
+        if fault.fix is not None and not (undecided and fault.field in ("b", "e")):
             with suppress(FieldError):  # An end past the largest float stays a finding.
                 contents.put(fault.field, *fault.fix)
                 mended.append(fault)

@@ -23,7 +23,7 @@ READ_ONLY = {
 }
 _FOLDS = {"latitude": angles.limit_90, "longitude": angles.limit_180}
 _GEOMETRY_INPUTS = (*geometry.COORDINATES, "ibody", "lcalda")
-_DERIVED = ("e", "depmin", "depmax", "depmen", *geometry.Geometry._fields)
+DERIVED = ("e", "depmin", "depmax", "depmen", *geometry.Geometry._fields)
 _STRUCTURE = ("iftype", "leven", "npts", "data1", "data2")
 
 
@@ -47,15 +47,17 @@ def assign(contents: Contents, given: Mapping[str, Any]) -> None:
         could_solve = not values.keys().isdisjoint(_GEOMETRY_INPUTS) and geometry.coordinates(contents) is not None
         order = sorted(values, key=lambda name: (_rank(contents, name, values[name], had_reference), name))
         for name in order:
-            if name not in _DERIVED:
+            if name not in DERIVED:
                 _SETTERS.get(name, _set_field)(contents, name, values[name])
         if not values.keys().isdisjoint(_GEOMETRY_INPUTS) and contents.get("lcalda"):
             solution = geometry.solve(contents)
             if solution or could_solve:
                 geometry.store_geometry(contents, solution)
         for name in order:
-            if name in _DERIVED:  # Given outright, they win over what the rules made of them.
+            if name in DERIVED:  # Given outright, they win over what the rules made of them.
                 _set_field(contents, name, values[name])
+        if values.keys() >= set(times.DATE_FIELDS) and (values["nzjday"] or 0) > (times.last_day(contents) or math.inf):
+            raise FieldError(f"{values['nzyear']} has no day {values['nzjday']}")
         if len(values.keys() & set(_STRUCTURE)) > 1:
             _refuse_contradictions(contents, values)
 
@@ -162,7 +164,8 @@ def _fit_second_block(contents: Contents, earlier_kind: str | None = None) -> No
     elif contents.data2 is None and contents.data1 is not None:
         contents.data2 = np.zeros(len(contents.data1), np.float32)
     if contents.kind != earlier_kind:
-        update_limits(contents)
+        has_x_values = contents.data2 is not None and contents.data2.any()  # Mere zeros must not cost the start time.
+        (update_limits if has_x_values else update_end)(contents)
 
 
 def _set_frequency(contents: Contents, name: str, value: Any) -> None:

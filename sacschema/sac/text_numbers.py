@@ -50,6 +50,14 @@ def _touching_numbers(token: bytes) -> list[float]:
     return numbers
 
 
+def count_numbers(token: bytes) -> int:
+    """How many numbers touch in `token`; 0 if it holds anything else, or is a date."""
+    try:
+        return 0 if re.match(rb"\d{4}-\d", token) else len(_touching_numbers(token))
+    except NumberError:
+        return 0
+
+
 def numbers_in(text: bytes, position: int) -> NDArray[np.float64]:
     """Every number from `position` on. Works a piece at a time, to bound the memory for tokens."""
     pieces = [np.empty(0)]

@@ -14,7 +14,7 @@ from sacschema.layout.values import TEXT_ENCODING
 from sacschema.sac.binary import fitting_plan, keep_present, report_footer
 from sacschema.sac.contents import Contents
 from sacschema.sac.format import SacFormat
-from sacschema.sac.text_numbers import NumberError, numbers_in, numbers_of_line
+from sacschema.sac.text_numbers import NumberError, count_numbers, numbers_in, numbers_of_line
 from sacschema.sac.text_writer import text_sections
 from sacschema.support.streams import Input
 from sacschema.support.textfile import MAX_LINE_LENGTH, decode, line_too_long, read_raw_text, wide_encoding
@@ -25,9 +25,9 @@ Span = tuple[int, int]
 
 def as_single_bytes(raw: bytes, name: str) -> bytes:
     """Strings are cut out by column, so every character must be one byte and every line end LF."""
-    if wide_encoding(raw):
+    if wide_encoding(raw) or raw.startswith(codecs.BOM_UTF8):
         raw = decode(raw, name).encode(TEXT_ENCODING, "replace")
-    raw = raw.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
+    raw = raw.rstrip(b"\x1a")
     if b"\r" not in raw:
         return raw
     return raw.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -37,13 +37,10 @@ def _header_start(text: bytes, per_line: int) -> int | None:
     """Where the first line of numbers starts, after any title."""
     position = titles = 0
     for line in text[:4096].split(b"\n"):
-        if len(re.findall(rb"\d[.,]\d*|[.]\d+", line)) >= per_line - 1 and not re.search(rb"[g-z]{4}", line):
+        # One faulty number must not make a title of the line, or the error would point elsewhere.
+        counts = [count_numbers(token) for token in line.replace(b";", b" ").split()]
+        if sum(counts) >= per_line - 1 and counts.count(0) <= 1 and (b"." in line or b"," in line or all(counts)):
             return position
-        try:
-            if len(numbers_of_line(line)) == per_line:
-                return position
-        except NumberError:
-            pass
         titles += bool(line.strip())
         if titles > _MAX_TITLE_LINES:
             break
@@ -152,8 +149,9 @@ def _header_strings(lines: _Lines, section: TextSection, format: SacFormat, skip
     strings = b""
     for _ in range(first, last, width):
         line = lines.next(skip_blank)
-        if len(line) > width and not line.isascii():  # An editor saved it as UTF-8.
-            line = decode(line, lines.name).encode(TEXT_ENCODING, "replace")
+        if len(line) != width and not line.isascii():  # The columns are off, so an editor may have saved UTF-8.
+            with suppress(UnicodeDecodeError):
+                line = line.decode().encode(TEXT_ENCODING, "replace")
         if not strings and len(line) == width + 1 and line[column : column + 1] == b" ":
             line = line[:column] + line[column + 1 :]  # Old SAC printed the event name one column too wide.
         if line[width:].strip(b" \t\0"):

@@ -1,5 +1,6 @@
 """The reference time, and the fields that count seconds from it."""
 
+import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -9,7 +10,8 @@ import numpy as np
 from sacschema.errors import FieldError
 from sacschema.sac.axis import expected_end, update_limits
 from sacschema.sac.contents import Contents
-from sacschema.support.timestamps import as_utc
+from sacschema.sac.samples import as_samples
+from sacschema.support.timestamps import as_utc, days_in_year
 
 DATE_FIELDS = ("nzyear", "nzjday")
 CLOCK_FIELDS = ("nzhour", "nzmin", "nzsec", "nzmsec")
@@ -18,6 +20,12 @@ REFERENCE_FIELDS = DATE_FIELDS + CLOCK_FIELDS
 
 def full_year(contents: Contents, year: int) -> int:
     return year + int(contents.format.schema.constant("short_year_base")) if 0 <= year < 100 else year
+
+
+def last_day(contents: Contents) -> int | None:
+    """The number of days in the reference year."""
+    year = contents.get("nzyear")
+    return None if year is None else days_in_year(full_year(contents, year))
 
 
 def date_text(contents: Contents) -> str | None:
@@ -66,6 +74,8 @@ def end_time(contents: Contents) -> datetime | None:
 
 def seconds_from_reference(contents: Contents, name: str, value: Any) -> float:
     try:
+        if isinstance(value, str) and re.fullmatch(r"[\s+-]*\d*\.?\d*\s*", value):  # "1250" would pass for a year.
+            raise FieldError(f"{value!r} is text")
         moment = as_utc(value)
     except FieldError as error:
         raise FieldError(f"{name} must be a number or a time: {error}") from None
@@ -107,16 +117,27 @@ def move_reference(contents: Contents, value: Any) -> None:
     for name in names:
         if (seconds := contents.get(name)) is not None:
             contents.put(name, seconds + shift)
-    if contents.kind == "uneven" and getattr(contents.get("iftype"), "name", None) != "IXY":
+    if getattr(contents.get("iftype"), "name", None) != "IXY":
+        _shift_x_values(contents, shift)
+
+
+def _shift_x_values(contents: Contents, seconds: float) -> None:
+    if contents.kind == "uneven":
         if contents.data2 is None:
-            raise FieldError("moving the reference time of uneven data changes its samples; use read and write")
-        contents.data2 = (contents.data2.astype(np.float64) + shift).astype(np.float32)
+            raise FieldError("moving uneven data in time changes its samples; use read and write")
+        contents.data2 = as_samples("data2", contents.data2.astype(np.float64) + seconds)
         update_limits(contents)
 
 
 def move_start(contents: Contents, value: Any) -> None:
     """Put the first sample at an absolute time: by `b` if there is a reference time, else by setting one."""
-    moment = as_utc(value)
+    moment, begin = as_utc(value), contents.get("b") or 0.0
+    if contents.is_spectrum:
+        raise FieldError("a spectrum has no starttime: its b is a frequency")
     if reference_time(contents) is None:
-        store_reference(contents, moment - timedelta(seconds=contents.get("b") or 0))
+        try:
+            store_reference(contents, moment - timedelta(seconds=begin))
+        except (OverflowError, ValueError):
+            raise FieldError(f"no reference time can be stored that lies b = {begin} s before {moment}") from None
     contents.put("b", seconds_from_reference(contents, "starttime", moment))
+    _shift_x_values(contents, contents.get("b") - begin)

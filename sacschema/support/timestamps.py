@@ -1,6 +1,7 @@
 """Times as people type them. Every time is UTC unless it carries an offset."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
@@ -15,7 +16,7 @@ _SEPARATOR = r"[-,:./]"
 _CLOCK = (
     rf"(?:(?:{_SEPARATOR}|T|\s+)(?P<hour>\d{{1,2}})"
     rf"(?:{_SEPARATOR}(?P<minute>\d{{1,2}})"
-    rf"(?:{_SEPARATOR}(?P<second>\d{{1,2}})(?:[.,](?P<fraction>\d*))?)?)?)?"
+    rf"(?:{_SEPARATOR}(?P<second>\d{{1,2}})(?:[.,:](?P<fraction>\d*))?)?)?)?"
     r"\s*(?:Z|UTC|(?P<sign>[+-])(?P<zone_hours>[01]\d|2[0-3]):?(?P<zone_minutes>[0-5]\d))?"
 )
 _CALENDAR = rf"(?P<year>\d{{4}}){_SEPARATOR}(?P<month>\d{{1,2}})(?:{_SEPARATOR}(?P<day>\d{{1,2}})|$)"
@@ -29,9 +30,9 @@ def parse_time(text: str, short_ordinal: bool = False) -> datetime:
     `short_ordinal`, as mseed2sac has it, a shorter one is a day of the year too, unless the date is
     spelled `2020-03-01` or `2020/03/01`, or a `T` follows the third number.
     """
-    text = text.strip().upper()
+    text = text.strip().upper().removesuffix(",")
     is_ordinal = bool(re.match(r"\d{4}(?:$|\D\d{3})", text))
-    if short_ordinal and not re.match(r"\d{4}(?:([-/])\d{1,2}\1\d|\D\d{1,2}\D\d{1,2}T)", text):
+    if short_ordinal and not re.match(r"\d{4}(?:([-/])(?:[0-2]?\d|3[01])\1\d|\D\d{1,2}\D\d{1,2}T)", text):
         is_ordinal = True
     found = re.fullmatch((_ORDINAL if is_ordinal else _CALENDAR) + _CLOCK, text, re.ASCII)
     if not found or (found["hour"] and is_ordinal and not found["ordinal"]):
@@ -70,8 +71,10 @@ def as_utc(value: Any) -> datetime:
     moment = value.astype("M8[us]").item() if isinstance(value, np.datetime64) else value
     moment = getattr(moment, "datetime", moment)
     if isinstance(moment, datetime):
-        return moment.replace(tzinfo=UTC) if moment.tzinfo is None else moment.astimezone(UTC)
-    if isinstance(moment, date):
+        with suppress(OverflowError):
+            if moment == moment:  # pandas' NaT is a datetime too.
+                return moment.replace(tzinfo=UTC) if moment.tzinfo is None else moment.astimezone(UTC)
+    elif isinstance(moment, date):
         return datetime(moment.year, moment.month, moment.day, tzinfo=UTC)
     raise FieldError(f"{value!r} is not a time")
 

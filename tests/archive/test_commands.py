@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from helpers import KIT, SAVED_AS, contents_of_folder, floats, pack_cybershake, pack_sac, sac_file, save
+from miniseed import series
 
 import sacschema as ss
 from sacschema.support.figures import envelope
@@ -16,7 +17,8 @@ def test_list(cli):
     sac_file(nvhdr=7, stla=34.123456789, stel=0.1, iftype=3, second=[1, 2, 3], kevnm=b"\x1b]0;x\x07\x9b", user0=np.nan)
     done = cli("list", "none", "a.sac")
     assert done.status == 1 and "none" in done.err
-    for line in (r"data1 has 3 values, data2 has 3", r"station\n  stla +34.123456789 degree +\(footer\)\n  stel +0.1 m\n",
+    for line in (r"data1 has 3 values, data2 has 3",
+                 r"station\n  stla +34.123456789 degree +\(footer\)\n  stel +0.1 m\n",
                  r"iftype +IAMPH", r"delta +0.5 Hz", r"kevnm +\\x1b\]0;x\\x07\\x9b"):  # fmt: skip
         assert re.search(line, done.out)
     assert "evla" not in done.out and re.search("evla +undefined", cli("list", "--all", "a.sac").out)
@@ -77,6 +79,7 @@ def test_set_from_a_table_as_it_was_saved(cli, text, saved):
         ("path;stel\na.sac;1,5\nb.sac;1.850", "line 3: .*ambiguous"),
         ("path,stla\na.sac,1\nb.sac,34,9", "line 3: .*no column name"),
         ("path,stla\na.sac,1\na.sac,2", "line 3: .*other values"),
+        ("path,stla\na.sac,1\n./a.sac,2", "line 3: .*other values"),
         ("path,stlaa\na.sac,1", "line 1: .*did you mean"),
         ('path,kstnm\na.sac,"A\nB"', "line 2: a quote is not closed"),
         ("file,stla\na.sac,1", "'path'"),
@@ -91,14 +94,29 @@ def test_a_bad_table_changes_nothing(cli, rows, problem):
 
 def test_set_from_with_remarks_and_decomposed_accents(cli):
     path = sac_file()
-    done = cli("set", "--from", save("edits.csv", "path,Remarks,kstnm\na.sac,moved,A\u030are"))
-    assert done.status == 0 and "name no field: Remarks" in done.err and ss.read(path).kstnm == "Åre"
+    done = cli("set", "--from", save("edits.csv", "path,station,kstnm\na.sac,moved,A\u030are"))
+    assert done.status == 0 and "name no field: station" in done.err and ss.read(path).kstnm == "Åre"
 
 
 def test_set_from_goes_on_past_a_missing_file(cli):
     path = sac_file()
     assert cli("set", "--from", save("edits.csv", "path,b,e\nnone,1,1\na.sac,5,1.0")).status == 1
     assert path.read_bytes() == pack_sac(b=5, e=6)
+
+
+@pytest.mark.parametrize(("cell", "result"), [("0", "00"), ("0.0", "00"), ("000", "000"), ("1", "1")])
+def test_a_location_code_that_was_only_retyped(cli, cell, result):
+    path = sac_file(khole=b"00")
+    cli("set", "--from", save("edits.csv", f"path,khole\na.sac,{cell}"))
+    assert ss.read(path).khole == result
+
+
+def test_a_table_or_a_zip_never_replaces_data(cli):
+    sac_file(), save("in", series(0))
+    before = contents_of_folder(".")
+    assert [cli(*words.split()).status for words in ("table -o a.sac a.sac", "mseed2sac -z in in")] == [2, 2]
+    assert contents_of_folder(".") == before
+    assert [cli("table", "a.sac", "-o", "out.csv").status for _ in range(2)] == [0, 0]
 
 
 def test_check(cli):

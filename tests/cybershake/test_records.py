@@ -1,3 +1,4 @@
+import copy
 import io
 import json
 import os
@@ -134,6 +135,25 @@ def test_intermediates(cli):
         cybershake.read(save("renamed.grm", wave(det=-1)))
 
 
+def test_a_name_and_the_order_of_components_go_together(cli):
+    path = save("a.grm", wave())
+    cli("cybershake", "extract", path, "--variations", "0", "-o", "b_hf.grm")
+    intermediate = cybershake.read("b_hf.grm", components="XYZ")
+    assert np.array_equal(intermediate.to_array(), cybershake.read(path).to_array())
+    with pytest.warns(ss.SacWarning, match="stored as XYZ"):
+        cybershake.write("c.grm", intermediate)
+    done = cli("cybershake", "extract", path, path, "--variations", "0", "-o", "d.rotd")
+    assert "the name says rotd" in done.err and "duplicate records" in done.err
+
+
+def test_records_change_and_copy():
+    record = cybershake.Record(x=[1, 2])
+    other = copy.copy(record)
+    other.x *= 2
+    other.rup_var_id = 9
+    assert (other.x.tolist(), record.x.tolist(), record.rup_var_id) == ([2, 4], [1, 2], 0)
+
+
 def test_headerless_seismogram():
     raw = floats(*range(12), order=">")
     records = cybershake.read(save("old.grm", raw), nt=3, dt=0.1, byteorder="big")
@@ -165,6 +185,7 @@ def test_table_command(cli):
         ("PGV", None, "RotD50", pytest.approx(1), "cm/s"), ("PGV", None, "RotD100", pytest.approx(2), "cm/s"),
         ("PGV", None, "RotD100_azimuth", 90, "degree"), ("velocity_duration_5_95", None, "Y", 20.5, "s"),
     ]  # fmt: skip
+    assert cli("cybershake", "table", "a.bsa", "--variations", "999").status == 1
     done = cli("cybershake", "table", save("a.grm", wave()), "a.bsa")
     assert done.status == 1 and "a.grm" in done.err and "a.bsa,0,'=A1,12,0,144,PSA,10.0,X,980.665,cm/s2" in done.out
 

@@ -124,6 +124,13 @@ def test_a_table_that_is_not_sac_is_refused_for_sac():
         ss.Trace(layout=ss.builtin_layout("cybershake"))
 
 
+def test_a_field_may_not_take_a_name_of_trace():
+    fields = ss.builtin_layout("sac").codecs["header"].fields
+    for name in {name for name in dir(ss.Trace) if not name.startswith("_")} - fields.keys():
+        with pytest.raises(ss.SacError, match=f"mine.yaml.*{name}"):
+            ss.Trace(layout=ss.load_layout(save("mine.yaml", OWN.replace("clock_error", name))))
+
+
 def test_swapping_two_names_in_the_yaml_changes_parsing_building_and_docs(tmp_path):
     for folder in ("sacschema", "schema"):
         shutil.copytree(ROOT / folder, folder)

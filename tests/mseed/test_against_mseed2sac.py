@@ -1,6 +1,7 @@
 import io
 import random
 import shlex
+import struct
 import zipfile
 
 import numpy as np
@@ -76,6 +77,7 @@ OPTIONS = [
     "-m {meta} -E 2020,061/10/20", "-M XX,STA,,BHZ,1,2,3,4,5,6,Sensor,2.5", "-msi -M XX,STA,--,BHZ,1,2,3,4,5,-6.1",
     "-M 'XX|STA||BHZ|1|2|3|4|5||' -m {meta}", "-M '*,*,*,BHN,9,9' -M '*,*,*,*,8,8'", "-N NN -M NN,STA,,BHZ,1,2",
     "-M XX,STA,,BHZ,1,2,,,,,,,,,,,2020-03-01T12:00:00 -M XX,STA,,BHZ,3,4", "-l {select}", "-l {window}", "@{list}",
+    "-k 1/2 -E 2020,061/-999/-999/-999", "-E 2020-61-11", "-E 2020,061,/1/2", "-E 2020:061:11:59:58",
 ]  # fmt: skip
 
 
@@ -122,6 +124,23 @@ def test_distances(cli, spread, tmp_path):
     data = save(tmp_path / "in", b"".join(record(codes=f"XX.S{n}..BHZ") for n in range(200)))
     ours, theirs = from_both(cli, "-m", meta, "-E", "2020,061/3/0", data)
     assert ours == theirs and len(ours) == 200
+
+
+@pytest.mark.parametrize("options", ["", "-dr", "-f 1"])
+def test_rates_and_times(cli, options, tmp_path):
+    draw, records = random.Random(0), []
+    for number in range(400):
+        factor, multiplier = draw.choice([1, -1]) * draw.randint(1, 300), draw.choice([1, 1, 3, -7, -100])
+        rate = (factor if factor > 0 else -1 / factor) * (multiplier if multiplier > 0 else -1 / multiplier)
+        start, stretch = round(draw.uniform(-1, 1) * 10 ** draw.uniform(0, 9), 3), draw.choice([1, 1.003, 0.998])
+        for step in range(draw.randint(1, 6)):
+            packed = bytearray(record(start + step * 100 / rate * stretch, codes=f"XX.S{number}..BHZ", rate=factor))
+            struct.pack_into(">h", packed, 34, multiplier)
+            records.append(packed)
+    ours, theirs = from_both(
+        cli, *options.split(), "-E", "2020,061,1:2:3.456", save(tmp_path / "in", b"".join(records))
+    )
+    assert ours == theirs and len(ours) == 400
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -85,6 +85,15 @@ def test_a_damaged_record_splits_its_series(cli):
     assert samples_written() == [list(range(100)), list(range(200, 400))]
 
 
+@pytest.mark.parametrize("before", [b"", b"000001V 010".ljust(512), series(5)], ids=["first", "filler", "data"])
+def test_a_damaged_header_is_a_failure_wherever_it_stands(cli, before):
+    damaged = bytearray(series(0))
+    damaged[24] = 25
+    done = cli("mseed2sac", save("in", before + damaged + series(1)))
+    assert done.status == 1 and f"record at byte {len(before)} has a damaged header" in done.err
+    assert list(range(100, 200)) in samples_written()
+
+
 def test_a_failed_checksum_is_reported(cli):
     records = [bytearray(each) for each in packed(NOISE[:1000], 3)]
     records[1][200] ^= 1

@@ -40,6 +40,11 @@ def test_edit_validates_before_it_writes(fields):
     assert path.read_bytes() == pack_sac()
 
 
+def test_edit_keeps_a_derived_value_that_is_given_outright():
+    path = sac_file()
+    assert ss.edit(path, b=-5, e=1.0) == [("b", 0, -5)]
+
+
 def test_edit_respects_lovrok_and_dry_run():
     path = sac_file(lovrok=0)
     with pytest.raises(ss.SacError, match="lovrok"):
@@ -80,6 +85,7 @@ def test_edit_of_text_leaves_the_other_lines():
         ({"iftype": 51, "nxsize": 2, "nysize": 2}, "grid-size", "error", "nxsize", 328),
         ({"nzmsec": 490000}, "time-range", "error", "nzmsec", 300),
         ({"nzyear": 2021, "nzjday": 366}, "time-range", "error", "nzjday", 284),
+        ({"leven": 0, "second": [-1, 0, 1]}, "begin-mismatch", "note", "b", 20),
         ({"e": 1.5}, "end-mismatch", "note", "e", 24),
         ({"depmax": 4}, "statistics-mismatch", "note", "depmax", 8),
         ({"stla": 0, "stlo": 1, "evla": 0, "evlo": 0, "dist": 120, "az": 90}, "distance-mismatch", "note", "dist", 200),

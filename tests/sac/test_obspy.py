@@ -55,6 +55,9 @@ def test_from_a_plain_obspy_trace():
     theirs.data = np.ma.array([1, 2], mask=[0, 1])
     with pytest.raises(ss.SacError, match="gaps"):
         ss.Trace.from_obspy(theirs)
+    (theirs := sample().to_obspy()).stats.sac.nvhdr = 9
+    with pytest.raises(ss.SacError, match="version must be"):
+        ss.Trace.from_obspy(theirs)
     with pytest.raises(ss.SacError, match="evenly sampled"):
         sample(iftype="IRLIM").to_obspy()
 

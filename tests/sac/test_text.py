@@ -36,6 +36,9 @@ DIALECTS = {
     "one a line": with_lines(30, 32, *(f"{value:.18e}" for value in TRACE.data1)),
     "trailing lines": with_lines(99, 99, "", " ", "", "\x1a"),
     "title": with_lines(0, 0, "Exported on 2020-03-01", ""),
+    "dated title": with_lines(0, 0, "# made 2020.03.01 12.00.00", "Run 1 of 2, 2020-03-01 12:00:00, 3.5 km"),
+    "stripped UTF-8": re.sub(r"(?m) +$", "", TEXT).encode(),
+    "stripped UTF-8 with a mark": re.sub(r"(?m) +$", "", TEXT).encode("utf-8-sig"),
     "decimal commas": TEXT.replace(".", ",").encode("latin-1"),
     "crlf": TEXT.replace("\n", "\r\n").encode("latin-1"),
 }
@@ -68,6 +71,8 @@ def test_touching_integers():
         (with_lines(31, 32, "-6 ***************"), "line 32: expected a number"),
         (with_lines(31, 32, "-6 7_0"), "line 32: expected a number"),
         (with_lines(31, 32, "-6 1e60"), "line 32: .*too large"),
+        (with_lines(0, 1, "0.01 x 1.0 2.0 3.0"), "line 1: expected a number"),
+        (with_lines(31, 32, "1 " * 40_000), "line 32: longer than the limit"),
         (with_lines(3, 4, "1 2 3 4"), "line 4: expected 5 header numbers, found 4"),
         (with_lines(14, 15, "1 2 3 4 5.5"), "line 15: 5.5 does not fit"),
         (with_lines(25, 99), "cut short"),
@@ -75,7 +80,7 @@ def test_touching_integers():
         (with_lines(15, 16, "0 7 0 0 2000000000"), "wrong size"),
         (with_lines(24, 25, "x" * 100_000), "longer than the limit"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_errors_name_the_line(content, problem):
     with pytest.raises(ss.SacError, match=f"bad.txt.*{problem}"):

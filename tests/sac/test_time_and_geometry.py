@@ -2,6 +2,7 @@ import math
 from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
+import pandas
 import pytest
 from helpers import pack_sac
 
@@ -50,6 +51,20 @@ def test_moving_the_reference_of_spectra_and_uneven_data():
     spectrum.reftime = uneven.reftime = NOON + timedelta(seconds=1)
     assert (spectrum.b, spectrum.e, spectrum.sb) == (0, 1, 3)
     assert (uneven.b, uneven.e, uneven.data2.tolist()) == (0, 4, [0, 4])
+    uneven.starttime = uneven.reftime + timedelta(seconds=10)
+    assert (uneven.b, uneven.e, uneven.data2.tolist()) == (10, 14, [10, 14])
+    with pytest.raises(ss.SacError, match="frequency"):
+        spectrum.starttime = NOON
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [{"t0": "1250.5"}, {"t0": pandas.NaT}, {"reftime": pandas.NaT}, {"t0": np.timedelta64(3, "s")},
+     {"nzyear": 2021, "nzjday": 366}],
+)  # fmt: skip
+def test_what_is_no_time_is_refused(fields):
+    with pytest.raises(ss.SacError):
+        ss.Trace(reftime=NOON).update(**fields)
 
 
 @pytest.mark.parametrize(

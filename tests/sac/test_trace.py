@@ -112,6 +112,9 @@ def test_end_follows():
     assert trace.e == 16
     trace.iftype = "IRLIM"
     assert trace.e == 14
+    trace.update(iftype="ITIME", leven=False)
+    trace.leven = True
+    assert (trace.b, trace.e) == (10, 16)
     trace.b = None
     assert trace.e is None
     assert (series(leven=False, data2=[3, 1, 9, 4]).b, series(leven=False, data2=[3, 1, 9, 4]).e) == (1, 9)
