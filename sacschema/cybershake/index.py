@@ -63,7 +63,7 @@ def index_file(opened: Input, hints: Hints, warn: Warn) -> Index:
     if not size:
         raise FormatError(f"{name}: the file is empty")
     byteorder = LAYOUT.byteorder_of(head)
-    if byteorder is None and not has_version_text(head.ljust(HEADER.size)):
+    if byteorder is None and not has_version_text(head):
         return _index_headerless(opened, candidates, components, hints)
     start, errors = opened.stream.tell(), []
 

@@ -38,7 +38,8 @@ def is_intermediate(path: str) -> bool:
 
 def has_version_text(head: bytes) -> bool:
     """Whether `head` starts as a CyberShake header does, whatever the version."""
-    return len(head) >= HEADER.size and bool(re.fullmatch(r"\d+\.\d+", HEADER.readers["version"](head)))
+    field = HEADER.fields["version"]
+    return bool(re.match(rb"\d+\.\d+\0", head[field.offset : field.offset + field.size]))
 
 
 def has_extension(path: str) -> bool:

@@ -180,7 +180,7 @@ def test_a_long_trace_keeps_its_peaks():
 @pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")])
 def test_plot_of_every_kind(cli, name, start):
     kinds = [
-        *KIT.glob("[!v]*.sac"),
+        *KIT.glob("[!ev]*.*"),
         save("a.grm", pack_cybershake(floats(*range(6)))),
         save("a.bsa", pack_cybershake(floats(*range(1, 89)))),
     ]

@@ -1,5 +1,6 @@
 import contextlib
 import hashlib
+import json
 
 import pytest
 from helpers import corpus, corpus_names, expected
@@ -56,6 +57,11 @@ def test_stored_geometry_is_reproduced(name, method, metres):
     assert [trace.az, trace.baz, trace.gcarc] == pytest.approx(
         [stored[key] for key in ("az", "baz", "gcarc")], abs=4e-5
     )
+
+
+def test_list_shows_every_file_that_can_be_read(cli):
+    listed = json.loads(cli("list", "--json", *map(corpus, NAMES)).out)
+    assert [each["format"] for each in listed] == ["sac" for name in NAMES if "error" not in expected(name)]
 
 
 def test_check_finds_errors_only_in_the_damaged_files():
