@@ -24,6 +24,7 @@ def test_mutated_seeds(target, tmp_path, data):
 
 FOUND = {
     "a frequency past the largest double": ("binary", pack_sac(nvhdr=7, delta=1e-320)),
+    "UTF-16 that decodes to a byte-order mark": ("text", "\xfe\xff\xdc".encode("utf-16")),
     "a line of rare white space": ("list", b"\x1c\n"),
 }
 

@@ -27,6 +27,10 @@ def as_single_bytes(raw: bytes, name: str) -> bytes:
     """Strings are cut out by column, so every character must be one byte and every line end LF."""
     if wide_encoding(raw) or raw.startswith(codecs.BOM_UTF8):
         raw = decode(raw, name).encode(TEXT_ENCODING, "replace")
+    return _with_plain_line_ends(raw)
+
+
+def _with_plain_line_ends(raw: bytes) -> bytes:
     raw = raw.rstrip(b"\x1a")
     if b"\r" not in raw:
         return raw
@@ -53,7 +57,7 @@ def looks_like_text(head: bytes, format: SacFormat) -> bool:
         return False
     if encoding := wide_encoding(head):
         head = head.decode(encoding, "replace").encode(TEXT_ENCODING, "replace")
-    text = as_single_bytes(head, "")
+    text = _with_plain_line_ends(head.removeprefix(codecs.BOM_UTF8))
     return b"\0" not in text[:256] and _header_start(text, text_sections(format, "header")[0].per_line) is not None
 
 
