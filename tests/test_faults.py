@@ -89,6 +89,26 @@ def test_replacing_keeps_the_mode_and_writes_through_a_link():
     ss.Trace().write("x" * 255)
 
 
+def test_what_replaces_a_file_is_synced_first_unless_speed_was_chosen(monkeypatch):
+    path, sizes = sac_file(), []
+    monkeypatch.setattr(
+        os, "fsync", lambda descriptor: sizes.append((os.fstat(descriptor).st_size, path.stat().st_size))
+    )
+    ss.convert(path, path, version=7)
+    ss.read(path).write(path, version=6, sync=True)
+    ss.read(path).write(path)
+    assert sizes == [(820, 644), (644, 820)] and path.read_bytes() == pack_sac()
+
+
+def test_a_full_disk_under_trace_write():
+    path = sac_file()
+    code = "import resource as r, sacschema as ss; r.setrlimit(r.RLIMIT_FSIZE, (999, 999)); "
+    code += "ss.Trace(data1=range(9999)).write('a.sac')"
+    done = subprocess.run([sys.executable, "-B", "-c", code], capture_output=True)
+    assert b"FileError: a.sac: cannot write: File too large" in done.stderr
+    assert contents_of_folder(".") == {path.name: pack_sac()}
+
+
 def test_two_writers_on_one_path():
     traces = [ss.Trace(data1=np.full(size, size)) for size in (200_000, 300_000)]
     traces[0].write("a.sac")

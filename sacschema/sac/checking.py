@@ -64,8 +64,7 @@ class Fault(NamedTuple):
 def _footer(contents: Contents) -> Iterator[Fault]:
     if not contents.has_doubles:
         return
-    format = contents.format
-    start = format.header.size + sum(block.nbytes for block in (contents.data1, contents.data2) if block is not None)
+    format, start = contents.format, contents.footer_offset
     if contents.footer is None:
         yield Fault("missing-footer", "nvhdr", "this version needs a footer, and there is none", offset=start)
         return

@@ -100,6 +100,8 @@ def write_stream(contents: Contents, stream: Any) -> None:
         write_binary(contents, stream)
 
 
-def write_contents(contents: Contents, target: Source) -> None:
-    with open_output(target) as stream:
+def write_contents(contents: Contents, target: Source, sync: bool = True) -> None:
+    """`sync` waits for the disk before a file is replaced. Text always does, as its size is not known ahead."""
+    size = None if sync or contents.alpha else contents.footer_offset + len(contents.footer or b"")
+    with open_output(target, size) as stream:
         write_stream(contents, stream)

@@ -64,6 +64,11 @@ class Contents:
         """Whether the file of this version keeps double precision."""
         return self.format.wants_footer(self.header)
 
+    @property
+    def footer_offset(self) -> int:
+        """The byte at which the samples end in the binary form."""
+        return len(self.header) + sum(block.nbytes for block in (self.data1, self.data2) if block is not None)
+
     def reconcile(self, prefer_footer: bool = True) -> None:
         """Make header and footer agree. An undefined double never wins."""
         if self.footer is None:

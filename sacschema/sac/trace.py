@@ -129,18 +129,20 @@ class Trace(WritableFields, Header):
         byteorder: ByteOrder | None = None,
         alpha: bool | None = None,
         refresh: bool = True,
+        *,
+        sync: bool = False,
     ) -> None:
         """Write to a path, atomically, or to a binary file object. None keeps the form that was read.
 
         `refresh` first corrects, in this trace too, statistics that the samples contradict and a
-        header that its footer contradicts.
+        header that its footer contradicts. `sync` makes the replacement of a file safe against power loss.
         """
         contents = self._contents
         if refresh:
             contents.reconcile()
             for name, value in contradicted_statistics(contents).items():
                 contents.put(name, value)
-        write_contents(in_form(contents, version, byteorder, alpha), target)
+        write_contents(in_form(contents, version, byteorder, alpha), target, sync)
 
     def legacy_write(self, target: Source) -> None:
         """Write version 6, which ObsPy and older SAC can read."""

@@ -33,11 +33,14 @@ def make_folder(folder: str, shown: str | None = None) -> None:
 
 
 @contextmanager
-def open_output(target: Source) -> Iterator[Any]:
-    """A binary stream for `target`. A path is replaced only if the block ends without an error."""
+def open_output(target: Source, unsynced_size: int | None = None) -> Iterator[Any]:
+    """A binary stream for `target`. A path is replaced only if the block ends without an error.
+
+    What replaces a file is first synced to disk. A caller that wants speed instead gives the exact size to come.
+    """
     try:
         if isinstance(target, PATH_TYPES):
-            yield from _replace(checked_path(target))
+            yield from _replace(checked_path(target), unsynced_size)
         elif hasattr(target, "write"):
             yield target
         else:
@@ -46,7 +49,7 @@ def open_output(target: Source) -> Iterator[Any]:
         raise file_error(error, name_of(target), "write") from None
 
 
-def _replace(path: str) -> Iterator[Any]:
+def _replace(path: str, unsynced_size: int | None) -> Iterator[Any]:
     old = _status(path, follow=False)
     is_descriptor = path.startswith(_DESCRIPTOR_PATHS)
     if old and stat.S_ISLNK(old.st_mode) and not is_descriptor:
@@ -64,7 +67,13 @@ def _replace(path: str) -> Iterator[Any]:
         with io.BufferedWriter(io.FileIO(temporary, "xb")) as stream:
             if old:
                 _inherit(temporary, os.fstat(stream.fileno()), old)
+            if old and unsynced_size and hasattr(os, "posix_fallocate"):
+                with suppress(OSError):  # Or ext4 starts writing to disk within the rename, which triples the time.
+                    os.posix_fallocate(stream.fileno(), 0, unsynced_size)
             yield stream
+            if old and unsynced_size is None:
+                stream.flush()
+                os.fsync(stream.fileno())
         os.replace(temporary, path)
     except BaseException:
         remove_quietly(temporary)
