@@ -1,5 +1,6 @@
 """The `sacschema` command. Each subcommand is a module here, imported only when it runs."""
 
+import gc
 import importlib
 import sys
 from collections.abc import Sequence
@@ -42,4 +43,6 @@ def _dispatch(arguments: list[str]) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 for success, 1 where an input failed or a fault was found, 2 for wrong usage."""
+    if argv is None:  # The process is ours: spare its collections, the last above all, what the imports made.
+        gc.freeze()
     return run_guarded(lambda: _dispatch(list(sys.argv[1:] if argv is None else argv)))

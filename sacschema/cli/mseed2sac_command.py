@@ -7,9 +7,9 @@ from typing import Any
 
 from sacschema import __version__, mseed
 from sacschema.archive.finding import find_files
-from sacschema.cli.arguments import refuse_to_replace_data
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.cli.mseed2sac_arguments import split_arguments, usage
+from sacschema.cli.safeguard import refuse_to_replace_data
 from sacschema.mseed.headers import Batch
 from sacschema.mseed.options import parse_coordinates
 from sacschema.support.atomic import make_folder

@@ -9,8 +9,9 @@ from sacschema.archive.running import open_executor
 from sacschema.archive.scanning import scan_chunks
 from sacschema.archive.table import HeaderTable
 from sacschema.archive.table_output import FORMATS, write_table
-from sacschema.cli.arguments import Parser, refuse_to_replace_data
+from sacschema.cli.arguments import Parser
 from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.cli.safeguard import refuse_to_replace_data
 from sacschema.layout import load_layout
 from sacschema.sac.format import format_of
 

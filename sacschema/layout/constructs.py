@@ -109,8 +109,8 @@ class Block(construct.Construct):
 
     def _build(self, values: Any, stream: Any, context: Any, path: str) -> Any:
         flat = np.ascontiguousarray(values, self.native).reshape(-1)
-        step = PIECE_SIZE // flat.itemsize if self.swapped else len(flat)  # Swapping copies: do it in pieces.
-        for start in range(0, len(flat), step or 1):
+        step = PIECE_SIZE // flat.itemsize  # Pieces bound the copy that swapping makes, and write faster.
+        for start in range(0, len(flat), step):
             piece = flat[start : start + step]
             write_all(stream, (piece.byteswap() if self.swapped else piece).view(np.uint8).data)
         return values

@@ -15,8 +15,8 @@ from sacschema.sac.format import DEFAULT_FORMAT
 RATE_TOLERANCE = 1e-4
 MAX_FILLED_SAMPLES = 50_000_000
 """In one output file, so that a wrong time stamp cannot fill the memory."""
-RUN_SAMPLES = 1 << 18
-"""Few enough to stay in the processor's cache while they are decoded."""
+RUN_SAMPLES = 1 << 19
+"""Few enough to stay in the processor's cache, and enough that threads seldom wait for each other."""
 _MAX_SAMPLES = (DEFAULT_FORMAT.header.fields["npts"].range or (0, 0))[1]
 
 
