@@ -3,6 +3,7 @@
 import fnmatch
 import glob
 import os
+import re
 import stat
 from collections.abc import Iterable, Iterator
 
@@ -11,6 +12,8 @@ from sacschema.support.listfile import read_list
 from sacschema.support.streams import PATH_TYPES, Path
 
 Paths = Path | Iterable[Path | Failure]
+_LIST_OR_GLOB = re.compile(r"[@*?[]")
+_LONG_RUN = 100
 
 
 def find_files(paths: Paths, match: str | None = None) -> Iterator[str | Failure]:
@@ -21,6 +24,22 @@ def find_files(paths: Paths, match: str | None = None) -> Iterator[str | Failure
     """
     for found in find_with_roots(paths, match):
         yield found[0]
+
+
+def find_presuming_files(paths: Paths, match: str | None = None) -> Iterator[str | Failure]:
+    """As `find_files`, but after a long run of plain files, plain names are taken for files unseen.
+
+    Looking at each costs a third of a scan. The caller must expand a name that proves to be a folder.
+    """
+    run = 0
+    for given in [paths] if isinstance(paths, PATH_TYPES) else paths:
+        path = given if isinstance(given, str | Failure) else os.fsdecode(given)
+        if run >= _LONG_RUN and isinstance(path, str) and not _LIST_OR_GLOB.search(path):
+            yield path
+        else:
+            for found, root in find_with_roots([path], match):
+                run = run + 1 if root is None else 0
+                yield found
 
 
 def find_with_roots(paths: Paths, match: str | None = None) -> Iterator[tuple[str | Failure, str | None]]:
@@ -49,7 +68,7 @@ def name_below(path: str, root: str | None) -> str:
 def _expand(path: str, match: str | None) -> Iterator[tuple[str | Failure, str | None]]:
     if path.startswith("@"):
         listed: Iterable[str | Failure] = read_list(path[1:])
-    elif any(character in path for character in "*?[") and "\0" not in path:
+    elif re.search(r"[*?[]", path) and "\0" not in path:
         listed = sorted(glob.glob(path, recursive=True)) or [Failure(path, f"{path}: no file matches this pattern")]
         if "**" in path:  # It has named the files in every folder already.
             listed = [found for found in listed if isinstance(found, Failure) or not os.path.isdir(found)]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sacschema.archive.columns import DERIVED, resolve_columns
-from sacschema.archive.finding import Paths, find_files
+from sacschema.archive.finding import Paths, find_files, find_presuming_files
 from sacschema.archive.running import attempt, locator, map_chunks
 from sacschema.archive.table import HeaderTable
 from sacschema.errors import Failure, Warn, issue_warning
@@ -52,8 +52,8 @@ def scan_chunks(
     layout: Layout | None = None,
 ) -> Iterator[HeaderTable]:
     """As `scan`, in bounded memory: one or more tables, each of a few thousand files at most."""
-    work = functools.partial(_scan_chunk, layout, resolve_columns(format_of(layout), fields))
-    tables = map_chunks(work, find_files(paths, match), executor, CHUNK_SIZE)
+    work = functools.partial(_scan_chunk, layout, resolve_columns(format_of(layout), fields), match)
+    tables = map_chunks(work, find_presuming_files(paths, match), executor, CHUNK_SIZE)
     first = next(tables, None)
     yield work([], os.getcwd()) if first is None else first
     yield from tables
@@ -68,11 +68,20 @@ def table_of(contents: Contents, fields: tuple[str, ...]) -> HeaderTable:
     return HeaderTable(format.layout, fields, [""], stored, [], [])
 
 
-def _scan_chunk(layout: Layout | None, fields: tuple[str, ...], chunk: list[str | Failure], folder: str) -> HeaderTable:
+def _scan_chunk(
+    layout: Layout | None, fields: tuple[str, ...], match: str | None, chunk: list[str | Failure], folder: str
+) -> HeaderTable:
     format, locate = format_of(layout), locator(folder)
     located = [locate(item) if isinstance(item, str) else "" for item in chunk]
     headers, footers, sizes = _read_ends(format, located)
     ordinary, double = _sort_out(format, headers, footers, sizes)
+    if folders := {index for index in np.flatnonzero(sizes == 0).tolist() if os.path.isdir(located[index])}:
+        expanded: list[str | Failure] = []
+        for index, item in enumerate(chunk):
+            found = find_files(located[index], match) if index in folders else [item]
+            prefix = located[index].removesuffix(str(item)) if index in folders else ""
+            expanded += [each.removeprefix(prefix) if isinstance(each, str) else each for each in found]
+        return _scan_chunk(layout, fields, match, expanded, folder)
     errors, warnings, usable = [], list[str](), np.ones(len(chunk), bool)
 
     def read_one(path: str, warn: Warn) -> Contents:

@@ -109,6 +109,12 @@ def test_output_formats(cli, files):
     assert done.status == 1 and len(done.out.splitlines()) == 4 and cli("table", "d", "-f", "nope").status == 2
 
 
+def test_folders_and_globs_after_a_long_run_of_files(files):
+    paths = [*[files[0]] * 150, "d/e", "none", "d/b*", files[0]]
+    table = ss.scan(paths)
+    assert list(table["path"][149:]) == ["d/a.sac", "d/e/c.txt", "d/b.sac", "d/a.sac"] and len(table.errors) == 1
+
+
 def test_tables_stream(monkeypatch):
     monkeypatch.setattr(scanning, "CHUNK_SIZE", 10)
     path, drawn = sac_file(), []
