@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Iterator
 
 from sacschema.errors import Failure, SacError
@@ -14,9 +15,11 @@ _HEADING = re.compile(r"(?:input |mini-?seed |sac )?(?:file|path|name)[ _]?(?:na
 def existing_spelling(name: str) -> str | None:
     """The path that a name from a text file means, if it exists.
 
-    It may be escaped, as our own tables write it, or be bytes that are not in the locale's encoding.
+    It may be escaped, as our own tables write it, compose its accents in another way, or be bytes
+    that are not in the locale's encoding.
     """
     spellings = [name, from_printable(from_spreadsheet_text(name))]
+    spellings += [unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name)]
     for encoding in ("utf-8", "cp1252"):
         try:
             spellings.append(os.fsdecode(name.encode(encoding, "surrogateescape")))

@@ -93,8 +93,8 @@ def test_a_bad_table_changes_nothing(cli, rows, problem):
 
 
 def test_set_from_with_remarks_and_decomposed_accents(cli):
-    path = sac_file()
-    done = cli("set", "--from", save("edits.csv", "path,station,kstnm\na.sac,moved,A\u030are"))
+    path = sac_file("é.sac")
+    done = cli("set", "--from", save("edits.csv", "path,station,kstnm\ne\u0301.sac,moved,A\u030are"))
     assert done.status == 0 and "name no field: station" in done.err and ss.read(path).kstnm == "Åre"
 
 
