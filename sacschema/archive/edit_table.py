@@ -93,7 +93,8 @@ def _column(cell: str) -> str:
 
 def changed_values(row: EditRow, contents: Contents, warn: Warn) -> dict[str, Any]:
     """The cells that say something else than the file does, as values."""
-    derived = next(iter(table_of(contents, tuple(name for name in row.cells if name in DERIVED))))
+    computed = tuple(name for name in row.cells if name in DERIVED)
+    derived = next(iter(table_of(contents, computed))) if computed else {}
     values = {}
     for name, cell in row.cells.items():
         field = contents.format.header.fields.get(name)

@@ -74,14 +74,9 @@ def _scan_chunk(
     format, locate = format_of(layout), locator(folder)
     located = [locate(item) if isinstance(item, str) else "" for item in chunk]
     headers, footers, sizes = _read_ends(format, located)
-    ordinary, double = _sort_out(format, headers, footers, sizes)
     if folders := {index for index in np.flatnonzero(sizes == 0).tolist() if os.path.isdir(located[index])}:
-        expanded: list[str | Failure] = []
-        for index, item in enumerate(chunk):
-            found = find_files(located[index], match) if index in folders else [item]
-            prefix = located[index].removesuffix(str(item)) if index in folders else ""
-            expanded += [each.removeprefix(prefix) if isinstance(each, str) else each for each in found]
-        return _scan_chunk(layout, fields, match, expanded, folder)
+        return _scan_chunk(layout, fields, match, list(_with_folders_expanded(chunk, located, folders, match)), folder)
+    ordinary, double = _sort_out(format, headers, footers, sizes)
     errors, warnings, usable = [], list[str](), np.ones(len(chunk), bool)
 
     def read_one(path: str, warn: Warn) -> Contents:
@@ -109,6 +104,19 @@ def _scan_chunk(
         errors,
         warnings,
     )
+
+
+def _with_folders_expanded(
+    chunk: list[str | Failure], located: list[str], folders: set[int], match: str | None
+) -> Iterator[str | Failure]:
+    """For the names that `find_presuming_files` took for files. Paths stay as the caller would spell them."""
+    for index, item in enumerate(chunk):
+        if index not in folders:
+            yield item
+            continue
+        prefix = located[index].removesuffix(str(item))
+        for found in find_files(located[index], match):
+            yield found.removeprefix(prefix) if isinstance(found, str) else found
 
 
 def _read_at(descriptor: int, size: int, position: int) -> bytes:

@@ -10,10 +10,12 @@ from sacschema.cybershake.kinds import (
     LAYOUT,
     SCHEMA,
     components_in,
+    comps_of,
     files_for_name,
     files_of_kind,
     has_version_text,
     headerless_periods,
+    ids_text,
     is_intermediate,
     known_period_counts,
     parse_components,
@@ -68,7 +70,6 @@ def index_file(opened: Input, hints: Hints, warn: Warn) -> Index:
     start, errors = opened.stream.tell(), []
 
     def walk(file: File) -> Index:
-        opened.stream.seek(start)
         try:
             return _walk(opened, file, byteorder or "little", components)
         finally:
@@ -145,7 +146,7 @@ def _frame(file: File, header: bytes, count: int | None, given: tuple[str, ...] 
             f"(--components) in their order on disk: {order[:-1]} or {order}"
         )
     numbers = {
-        "comps": sum(FLAGS[name] for name in components),
+        "comps": comps_of(components),
         "nt": HEADER.stored(header, "nt"),
         "count": count or 0,
     }
@@ -168,7 +169,7 @@ def _report_oddities(index: Index, name: str, components: tuple[str, ...] | None
             repeated[numbers[-1]] = True
         seen.add(key)
     if repeated:
-        warn(f"{name}: duplicate records of rup_var_id {', '.join(map(str, list(repeated)[:20]))}")
+        warn(f"{name}: duplicate records of rup_var_id {ids_text(repeated)}")
 
 
 def _index_headerless(opened: Input, candidates: list[File], given: tuple[str, ...] | None, hints: Hints) -> Index:
@@ -200,5 +201,5 @@ def _index_headerless(opened: Input, candidates: list[File], given: tuple[str, .
         place = f"record {size // frame.size} at byte {size - rest}"
         raise FormatError(f"{name}: {place}: cut off: expected {frame.size} bytes, found {rest}")
     order_mark(byteorder := hints.byteorder or "little")
-    known = {"nt": hints.nt, "dt": hints.dt, "comps": sum(FLAGS[component] for component in components)}
+    known = {"nt": hints.nt, "dt": hints.dt, "comps": comps_of(components)}
     return Index(file, byteorder, [(offset, frame, None) for offset in range(0, size, frame.size)], known)

@@ -50,6 +50,15 @@ def components_in(comps: int, order: Iterable[str]) -> tuple[str, ...]:
     return tuple(name for name in order if comps & FLAGS[name])
 
 
+def comps_of(components: Iterable[str]) -> int:
+    return sum(FLAGS[name] for name in components)
+
+
+def ids_text(ids: Iterable[int]) -> str:
+    """For a message: the first twenty."""
+    return ", ".join(map(str, list(ids)[:20]))
+
+
 def parse_components(given: str | Iterable[str]) -> tuple[str, ...]:
     """From "XY", "x,y" or a sequence of names."""
     names = tuple(name.upper() for name in given if name not in (",", " "))

@@ -1,6 +1,5 @@
 """Reading CyberShake files: all records, one variation, the headers, or one array."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar, overload
 
@@ -9,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sacschema.cybershake.index import Hints, Index, index_file
-from sacschema.cybershake.kinds import FLAGS, HEADER, LAYOUT
-from sacschema.cybershake.record import Record, Stored, identity, record_of
+from sacschema.cybershake.kinds import FLAGS, HEADER, LAYOUT, ids_text
+from sacschema.cybershake.record import Record, Stored, duplicate_ids, identity, record_of
 from sacschema.errors import FieldError, FormatError, Warn, ignore_warning, issue_warning
 from sacschema.layout.constructs import Block, SharedBuffer
 from sacschema.layout.model import ByteOrder
@@ -53,8 +52,7 @@ class Records(Sequence[Record]):
     @property
     def duplicates(self) -> list[int]:
         """The rup_var_ids that one rupture has more than once."""
-        counts = Counter(map(identity, self))
-        return sorted({key[-1] for key, count in counts.items() if count > 1 and key[-1] is not None})
+        return duplicate_ids(map(identity, self))
 
     def variation(self, rup_var_id: int) -> Record:
         """The record with this id. Of several, the first, with a warning."""
@@ -63,7 +61,7 @@ class Records(Sequence[Record]):
     def require(self, rup_var_ids: Iterable[int]) -> None:
         """Raise unless there is a record of each id."""
         if missing := sorted(set(rup_var_ids) - {record.rup_var_id for record in self}):
-            raise FieldError(f"{self._name}: there is no rup_var_id {', '.join(map(str, missing[:20]))}")
+            raise FieldError(f"{self._name}: there is no rup_var_id {ids_text(missing)}")
 
     def to_array(self) -> NDArray[np.float32]:
         """A new (variation, component, sample) array, with components in the order X, Y, Z."""

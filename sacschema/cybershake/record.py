@@ -2,12 +2,14 @@
 
 import copy
 import math
+from collections import Counter
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sacschema.cybershake.kinds import FLAGS, HEADER, LAYOUT, components_in, files_of_kind, headerless_periods
+from sacschema.cybershake.kinds import FLAGS, HEADER, LAYOUT, components_in, comps_of, files_of_kind, headerless_periods
 from sacschema.errors import FieldError
 from sacschema.layout.model import ByteOrder, File
 from sacschema.layout.shapes import names_used, shape_of
@@ -190,6 +192,11 @@ def identity(record: Record) -> tuple[Any, ...]:
     return record.site_name, record.source_id, record.rupture_id, record.rup_var_id
 
 
+def duplicate_ids(identities: Iterable[tuple[Any, ...]]) -> list[int]:
+    """The rup_var_ids of the identities that occur more than once."""
+    return sorted({key[-1] for key, count in Counter(identities).items() if count > 1 and key[-1] is not None})
+
+
 def stored_of(record: Record) -> Stored:
     return record._stored
 
@@ -202,7 +209,7 @@ def _from_blocks(file: File, header: bytes, given: dict[str, Any]) -> Stored:
         header, length = HEADER.with_value(header, length, len(blocks[0])), len(blocks[0])
     if any(len(block) != length for block in blocks):
         raise FieldError(f"each component needs {length} values, not {', '.join(str(len(block)) for block in blocks)}")
-    header = HEADER.with_value(header, "comps", sum(FLAGS[name] for name in components))
+    header = HEADER.with_value(header, "comps", comps_of(components))
     return Stored(file, header, None, np.stack(blocks), components)
 
 

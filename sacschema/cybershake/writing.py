@@ -1,18 +1,17 @@
 """Writing CyberShake files."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sacschema.cybershake.index import Hints
-from sacschema.cybershake.kinds import FLAGS, HEADER, LAYOUT, SCHEMA, files_for_name, is_intermediate
+from sacschema.cybershake.kinds import HEADER, LAYOUT, SCHEMA, comps_of, files_for_name, ids_text, is_intermediate
 from sacschema.cybershake.reading import read_chosen
-from sacschema.cybershake.record import Record, Stored, identity, record_of, stored_of
+from sacschema.cybershake.record import Record, Stored, duplicate_ids, identity, record_of, stored_of
 from sacschema.errors import FieldError, Warn, issue_warning
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.table_codec import Words
 from sacschema.support.atomic import open_output
-from sacschema.support.streams import PATH_TYPES, Source, name_of
+from sacschema.support.streams import PATH_TYPES, Source, name_of, one_or_many
 
 
 def write(
@@ -74,7 +73,7 @@ def _as_named(record: Record, name: str) -> Record:
     if stored.header is None or record.values is None:
         return record
     order = _order_for(name, stored)
-    header = HEADER.with_value(stored.header, "comps", sum(FLAGS[component] for component in order))
+    header = HEADER.with_value(stored.header, "comps", comps_of(order))
     body = stored.body[[stored.components.index(component) for component in order]]
     return record_of(Stored(stored.file, header, None, body, order, stored.byteorder))
 
@@ -93,21 +92,19 @@ def extract(
     Nothing is written if an input is bad or an id is in none of them.
     """
     wanted, found = set(variations), list[tuple[Any, ...]]()
-    sources: Any = [paths] if isinstance(paths, PATH_TYPES) or hasattr(paths, "read") else paths
 
     def choose(ids: list[int | None], name: str) -> list[int]:
         return [position for position, rup_var_id in enumerate(ids) if rup_var_id in wanted]
 
     def chosen() -> Iterator[Record]:
-        for source in sources:
+        for source in one_or_many(paths):
             for record in read_chosen(source, choose, Hints(kind, **hints), warn):
                 found.append(identity(record))
                 yield _as_named(record, name_of(target))
         if missing := sorted(wanted - {key[-1] for key in found}):
-            listed = ", ".join(map(str, missing[:20]))
-            raise FieldError(f"{name_of(target)}: not written, as no input has rup_var_id {listed}")
+            raise FieldError(f"{name_of(target)}: not written, as no input has rup_var_id {ids_text(missing)}")
 
     write(target, chosen(), warn=warn)
-    if repeated := sorted({key[-1] for key, count in Counter(found).items() if count > 1}):
-        warn(f"{name_of(target)}: duplicate records of rup_var_id {', '.join(map(str, repeated[:20]))}")
+    if repeated := duplicate_ids(found):
+        warn(f"{name_of(target)}: duplicate records of rup_var_id {ids_text(repeated)}")
     return len(found)

@@ -17,7 +17,7 @@ from sacschema.mseed.options import Options
 from sacschema.mseed.reporting import Reporter
 from sacschema.mseed.sac_header import HeaderMaker
 from sacschema.sac.trace import Trace, trace_of
-from sacschema.support.streams import PATH_TYPES, Source
+from sacschema.support.streams import Source, one_or_many
 
 Sources = Source | Iterable[Source | Failure]
 _DEFAULT_THREADS = 8
@@ -36,11 +36,10 @@ def convert(sources: Sources, **options: Any) -> Iterator[Trace]:
 
 def convert_named(sources: Sources, options: Options, reporter: Reporter) -> Iterator[tuple[str, Trace]]:
     """As `convert`, each Trace with its file name. Failures go to `reporter`."""
-    listed: Any = [sources] if isinstance(sources, PATH_TYPES) or hasattr(sources, "read") else sources
     with contextlib.ExitStack() as cleanup:
         gatherer = Gatherer(options.checked(), reporter, cleanup)
         decoder = _Decoder(options, reporter, cleanup)
-        for segments in gatherer.groups(listed):
+        for segments in gatherer.groups(one_or_many(sources)):
             yield from decoder.traces(segments)
         reporter.note(f"Files: {gatherer.files}, Records: {gatherer.records}, Samples: {gatherer.samples}")
 

@@ -53,10 +53,11 @@ class Gatherer:
             orders = self.records + np.arange(len(rows))
             self.records, self.samples = self.records + len(rows), self.samples + int(rows["samples"].sum())
             self.reporter.records(Batch(rows, batch.channels))
+            numbers = _merged_numbers(batch)[rows["channel"]]
             if len(batch.channels) > 1 and not self.options.each_channel:
-                by_channel = _merged_numbers(batch)[rows["channel"]].argsort(kind="stable")
-                rows, orders = rows[by_channel], orders[by_channel]
-            for first, stop in _stretches(_merged_numbers(batch)[rows["channel"]]):
+                by_channel = numbers.argsort(kind="stable")
+                rows, orders, numbers = rows[by_channel], orders[by_channel], numbers[by_channel]
+            for first, stop in _stretches(numbers):
                 channel = batch.channels[rows["channel"][first]]
                 if self.options.each_channel and channel != self._latest:
                     yield self._joiner.drain()

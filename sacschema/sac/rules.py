@@ -12,7 +12,7 @@ from sacschema.layout.model import Field
 from sacschema.sac import angles, geometry, times
 from sacschema.sac.axis import update_end, update_limits
 from sacschema.sac.contents import Contents
-from sacschema.sac.samples import as_samples, refresh_statistics, resized
+from sacschema.sac.samples import STATISTICS, as_samples, refresh_statistics, resized
 
 READ_ONLY = {
     "endtime": "it follows from starttime, delta and npts",
@@ -23,7 +23,7 @@ READ_ONLY = {
 }
 _FOLDS = {"latitude": angles.limit_90, "longitude": angles.limit_180}
 _GEOMETRY_INPUTS = (*geometry.COORDINATES, "ibody", "lcalda")
-DERIVED = ("e", "depmin", "depmax", "depmen", *geometry.Geometry._fields)
+DERIVED = ("e", *STATISTICS, *geometry.Geometry._fields)
 _STRUCTURE = ("iftype", "leven", "npts", "data1", "data2")
 
 
@@ -44,12 +44,13 @@ def assign(contents: Contents, given: Mapping[str, Any]) -> None:
         values[name] = as_samples(name, values[name])
     with contents.all_or_nothing():
         had_reference = "reftime" in values and times.reference_time(contents) is not None
-        could_solve = not values.keys().isdisjoint(_GEOMETRY_INPUTS) and geometry.coordinates(contents) is not None
+        moves_geometry = not values.keys().isdisjoint(_GEOMETRY_INPUTS)
+        could_solve = moves_geometry and geometry.coordinates(contents) is not None
         order = sorted(values, key=lambda name: (_rank(contents, name, values[name], had_reference), name))
         for name in order:
             if name not in DERIVED:
                 _SETTERS.get(name, _set_field)(contents, name, values[name])
-        if not values.keys().isdisjoint(_GEOMETRY_INPUTS) and contents.get("lcalda"):
+        if moves_geometry and contents.get("lcalda"):
             solution = geometry.solve(contents)
             if solution or could_solve:
                 geometry.store_geometry(contents, solution)

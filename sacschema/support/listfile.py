@@ -18,7 +18,9 @@ def existing_spelling(name: str) -> str | None:
     It may be escaped, as our own tables write it, compose its accents in another way, or be bytes
     that are not in the locale's encoding.
     """
-    spellings = [name, from_printable(from_spreadsheet_text(name))]
+    if os.path.lexists(name):
+        return name
+    spellings = [from_printable(from_spreadsheet_text(name))]
     spellings += [unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name)]
     for encoding in ("utf-8", "cp1252"):
         try:

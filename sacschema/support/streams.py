@@ -4,6 +4,7 @@ import errno
 import io
 import os
 import stat
+from collections.abc import Iterable
 from typing import IO, Any
 
 from sacschema.errors import FieldError, file_error
@@ -23,6 +24,12 @@ def name_of(source: Any) -> str:
     """What to call a path or a file object in a message."""
     name = source if isinstance(source, PATH_TYPES) else getattr(source, "name", None)
     return os.fsdecode(name) if isinstance(name, PATH_TYPES) else "<stream>"
+
+
+def one_or_many(sources: Any) -> Iterable[Any]:
+    """A path and a file object are iterable themselves, but each is one source."""
+    listed: Iterable[Any] = [sources] if isinstance(sources, PATH_TYPES) or hasattr(sources, "read") else sources
+    return listed
 
 
 def checked_path(path: Path) -> str:
