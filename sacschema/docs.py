@@ -10,6 +10,7 @@ from sacschema.codegen.markdown import render_markdown
 from sacschema.codegen.output import sync_files
 from sacschema.layout import Layout, builtin_layout, load_layout
 from sacschema.layout.loader import IN_CHECKOUT, SCHEMA_FOLDER, builtin_names
+from sacschema.support.paths import FileSet
 
 
 def pages(folder: str, layouts: Iterable[Layout] | None = None) -> dict[str, str]:
@@ -30,7 +31,8 @@ def _run(argv: Sequence[str] | None) -> int:
         if options.schema or not IN_CHECKOUT:
             parser.error("name the folder to write to")
         folder = os.path.join(os.path.dirname(SCHEMA_FOLDER), "docs", "format")
-    for path in sync_files(pages(folder, [load_layout(options.schema)] if options.schema else None), options.check):
+    wanted = pages(folder, [load_layout(options.schema)] if options.schema else None)
+    for path in sync_files(wanted, options.check, FileSet([options.schema])):
         if options.check:
             console.fail(f"{path} is stale; run python -m sacschema.docs")
         else:

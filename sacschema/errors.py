@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 __all__ = [
     "Failure", "FieldError", "FileError", "FilePermissionError", "FormatError", "MissingExtraError", "MissingFileError",
-    "ProtectedFileError", "SacError", "SacWarning", "TableError", "UnknownFieldError", "WrongSizeError",
+    "ProtectedFileError", "RefusedOutputError", "SacError", "SacWarning", "TableError", "UnknownFieldError",
+    "WrongSizeError",
 ]  # fmt: skip
 
 Warn = Callable[[str], None]
@@ -45,6 +46,10 @@ class UnknownFieldError(FieldError, AttributeError):
 
 class ProtectedFileError(SacError):
     """The file's lovrok is false."""
+
+
+class RefusedOutputError(SacError):
+    """An output would replace seismic data of another kind, or an input of the same run."""
 
 
 class MissingExtraError(SacError, ImportError):

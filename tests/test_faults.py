@@ -15,7 +15,7 @@ from helpers import COMMAND, contents_of_folder, pack_sac, run, sac_file, save
 from miniseed import series
 
 import sacschema as ss
-from sacschema.support.outputs import OutputFolder
+from sacschema.outputs.folder import OutputFolder
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits and permissions")
 NOBODY = 65534

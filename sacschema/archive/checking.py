@@ -10,7 +10,7 @@ from sacschema.archive.finding import Paths, find_files
 from sacschema.archive.running import Outcome, map_files
 from sacschema.errors import SacError, Warn
 from sacschema.sac.checking import SEVERITIES, Finding, check
-from sacschema.sac.repairing import Side, repair
+from sacschema.sac.repairing import Side, repair_file
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -22,16 +22,16 @@ class Report(NamedTuple):
     fixed: list[Finding]
 
 
-def _check_one(path: str, warn: Warn, fix: bool, prefer: Side | None, force: bool) -> Report:
+def _check_one(path: str, warn: Warn, fix: bool, prefer: Side | None, force: bool, dry_run: bool) -> Report:
     findings = check(path)
     if not fix or not any(finding.fixable for finding in findings):
         return Report(findings, [])
     try:
-        fixed = repair(path, prefer, force)
+        fixed, left = repair_file(path, prefer, force, dry_run)
     except SacError as error:
         cause = str(error).removeprefix(f"{path}: ")
         return Report([*findings, Finding("not-repaired", SEVERITIES["not-repaired"], None, None, cause)], [])
-    return Report(check(path) if fixed else findings, fixed)
+    return Report(left, fixed)
 
 
 def check_files(
@@ -40,9 +40,10 @@ def check_files(
     fix: bool = False,
     prefer: Side | None = None,
     force: bool = False,
+    dry_run: bool = False,
     executor: Executor | None = None,
     match: str | None = None,
 ) -> Iterator[Outcome[Report]]:
     """`check` for each file and, with `fix`, `repair`, as the outcomes are drawn."""
-    job = functools.partial(_check_one, fix=fix, prefer=prefer, force=force)
-    return map_files(job, find_files(paths, match), executor)
+    job = functools.partial(_check_one, fix=fix, prefer=prefer, force=force, dry_run=dry_run)
+    return map_files(job, find_files(paths, match), executor, effect="edits" if fix and not dry_run else "reads")

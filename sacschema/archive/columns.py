@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from sacschema.sac.axis import sampling_of
 from sacschema.sac.format import SacFormat
 from sacschema.sac.times import CLOCK_FIELDS, DATE_FIELDS, REFERENCE_FIELDS, clock_text
 
@@ -65,9 +66,8 @@ def _derived(format: SacFormat, stored: Stored, name: str) -> Any:
         return decode_column(format, stored, field)
 
     if name == "frequency":
-        delta = column("delta").filled(0)
-        with np.errstate(over="ignore"):
-            return np.ma.array(1 / np.where(delta > 0, delta, np.nan), mask=~(delta > 0))
+        rate = _sampling(stored, column("delta"), "rate")
+        return np.ma.array(rate, mask=np.isnan(rate))
     if name == "kztime":
         clock = zip(*(column(field).tolist() for field in CLOCK_FIELDS), strict=True)
         return np.array(list(map(clock_text, clock)), object)
@@ -78,11 +78,24 @@ def _derived(format: SacFormat, stored: Stored, name: str) -> Any:
         with np.errstate(invalid="ignore", over="ignore"):
             seconds = column("b").filled(np.nan)
             if name == "endtime":
-                computed = seconds + stored["_steps"] * column("delta").filled(np.nan)
+                step = _sampling(stored, column("delta"), "step")
+                step = np.where(np.isnan(step), column("delta").filled(np.nan), step)
+                computed = seconds + stored["_steps"] * step
                 seconds = np.where(np.isnan(computed), column("e").filled(np.nan), computed)
             seconds = np.where(np.abs(seconds) < 1e12, seconds, np.nan)
             moments = _on_the_calendar(moments + np.round(seconds * 1e6).astype("m8[us]"))
     return np.ma.array(moments, mask=np.isnat(moments))
+
+
+def _sampling(stored: Stored, deltas: Any, part: str) -> Any:
+    """The step or the rate of each file; NaN where delta is not positive."""
+    deltas, result = deltas.filled(0), np.full(len(deltas), np.nan)
+    for is_double in (False, True):
+        chosen = (stored["_double"] == is_double) & (deltas > 0)
+        distinct, positions = np.unique(deltas[chosen], return_inverse=True)
+        values = [getattr(sampling_of(delta, is_double), part) for delta in distinct.tolist()]
+        result[chosen] = np.array(values)[positions]
+    return result
 
 
 def _reference(format: SacFormat, stored: Stored, names: tuple[str, ...]) -> Any:

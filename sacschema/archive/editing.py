@@ -6,15 +6,17 @@ import functools
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from sacschema.archive.edit_table import EditRow, changed_values, read_edit_table
+from sacschema.archive.edit_rows import assignments
+from sacschema.archive.edit_table import EditRow, read_edit_table
 from sacschema.archive.finding import Paths, find_files
 from sacschema.archive.running import Outcome, map_files
-from sacschema.errors import FieldError, Warn
+from sacschema.errors import Failure, FieldError, Warn, ignore_warning
+from sacschema.sac.codec import read_contents
 from sacschema.sac.contents import Contents
-from sacschema.sac.editing import Change, apply_edit, read_for_editing
-from sacschema.sac.format import DEFAULT_FORMAT
-from sacschema.sac.rules import assign, resolve
-from sacschema.sac.times import store_reference
+from sacschema.sac.editing import Change, checked_edit, edit_file, edited
+from sacschema.sac.format import format_of
+from sacschema.sac.rules import assign, resolve_values
+from sacschema.sac.times import REFERENCE_FIELDS, store_reference
 from sacschema.support.streams import Source
 from sacschema.support.timestamps import EPOCH
 
@@ -22,17 +24,22 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 
-def validate_fields(fields: Mapping[str, Any]) -> None:
+def validate_fields(fields: Mapping[str, Any], encoding: str | None = None) -> None:
     """Raise FieldError for what would be wrong in any file."""
-    trial = Contents(DEFAULT_FORMAT, DEFAULT_FORMAT.header.fresh)
+    format = format_of(None, encoding)
+    trial = Contents(format, format.header.fresh)
     store_reference(trial, EPOCH)
-    for name, value in fields.items():
-        if resolve(trial, name) not in ("npts", "data1", "data2"):  # `apply_edit` refuses to change these.
-            assign(trial.copy(), {name: value})
+    values = resolve_values(trial, fields)
+    for name, value in values.items():
+        if name not in ("npts", "data1", "data2"):  # An edit refuses to change these.
+            assign(trial.copy(), {name: value}, ignore_warning)
+    edited(trial, {name: value for name, value in values.items() if name in ("reftime", *REFERENCE_FIELDS)})
 
 
-def _edit_one(path: str, warn: Warn, fields: Mapping[str, Any], force: bool, dry_run: bool) -> list[Change]:
-    return apply_edit(path, read_for_editing(path, warn=warn), fields, force, dry_run)
+def _edit_one(
+    path: str, warn: Warn, fields: Mapping[str, Any], encoding: str | None, force: bool, dry_run: bool
+) -> list[Change]:
+    return edit_file(path, warn, fields, format_of(None, encoding), force, dry_run)
 
 
 def edit_files(
@@ -41,39 +48,54 @@ def edit_files(
     *,
     force: bool = False,
     dry_run: bool = False,
+    encoding: str | None = None,
     executor: Executor | None = None,
     match: str | None = None,
 ) -> Iterator[Outcome[list[Change]]]:
     """`edit` for each file, as the outcomes are drawn. A bad value raises at once."""
-    validate_fields(fields)
-    job = functools.partial(_edit_one, fields=fields, force=force, dry_run=dry_run)
-    return map_files(job, find_files(paths, match), executor)
+    validate_fields(fields, encoding)
+    job = functools.partial(_edit_one, fields=fields, encoding=encoding, force=force, dry_run=dry_run)
+    return map_files(job, find_files(paths, match), executor, effect="reads" if dry_run else "edits")
 
 
-def _plan_row(path: str, warn: Warn, row: EditRow) -> dict[str, Any] | str:
+def _plan_row(path: str, warn: Warn, row: EditRow, encoding: str | None, literal: bool) -> dict[str, Any] | str:
     """The values to set, or what is wrong with them."""
-    contents = read_for_editing(path, warn=warn)
+    contents = read_contents(path, format_of(None, encoding), samples=False, warn=warn)
     try:
-        values = changed_values(row, contents, warn)
-        apply_edit(path, contents, values, force=True, dry_run=True)
+        values = assignments(row, contents, literal, warn)
+        checked_edit(path, contents, values, ignore_warning)
     except FieldError as error:
         return f"{row.place}: {error}"
     return values
 
 
+def _apply_plan(path: str, warn: Warn, fields: Mapping[str, Any], **how: Any) -> list[Change]:
+    return _edit_one(path, warn, fields, **how) if fields else []
+
+
 def edit_from_table(
-    table: Source, *, force: bool = False, dry_run: bool = False, executor: Executor | None = None
+    table: Source,
+    *,
+    force: bool = False,
+    dry_run: bool = False,
+    literal: bool = False,
+    encoding: str | None = None,
+    executor: Executor | None = None,
 ) -> Iterator[Outcome[list[Change]]]:
-    """Apply a table with a `path` column. A bad cell raises at once, before any file is changed."""
-    plans = list(map_files(_plan_row, [(row.path, {"row": row}) for row in read_edit_table(table)], executor))
+    """Apply a table with a `path` column. A bad cell raises at once, before any file is changed.
+
+    `literal` applies also the cells that look retyped by a spreadsheet. `encoding` is that of the headers' text.
+    """
+    format_of(None, encoding)
+    plan_row = functools.partial(_plan_row, encoding=encoding, literal=literal)
+    plans = list(map_files(plan_row, [(row.path, {"row": row}) for row in read_edit_table(table)], executor))
     if faults := [plan.result for plan in plans if isinstance(plan.result, str)]:
         more = f" (and {len(faults) - 1} more rows have a fault)" * (len(faults) > 1)
         raise FieldError(f"{faults[0]}{more}; no file was changed")
-    job = functools.partial(_edit_one, force=force, dry_run=dry_run)
-    edited = map_files(job, [(plan.path, {"fields": plan.result}) for plan in plans if plan.result], executor)
+    job = functools.partial(_apply_plan, encoding=encoding, force=force, dry_run=dry_run)
+    items = [Failure(plan.path, plan.error) if plan.error else (plan.path, {"fields": plan.result}) for plan in plans]
+    warned = {plan.path: plan.warnings for plan in plans}
     return (
-        (next(edited) if plan.result else Outcome(plan.path, None if plan.error else [], (), plan.error))._replace(
-            warnings=plan.warnings
-        )
-        for plan in plans
+        outcome._replace(warnings=tuple(dict.fromkeys(warned[outcome.path] + outcome.warnings)))
+        for outcome in map_files(job, items, executor, effect="reads" if dry_run else "edits")
     )

@@ -7,8 +7,9 @@ import re
 import stat
 from collections.abc import Iterable, Iterator
 
-from sacschema.errors import Failure, file_error
+from sacschema.errors import Failure, Warn, file_error, issue_warning
 from sacschema.support.listfile import read_list
+from sacschema.support.paths import Identity, identity
 from sacschema.support.streams import PATH_TYPES, Path
 
 Paths = Path | Iterable[Path | Failure]
@@ -19,7 +20,7 @@ _LONG_RUN = 100
 def find_files(paths: Paths, match: str | None = None) -> Iterator[str | Failure]:
     """Every file that `paths` name, in a stable order, and a Failure for what cannot be listed.
 
-    Folders are searched recursively in order of name, passing over hidden entries and, with `match`,
+    Folders are searched recursively in order of name, skipping hidden entries and, with `match`,
     files whose names do not fit that glob. A name that exists is never taken as a glob or a list.
     """
     for found in find_with_roots(paths, match):
@@ -42,7 +43,9 @@ def find_presuming_files(paths: Paths, match: str | None = None) -> Iterator[str
                 yield found
 
 
-def find_with_roots(paths: Paths, match: str | None = None) -> Iterator[tuple[str | Failure, str | None]]:
+def find_with_roots(
+    paths: Paths, match: str | None = None, warn: Warn = issue_warning
+) -> Iterator[tuple[str | Failure, str | None]]:
     """As `find_files`, each with the folder in which the search for it began."""
     for given in [paths] if isinstance(paths, PATH_TYPES) else paths:
         if isinstance(given, Failure):
@@ -55,14 +58,20 @@ def find_with_roots(paths: Paths, match: str | None = None) -> Iterator[tuple[st
             yield from _expand(path, match)
             continue
         if is_folder:
-            yield from ((found, path) for found in _walk(path, match, ()))
+            found = None
+            for found in _walk(path, match, ()):
+                yield found, path
+            if found is None:
+                warn(
+                    f"{path}: " + (f"no file in this folder fits {match!r}" if match else "this folder holds no files")
+                )
         else:
             yield path, None
 
 
 def name_below(path: str, root: str | None) -> str:
     """A found file's place below the folder that was searched, or else its bare name."""
-    return os.path.relpath(path, root) if root else os.path.basename(path)
+    return path.removeprefix(os.path.join(root, "")) if root else os.path.basename(path)
 
 
 def _expand(path: str, match: str | None) -> Iterator[tuple[str | Failure, str | None]]:
@@ -81,11 +90,10 @@ def _expand(path: str, match: str | None) -> Iterator[tuple[str | Failure, str |
             yield found, None
 
 
-def _walk(folder: str, match: str | None, above: tuple[tuple[int, int], ...]) -> Iterator[str | Failure]:
+def _walk(folder: str, match: str | None, above: tuple[Identity | None, ...]) -> Iterator[str | Failure]:
+    if (own := identity(folder)) in above:  # A link that leads back up.
+        return
     try:
-        status = os.stat(folder)
-        if (identity := (status.st_dev, status.st_ino)) in above:  # A link that leads back up.
-            return
         with os.scandir(folder) as entries:
             listed = sorted((entry.name, kind) for entry in entries if (kind := _kind(entry)))
     except OSError as error:
@@ -94,7 +102,7 @@ def _walk(folder: str, match: str | None, above: tuple[tuple[int, int], ...]) ->
     prefix = os.path.join(folder, "")
     for name, kind in listed:
         if kind == "folder":
-            yield from _walk(prefix + name, match, (*above, identity))
+            yield from _walk(prefix + name, match, (*above, own))
         elif match is None or fnmatch.fnmatchcase(name, match):
             yield prefix + name
 

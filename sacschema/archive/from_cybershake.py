@@ -14,9 +14,8 @@ from sacschema.archive.running import Outcome
 from sacschema.archive.staging import Product, Written, convert_each
 from sacschema.errors import Warn
 from sacschema.sac.trace import stream_writer
-from sacschema.support.outputs import OutputFolder
-from sacschema.support.printable import file_name_part
-from sacschema.support.streams import Path, checked_path
+from sacschema.support.paths import file_name_part, plain_file_name
+from sacschema.support.streams import Path, checked_path, one_or_many
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -37,7 +36,7 @@ def _produce(
             if record.site_name is None:
                 stem = f"{os.path.splitext(os.path.basename(path))[0]}_{position}"
             for trace in cybershake.to_traces(record, units, **fields):
-                name = f"{file_name_part(stem).lstrip('.')}.{trace.kcmpnm}.sac"
+                name = plain_file_name(f"{file_name_part(stem).lstrip('.')}.{trace.kcmpnm}.sac")
                 yield Product(name, len(trace.data1), stream_writer(trace))
     records.require(wanted or ())
 
@@ -61,4 +60,5 @@ def cybershake_to_sac(
     validate_fields(fields or {})
     wanted = None if variations is None else set(variations)
     produce = functools.partial(_produce, units=units, fields=fields or {}, wanted=wanted, hints=hints)
-    return convert_each(produce, find_files(paths, match), OutputFolder(checked_path(output_dir), overwrite), executor)
+    named = list(one_or_many(paths))
+    return convert_each(produce, find_files(named, match), checked_path(output_dir), overwrite, named, executor)

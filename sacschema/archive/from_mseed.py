@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from sacschema.archive.finding import Paths, find_files
@@ -12,8 +12,7 @@ from sacschema.archive.staging import Product, Written, convert_each
 from sacschema.errors import Warn
 from sacschema.mseed import Options, Reporter, convert_named
 from sacschema.sac.trace import stream_writer
-from sacschema.support.outputs import OutputFolder
-from sacschema.support.streams import Path, checked_path
+from sacschema.support.streams import Path, checked_path, one_or_many
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -43,12 +42,16 @@ def mseed_to_sac(
     overwrite: bool = False,
     executor: Executor | None = None,
     match: str | None = None,
+    inputs: Iterable[Any] = (),
     **options: Any,
 ) -> Iterator[Outcome[list[Written]]]:
     """Convert each file as the outcomes are drawn; series are not joined across files.
 
-    `options` are those of `mseed.Options`.
+    `options` are those of `mseed.Options`. `inputs` names more files that `overwrite` must spare.
     """
     chosen = Options(**options).checked()
     produce = functools.partial(_produce, options=chosen._replace(jobs=1) if executor else chosen)
-    return convert_each(produce, find_files(paths, match), OutputFolder(checked_path(output_dir), overwrite), executor)
+    named = list(one_or_many(paths))
+    return convert_each(
+        produce, find_files(named, match), checked_path(output_dir), overwrite, [*named, *inputs], executor
+    )

@@ -11,11 +11,11 @@ from sacschema.archive.finding import Paths, find_files
 from sacschema.archive.running import Outcome, map_files
 from sacschema.cybershake.plotting import draw_seismogram, draw_spectra, response_curves
 from sacschema.errors import FieldError, SacError, Warn
+from sacschema.outputs.figures import figure_for
 from sacschema.sac.codec import read_contents
-from sacschema.sac.plotting import PANEL_HEIGHT, WIDTH, draw, draw_section, section_line
-from sacschema.sac.trace import trace_of
-from sacschema.support.figures import figure_for
-from sacschema.support.streams import Source
+from sacschema.sac.plotting import PANEL_HEIGHT, WIDTH, draw, draw_section, require_drawable, section_line
+from sacschema.support.paths import FileSet
+from sacschema.support.streams import Source, one_or_many
 
 MAX_PANELS = 24
 _Panel = tuple[float, Callable[[Any], None]]
@@ -25,8 +25,7 @@ _Panel = tuple[float, Callable[[Any], None]]
 def _panels(path: str, warn: Warn, variations: list[int] | None, hints: dict[str, Any]) -> list[_Panel]:
     if not holds_cybershake(path):
         contents = read_contents(path, warn=warn)
-        if contents.kind == "grid":
-            trace_of(contents).grid()  # Fails here, for this file alone, if the sizes disagree.
+        require_drawable(contents)
         height = 2.4 * PANEL_HEIGHT if contents.kind == "grid" else PANEL_HEIGHT
         return [(height, functools.partial(draw, contents=contents, name=os.path.basename(path)))]
     everything = cybershake.read(path, warn=warn, **hints)
@@ -62,7 +61,8 @@ def plot_files(
 
     A bad file is left out. The outcomes pass through `watch` as they come; `hints` are as for `cybershake.read`.
     """
-    files = list(find_files(paths, match))
+    named = list(one_or_many(paths))
+    files, inputs = list(find_files(named, match)), FileSet(named)
     if not files:
         raise SacError("there are no files to draw")
     if section is None:
@@ -75,11 +75,11 @@ def plot_files(
         outcomes.append(Outcome(outcome.path, None, outcome.warnings, outcome.error))
         results += [] if outcome.result is None else [outcome.result] if section else outcome.result
     if results and section:
-        with figure_for(target, (WIDTH, 7.0)) as figure:
+        with figure_for(target, (WIDTH, 7.0), inputs) as figure:
             draw_section(figure.subplots(), results)
     elif results:
         heights = [height for height, _ in results]
-        with figure_for(target, (WIDTH, sum(heights) + 0.6)) as figure:
+        with figure_for(target, (WIDTH, sum(heights) + 0.6), inputs) as figure:
             grid = figure.subplots(len(results), squeeze=False, height_ratios=heights)
             for axes, (_, draw_on) in zip(grid[:, 0], results, strict=True):
                 draw_on(axes)

@@ -5,20 +5,19 @@ from __future__ import annotations
 import functools
 import itertools
 import os
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 
 from sacschema.errors import Failure, SacError, Warn
-from sacschema.support.optional import require
+from sacschema.support import interrupts
+from sacschema.support.paths import working_folder
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor, Future
+    from concurrent.futures import Executor
 
 Result = TypeVar("Result")
-CHUNKS_IN_FLIGHT = 64
-"""Enough to keep a cluster busy, and a bound on the results that wait to be used."""
+_REPEATED = "a worker was lost while it had this file, so what it had changed by then is missing from this report"
 
 
 class Outcome(NamedTuple, Generic[Result]):
@@ -31,48 +30,29 @@ class Outcome(NamedTuple, Generic[Result]):
 
 
 def map_chunks(
-    work: Callable[[list[Any], str], Result], items: Iterable[Any], executor: Executor | None, size: int
+    work: Callable[[list[Any], str], Result],
+    items: Iterable[Any],
+    executor: Executor | None,
+    size: int,
+    changes_files: bool = False,
+    after_repeat: Callable[[Result], Result] = lambda result: result,
 ) -> Iterator[Result]:
     """`work(chunk, the caller's folder)` for each chunk of at most `size` items, in order."""
-    remaining, folder = iter(items), os.getcwd()
+    remaining, folder = iter(items), working_folder()
     # Chunks start small, so that a few large files spread over the workers too.
     sizes = (size if executor is None else min(size, 1 << min(number // 4, 20)) for number in itertools.count())
     chunks = iter(lambda: list(itertools.islice(remaining, next(sizes))), [])
     if executor is None:
         yield from (work(chunk, folder) for chunk in chunks)
         return
-    pending: deque[Future[Result]] = deque()
-    try:
-        for chunk in chunks:
-            with _executor_faults():
-                pending.append(executor.submit(work, chunk, folder))
-            while pending and (len(pending) >= CHUNKS_IN_FLIGHT or pending[0].done()):
-                yield _result(pending.popleft())
-        while pending:
-            yield _result(pending.popleft())
-    finally:
-        for future in pending:
-            future.cancel()
+    from sacschema.archive.dispatch import Dispatch
 
-
-@contextmanager
-def _executor_faults() -> Iterator[None]:
-    try:
-        yield
-    except SacError:
-        raise
-    except Exception as error:
-        raise SacError(f"the executor could not run the job: {type(error).__name__}: {error}") from error
-
-
-def _result(future: Future[Result]) -> Result:
-    with _executor_faults():
-        return future.result()
+    yield from Dispatch(work, executor, folder, changes_files, after_repeat).results(chunks)
 
 
 def locator(folder: str) -> Callable[[str], str]:
     """Makes the caller's relative paths usable on a worker that runs in another folder."""
-    return str if os.getcwd() == folder else functools.partial(os.path.join, folder)
+    return str if working_folder() == folder else functools.partial(os.path.join, folder)
 
 
 def attempt(job: Callable[[str, Warn], Result], path: str, located: str) -> Outcome[Result]:
@@ -100,6 +80,7 @@ def _run_chunk(job: Callable[..., Result], chunk: list[Any], folder: str) -> lis
         if isinstance(item, Failure):
             outcomes.append(Outcome(item.path, error=item.message))
         else:
+            interrupts.release()
             path, extra = (item, {}) if isinstance(item, str) else item
             outcomes.append(attempt(functools.partial(job, **extra), path, locate(path)))
     return outcomes
@@ -110,33 +91,27 @@ def map_files(
     items: Iterable[str | Failure | tuple[str, dict[str, Any]]],
     executor: Executor | None = None,
     chunk_size: int = 64,
+    effect: Literal["reads", "writes", "edits"] = "reads",
 ) -> Iterator[Outcome[Result]]:
-    """`job(path, warn)` for each file, in order. An item may add keywords for its own call."""
-    size = chunk_size if executor else 1
-    for outcomes in map_chunks(functools.partial(_run_chunk, job), items, executor, size):
+    """`job(path, warn)` for each file, in order. An item may add keywords for its own call.
+
+    Unless the job only reads, an interruption still yields an outcome for each file that a worker had begun.
+    """
+
+    def after_repeat(outcomes: list[Outcome[Result]]) -> list[Outcome[Result]]:
+        if effect != "edits":  # Only an edit finds nothing to do, and so nothing to tell, the second time.
+            return outcomes
+        return [each._replace(warnings=(*each.warnings, f"{each.path}: {_REPEATED}")) for each in outcomes]
+
+    work, size = functools.partial(_run_chunk, job), chunk_size if executor else 1
+    for outcomes in map_chunks(work, items, executor, size, effect != "reads", after_repeat):
         yield from outcomes
 
 
-@contextmanager
-def open_executor(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Executor | None]:
+def open_executor(jobs: int | None = None, scheduler: str | None = None) -> AbstractContextManager[Executor | None]:
     """A Dask cluster's executor, a pool of `jobs` processes, or None to work in this process."""
-    if scheduler:
-        distributed = require("distributed", "dask")
-        try:
-            client = distributed.Client(scheduler, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise SacError(f"{scheduler}: cannot reach a Dask scheduler there: {error}") from None
-        with client:
-            yield client.get_executor(pure=False)
-    elif jobs and jobs > 1:
-        import signal
-        from concurrent.futures import ProcessPoolExecutor
+    if not scheduler and (jobs or 1) <= 1:
+        return nullcontext()
+    from sacschema.archive.executors import cluster, local_pool
 
-        # Ctrl-C is for the parent alone; workers finish the files that they have begun.
-        pool = ProcessPoolExecutor(jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
-        try:
-            yield pool
-        finally:
-            pool.shutdown(cancel_futures=True)
-    else:
-        yield None
+    return cluster(scheduler) if scheduler else local_pool(jobs or 1)

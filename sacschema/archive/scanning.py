@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sacschema.archive.columns import DERIVED, resolve_columns
-from sacschema.archive.finding import Paths, find_files, find_presuming_files
+from sacschema.archive.finding import Paths, find_presuming_files, find_with_roots
 from sacschema.archive.running import attempt, locator, map_chunks
 from sacschema.archive.table import HeaderTable
 from sacschema.errors import Failure, Warn, issue_warning
@@ -35,9 +35,11 @@ def scan(
     executor: Executor | None = None,
     match: str | None = None,
     layout: Layout | None = None,
+    encoding: str | None = None,
 ) -> HeaderTable:
     """A table of the headers of files, folders, globs and @lists. A bad file goes into its `errors`."""
-    table = HeaderTable.concatenate(list(scan_chunks(paths, fields, executor=executor, match=match, layout=layout)))
+    chunks = scan_chunks(paths, fields, executor=executor, match=match, layout=layout, encoding=encoding)
+    table = HeaderTable.concatenate(list(chunks))
     for warning in table.warnings:
         issue_warning(warning)
     return table
@@ -50,12 +52,14 @@ def scan_chunks(
     executor: Executor | None = None,
     match: str | None = None,
     layout: Layout | None = None,
+    encoding: str | None = None,
 ) -> Iterator[HeaderTable]:
     """As `scan`, in bounded memory: one or more tables, each of a few thousand files at most."""
-    work = functools.partial(_scan_chunk, layout, resolve_columns(format_of(layout), fields), match)
+    format = format_of(layout, encoding)
+    work = functools.partial(_scan_chunk, format.layout, resolve_columns(format, fields), match)
     tables = map_chunks(work, find_presuming_files(paths, match), executor, CHUNK_SIZE)
     first = next(tables, None)
-    yield work([], os.getcwd()) if first is None else first
+    yield work([], "") if first is None else first
     yield from tables
 
 
@@ -75,7 +79,11 @@ def _scan_chunk(
     located = [locate(item) if isinstance(item, str) else "" for item in chunk]
     headers, footers, sizes = _read_ends(format, located)
     if folders := {index for index in np.flatnonzero(sizes == 0).tolist() if os.path.isdir(located[index])}:
-        return _scan_chunk(layout, fields, match, list(_with_folders_expanded(chunk, located, folders, match)), folder)
+        empty: list[str] = []
+        expanded = list(_with_folders_expanded(chunk, located, folders, match, empty.append))
+        table = _scan_chunk(layout, fields, match, expanded, folder)
+        table.warnings += empty
+        return table
     ordinary, double = _sort_out(format, headers, footers, sizes)
     errors, warnings, usable = [], list[str](), np.ones(len(chunk), bool)
 
@@ -107,7 +115,7 @@ def _scan_chunk(
 
 
 def _with_folders_expanded(
-    chunk: list[str | Failure], located: list[str], folders: set[int], match: str | None
+    chunk: list[str | Failure], located: list[str], folders: set[int], match: str | None, warn: Warn
 ) -> Iterator[str | Failure]:
     """For the names that `find_presuming_files` took for files. Paths stay as the caller would spell them."""
     for index, item in enumerate(chunk):
@@ -115,7 +123,7 @@ def _with_folders_expanded(
             yield item
             continue
         prefix = located[index].removesuffix(str(item))
-        for found in find_files(located[index], match):
+        for found, _ in find_with_roots(located[index], match, warn):
             yield found.removeprefix(prefix) if isinstance(found, str) else found
 
 

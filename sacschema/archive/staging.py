@@ -10,12 +10,13 @@ import functools
 import os
 import shutil
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sacschema.archive.running import Outcome, map_files
 from sacschema.errors import Failure, SacError, Warn, file_error
-from sacschema.support.atomic import make_folder, remove_quietly, temporary_path
-from sacschema.support.outputs import OutputFolder, Writer
+from sacschema.outputs.folder import OutputFolder, Writer
+from sacschema.outputs.replacing import make_folder, remove_quietly, temporary_path
+from sacschema.support.paths import FileSet, absolute
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -56,14 +57,21 @@ def _stage(path: str, warn: Warn, produce: Producer, staging: str) -> _Staged:
 
 
 def convert_each(
-    produce: Producer, files: Iterable[str | Failure], output: OutputFolder, executor: Executor | None
+    produce: Producer,
+    files: Iterable[str | Failure],
+    folder: str,
+    overwrite: bool,
+    inputs: Iterable[Any],
+    executor: Executor | None,
 ) -> Iterator[Outcome[list[Written]]]:
     files = list(files)  # Before any output appears in a folder that is being searched.
-    staging = os.path.abspath(temporary_path(output.folder))
+    remarks: list[str] = []
+    output = OutputFolder(folder, overwrite, FileSet([*inputs, *files]), remarks.append)
+    staging = absolute(temporary_path(output.folder))
     make_folder(staging, shown=output.folder or os.curdir)
     try:
         job = functools.partial(_stage, produce=produce, staging=staging)
-        for path, result, warnings, error in map_files(job, files, executor, chunk_size=8):
+        for path, result, warnings, error in map_files(job, files, executor, chunk_size=8, effect="writes"):
             staged, error = result or ([], error)
             written = []
             for temporary, name, samples in staged:
@@ -72,6 +80,7 @@ def convert_each(
                 except SacError as fault:
                     error = str(fault)
                 remove_quietly(temporary)
-            yield Outcome(path, written, warnings, error)
+            yield Outcome(path, written, (*warnings, *remarks), error)
+            remarks.clear()
     finally:
         shutil.rmtree(staging, ignore_errors=True)

@@ -86,8 +86,8 @@ class HeaderTable:
     def _for_export(self, name: str) -> Any:
         """The column with enums by name, and with text that is valid Unicode."""
         field = format_of(self._layout).header.fields.get(name)
-        if name == "path":
-            return np.array([path.encode("utf-8", "backslashreplace").decode() for path in self._paths], object)
+        if name == "path" or (field and field.type == "text"):
+            return np.array([text and text.encode("utf-8", "backslashreplace").decode() for text in self[name]], object)
         if field and field.type in ("enum", "bytes"):
             return np.array(
                 [None if value is None else getattr(value, "name", str(value)) for value in self._values(name)],

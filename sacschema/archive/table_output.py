@@ -1,16 +1,17 @@
 """Writing header tables as they arrive."""
 
-import io
+import codecs
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
 from sacschema.archive.table import HeaderTable
 from sacschema.errors import FieldError
+from sacschema.outputs.guard import open_output, refuse_emptying
 from sacschema.sac.format import DEFAULT_FORMAT
 from sacschema.support import rows
-from sacschema.support.atomic import open_output
 from sacschema.support.optional import require
+from sacschema.support.paths import FileSet
 from sacschema.support.printable import printable
 from sacschema.support.streams import Source
 
@@ -30,23 +31,34 @@ _TEXT_WRITERS = rows.WRITERS | {"saclst": _write_saclst}
 FORMATS = (*_TEXT_WRITERS, "parquet")
 
 
-def write_table(tables: HeaderTable | Iterable[HeaderTable], target: Source, format: str = "csv") -> None:
-    """Write a table, or the tables from `scan_chunks`, to a path or a binary stream. Text is UTF-8."""
+def _unless_all_failed(tables: Iterable[HeaderTable], target: Source) -> Iterator[HeaderTable]:
+    files = errors = 0
+    for table in tables:
+        files, errors = files + len(table), errors + len(table.errors)
+        yield table
+    if errors and not files:
+        refuse_emptying(target)
+
+
+def write_table(
+    tables: HeaderTable | Iterable[HeaderTable], target: Source, format: str = "csv", *, inputs: Iterable[Any] = ()
+) -> None:
+    """Write a table, or the tables from `scan_chunks`, to a path or a binary stream. Text is UTF-8.
+
+    It never replaces seismic data or one of `inputs`, nor an earlier table if every file failed.
+    """
     if format not in FORMATS:
         raise FieldError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
     parquet = require("pyarrow.parquet", "arrow") if format == "parquet" else None
-    remaining = iter([tables] if isinstance(tables, HeaderTable) else tables)
-    first = next(remaining)
-    everything = itertools.chain([first], remaining)
-    with open_output(target) as stream:
+    remaining = _unless_all_failed([tables] if isinstance(tables, HeaderTable) else tables, target)
+    with open_output(target, "a table", FileSet(inputs)) as stream:
+        first = next(remaining)
+        everything = itertools.chain([first], remaining)
         if parquet:
             with parquet.ParquetWriter(stream, first.to_arrow().schema) as writer:
                 for table in everything:
                     writer.write_table(table.to_arrow())
             return
-        out = io.TextIOWrapper(stream, "utf-8", newline="")
-        try:
-            batches = (table.rows(short_floats=format != "jsonl") for table in everything)
-            _TEXT_WRITERS[format](out, first.columns, batches)
-        finally:
-            out.detach()
+        batches = (table.rows(short_floats=format != "jsonl") for table in everything)
+        out: Any = codecs.getwriter("utf-8")(stream)
+        _TEXT_WRITERS[format](out, first.columns, batches)

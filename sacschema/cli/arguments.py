@@ -3,6 +3,9 @@
 import argparse
 from typing import Any, NoReturn
 
+from sacschema.cli.console import as_usage
+from sacschema.layout import Layout, load_layout
+from sacschema.sac.format import format_of
 from sacschema.support.printable import printable
 
 
@@ -30,6 +33,12 @@ class Parser(argparse.ArgumentParser):
     def add_schema(self) -> None:
         self.add_argument("--schema", metavar="YAML", help="use your own table of the format")
 
+    def add_encoding(self) -> None:
+        self.add_argument("--encoding", metavar="NAME", help="of the text in SAC headers, as utf-8 (default: Latin-1)")
+
+    def add_dry_run(self) -> None:
+        self.add_argument("-n", "--dry-run", action="store_true", help="show what would be done, and write nothing")
+
     def add_cybershake_hints(self) -> None:
         group = self.add_argument_group("what a CyberShake file does not say itself")
         group.add_argument("--kind", help="seismogram, psa, rotd, duration, vertical_rsp or period_duration")
@@ -46,6 +55,13 @@ class Parser(argparse.ArgumentParser):
             "--variations", type=_id_list, action="extend", required=required, metavar="IDS",
             help="CyberShake rup_var_ids, as in 0,4,10-19",
         )  # fmt: skip
+
+
+def chosen_layout(options: argparse.Namespace) -> Layout:
+    """What --schema and --encoding ask for."""
+    layout = load_layout(options.schema) if options.schema else None
+    with as_usage():
+        return format_of(layout, options.encoding).layout
 
 
 def cybershake_hints(options: argparse.Namespace) -> dict[str, Any]:

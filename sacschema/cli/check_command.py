@@ -1,6 +1,5 @@
 """`sacschema check`"""
 
-import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -18,26 +17,30 @@ def parser() -> Parser:
     made.add_argument("--fix", action="store_true", help="repair what has one right answer")
     made.add_argument("--prefer", choices=("header", "footer"), help="with --fix: who is right about a stale footer")
     made.add_argument("--force", action="store_true", help="with --fix: repair files whose lovrok is false too")
+    made.add_dry_run()
     made.add_workers()
     return made
 
 
-def _rows(console: Console, outcomes: Iterable[Any]) -> Iterator[dict[str, Any]]:
+def _rows(console: Console, outcomes: Iterable[Any], dry_run: bool) -> Iterator[dict[str, Any]]:
     for outcome in console.results(outcomes):
-        for fixed, findings in ((True, outcome.result.fixed), (False, outcome.result.findings)):
+        console.has_changed |= bool(outcome.result.fixed)
+        for repaired, findings in ((True, outcome.result.fixed), (False, outcome.result.findings)):
             for finding in findings:
-                if finding.severity == "error" and not fixed:
+                row = {"path": outcome.path, **finding._asdict(), "fixed": repaired and not dry_run}
+                if finding.severity == "error" and not repaired:
                     console.status = FAILED
-                yield {"path": outcome.path, **finding._asdict(), "fixed": fixed}
+                yield row | {"would_fix": repaired} if dry_run else row
 
 
 def _line(row: dict[str, Any]) -> str:
     place = (row["field"] or "") + f" (byte {row['offset']})" * (row["offset"] is not None)
     remedy = "--fix --prefer header|footer" if row["code"] == "stale-footer" else "--fix"
-    advice = f" [{remedy}]" * (row["fixable"] and not row["fixed"])
+    verdict = "fixed" if row["fixed"] else "would fix" if row.get("would_fix") else row["severity"]
+    advice: str = f" [{remedy}]" * (row["fixable"] and verdict == row["severity"])
     parts = (
         row["path"],
-        f"{'fixed' if row['fixed'] else row['severity']} {row['code']}",
+        f"{verdict} {row['code']}",
         place,
         row["message"],
     )
@@ -45,17 +48,21 @@ def _line(row: dict[str, Any]) -> str:
 
 
 def run(arguments: list[str]) -> int:
-    options, console = parser().parse(arguments), Console()
-    if (options.prefer or options.force) and not options.fix:
-        raise UsageError("--prefer and --force go with --fix")
+    options = parser().parse(arguments)
+    console = Console(changes_files=options.fix)
+    if (options.prefer or options.force or options.dry_run) and not options.fix:
+        raise UsageError("--prefer, --force and --dry-run go with --fix")
     with open_executor(options.jobs, options.scheduler) as executor:
         outcomes = check_files(
             options.files, fix=options.fix, prefer=options.prefer, force=options.force, executor=executor,
-            match=options.match,
+            dry_run=options.dry_run, match=options.match,
         )  # fmt: skip
+        rows = _rows(console, outcomes, options.dry_run)
         if options.json:
-            write_json_array(sys.stdout, _rows(console, outcomes))
+            write_json_array(console, rows)
         else:
-            for row in _rows(console, outcomes):
+            for row in rows:
                 console.result(_line(row))
+    if options.fix:
+        console.conclude(options.dry_run)
     return console.status

@@ -2,18 +2,17 @@
 
 import io
 import os
-import signal
 import sys
-import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
-from sacschema.errors import FieldError, SacError, SacWarning
+from sacschema.errors import FieldError, RefusedOutputError, SacError, SacWarning
+from sacschema.support import interrupts
 from sacschema.support.printable import printable
 
-FAILED, USAGE, INTERRUPTED, PIPE_CLOSED, TERMINATED = 1, 2, 130, 141, 143
+FAILED, USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 Item = TypeVar("Item")
 
 
@@ -31,23 +30,45 @@ def as_usage() -> Iterator[None]:
 
 
 class Console:
-    """Results go to stdout; messages and, on a terminal, progress go to stderr."""
+    """Results go to stdout; messages and, on a terminal, progress go to stderr.
 
-    def __init__(self) -> None:
-        self.status = 0
+    A command that `changes_files` reports at once, and finishes its work even if nobody reads the report.
+    """
+
+    def __init__(self, changes_files: bool = False) -> None:
+        self.status, self._changes_files = 0, changes_files
+        self.has_changed = False
         self._bar: Any = None
+        self._has_reader = True
 
-    def _line(self, text: str, stream: Any) -> None:
+    def _write(self, text: str, stream: Any) -> None:
         if self._bar is not None and stream.isatty():
-            self._bar.write(printable(text), file=stream)
+            self._bar.write(text, file=stream, end="")
         else:
-            stream.write(printable(text) + "\n")
+            stream.write(text)
+
+    def write(self, text: str) -> None:
+        """To stdout, as it is."""
+        if not self._changes_files:
+            self._write(text, sys.stdout)
+        elif self._has_reader:
+            try:
+                self._write(text, sys.stdout)
+                sys.stdout.flush()
+            except OSError as error:
+                self._has_reader = False
+                _discard(sys.stdout)
+                report = self.warn if isinstance(error, BrokenPipeError) else self.fail
+                report(f"the report ends here ({error.strerror}), but all the files are still worked on")
 
     def result(self, text: str) -> None:
-        self._line(text, sys.stdout)
+        self.write(printable(text) + "\n")
 
     def say(self, text: str) -> None:
-        self._line(text, sys.stderr)
+        try:
+            self._write(printable(text) + "\n", sys.stderr)
+        except OSError:
+            _discard(sys.stderr)
 
     def warn(self, message: str) -> None:
         self.say(f"warning: {message}")
@@ -56,6 +77,12 @@ class Console:
         self.status = FAILED
         hint = "; `sacschema check` tells more, and in Python strict=False"
         self.say(f"error: {message.replace('; strict=False', hint)}")
+
+    def conclude(self, dry_run: bool) -> None:
+        if dry_run:
+            self.say("dry run: nothing was written")
+        elif not self.has_changed and not self.status:
+            self.say("no file was changed")
 
     def report(self, outcome: Any) -> bool:
         """Print an Outcome's warnings and error. True if it has a result."""
@@ -86,28 +113,18 @@ class Console:
 
 
 def _prepare_streams() -> None:
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # It was closed. Filling its descriptor keeps a data file from getting it.
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
-@contextmanager
-def _termination_as_exit() -> Iterator[None]:
-    """Unwind on SIGTERM, so that temporary files are removed."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit(TERMINATED))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous or signal.SIG_DFL)
-
-
-def _discard_output() -> None:
+def _discard(stream: Any) -> None:
     """Or Python would complain when it flushes at exit."""
-    with suppress(OSError, ValueError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    with suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def run_guarded(command: Callable[[], int]) -> int:
@@ -115,18 +132,17 @@ def run_guarded(command: Callable[[], int]) -> int:
     _prepare_streams()
     console = Console()
     try:
-        with _termination_as_exit(), warnings.catch_warnings():
+        with interrupts.as_command(), warnings.catch_warnings():
             warnings.simplefilter("always", SacWarning)
             warnings.simplefilter("ignore", DeprecationWarning)  # Between libraries; a user can do nothing about it.
             warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
             status = command()
             sys.stdout.flush()
             return status
-    except UsageError as error:
+    except (UsageError, RefusedOutputError) as error:
         console.fail(str(error))
         return USAGE
     except BrokenPipeError:
-        _discard_output()
         return PIPE_CLOSED
     except KeyboardInterrupt:
         return INTERRUPTED
@@ -134,8 +150,10 @@ def run_guarded(command: Callable[[], int]) -> int:
         console.fail("there is not enough memory")
     except (SacError, OSError) as error:
         console.fail(str(error))
-        try:
-            sys.stdout.flush()
-        except OSError:
-            _discard_output()
+    finally:
+        for stream in (sys.stdout, sys.stderr):
+            try:
+                stream.flush()
+            except OSError:
+                _discard(stream)
     return FAILED

@@ -22,26 +22,32 @@ def parser() -> Parser:
     form = made.add_mutually_exclusive_group()
     form.add_argument("--text", "--alpha", dest="alpha", action="store_const", const=True, help="alphanumeric")
     form.add_argument("--binary", dest="alpha", action="store_const", const=False, help="binary")
+    made.add_dry_run()
     made.add_workers()
     return made
 
 
 def run(arguments: list[str]) -> int:
-    options, console = parser().parse(arguments), Console()
+    options, console = parser().parse(arguments), Console(changes_files=True)
     if options.alpha and options.byteorder:
         raise UsageError("text has no byte order")
     if options.output == "-":
         raise UsageError("convert writes files, not to stdout")
     if options.output and (os.path.isdir(options.output) or options.output.endswith(("/", os.sep))):
         options.output, options.output_dir = None, options.output
-    names = "output", "output_dir", "in_place", "version", "byteorder", "alpha", "match"
+    names = "output", "output_dir", "in_place", "version", "byteorder", "alpha", "dry_run", "match"
     with open_executor(options.jobs, options.scheduler) as executor:
         with as_usage():
             if options.version is not None:
                 check_version(DEFAULT_FORMAT, options.version)
             outcomes = convert_files(
-                options.files, executor=executor, **{name: getattr(options, name) for name in names}
+                options.files,
+                executor=executor,
+                announce=console.warn,
+                **{name: getattr(options, name) for name in names},
             )
         for outcome in console.results(outcomes):
+            console.has_changed = True
             console.result(outcome.result)
+    console.conclude(options.dry_run)
     return console.status

@@ -18,7 +18,9 @@ from sacschema.cybershake.kinds import files_of_kind, parse_components
 from sacschema.cybershake.measures import acceleration_unit
 from sacschema.cybershake.sac_export import VELOCITY_UNITS
 from sacschema.errors import Failure, SacError, Warn, did_you_mean
+from sacschema.outputs.guard import refuse_input
 from sacschema.support import rows
+from sacschema.support.paths import FileSet
 from sacschema.support.timestamps import parse_time
 
 ACTIONS = {
@@ -86,6 +88,7 @@ def _table(options: argparse.Namespace, console: Console) -> None:
 
 
 def _extract(options: argparse.Namespace, console: Console) -> None:
+    refuse_input(options.output, FileSet(word for word in options.files if word.startswith("@")))
     files = []
     for found in find_files(options.files, options.match):
         if isinstance(found, Failure):
@@ -134,7 +137,7 @@ def run(arguments: list[str]) -> int:
         return 0
     if action not in ACTIONS:
         raise UsageError(f"expected an action: {', '.join(ACTIONS)}{did_you_mean(action, ACTIONS)}")
-    options, console = parser(action).parse(arguments[1:]), Console()
+    options, console = parser(action).parse(arguments[1:]), Console(changes_files=action == "to-sac")
     with as_usage():
         if options.kind:
             files_of_kind(options.kind)

@@ -6,7 +6,7 @@ from sacschema.archive.comparing import diff_files
 from sacschema.cli.arguments import Parser
 from sacschema.cli.console import FAILED, Console, UsageError
 from sacschema.sac.comparing import TOLERANCE, BlockDifference
-from sacschema.sac.field_text import shown_value
+from sacschema.sac.field_text import shown_pair
 from sacschema.support.rows import write_json_array
 
 
@@ -50,7 +50,7 @@ def run(arguments: list[str]) -> int:
         elif difference:
             console.result(f"{outcome.path} | {other}")
             for name, first, second in difference.fields:
-                console.result(f"{name}: {shown_value(first)} | {shown_value(second)}")
+                console.result(f"{name}: {' | '.join(shown_pair(first, second))}")
             for block in difference.blocks:
                 console.result(_block_line(block))
     if options.json:

@@ -6,7 +6,8 @@ from sacschema.cli.arguments import Parser
 from sacschema.codegen import TARGETS, export
 from sacschema.layout import builtin_layout, load_layout
 from sacschema.layout.loader import builtin_names
-from sacschema.support.atomic import open_output
+from sacschema.outputs.guard import open_output
+from sacschema.support.paths import FileSet
 
 
 def parser() -> Parser:
@@ -21,7 +22,8 @@ def parser() -> Parser:
 def run(arguments: list[str]) -> int:
     options = parser().parse(arguments)
     table = options.schema or options.table
-    text = export(builtin_layout(table) if table in builtin_names() else load_layout(table), options.to)
-    with open_output(options.output or sys.stdout.buffer) as stream:
+    layout = builtin_layout(table) if table in builtin_names() else load_layout(table)
+    text = export(layout, options.to)
+    with open_output(options.output or sys.stdout.buffer, "generated text", FileSet([layout.schema.source])) as stream:
         stream.write(text.encode())
     return 0

@@ -6,9 +6,8 @@ from typing import Any
 from sacschema.archive.describing import describe
 from sacschema.archive.finding import find_files
 from sacschema.archive.running import map_files
-from sacschema.cli.arguments import Parser
+from sacschema.cli.arguments import Parser, chosen_layout
 from sacschema.cli.console import Console
-from sacschema.layout import load_layout
 from sacschema.support.rows import write_json_array
 
 
@@ -18,12 +17,13 @@ def parser() -> Parser:
     made.add_argument("--all", action="store_true", help="show undefined fields too")
     made.add_argument("--json", action="store_true", help="print a JSON array with one object a file")
     made.add_schema()
+    made.add_encoding()
     return made
 
 
 def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console()
-    layout = load_layout(options.schema) if options.schema else None
+    layout = chosen_layout(options)
 
     def job(path: str, warn: Any) -> Any:
         return describe(sys.stdin.buffer if path == "-" else path, warn, undefined=options.all, layout=layout)

@@ -9,10 +9,9 @@ from sacschema import __version__, mseed
 from sacschema.archive.finding import find_files
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.cli.mseed2sac_arguments import split_arguments, usage
-from sacschema.cli.safeguard import refuse_to_replace_data
 from sacschema.mseed.headers import Batch
 from sacschema.mseed.options import parse_coordinates
-from sacschema.support.atomic import make_folder
+from sacschema.outputs.replacing import make_folder
 from sacschema.support.listfile import read_list
 
 VERSION = f"mseed2sac version: 2.3 (sacschema {__version__})"
@@ -103,12 +102,16 @@ def _sources(inputs: list[str], match: str | None) -> Iterator[Any]:
         yield from find_files(read_list(word[1:], leading_words=2), match)
 
 
-def _on_cluster(sources: list[Any], given: dict[str, str], options: mseed.Options, console: Console) -> Iterator[Any]:
+def _on_cluster(
+    sources: list[Any], spared: list[Any], given: dict[str, str], options: mseed.Options, console: Console
+) -> Iterator[Any]:
     from sacschema.archive import mseed_to_sac, open_executor
 
     with open_executor(scheduler=given["--scheduler"]) as executor:
         folder, overwrite = given.get("--output-dir", ""), "-O" in given
-        for outcome in mseed_to_sac(sources, folder, overwrite=overwrite, executor=executor, **options._asdict()):
+        for outcome in mseed_to_sac(
+            sources, folder, overwrite=overwrite, executor=executor, inputs=spared, **options._asdict()
+        ):
             if console.report(outcome):
                 yield from outcome.result or ()
 
@@ -129,17 +132,19 @@ def run(arguments: list[str]) -> int:
     reporter.note(VERSION)
     options, sources = _options(flags, console), list(_sources(inputs, given.get("--match")))
     named, folder = mseed.convert_named(sources, options, reporter), given.get("--output-dir", "")
+    spared = [*inputs, *sources, given.get("-m"), given.get("-l")]
     if "--scheduler" in given:
-        written = _on_cluster(sources, given, options, console)
+        written = _on_cluster(sources, spared, given, options, console)
     elif zips:
         target, compress = zips[-1]
         if target != "-":
             make_folder(folder)
-            refuse_to_replace_data(os.path.join(folder, target))
         reporter.note(f"Writing ZIP archive to {target}")
-        written = mseed.write_zip(named, sys.stdout.buffer if target == "-" else os.path.join(folder, target), compress)
+        written = mseed.write_zip(
+            named, sys.stdout.buffer if target == "-" else os.path.join(folder, target), compress, inputs=spared
+        )
     else:
-        written = mseed.write_files(named, reporter, folder, "-O" in given)
+        written = mseed.write_files(named, reporter, folder, "-O" in given, inputs=spared)
     for path, samples in console.track(written):
         console.say(f"Wrote {samples} samples to {path}")
     return console.status

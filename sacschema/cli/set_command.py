@@ -7,7 +7,8 @@ from sacschema.archive.editing import edit_files, edit_from_table
 from sacschema.archive.running import open_executor
 from sacschema.cli.arguments import Parser
 from sacschema.cli.console import Console, UsageError, as_usage
-from sacschema.sac.field_text import parse_assignments, shown_value
+from sacschema.sac.field_text import change_text, parse_assignments
+from sacschema.sac.format import format_of
 
 
 def parser() -> Parser:
@@ -17,28 +18,39 @@ def parser() -> Parser:
     )
     made.add_files("*", "NAME=VALUE|FILE")
     made.add_argument("--from", dest="table", metavar="CSV", help="apply a table of edits that has a path column")
-    made.add_argument("-n", "--dry-run", action="store_true", help="show the changes and write nothing")
+    made.add_argument("--literal", action="store_true", help="with --from: apply cells that look merely retyped, too")
+    made.add_dry_run()
+    made.add_encoding()
     made.add_argument("--force", action="store_true", help="change files whose lovrok is false too")
     made.add_workers()
     return made
 
 
 def run(arguments: list[str]) -> int:
-    options, console = parser().parse(arguments), Console()
+    options, console = parser().parse(arguments), Console(changes_files=True)
     assignments = [word for word in options.files if re.match(r"\w+=", word) and not os.path.lexists(word)]
     files = [word for word in options.files if word not in assignments]
     if bool(options.files) if options.table else not (assignments and files):
         raise UsageError("give NAME=VALUE pairs and files, or --from and nothing else")
+    if options.literal and not options.table:
+        raise UsageError("--literal goes with --from")
+    with as_usage():
+        format_of(None, options.encoding)
     with open_executor(options.jobs, options.scheduler) as executor:
-        common = {"force": options.force, "dry_run": options.dry_run, "executor": executor}
+        common = {
+            "force": options.force,
+            "dry_run": options.dry_run,
+            "encoding": options.encoding,
+            "executor": executor,
+        }
         if options.table:
-            outcomes = edit_from_table(options.table, **common)
+            outcomes = edit_from_table(options.table, literal=options.literal, **common)
         else:
             with as_usage():
                 outcomes = edit_files(files, parse_assignments(assignments), match=options.match, **common)
         for outcome in console.results(outcomes):
-            for name, old, new in outcome.result:
-                console.result(f"{outcome.path}: {name}: {shown_value(old)} -> {shown_value(new)}")
-    if options.dry_run:
-        console.say("dry run: nothing was written")
+            for change in outcome.result:
+                console.has_changed = True
+                console.result(f"{outcome.path}: {change_text(*change)}")
+    console.conclude(options.dry_run)
     return console.status

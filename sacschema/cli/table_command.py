@@ -3,16 +3,16 @@
 import os
 import sys
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from sacschema.archive.columns import resolve_columns
 from sacschema.archive.running import open_executor
 from sacschema.archive.scanning import scan_chunks
 from sacschema.archive.table import HeaderTable
 from sacschema.archive.table_output import FORMATS, write_table
-from sacschema.cli.arguments import Parser
+from sacschema.cli.arguments import Parser, chosen_layout
 from sacschema.cli.console import Console, UsageError, as_usage
-from sacschema.cli.safeguard import refuse_to_replace_data
-from sacschema.layout import load_layout
+from sacschema.outputs.guard import refuse_emptying
 from sacschema.sac.format import format_of
 
 DEFAULT_FIELDS = "knetwk,kstnm,khole,kcmpnm,starttime,delta,npts"
@@ -28,26 +28,30 @@ def parser() -> Parser:
     made.add_argument("--format", choices=FORMATS, help="default: by the output's name; table on a terminal; else csv")
     made.add_argument("-o", "--output", metavar="FILE", help="write here and not to stdout")
     made.add_schema()
+    made.add_encoding()
     made.add_workers()
     return made
 
 
-def _reported(console: Console, tables: Iterable[HeaderTable]) -> Iterator[HeaderTable]:
+def _reported(console: Console, tables: Iterable[HeaderTable], target: Any) -> Iterator[HeaderTable]:
+    rows = 0
     for table in tables:
+        rows += len(table)
         for warning in table.warnings:
             console.warn(warning)
         for error in table.errors:
             console.fail(error.message)
         yield table
+    if not rows:
+        refuse_emptying(target)
 
 
 def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console()
-    layout = load_layout(options.schema) if options.schema else None
+    layout = chosen_layout(options)
     with as_usage():
         fields = resolve_columns(format_of(layout), None if options.fields == "all" else options.fields)
     options.output = None if options.output == "-" else options.output
-    refuse_to_replace_data(options.output or "")
     to_terminal = not options.output and sys.stdout.isatty()
     extension = os.path.splitext(options.output or "")[1][1:].lower()
     extension = "jsonl" if extension in ("json", "ndjson") else extension
@@ -58,5 +62,6 @@ def run(arguments: list[str]) -> int:
         tables = scan_chunks(options.files, fields, executor=executor, match=options.match, layout=layout)
         if not to_terminal:  # There the rows show the progress, and a bar would cut through them.
             tables = console.track(tables, lambda table: len(table) + len(table.errors))
-        write_table(_reported(console, tables), options.output or sys.stdout.buffer, format)
+        target = options.output or sys.stdout.buffer
+        write_table(_reported(console, tables, target), target, format, inputs=[*options.files, options.schema])
     return console.status

@@ -12,7 +12,8 @@ def _text(value: Any) -> str:
     if isinstance(value, tuple):
         return ", ".join(map(_text, value))
     text = one_line("" if value is None else str(value)).replace("&", "&amp;").replace("<", "&lt;")
-    return re.sub(r"[\\`*\[\]|]|(?<!\w)_|_(?!\w)|^[#>]", r"\\\g<0>", text)
+    text = re.sub(r"[\\`*\[\]|$~]|(?<!\w)_|_(?!\w)|^[#>]|^[-+](?= |-|$)", r"\\\g<0>", text)
+    return re.sub(r"^(\d+)([.)] )", r"\1\\\2", text)  # Or it would start a list.
 
 
 def _grid(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[str]:

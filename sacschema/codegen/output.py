@@ -3,10 +3,13 @@
 import os
 from collections.abc import Mapping
 
-from sacschema.support.atomic import make_folder, open_output
+from sacschema.outputs.guard import NO_INPUTS, open_output
+from sacschema.outputs.identify import SAC
+from sacschema.outputs.replacing import make_folder
+from sacschema.support.paths import FileSet
 
 
-def sync_files(files: Mapping[str, str | bytes], check: bool) -> list[str]:
+def sync_files(files: Mapping[str, str | bytes], check: bool, inputs: FileSet = NO_INPUTS) -> list[str]:
     """The paths whose content is not what it should be. Unless `check`, they are written."""
     stale = []
     for path, content in files.items():
@@ -18,6 +21,6 @@ def sync_files(files: Mapping[str, str | bytes], check: bool) -> list[str]:
         stale.append(path)
         if not check:
             make_folder(os.path.dirname(path))
-            with open_output(path) as output:
+            with open_output(path, SAC if path.endswith((".sac", ".alpha")) else "generated text", inputs) as output:
                 output.write(wanted)
     return stale

@@ -20,6 +20,7 @@ from sacschema.cybershake.kinds import (
     known_period_counts,
     parse_components,
 )
+from sacschema.cybershake.record import IDENTITY_FIELDS
 from sacschema.errors import FieldError, FormatError, Warn
 from sacschema.layout.model import ByteOrder, File
 from sacschema.layout.shapes import Shape, shape_of, size_of
@@ -161,7 +162,7 @@ def _report_oddities(index: Index, name: str, components: tuple[str, ...] | None
     suspect = HEADER.stored(header or b"", "det_max_freq") == SCHEMA.constant("intermediate_det_max_freq")
     if suspect and not components and index.file.kind == "seismogram" and len(frame.components) == len(FLAGS):
         warn(f"{name}: det_max_freq suggests an intermediate file, whose order is XYZ; if so, give components")
-    ids = HEADER.picker(["site_name", "source_id", "rupture_id", "rup_var_id"])[0].unpack_from
+    ids = HEADER.picker(list(IDENTITY_FIELDS))[0].unpack_from
     seen, repeated = set(), {}
     for _, _, header in index.places:
         site, *numbers = ids(header or b"")

@@ -10,7 +10,7 @@ from sacschema.cybershake.kinds import FLAGS, SCHEMA
 from sacschema.cybershake.measures import measures
 from sacschema.cybershake.record import Record
 from sacschema.errors import FieldError, ignore_warning
-from sacschema.support.figures import envelope, label
+from sacschema.outputs.figures import envelope, label
 
 _DIRECTIONS = {flag.name: flag.doc.split(",")[0].rstrip(".").lower() for flag in SCHEMA.enum("component_flag").values}
 

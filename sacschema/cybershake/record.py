@@ -15,6 +15,9 @@ from sacschema.layout.model import ByteOrder, File
 from sacschema.layout.shapes import names_used, shape_of
 from sacschema.sac.samples import as_samples
 
+IDENTITY_FIELDS = ("site_name", "source_id", "rupture_id", "rup_var_id")
+"""What no two records should share."""
+
 
 class Stored:
     """A record as its file holds it. `header` is None in a headerless file, where `given` stands in."""
@@ -188,8 +191,7 @@ def record_of(stored: Stored) -> Record:
 
 
 def identity(record: Record) -> tuple[Any, ...]:
-    """Site, source, rupture and variation: what no two records should share."""
-    return record.site_name, record.source_id, record.rupture_id, record.rup_var_id
+    return tuple(map(record._stored.get, IDENTITY_FIELDS))
 
 
 def duplicate_ids(identities: Iterable[tuple[Any, ...]]) -> list[int]:

@@ -1,16 +1,19 @@
 """Writing CyberShake files."""
 
+import os
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sacschema.cybershake.index import Hints
 from sacschema.cybershake.kinds import HEADER, LAYOUT, SCHEMA, comps_of, files_for_name, ids_text, is_intermediate
-from sacschema.cybershake.reading import read_chosen
-from sacschema.cybershake.record import Record, Stored, duplicate_ids, identity, record_of, stored_of
-from sacschema.errors import FieldError, Warn, issue_warning
+from sacschema.cybershake.reading import read_chosen, read_headers
+from sacschema.cybershake.record import IDENTITY_FIELDS, Record, Stored, duplicate_ids, identity, record_of, stored_of
+from sacschema.errors import FieldError, RefusedOutputError, SacError, Warn, ignore_warning, issue_warning
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.table_codec import Words
-from sacschema.support.atomic import open_output
+from sacschema.outputs.guard import open_output, refuse_input
+from sacschema.support.paths import FileSet
+from sacschema.support.recognise import CYBERSHAKE
 from sacschema.support.streams import PATH_TYPES, Source, name_of, one_or_many
 
 
@@ -23,13 +26,15 @@ def write(
     """
     listed: Any = [records] if isinstance(records, Record) else records
     misleads = None
-    with open_output(path) as stream:
+    with open_output(path, CYBERSHAKE, warn=warn) as stream:
         first = None
         for record in listed:
             if not isinstance(record, Record):
                 raise FieldError(f"{name_of(path)}: expected Records, not {type(record).__name__}")
             stored = stored_of(record)
-            first = first or stored
+            if first is None:
+                first = stored
+                _refuse_other_kind(path, stored)
             if (stored.file.name, stored.header is None) != (first.file.name, first.header is None):
                 kinds = (f"{'headerless ' * (each.header is None)}{each.file.name}" for each in (first, stored))
                 raise FieldError(f"{name_of(path)}: one file cannot hold both {' and '.join(kinds)} records")
@@ -47,6 +52,25 @@ def write(
             raise FieldError(f"{name_of(path)}: there are no records to write")
     if misleads:
         warn(f"{name_of(path)}: {misleads}")
+
+
+def _headers_there(path: Source, kind: str | None) -> list[dict[str, Any]]:
+    """Those of the file that is about to be replaced; none if it cannot be read as this kind."""
+    if not (isinstance(path, PATH_TYPES) and os.path.isfile(path)):
+        return []
+    try:
+        return read_headers(path, kind, warn=ignore_warning)
+    except SacError:
+        return []
+
+
+def _refuse_other_kind(path: Source, stored: Stored) -> None:
+    promised = [file.kind for file in files_for_name(name_of(path))]
+    if stored.file.kind not in promised and (there := _headers_there(path, None)):
+        raise RefusedOutputError(
+            f"{name_of(path)} holds {there[0]['kind']} records, and is not replaced with {stored.file.kind} "
+            "records; name another output"
+        )
 
 
 def _order_for(name: str, stored: Stored) -> tuple[str, ...]:
@@ -89,11 +113,13 @@ def extract(
 ) -> int:
     """Copy the records with the chosen ids into a new file, and return how many there were.
 
-    Nothing is written if an input is bad or an id is in none of them.
+    Nothing is written if an input is bad or an id is in none of them, nor over an input that has other ids.
     """
     wanted, found = set(variations), list[tuple[Any, ...]]()
 
     def choose(ids: list[int | None], name: str) -> list[int]:
+        if not wanted.issuperset(ids):
+            refuse_input(target, FileSet([name]))
         return [position for position, rup_var_id in enumerate(ids) if rup_var_id in wanted]
 
     def chosen() -> Iterator[Record]:
@@ -104,7 +130,10 @@ def extract(
         if missing := sorted(wanted - {key[-1] for key in found}):
             raise FieldError(f"{name_of(target)}: not written, as no input has rup_var_id {ids_text(missing)}")
 
+    there = _headers_there(target, kind)
     write(target, chosen(), warn=warn)
+    if lost := {tuple(row[name] for name in IDENTITY_FIELDS) for row in there} - set(found):
+        warn(f"{name_of(target)}: replaced a file that held {len(lost)} other record{'s' * (len(lost) > 1)}")
     if repeated := duplicate_ids(found):
         warn(f"{name_of(target)}: duplicate records of rup_var_id {ids_text(repeated)}")
     return len(found)

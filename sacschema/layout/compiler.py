@@ -80,20 +80,23 @@ class Layout:
         return known[name]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return (builtin_layout, (self._builtin_name,)) if self._builtin_name else (_compile, (self.schema,))
+        return (builtin_layout, (self._builtin_name,)) if self._builtin_name else (compile_schema, (self.schema,))
 
     def __repr__(self) -> str:
         return f"<Layout {self.schema.name} from {self.schema.source!r}>"
 
 
 @functools.lru_cache(maxsize=16)
-def _compile(schema: Schema) -> Layout:
+def compile_schema(schema: Schema) -> Layout:
     return Layout(schema)
+
+
+_compile = compile_schema  # The name in pickles of release 0.1.0.
 
 
 def load_layout(source: Source) -> Layout:
     """Validate and compile a YAML table file of your own."""
-    return _compile(load_schema(source))
+    return compile_schema(load_schema(source))
 
 
 @functools.cache

@@ -19,6 +19,7 @@ MAX_DEPTH = 20
 MAX_ALIASES = 1_000
 MAX_VALUES = 200_000
 
+_NOT_YAML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _NUMBER = re.compile(r"[-+]?(?:([0-9]{1,18})|(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?)")
 
@@ -27,6 +28,10 @@ def read_document(source: Source, shown_as: str | None = None) -> Row:
     with Input(source) as opened:
         name = shown_as or opened.name
         text = decode(read_raw_text(opened, MAX_SIZE), name)
+    if stray := _NOT_YAML.search(text):
+        line, code = len(re.findall("\r\n?|\n", text[: stray.start()])) + 1, ord(stray[0])
+        what = f"byte 0x{code & 0xFF:02x}" if code < 0x100 or 0xDC80 <= code <= 0xDCFF else f"character U+{code:04X}"
+        raise TableError(f"{name}, line {line}: not valid YAML: it holds the stray {what}")
     try:
         document = _assemble(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), name)
     except yaml.MarkedYAMLError as error:

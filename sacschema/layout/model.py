@@ -3,6 +3,7 @@
 from typing import Any, Literal, NamedTuple
 
 TABLE_FORMAT = 1
+TEXT_ENCODING = "latin-1"  # Every byte is a character, so reading never fails and is reversible.
 
 ByteOrder = Literal["little", "big"]
 ORDER_MARKS = {"little": "<", "big": ">"}
@@ -176,6 +177,7 @@ class Schema(NamedTuple):
     text_form: TextForm | None
     constants: tuple[Constant, ...]
     lookups: tuple[Lookup, ...]
+    text_encoding: str = TEXT_ENCODING
 
     @property
     def header(self) -> Table:

@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 
 from sacschema.errors import FieldError, did_you_mean
-from sacschema.layout.model import NUMBER_CODES, Enum, Field, Schema
+from sacschema.layout.model import NUMBER_CODES, TEXT_ENCODING, Enum, Field, Schema
 
-TEXT_ENCODING = "latin-1"  # Every byte is a character, so reading never fails and is reversible.
 Convert = Callable[[Any], Any]
 
 _NOT_NUMBERS = (bool, np.timedelta64)  # Both pass for integers.
@@ -44,9 +43,9 @@ def same_value(first: Any, second: Any) -> bool:
     return bool(first == second or (first != first and second != second))
 
 
-def clean_text(stored: bytes) -> str:
-    """Cut at the first NUL and trim."""
-    return stored.partition(b"\0")[0].strip().decode(TEXT_ENCODING)
+def clean_text(stored: bytes, encoding: str = TEXT_ENCODING) -> str:
+    """Cut at the first NUL and trim. Bytes that the encoding lacks become surrogates, which give them back."""
+    return stored.partition(b"\0")[0].strip().decode(encoding, "surrogateescape")
 
 
 @functools.cache
@@ -70,7 +69,7 @@ def make_decoder(field: Field, schema: Schema) -> Convert:
     if field.type == "text":
 
         def decode_text(stored: bytes) -> str | None:
-            text = clean_text(stored)
+            text = clean_text(stored, schema.text_encoding)
             return None if undefined and text.startswith(undefined) else text
 
         return decode_text
@@ -153,14 +152,19 @@ def _encode_enum(field: Field, schema: Schema, value: Any) -> int:
 def _encode_text(field: Field, schema: Schema, value: Any) -> bytes:
     if not isinstance(value, str):
         raise FieldError(f"{field.name} must be text, not {value!r:.60}")
+    text, encoding = (value if value.isascii() else unicodedata.normalize("NFC", value)), schema.text_encoding
     try:
-        stored = (value if value.isascii() else unicodedata.normalize("NFC", value)).rstrip(" ").encode(TEXT_ENCODING)
+        stored = text.rstrip(" ").encode(encoding, "strict" if encoding == TEXT_ENCODING else "surrogateescape")
     except UnicodeEncodeError as error:
-        raise FieldError(f"{field.name}: {error.object[error.start]!r} is not a Latin-1 character") from None
+        lacking = error.object[error.start]
+        raise FieldError(
+            f"{field.name}: {lacking!r} is not a {encoding.title()} character; choose another encoding, such as utf-8"
+        ) from None
     if b"\0" in stored:
         raise FieldError(f"{field.name}: text cannot hold a NUL, which would end it")
     if len(stored) > field.size:
-        raise FieldError(f"{field.name}: {value!r:.60} is too long: {len(stored)} characters, and {field.size} fit")
+        unit = "characters" if len(stored) == len(text.rstrip(" ")) else "bytes"
+        raise FieldError(f"{field.name}: {value!r:.60} is too long: {len(stored)} {unit}, and {field.size} fit")
     return stored.ljust(field.size, b" " if schema.text_padding == "blank" else b"\0")
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sacschema.layout import builtin_layout
-from sacschema.layout.values import TEXT_ENCODING
+from sacschema.layout.model import TEXT_ENCODING
 
 LAYOUT = builtin_layout("mseed")
 FACTS = {constant.name: constant.value for constant in LAYOUT.schema.constants}

@@ -7,28 +7,29 @@ from typing import Any, NamedTuple
 
 from sacschema.errors import FieldError, FormatError, Warn, issue_warning
 from sacschema.layout.values import to_float32
-from sacschema.mseed.text_rows import CODE_COUNT, EMPTY_LOCATION, as_header_text, code_rows, is_heading
+from sacschema.mseed.text_rows import CODE_COUNT, EMPTY_LOCATION, as_header_text, code_rows
 from sacschema.support.streams import Source, name_of
 from sacschema.support.tabular import AmbiguousNumberError, parse_number, split_row, uses_decimal_commas
 from sacschema.support.textfile import read_lines
 from sacschema.support.timestamps import nanoseconds, parse_time
 
-_COLUMNS = (
-    "stla",
-    "stlo",
-    "stel",
-    "stdp",
-    "cmpaz",
-    "cmpinc",
-    "kinst",
-    "scale",
-    None,
-    None,
-    None,
-    "start",
-    "end",
-)
-"""What follows the four codes. The scale's frequency and unit and the sample rate have no use in SAC."""
+_COLUMNS = {
+    "latitude": ("stla", "lat|latitude|stla"),
+    "longitude": ("stlo", "lon|long|lng|longitude|stlo"),
+    "elevation": ("stel", "ele|elev|elevation|alt|altitude|height|stel"),
+    "depth": ("stdp", "dep|depth|localdepth|stdp"),
+    "azimuth": ("cmpaz", "az|azi|azimuth|cmpaz"),
+    "inclination": ("cmpinc", "dip|inc|incl|inclination|sacdip|cmpinc"),
+    "instrument": ("kinst", "inst|instrument|sensor|sensordescription|kinst"),
+    "scale": ("scale", "scale|scalefactor|gain|sensitivity"),
+    "scale frequency": (None, "scalefreq|scalefrequency"),
+    "scale unit": (None, "scaleunits?|units?"),
+    "sample rate": (None, "samplerate|samplingrate|rate|sps"),
+    "start": ("start", "start|starttime|startdate|begin|ondate"),
+    "end": ("end", "end|endtime|enddate|offdate"),
+}
+"""What follows the four codes: its use in SAC, if any, and the names that a heading may give it."""
+_USES = [use for use, _ in _COLUMNS.values()]
 _DIP_OF_UP = -90.0
 
 
@@ -68,28 +69,29 @@ def parse_metadata(
     lines: Iterable[str], dips: bool = False, *, name: str = "metadata", warn: Warn = issue_warning
 ) -> list[Epoch]:
     """Lines with bars give a SEED dip, as do those under a heading that says so; with `dips`, all do."""
-    rows = list(code_rows(lines, name, _split, warn))
-    numbers = [cell for _, _, cells in rows for cell in cells[CODE_COUNT:]]
-    commas = uses_decimal_commas(numbers, all(_delimiter(line) == ";" for _, line, _ in rows))
-    epochs, under_dip = [], False
-    for place, line, cells in rows:
-        if is_heading(cells):
-            under_dip = not dips and _heading_says_dip(place, line, cells, warn)
+    rows = list(code_rows(lines, name, _split, {key: names for key, (_, names) in _COLUMNS.items()}, warn))
+    numbers = [cell for row in rows for cell in row.cells[CODE_COUNT:]]
+    commas = uses_decimal_commas(numbers, all(_delimiter(row.line) == ";" for row in rows))
+    epochs, heading = [], ""
+    for place, line, cells, is_heading in rows:
+        if is_heading:
+            heading = "" if dips else _angle_by_heading(place, line, cells, warn)
         else:
-            epochs.append(_epoch(place, cells, dips or under_dip or "|" in line, commas, warn))
+            is_dip = dips or heading == "dip" or ("|" in line and heading != "inclination")
+            epochs.append(_epoch(place, cells, is_dip, commas, warn))
     return epochs
 
 
-def _heading_says_dip(place: str, line: str, cells: list[str], warn: Warn) -> bool:
-    """As when a spreadsheet has saved FDSN text again with other separators."""
-    names = dict(zip(_COLUMNS, (cell.lower() for cell in cells[CODE_COUNT:]), strict=False))
-    if names.get("stla", "").startswith("lon"):
-        warn(f"{place}: the heading has longitude first, but columns are read by their place: latitude, longitude")
-    says_dip = names.get("cmpinc", "").startswith("dip") and _delimiter(line) != "|"
-    if says_dip and line.startswith("#") and _delimiter(line) == ",":  # To mseed2sac this is a comment.
+def _angle_by_heading(place: str, line: str, cells: list[str], warn: Warn) -> str:
+    """Either "dip" or "inclination" where the heading decides, as when a spreadsheet has saved FDSN text."""
+    name = dict(zip(_USES, cells[CODE_COUNT:], strict=False)).get("cmpinc", "").lower()
+    is_comment = line.startswith("#")
+    if not name.startswith("dip"):
+        return "inclination" if name.startswith(("inc", "cmpinc")) and not is_comment else ""
+    if is_comment and _delimiter(line) == ",":  # To mseed2sac this is a comment.
         warn(f"{place}: the heading says dip, but comma-separated values are read as inclination; -msi converts")
-        return False
-    return says_dip
+        return ""
+    return "" if _delimiter(line) == "|" else "dip"
 
 
 def read_metadata(source: Source, dips: bool = False, *, warn: Warn = issue_warning) -> list[Epoch]:
@@ -99,7 +101,7 @@ def read_metadata(source: Source, dips: bool = False, *, warn: Warn = issue_warn
 def _epoch(place: str, cells: list[str], is_dip: bool, decimal_comma: bool, warn: Warn) -> Epoch:
     network, station, location, channel = map(as_header_text, cells[:CODE_COUNT])
     values: dict[str, Any] = {}
-    for column, cell in zip(_COLUMNS, cells[CODE_COUNT:], strict=False):
+    for column, cell in zip(_USES, cells[CODE_COUNT:], strict=False):
         if column is None or not cell:
             continue
         try:

@@ -6,9 +6,9 @@ from datetime import datetime
 from typing import Any
 
 from sacschema.errors import FieldError, did_you_mean
-from sacschema.layout.values import TEXT_ENCODING
+from sacschema.layout.model import TEXT_ENCODING
 from sacschema.mseed.headers import Channel
-from sacschema.support.printable import file_name_part
+from sacschema.support.paths import file_name_part, plain_file_name
 from sacschema.support.timestamps import EPOCH
 
 DEFAULT_TEMPLATE = "{network}.{station}.{location}.{channel}.{quality}.{year}.{doy}.{hour}{minute}{second}.{extension}"
@@ -46,4 +46,4 @@ def check_template(template: str) -> None:
 def file_name(template: str | None, channel: Channel, start: datetime, alpha: bool) -> str:
     """Only the template's own slashes make folders, and no code can stand for a folder above."""
     parts = (template or DEFAULT_TEMPLATE).format_map(_values(channel, start, alpha)).replace(os.sep, "/").split("/")
-    return "/".join(part if part.strip(".") else "_" * max(len(part), 1) for part in parts)
+    return "/".join(map(plain_file_name, parts))

@@ -9,13 +9,14 @@ import numpy as np
 
 from sacschema.errors import FieldError, FormatError, Warn, issue_warning
 from sacschema.mseed.headers import Channel
-from sacschema.mseed.text_rows import CODE_COUNT, EMPTY_LOCATION, as_header_text, code_rows, is_heading
+from sacschema.mseed.text_rows import CODE_COUNT, EMPTY_LOCATION, as_header_text, code_rows
 from sacschema.support.streams import Source, name_of
 from sacschema.support.tabular import split_row
 from sacschema.support.textfile import read_lines
 from sacschema.support.timestamps import nanoseconds, parse_time
 
-_COLUMNS = 7
+_NAMES = {"quality": "q|qual|quality", "start": "start|starttime|begin", "end": "end|endtime"}
+_COLUMNS = CODE_COUNT + len(_NAMES)
 _ALL_TIME = np.iinfo(np.int64)
 
 
@@ -47,8 +48,8 @@ def _glob(pattern: str) -> str:
 def read_selections(source: Source, *, warn: Warn = issue_warning) -> list[Selection]:
     """Lines of `net sta loc chan [quality [start [end]]]`."""
     selections = []
-    for place, _, cells in code_rows(read_lines(source), name_of(source), _split, warn):
-        if is_heading(cells):
+    for place, _, cells, is_heading in code_rows(read_lines(source), name_of(source), _split, _NAMES, warn):
+        if is_heading:
             continue
         if any(cells[_COLUMNS:]):
             raise FormatError(

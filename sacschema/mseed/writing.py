@@ -2,12 +2,16 @@
 
 import time
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from sacschema.errors import SacError
 from sacschema.mseed.reporting import Reporter
+from sacschema.outputs.folder import OutputFolder, UniqueNames
+from sacschema.outputs.guard import open_output, refuse_emptying
+from sacschema.outputs.identify import ZIPPED_SAC
 from sacschema.sac.trace import Trace, stream_writer
-from sacschema.support.atomic import open_output
-from sacschema.support.outputs import OutputFolder, UniqueNames
+from sacschema.support import interrupts
+from sacschema.support.paths import FileSet
 from sacschema.support.streams import Path, Source, checked_path
 
 Named = Iterable[tuple[str, Trace]]
@@ -15,10 +19,13 @@ _TEXT_GROWTH = 4  # The alphanumeric form is less than this many times as large.
 
 
 def write_files(
-    named: Named, reporter: Reporter, folder: Path = "", overwrite: bool = False
+    named: Named, reporter: Reporter, folder: Path = "", overwrite: bool = False, *, inputs: Iterable[Any] = ()
 ) -> Iterator[tuple[str, int]]:
-    """Write each Trace, and yield its path and npts. A name that is taken gets -1, -2 and so on."""
-    output = OutputFolder(checked_path(folder), overwrite)
+    """Write each Trace, and yield its path and npts. A name that is taken gets -1, -2 and so on.
+
+    With `overwrite` an earlier SAC file is replaced instead, but never one of `inputs`.
+    """
+    output = OutputFolder(checked_path(folder), overwrite, FileSet(inputs), reporter.warn)
     for name, trace in named:
         try:
             path = output.add(name, stream_writer(trace))
@@ -27,14 +34,17 @@ def write_files(
         else:
             yield path, len(trace.data1)
         del trace  # Before the next one is allocated.
+        interrupts.release()
 
 
-def write_zip(named: Named, target: Source, compress: bool = True) -> Iterator[tuple[str, int]]:
-    """As `write_files`, into one archive, which appears only once it is whole."""
+def write_zip(
+    named: Named, target: Source, compress: bool = True, *, inputs: Iterable[Any] = ()
+) -> Iterator[tuple[str, int]]:
+    """As `write_files`, into one archive, which appears only once it is whole, and never empty over an earlier one."""
     import zipfile
 
     names = UniqueNames()
-    with open_output(target) as stream, zipfile.ZipFile(stream, "w") as archive:
+    with open_output(target, ZIPPED_SAC, FileSet(inputs)) as stream, zipfile.ZipFile(stream, "w") as archive:
         for name, trace in named:
             spellable = name.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace").replace("\\", "%")
             member = zipfile.ZipInfo(
@@ -47,3 +57,5 @@ def write_zip(named: Named, target: Source, compress: bool = True) -> Iterator[t
                 stream_writer(trace)(entry)
             yield member.filename, len(trace.data1)
             del trace
+        if not archive.filelist:
+            refuse_emptying(target)

@@ -1,11 +1,61 @@
-"""The x axis: where it ends, and every value along it."""
+"""The x axis: its step, where it ends, and every value along it."""
 
-from typing import Any
+import functools
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sacschema.errors import FieldError
+from sacschema.layout.values import to_float32
 from sacschema.sac.contents import Contents
+
+
+class Sampling(NamedTuple):
+    step: float
+    rate: float
+
+
+@functools.lru_cache(maxsize=1024)
+def simplest_sampling(delta: float) -> Sampling:
+    """The step or the rate of fewest digits that gives the float32 `delta`: 0.01 s, or 3 Hz."""
+    for digits in range(1, 10):
+        step, rate = (float(f"{value:.{digits}g}") for value in (delta, 1 / delta))
+        if to_float32(1 / rate) == delta and (to_float32(step) != delta or 1 / rate == step):
+            return Sampling(1 / rate, rate)
+        if to_float32(step) == delta:
+            return Sampling(step, 1 / step)
+    return Sampling(delta, 1 / delta)
+
+
+def sampling_of(delta: float, is_double: bool) -> Sampling:
+    """What a positive `delta` stands for. Over a day, the error of a float32 would add up to milliseconds."""
+    if is_double or math.isinf(delta) or delta != to_float32(delta):
+        return Sampling(delta, 1 / delta)
+    return simplest_sampling(delta)
+
+
+def sampling(contents: Contents) -> Sampling | None:
+    """None unless delta is positive."""
+    delta = contents.get("delta")
+    if delta is None or not delta > 0:
+        return None
+    return sampling_of(delta, contents.footer is not None and contents.has_doubles)
+
+
+def step_of(contents: Contents) -> float | None:
+    found = sampling(contents)
+    return found.step if found else contents.get("delta")
+
+
+def widen(contents: Contents) -> None:
+    """Give contents that lack true doubles the footer with which their samples keep their times."""
+    step, end, stored_end = step_of(contents), expected_end(contents), contents.get("e")
+    contents.footer = contents.footer or contents.format.widened(contents.header)
+    if step is not None and step > 0 and step != contents.get("delta"):
+        contents.put("delta", step)
+        if end is not None and to_float32(end) == stored_end:
+            contents.put("e", end)
 
 
 def expected_end(contents: Contents) -> float | None:
@@ -14,7 +64,7 @@ def expected_end(contents: Contents) -> float | None:
         if contents.data2 is None:
             return contents.get("e")  # type: ignore[no-any-return]
         return _extreme(np.fmax, contents)
-    begin, delta, npts = contents.get("b"), contents.get("delta"), contents.get("npts")
+    begin, delta, npts = contents.get("b"), step_of(contents), contents.get("npts")
     if begin is None or delta is None or npts is None:
         return None
     return float(begin + steps_to_end(contents, npts) * delta)
@@ -50,7 +100,7 @@ def update_limits(contents: Contents) -> None:
 def x_values(contents: Contents) -> np.ndarray[tuple[Any, ...], np.dtype[np.float64]]:
     if contents.kind == "uneven" and contents.data2 is not None:
         return contents.data2.astype(np.float64)
-    begin, delta = contents.get("b"), contents.get("delta")
+    begin, delta = contents.get("b"), step_of(contents)
     if begin is None or delta is None:
         raise FieldError(f"the x axis is unknown, as {'b' if begin is None else 'delta'} is undefined")
     values = np.arange(contents.get("npts"), dtype=np.float64)

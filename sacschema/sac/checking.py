@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from sacschema.errors import SacError, WrongSizeError, ignore_warning
+from sacschema.errors import SacError, Warn, WrongSizeError, ignore_warning
 from sacschema.sac import angles, geometry, times
 from sacschema.sac.axis import expected_end, uneven_begin
 from sacschema.sac.codec import read_contents
@@ -25,6 +25,8 @@ SEVERITIES: dict[str, Literal["error", "note"]] = {
     "grid-size": "error",
     "time-range": "error",
     "not-repaired": "error",
+    "end-undefined": "note",
+    "time-incomplete": "note",
     "begin-mismatch": "note",
     "end-mismatch": "note",
     "statistics-mismatch": "note",
@@ -75,10 +77,9 @@ def _footer(contents: Contents) -> Iterator[Fault]:
 
 def _required(contents: Contents) -> Iterator[Fault]:
     uneven = contents.kind == "uneven"
-    for field in contents.format.header.table.fields:
-        if field.required and contents.get(field.name) is None and not (uneven and field.name == "delta"):
-            end = expected_end(contents) if field.name == "e" else None
-            yield Fault("required-undefined", field.name, "undefined, but required", None if end is None else (end,))
+    for name in contents.format.required_fields:
+        if name != "e" and contents.get(name) is None and not (uneven and name == "delta"):
+            yield Fault("required-undefined", name, "undefined, but required")
     delta = contents.get("delta")
     if delta is not None and not uneven and not 0 < delta < math.inf:
         yield Fault("bad-delta", "delta", f"{value_text(delta)} is not a positive number")
@@ -89,7 +90,10 @@ def _required(contents: Contents) -> Iterator[Fault]:
 
 def _end(contents: Contents) -> Iterator[Fault]:
     stored, end = contents.get("e"), expected_end(contents)
-    if stored is None or end is None or not math.isfinite(end) or contents.kind == "grid" or not contents.get("npts"):
+    if stored is None:
+        yield Fault("end-undefined", "e", "undefined; readers work it out", None if end is None else (end,))
+        return
+    if end is None or not math.isfinite(end) or contents.kind == "grid" or not contents.get("npts"):
         return
     if not abs(stored - end) <= _ROUNDING * max(abs(end), abs(contents.get("b") or 0)):
         sound = contents.kind == "uneven" or contents.get("delta") > 0
@@ -127,19 +131,27 @@ def _distances(contents: Contents) -> Iterator[Fault]:
             yield Fault("distance-mismatch", name, f"{value_text(was)}, but the coordinates give {value_text(value)}")
 
 
+def _reference_time(contents: Contents) -> Iterator[Fault]:
+    values = {name: contents.get(name) for name in times.REFERENCE_FIELDS}
+    lacking = [name for name, value in values.items() if value is None]
+    in_range = True
+    for name, value in values.items():
+        low, high = contents.format.header.fields[name].range or (value, value)
+        if name == "nzjday":
+            high = times.last_day(contents) or high
+        if value is not None and not low <= value <= high:
+            in_range = False
+            yield Fault("time-range", name, f"{value} is outside {low} to {high}")
+    if in_range and 0 < len(lacking) < len(values):
+        message = f"the reference time lacks {', '.join(lacking)}, so the file has no start time"
+        yield Fault("time-incomplete", lacking[0], message)
+
+
 def _ranges(contents: Contents) -> Iterator[Fault]:
     for field in contents.format.header.table.fields:
-        value = contents.get(field.name) if field.wrap or field.range else None
-        if value is None:
-            continue
-        if field.wrap and not abs(value) <= (limit := angles.LIMITS[field.wrap]):
+        value = contents.get(field.name) if field.wrap else None
+        if field.wrap and value is not None and not abs(value) <= (limit := angles.LIMITS[field.wrap]):
             yield Fault("coordinate-range", field.name, f"{value_text(value)} is outside -{limit} to {limit}")
-        elif field.range and field.name in times.REFERENCE_FIELDS:
-            low, high = field.range
-            if field.name == "nzjday":
-                high = times.last_day(contents) or high
-            if not low <= value <= high:
-                yield Fault("time-range", field.name, f"{value} is outside {low} to {high}")
     if (depth := contents.get("evdp")) is not None and depth > _DEEPEST_EVENT_KM:
         yield Fault("depth-in-metres", "evdp", f"{value_text(depth)} is too deep for km; it is probably in metres")
 
@@ -164,13 +176,23 @@ def _samples(contents: Contents) -> Iterator[Fault]:
 
 
 _CHECKS: tuple[Callable[[Contents], Iterator[Fault]], ...] = (
-    _footer, _required, _begin, _end, _statistics, _distances, _ranges, _codes_and_text, _samples,
+    _footer, _required, _begin, _end, _statistics, _distances, _reference_time, _ranges, _codes_and_text, _samples,
 )  # fmt: skip
 _NEED_ALL_SAMPLES = (_footer, _begin, _end, _statistics)
 
 
 def faults(contents: Contents, whole: bool = True) -> list[Fault]:
     return [fault for check in _CHECKS if whole or check not in _NEED_ALL_SAMPLES for fault in check(contents)]
+
+
+def warn_of_errors(contents: Contents, name: str, warn: Warn) -> None:
+    """For contents that are about to be written: what `check` would reject in their header."""
+    found = [*_required(contents), *_reference_time(contents)]
+    errors = [f"{fault.field}: {fault.message}" for fault in found if SEVERITIES[fault.code] == "error"]
+    if contents.format.layout.byteorder_of(contents.header) != "little":
+        errors.append(f"nvhdr: {contents.get('nvhdr')} is no version; give version=6 or 7")
+    if errors:
+        warn(f"{name}: written, but check and other programs will reject it: {'; '.join(errors)}")
 
 
 def finding(fault: Fault, contents: Contents) -> Finding:

@@ -5,11 +5,12 @@ from typing import Any
 import construct
 
 from sacschema.errors import FieldError, FormatError, Warn, issue_warning
+from sacschema.layout.model import ByteOrder
 from sacschema.layout.table_codec import order_mark
+from sacschema.sac.axis import widen
 from sacschema.sac.binary import read_binary, write_binary
 from sacschema.sac.contents import Contents
 from sacschema.sac.format import DEFAULT_FORMAT, SacFormat
-from sacschema.support.atomic import open_output
 from sacschema.support.streams import Input, Source
 
 
@@ -19,9 +20,12 @@ def read_contents(
     strict: bool = True,
     samples: bool = True,
     warn: Warn = issue_warning,
+    byteorder: ByteOrder | None = None,
 ) -> Contents:
+    """`byteorder` is for a binary file whose version word does not show it."""
     with Input(source) as opened:
-        byteorder = format.layout.byteorder_of(opened.head)
+        if byteorder is None or not _is_binary(opened, format, byteorder):
+            byteorder = format.layout.byteorder_of(opened.head)
         if byteorder is None:
             return _read_other(opened, format, strict, warn)
         try:
@@ -31,6 +35,16 @@ def read_contents(
         except FormatError:
             _refuse_recognised(opened)  # Another format can hold a SAC version at that byte by chance.
             raise
+
+
+def _is_binary(opened: Input, format: SacFormat, byteorder: ByteOrder) -> bool:
+    from sacschema.sac.text_reader import looks_like_text
+
+    order_mark(byteorder)
+    detected = format.layout.byteorder_of(opened.head)
+    if detected not in (None, byteorder):
+        raise FormatError(f"{opened.name}: byteorder is given as {byteorder}, but nvhdr shows that it is {detected}")
+    return not looks_like_text(opened.head, format)
 
 
 def _refuse_recognised(opened: Input) -> None:
@@ -58,6 +72,8 @@ def _read_other(opened: Input, format: SacFormat, strict: bool, warn: Warn) -> C
             f"expected {probe.field.name} from {probe.range[0]} to {probe.range[1]} at byte "
             f"{probe.field.offset} in either byte order, found the bytes {found}; nor is it SAC text"
         )
+        if not found.strip("0 "):
+            cause += '; if its writer left the version out, read it with byteorder="little" or "big"'
     raise FormatError(f"{opened.name}: not a SAC file: {cause}")
 
 
@@ -66,18 +82,24 @@ def in_form(contents: Contents, version: int | None, byteorder: Any, alpha: bool
     result = contents.copy()
     if version is not None and version != contents.get("nvhdr"):
         check_version(contents.format, version)
-        result.put("nvhdr", version)
+        set_version(result, version)
     if byteorder is not None:
         order_mark(byteorder)
         result.byteorder = byteorder
     if alpha is not None:
         result.alpha = bool(alpha)
-    if result.has_doubles:
-        result.footer = result.footer or result.format.widened(result.header)
-    else:
+    if not result.has_doubles:
         result.reconcile()
         result.footer = None
+    elif result.footer is None:
+        widen(result)
     return result
+
+
+def set_version(contents: Contents, version: int) -> None:
+    if version in contents.format.footer_versions and not contents.has_doubles:
+        widen(contents)
+    contents.put("nvhdr", version)
 
 
 def check_version(format: SacFormat, version: Any) -> None:
@@ -100,8 +122,10 @@ def write_stream(contents: Contents, stream: Any) -> None:
         write_binary(contents, stream)
 
 
-def write_contents(contents: Contents, target: Source, sync: bool = True) -> None:
-    """`sync` waits for the disk before a file is replaced. Text always does, as its size is not known ahead."""
-    size = None if sync or contents.alpha else contents.footer_offset + len(contents.footer or b"")
-    with open_output(target, size) as stream:
+def write_contents(contents: Contents, target: Source, warn: Warn, sync: bool | None = None) -> None:
+    from sacschema.outputs.guard import open_output
+    from sacschema.outputs.identify import SAC
+
+    size = None if contents.alpha else contents.footer_offset + len(contents.footer or b"")
+    with open_output(target, SAC, warn=warn, sync=sync, size=size) as stream:
         write_stream(contents, stream)

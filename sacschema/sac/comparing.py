@@ -64,7 +64,7 @@ def equal_within_tolerance(first: ArrayLike, second: ArrayLike, tolerance: float
 
 def field_differences(first: Contents, second: Contents, tolerance: float = TOLERANCE) -> list[FieldDifference]:
     """Doubles count only where both sides keep them. The version is a matter of form."""
-    doubles = first.has_doubles and second.has_doubles
+    doubles = all(each.has_doubles and each.footer for each in (first, second))
     found = []
     for name in first.format.getters:
         if name == "nvhdr" or name not in second.format.getters:

@@ -1,16 +1,26 @@
 """Writing a file again in another version, byte order or form."""
 
 import io
+import math
+import os
+from contextlib import nullcontext
 
 import numpy as np
 
-from sacschema.errors import Warn, ignore_warning, issue_warning
+from sacschema.errors import SacError, Warn, ignore_warning, issue_warning
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.values import same_value
+from sacschema.outputs.guard import check_output, open_output
+from sacschema.outputs.identify import SAC
 from sacschema.sac.codec import in_form, read_contents, write_contents, write_stream
 from sacschema.sac.contents import Contents
-from sacschema.support.atomic import open_output
-from sacschema.support.streams import Source, name_of, write_all
+from sacschema.sac.editing import editing
+from sacschema.sac.times import moved_times, reference_time
+from sacschema.support.paths import same_file
+from sacschema.support.streams import PATH_TYPES, Source, name_of, write_all
+
+_CODES = ("knetwk", "kstnm", "khole", "kcmpnm")
+_TEXT_ROUNDING = 1e-6
 
 
 def convert(
@@ -20,29 +30,81 @@ def convert(
     byteorder: ByteOrder | None = None,
     alpha: bool | None = None,
     *,
+    dry_run: bool = False,
     warn: Warn = issue_warning,
 ) -> None:
     """Change the form and nothing else; None keeps it, and a byte order implies binary.
 
-    `target` may be `source`. Warns where the new form holds less precision.
+    `target` may be `source`. Before anything is written, it warns if the new form holds less precision or if
+    `target` holds another trace. `dry_run` stops there.
     """
-    old = read_contents(source, warn=warn)
-    new = in_form(old, version, byteorder, False if byteorder and alpha is None else alpha)
-    if source == target and _form(old) == _form(new):
-        return
-    if new.alpha:
+    convert_file(source, target, warn, version, byteorder, alpha, dry_run)
+
+
+def convert_file(
+    source: Source,
+    target: Source,
+    warn: Warn,
+    version: int | None,
+    byteorder: ByteOrder | None,
+    alpha: bool | None,
+    dry_run: bool,
+) -> bool:
+    """False if the file is its own target and has that form already."""
+    in_place = source == target or same_file(source, target)
+    with editing(target, dry_run) if in_place and isinstance(target, PATH_TYPES) else nullcontext():
+        old = read_contents(source, warn=warn)
+        new = in_form(old, version, byteorder, False if byteorder and alpha is None else alpha)
+        if in_place and _form(old) == _form(new):
+            return False
         text = io.BytesIO()
-        write_stream(new, text)
-        with open_output(target) as stream:
-            write_all(stream, text.getbuffer())
-        text.seek(0)
-        new = read_contents(text, warn=ignore_warning)
-    else:
-        write_contents(new, target)
+        if new.alpha:
+            write_stream(new, text)
+            text.seek(0)
+        if isinstance(target, PATH_TYPES):
+            _, there = check_output(target, SAC, warn=ignore_warning if in_place else warn)
+            if there and not in_place and _holds_another_trace(name_of(target), old):
+                verb = "would replace" if dry_run else "replaces"
+                warn(f"{name_of(source)}: the output {verb} {name_of(target)}, which held a different trace")
+        stored = read_contents(text, warn=ignore_warning) if new.alpha else new
+        _warn_of_losses(old, stored, name_of(source), warn)
+        if dry_run:
+            return True
+        if new.alpha:
+            with open_output(target, SAC, warn=ignore_warning) as stream:
+                write_all(stream, text.getbuffer())
+        else:
+            write_contents(new, target, ignore_warning)
+    return True
+
+
+def _warn_of_losses(old: Contents, new: Contents, name: str, warn: Warn) -> None:
     can_lose = new.alpha or (old.has_doubles and not new.has_doubles)
     if can_lose and (lost := _losses(old, new)):
         form = f"version {new.get('nvhdr')}{' text' * new.alpha}"
-        warn(f"{name_of(source)}: {form} loses precision in {', '.join(lost)}")
+        warn(f"{name}: {form} loses precision in {', '.join(lost)}")
+    if moved := moved_times(old, new):
+        warn(f"{name}: {moved}")
+
+
+def _holds_another_trace(path: str, ours: Contents) -> bool:
+    """Whether the file is more than an earlier conversion of the same record."""
+    if not os.path.isfile(path):
+        return False
+    try:
+        theirs = read_contents(path, strict=False, warn=ignore_warning)
+    except SacError:
+        return False
+    if any(ours.get(name) != theirs.get(name) for name in (*_CODES, "npts")):
+        return True
+    if reference_time(ours) != reference_time(theirs):
+        return True
+    for name in ("b", "delta"):
+        if not math.isclose(ours.get(name) or 0, theirs.get(name) or 0, rel_tol=_TEXT_ROUNDING):
+            return True
+    assert ours.data1 is not None and theirs.data1 is not None
+    with np.errstate(all="ignore"):
+        return not np.allclose(ours.data1, theirs.data1, rtol=_TEXT_ROUNDING, atol=0, equal_nan=True)
 
 
 def _form(contents: Contents) -> tuple[object, ...]:
@@ -51,7 +113,9 @@ def _form(contents: Contents) -> tuple[object, ...]:
 
 def _losses(old: Contents, new: Contents) -> list[str]:
     floats = [field.name for field in old.format.header.table.fields if field.is_float]
-    lost = [name for name in floats if not same_value(old.get(name), new.get(name))]
+    # A double that stands for the same float32 as before, as the step of a new footer does, has lost nothing.
+    gained = new.format.footer.fields if new.footer and not old.footer else {}
+    lost = [name for name in floats if name not in gained and not same_value(old.get(name), new.get(name))]
     for name, before, after in (("data1", old.data1, new.data1), ("data2", old.data2, new.data2)):
         if before is not None and after is not None and not np.array_equal(before, after, equal_nan=True):
             lost.append(name)

@@ -1,21 +1,26 @@
 """Changing header fields in place."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
-from sacschema.errors import FieldError, ProtectedFileError, Warn, file_error, issue_warning
+from sacschema.errors import FieldError, ProtectedFileError, Warn, file_error, ignore_warning, issue_warning
 from sacschema.layout import Layout
 from sacschema.layout.table_codec import TableCodec
 from sacschema.layout.values import same_value, to_float32
 from sacschema.sac.binary import fitting_plan
 from sacschema.sac.codec import read_contents
 from sacschema.sac.contents import Contents
-from sacschema.sac.format import DEFAULT_FORMAT, SacFormat, format_of
-from sacschema.sac.rules import DERIVED, assign, resolve
+from sacschema.sac.format import SacFormat, format_of
+from sacschema.sac.rules import DERIVED, HAVE_RULES, assign, resolve_values
 from sacschema.sac.text_editing import rewrite_text_header
+from sacschema.sac.times import moved_times
+from sacschema.support.interrupts import uninterrupted
+from sacschema.support.locking import locked
 from sacschema.support.streams import PATH_TYPES, Path, name_of, write_all
 
+_MOST_ROUNDS = 3
 LAYOUT_FIELDS = ("npts", "nvhdr")
 
 
@@ -30,45 +35,71 @@ def refuse_if_protected(contents: Contents, name: str, force: bool) -> None:
         raise ProtectedFileError(f"{name}: lovrok is false, which forbids changing the file; force overrides it")
 
 
-def read_for_editing(path: Path, format: SacFormat = DEFAULT_FORMAT, warn: Warn = issue_warning) -> Contents:
+@contextmanager
+def editing(path: Path, dry_run: bool) -> Iterator[None]:
+    """Surrounds the reading and the writing of a file that is changed in place."""
     if not isinstance(path, PATH_TYPES):
         raise FieldError(f"editing in place needs a path, not {type(path).__name__}")
-    return read_contents(path, format, samples=False, warn=warn)
+    with nullcontext() if dry_run else locked(path):
+        yield
 
 
-def _is_already(contents: Contents, name: str, value: Any) -> bool:
-    """An assignment that changes nothing must not set off the rules."""
-    format, current = contents.format, contents.get(name)
-    if contents.footer and any(found[0] == name for found in format.disagreements(contents.header, contents.footer)):
+def _needs_no_assignment(contents: Contents, name: str, value: Any) -> bool:
+    """A value that is there already and has no rules. Assigning it would drop junk after a NUL, or be refused."""
+    format = contents.format
+    if name not in format.getters or name in HAVE_RULES or name in DERIVED or format.header.fields[name].relative:
         return False
-    if isinstance(value, float) and not (contents.footer and name in format.footer.fields):
+    if name in format.footer.fields:
+        return False
+    if isinstance(value, float):
         value = to_float32(value)
-    return isinstance(value, int | float | str | None) and same_value(current, value)
+    return isinstance(value, int | float | str | None) and same_value(contents.get(name), value)
 
 
-def _edited(old: Contents, path: Path, fields: Mapping[str, Any]) -> Contents:
-    values = {resolve(old, name): value for name, value in fields.items()}
-    moves_reference = "reftime" in values
-    values = {
-        name: value
-        for name, value in values.items()
-        if name not in old.format.getters
-        or name in DERIVED
-        or (moves_reference and old.format.header.fields[name].relative)
-        or not _is_already(old, name, value)
-    }
+def _assigned(old: Contents, fields: Mapping[str, Any], warn: Warn) -> Contents:
+    """The header as the file would hold it after one assignment."""
+    values = {name: value for name, value in fields.items() if not _needs_no_assignment(old, name, value)}
     if refused := values.keys() & {*LAYOUT_FIELDS, "data1", "data2"}:
         raise FieldError(f"{min(refused)} would change the file's layout; use convert, or read and write")
-    new = old.copy()
-    new.data1 = new.data2 = None
-    assign(new, values)
-    if values.keys() & set(old.format.deciding_fields):
+    exact = old.copy()
+    exact.data1 = exact.data2 = None
+    assign(exact, values, warn)
+    if old.footer is not None:
+        return exact
+    stored = exact.copy()
+    stored.footer = None
+    if moved := moved_times(exact, stored):
+        warn(moved)
+    return stored
+
+
+def edited(old: Contents, fields: Mapping[str, Any], warn: Warn = ignore_warning) -> Contents:
+    """The header after an edit, such that the same edit would not change it again.
+
+    Users and clusters repeat edits. One that only settles its rounding is repeated here, and any other is refused.
+    """
+    values = resolve_values(old, fields)
+    new = _assigned(old, values, warn)
+    if len(values) < 2:
+        return new
+    for _ in range(_MOST_ROUNDS):
+        try:
+            again = _assigned(new, values, ignore_warning)
+        except FieldError:  # A repeat would be refused, and so change nothing.
+            return new
+        if (again.header, again.footer) == (new.header, new.footer):
+            return new
+        new = again
+    raise FieldError(
+        f"setting {' and '.join(values)} together would change the file again at each run; set them one after the other"
+    )
+
+
+def _refuse_other_blocks(path: Path, old: Contents, new: Contents) -> None:
+    if any(old.get(name) != new.get(name) for name in old.format.deciding_fields):
         blocks, needed = _blocks_on_disk(old, path), old.format.block_case(new.header).value
         if needed != blocks:
             raise FieldError(f"this would change the file's layout: it has {blocks} data block(s), not {needed}")
-    if old.footer is None:
-        new.footer = None
-    return new
 
 
 def _blocks_on_disk(contents: Contents, path: Path) -> int:
@@ -87,22 +118,42 @@ def _changes(old: Contents, new: Contents) -> list[Change]:
     if (old.header, old.footer) == (new.header, new.footer):
         return []
     changed = [name for name in old.format.getters if words(old, name) != words(new, name)]
-    return [Change(name, old.get(name), new.get(name)) for name in changed]
+    return [Change(name, _replaced_value(old, new, name), new.get(name)) for name in changed]
 
 
-def apply_edit(path: Path, old: Contents, fields: Mapping[str, Any], force: bool, dry_run: bool) -> list[Change]:
-    """Edit the file whose header, from `read_for_editing`, is `old`."""
+def _replaced_value(old: Contents, new: Contents, name: str) -> Any:
+    """Where header and footer disagreed, the one that differs from the new value."""
+    value, format = old.get(name), old.format
+    if old.footer and name in format.footer.fields and same_value(value, new.get(name)):
+        double = format.footer.readers[name](old.footer)
+        return format.header.readers[name](old.header) if same_value(double, value) else double
+    return value
+
+
+def checked_edit(path: Path, old: Contents, fields: Mapping[str, Any], warn: Warn) -> Contents:
+    """As `edited`, for the file whose header is `old`. Messages name it."""
     try:
-        new = _edited(old, path, fields)
+        new = edited(old, fields, lambda message: warn(f"{name_of(path)}: {message}"))
+        _refuse_other_blocks(path, old, new)
     except FieldError as error:
         raise type(error)(f"{name_of(path)}: {error}") from None
-    changes = _changes(old, new)
-    if changes:
-        refuse_if_protected(old, name_of(path), force)
-        if not dry_run and old.alpha:
-            rewrite_text_header(path, new)
-        elif not dry_run:
-            _patch(path, old, new)
+    return new
+
+
+def edit_file(
+    path: Path, warn: Warn, fields: Mapping[str, Any], format: SacFormat, force: bool, dry_run: bool
+) -> list[Change]:
+    with editing(path, dry_run):
+        old = read_contents(path, format, samples=False, warn=warn)
+        new = checked_edit(path, old, fields, warn)
+        changes = _changes(old, new)
+        if changes:
+            refuse_if_protected(old, name_of(path), force)
+        if changes and not dry_run:
+            if old.alpha:
+                rewrite_text_header(path, new)
+            else:
+                _patch(path, old, new)
     return changes
 
 
@@ -115,8 +166,8 @@ def _patch(path: Path, old: Contents, new: Contents) -> None:
             write_all(stream, after[differing[0] : differing[-1] + 1])
 
     try:
-        with open(path, "r+b", buffering=0) as stream:
-            if old.footer and new.footer:  # First, as it wins: an interrupted edit then reads as the new value.
+        with open(path, "r+b", buffering=0) as stream, uninterrupted():
+            if old.footer and new.footer:  # First, as it wins: an edit that is killed then reads as the new value.
                 footer = old.format.footer
                 write_changed(footer, stream.seek(0, os.SEEK_END) - footer.size, old.footer, new.footer)
             write_changed(old.format.header, 0, old.header, new.header)
@@ -125,11 +176,20 @@ def _patch(path: Path, old: Contents, new: Contents) -> None:
 
 
 def edit(
-    path: Path, /, *, force: bool = False, dry_run: bool = False, layout: Layout | None = None, **fields: Any
+    path: Path,
+    /,
+    *,
+    force: bool = False,
+    dry_run: bool = False,
+    layout: Layout | None = None,
+    encoding: str | None = None,
+    **fields: Any,
 ) -> list[Change]:
     """Set header fields in place, under Trace's rules, and return what changed.
 
     Everything is validated before anything is written, and the samples are not touched. `force`
-    overrides lovrok = false.
+    overrides lovrok = false. `encoding` is that of the header's text.
     """
-    return apply_edit(path, read_for_editing(path, format_of(layout)), fields, force, dry_run)
+    if encoding is not None and "encoding" in format_of(layout).getters:  # A user's table may have such a field.
+        fields, encoding = fields | {"encoding": encoding}, None
+    return edit_file(path, issue_warning, fields, format_of(layout, encoding), force, dry_run)

@@ -42,6 +42,19 @@ def shown_value(value: Any) -> str:
     return value_text(value, isinstance(value, float) and value != to_float32(value))
 
 
+def shown_pair(first: Any, second: Any) -> tuple[str, str]:
+    """Two values that differ, with enough digits to show it."""
+    shown = shown_value(first), shown_value(second)
+    if shown[0] == shown[1] and isinstance(first, float) and isinstance(second, float):
+        return repr(first), repr(second)
+    return shown
+
+
+def change_text(name: str, old: Any, new: Any) -> str:
+    before, after = shown_pair(old, new)
+    return f"{name}: {before} -> {after}" if before != after else f"{name}: {after} is stored in other bytes"
+
+
 def holds_double(contents: Contents, name: str) -> bool:
     return contents.footer is not None and name in contents.format.footer.fields
 

@@ -1,5 +1,6 @@
 """A compiled layout put to work as SAC: what its tables imply for sizes and for the footer."""
 
+import codecs
 import functools
 import operator
 import struct
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 
 from sacschema.errors import FieldError, TableError
 from sacschema.layout import Layout, builtin_layout
+from sacschema.layout.compiler import compile_schema
 from sacschema.layout.model import ORDER_MARKS, Case, Field
 from sacschema.layout.shapes import Shape, file_size, holds, matching_case, names_used, shape_of
 from sacschema.layout.values import same_value, to_float32
@@ -52,6 +54,7 @@ class SacFormat:
         self.header, self.footer = layout.codecs["header"], layout.codecs["footer"]
         self.structs = {order: layout.file_struct("sac", order) for order in ORDER_MARKS}
         self.getters = {name: self._getter(field) for name, field in self.header.fields.items()}
+        self.required_fields = [field.name for field in self.header.table.fields if field.required]
         self.block_rule = self.schema.rule("blocks")
         self._file = next(file for file in self.schema.files if file.name == "sac")
         self.footer_versions = dict(self._file.parts[-1].when)["nvhdr"]
@@ -159,12 +162,30 @@ def _user_format(layout: Layout) -> SacFormat:
     return SacFormat(layout)
 
 
-def format_of(layout: Layout | None) -> SacFormat:
+def format_of(layout: Layout | None, encoding: str | None = None) -> SacFormat:
+    """The format of a user's table or of the built-in one, with its text in `encoding`."""
     if layout is None or layout is DEFAULT_FORMAT.layout:
-        return DEFAULT_FORMAT
-    if not isinstance(layout, Layout):
+        format = DEFAULT_FORMAT
+    elif isinstance(layout, Layout):
+        format = _user_format(layout)
+    else:
         raise FieldError(f"layout must be the result of load_layout(), not {layout!r:.60}")
-    return _user_format(layout)
+    return format if encoding is None else _with_encoding(format, encoding)
+
+
+@functools.lru_cache(maxsize=16)
+def _with_encoding(format: SacFormat, encoding: str) -> SacFormat:
+    printable = bytes(range(32, 127)).replace(b"\\", b"").replace(b"~", b"")
+    try:
+        fits = printable.decode("ascii").encode(encoding) == printable
+        name = codecs.lookup(encoding).name
+    except (LookupError, TypeError, ValueError):
+        raise FieldError(f"{encoding!r:.60} is not a text encoding; try utf-8, cp1251 or shift_jis") from None
+    if not fits:
+        raise FieldError(f"SAC's text needs an encoding that extends ASCII, which {encoding} does not")
+    if name == codecs.lookup(format.schema.text_encoding).name:
+        return format
+    return _user_format(compile_schema(format.schema._replace(text_encoding=name)))
 
 
 DEFAULT_FORMAT = SacFormat(builtin_layout("sac"))

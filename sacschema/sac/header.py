@@ -11,6 +11,7 @@ from sacschema.layout.model import ByteOrder
 from sacschema.layout.values import shortest
 from sacschema.sac import times
 from sacschema.sac.attributes import ReadableFields
+from sacschema.sac.axis import sampling
 from sacschema.sac.codec import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.format import format_of
@@ -39,9 +40,9 @@ class Header(ReadableFields):
 
     @property
     def frequency(self) -> float | None:
-        """Samples per second."""
-        delta = self.delta
-        return 1 / delta if delta is not None and delta > 0 else None
+        """Samples per second. For a single-precision delta, the simplest rate that it can stand for."""
+        found = sampling(self._contents)
+        return found.rate if found else None
 
     @property
     def date(self) -> str | None:
@@ -125,6 +126,13 @@ def contents_of(header: Header) -> Contents:
     return header._contents
 
 
-def read_header(source: Source, strict: bool = True, *, layout: Layout | None = None) -> Header:
-    """Read header and footer, and pass over the samples. Arguments as for `read`."""
-    return Header(source, strict=strict, layout=layout)
+def read_header(
+    source: Source,
+    strict: bool = True,
+    *,
+    layout: Layout | None = None,
+    encoding: str | None = None,
+    byteorder: ByteOrder | None = None,
+) -> Header:
+    """Read header and footer, and skip the samples. Arguments as for `read`."""
+    return Header._holding(read_contents(source, format_of(layout, encoding), strict, False, byteorder=byteorder))

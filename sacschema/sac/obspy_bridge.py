@@ -7,9 +7,9 @@ import numpy as np
 
 from sacschema.errors import FieldError
 from sacschema.layout.model import Field
-from sacschema.layout.values import same_value, shortest, to_float32
+from sacschema.layout.values import same_value, to_float32
 from sacschema.sac import geometry, times
-from sacschema.sac.axis import update_end
+from sacschema.sac.axis import sampling, update_end
 from sacschema.sac.codec import check_version
 from sacschema.sac.contents import Contents
 from sacschema.sac.format import DEFAULT_FORMAT
@@ -27,19 +27,22 @@ def _obspy_name(field: Field) -> str:
 
 def to_obspy(contents: Contents) -> Any:
     obspy = require("obspy", "obspy")
-    delta, begin = contents.get("delta"), contents.get("b") or 0.0
+    found, delta, begin = sampling(contents), contents.get("delta"), contents.get("b") or 0.0
     if contents.kind != "even" or contents.data2 is not None:
         raise FieldError(f"ObsPy holds evenly sampled series only, and this trace is {contents.kind}")
-    if delta is None or not 0 < delta < math.inf or not math.isfinite(begin):
+    if found is None or math.isinf(delta) or not math.isfinite(begin):
         raise FieldError(f"ObsPy needs a positive delta and a finite b, not {delta} and {begin}")
     sac = {}
     for field in contents.format.header.table.fields:
         if (value := contents.get(field.name)) is not None:
             sac[_obspy_name(field)] = int(value) if isinstance(value, int) else value
-    if not contents.has_doubles and delta == to_float32(delta):
-        delta = shortest(delta)  # The same float32, but one that merges with data from other formats.
     stats = {key: contents.get(name) or "" for key, name in _CODES.items()}
-    stats |= {"delta": delta, "npts": contents.get("npts"), "calib": contents.get("scale") or 1.0, "sac": sac}
+    stats |= {
+        "sampling_rate": found.rate,
+        "npts": contents.get("npts"),
+        "calib": contents.get("scale") or 1.0,
+        "sac": sac,
+    }
     stats["starttime"] = obspy.UTCDateTime(times.reference_time(contents) or EPOCH) + begin
     return obspy.Trace(np.empty(0, np.float32) if contents.data1 is None else contents.data1.copy(), stats)
 

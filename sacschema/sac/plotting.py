@@ -7,26 +7,37 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sacschema.errors import FieldError
+from sacschema.outputs.figures import envelope, figure_for, label
 from sacschema.sac import geometry, times
+from sacschema.sac.axis import step_of
 from sacschema.sac.contents import Contents
 from sacschema.sac.trace import trace_of
-from sacschema.support.figures import envelope, figure_for, label
 from sacschema.support.streams import Source
 from sacschema.support.timestamps import iso_time
 
 INK, PICK = "#1f3552", "#c0392b"
 WIDTH, PANEL_HEIGHT = 10.0, 2.6
+_LARGEST_DRAWN = 1e100
 
 
 def codes_of(contents: Contents) -> str:
     return ".".join(contents.get(name) or "" for name in ("knetwk", "kstnm", "khole", "kcmpnm")).strip(".")
 
 
+def require_drawable(contents: Contents) -> None:
+    """Raise for a header that matplotlib would fail on, before anything is drawn."""
+    for name in ("b", "delta", "o"):
+        if (value := contents.get(name)) is not None and abs(value) > _LARGEST_DRAWN:
+            raise FieldError(f"{name} is {value:g}, which is too large to draw")
+    if contents.kind == "grid":
+        trace_of(contents).grid()
+
+
 def _curve(contents: Contents, values: Any) -> tuple[Any, Any]:
     keep = envelope(values)
     if contents.kind == "uneven" and contents.data2 is not None:
         return contents.data2[keep], values[keep]
-    return (contents.get("b") or 0.0) + keep * (contents.get("delta") or 1.0), values[keep]
+    return (contents.get("b") or 0.0) + keep * (step_of(contents) or 1.0), values[keep]
 
 
 def _picks(contents: Contents) -> list[tuple[str, float]]:
@@ -99,6 +110,7 @@ def _draw_grid(axes: Any, contents: Contents) -> None:
 
 
 def plot_contents(contents: Contents, target: Source | None, axes: Any) -> Any:
+    require_drawable(contents)
     if axes is not None:
         if target is not None:
             raise FieldError("give a target or axes, not both")
@@ -123,6 +135,7 @@ class SectionLine(NamedTuple):
 def section_line(contents: Contents) -> SectionLine:
     if contents.kind not in ("even", "uneven"):
         raise FieldError("only time series fit in a record section")
+    require_drawable(contents)
     distance = contents.get("dist")
     if distance is None and (solution := geometry.solve(contents)):
         distance = solution.dist

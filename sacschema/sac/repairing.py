@@ -4,26 +4,52 @@ from contextlib import suppress
 from typing import Literal
 
 from sacschema.errors import FieldError, ignore_warning
-from sacschema.sac.checking import Finding, faults, finding
+from sacschema.outputs.guard import check_output
+from sacschema.outputs.identify import SAC
+from sacschema.sac.axis import widen
+from sacschema.sac.checking import Fault, Finding, faults, finding
 from sacschema.sac.codec import in_form, read_contents, write_contents
-from sacschema.sac.editing import refuse_if_protected
+from sacschema.sac.contents import Contents
+from sacschema.sac.editing import editing, refuse_if_protected
 from sacschema.sac.text_editing import rewrite_text_header
 from sacschema.support.streams import Path, name_of
 
 Side = Literal["header", "footer"]
 
 
-def repair(path: Path, prefer: Side | None = None, force: bool = False) -> list[Finding]:
-    """Repair a file atomically and return the findings that were mended.
+def repair(path: Path, prefer: Side | None = None, force: bool = False, *, dry_run: bool = False) -> list[Finding]:
+    """Repair a file atomically and return the findings that were fixed.
 
-    A stale footer is mended only if `prefer` says which side is right. `force` overrides lovrok.
+    A stale footer is fixed only if `prefer` says which side is right. `force` overrides lovrok.
     """
+    return repair_file(path, prefer, force, dry_run)[0]
+
+
+def repair_file(path: Path, prefer: Side | None, force: bool, dry_run: bool) -> tuple[list[Finding], list[Finding]]:
+    """The findings that were fixed, and those that remain."""
     if prefer not in (None, "header", "footer"):
         raise FieldError(f"prefer must be 'header' or 'footer', not {prefer!r}")
-    contents = read_contents(path, warn=ignore_warning)
+    with editing(path, dry_run):
+        contents = read_contents(path, warn=ignore_warning)
+        fixed = _fix(contents, prefer)
+        if fixed:
+            refuse_if_protected(contents, name_of(path), force)
+            contents = in_form(contents, None, None, None)
+            if dry_run:
+                check_output(path, SAC, warn=ignore_warning)
+            elif contents.alpha:
+                rewrite_text_header(path, contents)
+            else:
+                write_contents(contents, path, ignore_warning)
+    return [finding(fault, contents) for fault in fixed], [finding(fault, contents) for fault in faults(contents)]
+
+
+def _fix(contents: Contents, prefer: Side | None) -> list[Fault]:
     found = faults(contents)
     stale = [fault for fault in found if fault.code == "stale-footer"]
     mended = [fault for fault in found if fault.code == "missing-footer"]
+    if mended:
+        widen(contents)
     if stale and prefer:
         contents.reconcile(prefer_footer=prefer == "footer")
         mended, stale, found = stale, [], faults(contents)
@@ -33,11 +59,4 @@ def repair(path: Path, prefer: Side | None = None, force: bool = False) -> list[
             with suppress(FieldError):  # An end past the largest float stays a finding.
                 contents.put(fault.field, *fault.fix)
                 mended.append(fault)
-    if mended:
-        refuse_if_protected(contents, name_of(path), force)
-        ready = in_form(contents, None, None, None)
-        if contents.alpha:
-            rewrite_text_header(path, ready)
-        else:
-            write_contents(ready, path)
-    return [finding(fault, contents) for fault in mended]
+    return mended

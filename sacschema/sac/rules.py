@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from sacschema.errors import FieldError
+from sacschema.errors import FieldError, Warn, issue_warning
 from sacschema.layout.model import Field
+from sacschema.layout.values import to_float32
 from sacschema.sac import angles, geometry, times
-from sacschema.sac.axis import update_end, update_limits
+from sacschema.sac.axis import update_end, update_limits, widen
+from sacschema.sac.codec import set_version
 from sacschema.sac.contents import Contents
 from sacschema.sac.samples import STATISTICS, as_samples, refresh_statistics, resized
 
@@ -22,9 +24,12 @@ READ_ONLY = {
     "alpha": "pass it to write()",
 }
 _FOLDS = {"latitude": angles.limit_90, "longitude": angles.limit_180}
-_GEOMETRY_INPUTS = (*geometry.COORDINATES, "ibody", "lcalda")
+GEOMETRY_INPUTS = (*geometry.COORDINATES, "ibody", "lcalda")
 DERIVED = ("e", *STATISTICS, *geometry.Geometry._fields)
 _STRUCTURE = ("iftype", "leven", "npts", "data1", "data2")
+_MISSING_TYPES = ("NAType", "MaskedConstant")
+HAVE_RULES = ("b", "delta", "iftype", "leven", *GEOMETRY_INPUTS)
+"""The header fields, apart from npts, whose assignment can change others."""
 
 
 def resolve(contents: Contents, name: str) -> str:
@@ -35,16 +40,25 @@ def resolve(contents: Contents, name: str) -> str:
     return lower if lower in _SETTERS else contents.format.header.resolve(name, also_known=_SETTERS)
 
 
-def assign(contents: Contents, given: Mapping[str, Any]) -> None:
-    """Set several fields, all or none. The order in which they are given does not matter."""
+def resolve_values(contents: Contents, given: Mapping[str, Any]) -> dict[str, Any]:
+    """By their own names, and with None for the missing values of pandas and numpy."""
     values = {resolve(contents, name): value for name, value in given.items()}
     if len(values) < len(given) or {"delta", "frequency"} <= values.keys() or {"b", "starttime"} <= values.keys():
         raise FieldError(f"one field is given twice, under two names, among {', '.join(sorted(given))}")
+    return {name: None if type(value).__name__ in _MISSING_TYPES else value for name, value in values.items()}
+
+
+def assign(contents: Contents, given: Mapping[str, Any], warn: Warn = issue_warning) -> None:
+    """Set several fields, all or none. The order in which they are given does not matter."""
+    values = resolve_values(contents, given)
     for name in values.keys() & {"data1", "data2"}:
         values[name] = as_samples(name, values[name])
     with contents.all_or_nothing():
+        if contents.footer is None and contents.has_doubles:
+            widen(contents)
+        places = {name: contents.get(name) for name in geometry.COORDINATES if name in values}
         had_reference = "reftime" in values and times.reference_time(contents) is not None
-        moves_geometry = not values.keys().isdisjoint(_GEOMETRY_INPUTS)
+        moves_geometry = not values.keys().isdisjoint(GEOMETRY_INPUTS)
         could_solve = moves_geometry and geometry.coordinates(contents) is not None
         order = sorted(values, key=lambda name: (_rank(contents, name, values[name], had_reference), name))
         for name in order:
@@ -61,6 +75,37 @@ def assign(contents: Contents, given: Mapping[str, Any]) -> None:
             raise FieldError(f"{values['nzyear']} has no day {values['nzjday']}")
         if len(values.keys() & set(_STRUCTURE)) > 1:
             _refuse_contradictions(contents, values)
+        if places:
+            _warn_of_coordinates(contents, values, places, warn)
+
+
+def _warn_of_coordinates(contents: Contents, values: Mapping[str, Any], before: dict[str, Any], warn: Warn) -> None:
+    for name in before:
+        if (
+            contents.format.header.fields[name].wrap == "latitude"
+            and abs(values[name] or 0) > angles.LIMITS["latitude"]
+        ):
+            folded = contents.get(name)
+            if folded is not None:
+                warn(
+                    f"{name} {values[name]:g} is past a pole, and is stored as {folded:g}; "
+                    "latitude and longitude may be swapped"
+                )
+    stale = [name for name in geometry.Geometry._fields if name not in values and contents.get(name) is not None]
+    if stale and not contents.get("lcalda"):
+        is_complete = geometry.coordinates(contents) is not None
+        moved = [name for name, was in before.items() if _has_moved(was, contents.get(name), is_complete)]
+        if moved:
+            warn(
+                f"{', '.join(moved)} changed, but {', '.join(stale)} stay stale because lcalda is not true; "
+                "set lcalda to true to compute them again"
+            )
+
+
+def _has_moved(was: float | None, now: float | None, is_complete: bool) -> bool:
+    if was is None:
+        return now is not None and is_complete
+    return now is None or to_float32(was) != to_float32(now)
 
 
 def _rank(contents: Contents, name: str, value: Any, had_reference: bool) -> int:
@@ -111,6 +156,10 @@ def _set_field(contents: Contents, name: str, value: Any) -> None:
     contents.put(name, checked_value(contents, contents.format.header.fields[name], value))
     if name in ("b", "delta"):
         update_end(contents)
+
+
+def _set_version(contents: Contents, name: str, value: Any) -> None:
+    set_version(contents, checked_value(contents, contents.format.header.fields[name], value))
 
 
 def _set_npts(contents: Contents, name: str, value: Any) -> None:
@@ -181,6 +230,7 @@ def _set_starttime(contents: Contents, name: str, value: Any) -> None:
 
 
 _SETTERS: dict[str, Callable[[Contents, str, Any], None]] = {
+    "nvhdr": _set_version,
     "npts": _set_npts,
     "data1": _set_data1,
     "data2": _set_data2,

@@ -13,6 +13,8 @@ STATISTICS = ("depmin", "depmax", "depmen")
 MEAN_TOLERANCE = 1e-4
 """As a share of the samples' range: writers sum in different ways."""
 _FLOAT32_STEP = 2.0**-23
+_SURE_SUM_SHARE = 1e-3  # For long traces the worst case would excuse anything, so past this the sum is repeated.
+_SUM_PIECE = 1 << 16
 
 
 def as_samples(name: str, values: Any) -> Samples:
@@ -67,6 +69,20 @@ def refresh_statistics(contents: Contents) -> None:
         contents.put(name, value)
 
 
+def _is_single_precision_mean(stored: float, mean: float, samples: Samples) -> bool:
+    """Whether a sum kept in float32 explains the difference, as it can for samples that are far from zero."""
+    worst_share = len(samples) * _FLOAT32_STEP / 4
+    if abs(stored - mean) <= abs(mean) * min(worst_share, _SURE_SUM_SHARE):
+        return True
+    if worst_share <= _SURE_SUM_SHARE:
+        return False
+    total = np.zeros(1, np.float32)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for start in range(0, len(samples), _SUM_PIECE):
+            total = np.cumsum(np.concatenate([total, samples[start : start + _SUM_PIECE]]))[-1:]
+    return math.isclose(stored, float(total[0]) / len(samples), rel_tol=4 * _FLOAT32_STEP)
+
+
 def contradicted_statistics(contents: Contents) -> dict[str, float | None]:
     """The right value of each defined statistic that the samples contradict."""
     stored = [contents.get(name) for name in STATISTICS]
@@ -74,15 +90,16 @@ def contradicted_statistics(contents: Contents) -> dict[str, float | None]:
         return {}
     low, high, _ = true = statistics(contents.data1)
     spread = 0.0 if low is None or high is None or math.isinf(high - low) else high - low
-    wrong = {}
+    wrong: dict[str, float | None] = {}
     for name, was, value in zip(STATISTICS, stored, true, strict=True):
         if was is None or same_value(was, to_float32(math.nan if value is None else value)):
             continue
         if was != was and np.isnan(contents.data1).any():
             continue  # Other writers let one NaN sample spread to the statistics.
         if name == "depmen" and value is not None and math.isfinite(value):
-            tolerance = max(spread * MEAN_TOLERANCE, abs(value) * _FLOAT32_STEP)
-            if abs(was - value) <= tolerance:
+            if abs(was - value) <= max(spread * MEAN_TOLERANCE, abs(value) * _FLOAT32_STEP):
+                continue
+            if not wrong and _is_single_precision_mean(was, value, contents.data1):
                 continue
         wrong[name] = value
     return wrong

@@ -50,6 +50,10 @@ def _touching_numbers(token: bytes) -> list[float]:
     return numbers
 
 
+def number_spans(line: bytes) -> list[tuple[int, int]]:
+    return [found.span() for found in _NUMBER.finditer(line)]
+
+
 def count_numbers(token: bytes) -> int:
     """How many numbers touch in `token`; 0 if it holds anything else, or is a date."""
     try:

@@ -4,30 +4,47 @@ import codecs
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from sacschema.errors import FormatError, Warn, WrongSizeError
-from sacschema.layout.model import NUMBER_CODES, TextSection
-from sacschema.layout.values import TEXT_ENCODING
+from sacschema.layout.model import NUMBER_CODES, TEXT_ENCODING, TextSection
 from sacschema.sac.binary import fitting_plan, keep_present, report_footer
 from sacschema.sac.contents import Contents
 from sacschema.sac.format import SacFormat
 from sacschema.sac.text_numbers import NumberError, count_numbers, numbers_in, numbers_of_line
+from sacschema.sac.text_strings import StringLine, string_cells
 from sacschema.sac.text_writer import text_sections
 from sacschema.support.streams import Input
-from sacschema.support.textfile import MAX_LINE_LENGTH, decode, line_too_long, read_raw_text, wide_encoding
+from sacschema.support.textfile import (
+    MAX_LINE_LENGTH,
+    decode,
+    line_too_long,
+    marked_encoding,
+    read_raw_text,
+    wide_encoding,
+)
 
 _MAX_TITLE_LINES = 10
 Span = tuple[int, int]
 
 
-def as_single_bytes(raw: bytes, name: str) -> bytes:
-    """Strings are cut out by column, so every character must be one byte and every line end LF."""
-    if wide_encoding(raw) or raw.startswith(codecs.BOM_UTF8):
-        raw = decode(raw, name).encode(TEXT_ENCODING, "replace")
-    return _with_plain_line_ends(raw)
+class Page(NamedTuple):
+    """A text file with its numbers as single bytes and its lines ending in LF, and how it was saved."""
+
+    text: bytes
+    encoding: str | None
+    """Where the file shows that it is Unicode. `text` is then UTF-8."""
+    mark: bytes
+    saved: bytes
+    """`text` with the line ends that it had."""
+
+
+def page_of(raw: bytes, name: str) -> Page:
+    encoding, mark = marked_encoding(raw)
+    raw = decode(raw, name).encode("utf-8") if wide_encoding(raw) else raw.removeprefix(mark)
+    return Page(_with_plain_line_ends(raw), encoding, mark, raw)
 
 
 def _with_plain_line_ends(raw: bytes) -> bytes:
@@ -56,7 +73,7 @@ def looks_like_text(head: bytes, format: SacFormat) -> bool:
     if format.schema.text_form is None:
         return False
     if encoding := wide_encoding(head):
-        head = head.decode(encoding, "replace").encode(TEXT_ENCODING, "replace")
+        head = head.decode(encoding, "replace").removeprefix("\ufeff").encode(TEXT_ENCODING, "replace")
     text = _with_plain_line_ends(head.removeprefix(codecs.BOM_UTF8))
     return b"\0" not in text[:256] and _header_start(text, text_sections(format, "header")[0].per_line) is not None
 
@@ -68,9 +85,12 @@ class _Lines:
         self.text, self.name, self.spans = text, name, spans
         self.position = self.start = position
 
-    def fail(self, problem: str, position: int | None = None) -> NoReturn:
+    def place(self, position: int | None = None) -> str:
         number = self.text.count(b"\n", 0, self.start if position is None else position) + 1
-        raise FormatError(f"{self.name}, line {number}: {problem}") from None
+        return f"{self.name}, line {number}"
+
+    def fail(self, problem: str, position: int | None = None) -> NoReturn:
+        raise FormatError(f"{self.place(position)}: {problem}") from None
 
     def next(self, skip_blank: bool) -> bytes:
         while self.position < len(self.text):
@@ -85,14 +105,15 @@ class _Lines:
 
 
 def read_text(opened: Input, format: SacFormat, strict: bool, warn: Warn) -> Contents:
-    contents, _ = parse_text(as_single_bytes(read_raw_text(opened), opened.name), opened.name, format, strict, warn)
+    contents, _ = parse_text(page_of(read_raw_text(opened), opened.name), opened.name, format, strict, warn)
     if contents.has_doubles:
         report_footer(contents, opened, warn)
     return contents
 
 
-def parse_text(text: bytes, name: str, format: SacFormat, strict: bool, warn: Warn) -> tuple[Contents, list[Span]]:
-    """The contents, and where in `text` each line of the header stands."""
+def parse_text(page: Page, name: str, format: SacFormat, strict: bool, warn: Warn) -> tuple[Contents, list[Span]]:
+    """The contents, and where in the page's text each line of the header stands."""
+    text = page.text
     _refuse_long_lines(text, name)
     *numeric, strings = text_sections(format, "header")
     lines = _Lines(text, name, [], _header_start(text, numeric[0].per_line) or 0)
@@ -102,8 +123,12 @@ def parse_text(text: bytes, name: str, format: SacFormat, strict: bool, warn: Wa
 
     def read_rest(skip_blank: bool, lenient: Warn | None) -> tuple[Contents, list[Span]]:
         rest = _Lines(text, name, list(lines.spans), lines.position)
-        contents = Contents(format, numbers + _header_strings(rest, strings, format, skip_blank), alpha=True)
+        remarks: list[str] = []
+        header = numbers + _header_strings(rest, strings, format, skip_blank, page.encoding is not None, remarks.append)
+        contents = Contents(format, header, alpha=True)
         _read_body(rest, contents, lenient)
+        for remark in remarks:
+            warn(remark)
         _restore_header_digits(contents, numeric[0])
         return contents, rest.spans
 
@@ -146,21 +171,16 @@ def _header_numbers(lines: _Lines, section: TextSection) -> Iterator[bytes]:
         yield stored.tobytes()
 
 
-def _header_strings(lines: _Lines, section: TextSection, format: SacFormat, skip_blank: bool) -> bytes:
-    first, last = (word * format.schema.word_size for word in section.words or (0, 0))
-    column = section.width or 0
-    width = column * section.per_line
+def _header_strings(
+    lines: _Lines, section: TextSection, format: SacFormat, skip_blank: bool, is_unicode: bool, warn: Warn
+) -> bytes:
     strings = b""
-    for _ in range(first, last, width):
-        line = lines.next(skip_blank)
-        if len(line) != width and not line.isascii():  # The columns are off, so an editor may have saved UTF-8.
-            with suppress(UnicodeDecodeError):
-                line = line.decode().encode(TEXT_ENCODING, "replace")
-        if not strings and len(line) == width + 1 and line[column : column + 1] == b" ":
-            line = line[:column] + line[column + 1 :]  # Old SAC printed the event name one column too wide.
-        if line[width:].strip(b" \t\0"):
-            lines.fail(f"expected at most {width} columns of header text, found {len(line.rstrip())}")
-        strings += line[:width].ljust(width)
+    for cells in string_cells(format, section):
+        line = StringLine(lines.next(skip_blank), cells, is_unicode, is_first=not strings)
+        if line.surplus:
+            lines.fail(f"expected at most {line.width} columns of header text, found {len(line.text.rstrip())}")
+        for cell in cells:
+            strings += line.stored(cell, format.schema.text_encoding, lambda text: warn(f"{lines.place()}: {text}"))
     return strings
 
 

@@ -56,12 +56,17 @@ def _number_lines(section: TextSection, values: Any) -> Iterator[str]:
         yield ((cell * per_line + "\n") * full + (cell * rest + "\n") * bool(rest)) % numbers
 
 
-def _string_lines(contents: Contents, section: TextSection, start: int, end: int) -> bytes:
+def printed_strings(contents: Contents, start: int, end: int) -> bytes:
+    """That stretch of the header, with nothing in it that would end a line."""
     strings = b"".join(
         contents.header[field.offset : field.offset + field.size].partition(b"\0")[0].ljust(field.size)
         for field in contents.format.header.table.fields
         if start <= field.offset < end
     )
-    strings = re.sub(rb"[\n\r\x1a]", b" ", strings)
+    return re.sub(rb"[\n\r\x1a]", b" ", strings)
+
+
+def _string_lines(contents: Contents, section: TextSection, start: int, end: int) -> bytes:
+    strings = printed_strings(contents, start, end)
     width = (section.width or 0) * section.per_line
     return b"".join(strings[first : first + width] + b"\n" for first in range(0, len(strings), width))

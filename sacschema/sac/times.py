@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sacschema.errors import FieldError
-from sacschema.sac.axis import expected_end, update_limits
+from sacschema.sac.axis import expected_end, sampling, update_limits
 from sacschema.sac.contents import Contents
 from sacschema.sac.samples import as_samples
 from sacschema.support.timestamps import as_utc, days_in_year
@@ -16,6 +16,11 @@ from sacschema.support.timestamps import as_utc, days_in_year
 DATE_FIELDS = ("nzyear", "nzjday")
 CLOCK_FIELDS = ("nzhour", "nzmin", "nzsec", "nzmsec")
 REFERENCE_FIELDS = DATE_FIELDS + CLOCK_FIELDS
+_MILLISECOND = 0.001
+
+
+def relative_fields(contents: Contents) -> list[str]:
+    return [field.name for field in contents.format.header.table.fields if field.relative]
 
 
 def full_year(contents: Contents, year: int) -> int:
@@ -111,7 +116,7 @@ def move_reference(contents: Contents, value: Any) -> None:
     shift = (old - moment + timedelta(microseconds=moment.microsecond % 1000)).total_seconds()
     if not shift:
         return
-    names = [field.name for field in contents.format.header.table.fields if field.relative]
+    names = relative_fields(contents)
     if contents.is_spectrum:  # Its b and e are frequencies, and sb holds the time.
         names = [name for name in names if name not in ("b", "e")] + ["sb"]
     for name in names:
@@ -141,3 +146,24 @@ def move_start(contents: Contents, value: Any) -> None:
             raise FieldError(f"no reference time can be stored that lies b = {begin} s before {moment}") from None
     contents.put("b", seconds_from_reference(contents, "starttime", moment))
     _shift_x_values(contents, contents.get("b") - begin)
+
+
+def moved_times(given: Contents, stored: Contents) -> str | None:
+    """Tells of the samples and picks that single precision moves by over half a sample, if there are any."""
+    if given.footer is None or stored.footer is not None or given.is_spectrum:
+        return None
+    found = sampling(given)
+    tolerance = (found.step if found and given.kind != "uneven" else _MILLISECOND) / 2
+    pairs = {name: (given.get(name), stored.get(name)) for name in relative_fields(given) if name != "e"}
+    pairs["the last sample"] = expected_end(given), expected_end(stored)
+    moved = [
+        f"{name} by {now - was:+.6g} s (from {was!r} to {now!r})"
+        for name, (was, now) in pairs.items()
+        if was is not None and now is not None and abs(now - was) > tolerance
+    ]
+    if not moved:
+        return None
+    return (
+        f"the single precision of version {stored.get('nvhdr')} moves {', '.join(moved)}; "
+        "move the reference time (reftime) close to the data, or use version 7"
+    )

@@ -9,17 +9,18 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from sacschema.errors import FieldError, UnknownFieldError
+from sacschema.errors import FieldError, UnknownFieldError, issue_warning
 from sacschema.layout import Layout
 from sacschema.layout.model import ByteOrder
 from sacschema.sac.attributes import WritableFields
 from sacschema.sac.axis import x_values
 from sacschema.sac.codec import in_form, read_contents, write_contents, write_stream
 from sacschema.sac.contents import Contents, Samples
-from sacschema.sac.format import DEFAULT_FORMAT, format_of
+from sacschema.sac.format import format_of
 from sacschema.sac.header import Header, contents_of, set_contents
 from sacschema.sac.samples import contradicted_statistics
-from sacschema.support.streams import Source
+from sacschema.sac.times import moved_times
+from sacschema.support.streams import Source, name_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -130,19 +131,24 @@ class Trace(WritableFields, Header):
         alpha: bool | None = None,
         refresh: bool = True,
         *,
-        sync: bool = False,
+        sync: bool | None = None,
     ) -> None:
         """Write to a path, atomically, or to a binary file object. None keeps the form that was read.
 
         `refresh` first corrects, in this trace too, statistics that the samples contradict and a
-        header that its footer contradicts. `sync` makes the replacement of a file safe against power loss.
+        header that its footer contradicts. A file that is replaced is first synced to disk, so that a power
+        cut leaves the old file or the new; `sync=False` skips that, and `sync=True` syncs a new file too.
         """
+        from sacschema.sac.checking import warn_of_errors
+
         contents = self._contents
         if refresh:
             contents.reconcile()
             for name, value in contradicted_statistics(contents).items():
                 contents.put(name, value)
-        write_contents(in_form(contents, version, byteorder, alpha), target, sync)
+        ready = _ready(contents, version, byteorder, alpha, name_of(target))
+        warn_of_errors(ready, name_of(target), issue_warning)
+        write_contents(ready, target, issue_warning, sync)
 
     def legacy_write(self, target: Source) -> None:
         """Write version 6, which ObsPy and older SAC can read."""
@@ -189,21 +195,43 @@ def stream_writer(trace: Trace) -> Callable[[Any], None]:
     return lambda stream: write_stream(in_form(contents_of(trace), None, None, None), stream)
 
 
-def read(source: Source, strict: bool = True, *, layout: Layout | None = None) -> Trace:
+def _ready(contents: Contents, version: int | None, byteorder: Any, alpha: bool | None, name: str) -> Contents:
+    ready = in_form(contents, version, byteorder, alpha)
+    if moved := moved_times(contents, ready):
+        issue_warning(f"{name}: {moved}")
+    return ready
+
+
+def read(
+    source: Source,
+    strict: bool = True,
+    *,
+    layout: Layout | None = None,
+    encoding: str | None = None,
+    byteorder: ByteOrder | None = None,
+) -> Trace:
     """Read a path or a binary file object. Form, byte order and version are detected.
 
-    With `strict=False`, a file of the wrong size gives a warning and the samples that are there.
+    With `strict=False`, a file of the wrong size gives a warning and the samples that are there. `encoding` is
+    that of the header's text (default: Latin-1). `byteorder` opens a file whose writer left nvhdr at 0.
     """
-    return trace_of(read_contents(source, DEFAULT_FORMAT if layout is None else format_of(layout), strict))
+    return trace_of(read_contents(source, format_of(layout, encoding), strict, True, issue_warning, byteorder))
 
 
-def parse(raw: bytes | bytearray | memoryview, strict: bool = True, *, layout: Layout | None = None) -> Trace:
-    """Read a file's content from memory."""
+def parse(
+    raw: bytes | bytearray | memoryview,
+    strict: bool = True,
+    *,
+    layout: Layout | None = None,
+    encoding: str | None = None,
+    byteorder: ByteOrder | None = None,
+) -> Trace:
+    """Read a file's content from memory. Arguments as for `read`."""
     if not isinstance(raw, bytes | bytearray | memoryview):
         raise FieldError(f"parse() takes bytes, not {type(raw).__name__}; for a path, use read()")
     stream = io.BytesIO(raw)
     stream.name = "<bytes>"
-    return read(stream, strict, layout=layout)
+    return read(stream, strict, layout=layout, encoding=encoding, byteorder=byteorder)
 
 
 def build(
@@ -213,5 +241,5 @@ def build(
     if not isinstance(trace, Trace):
         raise FieldError(f"build() takes a Trace, not {type(trace).__name__}")
     stream = io.BytesIO()
-    write_stream(in_form(contents_of(trace), version, byteorder, alpha), stream)
+    write_stream(_ready(contents_of(trace), version, byteorder, alpha, "<bytes>"), stream)
     return stream.getvalue()

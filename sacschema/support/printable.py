@@ -1,13 +1,13 @@
-"""Keeping text from files harmless in a terminal, a spreadsheet or a file name."""
+"""Keeping text from files harmless in a terminal or a spreadsheet."""
 
-import os
 import re
 
 # Control characters, line separators, marks that reorder text, and undecodable bytes of a file name.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _ESCAPE = re.compile(r"\\x([0-9a-f]{2})|\\u([0-9a-f]{4})")
-_FORMULA = re.compile(r"['\s]*[=+\-@]")
-_NOT_IN_FILE_NAMES = re.compile(r'[\x00-\x1f\x7f/\\<>:"|?*]' if os.name == "nt" else r"[\x00-\x1f\x7f/\\]")
+# A spreadsheet that splits at semicolons starts a cell after each one, whatever our quotes say.
+_BEFORE_FORMULA = r"""(?=['"\s]*[=+\-@])"""
+_FORMULA, _DISARMED = re.compile("(^|;)" + _BEFORE_FORMULA), re.compile("(^|;)'" + _BEFORE_FORMULA)
 
 
 def printable(text: str) -> str:
@@ -31,15 +31,9 @@ def from_printable(text: str) -> str:
 
 def spreadsheet_text(text: str) -> str:
     """A CSV cell that a spreadsheet shows and does not run: a would-be formula gets an apostrophe."""
-    text = printable(text)
-    return "'" + text if _FORMULA.match(text) else text
+    return _FORMULA.sub(r"\1'", printable(text))
 
 
 def from_spreadsheet_text(cell: str) -> str:
-    """Remove the apostrophe that `spreadsheet_text` added."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
-
-
-def file_name_part(text: str) -> str:
-    """`text` made fit to stand in a file name: it can neither enter nor leave a folder."""
-    return _NOT_IN_FILE_NAMES.sub("_", text)
+    """Remove the apostrophes that `spreadsheet_text` added."""
+    return _DISARMED.sub(r"\1", cell)

@@ -55,7 +55,7 @@ def write_json_lines(out: TextIO, columns: Sequence[str], batches: Batches) -> N
         out.writelines(to_json(dict(zip(columns, row, strict=True))) + "\n" for row in rows)
 
 
-def write_json_array(out: TextIO, items: Iterable[Any], indent: int | None = None) -> None:
+def write_json_array(out: Any, items: Iterable[Any], indent: int | None = None) -> None:
     separator = "\n"
     out.write("[")
     for item in items:

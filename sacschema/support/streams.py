@@ -73,6 +73,13 @@ def write_all(stream: Any, content: bytes | memoryview) -> None:
         content = memoryview(content)[written:]
 
 
+def _seeks_cheaply(stream: Any) -> bool:
+    try:
+        return isinstance(stream, _CHEAP_TO_SEEK) and stream.seekable()
+    except AttributeError:  # A member of a tar stream asks an object that has no `seekable`.
+        return False
+
+
 class Input:
     """An open source whose first bytes, `head`, have been read.
 
@@ -129,7 +136,7 @@ class Input:
             raise FieldError(f"expected a path or a binary file object, not {type(stream).__name__}")
         self.stream, self.size = stream, None
         self.head = read_up_to(stream, head_size)
-        if isinstance(stream, _CHEAP_TO_SEEK) and stream.seekable():
+        if _seeks_cheaply(stream):
             start = stream.tell() - len(self.head)
             self.size = stream.seek(0, os.SEEK_END) - start
             stream.seek(start)

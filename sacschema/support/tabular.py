@@ -14,15 +14,15 @@ class AmbiguousNumberError(FieldError):
     """A number can be read in two ways."""
 
 
-def split_row(line: str, delimiter: str) -> list[str]:
-    """The cells of one line, unquoted and trimmed."""
+def split_row(line: str, delimiter: str, trim: bool = True) -> list[str]:
+    """The cells of one line, unquoted."""
     try:
-        cells = next(csv.reader([line + "\n"], delimiter=delimiter, skipinitialspace=True), [])
+        cells = next(csv.reader([line + "\n"], delimiter=delimiter, skipinitialspace=trim), [])
     except csv.Error as error:
         raise FieldError(f"cannot split the line: {error}") from None
     if cells and cells[-1].endswith("\n"):
         raise FieldError("a quote is not closed on this line; a cell cannot hold a line break")
-    return [cell.strip() for cell in cells]
+    return [cell.strip() for cell in cells] if trim else cells
 
 
 def is_number(text: str) -> bool:

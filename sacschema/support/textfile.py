@@ -8,10 +8,10 @@ from sacschema.support.streams import Input, Source, read_up_to
 
 MAX_LINE_LENGTH = 65_536
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _LONGEST_CHARACTER = 4
 
@@ -28,11 +28,18 @@ def wide_encoding(head: bytes) -> str | None:
     return None
 
 
+def marked_encoding(head: bytes) -> tuple[str | None, bytes]:
+    """The Unicode encoding that a file shows, if any, and its byte-order mark, if any."""
+    if head.startswith(codecs.BOM_UTF8):
+        return "utf-8", codecs.BOM_UTF8
+    return wide_encoding(head), next((mark for mark, _ in _MARKS if head.startswith(mark)), b"")
+
+
 def decode(raw: bytes, name: str) -> str:
     """Decode by the byte-order mark, else as UTF-8, else as Windows-1252."""
     if encoding := wide_encoding(raw):
         try:
-            return raw.decode(encoding)
+            return raw.decode(encoding).removeprefix("\ufeff")
         except UnicodeDecodeError as error:
             raise FormatError(f"{name}: damaged {encoding.upper()} text at byte {error.start}") from None
     raw = raw.removeprefix(codecs.BOM_UTF8)

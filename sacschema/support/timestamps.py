@@ -21,18 +21,20 @@ _CLOCK = (
 )
 _CALENDAR = rf"(?P<year>\d{{4}}){_SEPARATOR}(?P<month>\d{{1,2}})(?:{_SEPARATOR}(?P<day>\d{{1,2}})|$)"
 _ORDINAL = rf"(?P<year>\d{{4}})(?:{_SEPARATOR}(?P<ordinal>\d{{1,3}}))?"
+_SPELT_AS_CALENDAR = r"\d{4}(?:([-/])(?:[0-2]?\d|3[01])\1\d|\D\d{1,2}\D\d{1,2}T)"
+_YEAR_DAY_CLOCK = r"\d{4}\D\d{1,2}(?:\D|\s+)\d{1,2}:\d{1,2}(?::\d{1,2}(?:[.,]\d*)?)?\s*(?:$|Z|UTC|[+-])"
 
 
 def parse_time(text: str, short_ordinal: bool = False) -> datetime:
     """Read `2020-03-01T11:59:58.5` or `2020,061,11:59:58.5`. Trailing parts may be left out.
 
-    A second number of three digits is a day of the year, and a shorter one is a month. With
-    `short_ordinal`, as mseed2sac has it, a shorter one is a day of the year too, unless the date is
-    spelled `2020-03-01` or `2020/03/01`, or a `T` follows the third number.
+    The second number is a day of the year if it has three digits or a clock time follows it, and else a month.
+    With `short_ordinal`, as mseed2sac has it, it is always a day. But `2020-03-01`, `2020/03/01` and a `T` after
+    the third number always spell a calendar date.
     """
     text = text.strip().upper().removesuffix(",")
     is_ordinal = bool(re.match(r"\d{4}(?:$|\D\d{3})", text))
-    if short_ordinal and not re.match(r"\d{4}(?:([-/])(?:[0-2]?\d|3[01])\1\d|\D\d{1,2}\D\d{1,2}T)", text):
+    if (short_ordinal or re.match(_YEAR_DAY_CLOCK, text)) and not re.match(_SPELT_AS_CALENDAR, text):
         is_ordinal = True
     found = re.fullmatch((_ORDINAL if is_ordinal else _CALENDAR) + _CLOCK, text, re.ASCII)
     if not found or (found["hour"] and is_ordinal and not found["ordinal"]):

@@ -8,7 +8,7 @@ from helpers import KIT, SAVED_AS, contents_of_folder, floats, pack_cybershake, 
 from miniseed import series
 
 import sacschema as ss
-from sacschema.support.figures import envelope
+from sacschema.outputs.figures import envelope
 
 NOON = {"nzyear": 2020, "nzjday": 61, "nzhour": 12, "nzmin": 0, "nzsec": 0, "nzmsec": 0}
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from sacschema.errors import FieldError, SacError
-from sacschema.support.atomic import open_output
+from sacschema.outputs.guard import NO_INPUTS, open_output
 from sacschema.support.optional import require
+from sacschema.support.paths import FileSet
 from sacschema.support.printable import printable
 from sacschema.support.streams import PATH_TYPES, Source, name_of
 
@@ -39,7 +40,7 @@ def envelope(values: Any) -> Any:
 
 
 @contextmanager
-def figure_for(target: Source | None, size: tuple[float, float]) -> Iterator[Any]:
+def figure_for(target: Source | None, size: tuple[float, float], inputs: FileSet = NO_INPUTS) -> Iterator[Any]:
     """A new figure, which at the end is saved to `target` or, with None, shown."""
     if target is None:
         pyplot = require("matplotlib.pyplot", "plot")
@@ -52,7 +53,7 @@ def figure_for(target: Source | None, size: tuple[float, float]) -> Iterator[Any
         raise FieldError(f"{name_of(target)}: a picture's name must end in .png, .svg or .pdf")
     figure = require("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
     yield figure
-    with open_output(target) as stream:
+    with open_output(target, "a picture", inputs) as stream:
         figure.savefig(stream, format=kind if kind in FILE_FORMATS else "png", dpi=120)
 
 

@@ -1,0 +1,146 @@
+"""Adding new files to a folder under names that are never taken twice."""
+
+import functools
+import os
+import shutil
+import unicodedata
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from sacschema.errors import FieldError, Warn, file_error, issue_warning
+from sacschema.outputs.guard import NO_INPUTS, open_output, warn_of_name
+from sacschema.outputs.identify import SAC
+from sacschema.outputs.replacing import make_folder, remove_quietly, temporary_path
+from sacschema.support import interrupts
+from sacschema.support.paths import FileSet, real_path
+from sacschema.support.streams import checked_path
+
+Writer = Callable[[Any], None]
+"""Writes one file's content to a binary stream."""
+
+
+class UniqueNames:
+    """Offers NAME.ext, NAME-1.ext, NAME-2.ext and so on, each once."""
+
+    def __init__(self) -> None:
+        self._next: dict[str, int] = {}
+        self._offered: set[str] = set()
+
+    def candidates(self, name: str) -> Iterator[str]:
+        stem, extension = os.path.splitext(name)
+        while True:
+            number = self._next.get(name, 0)
+            self._next[name] = number + 1
+            candidate = f"{stem}-{number}{extension}" if number else name
+            if candidate not in self._offered:
+                self._offered.add(candidate)
+                yield candidate
+
+
+class Places:
+    """The places that a run writes to. Links, and folders that ignore case, give one place several names."""
+
+    def __init__(self) -> None:
+        self._owners: dict[str, dict[str, str]] = {}
+
+    def take(self, path: str, owner: str) -> str | None:
+        """Returns the earlier owner if the place is taken."""
+        place = real_path(path)
+        alike = self._owners.setdefault(unicodedata.normalize("NFC", place).casefold(), {})
+        for other, earlier in alike.items():
+            if other == place or _ignores_case(os.path.commonpath([other, place])):
+                return earlier
+        alike[place] = owner
+        return None
+
+
+def _ignores_case(folder: str) -> bool:
+    """Only a trial can tell. A folder that is yet to be made will be like its parent."""
+    while folder != os.path.dirname(folder) and not os.path.isdir(folder):
+        folder = os.path.dirname(folder)
+    trial = temporary_path(folder)
+    try:
+        with open(trial, "xb"):
+            return os.path.lexists(os.path.join(folder, os.path.basename(trial).upper()))
+    except OSError:
+        return False
+    finally:
+        remove_quietly(trial)
+
+
+class OutputFolder:
+    """SAC files. With `overwrite`, a file from before this run is replaced; one from this run never is."""
+
+    def __init__(
+        self, folder: str = "", overwrite: bool = False, inputs: FileSet = NO_INPUTS, warn: Warn = issue_warning
+    ) -> None:
+        self.folder, self._overwrite, self._inputs, self._warn = folder, overwrite, inputs, warn
+        self._names, self._places = UniqueNames(), Places()
+        self._made = {""}
+
+    def add(self, name: str, write: Writer) -> str:
+        """Write a whole file, then give it its name. Returns the path."""
+        path = self._path(name)
+        if self._overwrite:
+            path = next(each for each in self._names.candidates(path) if self._places.take(each, each) is None)
+            with open_output(path, SAC, self._inputs, warn=self._warn) as stream:
+                write(stream)
+            return path
+        temporary = temporary_path(os.path.dirname(path))
+        try:
+            with open(temporary, "xb") as stream:
+                write(stream)
+            return self._give_free_name(temporary, path)
+        except OSError as error:
+            raise file_error(error, path, "write") from None
+        finally:
+            remove_quietly(temporary)
+
+    def adopt(self, finished: str, name: str) -> str:
+        """Give a finished file on the same file system its name. `finished` may remain."""
+        if self._overwrite:
+            return self.add(name, functools.partial(_copy, finished))
+        return self._give_free_name(finished, self._path(name))
+
+    def _give_free_name(self, finished: str, wanted: str) -> str:
+        warn_of_name(wanted, SAC, self._warn)
+        interrupts.hold()
+        for path in self._names.candidates(wanted):
+            try:
+                _claim(finished, path)
+                break
+            except FileExistsError:
+                continue
+            except OSError as error:
+                raise file_error(error, path, "write") from None
+        return path
+
+    def _path(self, name: str) -> str:
+        if os.path.isabs(name) or os.pardir in name.replace("\\", "/").split("/"):
+            raise FieldError(f"{name!r}: the name leads out of the output folder")
+        path = checked_path(os.path.join(self.folder, name))
+        if (folder := os.path.dirname(path)) not in self._made:
+            make_folder(folder)
+            self._made.add(folder)
+        return path
+
+
+def _copy(path: str, stream: Any) -> None:
+    with open(path, "rb") as source:
+        shutil.copyfileobj(source, stream)
+
+
+def _claim(finished: str, path: str) -> None:
+    """Take a name only if it is free, also against other processes."""
+    try:
+        os.link(finished, path)
+    except FileExistsError:
+        raise
+    except OSError:  # The file system has no hard links.
+        with open(path, "xb"):
+            pass
+        try:
+            os.replace(finished, path)
+        except OSError:
+            remove_quietly(path)
+            raise

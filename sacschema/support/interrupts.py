@@ -1,0 +1,129 @@
+"""Ctrl-C, SIGTERM and SIGHUP: they unwind a command, but never part a change from its report.
+
+Whoever is about to change a file calls `hold`. A signal then waits for `release`, which the loops over
+files call before they begin the next one, that is, once the last one has been reported.
+"""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_WORKER_GRACE_SECONDS = 2
+
+
+class Terminated(SystemExit):
+    """Its code is that of a process which the signal had killed."""
+
+
+class _State:
+    def __init__(self) -> None:
+        self.in_command = False
+        self.holding = False
+        self.waiting: list[int] = []
+
+
+_state = _State()
+
+
+def _in_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
+
+
+def _on_signal(number: int, frame: Any) -> None:
+    _state.waiting.append(number)
+    if not _state.holding:
+        check()
+
+
+def hold() -> None:
+    if _state.in_command and _in_main_thread():
+        _state.holding = True
+
+
+def check() -> None:
+    """Raise for a signal that is waiting. Later ones are still held."""
+    if _state.waiting and _in_main_thread():
+        number = _state.waiting.pop(0)
+        raise KeyboardInterrupt if number == signal.SIGINT else Terminated(128 + number)
+
+
+def release() -> None:
+    if _state.holding and _in_main_thread():
+        _state.holding = False
+        check()
+
+
+@contextmanager
+def _handled_by(handler: Callable[[int, Any], None]) -> Iterator[None]:
+    """A signal that is ignored, as under nohup, or that C code handles, is left alone."""
+    ours = [number for number in _SIGNALS if signal.getsignal(number) not in (signal.SIG_IGN, None)]
+    previous = {number: signal.signal(number, handler) for number in ours}
+    try:
+        yield
+    finally:
+        for number, earlier in previous.items():
+            signal.signal(number, earlier)
+
+
+@contextmanager
+def as_command() -> Iterator[None]:
+    """Within this the signals raise exceptions, so that temporary files are removed."""
+    if not _in_main_thread():
+        yield
+        return
+    with _handled_by(_on_signal):
+        _state.in_command = True
+        try:
+            yield
+            release()
+        finally:
+            _state.in_command = _state.holding = False
+            _state.waiting.clear()
+
+
+def prepare_worker() -> None:
+    """A pool's worker leaves the signals to its parent, which collects what has been done.
+
+    A broken pool is ended with SIGTERM, so that one does stop the worker, a little later.
+    """
+    _state.in_command, _state.holding = True, False
+    _state.waiting.clear()
+    for number in _SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+    if hasattr(signal, "alarm"):
+        signal.signal(signal.SIGALRM, _on_signal)
+        signal.signal(signal.SIGTERM, lambda *_: signal.alarm(_WORKER_GRACE_SECONDS))
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """For writes that must not be torn apart. In another's program the signal is delivered afterwards."""
+    if not _in_main_thread():  # Only the main thread can set handlers.
+        with _blocked_in_this_thread():
+            yield
+    elif _state.in_command:
+        hold()
+        yield
+    else:
+        arrived: list[int] = []
+        try:
+            with _handled_by(lambda number, frame: arrived.append(number)):
+                yield
+        finally:
+            for number in arrived:
+                signal.raise_signal(number)
+
+
+@contextmanager
+def _blocked_in_this_thread() -> Iterator[None]:
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
