@@ -44,10 +44,10 @@ def run(folder: Path) -> Iterator[Row]:
     trace, other = sacschema.read(source), SACTrace.read(source)
     first, second, third = (str(folder / f"{name}.sac") for name in "abc")
     ours, peer, synced = side_by_side(
-        lambda: trace.write(first), lambda: other.write(second), lambda: trace.write(third, sync=True), calls=20
+        lambda: trace.write(first, sync=False), lambda: other.write(second), lambda: trace.write(third), calls=20
     )
-    yield faster("Write 100,000 samples over an existing file", ours, peer, "SACTrace.write")
-    yield faster("The same with sync=True", synced, peer, "SACTrace.write")
+    yield faster("Write 100,000 samples over an existing file, synced", synced, peer, "SACTrace.write")
+    yield faster("The same with sync=False", ours, peer, "SACTrace.write")
 
     text = make_file(folder / "text.sac", 1_000_000, alpha=True)
     ours, peer = side_by_side(lambda: sacschema.read(text), lambda: SACTrace.read(text, ascii=True), rounds=5)

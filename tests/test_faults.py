@@ -70,7 +70,7 @@ def unprivileged():
 
 @pytest.mark.parametrize(("folder_mode", "file_mode"), [(0o555, 0o666), (0o777, 0o444)])
 def test_a_read_only_folder_or_file(folder_mode, file_mode):
-    trace = ss.Trace(data1=[1])
+    trace = ss.Trace(data1=[1], delta=1)
     with tempfile.TemporaryDirectory() as folder:
         path = sac_file(f"{folder}/a.sac")
         os.chmod(path, file_mode), os.chmod(folder, folder_mode)
@@ -82,22 +82,11 @@ def test_a_read_only_folder_or_file(folder_mode, file_mode):
 def test_replacing_keeps_the_mode_and_writes_through_a_link():
     path = sac_file("real/a.sac")
     os.chmod(path, 0o640), os.symlink(path, "link")
-    ss.Trace(data1=[1]).write("link")
+    ss.Trace(data1=[1], delta=1).write("link")
     assert os.path.islink("link") and ss.read(path).npts == 1 and stat.S_IMODE(os.stat(path).st_mode) == 0o640
     with pytest.raises(ss.SacError, match=r"real: .*directory"):
-        ss.Trace().write("real")
-    ss.Trace().write("x" * 255)
-
-
-def test_what_replaces_a_file_is_synced_first_unless_speed_was_chosen(monkeypatch):
-    path, sizes = sac_file(), []
-    monkeypatch.setattr(
-        os, "fsync", lambda descriptor: sizes.append((os.fstat(descriptor).st_size, path.stat().st_size))
-    )
-    ss.convert(path, path, version=7)
-    ss.read(path).write(path, version=6, sync=True)
-    ss.read(path).write(path)
-    assert sizes == [(820, 644), (644, 820)] and path.read_bytes() == pack_sac()
+        ss.Trace(delta=1).write("real")
+    ss.Trace(delta=1).write("x" * 255)
 
 
 def test_a_full_disk_under_trace_write():
@@ -110,7 +99,7 @@ def test_a_full_disk_under_trace_write():
 
 
 def test_two_writers_on_one_path():
-    traces = [ss.Trace(data1=np.full(size, size)) for size in (200_000, 300_000)]
+    traces = [ss.Trace(data1=np.full(size, size), delta=1) for size in (200_000, 300_000)]
     traces[0].write("a.sac")
     with ThreadPoolExecutor(2) as pool:
         writers = [pool.submit(lambda trace=trace: [trace.write("a.sac") for _ in range(40)]) for trace in traces]

@@ -75,6 +75,8 @@ class Dispatch:
         try:
             task.future = self._executor.submit(self._work, task.chunk, self._folder)
         except Exception as error:
+            if not task.is_repeat:  # No worker has seen it.
+                self._tasks.remove(task)
             raise _executor_fault(error) from error
 
     def _next(self) -> Iterator[Any]:
@@ -113,9 +115,7 @@ class Dispatch:
         """The results of all that was begun. A second Ctrl-C ends the waiting."""
         can_cancel = isinstance(self._executor, _CAN_CANCEL)
         begun = [
-            task
-            for task in self._tasks
-            if task.is_repeat or (task.future and not (can_cancel and task.future.cancel()))
+            task for task in self._tasks if task.is_repeat or not (can_cancel and task.future and task.future.cancel())
         ]
         patience = float("inf") if can_cancel else PATIENCE_SECONDS
         for task in begun:

@@ -33,6 +33,8 @@ def is_retyped(stored: Any, cell: str) -> bool:
 def _is_rounded_number(stored: float, cell: str) -> bool:
     if not (is_number(cell) and math.isfinite(stored) and stored):
         return False
+    if re.fullmatch(r"-?[1-9]\d*\.\d{3}", repr(stored)) and cell == repr(stored).replace(".", ""):
+        return True  # Where the comma marks decimals, the point was taken to mark thousands.
     mantissa, exponent, _ = cell.upper().partition("E")
     digits = len(re.sub(r"\D", "", mantissa).lstrip("0"))
     if digits >= _FEWEST_DIGITS_KEPT and float(f"{stored:.{min(digits, 17)}g}") == float(cell):
@@ -52,8 +54,14 @@ def _is_retyped_text(stored: str, cell: str) -> bool:
         if re.match(r"0\d", cell):  # No program adds a leading zero.
             return False
         return float(stored) == float(number) or _is_rounded_number(float(stored), number)
-    if stored.endswith("%") and cell.endswith("%"):
-        return _is_retyped_text(stored[:-1].strip(), cell[:-1].strip())
+    if re.fullmatch(r"\(\d+\)", stored):
+        return cell == "-" + stored[1:-1]
+    if sign := re.search(r"^\$|%$", stored):
+        return sign[0] in cell and _is_retyped_text(stored.strip("$% "), cell.strip("$% "))
+    clocks = [re.fullmatch(r"(\d\d:\d\d:\d\d)(?:[.,](\d{1,3}))?", text) for text in (stored, cell)]
+    if clocks[0] and clocks[1] and len(cell) < len(stored):
+        was, now = (float(f"0.{clock[2] or 0}") for clock in clocks if clock)
+        return clocks[0][1] == clocks[1][1] and abs(was - now) < 10 ** -len(clocks[1][2] or "")
     return _is_retyped_date(stored, cell)
 
 

@@ -199,3 +199,10 @@ def test_many_files_make_a_record_section(cli):
     with open("a.svg") as picture:
         assert "Distance (km)" in picture.read()
     assert cli("plot", "d/0.sac", "-o", "a.doc").status == 2 and not os.path.exists("a.doc")
+
+
+@pytest.mark.parametrize("form", ["--section", "--no-section"])
+@pytest.mark.parametrize("name", ["b", "delta", "o"])
+def test_a_time_that_is_too_large_to_draw(cli, form, name):
+    done = cli("plot", sac_file(nvhdr=7, dist=1, footer={name: 1e308}), sac_file("b.sac", dist=2), form, "-o", "a.png")
+    assert done.status == 1 and f"a.sac: {name} is 1e+308, which is too large" in done.err and os.path.exists("a.png")

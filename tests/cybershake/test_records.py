@@ -195,8 +195,9 @@ def test_list_and_extract_commands(cli):
     assert cli("list", one).out == cli("cybershake", "list", one).out
     assert "seismogram, 2 records" in cli("list", one).out
     assert [row["offset"] for row in json.loads(cli("list", "--json", one).out)[0]["records"]] == [0, 92]
-    assert cli("cybershake", "extract", one, two, "--variations", "1-2", "-o", one).status == 0
-    assert one.read_bytes() == wave(1) + wave(2)
+    assert "is an input" in cli("cybershake", "extract", one, two, "--variations", "1-2", "-o", one).err
+    assert cli("cybershake", "extract", one, two, "--variations", "1-3", "-o", one).status == 0
+    assert one.read_bytes() == wave(3) + wave(1) + wave(2)
     done = cli("cybershake", "extract", two, "--variations", "2,5", "-o", "new.grm")
     assert done.status == 1 and "rup_var_id 5" in done.err and not os.path.exists("new.grm")
 

@@ -9,6 +9,7 @@ import yaml
 from helpers import ROOT, SAVED_AS, f32, pack_sac, run, save
 
 import sacschema as ss
+from sacschema.codegen.markdown import render_markdown
 from sacschema.layout import load_files, load_tables, loader
 from sacschema.layout.document import read_document
 
@@ -146,3 +147,14 @@ def test_swapping_two_names_in_the_yaml_changes_parsing_building_and_docs(tmp_pa
     assert (tmp_path / "b.sac").read_bytes() == pack_sac(stel=1.0, stdp=9.0)
     run(sys.executable, "-m", "sacschema.docs")
     assert "| 33 | 132 | stdp |" in (tmp_path / "docs/format/sac.md").read_text()
+
+
+@pytest.mark.parametrize("stray", [b"\x81", b"\x01", "é".encode() + b"\xff"])
+def test_a_stray_byte_has_a_line(stray):
+    with pytest.raises(ss.SacError, match=r"t\.yaml, line 3: .*stray byte 0x"):
+        ss.load_layout(save("t.yaml", b"table_format: 1\r\nextends: sac\ndoc: a" + stray))
+
+
+def test_a_doc_stays_text_in_markdown():
+    layout = ss.load_layout(save("t.yaml", "table_format: 1\nextends: sac\ndoc: '1. $x$ and ~~y~~'"))
+    assert r"1\. \$x\$ and \~\~y\~\~" in render_markdown(layout.schema)

@@ -201,7 +201,9 @@ def test_text_inputs_as_people_save_them(cli, flag, number, saved):
         ("-m", LINE.replace("1850", '"1,850"'), "line 1: stel: '1,850' is ambiguous"),
         ("-m", "#net,sta,loc,chan,lat,lon,elev,depth,az,dip\n" + LINE, "line 1: the heading says dip"),
         ("-m", LINE.replace("0,Gü", "-90,Gü"), "line 1: an inclination cannot be negative"),
-        ("-m", "Channel,Station,Network,Location\n", "line 1: the columns must start with"),
+        ("-m", "Channel,Station,Array,Location\n", "line 1: the heading must name the columns network and station"),
+        ("-m", "#Net,Sta,Loc,Chan,Lon,Lat\n" + LINE, "line 1: the heading has Lon as column 5, .* read as latitude"),
+        ("-m", "Net,Sta,Loc,Chan,Lon,Lat,Long\n", "line 1: two columns give the longitude"),
         ("-m", LINE + "XX STA\n", "line 2: passed over"),
         ("-l", "\nXX STA * * * noon\n", "line 2: 'NOON' is not a time"),
         ("-l", "XX STA * * * 2020-03-01 12:00 2020-03-02\n", "line 1: expected at most 7 fields"),
@@ -209,3 +211,28 @@ def test_text_inputs_as_people_save_them(cli, flag, number, saved):
 )
 def test_a_line_that_is_not_understood_is_reported(cli, flag, text, problem):
     assert re.search(f"typed, {problem}", cli("mseed2sac", flag, save("typed", text), save("in", series(0))).err)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Network,Station,Location,Channel,Longitude,Latitude\nXX,STA,,BHZ,-106.25,34.5\n",
+        "Station;Network;Channel;Location;Notes;Lon (deg);LAT\nSTA;XX;BHZ;--;moved;-106,25;34,5\n",
+        "Network|Station|Latitude|Longitude|SiteName\nXX|STA|34.5|-106.25|Somewhere\n",
+        "#Network,Station,Location,Channel,Longitude,Latitude\nXX,STA,,BHZ,34.5,-106.25\n",
+        "# station, network and place follow\nXX,STA,,BHZ,34.5,-106.25\n",
+    ],
+)
+def test_a_heading_decides_the_columns_unless_it_is_a_comment(cli, text):
+    assert cli("mseed2sac", "-m", save("typed", text), save("in", series(0))).status == 0
+    assert (ss.read(NAME).stla, ss.read(NAME).stlo, ss.read(NAME).stel) == (34.5, -106.25, None)
+
+
+@pytest.mark.parametrize(
+    ("template", "name"),
+    [("{hour}:{minute}.sac", "12_00.sac"), ("{station}/{station}.sac", "_PRN/_PRN.sac"), ("C:{channel}.", "C_BHZ_")],
+)
+def test_names_on_windows(monkeypatch, template, name):
+    monkeypatch.setattr("sacschema.support.paths.on_windows", lambda: True)
+    path = save("in", series(0, codes="XX.PRN..BHZ"))
+    assert [each for each, _ in mseed.convert_named(path, mseed.Options(name=template), mseed.Reporter())] == [name]

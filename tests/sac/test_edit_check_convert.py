@@ -153,3 +153,30 @@ def test_diff():
     )
     assert ss.diff(first, second) == ([("kstnm", None, "B")], [("data1", (3, 3), 1, 1, 0.5, pytest.approx(0.288675))])
     assert not ss.diff(first, second, tolerance=0.6).blocks and not ss.diff(first, first, tolerance=0)
+
+
+def test_an_undefined_end_and_an_incomplete_time_are_notes():
+    assert [each[:3] for each in ss.check(sac_file(e=-12345, **NOON | {"nzsec": -12345}))] == [
+        ("end-undefined", "note", "e"),
+        ("time-incomplete", "note", "nzsec"),
+    ]
+
+
+def test_check_fix_has_a_dry_run(cli):
+    path = sac_file(depmax=9)
+    assert "would fix statistics-mismatch" in cli("check", "--fix", "--dry-run", path).out
+    assert path.read_bytes() == pack_sac(depmax=9)
+
+
+def test_writing_what_check_rejects_is_warned_of():
+    with pytest.warns(ss.SacWarning, match=r"a\.sac: .* reject it: delta: undefined"):
+        ss.Trace(data1=[1, 2]).write("a.sac")
+
+
+def test_distances_that_stay_stale_are_warned_of(cli):
+    path = sac_file(stla=0, stlo=1, evla=0, evlo=0, dist=111, lcalda=0)
+    assert "stla changed, but dist stay stale" in cli("set", "stla=1", path).err
+    assert all(
+        "stale" not in cli("set", *words.split(), path).err for words in ("stla=1", "stla=2 dist=9", "stla=3 lcalda=1")
+    )
+    assert "may be swapped" in cli("set", "stla=120", "stlo=35", path).err and ss.read(path).stla == 60

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from sacschema import SacError
-from sacschema.support.timestamps import parse_time
+from sacschema.support.timestamps import iso_time, parse_time
 
 MOMENT = datetime(2020, 3, 1, 11, 59, 58, 500000, UTC)
 
@@ -30,3 +30,19 @@ def test_a_short_second_number():
 def test_refused(text):
     with pytest.raises(SacError, match="not a time"):
         parse_time(text)
+
+
+@pytest.mark.parametrize("short_ordinal", [False, True])
+@pytest.mark.parametrize(
+    ("text", "moment"),
+    [
+        ("2009,5,10:11:12", "2009-01-05T10:11:12.000000Z"),
+        ("2009,44,23:31:30.5", "2009-02-13T23:31:30.500000Z"),
+        ("2009.5.10:11", "2009-01-05T10:11:00.000000Z"),
+        ("2009-44T23:31:30Z", "2009-02-13T23:31:30.000000Z"),
+        ("2009-5-10:11:12", "2009-05-10T11:12:00.000000Z"),
+        ("2009,5,10T11:12", "2009-05-10T11:12:00.000000Z"),
+    ],
+)
+def test_year_day_and_clock_is_the_day_of_the_year(text, moment, short_ordinal):
+    assert iso_time(parse_time(text, short_ordinal)) == moment
