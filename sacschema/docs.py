@@ -6,11 +6,11 @@ import sys
 from collections.abc import Iterable, Sequence
 
 from sacschema.cli.console import Console, run_guarded
+from sacschema.codegen.generated_files import sync_files
 from sacschema.codegen.markdown import render_markdown
-from sacschema.codegen.output import sync_files
+from sacschema.files.paths import FileSet
 from sacschema.layout import Layout, builtin_layout, load_layout
-from sacschema.layout.loader import IN_CHECKOUT, SCHEMA_FOLDER, builtin_names
-from sacschema.support.paths import FileSet
+from sacschema.layout.loading.schema import IN_CHECKOUT, SCHEMA_FOLDER, builtin_names
 
 
 def pages(folder: str, layouts: Iterable[Layout] | None = None) -> dict[str, str]:

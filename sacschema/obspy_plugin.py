@@ -4,13 +4,13 @@ import os
 from typing import Any
 
 from sacschema.errors import FieldError, SacError, ignore_warning
+from sacschema.files.streams import PATH_TYPES
+from sacschema.late_imports import require
 from sacschema.layout.model import ByteOrder
-from sacschema.sac.codec import read_contents
-from sacschema.sac.format import DEFAULT_FORMAT
+from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.obspy_bridge import to_obspy
+from sacschema.sac.structure import DEFAULT_FORMAT
 from sacschema.sac.trace import Trace
-from sacschema.support.optional import require
-from sacschema.support.streams import PATH_TYPES
 
 _BYTE_ORDERS: dict[Any, ByteOrder] = {"<": "little", 0: "little", ">": "big", 1: "big"}
 

@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from sacschema.cli import main
 
+pytest.register_assert_rewrite("manual")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -14,6 +14,7 @@ import pytest
 ROOT = Path(__file__).resolve().parent.parent
 CORPUS = Path(os.environ.get("SACSCHEMA_CORPUS") or ROOT.parent / "shared" / "corpus").resolve()
 KIT = ROOT / "schema" / "conformance"
+RELEASED = ROOT / "tests" / "released"
 COMMAND = [sys.executable, "-m", "sacschema"]
 
 
@@ -130,3 +131,6 @@ SAVED_AS = {
     "blank-rows": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
     "no-last-newline": lambda text: text.rstrip("\n").encode(),
 }
+
+
+NOON = {"nzyear": 2020, "nzjday": 61, "nzhour": 12, "nzmin": 0, "nzsec": 0, "nzmsec": 0}

@@ -15,8 +15,8 @@ with atheris.instrument_imports(include=["sacschema"], enable_loader_override=Fa
     import fuzz_targets
 
     import sacschema.archive.editing
-    import sacschema.archive.table_output
-    import sacschema.layout.document
+    import sacschema.archive.table.writing
+    import sacschema.layout.loading.yaml_reader
     import sacschema.sac.checking
     import sacschema.sac.comparing  # noqa: F401  (Late imports would go uninstrumented.)
 

@@ -18,9 +18,9 @@ from sacschema import archive, codegen, cybershake, mseed
 from sacschema.archive.describing import describe
 from sacschema.codegen.markdown import render_markdown
 from sacschema.errors import Failure, SacError, SacWarning, ignore_warning
-from sacschema.layout.loader import SCHEMA_FOLDER
-from sacschema.support.listfile import read_list
-from sacschema.support.timestamps import parse_time
+from sacschema.files.lists import read_list
+from sacschema.layout.loading.schema import SCHEMA_FOLDER
+from sacschema.text.timestamps import parse_time
 
 KIT = Path(SCHEMA_FOLDER) / "conformance"
 

@@ -8,12 +8,12 @@ from sample_files import conformance_kit, example
 
 import sacschema
 from sacschema.codegen import TARGETS, export
-from sacschema.codegen.output import sync_files
+from sacschema.codegen.generated_files import sync_files
 from sacschema.codegen.stub import render_stub
 from sacschema.docs import pages
-from sacschema.layout.document import read_document
-from sacschema.layout.loader import builtin_names, builtin_path
-from sacschema.layout.snapshot import render_snapshot, snapshot_path
+from sacschema.layout.loading.schema import builtin_names, builtin_path
+from sacschema.layout.loading.snapshot import render_snapshot, snapshot_path
+from sacschema.layout.loading.yaml_reader import read_document
 
 ROOT = Path(__file__).resolve().parent.parent
 EXPORTED = ("sac", "cybershake")

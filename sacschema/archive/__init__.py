@@ -2,47 +2,59 @@
 
 The batch functions take any `concurrent.futures` executor, go on past a bad file, and yield one
 `Outcome` a file in the order of the inputs. They work as the outcomes are drawn.
+
+running                     a job over many files, with an `Outcome` for each
+dispatch, executors         what `running` needs for an executor; the pool and the cluster
+table                       header tables: scanning, writing, and reading edits back
+checking, comparing,        each gives `running` one of the tools of `sac`
+converting, editing
+describing, plotting        a file as text, and files as a picture, whether SAC or CyberShake
+staging                     conversions whose output names come from the data
+from_cybershake, from_mseed those conversions
 """
 
 from typing import TYPE_CHECKING
 
-from sacschema.support.optional import late_names
+from sacschema.files.searching import find_files
+from sacschema.late_imports import late_names
 
 if TYPE_CHECKING:
-    from sacschema.archive.checking import check_files
+    from sacschema.archive.checking import Report, check_files
     from sacschema.archive.comparing import diff_files
     from sacschema.archive.converting import convert_files
     from sacschema.archive.editing import edit_files, edit_from_table
-    from sacschema.archive.finding import find_files
     from sacschema.archive.from_cybershake import cybershake_to_sac
     from sacschema.archive.from_mseed import mseed_to_sac
     from sacschema.archive.plotting import plot_files
     from sacschema.archive.running import Outcome, open_executor
-    from sacschema.archive.scanning import scan, scan_chunks
-    from sacschema.archive.table import HeaderTable
-    from sacschema.archive.table_output import write_table
+    from sacschema.archive.staging import Written
+    from sacschema.archive.table.header_table import HeaderTable
+    from sacschema.archive.table.scanning import scan, scan_chunks
+    from sacschema.archive.table.writing import write_table
 else:
     __getattr__, __dir__ = late_names(
         globals(),
         {
-            "checking": ["check_files"],
+            "checking": ["Report", "check_files"],
             "comparing": ["diff_files"],
             "converting": ["convert_files"],
             "from_cybershake": ["cybershake_to_sac"],
             "from_mseed": ["mseed_to_sac"],
             "editing": ["edit_files", "edit_from_table"],
-            "finding": ["find_files"],
+            "staging": ["Written"],
             "plotting": ["plot_files"],
             "running": ["Outcome", "open_executor"],
-            "scanning": ["scan", "scan_chunks"],
-            "table": ["HeaderTable"],
-            "table_output": ["write_table"],
+            "table.scanning": ["scan", "scan_chunks"],
+            "table.header_table": ["HeaderTable"],
+            "table.writing": ["write_table"],
         },
     )
 
 __all__ = [
     "HeaderTable",
     "Outcome",
+    "Report",
+    "Written",
     "check_files",
     "convert_files",
     "cybershake_to_sac",

@@ -6,9 +6,9 @@ import functools
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from sacschema.archive.finding import Paths, find_files
 from sacschema.archive.running import Outcome, map_files
 from sacschema.errors import SacError, Warn
+from sacschema.files.searching import Paths, find_files
 from sacschema.sac.checking import SEVERITIES, Finding, check
 from sacschema.sac.repairing import Side, repair_file
 

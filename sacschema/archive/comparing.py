@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sacschema.archive.finding import Paths, find_with_roots, name_below
 from sacschema.archive.running import Outcome, map_files
 from sacschema.errors import Failure, Warn
-from sacschema.sac.codec import read_contents
+from sacschema.files.searching import Paths, find_with_roots, name_below
+from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.comparing import TOLERANCE, Difference, compare
 
 

@@ -7,15 +7,15 @@ import os
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from sacschema.archive.finding import Paths, find_with_roots, name_below
 from sacschema.archive.running import Outcome, map_files
 from sacschema.errors import Failure, FieldError, Warn
+from sacschema.files.paths import FileSet, absolute, real_path, same_file
+from sacschema.files.searching import Paths, find_with_roots, name_below
+from sacschema.files.streams import Path, checked_path, one_or_many
 from sacschema.layout.model import ByteOrder
 from sacschema.outputs.folder import Places
 from sacschema.outputs.replacing import make_folder
 from sacschema.sac.converting import convert_file
-from sacschema.support.paths import FileSet, absolute, real_path, same_file
-from sacschema.support.streams import Path, checked_path, one_or_many
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -6,16 +6,16 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from sacschema.errors import Warn
+from sacschema.files.streams import Input, Source
 from sacschema.layout import Layout, builtin_layout
 from sacschema.layout.values import shortest
-from sacschema.sac.codec import read_contents
+from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.field_text import holds_double, value_text
-from sacschema.sac.format import format_of
+from sacschema.sac.structure import format_of
 from sacschema.sac.trace import trace_of
-from sacschema.support.printable import printable
-from sacschema.support.rows import write_aligned
-from sacschema.support.streams import Input, Source
+from sacschema.text.escaping import printable
+from sacschema.text.row_writers import write_aligned
 
 
 def holds_cybershake(path: str) -> bool:

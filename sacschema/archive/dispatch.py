@@ -10,7 +10,7 @@ from typing import Any
 
 from sacschema.archive.executors import LocalPool
 from sacschema.errors import Failure, SacError
-from sacschema.support import interrupts
+from sacschema.files import interrupts
 
 CHUNKS_IN_FLIGHT = 64
 """Enough to keep a cluster busy, and a bound on the results that wait to be used."""

@@ -6,19 +6,19 @@ import functools
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from sacschema.archive.edit_rows import assignments
-from sacschema.archive.edit_table import EditRow, read_edit_table
-from sacschema.archive.finding import Paths, find_files
 from sacschema.archive.running import Outcome, map_files
+from sacschema.archive.table.edit_reader import EditRow, read_edit_table
+from sacschema.archive.table.edit_rows import assignments
 from sacschema.errors import Failure, FieldError, Warn, ignore_warning
-from sacschema.sac.codec import read_contents
+from sacschema.files.searching import Paths, find_files
+from sacschema.files.streams import Source
+from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.editing import Change, checked_edit, edit_file, edited
-from sacschema.sac.format import format_of
-from sacschema.sac.rules import assign, resolve_values
-from sacschema.sac.times import REFERENCE_FIELDS, store_reference
-from sacschema.support.streams import Source
-from sacschema.support.timestamps import EPOCH
+from sacschema.sac.rules.assignment import assign, resolve_values
+from sacschema.sac.rules.times import REFERENCE_FIELDS, store_reference
+from sacschema.sac.structure import format_of
+from sacschema.text.timestamps import EPOCH
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -7,9 +7,9 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from sacschema.errors import SacError, issue_warning
-from sacschema.support import interrupts
-from sacschema.support.optional import require
-from sacschema.support.paths import on_windows
+from sacschema.files import interrupts
+from sacschema.files.paths import on_windows
+from sacschema.late_imports import require
 
 _MOST_WINDOWS_WORKERS = 61
 

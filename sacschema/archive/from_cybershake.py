@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from sacschema import cybershake
 from sacschema.archive.editing import validate_fields
-from sacschema.archive.finding import Paths, find_files
 from sacschema.archive.running import Outcome
 from sacschema.archive.staging import Product, Written, convert_each
 from sacschema.errors import Warn
+from sacschema.files.paths import file_name_part, plain_file_name
+from sacschema.files.searching import Paths, find_files
+from sacschema.files.streams import Path, checked_path, one_or_many
 from sacschema.sac.trace import stream_writer
-from sacschema.support.paths import file_name_part, plain_file_name
-from sacschema.support.streams import Path, checked_path, one_or_many
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

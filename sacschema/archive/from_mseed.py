@@ -6,13 +6,13 @@ import functools
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from sacschema.archive.finding import Paths, find_files
 from sacschema.archive.running import Outcome
 from sacschema.archive.staging import Product, Written, convert_each
 from sacschema.errors import Warn
+from sacschema.files.searching import Paths, find_files
+from sacschema.files.streams import Path, checked_path, one_or_many
 from sacschema.mseed import Options, Reporter, convert_named
 from sacschema.sac.trace import stream_writer
-from sacschema.support.streams import Path, checked_path, one_or_many
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -7,40 +7,31 @@ from typing import Any
 
 from sacschema import cybershake
 from sacschema.archive.describing import holds_cybershake
-from sacschema.archive.finding import Paths, find_files
 from sacschema.archive.running import Outcome, map_files
-from sacschema.cybershake.plotting import draw_seismogram, draw_spectra, response_curves
+from sacschema.cybershake.panels import seismogram_panel, spectra_panel
 from sacschema.errors import FieldError, SacError, Warn
-from sacschema.outputs.figures import figure_for
-from sacschema.sac.codec import read_contents
-from sacschema.sac.plotting import PANEL_HEIGHT, WIDTH, draw, draw_section, require_drawable, section_line
-from sacschema.support.paths import FileSet
-from sacschema.support.streams import Source, one_or_many
+from sacschema.files.paths import FileSet
+from sacschema.files.searching import Paths, find_files
+from sacschema.files.streams import Source, one_or_many
+from sacschema.plot.panels import Panel, plot_panels
+from sacschema.plot.section import plot_section
+from sacschema.sac.codec.forms import read_contents
+from sacschema.sac.panels import panel_of, section_line
 
 MAX_PANELS = 24
-_Panel = tuple[float, Callable[[Any], None]]
-"""A height, and what draws onto the axes."""
 
 
-def _panels(path: str, warn: Warn, variations: list[int] | None, hints: dict[str, Any]) -> list[_Panel]:
+def _panels(path: str, warn: Warn, variations: list[int] | None, hints: dict[str, Any]) -> list[Panel]:
     if not holds_cybershake(path):
-        contents = read_contents(path, warn=warn)
-        require_drawable(contents)
-        height = 2.4 * PANEL_HEIGHT if contents.kind == "grid" else PANEL_HEIGHT
-        return [(height, functools.partial(draw, contents=contents, name=os.path.basename(path)))]
+        return [panel_of(read_contents(path, warn=warn), os.path.basename(path))]
     everything = cybershake.read(path, warn=warn, **hints)
     records = [everything.variation(number) for number in variations] if variations else list(everything)
     if records[0].kind != "seismogram":
-        return [
-            (
-                2 * PANEL_HEIGHT,
-                functools.partial(draw_spectra, records=records, curves=response_curves(records)),
-            )
-        ]
+        return [spectra_panel(records)]
     if not variations and len(records) > (shown := MAX_PANELS // 4):
         warn(f"{path}: drawing the first {shown} of {len(records)} variations; choose others with --variations")
         records = records[:shown]
-    return [(PANEL_HEIGHT, functools.partial(draw_seismogram, record=record)) for record in records]
+    return [seismogram_panel(record) for record in records]
 
 
 def _line(path: str, warn: Warn) -> Any:
@@ -73,14 +64,8 @@ def plot_files(
     outcomes, results = list[Outcome[None]](), list[Any]()
     for outcome in watch(map_files(job, files)):
         outcomes.append(Outcome(outcome.path, None, outcome.warnings, outcome.error))
-        results += [] if outcome.result is None else [outcome.result] if section else outcome.result
-    if results and section:
-        with figure_for(target, (WIDTH, 7.0), inputs) as figure:
-            draw_section(figure.subplots(), results)
-    elif results:
-        heights = [height for height, _ in results]
-        with figure_for(target, (WIDTH, sum(heights) + 0.6), inputs) as figure:
-            grid = figure.subplots(len(results), squeeze=False, height_ratios=heights)
-            for axes, (_, draw_on) in zip(grid[:, 0], results, strict=True):
-                draw_on(axes)
+        if outcome.result is not None:
+            results += [outcome.result] if section else outcome.result
+    if results:
+        (plot_section if section else plot_panels)(results, target, inputs)
     return outcomes

@@ -10,8 +10,8 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 
 from sacschema.errors import Failure, SacError, Warn
-from sacschema.support import interrupts
-from sacschema.support.paths import working_folder
+from sacschema.files import interrupts
+from sacschema.files.paths import working_folder
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -29,6 +29,15 @@ class Outcome(NamedTuple, Generic[Result]):
     error: str | None = None
 
 
+def _chunks(items: Iterator[Any], size: int, start_small: bool) -> Iterator[list[Any]]:
+    """Starting small spreads a few large files over the workers too."""
+    for number in itertools.count():
+        growing = 2 ** min(number // 4, 20)
+        if not (chunk := list(itertools.islice(items, min(size, growing) if start_small else size))):
+            return
+        yield chunk
+
+
 def map_chunks(
     work: Callable[[list[Any], str], Result],
     items: Iterable[Any],
@@ -38,10 +47,7 @@ def map_chunks(
     after_repeat: Callable[[Result], Result] = lambda result: result,
 ) -> Iterator[Result]:
     """`work(chunk, the caller's folder)` for each chunk of at most `size` items, in order."""
-    remaining, folder = iter(items), working_folder()
-    # Chunks start small, so that a few large files spread over the workers too.
-    sizes = (size if executor is None else min(size, 1 << min(number // 4, 20)) for number in itertools.count())
-    chunks = iter(lambda: list(itertools.islice(remaining, next(sizes))), [])
+    chunks, folder = _chunks(iter(items), size, start_small=executor is not None), working_folder()
     if executor is None:
         yield from (work(chunk, folder) for chunk in chunks)
         return

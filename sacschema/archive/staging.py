@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sacschema.archive.running import Outcome, map_files
 from sacschema.errors import Failure, SacError, Warn, file_error
+from sacschema.files.paths import FileSet, absolute
 from sacschema.outputs.folder import OutputFolder, Writer
 from sacschema.outputs.replacing import make_folder, remove_quietly, temporary_path
-from sacschema.support.paths import FileSet, absolute
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

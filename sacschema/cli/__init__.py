@@ -1,4 +1,10 @@
-"""The `sacschema` command. Each subcommand is a module here, imported only when it runs."""
+"""The `sacschema` command. It holds no logic that a library user would want.
+
+NAME_command         one subcommand each, imported only when it runs
+arguments            the flags that several of them share
+mseed2sac_arguments  the C program's command line, which argparse cannot express
+console              messages, progress and the exit status
+"""
 
 import gc
 import importlib

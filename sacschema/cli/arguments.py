@@ -5,8 +5,8 @@ from typing import Any, NoReturn
 
 from sacschema.cli.console import as_usage
 from sacschema.layout import Layout, load_layout
-from sacschema.sac.format import format_of
-from sacschema.support.printable import printable
+from sacschema.sac.structure import format_of
+from sacschema.text.escaping import printable
 
 
 class Parser(argparse.ArgumentParser):

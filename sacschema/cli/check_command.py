@@ -7,7 +7,7 @@ from sacschema.archive.checking import check_files
 from sacschema.archive.running import open_executor
 from sacschema.cli.arguments import Parser
 from sacschema.cli.console import FAILED, Console, UsageError
-from sacschema.support.rows import write_json_array
+from sacschema.text.row_writers import write_json_array
 
 
 def parser() -> Parser:

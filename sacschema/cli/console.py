@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from sacschema.errors import FieldError, RefusedOutputError, SacError, SacWarning
-from sacschema.support import interrupts
-from sacschema.support.printable import printable
+from sacschema.files import interrupts
+from sacschema.text.escaping import printable
 
 FAILED, USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 Item = TypeVar("Item")

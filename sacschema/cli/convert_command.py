@@ -6,8 +6,8 @@ from sacschema.archive.converting import convert_files
 from sacschema.archive.running import open_executor
 from sacschema.cli.arguments import Parser
 from sacschema.cli.console import Console, UsageError, as_usage
-from sacschema.sac.codec import check_version
-from sacschema.sac.format import DEFAULT_FORMAT
+from sacschema.sac.codec.forms import check_version
+from sacschema.sac.structure import DEFAULT_FORMAT
 
 
 def parser() -> Parser:

@@ -8,7 +8,6 @@ from typing import Any
 
 from sacschema import cybershake
 from sacschema.archive.describing import describe_cybershake
-from sacschema.archive.finding import find_files
 from sacschema.archive.from_cybershake import cybershake_to_sac
 from sacschema.archive.running import map_files, open_executor
 from sacschema.cli.arguments import Parser, cybershake_hints
@@ -18,10 +17,11 @@ from sacschema.cybershake.kinds import files_of_kind, parse_components
 from sacschema.cybershake.measures import acceleration_unit
 from sacschema.cybershake.sac_export import VELOCITY_UNITS
 from sacschema.errors import Failure, SacError, Warn, did_you_mean
+from sacschema.files.paths import FileSet
+from sacschema.files.searching import find_files
 from sacschema.outputs.guard import refuse_input
-from sacschema.support import rows
-from sacschema.support.paths import FileSet
-from sacschema.support.timestamps import parse_time
+from sacschema.text import row_writers
+from sacschema.text.timestamps import parse_time
 
 ACTIONS = {
     "list": "Show the header of each record.",
@@ -82,9 +82,11 @@ def _table(options: argparse.Namespace, console: Console) -> None:
     columns = ("path", "record", *cybershake.Measure._fields)
     batches = (each.result for each in console.results(map_files(job, find_files(options.files, options.match))))
     if options.format == "json":
-        rows.write_json_array(sys.stdout, (dict(zip(columns, row, strict=True)) for batch in batches for row in batch))
+        row_writers.write_json_array(
+            sys.stdout, (dict(zip(columns, row, strict=True)) for batch in batches for row in batch)
+        )
     else:
-        rows.WRITERS[options.format](sys.stdout, columns, batches)
+        row_writers.WRITERS[options.format](sys.stdout, columns, batches)
 
 
 def _extract(options: argparse.Namespace, console: Console) -> None:

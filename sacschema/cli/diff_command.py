@@ -7,7 +7,7 @@ from sacschema.cli.arguments import Parser
 from sacschema.cli.console import FAILED, Console, UsageError
 from sacschema.sac.comparing import TOLERANCE, BlockDifference
 from sacschema.sac.field_text import shown_pair
-from sacschema.support.rows import write_json_array
+from sacschema.text.row_writers import write_json_array
 
 
 def parser() -> Parser:

@@ -4,10 +4,10 @@ import sys
 
 from sacschema.cli.arguments import Parser
 from sacschema.codegen import TARGETS, export
+from sacschema.files.paths import FileSet
 from sacschema.layout import builtin_layout, load_layout
-from sacschema.layout.loader import builtin_names
+from sacschema.layout.loading.schema import builtin_names
 from sacschema.outputs.guard import open_output
-from sacschema.support.paths import FileSet
 
 
 def parser() -> Parser:

@@ -4,11 +4,11 @@ import sys
 from typing import Any
 
 from sacschema.archive.describing import describe
-from sacschema.archive.finding import find_files
 from sacschema.archive.running import map_files
 from sacschema.cli.arguments import Parser, chosen_layout
 from sacschema.cli.console import Console
-from sacschema.support.rows import write_json_array
+from sacschema.files.searching import find_files
+from sacschema.text.row_writers import write_json_array
 
 
 def parser() -> Parser:
@@ -37,5 +37,7 @@ def show_descriptions(console: Console, outcomes: Any, as_json: bool) -> None:
         write_json_array(sys.stdout, ({"path": each.path, **each.result.facts} for each in outcomes), indent=2)
         return
     for number, outcome in enumerate(outcomes):
-        for line in (*[""] * bool(number), outcome.path, *outcome.result.lines):
+        if number:
+            console.result("")
+        for line in (outcome.path, *outcome.result.lines):
             console.result(line)

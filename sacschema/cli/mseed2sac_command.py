@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from sacschema import __version__, mseed
-from sacschema.archive.finding import find_files
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.cli.mseed2sac_arguments import split_arguments, usage
-from sacschema.mseed.headers import Batch
-from sacschema.mseed.options import parse_coordinates
+from sacschema.files.lists import read_list
+from sacschema.files.searching import find_files
+from sacschema.metadata.events import parse_coordinates
+from sacschema.mseed.records.headers import Batch
 from sacschema.outputs.replacing import make_folder
-from sacschema.support.listfile import read_list
 
 VERSION = f"mseed2sac version: 2.3 (sacschema {__version__})"
 _FORMS: dict[str, dict[str, Any]] = {
@@ -95,7 +95,8 @@ def _sources(inputs: list[str], match: str | None) -> Iterator[Any]:
     lists = [word for word in inputs if word.startswith("@") and not os.path.lexists(word)]
     for position, word in enumerate(inputs):
         if word == "-":
-            yield from [sys.stdin.buffer] * (position == inputs.index("-"))
+            if position == inputs.index("-"):
+                yield sys.stdin.buffer
         elif word not in lists:
             yield from find_files(word, match)
     for word in lists:

@@ -5,7 +5,7 @@ import argparse
 from sacschema.archive.plotting import plot_files
 from sacschema.cli.arguments import Parser, cybershake_hints
 from sacschema.cli.console import Console, as_usage
-from sacschema.outputs.figures import require_window
+from sacschema.plot.figures import require_window
 
 
 def parser() -> Parser:

@@ -8,7 +8,7 @@ from sacschema.archive.running import open_executor
 from sacschema.cli.arguments import Parser
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.sac.field_text import change_text, parse_assignments
-from sacschema.sac.format import format_of
+from sacschema.sac.structure import format_of
 
 
 def parser() -> Parser:
@@ -30,7 +30,8 @@ def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console(changes_files=True)
     assignments = [word for word in options.files if re.match(r"\w+=", word) and not os.path.lexists(word)]
     files = [word for word in options.files if word not in assignments]
-    if bool(options.files) if options.table else not (assignments and files):
+    is_complete = not options.files if options.table else assignments and files
+    if not is_complete:
         raise UsageError("give NAME=VALUE pairs and files, or --from and nothing else")
     if options.literal and not options.table:
         raise UsageError("--literal goes with --from")

@@ -5,15 +5,15 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from sacschema.archive.columns import resolve_columns
 from sacschema.archive.running import open_executor
-from sacschema.archive.scanning import scan_chunks
-from sacschema.archive.table import HeaderTable
-from sacschema.archive.table_output import FORMATS, write_table
+from sacschema.archive.table.columns import resolve_columns
+from sacschema.archive.table.header_table import HeaderTable
+from sacschema.archive.table.scanning import scan_chunks
+from sacschema.archive.table.writing import FORMATS, write_table
 from sacschema.cli.arguments import Parser, chosen_layout
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.outputs.guard import refuse_emptying
-from sacschema.sac.format import format_of
+from sacschema.sac.structure import format_of
 
 DEFAULT_FIELDS = "knetwk,kstnm,khole,kcmpnm,starttime,delta,npts"
 

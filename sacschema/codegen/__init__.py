@@ -1,4 +1,11 @@
-"""Rendering loaded tables as documentation, type stubs and source code. No format fact lives here."""
+"""Rendering loaded tables as documentation, type stubs and source code. No format fact lives here.
+
+prose             descriptions that every renderer needs
+size_functions    sizes, offsets and constants, in terms that any language can spell
+c, fortran, kaitai, json_export, markdown, stub
+                  one renderer each
+generated_files   writes the results, or finds the stale ones
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from sacschema.codegen import helpers
+from sacschema.codegen import size_functions
 from sacschema.codegen.prose import comment_text, field_description, preamble
 from sacschema.layout.model import Field, Schema, Table
 
@@ -63,7 +63,7 @@ def _table(schema: Schema, table: Table) -> Iterator[str]:
         yield f"{check}(offsetof({name}, {member}) == {field.offset} && {member_size} == {field.size});"
     yield from ("", _comment(f"Reverses the byte order of every number in a {table.name}."))
     yield f"static inline void {name}_swap({name} *t) {{"
-    runs = helpers.swapped_runs(table)
+    runs = size_functions.swapped_runs(table)
     for offset, size, count in runs:
         yield f"    {schema.name}_swap((unsigned char *)t + {offset}, {size}, {count});"
     yield from (*["    (void)t;"] * (not runs), "}", "")
@@ -113,8 +113,8 @@ static inline int {name}_byte_order(const void *raw) {{
 """
 
 
-def _helper(schema: Schema, helper: helpers.Helper) -> Iterator[str]:
-    arguments = [f"const {schema.name}_{schema.header.name} *{helpers.HEADER_ARGUMENT}"] * helper.takes_header
+def _helper(schema: Schema, helper: size_functions.Helper) -> Iterator[str]:
+    arguments = [f"const {schema.name}_{schema.header.name} *{size_functions.HEADER_ARGUMENT}"] * helper.takes_header
     arguments += [f"int64_t {argument}" for argument in helper.arguments]
     yield from (
         _comment(helper.doc),
@@ -126,19 +126,19 @@ def _helper(schema: Schema, helper: helpers.Helper) -> Iterator[str]:
 
 
 def render_c(schema: Schema) -> str:
-    helpers.require_alignment(schema, "C")
+    size_functions.require_alignment(schema, "C")
     upper = schema.name.upper()
-    dialect = helpers.Dialect(
-        field=lambda name: f"{helpers.HEADER_ARGUMENT}->{_identifier(name)}",
-        argument=lambda name: name + "_" if name == helpers.HEADER_ARGUMENT else _identifier(name),
+    dialect = size_functions.Dialect(
+        field=lambda name: f"{size_functions.HEADER_ARGUMENT}->{_identifier(name)}",
+        argument=lambda name: name + "_" if name == size_functions.HEADER_ARGUMENT else _identifier(name),
         number="{}", wide="(int64_t){}",
         bits=schema.name + "_bits({})", both=" && ", either=" || ", choose="({} ? {} : {})",
     )  # fmt: skip
-    constants, functions = list(helpers.constants(schema)), list(helpers.helpers(schema, dialect))
-    members = [helpers.enum_constants(schema, enum) for enum in schema.enums]
+    constants, functions = list(size_functions.constants(schema)), list(size_functions.helpers(schema, dialect))
+    members = [size_functions.enum_constants(schema, enum) for enum in schema.enums]
     types = [f"{schema.name}_{table.name}" for table in schema.tables]
     names = [each.name for group in (constants, *members) for each in group] + [each.name for each in functions]
-    helpers.require_distinct(schema, names + types, "C")
+    size_functions.require_distinct(schema, names + types, "C")
     lines = [
         *map(_comment, preamble(schema)),
         "",

@@ -4,12 +4,12 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from sacschema.codegen import helpers
+from sacschema.codegen import size_functions
 from sacschema.codegen.prose import comment_text, field_description, preamble
 from sacschema.layout.model import Field, Schema, Table
 
 _LONGEST_NAME, _WIDTH = 63, 120
-_NAMES_IN_USE = (helpers.HEADER_ARGUMENT, "i8", "int", "merge", "popcnt", "answer")
+_NAMES_IN_USE = (size_functions.HEADER_ARGUMENT, "i8", "int", "merge", "popcnt", "answer")
 
 
 def _comment(text: str, indent: int = 2) -> str:
@@ -74,7 +74,7 @@ def _decoder(schema: Schema, table: Table) -> Iterator[str]:
         f"    integer(c_int8_t) :: raw({table.size})",
     )
     yield from ("    raw = bytes", f"    if ({schema.name}_needs_swap(order)) then")
-    for offset, size, count in helpers.swapped_runs(table):
+    for offset, size, count in size_functions.swapped_runs(table):
         yield f"      call {schema.name}_swap(raw({offset + 1}:{offset + size * count}), {size})"
     yield from ("    end if", "    t = transfer(raw, t)", "  end function", "")
 
@@ -114,35 +114,35 @@ def _byte_helpers(schema: Schema) -> str:
 """
 
 
-def _helper(schema: Schema, helper: helpers.Helper) -> Iterator[str]:
-    arguments = [helpers.HEADER_ARGUMENT] * helper.takes_header + helper.arguments
+def _helper(schema: Schema, helper: size_functions.Helper) -> Iterator[str]:
+    arguments = [size_functions.HEADER_ARGUMENT] * helper.takes_header + helper.arguments
     yield _comment(helper.doc)
     yield _statement(f"pure integer(i8) function {helper.name}({', '.join(arguments)}) result(answer)")
     if helper.takes_header:
-        yield f"    type({schema.name}_{schema.header.name}), intent(in) :: {helpers.HEADER_ARGUMENT}"
+        yield f"    type({schema.name}_{schema.header.name}), intent(in) :: {size_functions.HEADER_ARGUMENT}"
     yield from (f"    integer(i8), intent(in) :: {argument}" for argument in helper.arguments)
     yield from (_statement(f"answer = {helper.expression}", 4), "  end function", "")
 
 
 def render_fortran(schema: Schema) -> str:
-    helpers.require_alignment(schema, "Fortran")
-    dialect = helpers.Dialect(
-        field=lambda name: f"{helpers.HEADER_ARGUMENT}%{name}",
+    size_functions.require_alignment(schema, "Fortran")
+    dialect = size_functions.Dialect(
+        field=lambda name: f"{size_functions.HEADER_ARGUMENT}%{name}",
         argument=lambda name: name + "_" * (name in _NAMES_IN_USE),
         number="{}_i8", wide="int({}, i8)",
         bits="int(popcnt({}), i8)", both=" .and. ", either=" .or. ", choose="merge({1}, {2}, {0})",
     )  # fmt: skip
     upper = schema.name.upper()
     orders = [
-        helpers.Named(f"{upper}_{name}", number, "")
+        size_functions.Named(f"{upper}_{name}", number, "")
         for number, name in enumerate(("UNKNOWN_ORDER", "LITTLE_ENDIAN", "BIG_ENDIAN"))
     ]
-    constants = [*orders, *helpers.constants(schema)]
-    constants += [each for enum in schema.enums for each in helpers.enum_constants(schema, enum)]
-    functions = list(helpers.helpers(schema, dialect))
+    constants = [*orders, *size_functions.constants(schema)]
+    constants += [each for enum in schema.enums for each in size_functions.enum_constants(schema, enum)]
+    functions = list(size_functions.helpers(schema, dialect))
     names = [each.name.lower() for group in (constants, functions) for each in group]
     names += [f"{schema.name}_{table.name}{suffix}" for table in schema.tables for suffix in ("", "_decode")]
-    helpers.require_distinct(schema, names, "Fortran", _LONGEST_NAME)
+    size_functions.require_distinct(schema, names, "Fortran", _LONGEST_NAME)
     lines = [*(_comment(paragraph, 0) for paragraph in preamble(schema)), f"module {schema.name}_format"]
     lines += [
         "  use, intrinsic :: iso_c_binding",

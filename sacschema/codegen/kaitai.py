@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from sacschema.codegen import helpers
+from sacschema.codegen import size_functions
 from sacschema.codegen.prose import banner, comment_text, field_description, preamble
 from sacschema.layout.model import Field, File, Part, Schema
 
@@ -43,7 +43,7 @@ def _field(schema: Schema, field: Field) -> dict[str, Any]:
     return _with_doc(spec, field_description(field))
 
 
-def _part(spell: helpers.Expressions, part: Part) -> dict[str, Any]:
+def _part(spell: size_functions.Expressions, part: Part) -> dict[str, Any]:
     spec = {"id": _id(part.name), "type": part.table or _TYPES[part.type or ""]}
     spec |= {"repeat": "expr", "repeat-expr": spell.items(part)} if part.shape else {}
     spec |= {"if": spell.condition(part.when)} if part.when else {}
@@ -62,17 +62,17 @@ def _file(schema: Schema, file: File) -> dict[str, Any]:
         ),
         default=1,
     )
-    dialect = helpers.Dialect(
+    dialect = size_functions.Dialect(
         field=lambda name: f"{_id(file.parts[0].name)}.{_id(name)}" + ".to_i" * (fields[name].type == "enum"),
         argument=_id, number="{}", wide="{}",
         bits="(" + " + ".join(f"(({{0}} >> {bit}) & 1)" for bit in range(flags)) + ")",
         both=" and ", either=" or ", choose="({} ? {} : {})",
     )  # fmt: skip
-    spell = helpers.Expressions(schema, dialect)
+    spell = size_functions.Expressions(schema, dialect)
     spec = _with_doc({"seq": [_part(spell, part) for part in file.parts]}, file.doc)
     for rule in schema.rules:
         value = spell.rule(rule)
-        if helpers.size_can_decide(schema, rule, file):
+        if size_functions.size_can_decide(schema, rule, file):
             sizes = {case.value: spell.size(file.parts, {rule.name: case.value}) for case in rule.cases}
             value = spell.rule_by_size(rule, value, sizes, "_io.size")
         spec.setdefault("instances", {})[_id(rule.name)] = _with_doc({"value": value}, rule.doc)

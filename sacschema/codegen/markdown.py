@@ -26,7 +26,9 @@ def _grid(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[str
 
 
 def _section(title: str, doc: str = "", level: int = 2) -> Iterator[str]:
-    yield from (f"{'#' * level} {_text(title)}", "", *[_text(doc), ""] * bool(doc))
+    yield from (f"{'#' * level} {_text(title)}", "")
+    if doc:
+        yield from (_text(doc), "")
 
 
 def _notes(field: Field) -> str:

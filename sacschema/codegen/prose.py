@@ -4,7 +4,7 @@ import os
 import re
 
 from sacschema.layout.model import Bits, Condition, Field, Part, Schema
-from sacschema.support.printable import printable
+from sacschema.text.escaping import printable
 
 
 def one_line(text: str) -> str:

@@ -22,11 +22,11 @@ from sacschema.cybershake.kinds import (
 )
 from sacschema.cybershake.record import IDENTITY_FIELDS
 from sacschema.errors import FieldError, FormatError, Warn
+from sacschema.files.signatures import recognise
+from sacschema.files.streams import Input
 from sacschema.layout.model import ByteOrder, File
 from sacschema.layout.shapes import Shape, shape_of, size_of
 from sacschema.layout.table_codec import order_mark
-from sacschema.support.recognise import recognise
-from sacschema.support.streams import Input
 
 _NO_LIMIT = 1 << 62
 
@@ -87,7 +87,8 @@ def index_file(opened: Input, hints: Hints, warn: Warn) -> Index:
     fitting = []
     for file in SCHEMA.files:
         try:
-            fitting += [] if file in candidates else [walk(file).file.kind]
+            if file not in candidates:
+                fitting.append(walk(file).file.kind)
         except FormatError:
             continue
     advice = f"; its content fits the kind {' or '.join(dict.fromkeys(fitting))}" * bool(fitting)

@@ -11,9 +11,9 @@ from sacschema.cybershake.index import Hints, Index, index_file
 from sacschema.cybershake.kinds import FLAGS, HEADER, LAYOUT, ids_text
 from sacschema.cybershake.record import Record, Stored, duplicate_ids, identity, record_of
 from sacschema.errors import FieldError, FormatError, Warn, ignore_warning, issue_warning
+from sacschema.files.streams import Input, Source
 from sacschema.layout.constructs import Block, SharedBuffer
 from sacschema.layout.model import ByteOrder
-from sacschema.support.streams import Input, Source
 
 Result = TypeVar("Result")
 _HEAD_SIZE = 8 * HEADER.size  # Enough to recognise other formats, and little of a body.

@@ -13,7 +13,7 @@ from sacschema.cybershake.kinds import FLAGS, HEADER, LAYOUT, components_in, com
 from sacschema.errors import FieldError
 from sacschema.layout.model import ByteOrder, File
 from sacschema.layout.shapes import names_used, shape_of
-from sacschema.sac.samples import as_samples
+from sacschema.sac.rules.samples import as_samples
 
 IDENTITY_FIELDS = ("site_name", "source_id", "rupture_id", "rup_var_id")
 """What no two records should share."""

@@ -9,12 +9,12 @@ from sacschema.cybershake.kinds import HEADER, LAYOUT, SCHEMA, comps_of, files_f
 from sacschema.cybershake.reading import read_chosen, read_headers
 from sacschema.cybershake.record import IDENTITY_FIELDS, Record, Stored, duplicate_ids, identity, record_of, stored_of
 from sacschema.errors import FieldError, RefusedOutputError, SacError, Warn, ignore_warning, issue_warning
+from sacschema.files.paths import FileSet
+from sacschema.files.signatures import CYBERSHAKE
+from sacschema.files.streams import PATH_TYPES, Source, name_of, one_or_many
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.table_codec import Words
 from sacschema.outputs.guard import open_output, refuse_input
-from sacschema.support.paths import FileSet
-from sacschema.support.recognise import CYBERSHAKE
-from sacschema.support.streams import PATH_TYPES, Source, name_of, one_or_many
 
 
 def write(

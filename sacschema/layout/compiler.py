@@ -7,12 +7,12 @@ import construct
 import numpy as np
 
 from sacschema.errors import TableError, did_you_mean
+from sacschema.files.streams import Source
 from sacschema.layout.constructs import Block, FieldValue, FileStruct, WordTable, number_construct
-from sacschema.layout.loader import load_builtin_schema, load_schema
+from sacschema.layout.loading.schema import load_builtin_schema, load_schema
 from sacschema.layout.model import NUMBER_CODES, ORDER_MARKS, ByteOrder, Part, Schema
 from sacschema.layout.table_codec import TableCodec, order_mark
 from sacschema.layout.values import enum_class
-from sacschema.support.streams import Source
 
 
 class Layout:

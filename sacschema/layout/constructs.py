@@ -8,11 +8,11 @@ from typing import Any
 import construct
 import numpy as np
 
+from sacschema.files.streams import PIECE_SIZE, read_up_to, write_all
 from sacschema.layout.model import NUMBER_CODES, Field, File, Part, Schema
 from sacschema.layout.shapes import Shape, matching_case, shape_of, size_of
 from sacschema.layout.table_codec import TableCodec, Words, order_mark
 from sacschema.layout.values import make_decoder, make_encoder
-from sacschema.support.streams import PIECE_SIZE, read_up_to, write_all
 
 
 def number_construct(code: str, byteorder: str) -> Any:

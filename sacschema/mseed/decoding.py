@@ -1,115 +1,87 @@
-"""Decoding the samples of a run, with pymseed."""
+"""From segments to their samples. Runs are unpacked in threads, ahead of their turn."""
 
+import contextlib
+import functools
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sacschema.errors import SacError, ignore_warning
-from sacschema.mseed.headers import LAYOUT, fact_bytes, take
-from sacschema.mseed.indexing import index_records
-from sacschema.mseed.joining import Run
+from sacschema.mseed.joining import RUN_SAMPLES, Segment, bridge, fill_gaps
+from sacschema.mseed.options import Options
+from sacschema.mseed.reporting import Reporter
+from sacschema.mseed.unpacking import Decoded, decode_run
 
-_EXACT_INTEGERS = 1 << 24
-_SPARSE = 8  # Records that fill less than this share of their span are fetched one by one.
-
-
-class Decoded(NamedTuple):
-    inexact: bool = False
-    """float32 could not hold every sample."""
-    warnings: tuple[str, ...] = ()
-    errors: tuple[str, ...] = ()
-    survivors: list[Run] | None = None
-    """If any record could not be decoded: the others, with their samples at hand."""
+_DEFAULT_THREADS = 8
 
 
-def decode_run(run: Run, out: Any, fill: float | None) -> Decoded:
-    """Put the samples of `run` into `out`. Holds no lock while in C, so threads gain."""
-    import pymseed
-
-    if run.source is None:
-        out[:] = fill if run.values is None else run.values
-        return Decoded()
-    try:
-        raw = _fetch(run)
-        try:
-            with pymseed.MS3TraceList(buffer=raw, unpack_data=True) as traces:
-                segments = [segment for trace in traces for segment in trace]
-                if len(segments) == 1 and segments[0].numsamples == len(out) and segments[0].sampletype != "t":
-                    return Decoded(_cast(segments[0].np_datasamples, out), _doubts(run.source.name))
-        except pymseed.PymseedError:
-            pass
-        return _decode_one_by_one(run, raw, out)
-    except SacError as error:
-        return Decoded(errors=(str(error),), survivors=[])
+class _Started(NamedTuple):
+    segment: Segment
+    samples: Any
+    results: list[Callable[[], Decoded]]
 
 
-def _fetch(run: Run) -> Any:
-    assert run.source is not None
-    offsets, sizes = run.ranges
-    first, span = int(offsets[0]), int(offsets[-1] + sizes[-1] - offsets[0])
-    if len(offsets) > 1 and span <= _SPARSE * sizes.sum() and (sizes == sizes[0]).all():
-        whole = run.source.read([(first, span)])
-        if len(whole) == span:
-            return take(whole, offsets - first, int(sizes[0])).view(np.uint8)
-    return run.source.read(list(zip(offsets.tolist(), sizes.tolist(), strict=True)))
+class Decoder:
+    def __init__(self, options: Options, reporter: Reporter, cleanup: contextlib.ExitStack) -> None:
+        self.options, self.reporter, self.cleanup = options, reporter, cleanup
+        self.threads = options.jobs or min(os.cpu_count() or 1, _DEFAULT_THREADS)
 
+    @functools.cached_property
+    def pool(self) -> Any:
+        from concurrent.futures import ThreadPoolExecutor
 
-def _cast(values: Any, out: Any) -> bool:
-    """Copy as float32, and tell whether that rounded anything."""
-    with np.errstate(over="ignore", invalid="ignore", under="ignore"):
-        out[:] = values
-        if values.dtype == out.dtype:
-            return False
-        if values.dtype.kind == "i" and values.min() >= -_EXACT_INTEGERS and values.max() <= _EXACT_INTEGERS:
-            return False
-        return not np.array_equal(out, values, equal_nan=True)
+        pool = ThreadPoolExecutor(self.threads)
+        self.cleanup.callback(pool.shutdown, cancel_futures=True)
+        return pool
 
+    def decoded(self, segments: list[Segment]) -> Iterator[tuple[Segment, Any]]:
+        """While one series is with the caller the next is being decoded, so two are in memory."""
+        if self.options.fill_gaps is not None:
+            segments = fill_gaps(segments, self.options.max_gap, self.reporter.warn)
+        started: deque[_Started] = deque()
+        for segment in sorted(segments, key=lambda segment: segment.order):
+            if segment.samples < self.options.min_samples:
+                self.reporter.warn(f"{segment.channel}: skipped a segment of only {segment.samples} samples")
+                continue
+            try:
+                started.append(self._start(segment))
+            except MemoryError:
+                self.reporter.fail(f"{segment.channel}: there is not enough memory for {segment.samples} samples")
+            if len(started) > 1:
+                yield from self._finish(started.popleft())
+        if started:
+            yield from self._finish(started.popleft())
 
-def _doubts(name: str) -> tuple[str, ...]:
-    """libmseed's remarks on samples; those on the header are about what we have read ourselves."""
-    import pymseed
+    def _start(self, segment: Segment) -> _Started:
+        samples, position, results = np.empty(segment.samples, np.float32), 0, []
+        for run in segment.runs:
+            task = functools.partial(
+                decode_run, run, samples[position : position + run.samples], self.options.fill_gaps
+            )
+            worth_a_thread = self.threads > 1 and run.samples >= RUN_SAMPLES // 8
+            results.append(self.pool.submit(task).result if worth_a_thread else task)
+            position += run.samples
+        return _Started(segment, samples, results)
 
-    return tuple(f"{name}: {text.strip()}" for text in pymseed.get_error_messages() if "integrity" in text.lower())
-
-
-def _decode_one_by_one(run: Run, raw: Any, out: Any) -> Decoded:
-    """For what a trace list refuses or splits: mixed sample types, leap seconds, odd or damaged records."""
-    import pymseed
-
-    assert run.source is not None
-    name, survivors, errors, warnings, inexact = run.source.name, [], list[str](), list[str](), False
-    offsets, sizes = run.ranges
-    range_starts = np.cumsum(sizes) - sizes
-    batches = index_records(
-        lambda offset, size: raw[offset : offset + size], len(raw), name, ignore_warning, errors.append
-    )
-    for row in (row for batch in batches for row in batch.rows):
-        offset, length, start, end, rate, samples, _, _, leap = row.item()
-        try:
-            reader = pymseed.MS3Record.from_buffer(_mended(raw[offset : offset + length]), unpack_data=True)
-            record = next(reader)
-            if record.numsamples != samples or record.sampletype == "t":
-                raise ValueError(f"found {record.numsamples} of {samples} samples")
-            values = np.empty(samples, np.float32)
-            inexact |= _cast(record.np_datasamples, values)
-        except (pymseed.PymseedError, ValueError) as error:
-            index = np.searchsorted(range_starts, offset, "right") - 1
-            place = offsets[index] + offset - range_starts[index]
-            errors.append(f"{name}: cannot decode the record at byte {place}: {' '.join(str(error).split())}")
-        else:
-            warnings += _doubts(name)
-            survivors.append(Run(start, end, rate, samples, leap, values=values))
-    if not errors and sum(each.samples for each in survivors) != len(out):
-        errors.append(f"{name}: the file changed while it was being read")
-    if errors:
-        return Decoded(inexact, tuple(warnings), tuple(errors), survivors)
-    np.concatenate([each.values for each in survivors], out=out)
-    return Decoded(inexact, tuple(warnings))
-
-
-def _mended(record: Any) -> Any:
-    """libmseed refuses a fraction of a whole second or more. The times are known by now, so clear it."""
-    if not record.tobytes().startswith(fact_bytes("signature3")):
-        field, record = LAYOUT.codecs["header"].fields["ticks"], record.copy()
-        record[field.offset : field.offset + field.size] = 0
-    return record
+    def _finish(self, started: _Started) -> Iterator[tuple[Segment, Any]]:
+        segment, outcomes = started.segment, [result() for result in started.results]
+        for outcome in outcomes:
+            for warning in outcome.warnings:
+                self.reporter.warn(warning)
+            for error in outcome.errors:
+                self.reporter.fail(error)
+        if any(outcome.inexact for outcome in outcomes):
+            self.reporter.warn(f"{segment.channel}: float32 cannot hold every sample exactly; some are rounded")
+        if all(outcome.survivors is None for outcome in outcomes):
+            yield segment, started.samples
+            return
+        runs, position = [], 0  # Records were lost, so the segment falls apart at those places.
+        for run, outcome in zip(segment.runs, outcomes, strict=True):
+            if outcome.survivors is not None:
+                runs += outcome.survivors
+            elif run.source is not None or run.values is not None:
+                runs.append(run._replace(source=None, values=started.samples[position : position + run.samples]))
+            position += run.samples
+        yield from self.decoded(bridge([Segment(segment.channel, order, run) for order, run in enumerate(runs)]))

@@ -2,15 +2,15 @@
 
 import bisect
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sacschema.errors import Warn
-from sacschema.mseed.headers import SECOND, Channel
-from sacschema.mseed.sources import RecordSource
-from sacschema.sac.format import DEFAULT_FORMAT
+from sacschema.mseed.records.headers import SECOND, Channel
+from sacschema.mseed.records.source import RecordSource
+from sacschema.sac.structure import DEFAULT_FORMAT
 
 RATE_TOLERANCE = 1e-4
 MAX_FILLED_SAMPLES = 50_000_000
@@ -18,6 +18,15 @@ MAX_FILLED_SAMPLES = 50_000_000
 RUN_SAMPLES = 1 << 19
 """Few enough to stay in the processor's cache, and enough that threads seldom wait for each other."""
 _MAX_SAMPLES = (DEFAULT_FORMAT.header.fields["npts"].range or (0, 0))[1]
+
+
+class Stretch(NamedTuple):
+    """Records of one channel from one input. `orders` are their places among all records."""
+
+    channel: Channel
+    rows: Any
+    orders: Any
+    source: RecordSource
 
 
 class Run(NamedTuple):
@@ -103,7 +112,18 @@ class _Ends:
         bisect.insort(self._entries, (segment.end, next(self._serial), segment))
 
 
-class Joiner:
+def joined(stretches: Iterable[Stretch | None]) -> Iterator[list[Segment]]:
+    """Lists of segments to which no later record can belong: one for each None, and one at the end."""
+    joiner = _Joiner()
+    for stretch in stretches:
+        if stretch is None:
+            yield joiner.drain()
+        else:
+            joiner.add(*stretch)
+    yield joiner.drain()
+
+
+class _Joiner:
     """Takes records in the order of the input. Each continues the oldest segment that it abuts."""
 
     def __init__(self) -> None:

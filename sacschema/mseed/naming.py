@@ -6,10 +6,10 @@ from datetime import datetime
 from typing import Any
 
 from sacschema.errors import FieldError, did_you_mean
+from sacschema.files.paths import file_name_part, plain_file_name
 from sacschema.layout.model import TEXT_ENCODING
-from sacschema.mseed.headers import Channel
-from sacschema.support.paths import file_name_part, plain_file_name
-from sacschema.support.timestamps import EPOCH
+from sacschema.mseed.records.headers import Channel
+from sacschema.text.timestamps import EPOCH
 
 DEFAULT_TEMPLATE = "{network}.{station}.{location}.{channel}.{quality}.{year}.{doy}.{hour}{minute}{second}.{extension}"
 

@@ -1,7 +1,7 @@
 """Where a conversion's messages go."""
 
 from sacschema.errors import SacError, issue_warning
-from sacschema.mseed.headers import Batch
+from sacschema.mseed.records.headers import Batch
 
 _SHOWN = 20
 

@@ -7,17 +7,17 @@ from typing import Any
 
 from sacschema.errors import Warn
 from sacschema.layout.values import to_float32
-from sacschema.mseed.headers import MICROSECOND, SECOND, Channel
+from sacschema.metadata.channels import Epoch
+from sacschema.metadata.code_rows import CODE_COUNT, as_header_text
 from sacschema.mseed.joining import Segment
-from sacschema.mseed.metadata import Epoch
 from sacschema.mseed.naming import file_name
 from sacschema.mseed.options import Options
-from sacschema.mseed.text_rows import CODE_COUNT, as_header_text
+from sacschema.mseed.records.headers import MICROSECOND, SECOND, Channel
 from sacschema.sac.contents import Contents
-from sacschema.sac.format import DEFAULT_FORMAT
-from sacschema.sac.geometry import COORDINATES, geocentric_angles
-from sacschema.sac.times import store_reference
-from sacschema.support import timestamps
+from sacschema.sac.rules.geometry import COORDINATES, geocentric_angles
+from sacschema.sac.rules.times import store_reference
+from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.text import timestamps
 
 MISSING_NETWORK = "XX"
 _CODE_FIELDS = ("knetwk", "kstnm", "khole", "kcmpnm")
@@ -104,10 +104,10 @@ class HeaderMaker:
     def _event_fields(self, reference: int, exact: bool) -> dict[str, Any]:
         if (event := self.options.event) is None:
             return {}
-        microseconds = (timestamps.nanoseconds(timestamps.as_utc(event.time)) - reference) // MICROSECOND
-        origin = (microseconds if exact else to_float32(microseconds)) / (
-            SECOND // MICROSECOND
-        )  # mseed2sac rounds twice.
+        microseconds: float = (timestamps.nanoseconds(timestamps.as_utc(event.time)) - reference) // MICROSECOND
+        if not exact:
+            microseconds = to_float32(microseconds)  # mseed2sac rounds twice.
+        origin = microseconds / (SECOND // MICROSECOND)
         fields = {"o": origin, "evla": event.latitude, "evlo": event.longitude, "evdp": event.depth}
         named = fields | {"kevnm": event.name and as_header_text(event.name)}
         return {name: value for name, value in named.items() if value is not None}

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sacschema.errors import FieldError, FormatError, Warn, issue_warning
-from sacschema.mseed.headers import Channel
-from sacschema.mseed.text_rows import CODE_COUNT, EMPTY_LOCATION, as_header_text, code_rows
-from sacschema.support.streams import Source, name_of
-from sacschema.support.tabular import split_row
-from sacschema.support.textfile import read_lines
-from sacschema.support.timestamps import nanoseconds, parse_time
+from sacschema.files.streams import Source, name_of
+from sacschema.files.text_input import read_lines
+from sacschema.metadata.code_rows import CODE_COUNT, EMPTY_LOCATION, as_header_text, code_rows
+from sacschema.mseed.records.headers import Channel
+from sacschema.text.cells import split_row
+from sacschema.text.timestamps import nanoseconds, parse_time
 
 _NAMES = {"quality": "q|qual|quality", "start": "start|starttime|begin", "end": "end|endtime"}
 _COLUMNS = CODE_COUNT + len(_NAMES)

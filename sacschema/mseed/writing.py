@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sacschema.errors import SacError
+from sacschema.files import interrupts
+from sacschema.files.paths import FileSet
+from sacschema.files.streams import Path, Source, checked_path
 from sacschema.mseed.reporting import Reporter
 from sacschema.outputs.folder import OutputFolder, UniqueNames
 from sacschema.outputs.guard import open_output, refuse_emptying
 from sacschema.outputs.identify import ZIPPED_SAC
 from sacschema.sac.trace import Trace, stream_writer
-from sacschema.support import interrupts
-from sacschema.support.paths import FileSet
-from sacschema.support.streams import Path, Source, checked_path
 
 Named = Iterable[tuple[str, Trace]]
 _TEXT_GROWTH = 4  # The alphanumeric form is less than this many times as large.

@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from sacschema.errors import FieldError, Warn, file_error, issue_warning
+from sacschema.files import interrupts
+from sacschema.files.paths import FileSet, real_path
+from sacschema.files.streams import checked_path
 from sacschema.outputs.guard import NO_INPUTS, open_output, warn_of_name
 from sacschema.outputs.identify import SAC
 from sacschema.outputs.replacing import make_folder, remove_quietly, temporary_path
-from sacschema.support import interrupts
-from sacschema.support.paths import FileSet, real_path
-from sacschema.support.streams import checked_path
 
 Writer = Callable[[Any], None]
 """Writes one file's content to a binary stream."""

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from sacschema.errors import FieldError, RefusedOutputError, SacError, Warn, file_error, issue_warning
+from sacschema.files.paths import FileSet, real_path
+from sacschema.files.streams import PATH_TYPES, Source, checked_path, name_of
 from sacschema.outputs.identify import data_in, misleading_name
 from sacschema.outputs.replacing import replacing
-from sacschema.support.paths import FileSet, real_path
-from sacschema.support.streams import PATH_TYPES, Source, checked_path, name_of
 
 NO_INPUTS = FileSet()
 _EFFECTIVE_IDS = os.access in os.supports_effective_ids

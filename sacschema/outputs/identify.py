@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from sacschema.files.signatures import CYBERSHAKE, MINISEED, signature_of
+from sacschema.files.streams import read_up_to
 from sacschema.layout import builtin_layout
 from sacschema.layout.model import ByteOrder
-from sacschema.support.recognise import CYBERSHAKE, MINISEED, signature_of
-from sacschema.support.streams import read_up_to
-from sacschema.support.textfile import wide_encoding
+from sacschema.text.decoding import wide_encoding
 
 SAC = "SAC"
 ZIPPED_SAC = "zipped SAC"

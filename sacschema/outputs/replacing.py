@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from sacschema.errors import file_error
-from sacschema.support import interrupts
-from sacschema.support.streams import checked_path
+from sacschema.files import interrupts
+from sacschema.files.streams import checked_path
 
 TEMPORARY_PREFIX = ".sacschema-"
 _ACCESS_LIST = "system.posix_acl_access"

@@ -7,13 +7,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from sacschema.errors import SacError, Warn, WrongSizeError, ignore_warning
-from sacschema.sac import angles, geometry, times
+from sacschema.files.streams import PATH_TYPES, Source, name_of
 from sacschema.sac.axis import expected_end, uneven_begin
-from sacschema.sac.codec import read_contents
+from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.field_text import value_text
-from sacschema.sac.samples import contradicted_statistics
-from sacschema.support.streams import PATH_TYPES, Source, name_of
+from sacschema.sac.rules import angles, geometry, times
+from sacschema.sac.rules.samples import contradicted_statistics
 
 SEVERITIES: dict[str, Literal["error", "note"]] = {
     "unreadable": "error",

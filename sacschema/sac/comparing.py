@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sacschema.files.streams import Source
 from sacschema.layout.values import same_value, to_float32
-from sacschema.sac.codec import read_contents
+from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents, Samples
-from sacschema.sac.samples import STATISTICS
-from sacschema.support.streams import Source
+from sacschema.sac.rules.samples import STATISTICS
 
 TOLERANCE = 2.75e-6
 """Samples closer than this are equal, as in the sac-format library."""

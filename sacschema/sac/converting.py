@@ -8,16 +8,16 @@ from contextlib import nullcontext
 import numpy as np
 
 from sacschema.errors import SacError, Warn, ignore_warning, issue_warning
+from sacschema.files.paths import same_file
+from sacschema.files.streams import PATH_TYPES, Source, name_of, write_all
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.values import same_value
 from sacschema.outputs.guard import check_output, open_output
 from sacschema.outputs.identify import SAC
-from sacschema.sac.codec import in_form, read_contents, write_contents, write_stream
+from sacschema.sac.codec.forms import in_form, read_contents, write_contents, write_stream
 from sacschema.sac.contents import Contents
 from sacschema.sac.editing import editing
-from sacschema.sac.times import moved_times, reference_time
-from sacschema.support.paths import same_file
-from sacschema.support.streams import PATH_TYPES, Source, name_of, write_all
+from sacschema.sac.rules.times import moved_times, reference_time
 
 _CODES = ("knetwk", "kstnm", "khole", "kcmpnm")
 _TEXT_ROUNDING = 1e-6

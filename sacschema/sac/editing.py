@@ -6,19 +6,19 @@ from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
 from sacschema.errors import FieldError, ProtectedFileError, Warn, file_error, ignore_warning, issue_warning
+from sacschema.files.interrupts import uninterrupted
+from sacschema.files.locking import locked
+from sacschema.files.streams import PATH_TYPES, Path, name_of, write_all
 from sacschema.layout import Layout
 from sacschema.layout.table_codec import TableCodec
 from sacschema.layout.values import same_value, to_float32
-from sacschema.sac.binary import fitting_plan
-from sacschema.sac.codec import read_contents
+from sacschema.sac.codec.binary import fitting_plan
+from sacschema.sac.codec.forms import read_contents
+from sacschema.sac.codec.text_editing import rewrite_text_header
 from sacschema.sac.contents import Contents
-from sacschema.sac.format import SacFormat, format_of
-from sacschema.sac.rules import DERIVED, HAVE_RULES, assign, resolve_values
-from sacschema.sac.text_editing import rewrite_text_header
-from sacschema.sac.times import moved_times
-from sacschema.support.interrupts import uninterrupted
-from sacschema.support.locking import locked
-from sacschema.support.streams import PATH_TYPES, Path, name_of, write_all
+from sacschema.sac.rules.assignment import DERIVED, HAVE_RULES, assign, resolve_values
+from sacschema.sac.rules.times import moved_times
+from sacschema.sac.structure import SacFormat, format_of
 
 _MOST_ROUNDS = 3
 LAYOUT_FIELDS = ("npts", "nvhdr")
@@ -47,9 +47,9 @@ def editing(path: Path, dry_run: bool) -> Iterator[None]:
 def _needs_no_assignment(contents: Contents, name: str, value: Any) -> bool:
     """A value that is there already and has no rules. Assigning it would drop junk after a NUL, or be refused."""
     format = contents.format
-    if name not in format.getters or name in HAVE_RULES or name in DERIVED or format.header.fields[name].relative:
+    if name not in format.getters or name in (*HAVE_RULES, *DERIVED):
         return False
-    if name in format.footer.fields:
+    if name in format.footer.fields or format.header.fields[name].relative:  # Its twin or its reference may move.
         return False
     if isinstance(value, float):
         value = to_float32(value)

@@ -10,10 +10,10 @@ from sacschema.errors import FieldError
 from sacschema.layout.model import Field
 from sacschema.layout.values import shortest, to_float32
 from sacschema.sac.contents import Contents
-from sacschema.sac.format import DEFAULT_FORMAT
-from sacschema.sac.rules import resolve
-from sacschema.support.tabular import parse_number
-from sacschema.support.timestamps import iso_time, parse_time
+from sacschema.sac.rules.assignment import resolve
+from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.text.cells import parse_number
+from sacschema.text.timestamps import iso_time, parse_time
 
 UNDEFINED_WORD = "undef"
 _LOGICALS = {

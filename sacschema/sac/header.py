@@ -6,17 +6,17 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any, Self
 
 from sacschema.errors import FieldError
+from sacschema.files.streams import Source
 from sacschema.layout import Layout
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.values import shortest
-from sacschema.sac import times
 from sacschema.sac.attributes import ReadableFields
 from sacschema.sac.axis import sampling
-from sacschema.sac.codec import read_contents
+from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
-from sacschema.sac.format import format_of
-from sacschema.support.streams import Source
-from sacschema.support.timestamps import iso_time
+from sacschema.sac.rules import times
+from sacschema.sac.structure import format_of
+from sacschema.text.timestamps import iso_time
 
 
 class Header(ReadableFields):

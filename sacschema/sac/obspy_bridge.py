@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from sacschema.errors import FieldError
+from sacschema.late_imports import require
 from sacschema.layout.model import Field
 from sacschema.layout.values import same_value, to_float32
-from sacschema.sac import geometry, times
 from sacschema.sac.axis import sampling, update_end
-from sacschema.sac.codec import check_version
+from sacschema.sac.codec.forms import check_version
 from sacschema.sac.contents import Contents
-from sacschema.sac.format import DEFAULT_FORMAT
-from sacschema.sac.rules import assign
-from sacschema.sac.samples import as_samples, contradicted_statistics
-from sacschema.support.optional import require
-from sacschema.support.timestamps import EPOCH, as_utc
+from sacschema.sac.rules import geometry, times
+from sacschema.sac.rules.assignment import assign
+from sacschema.sac.rules.samples import as_samples, contradicted_statistics
+from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.text.timestamps import EPOCH, as_utc
 
 _CODES = {"network": "knetwk", "station": "kstnm", "location": "khole", "channel": "kcmpnm"}
 

@@ -4,15 +4,15 @@ from contextlib import suppress
 from typing import Literal
 
 from sacschema.errors import FieldError, ignore_warning
+from sacschema.files.streams import Path, name_of
 from sacschema.outputs.guard import check_output
 from sacschema.outputs.identify import SAC
 from sacschema.sac.axis import widen
 from sacschema.sac.checking import Fault, Finding, faults, finding
-from sacschema.sac.codec import in_form, read_contents, write_contents
+from sacschema.sac.codec.forms import in_form, read_contents, write_contents
+from sacschema.sac.codec.text_editing import rewrite_text_header
 from sacschema.sac.contents import Contents
 from sacschema.sac.editing import editing, refuse_if_protected
-from sacschema.sac.text_editing import rewrite_text_header
-from sacschema.support.streams import Path, name_of
 
 Side = Literal["header", "footer"]
 

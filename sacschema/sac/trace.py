@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from sacschema.errors import FieldError, UnknownFieldError, issue_warning
+from sacschema.files.streams import Source, name_of
 from sacschema.layout import Layout
 from sacschema.layout.model import ByteOrder
 from sacschema.sac.attributes import WritableFields
 from sacschema.sac.axis import x_values
-from sacschema.sac.codec import in_form, read_contents, write_contents, write_stream
+from sacschema.sac.codec.forms import in_form, read_contents, write_contents, write_stream
 from sacschema.sac.contents import Contents, Samples
-from sacschema.sac.format import format_of
 from sacschema.sac.header import Header, contents_of, set_contents
-from sacschema.sac.samples import contradicted_statistics
-from sacschema.sac.times import moved_times
-from sacschema.support.streams import Source, name_of
+from sacschema.sac.rules.samples import as_grid, as_spectrum, contradicted_statistics
+from sacschema.sac.rules.times import moved_times
+from sacschema.sac.structure import format_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -93,13 +93,13 @@ class Trace(WritableFields, Header):
 
     def update(self, /, **fields: Any) -> None:
         """Set several fields at once: all of them or, on an error, none. Their order does not matter."""
-        from sacschema.sac.rules import assign
+        from sacschema.sac.rules.assignment import assign
 
         assign(self._contents, fields)
 
     def calc_geometry(self, method: str = "sac") -> None:
         """Set dist, az, baz and gcarc by "sac", "sphere" or "geodesic"; unset them if a coordinate is missing."""
-        from sacschema.sac.geometry import solve, store_geometry
+        from sacschema.sac.rules.geometry import solve, store_geometry
 
         store_geometry(self._contents, solve(self._contents, method))
 
@@ -109,19 +109,11 @@ class Trace(WritableFields, Header):
 
     def spectrum(self) -> NDArray[np.complex128]:
         """An IRLIM or IAMPH spectrum as complex numbers."""
-        if not self._contents.is_spectrum or self._contents.data2 is None:
-            raise FieldError("spectrum() needs iftype IRLIM or IAMPH, and two blocks")
-        first, second = self.data1.astype(np.float64), self.data2.astype(np.float64)
-        return first + 1j * second if self._contents.kind == "real_imaginary" else first * np.exp(1j * second)
+        return as_spectrum(self._contents)
 
     def grid(self) -> Samples:
         """An IXYZ grid as a view of data1, indexed [y, x]."""
-        columns, rows = self.nxsize, self.nysize
-        if self._contents.kind != "grid":
-            raise FieldError("grid() needs iftype IXYZ")
-        if columns is None or rows is None or columns < 0 or rows < 0 or columns * rows != self.npts:
-            raise FieldError(f"nxsize {columns} times nysize {rows} is not npts {self.npts}")
-        return self.data1.reshape(rows, columns)
+        return as_grid(self._contents)
 
     def write(
         self,
@@ -169,7 +161,7 @@ class Trace(WritableFields, Header):
 
     def plot(self, target: Source | None = None, *, axes: Any = None) -> Any:
         """Draw into a PNG, SVG or PDF file, onto matplotlib `axes`, or in a window. Returns the figure."""
-        from sacschema.sac.plotting import plot_contents
+        from sacschema.sac.panels import plot_contents
 
         return plot_contents(self._contents, target, axes)
 

@@ -7,7 +7,8 @@ from helpers import KIT, ROOT, save
 
 import sacschema as ss
 from sacschema import demo, docs
-from sacschema.codegen.output import sync_files
+from sacschema.codegen.generated_files import sync_files
+from sacschema.codegen.markdown import render_markdown
 
 
 def test_committed_files_are_fresh():
@@ -44,3 +45,8 @@ def test_the_kit_gives_its_expected_values():
 def test_demo(capsys):
     assert demo.main([]) == 0 and "equal to what was written: True" in capsys.readouterr().out
     assert demo.main(["none"]) == 1
+
+
+def test_a_doc_stays_text_in_markdown():
+    layout = ss.load_layout(save("t.yaml", "table_format: 1\nextends: sac\ndoc: '1. $x$ and ~~y~~'"))
+    assert r"1\. \$x\$ and \~\~y\~\~" in render_markdown(layout.schema)

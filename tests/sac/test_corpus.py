@@ -8,8 +8,6 @@ from helpers import corpus, corpus_names, expected
 import sacschema as ss
 
 NAMES = corpus_names("sac", "sac-made")
-# Line 23 of this file reads "sta     FUNCGEN: SINE    "; the listed answer has lost the F.
-CORRECTIONS = {"sac/ragged_testxy.alpha": {"kevnm": "FUNCGEN: SINE"}}
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -23,7 +21,7 @@ def test_expected_answers(name):
     with pytest.warns(ss.SacWarning) if answer.get("warns") else contextlib.nullcontext():
         trace, header = ss.read(path), ss.read_header(path)
     named = {key: value for key, value in trace.to_dict().items() if not key.startswith(("unused", "fmt"))}
-    assert named == answer["fields"] | CORRECTIONS.get(name, {})
+    assert named == answer["fields"]
     assert repr(header.to_dict()) == repr(trace.to_dict())
     assert ("alpha" if trace.alpha else trace.byteorder) == answer["form"]
     blocks = [trace.data1, trace.data2][: 1 + bool(len(trace.data2))]

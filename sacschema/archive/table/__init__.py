@@ -1,0 +1,9 @@
+"""Header tables: from many files to a table, and from an edited table back to the files.
+
+scanning      reads the headers of many files at once
+columns       decodes one column for all of them
+header_table  `HeaderTable`, the result
+writing       tables as CSV, Parquet and other formats
+edit_reader   reads a table of edits, as a spreadsheet saved it
+edit_rows     turns a row into assignments, with `retyping` to tell edits from a spreadsheet's doing
+"""

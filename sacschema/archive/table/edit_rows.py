@@ -1,0 +1,180 @@
+"""From one row of a table of edits to assignments that change the file once, however often they are made."""
+
+import math
+from datetime import datetime, timedelta
+from typing import Any
+
+from sacschema.archive.table.columns import DERIVED
+from sacschema.archive.table.edit_reader import EditRow
+from sacschema.archive.table.retyping import is_retyped
+from sacschema.archive.table.scanning import table_of
+from sacschema.errors import FieldError, SacError, Warn
+from sacschema.layout.values import same_value, shortest, to_float32
+from sacschema.sac.axis import step_of
+from sacschema.sac.contents import Contents
+from sacschema.sac.editing import edited
+from sacschema.sac.field_text import UNDEFINED_WORD, holds_double, parse_value, shown_value
+from sacschema.sac.rules import geometry, times
+from sacschema.sac.rules.assignment import GEOMETRY_INPUTS
+from sacschema.text.escaping import from_printable, from_spreadsheet_text, spreadsheet_text
+from sacschema.text.row_writers import cell_text
+
+_READ_ONLY = ("endtime", "kzdate", "kztime")
+_AXIS = ("b", "delta", "starttime", "frequency")
+_FOLLOWS_FROM = {
+    "reftime": times.REFERENCE_FIELDS,
+    "kzdate": (*times.DATE_FIELDS, "reftime"),
+    "kztime": (*times.CLOCK_FIELDS, "reftime"),
+    "starttime": ("b", *times.REFERENCE_FIELDS),
+    "frequency": ("delta",),
+    "e": (*_AXIS, "reftime"),
+    "endtime": (*_AXIS, *times.REFERENCE_FIELDS),
+    **dict.fromkeys(geometry.Geometry._fields, GEOMETRY_INPUTS),
+}
+
+
+class ContradictoryRowError(SacError):
+    """The row's only difference from the file is a cell that its other cells decide."""
+
+
+def assignments(row: EditRow, contents: Contents, literal: bool, warn: Warn) -> dict[str, Any]:
+    """The values to set. With `literal`, a cell that a spreadsheet may have retyped counts as an edit."""
+    stored = _values(contents, list(row.cells))
+    said, differing = _read_cells(row, contents, stored, literal, warn)
+    if not differing:
+        return {}
+    deciders = {name: found for name in said if (found := _deciders(name, said, contents))}
+    values = {}
+    for name in differing:
+        if name in _READ_ONLY and name not in deciders:
+            warn(f"{row.place}: {name} is computed from other fields, so its cell is ignored")
+        elif name not in deciders:
+            values[name] = said[name]
+    if values:
+        values |= _kept_as_said(
+            row, contents, values, {name: said[name] for name in said if name not in deciders}, warn
+        )
+    overruled = []
+    for name in differing:
+        if name in deciders:
+            by_rule = edited(contents, values | {each: said[each] for each in deciders[name] if each not in deciders})
+            if not _would_stay(by_rule, name, said[name]):
+                overruled.append(name)
+            elif name not in DERIVED:
+                values[name] = said[name]
+    if overruled:
+        leading = ", ".join(dict.fromkeys(each for name in overruled for each in deciders[name]))
+        conflict = f"{', '.join(overruled)} disagrees with {leading}, from which it follows"
+        if not values:
+            raise ContradictoryRowError(
+                f"{row.place}: {row.path} is left alone: {conflict}; either this table was applied already, "
+                f"or the column {leading} must be removed for the edit to count"
+            )
+        warn(f"{row.place}: {conflict}, and is not applied")
+    return values
+
+
+def _values(contents: Contents, names: list[str]) -> dict[str, Any]:
+    computed = tuple(name for name in names if name in DERIVED)
+    derived = next(iter(table_of(contents, computed))) if computed else {}
+    return {name: derived[name] if name in DERIVED else contents.get(name) for name in names}
+
+
+def _read_cells(
+    row: EditRow, contents: Contents, stored: dict[str, Any], literal: bool, warn: Warn
+) -> tuple[dict[str, Any], list[str]]:
+    """What each cell says, and the names of those that say something else than the file."""
+    said, differing = dict(stored), []
+    for name, cell in row.cells.items():
+        current = stored[name]
+        if cell == (spreadsheet_text(current) if isinstance(current, str) else cell_text(current)):
+            continue
+        if not cell:
+            warn(f"{row.place}: the empty cell leaves {name} as it is; write {UNDEFINED_WORD} to clear it")
+            del said[name]
+            continue
+        fault = None
+        try:
+            value = _parse(contents, name, cell, row.decimal_comma)
+            if _is_same(contents, name, current, value):
+                continue
+        except FieldError as error:
+            fault = error
+        if not literal and any(is_retyped(each, cell) for each in _as_shown(contents, name, current)):
+            warn(
+                f"{row.place}: {name} stays {shown_value(current)}; a spreadsheet seems to have made {cell} of it "
+                "(--literal applies such cells)"
+            )
+        elif fault and name not in _READ_ONLY:
+            raise fault
+        else:
+            said[name] = cell if fault else value
+            if fault or not _would_stay(contents, name, value):
+                differing.append(name)
+    return said, differing
+
+
+def _parse(contents: Contents, name: str, cell: str, decimal_comma: bool) -> Any:
+    field = contents.format.header.fields.get(name)
+    if name in ("kzdate", "kztime"):
+        return cell
+    if field and field.type == "text":
+        cell = from_printable(from_spreadsheet_text(cell))
+    return parse_value(name, field, cell, decimal_comma)
+
+
+def _is_double(contents: Contents, name: str) -> bool:
+    return name in DERIVED or holds_double(contents, name)
+
+
+def _as_shown(contents: Contents, name: str, current: Any) -> list[Any]:
+    """The values from which a spreadsheet may have started."""
+    if not isinstance(current, float) or _is_double(contents, name):
+        return [current]
+    return [shortest(current), *[step_of(contents)] * (name == "delta")]
+
+
+def _is_same(contents: Contents, name: str, current: Any, value: Any) -> bool:
+    if isinstance(current, float) and isinstance(value, float):
+        if not _is_double(contents, name):
+            return same_value(current, to_float32(value))
+        return same_value(current, value) or math.isclose(current, value, rel_tol=1e-14)  # Spreadsheets keep 15 digits.
+    if isinstance(current, datetime) and isinstance(value, datetime):
+        return abs(current - value) <= timedelta(microseconds=1)
+    return same_value(current, value) or (isinstance(value, str) and value.upper() == getattr(current, "name", None))
+
+
+def _would_stay(contents: Contents, name: str, value: Any) -> bool:
+    """Whether the file holds what assigning `value` would store, after folding and rounding."""
+    current = _values(contents, [name])[name]
+    if _is_same(contents, name, current, value):
+        return True
+    try:
+        return name not in _READ_ONLY and same_value(_values(edited(contents, {name: value}), [name])[name], current)
+    except FieldError:
+        return False
+
+
+def _deciders(name: str, said: dict[str, Any], contents: Contents) -> list[str]:
+    """The row's cells from which this one follows."""
+    found = [each for each in _FOLLOWS_FROM.get(name, ()) if each in said]
+    if found and name in geometry.Geometry._fields:
+        is_on = said["lcalda"] if "lcalda" in said else contents.get("lcalda")
+        can_be_solved = all(each in said or contents.get(each) is not None for each in geometry.COORDINATES)
+        return found if is_on and can_be_solved else []
+    return found
+
+
+def _kept_as_said(
+    row: EditRow, contents: Contents, values: dict[str, Any], said: dict[str, Any], warn: Warn
+) -> dict[str, Any]:
+    """The unedited cells whose fields the rules would move. A second run would take them for edits, so they hold."""
+    others = [name for name in said if name not in values and name not in _READ_ONLY]
+    before, after = _values(contents, others), _values(edited(contents, values), others)
+    kept = {name: said[name] for name in others if said[name] is not None and not same_value(before[name], after[name])}
+    if seconds := [name for name in kept if name in times.relative_fields(contents)]:
+        warn(
+            f"{row.place}: {', '.join(seconds)} keep the seconds that the row gives, now from the new reftime; "
+            "to keep their absolute times, leave those columns out"
+        )
+    return kept

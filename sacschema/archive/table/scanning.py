@@ -1,0 +1,222 @@
+"""Reading the headers of many files at once."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sacschema.archive.running import attempt, locator, map_chunks
+from sacschema.archive.table.columns import DERIVED, resolve_columns
+from sacschema.archive.table.header_table import HeaderTable
+from sacschema.errors import Failure, Warn, issue_warning
+from sacschema.files.searching import Paths, find_presuming_files, find_with_roots
+from sacschema.files.streams import READ_FLAGS
+from sacschema.layout import Layout
+from sacschema.layout.model import ByteOrder
+from sacschema.sac.axis import steps_to_end
+from sacschema.sac.codec.forms import read_contents
+from sacschema.sac.contents import Contents
+from sacschema.sac.structure import SacFormat, format_of
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+CHUNK_SIZE = 2000
+
+
+def scan(
+    paths: Paths,
+    fields: str | Iterable[str] | None = None,
+    *,
+    executor: Executor | None = None,
+    match: str | None = None,
+    layout: Layout | None = None,
+    encoding: str | None = None,
+) -> HeaderTable:
+    """A table of the headers of files, folders, globs and @lists. A bad file goes into its `errors`."""
+    chunks = scan_chunks(paths, fields, executor=executor, match=match, layout=layout, encoding=encoding)
+    table = HeaderTable.concatenate(list(chunks))
+    for warning in table.warnings:
+        issue_warning(warning)
+    return table
+
+
+def scan_chunks(
+    paths: Paths,
+    fields: str | Iterable[str] | None = None,
+    *,
+    executor: Executor | None = None,
+    match: str | None = None,
+    layout: Layout | None = None,
+    encoding: str | None = None,
+) -> Iterator[HeaderTable]:
+    """As `scan`, in bounded memory: one or more tables, each of a few thousand files at most."""
+    format = format_of(layout, encoding)
+    work = functools.partial(_scan_chunk, format.layout, resolve_columns(format, fields), match)
+    tables = map_chunks(work, find_presuming_files(paths, match), executor, CHUNK_SIZE)
+    first = next(tables, None)
+    yield work([], "") if first is None else first
+    yield from tables
+
+
+def table_of(contents: Contents, fields: tuple[str, ...]) -> HeaderTable:
+    """The one-row table of a header that has been read."""
+    format = contents.format
+    header = _as_rows([contents.header], format.header.size)
+    footer = _as_rows([contents.footer or bytes(format.footer.size)], format.footer.size)
+    stored = _stored(format, fields, header, footer, np.array([contents.footer is not None]))
+    return HeaderTable(format.layout, fields, [""], stored, [], [])
+
+
+def _scan_chunk(
+    layout: Layout | None, fields: tuple[str, ...], match: str | None, chunk: list[str | Failure], folder: str
+) -> HeaderTable:
+    format, locate = format_of(layout), locator(folder)
+    located = [locate(item) if isinstance(item, str) else "" for item in chunk]
+    headers, footers, sizes = _read_ends(format, located)
+    if folders := {index for index in np.flatnonzero(sizes == 0).tolist() if os.path.isdir(located[index])}:
+        empty: list[str] = []
+        expanded = list(_with_folders_expanded(chunk, located, folders, match, empty.append))
+        table = _scan_chunk(layout, fields, match, expanded, folder)
+        table.warnings += empty
+        return table
+    ordinary, double = _sort_out(format, headers, footers, sizes)
+    errors, warnings, usable = [], list[str](), np.ones(len(chunk), bool)
+
+    def read_one(path: str, warn: Warn) -> Contents:
+        return read_contents(path, format, samples=False, warn=warn)
+
+    for index in np.flatnonzero(~ordinary).tolist():  # Text, damaged and foreign files take the general reader.
+        item = chunk[index]
+        outcome = attempt(read_one, item, located[index]) if isinstance(item, str) else None
+        if outcome and outcome.result:
+            warnings += outcome.warnings
+            headers[index] = np.frombuffer(outcome.result.header, np.uint8)
+            double[index] = outcome.result.footer is not None
+            footers[index] = np.frombuffer(outcome.result.footer or bytes(format.footer.size), np.uint8)
+        else:
+            errors.append(Failure(outcome.path, outcome.error or "") if outcome else Failure(*item))
+            usable[index] = False
+    if errors:
+        headers, footers, double = headers[usable], footers[usable], double[usable]
+        chunk = [item for item, keep in zip(chunk, usable, strict=True) if keep]
+    return HeaderTable(
+        layout,
+        fields,
+        list(map(str, chunk)),
+        _stored(format, fields, headers, footers, double),
+        errors,
+        warnings,
+    )
+
+
+def _with_folders_expanded(
+    chunk: list[str | Failure], located: list[str], folders: set[int], match: str | None, warn: Warn
+) -> Iterator[str | Failure]:
+    """For the names that `find_presuming_files` took for files. Paths stay as the caller would spell them."""
+    for index, item in enumerate(chunk):
+        if index not in folders:
+            yield item
+            continue
+        prefix = located[index].removesuffix(str(item))
+        for found, _ in find_with_roots(located[index], match, warn):
+            yield found.removeprefix(prefix) if isinstance(found, str) else found
+
+
+def _read_at(descriptor: int, size: int, position: int) -> bytes:
+    os.lseek(descriptor, position, os.SEEK_SET)
+    return os.read(descriptor, size)
+
+
+def _read_ends(format: SacFormat, paths: list[str]) -> tuple[Any, Any, Any]:
+    """Each file's header, its last bytes if its version has a footer, and its size; zeros on any trouble."""
+    header_size, footer_size, version = format.header.size, format.footer.size, format.header.fields["nvhdr"]
+    start, end = version.offset, version.offset + version.size
+    orders: tuple[ByteOrder, ...] = ("little", "big")
+    with_footer = {number.to_bytes(version.size, order) for number in format.footer_versions for order in orders}
+    no_header, no_footer = bytes(header_size), bytes(footer_size)
+    open_file, seek, read_at, close = os.open, os.lseek, getattr(os, "pread", _read_at), os.close
+    headers, footers, sizes = [], [], []
+    for path in paths:
+        footer = no_footer
+        try:
+            descriptor = open_file(path, READ_FLAGS)
+            try:
+                size = seek(descriptor, 0, os.SEEK_END)
+                header = read_at(descriptor, header_size, 0)
+                if header[start:end] in with_footer:
+                    footer = read_at(descriptor, footer_size, size - footer_size)
+            finally:
+                close(descriptor)
+        except (OSError, ValueError):
+            header = b""
+        if len(header) != header_size or len(footer) != footer_size:
+            header, footer, size = no_header, no_footer, 0
+        headers.append(header)
+        footers.append(footer)
+        sizes.append(size)
+    return _as_rows(headers, header_size), _as_rows(footers, footer_size), np.array(sizes, np.int64)
+
+
+def _as_rows(pieces: list[bytes], size: int) -> Any:
+    return np.frombuffer(bytearray().join(pieces), np.uint8).reshape(len(pieces), size)
+
+
+@functools.lru_cache(maxsize=16)
+def _dtypes(format: SacFormat) -> tuple[Any, Any]:
+    return format.header.dtype("little"), format.footer.dtype("little")
+
+
+def _records(format: SacFormat, headers: Any, footers: Any) -> tuple[Any, Any]:
+    header_dtype, footer_dtype = _dtypes(format)
+    return headers.reshape(-1).view(header_dtype), footers.reshape(-1).view(footer_dtype)
+
+
+def _groups(format: SacFormat, records: Any) -> Iterator[tuple[Any, bytes]]:
+    """The files whose deciding fields agree, as a mask, with the header of one of them."""
+    left = np.ones(len(records), bool)
+    deciding = [np.ascontiguousarray(records[name]) for name in format.deciding_fields]
+    while left.any():
+        first = left.argmax()
+        group = np.logical_and.reduce([values == values[first] for values in deciding])
+        left &= ~group
+        yield group, records[first].tobytes()
+
+
+def _sort_out(format: SacFormat, headers: Any, footers: Any, sizes: Any) -> tuple[Any, Any]:
+    """Make all rows little-endian. Returns which files are well-formed, and which have a footer."""
+    assert format.schema.probe is not None
+    records, doubles = _records(format, headers, footers)
+    probe, (low, high) = records[format.schema.probe.field.name], format.schema.probe.range
+    swapped = (probe < low) | (probe > high)
+    headers[swapped] = headers[swapped].take(format.header.swap_index, axis=1)
+    footers[swapped] = footers[swapped].take(format.footer.swap_index, axis=1)
+    ordinary, double = (probe >= low) & (probe <= high) & (records["npts"] >= 0), np.zeros(len(sizes), bool)
+    for group, header in _groups(format, records):
+        plan = format.plans(header)[1][0]
+        ordinary[group] &= plan.size(records["npts"][group].astype(np.int64)) == sizes[group]
+        double[group] = plan.has_footer
+    if double.any():
+        with np.errstate(over="ignore", invalid="ignore"):
+            for name in format.footer.fields:
+                ordinary &= ~double | (doubles[name].astype(np.float32) == records[name])
+    return ordinary, double
+
+
+def _stored(format: SacFormat, fields: tuple[str, ...], headers: Any, footers: Any, double: Any) -> dict[str, Any]:
+    records, doubles = _records(format, headers, footers)
+    stored = {"_double": double, "_steps": np.full(len(records), np.nan)}
+    for name in {needed for field in fields for needed in DERIVED.get(field, (field,))}:
+        stored[name] = records[name].copy()
+        if name in format.footer.fields and double.any():
+            with np.errstate(invalid="ignore"):
+                defined = double & (doubles[name] != format.footer.fields[name].undefined)
+                stored[name] = np.where(defined, doubles[name], stored[name])
+    for group, header in _groups(format, records):
+        if (contents := Contents(format, header)).kind != "uneven":
+            stored["_steps"][group] = steps_to_end(contents, records["npts"][group])
+    return stored

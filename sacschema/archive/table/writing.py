@@ -1,0 +1,64 @@
+"""Writing header tables as they arrive."""
+
+import codecs
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import Any, TextIO
+
+from sacschema.archive.table.header_table import HeaderTable
+from sacschema.errors import FieldError
+from sacschema.files.paths import FileSet
+from sacschema.files.streams import Source
+from sacschema.late_imports import require
+from sacschema.outputs.guard import open_output, refuse_emptying
+from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.text import row_writers
+from sacschema.text.escaping import printable
+
+
+def _write_saclst(out: TextIO, columns: Any, batches: row_writers.Batches) -> None:
+    undefined = str(DEFAULT_FORMAT.header.fields["delta"].undefined)
+
+    def cell(value: Any) -> str:
+        # Blank text would shift the columns that follow it.
+        return str(int(value)) if isinstance(value, int) else printable(row_writers.cell_text(value)) or undefined
+
+    for batch in batches:
+        out.writelines(" ".join(map(cell, row)) + "\n" for row in batch)
+
+
+_TEXT_WRITERS = row_writers.WRITERS | {"saclst": _write_saclst}
+FORMATS = (*_TEXT_WRITERS, "parquet")
+
+
+def _unless_all_failed(tables: Iterable[HeaderTable], target: Source) -> Iterator[HeaderTable]:
+    files = errors = 0
+    for table in tables:
+        files, errors = files + len(table), errors + len(table.errors)
+        yield table
+    if errors and not files:
+        refuse_emptying(target)
+
+
+def write_table(
+    tables: HeaderTable | Iterable[HeaderTable], target: Source, format: str = "csv", *, inputs: Iterable[Any] = ()
+) -> None:
+    """Write a table, or the tables from `scan_chunks`, to a path or a binary stream. Text is UTF-8.
+
+    It never replaces seismic data or one of `inputs`, nor an earlier table if every file failed.
+    """
+    if format not in FORMATS:
+        raise FieldError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+    parquet = require("pyarrow.parquet", "arrow") if format == "parquet" else None
+    remaining = _unless_all_failed([tables] if isinstance(tables, HeaderTable) else tables, target)
+    with open_output(target, "a table", FileSet(inputs)) as stream:
+        first = next(remaining)
+        everything = itertools.chain([first], remaining)
+        if parquet:
+            with parquet.ParquetWriter(stream, first.to_arrow().schema) as writer:
+                for table in everything:
+                    writer.write_table(table.to_arrow())
+            return
+        batches = (table.rows(short_floats=format != "jsonl") for table in everything)
+        out: Any = codecs.getwriter("utf-8")(stream)
+        _TEXT_WRITERS[format](out, first.columns, batches)

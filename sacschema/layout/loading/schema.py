@@ -1,0 +1,189 @@
+"""Finding, reading and validating a YAML table file."""
+
+import os
+
+from sacschema import errors
+from sacschema.errors import FieldError, TableError, did_you_mean
+from sacschema.files.streams import Source
+from sacschema.layout.loading.files import integer_fields, load_files, load_rules, load_text_form
+from sacschema.layout.loading.mappings import Keys, Row
+from sacschema.layout.loading.snapshot import read_snapshot
+from sacschema.layout.loading.tables import (
+    FIELD_KEYS,
+    check_known,
+    check_name,
+    field_type,
+    load_enums,
+    load_range,
+    load_tables,
+)
+from sacschema.layout.model import TABLE_FORMAT, Constant, Lookup, Probe, Schema
+from sacschema.layout.values import make_encoder
+
+TOP_KEYS: Keys = {
+    "table_format": int, "extends": str, "name": str, "title": str, "doc": str, "sources": list,
+    "word_size": int, "undefined": dict, "text_padding": str, "byte_order": dict, "groups": list,
+    "tables": dict, "enums": dict, "rules": dict, "files": dict, "text_form": dict, "constants": list,
+    "lookups": dict,
+}  # fmt: skip
+UNDEFINED_KEYS: Keys = {"number": int, "text": str}
+PROBE_KEYS: Keys = {"field": str, "range": list}
+CONSTANT_KEYS: Keys = {"name": str, "value": object, "unit": str, "doc": str}
+LOOKUP_KEYS: Keys = {"doc": str, "rows": list}
+
+_PACKAGE = os.path.dirname(os.path.abspath(errors.__file__))
+# A wheel carries the tables inside the package; a checkout keeps them beside it.
+IN_CHECKOUT = not os.path.isdir(os.path.join(_PACKAGE, "schema"))
+SCHEMA_FOLDER = os.path.join(os.path.dirname(_PACKAGE) if IN_CHECKOUT else _PACKAGE, "schema")
+
+
+def builtin_names() -> list[str]:
+    return sorted(name.removesuffix(".yaml") for name in os.listdir(SCHEMA_FOLDER) if name.endswith(".yaml"))
+
+
+def builtin_path(name: str) -> str:
+    known = builtin_names()
+    if name not in known:
+        raise TableError(f"there is no built-in table {name!r}{did_you_mean(name, known)}")
+    return os.path.join(SCHEMA_FOLDER, f"{name}.yaml")
+
+
+def load_schema(source: Source) -> Schema:
+    """Read a table file. Any fault is a TableError that names the file and the row."""
+    return _validate(_read(source))
+
+
+def load_builtin_schema(name: str) -> Schema:
+    path = builtin_path(name)
+    return _validate(read_snapshot(path) or _read(path))
+
+
+def _read(source: Source, shown_as: str | None = None) -> Row:
+    from sacschema.layout.loading.yaml_reader import read_document
+
+    return read_document(source, shown_as)
+
+
+def _validate(top: Row) -> Schema:
+    if top.get("table_format", TABLE_FORMAT) != TABLE_FORMAT:
+        top.fail(f"this release reads table_format {TABLE_FORMAT}, not {top['table_format']!r:.20}")
+    top.check(TOP_KEYS, "table_format")
+    if "extends" in top:
+        base = builtin_path(check_known(top, "table", top["extends"], builtin_names()))
+        # A fault that shows at an inherited row still lies in the user's file.
+        _extend(top, _read(base, f"{top.source}, which extends {base}"))
+    _check_settings(top)
+    tables = load_tables(top, top.sections("enums"))
+    schema = Schema(
+        source=top.source,
+        name=check_name(top, top["name"], set()),
+        title=top.get("title", top["name"]),
+        doc=top.get("doc", ""),
+        sources=tuple(top.items_of("sources", str)),
+        word_size=top["word_size"],
+        text_padding=check_known(top, "text_padding", top.get("text_padding", "nul"), ("blank", "nul")),
+        groups=tuple(top.items_of("groups", str)),
+        probe=None,
+        tables=tables,
+        enums=load_enums(top, tables),
+        rules=(),
+        files=(),
+        text_form=None,
+        constants=_load_constants(top),
+        lookups=_load_lookups(top),
+    )
+    _check_defaults(top, schema)
+    schema = schema._replace(probe=_load_probe(top, schema), rules=load_rules(top, schema))
+    schema = schema._replace(files=load_files(top, schema))
+    return schema._replace(text_form=load_text_form(top, schema))
+
+
+def _check_settings(top: Row) -> None:
+    top.check(TOP_KEYS, "name", "word_size", "tables").items_of("groups", str)
+    if top["word_size"] not in (1, 2, 4, 8):
+        top.fail("word_size must be 1, 2, 4 or 8")
+    if "undefined" in top:
+        undefined = top["undefined"].check(UNDEFINED_KEYS)
+        text = undefined.get("text", "?")
+        if abs(undefined.get("number", 0)) > 2**24 or not (text.strip() and text.isascii() and text.isprintable()):
+            undefined.fail("the undefined number must be exact in an f32, and the text printable ASCII")
+
+
+def _extend(top: Row, base: Row) -> None:
+    """Fill `top` in from `base`. A row of a table replaces the base's rows whose words it covers."""
+    for name, table in top.sections("tables").items():
+        if inherited := base["tables"].get(name):
+            rows = table.items_of("fields", dict)
+            spans = [_span(row, base["word_size"]) for row in rows]
+            kept = [
+                row
+                for row in inherited["fields"]
+                for start, end in [_span(row, base["word_size"])]
+                if not any(start < other_end and other_start < end for other_start, other_end in spans)
+            ]
+            table.update(inherited | table | {"fields": kept + rows})
+    for key, value in base.items():
+        if key in ("tables", "enums", "rules", "files", "lookups"):
+            top[key] = Row(value | top.get(key, {}))
+        elif key == "constants":
+            own = [row.get("name") for row in top.items_of(key, dict)]
+            top[key] = [row for row in value if row["name"] not in own] + top.get(key, [])
+        else:
+            top.setdefault(key, value)
+
+
+def _span(row: Row, word_size: int) -> tuple[int, int]:
+    start = row.check(FIELD_KEYS, "word", "name", "type")["word"] * word_size
+    return start, start + field_type(row)[1]
+
+
+def _check_defaults(top: Row, schema: Schema) -> None:
+    for table in schema.tables:
+        fields = {field.name: field for field in table.fields}
+        for row in top["tables"][table.name]["fields"]:
+            if "default" in row:
+                try:
+                    make_encoder(fields[row["name"]], schema)(row["default"])
+                except FieldError as error:
+                    row.fail(f"bad default: {error}")
+
+
+def _load_probe(top: Row, schema: Schema) -> Probe | None:
+    if "byte_order" not in top:
+        return None
+    row = top["byte_order"].check(PROBE_KEYS, "field", "range")
+    fields = integer_fields(schema)
+    low, high = load_range(row, "range")
+    if low < 1 or high > 255:
+        row.fail("range must lie within 1 to 255, so that only one byte order fits")
+    return Probe(fields[check_known(row, "32-bit integer field", row["field"], fields)], (low, high))
+
+
+def _load_constants(top: Row) -> tuple[Constant, ...]:
+    constants = []
+    taken: set[str] = set()
+    for row in top.items_of("constants", dict):
+        check_name(row, row.check(CONSTANT_KEYS, "name", "value")["name"], taken)
+        value = row["value"]
+        items = value if type(value) is list else [value]
+        kinds = {type(item) for item in items}
+        if not items or not (kinds <= {int, float} or kinds == {str}):
+            row.fail("value must be a number, text, or a list of one of them")
+        value = tuple(value) if items is value else value
+        constants.append(Constant(row["name"], value, row.get("unit"), row.get("doc", "")))
+    return tuple(constants)
+
+
+def _load_lookups(top: Row) -> tuple[Lookup, ...]:
+    lookups = []
+    taken: set[str] = set()
+    for name, section in top.sections("lookups").items():
+        check_name(section.check(LOOKUP_KEYS, "rows"), name, taken)
+        rows = section.items_of("rows", dict)
+        columns = tuple(rows[0]) if rows else ()
+        for row in rows:
+            if set(row) != set(columns) or any(isinstance(cell, list | dict) for cell in row.values()):
+                row.fail(f"each row must have a single value for each of: {', '.join(columns)}")
+        cells = tuple(tuple(row[column] for column in columns) for row in rows)
+        lookups.append(Lookup(name, section.get("doc", ""), columns, cells))
+    return tuple(lookups)

@@ -1,0 +1,160 @@
+"""Validating word tables and enums, and turning them into the model."""
+
+import keyword
+import re
+import struct
+from collections.abc import Collection
+
+from sacschema.errors import did_you_mean
+from sacschema.layout.loading.mappings import Keys, Row
+from sacschema.layout.model import CODED_TYPES, NUMBER_CODES, Enum, EnumValue, Field, Table
+
+MAX_TABLE_SIZE = 1 << 16
+INT32_RANGE = range(-(2**31), 2**31)
+
+TABLE_KEYS: Keys = {"doc": str, "words": int, "mirrors": str, "fields": list}
+FIELD_KEYS: Keys = {
+    "word": int, "name": str, "type": str, "doc": str, "unit": str, "group": str, "enum": str, "wrap": str,
+    "range": list, "relative": bool, "required": bool, "default": object, "aliases": dict,
+}  # fmt: skip
+ENUM_KEYS: Keys = {"doc": str, "values": list}
+ENUM_VALUE_KEYS: Keys = {"value": int, "name": str, "doc": str, "fields": list}
+
+_NAME = re.compile("[A-Za-z][A-Za-z0-9_]{0,30}")
+_SIZED_TYPE = re.compile("(text|bytes)([1-9][0-9]{0,3})")
+_WRAPS = ("latitude", "longitude")
+
+
+def check_name(row: Row, name: str, taken: set[str], any_case: bool = False) -> str:
+    """Names become identifiers in several languages, one of which ignores letter case."""
+    if not _NAME.fullmatch(name) or keyword.iskeyword(name) or not (any_case or name.islower()):
+        letters = "letters" if any_case else "lower-case letters"
+        row.fail(f"{name!r:.60} cannot be a name: use up to 31 {letters}, digits and _, and no Python keyword")
+    if name.lower() in taken:
+        row.fail(f"duplicate name {name!r}")
+    taken.add(name.lower())
+    return name
+
+
+def check_known(row: Row, what: str, name: str, known: Collection[str]) -> str:
+    if name not in known:
+        row.fail(f"unknown {what} {name!r:.60}{did_you_mean(name, known)}")
+    return name
+
+
+def load_range(row: Row, key: str) -> tuple[int, int]:
+    ends = row.items_of(key, int)
+    if len(ends) != 2 or ends[0] > ends[1]:
+        row.fail(f"{key} must be [lowest, highest]")
+    return ends[0], ends[1]
+
+
+def field_type(row: Row) -> tuple[str, int]:
+    """The type of a field's row, and its size in bytes."""
+    written = row["type"]
+    if code := NUMBER_CODES.get(CODED_TYPES.get(written, written)):
+        return written, struct.calcsize("<" + code)
+    if sized := _SIZED_TYPE.fullmatch(written):
+        return sized[1], int(sized[2])
+    row.fail(f"unknown type {written!r}; the types are {', '.join([*NUMBER_CODES, *CODED_TYPES])}, textN, bytesN")
+
+
+def load_tables(top: Row, enums: Collection[str]) -> tuple[Table, ...]:
+    tables: dict[str, Table] = {}
+    taken: set[str] = set()
+    for name, row in top.sections("tables").items():
+        check_name(row.check(TABLE_KEYS, "words", "fields"), name, taken)
+        size = row["words"] * top["word_size"]
+        if not 0 < size <= MAX_TABLE_SIZE:
+            row.fail(f"a table must have from 1 to {MAX_TABLE_SIZE:,} bytes")
+        names: set[str] = set()
+        rows = row.items_of("fields", dict)
+        fields = [_load_field(field_row, top, enums, names) for field_row in rows]
+        if "mirrors" in row:
+            mirrored = tables[check_known(row, "earlier table", row["mirrors"], tables)]
+            twins = {field.name: field for field in mirrored.fields}
+            fields = [_mirror(*pair, twins) for pair in zip(fields, rows, strict=True)]
+        placed = sorted(zip(fields, rows, strict=True), key=lambda pair: pair[0].offset)
+        _check_tiling(placed, row, size, top["word_size"])
+        fields = [field for field, _ in placed]
+        tables[name] = Table(name, row.get("doc", ""), size, tuple(fields), row.get("mirrors"))
+    if not tables:
+        top.fail("there must be at least one table")
+    return tuple(tables.values())
+
+
+def _load_field(row: Row, top: Row, enums: Collection[str], taken: set[str]) -> Field:
+    row.check(FIELD_KEYS, "word", "name", "type")
+    check_name(row, row["name"], taken)
+    kind, size = field_type(row)
+    if size % top["word_size"] or row["word"] < 0:
+        row.fail(f"a field must fill whole words of {top['word_size']} bytes, counted from 0")
+    if (kind in ("enum", "flags")) != ("enum" in row):
+        row.fail("the key 'enum' goes with the types enum and flags, and they need it")
+    for key, known in (("enum", enums), ("group", top.get("groups", ())), ("wrap", _WRAPS)):
+        if key in row:
+            check_known(row, key, row[key], known)
+    if ("wrap" in row or "relative" in row) and kind not in ("f32", "f64"):
+        row.fail("the keys 'wrap' and 'relative' go with floating-point types")
+    if "range" in row and kind not in NUMBER_CODES:
+        row.fail("the key 'range' goes with plain number types")
+    if isinstance(row.get("default"), list | dict):
+        row.fail("default must be a single value")
+    aliases = row.get("aliases", {})
+    if any(type(alias) is not str for alias in aliases.values()):
+        row.fail("aliases must map each tool to one name")
+    undefined = top.get("undefined", {}).get("text" if kind == "text" else "number")
+    too_narrow = size < len(undefined or "") if kind == "text" else size < 4 or kind in ("u32", "bytes")
+    resolved = {
+        "type": kind,
+        "size": size,
+        "offset": row["word"] * top["word_size"],
+        "range": load_range(row, "range") if "range" in row else None,
+        "undefined": None if too_narrow else undefined,
+        "aliases": tuple(aliases.items()),
+    }
+    return Field(**(row | resolved))
+
+
+def _mirror(field: Field, row: Row, twins: dict[str, Field]) -> Field:
+    twin = twins[check_known(row, "field to mirror", field.name, twins)]
+    if (twin.type, field.type) != ("f32", "f64"):
+        row.fail("a mirror must be an f64 that repeats an f32")
+    return twin._replace(word=field.word, offset=field.offset, type=field.type, size=field.size, aliases=())
+
+
+def _check_tiling(placed: list[tuple[Field, Row]], table: Row, size: int, word_size: int) -> None:
+    end, previous = 0, ""
+    for field, row in placed:
+        if field.offset < end:
+            row.fail(f"overlaps {previous!r}, which runs through word {end // word_size - 1}")
+        if field.offset > end:
+            row.fail(f"a gap comes before it: no field covers word {end // word_size}")
+        end, previous = field.offset + field.size, field.name
+        if end > size:
+            row.fail(f"runs past the table's {size // word_size} words")
+    if end < size:
+        (placed[-1][1] if placed else table).fail(f"a gap follows: no field covers word {end // word_size}")
+
+
+def load_enums(top: Row, tables: tuple[Table, ...]) -> tuple[Enum, ...]:
+    enums = []
+    taken = {table.name for table in tables}
+    for name, row in top.sections("enums").items():
+        check_name(row.check(ENUM_KEYS, "values"), name, taken)
+        users = {field.name for table in tables for field in table.fields if field.enum == name}
+        names: set[str] = set()
+        values: dict[int, EnumValue] = {}
+        for entry in row.items_of("values", dict):
+            entry.check(ENUM_VALUE_KEYS, "value", "name")
+            if check_name(entry, entry["name"], names, any_case=True) in ("mro", "name", "value"):
+                entry.fail("Python's enums reserve this name")
+            if entry["value"] in values or entry["value"] not in INT32_RANGE:
+                entry.fail(f"the value {entry['value']} is a duplicate or does not fit 32 bits")
+            fields = [check_known(entry, "enum field", field, users) for field in entry.items_of("fields", str)]
+            applies = tuple(fields) if "fields" in entry else None
+            values[entry["value"]] = EnumValue(entry["name"], entry["value"], entry.get("doc", ""), applies)
+        if not values:
+            row.fail("an enum needs at least one value")
+        enums.append(Enum(name, row.get("doc", ""), tuple(values.values())))
+    return tuple(enums)

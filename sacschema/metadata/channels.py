@@ -1,0 +1,128 @@
+"""Channel metadata: mseed2sac's comma-separated lines, and FDSN text at channel level."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from sacschema.errors import FieldError, FormatError, Warn, issue_warning
+from sacschema.files.streams import Source, name_of
+from sacschema.files.text_input import read_lines
+from sacschema.layout.values import to_float32
+from sacschema.metadata.code_rows import CODE_COUNT, EMPTY_LOCATION, as_header_text, code_rows
+from sacschema.text.cells import AmbiguousNumberError, parse_number, split_row, uses_decimal_commas
+from sacschema.text.timestamps import nanoseconds, parse_time
+
+_COLUMNS = {
+    "latitude": ("stla", "lat|latitude|stla"),
+    "longitude": ("stlo", "lon|long|lng|longitude|stlo"),
+    "elevation": ("stel", "ele|elev|elevation|alt|altitude|height|stel"),
+    "depth": ("stdp", "dep|depth|localdepth|stdp"),
+    "azimuth": ("cmpaz", "az|azi|azimuth|cmpaz"),
+    "inclination": ("cmpinc", "dip|inc|incl|inclination|sacdip|cmpinc"),
+    "instrument": ("kinst", "inst|instrument|sensor|sensordescription|kinst"),
+    "scale": ("scale", "scale|scalefactor|gain|sensitivity"),
+    "scale frequency": (None, "scalefreq|scalefrequency"),
+    "scale unit": (None, "scaleunits?|units?"),
+    "sample rate": (None, "samplerate|samplingrate|rate|sps"),
+    "start": ("start", "start|starttime|startdate|begin|ondate"),
+    "end": ("end", "end|endtime|enddate|offdate"),
+}
+"""What follows the four codes: its use in SAC, if any, and the names that a heading may give it."""
+_USES = [use for use, _ in _COLUMNS.values()]
+_DIP_OF_UP = -90.0
+
+
+class Epoch(NamedTuple):
+    """One line of metadata. Times are nanoseconds since 1970."""
+
+    codes: tuple[str, ...]
+    fields: dict[str, Any]
+    start: int | None = None
+    end: int | None = None
+
+    def is_for(self, codes: Iterable[str]) -> bool:
+        """A code that begins with * matches anything; there are no other wildcards."""
+        return all(ours == theirs or ours.startswith("*") for ours, theirs in zip(self.codes, codes, strict=True))
+
+    def overlaps(self, start: int, end: int) -> bool:
+        return (self.start is None or end >= self.start) and (self.end is None or start <= self.end)
+
+
+def _delimiter(line: str) -> str:
+    if "|" in line:
+        return "|"
+    first_cell = re.match(r'\s*(?:"[^"]*"|[^,;\t]*) *([,;\t])', line)
+    return first_cell[1] if first_cell and line.count(first_cell[1]) >= CODE_COUNT - 1 else ","
+
+
+def _split(line: str) -> list[str]:
+    delimiter = _delimiter(line)
+    if delimiter != "|":
+        return split_row(line, delimiter)
+    # FDSN text has no quoting, so a quote in a sensor's name is just a character.
+    cells = [cell.strip() for cell in line.split("|")]
+    return [cell[1:-1].strip() if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell for cell in cells]
+
+
+def parse_metadata(
+    lines: Iterable[str], dips: bool = False, *, name: str = "metadata", warn: Warn = issue_warning
+) -> list[Epoch]:
+    """Lines with bars give a SEED dip, as do those under a heading that says so; with `dips`, all do."""
+    rows = list(code_rows(lines, name, _split, {key: names for key, (_, names) in _COLUMNS.items()}, warn))
+    numbers = [cell for row in rows for cell in row.cells[CODE_COUNT:]]
+    commas = uses_decimal_commas(numbers, all(_delimiter(row.line) == ";" for row in rows))
+    epochs, heading = [], ""
+    for place, line, cells, is_heading in rows:
+        if is_heading:
+            heading = "" if dips else _angle_by_heading(place, line, cells, warn)
+        else:
+            is_dip = dips or heading == "dip" or ("|" in line and heading != "inclination")
+            epochs.append(_epoch(place, cells, is_dip, commas, warn))
+    return epochs
+
+
+def _angle_by_heading(place: str, line: str, cells: list[str], warn: Warn) -> str:
+    """Either "dip" or "inclination" where the heading decides, as when a spreadsheet has saved FDSN text."""
+    name = dict(zip(_USES, cells[CODE_COUNT:], strict=False)).get("cmpinc", "").lower()
+    is_comment = line.startswith("#")
+    if not name.startswith("dip"):
+        return "inclination" if name.startswith(("inc", "cmpinc")) and not is_comment else ""
+    if is_comment and _delimiter(line) == ",":  # To mseed2sac this is a comment.
+        warn(f"{place}: the heading says dip, but comma-separated values are read as inclination; -msi converts")
+        return ""
+    return "" if _delimiter(line) == "|" else "dip"
+
+
+def read_metadata(source: Source, dips: bool = False, *, warn: Warn = issue_warning) -> list[Epoch]:
+    return parse_metadata(read_lines(source), dips, name=name_of(source), warn=warn)
+
+
+def _epoch(place: str, cells: list[str], is_dip: bool, decimal_comma: bool, warn: Warn) -> Epoch:
+    network, station, location, channel = map(as_header_text, cells[:CODE_COUNT])
+    values: dict[str, Any] = {}
+    for column, cell in zip(_USES, cells[CODE_COUNT:], strict=False):
+        if column is None or not cell:
+            continue
+        try:
+            if column in ("start", "end"):
+                values[column] = nanoseconds(parse_time(cell))
+            else:
+                values[column] = as_header_text(cell) if column == "kinst" else _number(cell, decimal_comma)
+        except FieldError as error:
+            if column in ("start", "end") or isinstance(error, AmbiguousNumberError):
+                raise FormatError(f"{place}: {column}: {error}") from None
+            warn(f"{place}: {error}; {column} stays undefined")
+    if is_dip and "cmpinc" in values:
+        values["cmpinc"] = to_float32(values["cmpinc"]) - _DIP_OF_UP
+    elif values.get("cmpinc", 0) < 0:
+        warn(f"{place}: an inclination cannot be negative; if it is a dip, -msi converts it")
+    start, end = values.pop("start", None), values.pop("end", None)
+    return Epoch((network, station, "" if location == EMPTY_LOCATION else location, channel), values, start, end)
+
+
+def _number(cell: str, decimal_comma: bool) -> float:
+    number = parse_number(cell, decimal_comma)
+    if not math.isfinite(to_float32(number)):
+        raise FieldError(f"{cell!r:.60} is not a number that SAC can hold")
+    return number

@@ -1,0 +1,151 @@
+"""Finding the records of a miniSEED file among filler, control headers and junk."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from sacschema.errors import FormatError, Warn
+from sacschema.files.signatures import recognise
+from sacschema.mseed.records.headers import LAYOUT, Batch, fact_bytes, version2, version3
+
+WINDOW = 4 << 20
+LONGEST_RECORD = 10 << 20
+_LOOKAHEAD = 256
+_STEP = 128  # Control headers, filler and nearly all records come in multiples of this.
+_HEADER = LAYOUT.codecs["header"]
+
+
+def _one_of(fact: str) -> bytes:
+    return b"[" + re.escape(fact_bytes(fact)) + b"]"
+
+
+_SEQUENCE = _one_of("sequence_characters") + b"{%d}" % _HEADER.fields["sequence"].size
+_RECORD_START = re.compile(
+    re.escape(fact_bytes("signature3")) + b"|" + _SEQUENCE + _one_of("qualities") + _one_of("reserved_characters")
+)
+_NOT_DATA = re.compile(_SEQUENCE + _one_of("other_record_types"))
+
+
+def _detect(buffer: Any, position: int) -> tuple[int, int]:
+    """The length of the record at `position` (0 if it cannot be told, negative if none is there), and its version."""
+    from pymseed import clear_error_messages
+    from pymseed.clib import clibmseed, ffi
+
+    version, rest = ffi.new("uint8_t *"), buffer[position:]
+    # libmseed may look a few bytes past the length that it is told.
+    rest = np.concatenate([rest, np.zeros(_LOOKAHEAD, np.uint8)])[: len(rest)] if len(rest) < _LOOKAHEAD else rest
+    length = clibmseed.ms3_detect(ffi.from_buffer(rest), len(rest), version)
+    if length < 0:
+        clear_error_messages()
+    return (length if length <= LONGEST_RECORD else -1), version[0]
+
+
+def _is_data_record(skipped: bytes, start: int) -> bool:
+    """Amid the text of control headers, blanks and a capital letter are not enough."""
+    found = _RECORD_START.match(skipped, start)
+    return found is not None and (start == 0 or not found[0].startswith(b" "))
+
+
+def _next_record(buffer: Any, position: int, stop: int) -> int | None:
+    while (found := _RECORD_START.search(buffer.data, position, stop + _HEADER.size)) and found.start() < stop:
+        if _detect(buffer, found.start())[0] >= 0:
+            return found.start()
+        position = found.start() + 1
+    return None
+
+
+def index_records(read: Callable[[int, int], Any], size: int, name: str, warn: Warn, fail: Warn) -> Iterator[Batch]:
+    """The records in file order, many to a batch. `read(offset, size)` gives a byte array."""
+    walk = _Walk(name, warn, fail)
+    base, window = 0, WINDOW
+    while base < size:
+        buffer = read(base, min(window, size - base))
+        at_end = len(buffer) < window or base + len(buffer) >= size
+        used = yield from walk.through(buffer, base, at_end)
+        if at_end:
+            break
+        base, window = base + used, WINDOW if used else window * 2
+    walk.report_junk(size, at_end=True)
+    if not walk.found:
+        what = recognise(read(0, min(size, 512)).tobytes())
+        cause = f": it is {what}" if what and not what.startswith("miniSEED") else ""
+        raise FormatError(f"{name}: no whole miniSEED data record found{cause if size else ': the file is empty'}")
+
+
+class _Walk:
+    def __init__(self, name: str, warn: Warn, fail: Warn) -> None:
+        self.name, self.warn, self.fail, self.found = name, warn, fail, False
+        self.junk_start: int | None = None
+        self.in_filler = False
+        self.reach = WINDOW  # How far to try at once; it shrinks where lengths or byte orders vary.
+
+    def through(self, buffer: Any, base: int, at_end: bool) -> Any:
+        """Yield the batches of one window, and return how many of its bytes are done with."""
+        position, stop = 0, len(buffer) if at_end else len(buffer) - _LOOKAHEAD
+        while position < stop:
+            length, version = _detect(buffer, position)
+            left = len(buffer) - position
+            if length == 0 and at_end:  # With no blockette 1000 and no next record, a whole one fills the rest.
+                length = left if left.bit_count() == 1 else left + 1
+            if not at_end and (length == 0 or position + length > stop) and left < 2 * LONGEST_RECORD:
+                return position
+            if length > left and _next_record(buffer, position + 1, stop) is None:
+                self._cut_off(base + position, left)
+                return len(buffer)
+            batch = self._records(buffer, position, stop, length, version) if 0 < length <= left else None
+            if batch is None or not len(batch.rows):
+                position = self._skip(buffer, base, position, stop)
+                continue
+            self.report_junk(base + position)
+            last = int(batch.rows["offset"][-1])
+            position = last + int(batch.rows["length"][-1])
+            if position < len(buffer) and (intruder := self._record_within(buffer, last, position)):
+                self._cut_off(base + last, intruder - last)
+                batch, position = Batch(batch.rows[:-1], batch.channels), intruder
+            batch.rows["offset"] += base
+            self.found |= bool(len(batch.rows))
+            yield batch
+        return position
+
+    def _records(self, buffer: Any, position: int, stop: int, length: int, version: int) -> Batch | None:
+        stop = min(stop, position + max(self.reach, length))
+        if version == 3:
+            batch = version3(buffer, position, stop)
+        elif length >= _HEADER.size:
+            batch = version2(buffer, np.arange(position, stop - length + 1, length), length)
+        else:
+            return None
+        self.reach = 16 * max(int(batch.rows["length"].sum()), _LOOKAHEAD)
+        return batch
+
+    def _record_within(self, buffer: Any, start: int, end: int) -> int | None:
+        """Where a record begins inside another that is followed by none: that one was cut short."""
+        return None if _detect(buffer, end)[0] >= 0 else _next_record(buffer, start + _HEADER.size, end)
+
+    def _skip(self, buffer: Any, base: int, position: int, stop: int) -> int:
+        end = _next_record(buffer, position + 1, stop) or stop
+        skipped = buffer[position:end].tobytes()
+        damaged = [start for start in range(0, len(skipped) - _STEP + 1, _STEP) if _is_data_record(skipped, start)]
+        for start in damaged:
+            self.fail(
+                f"{self.name}: the record at byte {base + position + start} has a damaged header, and is left out"
+            )
+        if self.junk_start is None and damaged[:1] != [0]:
+            self.in_filler |= bool(_NOT_DATA.match(skipped))
+            if not self.in_filler and skipped.strip(b" \0\r\n"):
+                self.junk_start = base + position
+        return end
+
+    def _cut_off(self, offset: int, present: int) -> None:
+        self.report_junk(offset)
+        self.warn(
+            f"{self.name}: the record at byte {offset} is cut off (truncated) after {present} bytes, and is left out"
+        )
+
+    def report_junk(self, end: int, at_end: bool = False) -> None:
+        if self.junk_start is not None and (self.found or not at_end):
+            what = "they are not miniSEED" + ", or are a cut-off (truncated) record" * at_end
+            self.warn(f"{self.name}: skipped {end - self.junk_start} bytes at byte {self.junk_start}: {what}")
+        self.junk_start, self.in_filler = None, False

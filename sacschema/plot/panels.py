@@ -1,0 +1,111 @@
+"""Panels: curves with markers, or a grid, described as plain numbers and text."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from sacschema.files.paths import FileSet
+from sacschema.files.streams import Source
+from sacschema.outputs.guard import NO_INPUTS
+from sacschema.plot.figures import INK, MARK, WIDTH, figure_for, label
+
+COLUMNS = 2000
+"""More than a screen or a page resolves."""
+_PANEL_HEIGHT, _MARGIN = 2.6, 0.6
+
+
+class Curve(NamedTuple):
+    x: Any
+    y: Any
+    name: str | None = None
+    """For the legend."""
+    colour: int | None = None
+    """Curves of one number share a colour."""
+    opacity: float = 1.0
+
+
+class Marker(NamedTuple):
+    x: float
+    name: str
+
+
+class Grid(NamedTuple):
+    values: Any
+    """Indexed [y, x]."""
+    bounds: Sequence[float] | None
+    name: str
+
+
+class Panel(NamedTuple):
+    title: str
+    x_label: str
+    y_label: str
+    curves: Sequence[Curve] = ()
+    markers: Sequence[Marker] = ()
+    scale: Literal["linear", "log y", "log log"] = "linear"
+    grid: Grid | None = None
+
+    @property
+    def height(self) -> float:
+        return _PANEL_HEIGHT * (2.4 if self.grid else 2 if self.scale == "log log" else 1)
+
+
+def envelope(values: Any) -> Any:
+    """Indices of the lowest and highest value in each of COLUMNS stretches: few to draw, and no peak lost."""
+    if len(values) <= 4 * COLUMNS:
+        return np.arange(len(values))
+    width = -(-len(values) // COLUMNS)
+    chosen = [0, len(values) - 1]
+    for start in range(0, len(values), width):
+        stretch = values[start : start + width]
+        lowest, highest = stretch.argmin(), stretch.argmax()
+        if np.isnan(stretch[lowest]) and not np.isnan(stretch).all():
+            lowest, highest = np.nanargmin(stretch), np.nanargmax(stretch)
+        chosen += [start + lowest, start + highest]
+    return np.unique(chosen)
+
+
+def draw_panel(axes: Any, panel: Panel) -> None:
+    axes.set_title(label(panel.title), loc="left", fontsize="medium")
+    axes.set(xlabel=label(panel.x_label), ylabel=label(panel.y_label))
+    if panel.grid:
+        image = axes.imshow(panel.grid.values, origin="lower", aspect="auto", extent=panel.grid.bounds)
+        axes.figure.colorbar(image, ax=axes, label=panel.grid.name)
+        return
+    is_log_log = panel.scale == "log log"
+    for curve in panel.curves:
+        colour = INK if curve.colour is None else f"C{curve.colour}"
+        axes.plot(
+            curve.x, curve.y, color=colour, linewidth=1 if is_log_log else 0.7, alpha=curve.opacity, label=curve.name
+        )
+    if is_log_log:
+        axes.set(xscale="log", yscale="log")
+        axes.grid(which="both", alpha=0.2)
+    else:
+        axes.set(yscale="log" if panel.scale == "log y" else "linear")
+        axes.margins(x=0)
+    if any(curve.name for curve in panel.curves):
+        axes.legend(loc="lower left" if is_log_log else "upper right")
+    _draw_markers(axes, panel.markers)
+
+
+def _draw_markers(axes: Any, markers: Sequence[Marker]) -> None:
+    low, high = axes.get_xlim()
+    for row, (x, name) in enumerate(sorted(marker for marker in markers if low <= marker.x <= high)):
+        axes.axvline(x, color=MARK, linewidth=0.8)
+        place = x, 0.97 - 0.1 * (row % 3)  # Staggered, as picks often stand close.
+        axes.annotate(
+            label(name), place, (-3, 0), xycoords=axes.get_xaxis_transform(), textcoords="offset points", color=MARK,
+            ha="right", va="top",
+        )  # fmt: skip
+
+
+def plot_panels(panels: Sequence[Panel], target: Source | None, inputs: FileSet = NO_INPUTS) -> Any:
+    """One above the other, into a file or a window. Returns the figure."""
+    heights = [panel.height for panel in panels]
+    with figure_for(target, (WIDTH, sum(heights) + _MARGIN), inputs) as figure:
+        column = figure.subplots(len(panels), squeeze=False, height_ratios=heights)[:, 0]
+        for axes, panel in zip(column, panels, strict=True):
+            draw_panel(axes, panel)
+    return figure

@@ -1,0 +1,230 @@
+"""Reading the alphanumeric form, as forty years of programs and editors have written it."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+
+from sacschema.errors import FormatError, Warn, WrongSizeError
+from sacschema.files.streams import Input
+from sacschema.files.text_input import read_raw_text
+from sacschema.layout.model import NUMBER_CODES, TEXT_ENCODING, TextSection
+from sacschema.sac.codec.binary import fitting_plan, keep_present, report_footer
+from sacschema.sac.codec.text_numbers import NumberError, count_numbers, numbers_in, numbers_of_line
+from sacschema.sac.codec.text_strings import StringLine, string_cells
+from sacschema.sac.codec.text_writer import text_sections
+from sacschema.sac.contents import Contents
+from sacschema.sac.structure import SacFormat
+from sacschema.text.decoding import MAX_LINE_LENGTH, decode, line_too_long, marked_encoding, wide_encoding
+
+_MAX_TITLE_LINES = 10
+Span = tuple[int, int]
+
+
+class Page(NamedTuple):
+    """A text file with its numbers as single bytes and its lines ending in LF, and how it was saved."""
+
+    text: bytes
+    encoding: str | None
+    """Where the file shows that it is Unicode. `text` is then UTF-8."""
+    mark: bytes
+    saved: bytes
+    """`text` with the line ends that it had."""
+
+
+def page_of(raw: bytes, name: str) -> Page:
+    encoding, mark = marked_encoding(raw)
+    raw = decode(raw, name).encode("utf-8") if wide_encoding(raw) else raw.removeprefix(mark)
+    return Page(_with_plain_line_ends(raw), encoding, mark, raw)
+
+
+def _with_plain_line_ends(raw: bytes) -> bytes:
+    raw = raw.rstrip(b"\x1a")
+    if b"\r" not in raw:
+        return raw
+    return raw.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def _header_start(text: bytes, per_line: int) -> int | None:
+    """Where the first line of numbers starts, after any title."""
+    position = titles = 0
+    for line in text[:4096].split(b"\n"):
+        # One faulty number must not make a title of the line, or the error would point elsewhere.
+        counts = [count_numbers(token) for token in line.replace(b";", b" ").split()]
+        if sum(counts) >= per_line - 1 and counts.count(0) <= 1 and (b"." in line or b"," in line or all(counts)):
+            return position
+        titles += bool(line.strip())
+        if titles > _MAX_TITLE_LINES:
+            break
+        position += len(line) + 1
+    return None
+
+
+def looks_like_text(head: bytes, format: SacFormat) -> bool:
+    if format.schema.text_form is None:
+        return False
+    if encoding := wide_encoding(head):
+        head = head.decode(encoding, "replace").removeprefix("\ufeff").encode(TEXT_ENCODING, "replace")
+    text = _with_plain_line_ends(head.removeprefix(codecs.BOM_UTF8))
+    return b"\0" not in text[:256] and _header_start(text, text_sections(format, "header")[0].per_line) is not None
+
+
+class _Lines:
+    """A cursor over the header's lines."""
+
+    def __init__(self, text: bytes, name: str, spans: list[Span], position: int) -> None:
+        self.text, self.name, self.spans = text, name, spans
+        self.position = self.start = position
+
+    def place(self, position: int | None = None) -> str:
+        number = self.text.count(b"\n", 0, self.start if position is None else position) + 1
+        return f"{self.name}, line {number}"
+
+    def fail(self, problem: str, position: int | None = None) -> NoReturn:
+        raise FormatError(f"{self.place(position)}: {problem}") from None
+
+    def next(self, skip_blank: bool) -> bytes:
+        while self.position < len(self.text):
+            self.start = self.position
+            end = self.text.find(b"\n", self.start)
+            self.position = (len(self.text) if end < 0 else end) + 1
+            line = self.text[self.start : self.position - 1]
+            if line.strip() or not skip_blank:
+                self.spans.append((self.start, self.position - 1))
+                return line
+        self.fail("cut short: the file ends inside the header")
+
+
+def read_text(opened: Input, format: SacFormat, strict: bool, warn: Warn) -> Contents:
+    contents, _ = parse_text(page_of(read_raw_text(opened), opened.name), opened.name, format, strict, warn)
+    if contents.has_doubles:
+        report_footer(contents, opened, warn)
+    return contents
+
+
+def parse_text(page: Page, name: str, format: SacFormat, strict: bool, warn: Warn) -> tuple[Contents, list[Span]]:
+    """The contents, and where in the page's text each line of the header stands."""
+    text = page.text
+    _refuse_long_lines(text, name)
+    *numeric, strings = text_sections(format, "header")
+    lines = _Lines(text, name, [], _header_start(text, numeric[0].per_line) or 0)
+    numbers = b"".join(piece for section in numeric for piece in _header_numbers(lines, section))
+    if format.layout.byteorder_of(numbers) != "little":
+        lines.fail("not a SAC file: the header's lines hold no known version number (nvhdr)")
+
+    def read_rest(skip_blank: bool, lenient: Warn | None) -> tuple[Contents, list[Span]]:
+        rest = _Lines(text, name, list(lines.spans), lines.position)
+        remarks: list[str] = []
+        header = numbers + _header_strings(rest, strings, format, skip_blank, page.encoding is not None, remarks.append)
+        contents = Contents(format, header, alpha=True)
+        _read_body(rest, contents, lenient)
+        for remark in remarks:
+            warn(remark)
+        _restore_header_digits(contents, numeric[0])
+        return contents, rest.spans
+
+    try:
+        return read_rest(False, None)
+    except FormatError:
+        # An empty line among the strings is three blank strings, or a stray row: only the counts can tell.
+        if re.search(rb"\n[ \t]*\n", text[lines.position - 1 : lines.position + format.header.size]):
+            with suppress(FormatError):
+                return read_rest(True, None)
+        if strict:
+            raise
+    return read_rest(False, warn)
+
+
+def _refuse_long_lines(text: bytes, name: str) -> None:
+    start = 0
+    while len(text) - start > MAX_LINE_LENGTH:
+        if (end := text.rfind(b"\n", start, start + MAX_LINE_LENGTH + 1)) < 0:
+            raise line_too_long(name, text.count(b"\n", 0, start) + 1)
+        start = end + 1
+
+
+def _header_numbers(lines: _Lines, section: TextSection) -> Iterator[bytes]:
+    first, last = section.words or (0, 0)
+    dtype = np.dtype("<" + NUMBER_CODES[section.type])
+    for word in range(first, last + 1, section.per_line):
+        line, expected = lines.next(skip_blank=True), min(section.per_line, last + 1 - word)
+        try:
+            values = np.array(numbers_of_line(line, section.width, expected), np.float64)
+        except NumberError as error:
+            lines.fail(str(error))
+        if len(values) != expected:
+            lines.fail(f"expected {expected} header numbers, found {len(values)}")
+        with np.errstate(all="ignore"):
+            stored = values.astype(dtype)
+        wrong = stored != values if dtype.kind == "i" else np.isinf(stored) & np.isfinite(values)
+        if wrong.any():
+            lines.fail(f"{values[wrong][0]} does not fit a header word of type {section.type}")
+        yield stored.tobytes()
+
+
+def _header_strings(
+    lines: _Lines, section: TextSection, format: SacFormat, skip_blank: bool, is_unicode: bool, warn: Warn
+) -> bytes:
+    strings = b""
+    for cells in string_cells(format, section):
+        line = StringLine(lines.next(skip_blank), cells, is_unicode, is_first=not strings)
+        if line.surplus:
+            lines.fail(f"expected at most {line.width} columns of header text, found {len(line.text.rstrip())}")
+        for cell in cells:
+            strings += line.stored(cell, format.schema.text_encoding, lambda text: warn(f"{lines.place()}: {text}"))
+    return strings
+
+
+def _read_body(lines: _Lines, contents: Contents, warn: Warn | None) -> None:
+    """Add samples and footer to `contents`. A wrong count is an error unless `warn` is given."""
+    format, position = contents.format, lines.position
+    npts, plans = format.plans(contents.header)
+    if npts < 0:
+        raise FormatError(f"{lines.name}: npts is {npts}; expected 0 or more")
+    try:
+        values = numbers_in(lines.text, position)
+    except NumberError as error:
+        lines.fail(str(error), error.position)
+    doubles = len(format.footer.fields)
+    counting = tuple(plan._replace(fixed_size=doubles * plan.has_footer, size_per_sample=plan.blocks) for plan in plans)
+    plan = fitting_plan(counting, npts, len(values))
+    blocks = (plan or plans[0]).blocks
+    count = min(npts * blocks, len(values))
+    with np.errstate(over="ignore"):
+        samples = values[:count].astype(np.float32)
+    overflows = np.flatnonzero(np.isinf(samples))
+    for index in overflows[np.isfinite(values[overflows])][:1]:
+        lines.fail(f"{values[index]} is too large for a float32 sample", _position_of(lines.text, position, index))
+    note = keep_present(contents, samples, count, blocks)
+    if plan is None:
+        expected = counting[0].size(npts)
+        problem = (
+            f"{lines.name}: wrong size: expected {expected} numbers after the header (npts {npts}), found "
+            f"{len(values)}; it is {'cut short' if len(values) < expected else 'too long'}"
+        )
+        if warn is None:
+            raise WrongSizeError(f"{problem}; strict=False reads what is there")
+        warn(f"{problem}; {note}")
+    elif plan.has_footer:
+        contents.footer = values[count:].astype("<f8").tobytes()
+
+
+def _position_of(text: bytes, position: int, index: Any) -> int:
+    """The start of the line that holds number `index`, counted from `position`."""
+    for line in text[position:].split(b"\n"):
+        index -= len(numbers_of_line(line))
+        if index < 0:
+            break
+        position += len(line) + 1
+    return position
+
+
+def _restore_header_digits(contents: Contents, section: TextSection) -> None:
+    """The header's few digits do not contradict a double that rounds to them."""
+    if contents.footer is not None:
+        for name, single, double in contents.format.disagreements(contents.header, contents.footer):
+            if abs(single - double) <= abs(single) * 10.0 ** (1 - (section.digits or 0)) < float("inf"):
+                contents.put(name, double if abs(double) <= np.finfo(np.float32).max.item() else single)

@@ -1,0 +1,107 @@
+"""What a picture shows of a trace. The package `plot` draws it."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sacschema.errors import FieldError
+from sacschema.files.streams import Source
+from sacschema.plot.panels import Curve, Grid, Marker, Panel, draw_panel, envelope, plot_panels
+from sacschema.plot.section import SectionLine
+from sacschema.sac.axis import step_of
+from sacschema.sac.contents import Contents
+from sacschema.sac.rules import geometry, times
+from sacschema.sac.rules.samples import as_grid, as_spectrum
+from sacschema.text.timestamps import iso_time
+
+_LARGEST_DRAWN = 1e100
+
+
+def _codes(contents: Contents) -> str:
+    return ".".join(contents.get(name) or "" for name in ("knetwk", "kstnm", "khole", "kcmpnm")).strip(".")
+
+
+def _curve(contents: Contents, values: Any) -> Curve:
+    for name in ("b", "delta", "o"):
+        if (value := contents.get(name)) is not None and abs(value) > _LARGEST_DRAWN:
+            raise FieldError(f"{name} is {value:g}, which is too large to draw")
+    keep = envelope(values)
+    if contents.kind == "uneven" and contents.data2 is not None:
+        return Curve(contents.data2[keep], values[keep])
+    return Curve((contents.get("b") or 0.0) + keep * (step_of(contents) or 1.0), values[keep])
+
+
+def _picks(contents: Contents) -> list[Marker]:
+    markers = []
+    for name in times.relative_fields(contents):
+        seconds = contents.get(name)
+        if name not in ("b", "e") and seconds is not None and math.isfinite(seconds):
+            phase = contents.get("k" + name) if "k" + name in contents.format.getters else None
+            markers.append(Marker(seconds, phase or name))
+    return markers
+
+
+def _quantity(contents: Contents) -> str:
+    for value in contents.format.schema.enum("sac_enum").values_for("idep"):
+        if value.value == contents.get("idep") and value.name != "IUNKN":
+            return value.doc.rstrip(".")
+    return "Amplitude"
+
+
+def panel_of(contents: Contents, name: str = "") -> Panel:
+    """The picture that suits the file type."""
+    title = "   ".join(filter(None, (_codes(contents), contents.get("kevnm"), name)))
+    if contents.kind == "grid":
+        return Panel(title, "x", "y", grid=Grid(as_grid(contents), _grid_bounds(contents), "z"))
+    if contents.is_spectrum and contents.data2 is not None:
+        with np.errstate(invalid="ignore"):
+            amplitude = np.abs(as_spectrum(contents)[: contents.get("npts") // 2 + 1])
+        varies = len(amplitude) and 0 < 10 * amplitude.min() < amplitude.max()
+        curves = [_curve(contents, amplitude)]
+        return Panel(title, "Frequency (Hz)", "Amplitude", curves, scale="log y" if varies else "linear")
+    curves = [_curve(contents, contents.data1)]
+    if getattr(contents.get("iftype"), "name", None) == "IXY":
+        return Panel(title, "x", "y", curves)
+    reference = times.reference_time(contents)
+    after = f" after {iso_time(reference)[:-4]}Z" if reference else ""
+    in_seconds = contents.get("delta") or contents.kind == "uneven"
+    return Panel(title, f"Time (s){after}" if in_seconds else "Sample", _quantity(contents), curves, _picks(contents))
+
+
+def _grid_bounds(contents: Contents) -> list[float] | None:
+    bounds = [contents.get(name) for name in ("xminimum", "xmaximum", "yminimum", "ymaximum")]
+    if None in bounds or not all(map(math.isfinite, bounds)):
+        return None
+    return bounds if bounds[0] != bounds[1] and bounds[2] != bounds[3] else None
+
+
+def plot_contents(contents: Contents, target: Source | None, axes: Any) -> Any:
+    if axes is None:
+        return plot_panels([panel_of(contents)], target)
+    if target is not None:
+        raise FieldError("give a target or axes, not both")
+    draw_panel(axes, panel_of(contents))
+    return axes.figure
+
+
+def section_line(contents: Contents) -> SectionLine:
+    """The trace scaled to its own peak."""
+    if contents.kind not in ("even", "uneven"):
+        raise FieldError("only time series fit in a record section")
+    distance = contents.get("dist")
+    if distance is None and (solution := geometry.solve(contents)):
+        distance = solution.dist
+    if distance is None or not math.isfinite(distance):
+        raise FieldError("a record section needs dist, or the coordinates of event and station")
+    origin = contents.get("o")
+    seconds, values, *_ = _curve(contents, contents.data1)
+    finite = values[np.isfinite(values)].astype(np.float64)
+    centre = np.median(finite) if len(finite) else 0.0
+    values = (values - centre) / (np.abs(finite - centre).max(initial=0.0) or 1.0)
+    inside = [
+        at for at, _ in _picks(contents) if at != origin and len(seconds) and seconds.min() <= at <= seconds.max()
+    ]
+    picks = [at - (origin or 0.0) for at in inside]
+    zero = "reference time" if origin is None else "origin"
+    return SectionLine(distance, seconds - (origin or 0.0), values, picks, _codes(contents), zero)

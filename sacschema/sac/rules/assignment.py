@@ -1,0 +1,246 @@
+"""What follows from an assignment. No run of assignments can make a corrupt file."""
+
+import math
+import numbers
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from sacschema.errors import FieldError, Warn, issue_warning
+from sacschema.layout.model import Field
+from sacschema.layout.values import to_float32
+from sacschema.sac.axis import update_end, update_limits, widen
+from sacschema.sac.codec.forms import set_version
+from sacschema.sac.contents import Contents
+from sacschema.sac.rules import angles, geometry, times
+from sacschema.sac.rules.samples import STATISTICS, as_samples, refresh_statistics, resized
+
+READ_ONLY = {
+    "endtime": "it follows from starttime, delta and npts",
+    "date": "set reftime",
+    "time": "set reftime",
+    "byteorder": "pass it to write()",
+    "alpha": "pass it to write()",
+}
+_FOLDS = {"latitude": angles.limit_90, "longitude": angles.limit_180}
+GEOMETRY_INPUTS = (*geometry.COORDINATES, "ibody", "lcalda")
+DERIVED = ("e", *STATISTICS, *geometry.Geometry._fields)
+_STRUCTURE = ("iftype", "leven", "npts", "data1", "data2")
+_MISSING_TYPES = ("NAType", "MaskedConstant")
+HAVE_RULES = ("b", "delta", "iftype", "leven", *GEOMETRY_INPUTS)
+"""The header fields, apart from npts, whose assignment can change others."""
+
+
+def resolve(contents: Contents, name: str) -> str:
+    """The assignable name that `name` means."""
+    lower = "data1" if name == "data" else name.lower()
+    if lower in READ_ONLY:
+        raise FieldError(f"{lower} cannot be set: {READ_ONLY[lower]}")
+    return lower if lower in _SETTERS else contents.format.header.resolve(name, also_known=_SETTERS)
+
+
+def resolve_values(contents: Contents, given: Mapping[str, Any]) -> dict[str, Any]:
+    """By their own names, and with None for the missing values of pandas and numpy."""
+    values = {resolve(contents, name): value for name, value in given.items()}
+    if len(values) < len(given) or {"delta", "frequency"} <= values.keys() or {"b", "starttime"} <= values.keys():
+        raise FieldError(f"one field is given twice, under two names, among {', '.join(sorted(given))}")
+    return {name: None if type(value).__name__ in _MISSING_TYPES else value for name, value in values.items()}
+
+
+def assign(contents: Contents, given: Mapping[str, Any], warn: Warn = issue_warning) -> None:
+    """Set several fields, all or none. The order in which they are given does not matter."""
+    values = resolve_values(contents, given)
+    for name in values.keys() & {"data1", "data2"}:
+        values[name] = as_samples(name, values[name])
+    with contents.all_or_nothing():
+        if contents.footer is None and contents.has_doubles:
+            widen(contents)
+        places = {name: contents.get(name) for name in geometry.COORDINATES if name in values}
+        had_reference = "reftime" in values and times.reference_time(contents) is not None
+        moves_geometry = not values.keys().isdisjoint(GEOMETRY_INPUTS)
+        could_solve = moves_geometry and geometry.coordinates(contents) is not None
+        order = sorted(values, key=lambda name: (_rank(contents, name, values[name], had_reference), name))
+        for name in order:
+            if name not in DERIVED:
+                _SETTERS.get(name, _set_field)(contents, name, values[name])
+        if moves_geometry and contents.get("lcalda"):
+            solution = geometry.solve(contents)
+            if solution or could_solve:
+                geometry.store_geometry(contents, solution)
+        for name in order:
+            if name in DERIVED:  # Given outright, they win over what the rules made of them.
+                _set_field(contents, name, values[name])
+        year, day = map(values.get, times.DATE_FIELDS)
+        if year is not None and day is not None and day > (times.last_day(contents) or day):
+            raise FieldError(f"{year} has no day {day}")
+        if len(values.keys() & set(_STRUCTURE)) > 1:
+            _refuse_contradictions(contents, values)
+        if places:
+            _warn_of_coordinates(contents, values, places, warn)
+
+
+def _warn_of_coordinates(contents: Contents, values: Mapping[str, Any], before: dict[str, Any], warn: Warn) -> None:
+    for name in before:
+        if (
+            contents.format.header.fields[name].wrap == "latitude"
+            and abs(values[name] or 0) > angles.LIMITS["latitude"]
+        ):
+            folded = contents.get(name)
+            if folded is not None:
+                warn(
+                    f"{name} {values[name]:g} is past a pole, and is stored as {folded:g}; "
+                    "latitude and longitude may be swapped"
+                )
+    stale = [name for name in geometry.Geometry._fields if name not in values and contents.get(name) is not None]
+    if stale and not contents.get("lcalda"):
+        is_complete = geometry.coordinates(contents) is not None
+        moved = [name for name, was in before.items() if _has_moved(was, contents.get(name), is_complete)]
+        if moved:
+            warn(
+                f"{', '.join(moved)} changed, but {', '.join(stale)} stay stale because lcalda is not true; "
+                "set lcalda to true to compute them again"
+            )
+
+
+def _has_moved(was: float | None, now: float | None, is_complete: bool) -> bool:
+    if was is None:
+        return now is not None and is_complete
+    return now is None or to_float32(was) != to_float32(now)
+
+
+def _rank(contents: Contents, name: str, value: Any, had_reference: bool) -> int:
+    """Structure first. Seconds count from a reference time that is given with them."""
+    if name in _STRUCTURE:
+        return _STRUCTURE.index(name) - len(_STRUCTURE)
+    if name == "reftime":
+        return 1 if had_reference else 3
+    field = contents.format.header.fields.get(name)
+    if name == "starttime":
+        return 4
+    if field and field.relative:
+        return 2 if value is None or isinstance(value, numbers.Number) else 5
+    return 0
+
+
+def _refuse_contradictions(contents: Contents, values: Mapping[str, Any]) -> None:
+    header = contents.format.header
+    for name in values.keys() & {"iftype", "leven"}:
+        if values[name] is not None and header.stored(contents.header, name) != header.encoders[name](values[name]):
+            raise FieldError(
+                f"{name}={values[name]!r} contradicts the other values: spectra and grids are evenly "
+                "spaced, and data2 needs a spectrum or leven=False"
+            )
+    lengths = {name: len(values[name]) for name in ("data1", "data2") if name in values and len(values[name])}
+    lengths |= {"npts": values["npts"]} if "npts" in values else {}
+    if len(set(lengths.values())) > 1:
+        raise FieldError("the lengths disagree: " + ", ".join(f"{name} {size}" for name, size in lengths.items()))
+
+
+def checked_value(contents: Contents, field: Field, value: Any) -> Any:
+    """`value` as it will be stored: folded, made relative, or refused."""
+    if field.relative and value is not None and not isinstance(value, numbers.Number):
+        value = times.seconds_from_reference(contents, field.name, value)
+    codec = contents.format.header
+    if field.wrap or field.range:
+        value = codec.decoders[field.name](codec.encoders[field.name](value))
+    if value is not None and field.wrap:
+        if not math.isfinite(value):
+            raise FieldError(f"{field.name} must be finite, not {value}")
+        value = _FOLDS[field.wrap](value)
+    if field.range:
+        low, high = field.range
+        fits = not field.required if value is None else low <= value <= high
+        if not fits:
+            raise FieldError(f"{field.name} must be from {low} to {high}, not {value}")
+    return value
+
+
+def _set_field(contents: Contents, name: str, value: Any) -> None:
+    contents.put(name, checked_value(contents, contents.format.header.fields[name], value))
+    if name in ("b", "delta"):
+        update_end(contents)
+
+
+def _set_version(contents: Contents, name: str, value: Any) -> None:
+    set_version(contents, checked_value(contents, contents.format.header.fields[name], value))
+
+
+def _set_npts(contents: Contents, name: str, value: Any) -> None:
+    _set_field(contents, "npts", value)
+    assert contents.data1 is not None
+    npts, before = contents.get("npts"), contents.data1
+    contents.data1 = resized(before, npts)
+    if contents.data2 is not None:
+        contents.data2 = resized(contents.data2, npts)
+    if contents.data1 is not before or name == "data1":
+        refresh_statistics(contents)
+    update_limits(contents)
+
+
+def _set_data1(contents: Contents, name: str, samples: Any) -> None:
+    contents.data1 = samples
+    _set_npts(contents, name, len(samples))
+
+
+def _set_data2(contents: Contents, name: str, samples: Any) -> None:
+    if not len(samples):
+        contents.data2 = None
+        _fit_second_block(contents)
+        return
+    if contents.data2 is None:
+        _set_file_type(contents, "iftype", "IRLIM")
+    contents.data2 = samples
+    _set_npts(contents, name, len(samples))
+
+
+def _needs_even_spacing(contents: Contents) -> bool:
+    """Whether the file type alone settles the blocks, so that leven has no say."""
+    case = contents.format.block_case(contents.header)
+    return any(name == "iftype" for name, _ in case.when)
+
+
+def _set_file_type(contents: Contents, name: str, value: Any) -> None:
+    before = contents.header
+    contents.put(name, value)
+    if _needs_even_spacing(contents):
+        if name == "iftype":
+            contents.put("leven", True)
+        elif contents.get("leven") is False:
+            contents.put("iftype", None)
+    if contents.header != before:
+        _fit_second_block(contents, contents.format.block_case(before).label)
+
+
+def _fit_second_block(contents: Contents, earlier_kind: str | None = None) -> None:
+    if contents.format.block_case(contents.header).value < 2:
+        contents.data2 = None
+    elif contents.data2 is None and contents.data1 is not None:
+        contents.data2 = np.zeros(len(contents.data1), np.float32)
+    if contents.kind != earlier_kind:
+        has_x_values = contents.data2 is not None and contents.data2.any()  # Mere zeros must not cost the start time.
+        (update_limits if has_x_values else update_end)(contents)
+
+
+def _set_frequency(contents: Contents, name: str, value: Any) -> None:
+    if value is not None and not (isinstance(value, numbers.Real) and float(value) > 0):
+        raise FieldError(f"frequency must be a positive number, not {value!r:.60}")
+    _set_field(contents, "delta", value and 1 / float(value))
+
+
+def _set_starttime(contents: Contents, name: str, value: Any) -> None:
+    times.move_start(contents, value)
+    update_end(contents)
+
+
+_SETTERS: dict[str, Callable[[Contents, str, Any], None]] = {
+    "nvhdr": _set_version,
+    "npts": _set_npts,
+    "data1": _set_data1,
+    "data2": _set_data2,
+    "iftype": _set_file_type,
+    "leven": _set_file_type,
+    "frequency": _set_frequency,
+    "reftime": lambda contents, name, value: times.move_reference(contents, value),
+    "starttime": _set_starttime,
+}

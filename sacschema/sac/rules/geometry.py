@@ -1,0 +1,77 @@
+"""dist, az, baz and gcarc from the coordinates of event and station."""
+
+import math
+from typing import Any, NamedTuple
+
+from sacschema.errors import FieldError
+from sacschema.layout.values import to_float32
+from sacschema.sac.contents import Contents
+from sacschema.sac.rules.angles import azimuth, gcarc
+
+COORDINATES = ("evla", "evlo", "stla", "stlo")
+METHODS = ("sac", "sphere", "geodesic")
+SPHERE_RADIUS_KM = 6378.14
+"""The radius that the sac-format library uses."""
+
+
+class Geometry(NamedTuple):
+    dist: float
+    az: float
+    baz: float
+    gcarc: float
+
+
+def coordinates(contents: Contents) -> tuple[float, ...] | None:
+    """Event and station coordinates; None unless all four are defined and on the globe."""
+    values = tuple(contents.get(name) for name in COORDINATES)
+    if None in values or not all(map(math.isfinite, values)) or max(map(abs, values[::2])) > 90:
+        return None
+    return values
+
+
+def spheroid(contents: Contents) -> tuple[float, float]:
+    """Semi-major axis in metres, and flattening."""
+    rows = contents.format.schema.lookup("spheroids")
+    body = getattr(contents.get("ibody"), "name", None)
+    row = next((row for row in rows if row["ibody"] == body), rows[0])
+    return row["semi_major_axis"], row["flattening"]
+
+
+def _geocentric(latitude: float, flattening: float) -> float:
+    angle = math.radians(latitude)
+    return math.degrees(math.atan2((1 - flattening) ** 2 * math.sin(angle), math.cos(angle)))
+
+
+def geocentric_angles(points: tuple[float, ...], flattening: float) -> tuple[float, float, float]:
+    """az, baz and gcarc on a sphere, after making both latitudes geocentric."""
+    event = _geocentric(points[0], flattening), points[1]
+    station = _geocentric(points[2], flattening), points[3]
+    return azimuth(*event, *station), azimuth(*station, *event), gcarc(*event, *station)
+
+
+def solve(contents: Contents, method: str = "sac") -> Geometry | None:
+    if method not in METHODS:
+        raise FieldError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
+    points = coordinates(contents)
+    if points is None:
+        return None
+    if method == "sphere":
+        az, baz, arc = geocentric_angles(points, 0.0)
+        return Geometry(math.radians(to_float32(arc)) * SPHERE_RADIUS_KM, az, baz, arc)
+    from geographiclib.geodesic import Geodesic
+
+    axis, flattening = spheroid(contents)
+    line: dict[str, Any] = Geodesic(axis, flattening).Inverse(*points)
+    if line["s12"] == 0:
+        return Geometry(0.0, 0.0, 0.0, 0.0)
+    if method == "geodesic":
+        return Geometry(line["s12"] / 1000, line["azi1"] % 360, (line["azi2"] + 180) % 360, line["a12"])
+    return Geometry(line["s12"] / 1000, *geocentric_angles(points, flattening))
+
+
+def store_geometry(contents: Contents, geometry: Geometry | None) -> None:
+    for name in Geometry._fields:
+        value = geometry and getattr(geometry, name)
+        if value and name in ("az", "baz"):
+            value = to_float32(value) % 360  # Rounding can reach 360.
+        contents.put(name, value)

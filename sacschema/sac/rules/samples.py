@@ -1,0 +1,121 @@
+"""Accepting samples, viewing them, and the three header statistics that describe them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sacschema.errors import FieldError
+from sacschema.layout.values import same_value, to_float32
+from sacschema.sac.contents import Contents, Samples
+
+STATISTICS = ("depmin", "depmax", "depmen")
+MEAN_TOLERANCE = 1e-4
+"""As a share of the samples' range: writers sum in different ways."""
+_FLOAT32_STEP = 2.0**-23
+_SURE_SUM_SHARE = 1e-3  # For long traces the worst case would excuse anything, so past this the sum is repeated.
+_SUM_PIECE = 1 << 16
+
+
+def as_samples(name: str, values: Any) -> Samples:
+    """A new one-dimensional float32 array."""
+    if values is None:
+        return np.empty(0, np.float32)
+    if hasattr(values, "mask") and np.ma.is_masked(values):
+        raise FieldError(
+            f"{name} is a masked array with gaps, which SAC cannot mark: fill them, as in "
+            "data.filled(0), or split the trace at the gaps"
+        )
+    try:
+        given = np.asarray(values)
+    except (TypeError, ValueError) as error:
+        raise FieldError(f"{name} must be an array of numbers: {error}") from None
+    if given.dtype.kind not in "fiub":
+        advice = "; give the parts as data1 and data2" if given.dtype.kind == "c" else ""
+        raise FieldError(f"{name} must hold real numbers, not {given.dtype}{advice}")
+    if given.ndim != 1:
+        raise FieldError(f"{name} must have one dimension, not the shape {given.shape}")
+    try:
+        with np.errstate(over="raise", invalid="ignore", under="ignore"):
+            return given.astype(np.float32)
+    except FloatingPointError:
+        raise FieldError(f"{name} holds a value that is too large for float32") from None
+
+
+def resized(samples: Samples, npts: int) -> Samples:
+    """Cut, or padded with zeros."""
+    if len(samples) == npts:
+        return samples
+    result = np.zeros(npts, np.float32)
+    result[: len(samples)] = samples[:npts]
+    return result
+
+
+def as_spectrum(contents: Contents) -> np.ndarray[tuple[Any, ...], np.dtype[np.complex128]]:
+    if not contents.is_spectrum or contents.data1 is None or contents.data2 is None:
+        raise FieldError("spectrum() needs iftype IRLIM or IAMPH, and two blocks")
+    first, second = contents.data1.astype(np.float64), contents.data2.astype(np.float64)
+    return first + 1j * second if contents.kind == "real_imaginary" else first * np.exp(1j * second)
+
+
+def as_grid(contents: Contents) -> Samples:
+    columns, rows, npts = map(contents.get, ("nxsize", "nysize", "npts"))
+    if contents.kind != "grid" or contents.data1 is None:
+        raise FieldError("grid() needs iftype IXYZ")
+    if columns is None or rows is None or columns < 0 or rows < 0 or columns * rows != npts:
+        raise FieldError(f"nxsize {columns} times nysize {rows} is not npts {npts}")
+    return contents.data1.reshape(rows, columns)
+
+
+def statistics(samples: Samples) -> tuple[float | None, float | None, float | None]:
+    """Minimum, maximum and mean, passing over NaN."""
+    if not len(samples):
+        return None, None, None
+    with np.errstate(invalid="ignore"):
+        low = float(samples.min())
+        if low != low:
+            return statistics(samples[~np.isnan(samples)])
+        mean = float(np.einsum("i->", samples, dtype=np.float64)) / len(samples)
+        return low, float(samples.max()), mean if mean == mean else None
+
+
+def refresh_statistics(contents: Contents) -> None:
+    assert contents.data1 is not None
+    for name, value in zip(STATISTICS, statistics(contents.data1), strict=True):
+        contents.put(name, value)
+
+
+def _is_single_precision_mean(stored: float, mean: float, samples: Samples) -> bool:
+    """Whether a sum kept in float32 explains the difference, as it can for samples that are far from zero."""
+    worst_share = len(samples) * _FLOAT32_STEP / 4
+    if abs(stored - mean) <= abs(mean) * min(worst_share, _SURE_SUM_SHARE):
+        return True
+    if worst_share <= _SURE_SUM_SHARE:
+        return False
+    total = np.zeros(1, np.float32)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for start in range(0, len(samples), _SUM_PIECE):
+            total = np.cumsum(np.concatenate([total, samples[start : start + _SUM_PIECE]]))[-1:]
+    return math.isclose(stored, float(total[0]) / len(samples), rel_tol=4 * _FLOAT32_STEP)
+
+
+def contradicted_statistics(contents: Contents) -> dict[str, float | None]:
+    """The right value of each defined statistic that the samples contradict."""
+    stored = [contents.get(name) for name in STATISTICS]
+    if contents.data1 is None or not len(contents.data1) or stored == [None, None, None]:
+        return {}
+    low, high, _ = true = statistics(contents.data1)
+    spread = 0.0 if low is None or high is None or math.isinf(high - low) else high - low
+    wrong: dict[str, float | None] = {}
+    for name, was, value in zip(STATISTICS, stored, true, strict=True):
+        if was is None or same_value(was, to_float32(math.nan if value is None else value)):
+            continue
+        if was != was and np.isnan(contents.data1).any():
+            continue  # Other writers let one NaN sample spread to the statistics.
+        if name == "depmen" and value is not None and math.isfinite(value):
+            if abs(was - value) <= max(spread * MEAN_TOLERANCE, abs(value) * _FLOAT32_STEP):
+                continue
+            if not wrong and _is_single_precision_mean(was, value, contents.data1):
+                continue
+        wrong[name] = value
+    return wrong

@@ -1,0 +1,169 @@
+"""The reference time, and the fields that count seconds from it."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from sacschema.errors import FieldError
+from sacschema.sac.axis import expected_end, sampling, update_limits
+from sacschema.sac.contents import Contents
+from sacschema.sac.rules.samples import as_samples
+from sacschema.text.timestamps import as_utc, days_in_year
+
+DATE_FIELDS = ("nzyear", "nzjday")
+CLOCK_FIELDS = ("nzhour", "nzmin", "nzsec", "nzmsec")
+REFERENCE_FIELDS = DATE_FIELDS + CLOCK_FIELDS
+_MILLISECOND = 0.001
+
+
+def relative_fields(contents: Contents) -> list[str]:
+    return [field.name for field in contents.format.header.table.fields if field.relative]
+
+
+def full_year(contents: Contents, year: int) -> int:
+    return year + int(contents.format.schema.constant("short_year_base")) if 0 <= year < 100 else year
+
+
+def last_day(contents: Contents) -> int | None:
+    """The number of days in the reference year."""
+    year = contents.get("nzyear")
+    return None if year is None else days_in_year(full_year(contents, year))
+
+
+def date_text(contents: Contents) -> str | None:
+    year, day = map(contents.get, DATE_FIELDS)
+    return None if None in (year, day) else f"{full_year(contents, year):04d}-{day:03d}"
+
+
+def time_text(contents: Contents) -> str | None:
+    return clock_text(list(map(contents.get, CLOCK_FIELDS)))
+
+
+def clock_text(clock: Sequence[Any]) -> str | None:
+    return None if None in clock else "{:02d}:{:02d}:{:02d}.{:03d}".format(*clock)
+
+
+def reference_time(contents: Contents) -> datetime | None:
+    values = []
+    for name in REFERENCE_FIELDS:
+        value = contents.get(name)
+        low, high = contents.format.header.fields[name].range or (value, value)
+        # One past the range is a leap second or a rounding carry; more is no time at all.
+        if value is None or not low <= value <= high + 1:
+            return None
+        values.append(value)
+    year, day, hour, minute, second, millisecond = values
+    try:
+        start = datetime(full_year(contents, year), 1, 1, tzinfo=UTC)
+        return start + timedelta(day - 1, second, 0, millisecond, minute, hour)
+    except (OverflowError, ValueError):
+        return None
+
+
+def absolute_time(contents: Contents, seconds: float | None) -> datetime | None:
+    reference = reference_time(contents)
+    try:
+        return None if reference is None or seconds is None else reference + timedelta(seconds=seconds)
+    except (OverflowError, ValueError):
+        return None
+
+
+def end_time(contents: Contents) -> datetime | None:
+    """From b, delta and npts where possible: `e` is often stale, and coarse in a long v6 file."""
+    end = expected_end(contents)
+    return absolute_time(contents, contents.get("e") if end is None else end)
+
+
+def seconds_from_reference(contents: Contents, name: str, value: Any) -> float:
+    try:
+        if isinstance(value, str) and re.fullmatch(r"[\s+-]*\d*\.?\d*\s*", value):  # "1250" would pass for a year.
+            raise FieldError(f"{value!r} is text")
+        moment = as_utc(value)
+    except FieldError as error:
+        raise FieldError(f"{name} must be a number or a time: {error}") from None
+    reference = reference_time(contents)
+    if reference is None:
+        raise FieldError(f"{name} cannot be set from an absolute time while reftime is undefined")
+    return (moment - reference).total_seconds()
+
+
+def store_reference(contents: Contents, moment: datetime | None) -> None:
+    """Write the six fields, to the millisecond below, and nothing else."""
+    values: tuple[int | None, ...] = (None,) * len(REFERENCE_FIELDS)
+    if moment is not None:
+        if moment.year < 100:
+            raise FieldError(f"the year {moment.year} cannot be stored: two digits mean 19xx")
+        day = moment.timetuple().tm_yday
+        values = moment.year, day, moment.hour, moment.minute, moment.second, moment.microsecond // 1000
+    for name, value in zip(REFERENCE_FIELDS, values, strict=True):
+        contents.put(name, value)
+
+
+def move_reference(contents: Contents, value: Any) -> None:
+    """Set the reference time and shift the relative times, so that absolute times stay put.
+
+    With no earlier reference they count from `value`, whose sub-millisecond rest they take up.
+    """
+    if value is None:
+        store_reference(contents, None)
+        return
+    moment = as_utc(value)
+    old = reference_time(contents) or moment
+    store_reference(contents, moment)
+    shift = (old - moment + timedelta(microseconds=moment.microsecond % 1000)).total_seconds()
+    if not shift:
+        return
+    names = relative_fields(contents)
+    if contents.is_spectrum:  # Its b and e are frequencies, and sb holds the time.
+        names = [name for name in names if name not in ("b", "e")] + ["sb"]
+    for name in names:
+        if (seconds := contents.get(name)) is not None:
+            contents.put(name, seconds + shift)
+    if getattr(contents.get("iftype"), "name", None) != "IXY":
+        _shift_x_values(contents, shift)
+
+
+def _shift_x_values(contents: Contents, seconds: float) -> None:
+    if contents.kind == "uneven":
+        if contents.data2 is None:
+            raise FieldError("moving uneven data in time changes its samples; use read and write")
+        contents.data2 = as_samples("data2", contents.data2.astype(np.float64) + seconds)
+        update_limits(contents)
+
+
+def move_start(contents: Contents, value: Any) -> None:
+    """Put the first sample at an absolute time: by `b` if there is a reference time, else by setting one."""
+    moment, begin = as_utc(value), contents.get("b") or 0.0
+    if contents.is_spectrum:
+        raise FieldError("a spectrum has no starttime: its b is a frequency")
+    if reference_time(contents) is None:
+        try:
+            store_reference(contents, moment - timedelta(seconds=begin))
+        except (OverflowError, ValueError):
+            raise FieldError(f"no reference time can be stored that lies b = {begin} s before {moment}") from None
+    contents.put("b", seconds_from_reference(contents, "starttime", moment))
+    _shift_x_values(contents, contents.get("b") - begin)
+
+
+def moved_times(given: Contents, stored: Contents) -> str | None:
+    """Tells of the samples and picks that single precision moves by over half a sample, if there are any."""
+    if given.footer is None or stored.footer is not None or given.is_spectrum:
+        return None
+    found = sampling(given)
+    tolerance = (found.step if found and given.kind != "uneven" else _MILLISECOND) / 2
+    pairs = {name: (given.get(name), stored.get(name)) for name in relative_fields(given) if name != "e"}
+    pairs["the last sample"] = expected_end(given), expected_end(stored)
+    moved = [
+        f"{name} by {now - was:+.6g} s (from {was!r} to {now!r})"
+        for name, (was, now) in pairs.items()
+        if was is not None and now is not None and abs(now - was) > tolerance
+    ]
+    if not moved:
+        return None
+    return (
+        f"the single precision of version {stored.get('nvhdr')} moves {', '.join(moved)}; "
+        "move the reference time (reftime) close to the data, or use version 7"
+    )

@@ -1,1 +1,0 @@
-"""Files, text and time: helpers that know no file format."""
