@@ -8,8 +8,8 @@ from typing import IO, Any
 
 from sacschema.errors import FieldError, FormatError, file_error
 from sacschema.files.streams import name_of, read_up_to, write_all
-from sacschema.layout.constructs import FieldValue
 from sacschema.layout.model import TEXT_ENCODING
+from sacschema.layout.structs.fields import FieldValue
 from sacschema.layout.values import clean_text
 from sacschema.sac.structure import DEFAULT_FORMAT as _SAC
 

@@ -18,9 +18,8 @@ groups: [station, event, time, picks, data, user, other]
 tables:
   header:
     doc: >-
-      Text ends at the first NUL and is padded with blanks; text that begins with the undefined
-      value is undefined. A logical is 1 or 0, and SAC takes any other value, the undefined one
-      included, as true. Unassigned words carry real content in some files, so keep them.
+      SAC takes a logical of any value but 0, the undefined one included, as true. Unassigned words
+      carry real content in some files, so keep them.
     words: 158
     fields:
       - {word: 0,   name: delta,    type: f32,     group: data,    unit: s, required: true, doc: "Step between evenly spaced samples (hertz in a spectrum)."}
@@ -158,9 +157,7 @@ tables:
       - {word: 156, name: kinst,    type: text8,   group: station, doc: "Name of the instrument."}
 
   footer:
-    doc: >-
-      Each double repeats the header field of the same name and wins over it, unless the double is
-      undefined. Longitude comes before latitude.
+    doc: "Longitude comes before latitude here, unlike in the header."
     words: 44
     mirrors: header
     fields:
@@ -189,7 +186,7 @@ tables:
 
 rules:
   blocks:
-    doc: "The number of data blocks."
+    doc: "This is the number of data blocks."
     cases:
       - {when: {iftype: [IRLIM]}, count: 2, label: real_imaginary,  doc: "Real part, then imaginary part."}
       - {when: {iftype: [IAMPH]}, count: 2, label: amplitude_phase, doc: "Amplitude, then phase in radians."}
@@ -200,7 +197,7 @@ rules:
 
 files:
   sac:
-    doc: "The binary form. A file of any other size than the sum of its parts is damaged."
+    doc: "This is the binary form. A file of any other size than the sum of its parts is damaged."
     parts:
       - {name: header, table: header}
       - {name: data1,  type: f32, shape: [npts], doc: "First block."}
@@ -210,7 +207,8 @@ files:
 text_form:
   doc: >-
     The alphanumeric form holds the same parts as lines that end in LF. Each section starts on a
-    new line, and its last line may be short. Seven digits do not hold every float32.
+    new line, and its last line may be short. Seven digits do not hold every float32. Read numbers by
+    splitting at blanks and counting them, and read text by its columns; kevnm takes two.
   sections:
     - {part: header, words: [0, 69],    type: f32,  per_line: 5, width: 15, digits: 7}
     - {part: header, words: [70, 109],  type: i32,  per_line: 5, width: 10}
@@ -218,6 +216,55 @@ text_form:
     - {part: data1,  type: f32, per_line: 5, width: 15, digits: 7}
     - {part: data2,  type: f32, per_line: 5, width: 15, digits: 7}
     - {part: footer, type: f64, per_line: 1, digits: 17}
+
+notes:
+  - title: Time
+    text: >-
+      The six fields nzyear, nzjday, nzhour, nzmin, nzsec and nzmsec give the reference time in UTC. If
+      any of them is undefined, the file has no absolute time. The fields b, e, o, a, f and t0 to t9 are
+      seconds after the reference time, and may be negative. The reference time need not be the time of
+      the first sample; iztype only labels it. To move it, add the same number of seconds to all those fields.
+    formulas:
+      - "reference time   = 1 January of nzyear + (nzjday - 1) days + nzhour h + nzmin min + nzsec s + nzmsec ms"
+      - "time of sample i = reference time + b + i * delta, counting i from 0"
+  - title: Fields that follow from the samples
+    text: >-
+      A reader should not rely on e or the statistics, since many files have them stale or undefined.
+      In a spectrum, b, e and delta are frequencies, and npts is the length of the whole transform.
+      Unevenly spaced data have their x values in the second block, and need no delta.
+    formulas:
+      - "evenly spaced data and grids: e = b + (npts - 1) * delta, or b if npts is 0"
+      - "IRLIM and IAMPH spectra:      e = b + floor(npts / 2) * delta"
+      - "unevenly spaced data:         b = the lowest x, and e = the highest x"
+      - "depmin, depmax, depmen        = the minimum, maximum and mean of the first block"
+  - title: Distances and azimuths
+    text: >-
+      If lcalda is true and evla, evlo, stla and stlo are defined, SAC computes gcarc, az, baz and dist.
+      The lookup spheroids gives the semi-major axis and the flattening f. The three angles are those on
+      a sphere, after both latitudes are made geocentric. Azimuths lie from 0 up to 360 degrees. dist is the
+      length in km of the shortest path on the spheroid between the geographic coordinates, as Karney's or
+      Vincenty's method gives it, so it is not gcarc times a constant.
+    formulas:
+      - "p = atan((1 - f)^2 * tan(evla))    q = atan((1 - f)^2 * tan(stla))    d = stlo - evlo"
+      - "gcarc = acos(sin p * sin q + cos p * cos q * cos d)"
+      - "az    = atan2( cos q * sin d, cos p * sin q - sin p * cos q * cos d)"
+      - "baz   = atan2(-cos p * sin d, cos q * sin p - sin q * cos p * cos d)"
+  - title: Checklist for writers
+    steps:
+      - "Start with every field undefined, not zero. Undefined text is -12345 followed by blanks, once also in kevnm."
+      - "Set nvhdr, npts, iftype and leven, then b, e and, unless the data are uneven, delta. For a grid, set nxsize and nysize too."
+      - "Choose version 6 if ObsPy or an older SAC must read the file, and version 7 to keep times and places exact."
+      - "Set all six parts of the reference time, or none. In version 6, keep it close to the data, as b has only seven digits."
+      - "Set depmin, depmax and depmen, or leave them undefined."
+      - "Pad text with blanks, and write no NUL."
+      - "Write the header, then as many blocks of npts floats as the rule blocks says, all in one byte order."
+      - "In version 7, write the footer too. Its undefined fields are -12345 as doubles."
+      - "When you change a file, keep the bytes of all other fields, and change a field that has a double in both places."
+
+example:
+  header: {delta: 0.5, b: 10.1, e: 10.6, stla: 34.123456789, nzyear: 2020, nzjday: 61, nzhour: 12, nzmin: 0, nzsec: 0,
+    nzmsec: 0, kstnm: ANMO}
+  data1: [1, -2.5]
 
 constants:
   - {name: portable_version, value: 6, doc: "The version that every SAC reader opens."}

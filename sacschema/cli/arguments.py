@@ -3,9 +3,9 @@
 import argparse
 from typing import Any, NoReturn
 
-from sacschema.cli.console import as_usage
+from sacschema.cli.console import UsageError, as_usage
 from sacschema.layout import Layout, load_layout
-from sacschema.sac.structure import format_of
+from sacschema.sac.structure import describes_sac, format_of
 from sacschema.text.escaping import printable
 
 
@@ -31,7 +31,7 @@ class Parser(argparse.ArgumentParser):
         workers.add_argument("--scheduler", metavar="ADDRESS", help="work on the Dask cluster at this address")
 
     def add_schema(self) -> None:
-        self.add_argument("--schema", metavar="YAML", help="use your own table of the format")
+        self.add_argument("--schema", metavar="YAML", help="use your own table, of SAC or of another format")
 
     def add_encoding(self) -> None:
         self.add_argument("--encoding", metavar="NAME", help="of the text in SAC headers, as utf-8 (default: Latin-1)")
@@ -60,6 +60,10 @@ class Parser(argparse.ArgumentParser):
 def chosen_layout(options: argparse.Namespace) -> Layout:
     """What --schema and --encoding ask for."""
     layout = load_layout(options.schema) if options.schema else None
+    if layout and not describes_sac(layout):
+        if options.encoding:
+            raise UsageError("--encoding is for SAC; give your own table a text_encoding")
+        return layout
     with as_usage():
         return format_of(layout, options.encoding).layout
 

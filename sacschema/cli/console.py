@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
-from sacschema.errors import FieldError, RefusedOutputError, SacError, SacWarning
+from sacschema.errors import FieldError, RefusedOutputError, SacError, SacWarning, TableError
 from sacschema.files import interrupts
 from sacschema.text.escaping import printable
 
@@ -148,6 +148,9 @@ def run_guarded(command: Callable[[], int]) -> int:
         return INTERRUPTED
     except MemoryError:
         console.fail("there is not enough memory")
+    except TableError as error:
+        for fault in str(error).splitlines():
+            console.fail(fault)
     except (SacError, OSError) as error:
         console.fail(str(error))
     finally:

@@ -1,19 +1,22 @@
 """`sacschema table`"""
 
+import functools
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from sacschema.archive.running import open_executor
 from sacschema.archive.table.columns import resolve_columns
 from sacschema.archive.table.header_table import HeaderTable
+from sacschema.archive.table.other_formats import resolve_fields, scan_other
 from sacschema.archive.table.scanning import scan_chunks
 from sacschema.archive.table.writing import FORMATS, write_table
 from sacschema.cli.arguments import Parser, chosen_layout
 from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.layout import Layout
 from sacschema.outputs.guard import refuse_emptying
-from sacschema.sac.structure import format_of
+from sacschema.sac.structure import describes_sac, format_of
 
 DEFAULT_FIELDS = "knetwk,kstnm,khole,kcmpnm,starttime,delta,npts"
 
@@ -22,8 +25,9 @@ def parser() -> Parser:
     made = Parser("table", "Put the headers of many SAC files into one table. Samples are not read.")
     made.add_files()
     made.add_argument(
-        "-f", "--fields", default=DEFAULT_FIELDS, metavar="A,B,C",
-        help="header fields, reftime, starttime, endtime, kzdate, kztime, frequency; or all (default: %(default)s)",
+        "-f", "--fields", metavar="A,B,C",
+        help="header fields, reftime, starttime, endtime, kzdate, kztime, frequency; or all "
+        f"(default: {DEFAULT_FIELDS})",
     )  # fmt: skip
     made.add_argument("--format", choices=FORMATS, help="default: by the output's name; table on a terminal; else csv")
     made.add_argument("-o", "--output", metavar="FILE", help="write here and not to stdout")
@@ -46,11 +50,18 @@ def _reported(console: Console, tables: Iterable[HeaderTable], target: Any) -> I
         refuse_emptying(target)
 
 
+def _scanner(layout: Layout, fields: str | None) -> Callable[..., Iterator[Any]]:
+    if not describes_sac(layout):
+        return functools.partial(scan_other, layout=layout, fields=resolve_fields(layout, fields))
+    named = None if fields == "all" else DEFAULT_FIELDS if fields is None else fields
+    return functools.partial(scan_chunks, layout=layout, fields=resolve_columns(format_of(layout), named))
+
+
 def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console()
     layout = chosen_layout(options)
     with as_usage():
-        fields = resolve_columns(format_of(layout), None if options.fields == "all" else options.fields)
+        scan = _scanner(layout, options.fields)
     options.output = None if options.output == "-" else options.output
     to_terminal = not options.output and sys.stdout.isatty()
     extension = os.path.splitext(options.output or "")[1][1:].lower()
@@ -59,7 +70,7 @@ def run(arguments: list[str]) -> int:
     if format == "parquet" and to_terminal:
         raise UsageError("Parquet is binary; name a file with --output")
     with open_executor(options.jobs, options.scheduler) as executor:
-        tables = scan_chunks(options.files, fields, executor=executor, match=options.match, layout=layout)
+        tables = scan(options.files, executor=executor, match=options.match)
         if not to_terminal:  # There the rows show the progress, and a bar would cut through them.
             tables = console.track(tables, lambda table: len(table) + len(table.errors))
         target = options.output or sys.stdout.buffer

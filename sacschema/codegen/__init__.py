@@ -1,6 +1,8 @@
 """Rendering loaded tables as documentation, type stubs and source code. No format fact lives here.
 
 prose             descriptions that every renderer needs
+features          what of the table language a target may refuse
+reference_figures the diagram and the hex dump of the reference
 size_functions    sizes, offsets and constants, in terms that any language can spell
 c, fortran, kaitai, json_export, markdown, stub
                   one renderer each
@@ -11,6 +13,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from sacschema.codegen.c import render_c
+from sacschema.codegen.features import require_supported
 from sacschema.codegen.fortran import render_fortran
 from sacschema.codegen.json_export import render_json
 from sacschema.codegen.kaitai import render_kaitai
@@ -36,6 +39,8 @@ def export(layout: Layout, to: str) -> str:
     """A layout as the text of a JSON, C, Fortran or Kaitai Struct file."""
     if to not in TARGETS:
         raise FieldError(f"the target must be one of {', '.join(TARGETS)}, not {to!r}")
+    if to != "json":
+        require_supported(layout.schema, to, ())
     return TARGETS[to].render(layout.schema)
 
 

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from sacschema.codegen.prose import banner
-from sacschema.layout.model import TABLE_FORMAT, Bits, Condition, Field, File, Part, Rule, Schema
+from sacschema.layout.model import TABLE_FORMAT, Bits, Bytes, Condition, Dimension, Field, File, Part, Rule, Schema
 
 
 def _condition(condition: Condition) -> dict[str, list[int]]:
@@ -12,12 +12,20 @@ def _condition(condition: Condition) -> dict[str, list[int]]:
 
 
 def _field(field: Field) -> dict[str, Any]:
-    return _described(field) | {"stored_type": field.stored_type, "aliases": dict(field.aliases)}
+    marks = dict.fromkeys(("const", "default"), field.const.hex()) if isinstance(field.const, bytes) else {}
+    return _described(field) | {"stored_type": field.stored_type, "aliases": dict(field.aliases)} | marks
 
 
 def _part(part: Part) -> dict[str, Any]:
-    shape = [{"bits": term.field} if isinstance(term, Bits) else term for term in part.shape]
-    return _described(part) | {"shape": shape, "when": _condition(part.when)}
+    choices = [{"when": _condition(choice.when), "type": choice.type} for choice in part.choices]
+    resolved = {"shape": list(map(_dimension, part.shape)), "when": _condition(part.when), "choices": choices}
+    return _described(part) | resolved | {"parts": list(map(_part, part.parts))}
+
+
+def _dimension(term: Dimension) -> Any:
+    if isinstance(term, Bits | Bytes):
+        return {"bits" if isinstance(term, Bits) else "bytes": term.field}
+    return term
 
 
 def _described(item: Any) -> dict[str, Any]:
@@ -47,7 +55,11 @@ def render_json(schema: Schema) -> str:
         "sources": schema.sources,
         "word_size": schema.word_size,
         "text_padding": schema.text_padding,
-        "byte_order": probe and {"field": probe.field.name, "offset": probe.field.offset, "range": probe.range},
+        "byte_order": probe
+        and {"field": probe.field.name, "offset": probe.offset, "size": probe.field.size, "range": probe.range},
+        "fixed_byte_order": schema.byte_order,
+        "text_encoding": schema.text_encoding,
+        "notes": [note._asdict() for note in schema.notes],
         "tables": {
             table.name: _described(table) | {"fields": list(map(_field, table.fields))} for table in schema.tables
         },

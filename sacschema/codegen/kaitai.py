@@ -120,7 +120,7 @@ def render_kaitai(schema: Schema) -> str:
         ]
     spec["seq"] = [{"id": "body", "type": "body"}]
     if schema.probe:
-        field, (low, high) = schema.probe
+        field, (low, high), _ = schema.probe
         spec["instances"] = {
             "probe": {
                 "pos": field.offset,

@@ -2,8 +2,9 @@
 
 import os
 import re
+from collections.abc import Sequence
 
-from sacschema.layout.model import Bits, Condition, Field, Part, Schema
+from sacschema.layout.model import Bits, Bytes, Condition, Dimension, Field, Part, Schema
 from sacschema.text.escaping import printable
 
 
@@ -39,21 +40,45 @@ def type_name(field: Field) -> str:
     return f"{field.type}{field.size}" if field.type in ("text", "bytes") else field.type
 
 
+def listed(words: Sequence[str], last: str = "or") -> str:
+    """As in: A, B or C."""
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
 def value_name(schema: Schema, name: str, number: int) -> str:
-    field = next((field for field in schema.header.fields if field.name == name), None)
+    fields = (field for table in schema.tables for field in table.fields)
+    field = next((field for field in fields if field.name == name.rpartition(".")[2]), None)
     if field and field.type == "logical":
         return str(bool(number)).lower()
-    listed = schema.enum(field.enum).values if field and field.enum else ()
-    return next((value.name for value in listed if value.value == number), str(number))
+    values = schema.enum(field.enum).values if field and field.enum else ()
+    return next((value.name for value in values if value.value == number), str(number))
 
 
 def condition_text(schema: Schema, condition: Condition) -> str:
-    return ", and ".join(
-        f"{name} is {' or '.join(value_name(schema, name, number) for number in numbers)}"
-        for name, numbers in condition
-    )
+    clauses = []
+    for name, numbers in condition:
+        values = [value_name(schema, name, number) for number in numbers]
+        clauses.append(
+            f"{name} is one of {listed(values, 'and')}" if len(values) > 2 else f"{name} is {listed(values)}"
+        )
+    return ", and ".join(clauses)
+
+
+def dimension_text(term: Dimension) -> str:
+    if isinstance(term, Bits):
+        return f"(bits set in {term.field})"
+    return f"as many as fill {term.field} bytes" if isinstance(term, Bytes) else str(term)
 
 
 def shape_text(part: Part) -> str:
-    terms = [f"(bits set in {term.field})" if isinstance(term, Bits) else str(term) for term in part.shape]
-    return " x ".join(terms) or "1"
+    return "to the end of the file" if part.to_end else " x ".join(map(dimension_text, part.shape)) or "1"
+
+
+def size_text(part: Part) -> str:
+    if part.parts:
+        return "repeated " + (shape_text(part) if part.to_end else f"{shape_text(part)} times")
+    if part.shape and isinstance(part.shape[0], Bytes):
+        return f"{part.shape[0].field} bytes"
+    if part.choices:
+        return f"{shape_text(part)} numbers"
+    return f"{part.item_size} x {shape_text(part)} bytes" if part.shape else f"{part.item_size} bytes"

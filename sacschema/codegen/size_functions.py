@@ -63,7 +63,7 @@ class Expressions:
         terms = [
             self.dialect.bits.format(self.name(term.field)) if isinstance(term, Bits)
             else self.dialect.wide.format(self.name(term, fixed)) if isinstance(term, str)
-            else self.number(term)
+            else self.number(term if isinstance(term, int) else 0)
             for term in part.shape
         ]  # fmt: skip
         return " * ".join(terms) or self.number(1)

@@ -12,8 +12,9 @@ from sacschema.cybershake.kinds import FLAGS, HEADER, LAYOUT, ids_text
 from sacschema.cybershake.record import Record, Stored, duplicate_ids, identity, record_of
 from sacschema.errors import FieldError, FormatError, Warn, ignore_warning, issue_warning
 from sacschema.files.streams import Input, Source
-from sacschema.layout.constructs import Block, SharedBuffer
 from sacschema.layout.model import ByteOrder
+from sacschema.layout.structs.arrays import SharedBuffer
+from sacschema.layout.structs.arrays import read_array as read_block
 
 Result = TypeVar("Result")
 _HEAD_SIZE = 8 * HEADER.size  # Enough to recognise other formats, and little of a body.
@@ -91,17 +92,12 @@ def _require_one_shape(shapes: set[tuple[Any, Any]], name: str) -> None:
         )
 
 
-def _parse(index: Index, stream: Any, positions: Iterable[int], start: int) -> list[Record]:
+def _record(index: Index, position: int, parts: Any) -> Record:
     file, byteorder, places, given = index
-    parse, body = LAYOUT.file_struct(file.name, byteorder).parse_stream, file.parts[-1].name
-    records = []
-    for position in positions:
-        offset, frame, header = places[position]
-        stream.seek(start + offset)
-        parts = parse(stream, shapes=frame.shapes)
-        stored = Stored(file, header, frame.stored_count, parts[body], frame.components, byteorder, given)
-        records.append(record_of(stored))
-    return records
+    _, frame, header = places[position]
+    return record_of(
+        Stored(file, header, frame.stored_count, parts[file.parts[-1].name], frame.components, byteorder, given)
+    )
 
 
 def _with_index(source: Source, hints: Hints, warn: Warn, use: Callable[[Input, Index], Result]) -> Result:
@@ -113,7 +109,7 @@ def _with_index(source: Source, hints: Hints, warn: Warn, use: Callable[[Input, 
 
 
 def _whole(opened: Input) -> Any:
-    return Block(np.dtype(np.uint8)).parse_stream(opened.stream, _shape=(opened.size,))
+    return read_block(opened.stream, np.dtype(np.uint8), (opened.size or 0,), "(parsing)")
 
 
 def read(
@@ -134,7 +130,10 @@ def read(
     """
 
     def use(opened: Input, index: Index) -> Records:
-        return Records(_parse(index, SharedBuffer(_whole(opened)), range(len(index.places)), 0), opened.name)
+        struct = LAYOUT.records_struct(index.file.name, index.byteorder)
+        shapes = {"records": [frame.shapes for _, frame, _ in index.places]}
+        parsed = struct.parse_stream(SharedBuffer(_whole(opened)), shapes=shapes)["records"]
+        return Records((_record(index, position, parts) for position, parts in enumerate(parsed)), opened.name)
 
     return _with_index(path, Hints(kind, components, nt, dt, periods, byteorder), warn, use)
 
@@ -145,7 +144,12 @@ def read_chosen(
     """The records at the positions that `choose` picks from the file's ids. Other bodies are not read."""
 
     def use(opened: Input, index: Index) -> list[Record]:
-        return _parse(index, opened.stream, choose(_ids(index), opened.name), opened.stream.tell())
+        struct, start, records = LAYOUT.file_struct(index.file.name, index.byteorder), opened.stream.tell(), []
+        for position in choose(_ids(index), opened.name):
+            offset, frame, _ = index.places[position]
+            opened.stream.seek(start + offset)
+            records.append(_record(index, position, struct.parse_stream(opened.stream, shapes=frame.shapes)))
+        return records
 
     return _with_index(path, hints, warn, use)
 

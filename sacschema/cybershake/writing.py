@@ -1,5 +1,6 @@
 """Writing CyberShake files."""
 
+import itertools
 import os
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -13,7 +14,8 @@ from sacschema.files.paths import FileSet
 from sacschema.files.signatures import CYBERSHAKE
 from sacschema.files.streams import PATH_TYPES, Source, name_of, one_or_many
 from sacschema.layout.model import ByteOrder
-from sacschema.layout.table_codec import Words
+from sacschema.layout.structs.files import SHAPES
+from sacschema.layout.structs.parsed import Words
 from sacschema.outputs.guard import open_output, refuse_input
 
 
@@ -24,34 +26,40 @@ def write(
 
     The byte order is that of the first record unless given. Warns if the file's name will mislead a reader.
     """
+    name, misleading = name_of(path), list[str]()
     listed: Any = [records] if isinstance(records, Record) else records
-    misleads = None
+    remaining = _of_one_kind(listed, name)
+
+    def parts_of(stored: Stored) -> dict[str, Any]:
+        if not misleading and isinstance(path, PATH_TYPES) and (remark := _misleading(name, stored)):
+            misleading.append(remark)
+        body, header = stored.file.parts[-1].name, stored.header and Words(HEADER, stored.header)
+        shapes = {"header": stored.header and (), "count": (), body: stored.body.shape}
+        return {"header": header, "count": stored.count, body: stored.body, SHAPES: shapes}
+
     with open_output(path, CYBERSHAKE, warn=warn) as stream:
-        first = None
-        for record in listed:
-            if not isinstance(record, Record):
-                raise FieldError(f"{name_of(path)}: expected Records, not {type(record).__name__}")
-            stored = stored_of(record)
-            if first is None:
-                first = stored
-                _refuse_other_kind(path, stored)
-            if (stored.file.name, stored.header is None) != (first.file.name, first.header is None):
-                kinds = (f"{'headerless ' * (each.header is None)}{each.file.name}" for each in (first, stored))
-                raise FieldError(f"{name_of(path)}: one file cannot hold both {' and '.join(kinds)} records")
-            misleads = misleads or (isinstance(path, PATH_TYPES) and _misleading(name_of(path), stored))
-            body = stored.file.parts[-1].name
-            parts = {
-                "header": stored.header and Words(HEADER, stored.header),
-                "count": stored.count,
-                body: stored.body,
-            }
-            shapes = {"header": stored.header and (), "count": (), body: stored.body.shape}
-            struct = LAYOUT.file_struct(stored.file.name, byteorder or first.byteorder)
-            struct.build_stream(parts, stream, shapes=shapes)
-        if first is None:
-            raise FieldError(f"{name_of(path)}: there are no records to write")
-    if misleads:
-        warn(f"{name_of(path)}: {misleads}")
+        if (first := next(remaining, None)) is None:
+            raise FieldError(f"{name}: there are no records to write")
+        _refuse_other_kind(path, first)
+        struct = LAYOUT.records_struct(first.file.name, byteorder or first.byteorder)
+        struct.build_stream(
+            {"records": map(parts_of, itertools.chain([first], remaining))}, stream, shapes={"records": ()}
+        )
+    if misleading:
+        warn(f"{name}: {misleading[0]}")
+
+
+def _of_one_kind(records: Iterable[Record], name: str) -> Iterator[Stored]:
+    first = None
+    for record in records:
+        if not isinstance(record, Record):
+            raise FieldError(f"{name}: expected Records, not {type(record).__name__}")
+        stored = stored_of(record)
+        kind = ("headerless " if stored.header is None else "") + stored.file.name
+        first = first or kind
+        if kind != first:
+            raise FieldError(f"{name}: one file cannot hold both {first} and {kind} records")
+        yield stored
 
 
 def _headers_there(path: Source, kind: str | None) -> list[dict[str, Any]]:

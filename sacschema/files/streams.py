@@ -114,8 +114,12 @@ class Input:
         except ValueError:
             descriptor = os.open(checked_path(path), READ_FLAGS)
         try:
-            head = os.read(descriptor, head_size)
-            more = len(head) == head_size or os.read(descriptor, head_size)
+            try:  # Only a file that can seek allows this, and there a short read is the end.
+                head = os.pread(descriptor, head_size, 0)
+                more: Any = len(head) == head_size and os.lseek(descriptor, head_size, os.SEEK_SET) >= 0
+            except (AttributeError, OSError):
+                head = os.read(descriptor, head_size)
+                more = len(head) == head_size or os.read(descriptor, head_size)
             if not more:  # A small file is now in memory, for less than a file object costs.
                 self.head, self.size, self.stream = head, len(head), io.BytesIO(head)
                 return

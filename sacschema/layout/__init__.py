@@ -5,7 +5,8 @@ values       one field's value, to and from what is stored
 loading      from YAML to the model
 shapes       which parts a file has, and how large
 table_codec  the fields in the bytes of one table
-constructs   the construct classes that tables compile to
+ibm          IBM's floats
+structs      the construct classes that tables compile to
 compiler     `Layout`, which puts them together
 """
 

@@ -8,10 +8,12 @@ import numpy as np
 
 from sacschema.errors import TableError, did_you_mean
 from sacschema.files.streams import Source
-from sacschema.layout.constructs import Block, FieldValue, FileStruct, WordTable, number_construct
 from sacschema.layout.loading.schema import load_builtin_schema, load_schema
-from sacschema.layout.model import NUMBER_CODES, ORDER_MARKS, ByteOrder, Part, Schema
-from sacschema.layout.table_codec import TableCodec, order_mark
+from sacschema.layout.model import NUMBER_CODES, ByteOrder, File, Part, Schema
+from sacschema.layout.structs.fields import FieldValue
+from sacschema.layout.structs.files import FileStruct
+from sacschema.layout.structs.place import AUTO
+from sacschema.layout.table_codec import TableCodec, order_mark, probed_order
 from sacschema.layout.values import enum_class
 
 
@@ -21,58 +23,65 @@ class Layout:
     def __init__(self, schema: Schema, builtin_name: str | None = None) -> None:
         self.schema, self._builtin_name = schema, builtin_name
         self.codecs = {table.name: TableCodec(table, schema) for table in schema.tables}
-        self._file_structs = {
-            file.name: {
-                order: FileStruct(file, schema, [self._part_construct(part, order) for part in file.parts])
-                for order in ORDER_MARKS
-            }
-            for file in schema.files
-        }
+        self._structs: dict[tuple[tuple[Part, ...], str], Any] = {}
 
     def struct(self, table: str = "header", byteorder: str = "little") -> Any:
         """A construct Struct with one member for each field of a table."""
-        fields = self._named("table", table, self.codecs).table.fields
-        return construct.Struct(*(field.name / FieldValue(field, self.schema, byteorder) for field in fields))
+        fields, order = self._named("table", table, self.codecs).table.fields, self.schema.byte_order or byteorder
+        return construct.Struct(*(field.name / FieldValue(field, self.schema, order) for field in fields))
 
     def file_struct(self, file: str | None = None, byteorder: str = "little") -> Any:
-        """The construct Struct of a whole file, or of one record where a file repeats them."""
-        order_mark(byteorder)
-        return self._named("file", file or next(iter(self._file_structs), ""), self._file_structs)[byteorder]
+        """The construct Struct of a whole file, or of one record where a file repeats them.
+
+        With "auto" it detects the byte order, and builds in the order that it parsed. A table that fixes the
+        byte order overrides the argument.
+        """
+        return self._compiled(self._file(file).parts, byteorder)
+
+    def records_struct(self, file: str | None = None, byteorder: str = "little") -> Any:
+        """The Struct of a whole file that repeats records. Its one member, `records`, is their list."""
+        found = self._file(file)
+        if not found.repeated:
+            raise TableError(f"{self.schema.source}: the file {found.name!r} is not repeated; use file_struct")
+        return self._compiled((found.as_group,), byteorder)
+
+    def _file(self, name: str | None) -> File:
+        files = {file.name: file for file in self.schema.files}
+        found: File = self._named("file", name or next(iter(files), ""), files)
+        return found
+
+    def _compiled(self, parts: tuple[Part, ...], byteorder: str) -> Any:
+        if byteorder != AUTO:
+            order_mark(byteorder)
+        elif not (self.schema.probe or self.schema.byte_order):
+            raise TableError(f"{self.schema.source}: the table has no byte_order probe; give 'little' or 'big'")
+        key = parts, self.schema.byte_order or byteorder
+        if key not in self._structs:
+            self._structs[key] = FileStruct(parts, self.schema, self.codecs, key[1])
+        return self._structs[key]
 
     def dtype(self, table: str = "header", byteorder: str = "little") -> np.dtype[np.void]:
         """A structured numpy dtype with a table's fields as they are stored."""
         codec: TableCodec = self._named("table", table, self.codecs)
-        return codec.dtype(byteorder)
+        return codec.dtype(self.schema.byte_order or byteorder)
 
     def enum(self, name: str) -> Any:
         """The IntEnum class of an enum."""
         return enum_class(self._named("enum", name, {enum.name: enum for enum in self.schema.enums}))
 
     def byteorder_of(self, head: bytes) -> ByteOrder | None:
-        """The byte order in which the probe field is in its range; None if it is in neither."""
-        if self.schema.probe is None:
+        """The byte order of a file that starts with these bytes; None if the probe field does not show one."""
+        if self.schema.probe:
+            return probed_order(self.schema.probe, head)
+        if self.schema.byte_order is None:
             raise TableError(f"{self.schema.source}: the table has no byte_order probe")
-        field, (low, high) = self.schema.probe
-        word = head[field.offset : field.offset + field.size]
-        if len(word) == field.size:
-            if low <= int.from_bytes(word, "little") <= high:
-                return "little"
-            if low <= int.from_bytes(word, "big") <= high:
-                return "big"
-        return None
+        return "little" if self.schema.byte_order == "little" else "big"
 
     def item_dtype(self, part: Part, byteorder: str) -> np.dtype[Any]:
         """The dtype of one item of a part."""
         if part.table:
             return self.dtype(part.table, byteorder)
         return np.dtype(order_mark(byteorder) + NUMBER_CODES[part.type or ""])
-
-    def _part_construct(self, part: Part, byteorder: str) -> Any:
-        if part.shape:
-            return Block(self.item_dtype(part, byteorder))
-        if part.table:
-            return WordTable(self.codecs[part.table], byteorder)
-        return number_construct(NUMBER_CODES[part.type or ""], byteorder)
 
     def _named(self, what: str, name: str, known: dict[str, Any]) -> Any:
         if name not in known:

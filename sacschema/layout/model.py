@@ -10,8 +10,10 @@ ORDER_MARKS = {"little": "<", "big": ">"}
 
 NUMBER_CODES = {
     "f32": "f", "f64": "d", "i8": "b", "i16": "h", "i32": "i", "u8": "B", "u16": "H", "u32": "I",
+    "i64": "q", "u64": "Q", "ibm32": "I",
 }  # fmt: skip
-"""The `struct` and numpy code of each plain number type."""
+"""The `struct` and numpy code of each plain number type. An IBM float is stored as a 32-bit word."""
+INTEGER_TYPES = ("i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64")
 CODED_TYPES = {"enum": "i32", "flags": "i32", "logical": "i32"}
 """Types that give meaning to a stored number, and the type of that number."""
 
@@ -36,6 +38,9 @@ class Field(NamedTuple):
     default: Any = None
     undefined: int | str | None = None
     aliases: tuple[tuple[str, str], ...] = ()
+    encodings: tuple[str, ...] = ()
+    """Of this text, where it is not the schema's. Of several, the content decides."""
+    const: Any = None
 
     @property
     def stored_type(self) -> str:
@@ -93,18 +98,43 @@ class Bits(NamedTuple):
     field: str
 
 
+class Bytes(NamedTuple):
+    """In a shape: as many items as fill the number of bytes in a field."""
+
+    field: str
+    unit: str = "bytes"  # Or, as a tuple, it would equal Bits.
+
+
+Dimension = int | str | Bits | Bytes
+
+
+class Choice(NamedTuple):
+    when: Condition
+    type: str
+
+
 class Part(NamedTuple):
-    """One stretch of a file: a table or a number, alone or as an array of the given shape."""
+    """One stretch of a file: a table or a number, alone or as an array of the given shape, or a repeated group."""
 
     name: str
     doc: str
     table: str | None
     type: str | None
     item_size: int
-    shape: tuple[int | str | Bits, ...]
+    """0 for a group, and where a field chooses the type."""
+    shape: tuple[Dimension, ...]
     when: Condition
     unit: str | None
     order: tuple[str, ...]
+    choices: tuple[Choice, ...] = ()
+    parts: tuple[Any, ...] = ()
+    """The Parts of a group. Its shape is its count, unless it repeats `to_end`."""
+    to_end: bool = False
+    also_counted_by: tuple[str, ...] = ()
+
+    @property
+    def is_single(self) -> bool:
+        return not self.shape and not self.parts
 
 
 class File(NamedTuple):
@@ -116,12 +146,23 @@ class File(NamedTuple):
     extension: str | None
     parts: tuple[Part, ...]
 
+    @property
+    def as_group(self) -> Part:
+        """All the records of a repeated file."""
+        return Part("records", self.doc, None, None, 0, (), (), None, (), parts=self.parts, to_end=True)
+
 
 class Probe(NamedTuple):
     """The byte order is the one in which `field` lies in `range`."""
 
     field: Field
     range: tuple[int, int]
+    start: int = 0
+    """The byte of the file at which the field's table starts."""
+
+    @property
+    def offset(self) -> int:
+        return self.start + self.field.offset
 
 
 class TextSection(NamedTuple):
@@ -160,7 +201,18 @@ class Lookup(NamedTuple):
     rows: tuple[tuple[Any, ...], ...]
 
 
+class Note(NamedTuple):
+    """A section of the reference that no rule can express."""
+
+    title: str
+    text: str
+    formulas: tuple[str, ...]
+    steps: tuple[str, ...]
+
+
 class Schema(NamedTuple):
+    """Stored pickles give the members of these tuples by position, so new ones go last and have a default."""
+
     source: str
     name: str
     title: str
@@ -178,10 +230,15 @@ class Schema(NamedTuple):
     constants: tuple[Constant, ...]
     lookups: tuple[Lookup, ...]
     text_encoding: str = TEXT_ENCODING
+    byte_order: str | None = None
+    """Where the format has only one."""
+    notes: tuple[Note, ...] = ()
+    example: str | None = None
+    """The parts of a tiny file, as JSON."""
 
     @property
     def header(self) -> Table:
-        """The first table: every file starts with it, and rules and shapes name its fields."""
+        """The first table."""
         return self.tables[0]
 
     def table(self, name: str) -> Table:

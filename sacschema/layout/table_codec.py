@@ -5,15 +5,15 @@ rewriting exact, and decoding a field only on request is what makes reading fast
 """
 
 import struct
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from sacschema.errors import FieldError, UnknownFieldError, did_you_mean
-from sacschema.layout.model import NUMBER_CODES, ORDER_MARKS, Field, Schema, Table
-from sacschema.layout.values import make_decoder, make_encoder, struct_code
+from sacschema.layout.model import INTEGER_TYPES, NUMBER_CODES, ORDER_MARKS, ByteOrder, Field, Probe, Schema, Table
+from sacschema.layout.values import encoding_of, make_decoder, make_encoder, struct_code
 
 
 def order_mark(byteorder: str) -> str:
@@ -22,9 +22,19 @@ def order_mark(byteorder: str) -> str:
     return ORDER_MARKS[byteorder]
 
 
+def probed_order(probe: Probe, head: bytes) -> ByteOrder | None:
+    """The one byte order in which the probe's field is in its range."""
+    field, (low, high), start = probe
+    word = head[start + field.offset : start + field.offset + field.size]
+    is_little, is_big = low <= int.from_bytes(word, "little") <= high, low <= int.from_bytes(word, "big") <= high
+    if is_little == is_big or len(word) < field.size:
+        return None
+    return "little" if is_little else "big"
+
+
 class TableCodec:
     def __init__(self, table: Table, schema: Schema) -> None:
-        self.table, self.size = table, table.size
+        self.table, self.size, self._schema = table, table.size, schema
         self.fields = {field.name: field for field in table.fields}
         self._packers = {field.name: struct.Struct("<" + struct_code(field)) for field in table.fields}
         self.decoders = {field.name: make_decoder(field, schema) for field in table.fields}
@@ -32,11 +42,10 @@ class TableCodec:
         self.readers = {field.name: self._reader(field) for field in table.fields}
 
     def _reader(self, field: Field) -> Callable[[bytes], Any]:
-        unpack, decode, offset = (
-            self._packers[field.name].unpack_from,
-            self.decoders[field.name],
-            field.offset,
-        )
+        unpack, offset, undefined = self._packers[field.name].unpack_from, field.offset, field.undefined
+        if field.is_float or field.type in INTEGER_TYPES:  # The commonest, so they spare the decoder's call.
+            return lambda raw: None if (number := unpack(raw, offset)[0]) == undefined else number
+        decode = self.decoders[field.name]
         return lambda raw: decode(unpack(raw, offset)[0])
 
     def stored(self, raw: bytes, name: str) -> Any:
@@ -48,7 +57,11 @@ class TableCodec:
         return raw[: field.offset] + self._packers[name].pack(stored) + raw[field.offset + field.size :]
 
     def with_value(self, raw: bytes, name: str, value: Any) -> bytes:
-        return self.with_stored(raw, name, self.encoders[name](value))
+        field, encode = self.fields[name], self.encoders[name]
+        if len(field.encodings) > 1:  # New text keeps the encoding of the old.
+            kept = encoding_of(self.stored(raw, name), field, self._schema)
+            encode = make_encoder(field._replace(encodings=(kept,)), self._schema)
+        return self.with_stored(raw, name, encode(value))
 
     def resolve(self, name: str, also_known: Iterable[str] = ()) -> str:
         """The field that `name` means, in any letter case or by an alias that only one field has."""
@@ -69,11 +82,13 @@ class TableCodec:
 
     @cached_property
     def blank(self) -> bytes:
-        """Every field undefined, or zero where the format has no undefined value."""
+        """Every field undefined, or zero or empty where the format has no undefined value."""
         raw = bytes(self.size)
         for field in self.table.fields:
             if field.undefined is not None:
                 raw = self.with_value(raw, field.name, None)
+            elif field.type == "text":
+                raw = self.with_value(raw, field.name, "")
         return raw
 
     @cached_property
@@ -111,6 +126,12 @@ class TableCodec:
             ]
         )
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TableCodec, (self.table, self._schema)
+
+    def __deepcopy__(self, memo: Any) -> "TableCodec":
+        return self
+
     def picker(self, names: list[str], byteorder: str = "little") -> tuple[struct.Struct, list[str]]:
         """One Struct that unpacks only the named fields, and their names in the order it gives them."""
         layout, end = order_mark(byteorder), 0
@@ -119,26 +140,3 @@ class TableCodec:
             layout += f"{field.offset - end}x{struct_code(field)}"
             end = field.offset + field.size
         return struct.Struct(layout), [field.name for field in fields]
-
-
-class Words(Mapping[str, Any]):
-    """A parsed table. Its fields, as keys or attributes, are decoded when they are asked for."""
-
-    __slots__ = ("codec", "raw")
-
-    def __init__(self, codec: TableCodec, raw: bytes) -> None:
-        self.codec, self.raw = codec, raw
-
-    def __getitem__(self, name: str) -> Any:
-        return self.codec.readers[name](self.raw)
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name in self.__slots__:
-            raise AttributeError(name)
-        return self[self.codec.resolve(name)]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.codec.fields)
-
-    def __len__(self) -> int:
-        return len(self.codec.fields)

@@ -16,6 +16,7 @@ from sacschema.layout.model import NUMBER_CODES, TEXT_ENCODING, Enum, Field, Sch
 
 Convert = Callable[[Any], Any]
 
+_BLANKS = " \t\n\r\x0b\x0c"
 _NOT_NUMBERS = (bool, np.timedelta64)  # Both pass for integers.
 _FLOAT32 = struct.Struct("<f")
 
@@ -45,7 +46,18 @@ def same_value(first: Any, second: Any) -> bool:
 
 def clean_text(stored: bytes, encoding: str = TEXT_ENCODING) -> str:
     """Cut at the first NUL and trim. Bytes that the encoding lacks become surrogates, which give them back."""
-    return stored.partition(b"\0")[0].strip().decode(encoding, "surrogateescape")
+    return stored.partition(b"\0")[0].decode(encoding, "surrogateescape").strip(_BLANKS)
+
+
+def encoding_of(stored: bytes, field: Field, schema: Schema) -> str:
+    """Of a field's several encodings, the one in which `stored` has the most letters, digits and blanks."""
+
+    def plain_characters(encoding: str) -> int:
+        return sum(each.isascii() and (each.isalnum() or each == " ") for each in stored.decode(encoding, "replace"))
+
+    if len(field.encodings) > 1:
+        return max(field.encodings, key=plain_characters)
+    return field.encodings[0] if field.encodings else schema.text_encoding
 
 
 @functools.cache
@@ -69,10 +81,14 @@ def make_decoder(field: Field, schema: Schema) -> Convert:
     if field.type == "text":
 
         def decode_text(stored: bytes) -> str | None:
-            text = clean_text(stored, schema.text_encoding)
+            text = clean_text(stored, encoding_of(stored, field, schema) if field.encodings else schema.text_encoding)
             return None if undefined and text.startswith(undefined) else text
 
         return decode_text
+    if field.type == "ibm32":
+        from sacschema.layout.ibm import from_ibm
+
+        return lambda stored: float(from_ibm(stored))
     if field.type == "logical":
         return lambda stored: None if stored == undefined else stored != 0
     if field.type == "enum" and field.enum:
@@ -118,6 +134,16 @@ def _encode_float(field: Field, schema: Schema, value: Any) -> float:
     return number
 
 
+def _encode_ibm(field: Field, schema: Schema, value: Any) -> int:
+    from sacschema.layout.ibm import to_ibm
+
+    number = _encode_float(field, schema, value)
+    try:
+        return int(to_ibm(number))
+    except FieldError as error:
+        raise FieldError(f"{field.name}: {error}") from None
+
+
 def _encode_integer(field: Field, schema: Schema, value: Any) -> int:
     if type(value) is not int:
         whole = isinstance(value, numbers.Integral) or (isinstance(value, numbers.Real) and float(value).is_integer())
@@ -152,7 +178,8 @@ def _encode_enum(field: Field, schema: Schema, value: Any) -> int:
 def _encode_text(field: Field, schema: Schema, value: Any) -> bytes:
     if not isinstance(value, str):
         raise FieldError(f"{field.name} must be text, not {value!r:.60}")
-    text, encoding = (value if value.isascii() else unicodedata.normalize("NFC", value)), schema.text_encoding
+    text = value if value.isascii() else unicodedata.normalize("NFC", value)
+    encoding = field.encodings[0] if field.encodings else schema.text_encoding
     try:
         stored = text.rstrip(" ").encode(encoding, "strict" if encoding == TEXT_ENCODING else "surrogateescape")
     except UnicodeEncodeError as error:
@@ -165,7 +192,8 @@ def _encode_text(field: Field, schema: Schema, value: Any) -> bytes:
     if len(stored) > field.size:
         unit = "characters" if len(stored) == len(text.rstrip(" ")) else "bytes"
         raise FieldError(f"{field.name}: {value!r:.60} is too long: {len(stored)} {unit}, and {field.size} fit")
-    return stored.ljust(field.size, b" " if schema.text_padding == "blank" else b"\0")
+    is_blank_padded = schema.text_padding == "blank" or (value == field.const and value.endswith(" "))  # As in "fmt ".
+    return stored.ljust(field.size, " ".encode(encoding) if is_blank_padded else b"\0")
 
 
 def _encode_bytes(field: Field, schema: Schema, value: Any) -> bytes:
@@ -177,6 +205,7 @@ def _encode_bytes(field: Field, schema: Schema, value: Any) -> bytes:
 _ENCODERS: dict[str, Callable[[Field, Schema, Any], Any]] = {
     "f32": _encode_float,
     "f64": _encode_float,
+    "ibm32": _encode_ibm,
     "logical": _encode_logical,
     "enum": _encode_enum,
     "text": _encode_text,

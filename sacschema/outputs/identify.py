@@ -155,5 +155,5 @@ def _is_sac_text(head: bytes) -> bool:
             numbers += found
         elif len(numbers) < schema.text_form.sections[0].per_line:
             numbers.clear()
-    version, (low, high) = schema.probe
+    version, (low, high), _ = schema.probe
     return len(numbers) > version.word and numbers[version.word] in map(str, range(low, high + 1))

@@ -11,7 +11,7 @@ from sacschema.errors import FieldError, TableError
 from sacschema.layout import Layout, builtin_layout
 from sacschema.layout.compiler import compile_schema
 from sacschema.layout.model import ORDER_MARKS, Case, Field
-from sacschema.layout.shapes import Shape, file_size, holds, matching_case, names_used, shape_of
+from sacschema.layout.shapes import Shape, file_size, holds, matching_case, names_in_rule, names_used, shape_of
 from sacschema.layout.values import same_value, to_float32
 
 Getter = Callable[[bytes, bytes | None], Any]
@@ -38,6 +38,7 @@ class Plan(NamedTuple):
         return self.fixed_size + self.size_per_sample * npts
 
 
+@functools.lru_cache(maxsize=256)
 def shapes_for(npts: int, blocks: int, footer: bool, header: bool = True) -> dict[str, Shape]:
     """Tells the file's Struct which parts to parse or build."""
     return {
@@ -59,8 +60,7 @@ class SacFormat:
         self._file = next(file for file in self.schema.files if file.name == "sac")
         self.footer_versions = dict(self._file.parts[-1].when)["nvhdr"]
 
-        conditions = [self.block_rule.certain_when, *(case.when for case in self.block_rule.cases)]
-        used = [name for condition in conditions for name, _ in condition]
+        used = names_in_rule(self.block_rule)
         used += [name for part in self._file.parts for name in names_used(part) if name != "npts"]
         self.deciding_fields = self.header.picker(used)[1]
         self._deciding = {order: self.header.picker(used, order)[0].unpack_from for order in ORDER_MARKS}
@@ -148,6 +148,8 @@ def _require_sac(layout: Layout) -> None:
         lacking = ["SAC's parts and byte-order probe"]
     elif [(rule.name, {case.value for case in rule.cases}) for rule in schema.rules[:1]] != [("blocks", {1, 2})]:
         lacking = ["the rule 'blocks'"]
+    elif not names.keys() >= set(names_in_rule(schema.rules[0])):
+        lacking = ["a rule 'blocks' that names header fields alone"]
     elif schema.table("footer").mirrors != "header":
         lacking = ["a footer that mirrors the header"]
     if hidden := names.keys() & RESERVED_NAMES.split():
@@ -171,6 +173,14 @@ def format_of(layout: Layout | None, encoding: str | None = None) -> SacFormat:
     else:
         raise FieldError(f"layout must be the result of load_layout(), not {layout!r:.60}")
     return format if encoding is None else _with_encoding(format, encoding)
+
+
+def describes_sac(layout: Layout | None) -> bool:
+    """A table with SAC's name counts even if it is unfit, so that what it lacks gets reported."""
+    try:
+        return bool(format_of(layout))
+    except TableError:
+        return layout is None or layout.schema.name == "sac"
 
 
 @functools.lru_cache(maxsize=16)

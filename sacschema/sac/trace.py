@@ -20,7 +20,7 @@ from sacschema.sac.contents import Contents, Samples
 from sacschema.sac.header import Header, contents_of, set_contents
 from sacschema.sac.rules.samples import as_grid, as_spectrum, contradicted_statistics
 from sacschema.sac.rules.times import moved_times
-from sacschema.sac.structure import format_of
+from sacschema.sac.structure import DEFAULT_FORMAT, format_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -207,7 +207,8 @@ def read(
     With `strict=False`, a file of the wrong size gives a warning and the samples that are there. `encoding` is
     that of the header's text (default: Latin-1). `byteorder` opens a file whose writer left nvhdr at 0.
     """
-    return trace_of(read_contents(source, format_of(layout, encoding), strict, True, issue_warning, byteorder))
+    format = DEFAULT_FORMAT if layout is None and encoding is None else format_of(layout, encoding)
+    return trace_of(read_contents(source, format, strict, True, issue_warning, byteorder))
 
 
 def parse(

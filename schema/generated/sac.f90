@@ -232,9 +232,8 @@ module sac_format
   ! Mars. Older manuals and ObsPy call 103 IOS.
   integer(c_int32_t), parameter :: SAC_IMARS = 103
 
-  ! Text ends at the first NUL and is padded with blanks; text that begins with the undefined value is undefined. A
-  ! logical is 1 or 0, and SAC takes any other value, the undefined one included, as true. Unassigned words carry real
-  ! content in some files, so keep them.
+  ! SAC takes a logical of any value but 0, the undefined one included, as true. Unassigned words carry real content in
+  ! some files, so keep them.
   type, bind(c) :: sac_header
     real(c_float) :: delta                 ! word 0: Step between evenly spaced samples (hertz in a spectrum). [s]
     real(c_float) :: depmin                ! word 1: Smallest value in the first block.
@@ -373,8 +372,7 @@ module sac_format
     character(kind=c_char) :: kinst(8)     ! word 156: Name of the instrument.
   end type
 
-  ! Each double repeats the header field of the same name and wins over it, unless the double is undefined. Longitude
-  ! comes before latitude.
+  ! Longitude comes before latitude here, unlike in the header.
   type, bind(c) :: sac_footer
     real(c_double) :: delta                ! word 0: Step between evenly spaced samples (hertz in a spectrum). [s]
     real(c_double) :: b                    ! word 2: First x value: for a time series, the first sample's time. [s]
@@ -454,7 +452,7 @@ contains
     t = transfer(raw, t)
   end function
 
-  ! The number of data blocks.
+  ! This is the number of data blocks.
   pure integer(i8) function sac_blocks(h) result(answer)
     type(sac_header), intent(in) :: h
     answer = merge(2_i8, merge(2_i8, merge(1_i8, merge(2_i8, 1_i8, h%leven == 0_i8), h%iftype == 51_i8), h%iftype == &
@@ -498,7 +496,7 @@ contains
     answer = merge(1_i8, 0_i8, h%nvhdr == 7_i8)
   end function
 
-  ! The bytes in one file. The binary form. A file of any other size than the sum of its parts is damaged.
+  ! The bytes in one file. This is the binary form. A file of any other size than the sum of its parts is damaged.
   pure integer(i8) function sac_size(h, blocks) result(answer)
     type(sac_header), intent(in) :: h
     integer(i8), intent(in) :: blocks
@@ -506,8 +504,8 @@ contains
       merge(1_i8, 0_i8, h%nvhdr == 7_i8)
   end function
 
-  ! The number of data blocks. The file's size decides unless iftype is ITIME or IRLIM or IAMPH or IXY or IUNKN or IXYZ,
-  ! and leven is true or false.
+  ! This is the number of data blocks. The file's size decides unless iftype is one of ITIME, IRLIM, IAMPH, IXY, IUNKN
+  ! and IXYZ, and leven is true or false.
   pure integer(i8) function sac_blocks_for_size(h, file_size) result(answer)
     type(sac_header), intent(in) :: h
     integer(i8), intent(in) :: file_size

@@ -174,9 +174,8 @@ static inline int sac_byte_order(const void *raw) {
     return SAC_UNKNOWN_ORDER;
 }
 
-/* Text ends at the first NUL and is padded with blanks; text that begins with the undefined value is
- * undefined. A logical is 1 or 0, and SAC takes any other value, the undefined one included, as true.
- * Unassigned words carry real content in some files, so keep them. */
+/* SAC takes a logical of any value but 0, the undefined one included, as true. Unassigned words carry
+ * real content in some files, so keep them. */
 typedef struct sac_header {
     float delta;             /* word 0: Step between evenly spaced samples (hertz in a spectrum). [s] */
     float depmin;            /* word 1: Smallest value in the first block. */
@@ -453,8 +452,7 @@ static inline void sac_header_swap(sac_header *t) {
     sac_swap((unsigned char *)t + 0, 4, 110);
 }
 
-/* Each double repeats the header field of the same name and wins over it, unless the double is
- * undefined. Longitude comes before latitude. */
+/* Longitude comes before latitude here, unlike in the header. */
 typedef struct sac_footer {
     double delta;            /* word 0: Step between evenly spaced samples (hertz in a spectrum). [s] */
     double b;                /* word 2: First x value: for a time series, the first sample's time. [s] */
@@ -509,7 +507,7 @@ static inline void sac_footer_swap(sac_footer *t) {
     sac_swap((unsigned char *)t + 0, 8, 22);
 }
 
-/* The number of data blocks. */
+/* This is the number of data blocks. */
 static inline int64_t sac_blocks(const sac_header *h) {
     return (h->iftype == 2 ? 2 : (h->iftype == 3 ? 2 : (h->iftype == 51 ? 1 : (h->leven == 0 ? 2 :
         1))));
@@ -545,15 +543,15 @@ static inline int64_t sac_footer_count(const sac_header *h) {
     return (h->nvhdr == 7 ? 1 : 0);
 }
 
-/* The bytes in one file. The binary form. A file of any other size than the sum of its parts is
- * damaged. */
+/* The bytes in one file. This is the binary form. A file of any other size than the sum of its parts
+ * is damaged. */
 static inline int64_t sac_size(const sac_header *h, int64_t blocks) {
     return 632 + 4 * (int64_t)h->npts + 4 * (blocks == 2 ? (int64_t)h->npts : 0) + 176 * (h->nvhdr == 7
         ? 1 : 0);
 }
 
-/* The number of data blocks. The file's size decides unless iftype is ITIME or IRLIM or IAMPH or IXY
- * or IUNKN or IXYZ, and leven is true or false. */
+/* This is the number of data blocks. The file's size decides unless iftype is one of ITIME, IRLIM,
+ * IAMPH, IXY, IUNKN and IXYZ, and leven is true or false. */
 static inline int64_t sac_blocks_for_size(const sac_header *h, int64_t file_size) {
     return ((h->iftype == 1 || h->iftype == 2 || h->iftype == 3 || h->iftype == 4 || h->iftype == 5 ||
         h->iftype == 51) && (h->leven == 1 || h->leven == 0) ? sac_blocks(h) : (sac_size(h, 1) ==

@@ -42,7 +42,7 @@ types:
     - id: footer
       type: footer
       if: header.nvhdr == 7
-    doc: The binary form. A file of any other size than the sum of its parts is damaged.
+    doc: This is the binary form. A file of any other size than the sum of its parts is damaged.
     instances:
       blocks:
         value: '((header.iftype.to_i == 1 or header.iftype.to_i == 2 or header.iftype.to_i == 3 or header.iftype.to_i
@@ -52,7 +52,7 @@ types:
           ? 1 : 0) == _io.size ? 1 : (632 + 4 * header.npts + 4 * (2 == 2 ? header.npts : 0) + 176 * (header.nvhdr
           == 7 ? 1 : 0) == _io.size ? 2 : (header.iftype.to_i == 2 ? 2 : (header.iftype.to_i == 3 ? 2 : (header.iftype.to_i
           == 51 ? 1 : (header.leven == 0 ? 2 : 1)))))))'
-        doc: The number of data blocks.
+        doc: This is the number of data blocks.
     types:
       header:
         seq:
@@ -559,9 +559,8 @@ types:
           terminator: 0
           pad-right: 32
           doc: Name of the instrument.
-        doc: Text ends at the first NUL and is padded with blanks; text that begins with the undefined value is
-          undefined. A logical is 1 or 0, and SAC takes any other value, the undefined one included, as true. Unassigned
-          words carry real content in some files, so keep them.
+        doc: SAC takes a logical of any value but 0, the undefined one included, as true. Unassigned words carry
+          real content in some files, so keep them.
       footer:
         seq:
         - id: delta
@@ -630,8 +629,7 @@ types:
         - id: sdelta
           type: f8
           doc: In a spectrum, delta of the series it was made from. [s]
-        doc: Each double repeats the header field of the same name and wins over it, unless the double is undefined.
-          Longitude comes before latitude.
+        doc: Longitude comes before latitude here, unlike in the header.
 enums:
   sac_enum:
     0:

@@ -4,7 +4,6 @@ import json
 import pyarrow.parquet
 import pytest
 from helpers import (
-    NOON,
     contents_of_folder,
     f32,
     sac_file,

@@ -1,6 +1,8 @@
 """The mappings of a table file, which check their own keys and report faults at their own line."""
 
-from typing import Any, NoReturn
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn, TypeVar
 
 from sacschema.errors import TableError, did_you_mean
 
@@ -13,6 +15,16 @@ Keys = dict[str, Any]
 """The keys that a mapping may have, each with its type or types."""
 
 
+Loaded = TypeVar("Loaded")
+_MOST_SHOWN = 50
+
+
+class RowError(TableError):
+    line = 0
+    missing: str | None = None
+    """The name that the row refers to in vain."""
+
+
 class Row(dict[str, Any]):
     """A YAML mapping that can report a fault at its own place."""
 
@@ -20,10 +32,12 @@ class Row(dict[str, Any]):
     line: int
     source: str
 
-    def fail(self, problem: str) -> NoReturn:
+    def fail(self, problem: str, missing: str | None = None) -> NoReturn:
         keys = () if "table_format" in self else ("word", "name")
         label = ", ".join(f"{key} {self[key]!r:.40}" for key in keys if key in self)
-        raise TableError(f"{self.source}, line {self.line}{f' ({label})' * bool(label)}: {problem}")
+        error = RowError(f"{self.source}, line {self.line}" + (f" ({label}): " if label else ": ") + problem)
+        error.line, error.missing = self.line, missing
+        raise error
 
     def check(self, keys: Keys, *required: str) -> "Row":
         for key, value in self.items():
@@ -50,3 +64,41 @@ class Row(dict[str, Any]):
         if not isinstance(sections, dict) or any(type(section) is not Row for section in sections.values()):
             self.fail(f"{key} must map each name to a mapping")
         return sections
+
+
+class Faults:
+    """Gathers the faults of a table file, so that one run shows them all."""
+
+    def __init__(self) -> None:
+        self._errors: list[RowError] = []
+        self._broken: set[str] = set()
+
+    @contextmanager
+    def at(self, *names: Any) -> Iterator[None]:
+        """Note a fault in what defines these names. That they are then missing elsewhere is no fault of its own."""
+        try:
+            yield
+        except RowError as error:
+            self._note(error, names)
+
+    def each(self, rows: Iterable[Row], load: Callable[[Row], Loaded]) -> list[Loaded]:
+        """What `load` makes of the rows that are sound."""
+        loaded = []
+        for row in rows:
+            try:
+                loaded.append(load(row))
+            except RowError as error:
+                self._note(error, [row.get("name")])
+        return loaded
+
+    def _note(self, error: RowError, names: Iterable[Any]) -> None:
+        if self._broken.isdisjoint((error.missing or "").split(".")):
+            self._errors.append(error)
+        self._broken.update(name for name in names if isinstance(name, str) and name)
+
+    def raise_all(self) -> None:
+        if self._errors:
+            lines = list(dict.fromkeys(str(error) for error in sorted(self._errors, key=lambda error: error.line)))
+            if len(lines) > _MOST_SHOWN:
+                lines[_MOST_SHOWN:] = [f"and {len(lines) - _MOST_SHOWN} more faults"]
+            raise TableError("\n".join(lines))

@@ -1,33 +1,35 @@
 """Finding, reading and validating a YAML table file."""
 
+import functools
+import json
 import os
 
 from sacschema import errors
 from sacschema.errors import FieldError, TableError, did_you_mean
 from sacschema.files.streams import Source
-from sacschema.layout.loading.files import integer_fields, load_files, load_rules, load_text_form
-from sacschema.layout.loading.mappings import Keys, Row
+from sacschema.layout.loading.files import load_byte_order, load_files, load_rules, load_text_form
+from sacschema.layout.loading.mappings import Faults, Keys, Row
 from sacschema.layout.loading.snapshot import read_snapshot
 from sacschema.layout.loading.tables import (
     FIELD_KEYS,
+    check_encoding,
     check_known,
     check_name,
     field_type,
     load_enums,
-    load_range,
     load_tables,
 )
-from sacschema.layout.model import TABLE_FORMAT, Constant, Lookup, Probe, Schema
+from sacschema.layout.model import TABLE_FORMAT, TEXT_ENCODING, Constant, Lookup, Note, Schema
 from sacschema.layout.values import make_encoder
 
 TOP_KEYS: Keys = {
     "table_format": int, "extends": str, "name": str, "title": str, "doc": str, "sources": list,
-    "word_size": int, "undefined": dict, "text_padding": str, "byte_order": dict, "groups": list,
+    "word_size": int, "undefined": dict, "text_padding": str, "byte_order": object, "groups": list,
     "tables": dict, "enums": dict, "rules": dict, "files": dict, "text_form": dict, "constants": list,
-    "lookups": dict,
+    "lookups": dict, "text_encoding": str, "notes": list, "example": dict,
 }  # fmt: skip
 UNDEFINED_KEYS: Keys = {"number": int, "text": str}
-PROBE_KEYS: Keys = {"field": str, "range": list}
+NOTE_KEYS: Keys = {"title": str, "text": str, "formulas": list, "steps": list}
 CONSTANT_KEYS: Keys = {"name": str, "value": object, "unit": str, "doc": str}
 LOOKUP_KEYS: Keys = {"doc": str, "rows": list}
 
@@ -49,7 +51,7 @@ def builtin_path(name: str) -> str:
 
 
 def load_schema(source: Source) -> Schema:
-    """Read a table file. Any fault is a TableError that names the file and the row."""
+    """Read a table file. Its faults are one TableError, with a line for each that names the file and the row."""
     return _validate(_read(source))
 
 
@@ -67,39 +69,62 @@ def _read(source: Source, shown_as: str | None = None) -> Row:
 def _validate(top: Row) -> Schema:
     if top.get("table_format", TABLE_FORMAT) != TABLE_FORMAT:
         top.fail(f"this release reads table_format {TABLE_FORMAT}, not {top['table_format']!r:.20}")
-    top.check(TOP_KEYS, "table_format")
+    faults = Faults()
+    with faults.at():
+        for key in [key for key in top if key not in TOP_KEYS]:
+            with faults.at():
+                top.fail(f"unknown key {key!r}{did_you_mean(key, TOP_KEYS)}")
+            del top[key]
+        schema = _load(top.check(TOP_KEYS, "table_format"), faults)
+    faults.raise_all()
+    return schema
+
+
+def _load(top: Row, faults: Faults) -> Schema:
+    """Raises for a fault that leaves nothing more to check, and notes the others."""
     if "extends" in top:
         base = builtin_path(check_known(top, "table", top["extends"], builtin_names()))
         # A fault that shows at an inherited row still lies in the user's file.
         _extend(top, _read(base, f"{top.source}, which extends {base}"))
-    _check_settings(top)
-    tables = load_tables(top, top.sections("enums"))
+    _check_settings(top, faults)
+    tables = load_tables(top, top.sections("enums"), faults)
+    if not tables:
+        faults.raise_all()
     schema = Schema(
         source=top.source,
-        name=check_name(top, top["name"], set()),
+        name=top["name"],
         title=top.get("title", top["name"]),
         doc=top.get("doc", ""),
         sources=tuple(top.items_of("sources", str)),
         word_size=top["word_size"],
-        text_padding=check_known(top, "text_padding", top.get("text_padding", "nul"), ("blank", "nul")),
+        text_padding=top.get("text_padding", "nul"),
         groups=tuple(top.items_of("groups", str)),
         probe=None,
         tables=tables,
-        enums=load_enums(top, tables),
+        enums=load_enums(top, tables, faults),
         rules=(),
         files=(),
         text_form=None,
-        constants=_load_constants(top),
-        lookups=_load_lookups(top),
+        constants=_load_constants(top, faults),
+        lookups=_load_lookups(top, faults),
+        text_encoding=check_encoding(top, top.get("text_encoding", TEXT_ENCODING)),
+        notes=tuple(faults.each(top.items_of("notes", dict), _load_note)),
+        example=json.dumps(top["example"]) if "example" in top else None,
     )
-    _check_defaults(top, schema)
-    schema = schema._replace(probe=_load_probe(top, schema), rules=load_rules(top, schema))
-    schema = schema._replace(files=load_files(top, schema))
-    return schema._replace(text_form=load_text_form(top, schema))
+    _check_defaults(top, schema, faults)
+    schema = schema._replace(rules=load_rules(top, schema, faults))
+    schema = schema._replace(files=load_files(top, schema, faults))
+    with faults.at():
+        schema = load_byte_order(top, schema)
+    return schema._replace(text_form=load_text_form(top, schema, faults))
 
 
-def _check_settings(top: Row) -> None:
+def _check_settings(top: Row, faults: Faults) -> None:
     top.check(TOP_KEYS, "name", "word_size", "tables").items_of("groups", str)
+    with faults.at():
+        check_name(top, top["name"], set())
+    with faults.at():
+        check_known(top, "text_padding", top.get("text_padding", "nul"), ("blank", "nul"))
     if top["word_size"] not in (1, 2, 4, 8):
         top.fail("word_size must be 1, 2, 4 or 8")
     if "undefined" in top:
@@ -133,57 +158,64 @@ def _extend(top: Row, base: Row) -> None:
 
 
 def _span(row: Row, word_size: int) -> tuple[int, int]:
-    start = row.check(FIELD_KEYS, "word", "name", "type")["word"] * word_size
-    return start, start + field_type(row)[1]
+    """The bytes that a row covers; none for a faulty one, which is reported with the others."""
+    try:
+        start = row.check(FIELD_KEYS, "word", "name", "type")["word"] * word_size
+        return start, start + field_type(row)[1]
+    except TableError:
+        return 0, 0
 
 
-def _check_defaults(top: Row, schema: Schema) -> None:
+def _check_defaults(top: Row, schema: Schema, faults: Faults) -> None:
     for table in schema.tables:
-        fields = {field.name: field for field in table.fields}
-        for row in top["tables"][table.name]["fields"]:
-            if "default" in row:
-                try:
-                    make_encoder(fields[row["name"]], schema)(row["default"])
-                except FieldError as error:
-                    row.fail(f"bad default: {error}")
+        for field in table.fields:
+            try:
+                if field.default is not None:
+                    make_encoder(field, schema)(field.default)
+            except FieldError as error:
+                row = next(row for row in top["tables"][table.name]["fields"] if row.get("name") == field.name)
+                with faults.at():
+                    row.fail(
+                        f"bad {'default' if field.const is None else 'const'}: {error}", missing=str(field.default)
+                    )
 
 
-def _load_probe(top: Row, schema: Schema) -> Probe | None:
-    if "byte_order" not in top:
-        return None
-    row = top["byte_order"].check(PROBE_KEYS, "field", "range")
-    fields = integer_fields(schema)
-    low, high = load_range(row, "range")
-    if low < 1 or high > 255:
-        row.fail("range must lie within 1 to 255, so that only one byte order fits")
-    return Probe(fields[check_known(row, "32-bit integer field", row["field"], fields)], (low, high))
+def _load_note(row: Row) -> Note:
+    row.check(NOTE_KEYS, "title")
+    return Note(
+        row["title"], row.get("text", ""), tuple(row.items_of("formulas", str)), tuple(row.items_of("steps", str))
+    )
 
 
-def _load_constants(top: Row) -> tuple[Constant, ...]:
-    constants = []
+def _load_constants(top: Row, faults: Faults) -> tuple[Constant, ...]:
     taken: set[str] = set()
-    for row in top.items_of("constants", dict):
+
+    def load(row: Row) -> Constant:
         check_name(row, row.check(CONSTANT_KEYS, "name", "value")["name"], taken)
         value = row["value"]
         items = value if type(value) is list else [value]
         kinds = {type(item) for item in items}
         if not items or not (kinds <= {int, float} or kinds == {str}):
             row.fail("value must be a number, text, or a list of one of them")
-        value = tuple(value) if items is value else value
-        constants.append(Constant(row["name"], value, row.get("unit"), row.get("doc", "")))
-    return tuple(constants)
+        return Constant(row["name"], tuple(value) if items is value else value, row.get("unit"), row.get("doc", ""))
+
+    return tuple(faults.each(top.items_of("constants", dict), load))
 
 
-def _load_lookups(top: Row) -> tuple[Lookup, ...]:
+def _load_lookups(top: Row, faults: Faults) -> tuple[Lookup, ...]:
     lookups = []
     taken: set[str] = set()
     for name, section in top.sections("lookups").items():
-        check_name(section.check(LOOKUP_KEYS, "rows"), name, taken)
-        rows = section.items_of("rows", dict)
-        columns = tuple(rows[0]) if rows else ()
-        for row in rows:
-            if set(row) != set(columns) or any(isinstance(cell, list | dict) for cell in row.values()):
-                row.fail(f"each row must have a single value for each of: {', '.join(columns)}")
-        cells = tuple(tuple(row[column] for column in columns) for row in rows)
-        lookups.append(Lookup(name, section.get("doc", ""), columns, cells))
+        with faults.at():
+            check_name(section.check(LOOKUP_KEYS, "rows"), name, taken)
+            rows = section.items_of("rows", dict)
+            columns = tuple(rows[0]) if rows else ()
+            cells = faults.each(rows, functools.partial(_lookup_cells, columns=columns))
+            lookups.append(Lookup(name, section.get("doc", ""), columns, tuple(cells)))
     return tuple(lookups)
+
+
+def _lookup_cells(row: Row, columns: tuple[str, ...]) -> tuple[object, ...]:
+    if set(row) != set(columns) or any(isinstance(cell, list | dict) for cell in row.values()):
+        row.fail(f"each row must have a single value for each of: {', '.join(columns)}")
+    return tuple(row[column] for column in columns)

@@ -1,12 +1,14 @@
 """Validating word tables and enums, and turning them into the model."""
 
+import functools
 import keyword
 import re
 import struct
 from collections.abc import Collection
+from typing import Any
 
 from sacschema.errors import did_you_mean
-from sacschema.layout.loading.mappings import Keys, Row
+from sacschema.layout.loading.mappings import Faults, Keys, Row
 from sacschema.layout.model import CODED_TYPES, NUMBER_CODES, Enum, EnumValue, Field, Table
 
 MAX_TABLE_SIZE = 1 << 16
@@ -16,6 +18,7 @@ TABLE_KEYS: Keys = {"doc": str, "words": int, "mirrors": str, "fields": list}
 FIELD_KEYS: Keys = {
     "word": int, "name": str, "type": str, "doc": str, "unit": str, "group": str, "enum": str, "wrap": str,
     "range": list, "relative": bool, "required": bool, "default": object, "aliases": dict,
+    "encoding": object, "const": object,
 }  # fmt: skip
 ENUM_KEYS: Keys = {"doc": str, "values": list}
 ENUM_VALUE_KEYS: Keys = {"value": int, "name": str, "doc": str, "fields": list}
@@ -38,7 +41,7 @@ def check_name(row: Row, name: str, taken: set[str], any_case: bool = False) -> 
 
 def check_known(row: Row, what: str, name: str, known: Collection[str]) -> str:
     if name not in known:
-        row.fail(f"unknown {what} {name!r:.60}{did_you_mean(name, known)}")
+        row.fail(f"unknown {what} {name!r:.60}{did_you_mean(name, known)}", missing=name)
     return name
 
 
@@ -59,28 +62,49 @@ def field_type(row: Row) -> tuple[str, int]:
     row.fail(f"unknown type {written!r}; the types are {', '.join([*NUMBER_CODES, *CODED_TYPES])}, textN, bytesN")
 
 
-def load_tables(top: Row, enums: Collection[str]) -> tuple[Table, ...]:
+def check_encoding(row: Row, name: Any) -> str:
+    try:
+        if len(" ".encode(name)) == 1:
+            return str(name)
+    except (LookupError, TypeError, ValueError):
+        pass
+    row.fail(f"{name!r:.60} is not an encoding with a blank of one byte, such as latin-1, utf-8 or cp037 (EBCDIC)")
+
+
+def load_tables(top: Row, enums: Collection[str], faults: Faults) -> tuple[Table, ...]:
     tables: dict[str, Table] = {}
     taken: set[str] = set()
     for name, row in top.sections("tables").items():
-        check_name(row.check(TABLE_KEYS, "words", "fields"), name, taken)
-        size = row["words"] * top["word_size"]
-        if not 0 < size <= MAX_TABLE_SIZE:
-            row.fail(f"a table must have from 1 to {MAX_TABLE_SIZE:,} bytes")
-        names: set[str] = set()
-        rows = row.items_of("fields", dict)
-        fields = [_load_field(field_row, top, enums, names) for field_row in rows]
-        if "mirrors" in row:
-            mirrored = tables[check_known(row, "earlier table", row["mirrors"], tables)]
-            twins = {field.name: field for field in mirrored.fields}
-            fields = [_mirror(*pair, twins) for pair in zip(fields, rows, strict=True)]
-        placed = sorted(zip(fields, rows, strict=True), key=lambda pair: pair[0].offset)
-        _check_tiling(placed, row, size, top["word_size"])
-        fields = [field for field, _ in placed]
-        tables[name] = Table(name, row.get("doc", ""), size, tuple(fields), row.get("mirrors"))
-    if not tables:
+        listed = row.get("fields") if type(row.get("fields")) is list else []
+        with faults.at(name, *(each.get("name") for each in listed or () if type(each) is Row)):
+            check_name(row.check(TABLE_KEYS, "words", "fields"), name, taken)
+            tables[name] = _load_table(name, row, top, enums, tables, faults)
+    if not top.sections("tables"):
         top.fail("there must be at least one table")
     return tuple(tables.values())
+
+
+def _load_table(
+    name: str, row: Row, top: Row, enums: Collection[str], earlier: dict[str, Table], faults: Faults
+) -> Table:
+    size = row["words"] * top["word_size"]
+    if not 0 < size <= MAX_TABLE_SIZE:
+        row.fail(f"a table must have from 1 to {MAX_TABLE_SIZE:,} bytes")
+    twins = None
+    if "mirrors" in row:
+        twins = {
+            field.name: field for field in earlier[check_known(row, "earlier table", row["mirrors"], earlier)].fields
+        }
+    names: set[str] = set()
+
+    def load(field_row: Row) -> tuple[Field, Row]:
+        field = _load_field(field_row, top, enums, names)
+        return (field if twins is None else _mirror(field, field_row, twins)), field_row
+
+    rows = row.items_of("fields", dict)
+    placed = sorted(faults.each(rows, load), key=lambda pair: pair[0].offset)
+    _check_tiling(placed, row, size, top["word_size"], faults)
+    return Table(name, row.get("doc", ""), size, tuple(field for field, _ in placed), row.get("mirrors"))
 
 
 def _load_field(row: Row, top: Row, enums: Collection[str], taken: set[str]) -> Field:
@@ -98,22 +122,37 @@ def _load_field(row: Row, top: Row, enums: Collection[str], taken: set[str]) -> 
         row.fail("the keys 'wrap' and 'relative' go with floating-point types")
     if "range" in row and kind not in NUMBER_CODES:
         row.fail("the key 'range' goes with plain number types")
-    if isinstance(row.get("default"), list | dict):
-        row.fail("default must be a single value")
+    if isinstance(row.get("default"), list | dict) or isinstance(row.get("const"), list | dict):
+        row.fail("default and const must be single values")
+    if "encoding" in row and kind != "text":
+        row.fail("the key 'encoding' goes with text")
+    encodings = row.get("encoding", [])
+    encodings = [check_encoding(row, each) for each in (encodings if type(encodings) is list else [encodings])]
+    const = _mark_bytes(row) if kind == "bytes" and "const" in row else row.get("const")
     aliases = row.get("aliases", {})
     if any(type(alias) is not str for alias in aliases.values()):
         row.fail("aliases must map each tool to one name")
     undefined = top.get("undefined", {}).get("text" if kind == "text" else "number")
-    too_narrow = size < len(undefined or "") if kind == "text" else size < 4 or kind in ("u32", "bytes")
+    too_narrow = size < len(undefined or "") if kind == "text" else size < 4 or kind in ("u32", "u64", "ibm32", "bytes")
     resolved = {
         "type": kind,
         "size": size,
         "offset": row["word"] * top["word_size"],
         "range": load_range(row, "range") if "range" in row else None,
-        "undefined": None if too_narrow else undefined,
+        "undefined": None if too_narrow or const is not None else undefined,
         "aliases": tuple(aliases.items()),
+        "encodings": tuple(encodings),
+        "const": const,
+        "default": row.get("default") if const is None else const,
     }
-    return Field(**(row | resolved))
+    return Field(**({key: value for key, value in row.items() if key != "encoding"} | resolved))
+
+
+def _mark_bytes(row: Row) -> bytes:
+    try:
+        return bytes.fromhex(row["const"])
+    except (TypeError, ValueError):
+        row.fail('the const of bytes is hexadecimal text, such as "89 50 4e 47"')
 
 
 def _mirror(field: Field, row: Row, twins: dict[str, Field]) -> Field:
@@ -123,38 +162,53 @@ def _mirror(field: Field, row: Row, twins: dict[str, Field]) -> Field:
     return twin._replace(word=field.word, offset=field.offset, type=field.type, size=field.size, aliases=())
 
 
-def _check_tiling(placed: list[tuple[Field, Row]], table: Row, size: int, word_size: int) -> None:
+def _check_tiling(placed: list[tuple[Field, Row]], table: Row, size: int, word_size: int, faults: Faults) -> None:
+    sound = {id(row) for _, row in placed}
+    broken = [row.get("word") for row in table["fields"] if id(row) not in sound]
+
+    def is_gap(start: int, stop: int) -> bool:
+        """A row with a fault of its own leaves a hole, which is no second fault."""
+        return start < stop and not any(type(word) is not int or start <= word * word_size < stop for word in broken)
+
     end, previous = 0, ""
     for field, row in placed:
-        if field.offset < end:
-            row.fail(f"overlaps {previous!r}, which runs through word {end // word_size - 1}")
-        if field.offset > end:
-            row.fail(f"a gap comes before it: no field covers word {end // word_size}")
-        end, previous = field.offset + field.size, field.name
-        if end > size:
-            row.fail(f"runs past the table's {size // word_size} words")
-    if end < size:
-        (placed[-1][1] if placed else table).fail(f"a gap follows: no field covers word {end // word_size}")
+        with faults.at():
+            if field.offset < end:
+                row.fail(f"overlaps {previous!r}, which runs through word {end // word_size - 1}")
+            if is_gap(end, field.offset):
+                row.fail(f"a gap comes before it: no field covers word {end // word_size}")
+            if field.offset + field.size > size:
+                row.fail(f"runs past the table's {size // word_size} words")
+        if field.offset + field.size > end:
+            end, previous = field.offset + field.size, field.name
+    with faults.at():
+        if is_gap(end, size):
+            (placed[-1][1] if placed else table).fail(f"a gap follows: no field covers word {end // word_size}")
 
 
-def load_enums(top: Row, tables: tuple[Table, ...]) -> tuple[Enum, ...]:
+def load_enums(top: Row, tables: tuple[Table, ...], faults: Faults) -> tuple[Enum, ...]:
+    """A faulty enum is there too, without its values, so that the fields which use it can still be checked."""
     enums = []
     taken = {table.name for table in tables}
     for name, row in top.sections("enums").items():
-        check_name(row.check(ENUM_KEYS, "values"), name, taken)
         users = {field.name for table in tables for field in table.fields if field.enum == name}
-        names: set[str] = set()
-        values: dict[int, EnumValue] = {}
-        for entry in row.items_of("values", dict):
-            entry.check(ENUM_VALUE_KEYS, "value", "name")
-            if check_name(entry, entry["name"], names, any_case=True) in ("mro", "name", "value"):
-                entry.fail("Python's enums reserve this name")
-            if entry["value"] in values or entry["value"] not in INT32_RANGE:
-                entry.fail(f"the value {entry['value']} is a duplicate or does not fit 32 bits")
-            fields = [check_known(entry, "enum field", field, users) for field in entry.items_of("fields", str)]
-            applies = tuple(fields) if "fields" in entry else None
-            values[entry["value"]] = EnumValue(entry["name"], entry["value"], entry.get("doc", ""), applies)
-        if not values:
-            row.fail("an enum needs at least one value")
-        enums.append(Enum(name, row.get("doc", ""), tuple(values.values())))
+        values: list[EnumValue] = []
+        with faults.at():
+            check_name(row.check(ENUM_KEYS, "values"), name, taken)
+            load = functools.partial(_load_enum_value, users=users, names=set(), numbers=set())
+            values = faults.each(row.items_of("values", dict), load)
+            if not row["values"]:
+                row.fail("an enum needs at least one value")
+        enums.append(Enum(name, str(row.get("doc", "")), tuple(values)))
     return tuple(enums)
+
+
+def _load_enum_value(row: Row, users: set[str], names: set[str], numbers: set[int]) -> EnumValue:
+    row.check(ENUM_VALUE_KEYS, "value", "name")
+    if check_name(row, row["name"], names, any_case=True) in ("mro", "name", "value"):
+        row.fail("Python's enums reserve this name")
+    if row["value"] in numbers or row["value"] not in INT32_RANGE:
+        row.fail(f"the value {row['value']} is a duplicate or does not fit 32 bits")
+    numbers.add(row["value"])
+    fields = tuple(check_known(row, "enum field", field, users) for field in row.items_of("fields", str))
+    return EnumValue(row["name"], row["value"], row.get("doc", ""), fields if "fields" in row else None)

@@ -22,7 +22,7 @@ MAX_VALUES = 200_000
 
 _NOT_YAML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
-_NUMBER = re.compile(r"[-+]?(?:([0-9]{1,18})|(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?)")
+_NUMBER = re.compile(r"[-+]?(?:([0-9]{1,20})|(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?)")
 
 
 def read_document(source: Source, shown_as: str | None = None) -> Row:

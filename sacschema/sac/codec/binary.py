@@ -7,7 +7,7 @@ import numpy as np
 from sacschema.errors import Warn, WrongSizeError
 from sacschema.files.streams import Input
 from sacschema.layout.model import ByteOrder
-from sacschema.layout.table_codec import Words
+from sacschema.layout.structs.parsed import Words, table_bytes
 from sacschema.sac.axis import update_end
 from sacschema.sac.contents import Contents
 from sacschema.sac.structure import Plan, SacFormat, shapes_for
@@ -56,9 +56,9 @@ def read_binary(
         return _salvage(opened.stream, format, byteorder, size, samples, lambda note: warn(f"{problem}; {note}"))
     if samples:
         shapes = shapes_for(npts, plan.blocks, plan.has_footer)
-        parts = format.structs[byteorder].parse_stream(opened.stream, shapes=shapes)
-        footer = parts["footer"].raw if plan.has_footer else None
-        contents = Contents(format, parts["header"].raw, footer, parts["data1"], parts["data2"], byteorder)
+        parts = format.structs[byteorder].read(opened.stream, shapes, {}, "(parsing)")
+        footer = table_bytes(parts["footer"]) if plan.has_footer else None
+        contents = Contents(format, table_bytes(parts["header"]), footer, parts["data1"], parts["data2"], byteorder)
     else:
         start = opened.stream.tell()
         contents = Contents(format, _table(opened.stream, format, byteorder, start, "header"), byteorder=byteorder)
@@ -72,8 +72,7 @@ def read_binary(
 def _table(stream: Any, format: SacFormat, byteorder: str, position: int, name: str) -> bytes:
     stream.seek(position)
     shapes = shapes_for(0, 0, footer=name == "footer", header=name == "header")
-    raw: bytes = format.structs[byteorder].parse_stream(stream, shapes=shapes)[name].raw
-    return raw
+    return table_bytes(format.structs[byteorder].parse_stream(stream, shapes=shapes)[name])
 
 
 def report_footer(contents: Contents, opened: Input, warn: Warn) -> None:
