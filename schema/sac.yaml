@@ -208,7 +208,8 @@ text_form:
   doc: >-
     The alphanumeric form holds the same parts as lines that end in LF. Each section starts on a
     new line, and its last line may be short. Seven digits do not hold every float32. Read numbers by
-    splitting at blanks and counting them, and read text by its columns; kevnm takes two.
+    splitting at blanks and counting them; where a number fills its column and touches the one before, go
+    by the columns. Read text by its columns, of which kevnm takes two.
   sections:
     - {part: header, words: [0, 69],    type: f32,  per_line: 5, width: 15, digits: 7}
     - {part: header, words: [70, 109],  type: i32,  per_line: 5, width: 10}
@@ -271,6 +272,26 @@ constants:
   - {name: short_year_base, value: 1900, doc: "Added to a year of two digits."}
 
 lookups:
+  axis:
+    doc: "Where the time of each sample comes from, for the two cases of a rule that are series in time."
+    rows:
+      - {rule: blocks, even_case: even, start: b, step: delta, listed_case: uneven, values: data2, label: "Seconds after the reference time"}
+  picks:
+    doc: "The times that mark a moment on the waveform, and the fields that hold their labels."
+    rows:
+      - {time: o,  label: ko}
+      - {time: a,  label: ka}
+      - {time: t0, label: kt0}
+      - {time: t1, label: kt1}
+      - {time: t2, label: kt2}
+      - {time: t3, label: kt3}
+      - {time: t4, label: kt4}
+      - {time: t5, label: kt5}
+      - {time: t6, label: kt6}
+      - {time: t7, label: kt7}
+      - {time: t8, label: kt8}
+      - {time: t9, label: kt9}
+      - {time: f,  label: kf}
   spheroids:
     doc: >-
       The spheroid that ibody selects, with its semi-major axis in metres. The first row serves

@@ -11,6 +11,7 @@ from miniseed import series
 import sacschema as ss
 from sacschema import cybershake
 
+EXTENSIONS = {"c": "c", "fortran": "f90", "js": "mjs", "matlab": "m"}
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -46,9 +47,9 @@ def run_examples(page, cli, example):
             test = doctest.DocTestParser().get_doctest(text, names, page.name, None, 0)
             assert doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed == 0
             names = test.globs
-        elif language in ("c", "fortran", "js"):  # Excerpts of the programs that the tests of the exports run.
-            (program,) = (ROOT / "docs/examples").glob(f"read_sac.{'f90' if language == 'fortran' else language}")
-            assert [line for line in text.splitlines() if line not in program.read_text()] == []
+        elif language in EXTENSIONS:  # Excerpts of the programs that the tests of the exports run.
+            programs = [path.read_text() for path in (ROOT / "docs/examples").glob(f"*.{EXTENSIONS[language]}")]
+            assert [line for line in text.splitlines() if not any(line in program for program in programs)] == []
         elif language == "console":
             for command, shown in re.findall(r"^\$ sacschema (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
                 done = cli(*shlex.split(command))

@@ -4,16 +4,18 @@ import argparse
 import sys
 from pathlib import Path
 
-from sample_files import conformance_kit, example
+from sample_files import conformance_kit, cybershake_kit, damaged_kit, example
 
 import sacschema
 from sacschema.codegen import TARGETS, export
 from sacschema.codegen.generated_files import sync_files
 from sacschema.codegen.stub import render_stub
 from sacschema.docs import pages
+from sacschema.files.signatures import CYBERSHAKE
 from sacschema.layout.loading.schema import builtin_names, builtin_path
 from sacschema.layout.loading.snapshot import render_snapshot, snapshot_path
 from sacschema.layout.loading.yaml_reader import read_document
+from sacschema.outputs.identify import SAC
 
 ROOT = Path(__file__).resolve().parent.parent
 EXPORTED = ("sac", "cybershake")
@@ -26,21 +28,32 @@ def generated_files() -> dict[str, str | bytes]:
         "sacschema/example.sac": sacschema.build(example()),
         **pages("docs/format"),
         **{f"schema/conformance/{name}": content for name, content in conformance_kit().items()},
+        **{f"schema/conformance/damaged/{name}": content for name, content in damaged_kit().items()},
+        **{f"schema/conformance/cybershake/{name}": content for name, content in cybershake_kit().items()},
     }
     for table in map(builtin_path, builtin_names()):
         files[snapshot_path(table)] = render_snapshot(table, read_document(table))
     for name in EXPORTED:
         for to, target in TARGETS.items():
-            files[f"schema/generated/{name}{target.extension}"] = export(sacschema.builtin_layout(name), to)
+            if (name, to) != ("cybershake", "html"):
+                folder = "schema/generated/matlab" if to == "matlab" else "schema/generated"
+                files[f"{folder}/{name}{target.extension}"] = export(sacschema.builtin_layout(name), to)
     return {str(ROOT / path): content for path, content in files.items()}
+
+
+def _kind(path: str) -> str:
+    if path.endswith((".sac", ".alpha")):
+        return SAC
+    return CYBERSHAKE if Path(path).parent.name == "cybershake" and not path.endswith(".json") else "generated text"
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--check", action="store_true", help="write nothing, and fail if a file is stale")
     check, files = parser.parse_args().check, generated_files()
-    stale = sync_files(files, check)
-    strays = [path for folder in GENERATED_FOLDERS for path in (ROOT / folder).glob("*") if str(path) not in files]
+    stale = sync_files(files, check, kind_of=_kind)
+    found = [path for folder in GENERATED_FOLDERS for path in (ROOT / folder).rglob("*") if path.is_file()]
+    strays = [path for path in found if str(path) not in files]
     for path in stale:
         print(f"{'stale' if check else 'wrote'}: {path}")
     for stray in strays:

@@ -1,12 +1,15 @@
-"""The SAC files that the project makes itself: the shipped example and the conformance kit."""
+"""The files that the project makes itself: the shipped example and the conformance kit."""
 
+import io
 import json
 import math
 from collections.abc import Iterator
 from typing import Any
 
 import sacschema
-from sacschema import Trace
+from sacschema import Trace, cybershake
+from sacschema.cybershake.kinds import files_of_kind
+from sacschema.cybershake.record import stored_of
 from sacschema.sac.header import contents_of
 from sacschema.text.row_writers import plain
 
@@ -107,7 +110,7 @@ def _kit() -> Iterator[tuple[str, str, bytes]]:
 
 def conformance_kit() -> dict[str, bytes]:
     files: dict[str, bytes] = {}
-    expected: dict[str, Any] = {"$comment": BANNER}
+    expected: dict[str, Any] = {}
     for name, description, raw in _kit():
         trace = sacschema.parse(raw)
         files[name] = raw
@@ -119,4 +122,65 @@ def conformance_kit() -> dict[str, bytes]:
             },
             "blocks": [trace.data1.tolist(), *[trace.data2.tolist()] * bool(len(trace.data2))],
         }
-    return files | {"expected.json": (json.dumps(expected, indent=1) + "\n").encode()}
+    return _with_answers(files, expected)
+
+
+def _with_answers(files: dict[str, bytes], expected: dict[str, Any]) -> dict[str, bytes]:
+    return files | {"expected.json": (json.dumps({"$comment": BANNER} | expected, indent=1) + "\n").encode()}
+
+
+def damaged_kit() -> dict[str, bytes]:
+    """Files that every reader must refuse. `refusal` is what the generated readers' messages contain."""
+
+    def patched(**stored: Any) -> bytes:
+        codec = contents_of(trace).format.header
+        header = sound[: codec.size]
+        for name, value in stored.items():
+            header = codec.with_stored(header, name, value)
+        return header + sound[codec.size :]
+
+    sound = sacschema.build(trace := Trace(data1=[1, 2, 3], delta=1.0))
+    cases = {
+        "empty.sac": ("No bytes at all.", "cut short", b""),
+        "half_a_header.sac": ("Ends inside the header.", "cut short", sound[:400]),
+        "cut_in_the_samples.sac": ("Ends inside the first block.", "cut short", sound[:638]),
+        "cut_in_the_footer.sac": ("Lacks its last byte.", "cut short", sound[:-1]),
+        "one_byte_too_long.sac": ("Has a byte after the footer.", "too long", sound + b"\0"),
+        "huge_npts.sac": ("npts is 2^31 - 1; nothing may be allocated for it.", "cut short", patched(npts=2**31 - 1)),
+        "negative_npts.sac": ("npts is undefined.", "negative", patched(npts=-12345)),
+        "no_second_block.sac": ("A spectrum with one block.", "cut short", patched(iftype=2)),
+        "version_99.sac": ("nvhdr is not a version in either byte order.", "nvhdr", patched(nvhdr=99)),
+        "not_sac.sac": ("A web page, as from a failed download.", "nvhdr", b"<html>Not found</html>\n" * 40),
+    }
+    expected = {name: {"description": doc, "refusal": refusal} for name, (doc, refusal, _) in cases.items()}
+    return _with_answers({name: raw for name, (_, _, raw) in cases.items()}, expected)
+
+
+def cybershake_kit() -> dict[str, bytes]:
+    """Two records of each kind, and for the first kinds a file of the other byte order and a damaged one."""
+    bodies: dict[str, dict[str, Any]] = {
+        "seismogram": {"x": [1, 2.5], "y": [3, -4], "z": [5, 6e-9]},
+        "psa": {"x": range(44), "y": range(44, 88)},
+        "rotd": {"entries": [(2, 0.5, 9, 0.25), (0.0001, 1.5, 180, 1)]},
+        "duration": {"entries": [(3, 5, "X", 1.5), (3, 5, "Y", 2.5)]},
+        "vertical_rsp": {"entries": [(2, 0.125)]},
+        "period_duration": {"entries": [(4, 5, "X", 2, 7.5)]},
+    }
+    files, expected = {}, dict[str, Any]()
+    for kind, body in bodies.items():
+        file = files_of_kind(kind)[0]
+        ids: dict[str, Any] = {"site_name": "KIT", "source_id": 12, "rupture_id": 3, "dt": 0.05}
+        records = [cybershake.Record(kind, rup_var_id=number, **ids, **body) for number in (7, 2)]
+        answers = [
+            {"header": plain(each.to_dict()), "count": each.count, "body": stored_of(each).body.ravel().tolist()}
+            for each in records
+        ]
+        orders: tuple[Any, ...] = ("little", "big") if kind in ("seismogram", "rotd") else ("little",)
+        for order in orders:
+            cybershake.write(stream := io.BytesIO(), records, order)
+            files[name := f"{file.prefix}_{order}{file.extension}"] = stream.getvalue()
+            expected[name] = {"kind": kind, "form": order, "records": answers}
+        if len(orders) > 1:
+            files[name := f"{file.prefix}_cut{file.extension}"] = stream.getvalue()[:-1]
+            expected[name] = {"kind": kind, "refusal": "cut short"}
+    return _with_answers(files, expected)

@@ -35,10 +35,20 @@ def _convert_one(path: str, warn: Warn, target: str | None, shown: str, dry_run:
     return shown
 
 
+def _is_earlier_output(path: str | Failure, root: str | None, output_dir: str) -> bool:
+    """Whether a search of `root` has found the file only because the output folder lies within it."""
+    if root is None or isinstance(path, Failure):
+        return False
+    inside = os.path.join(real_path(output_dir), "")
+    return real_path(path).startswith(inside) and not os.path.join(real_path(root), "").startswith(inside)
+
+
 def _plan(paths: Paths, match: str | None, output: str | None, output_dir: str | None) -> list[_Item]:
     """Settle every target first, so that none is taken twice and none is another input. None is the input itself."""
     named = list(one_or_many(paths))
     found = list(find_with_roots(named, match))
+    if output_dir:
+        found = [(path, root) for path, root in found if not _is_earlier_output(path, root, output_dir)]
     if output is not None and len(found) != 1:
         raise FieldError(f"{output} can hold one file, and there are {len(found)} inputs; name a folder")
     inputs, places = FileSet([*named, *(path for path, _ in found)]), Places()
@@ -96,6 +106,8 @@ def convert_files(
     """
     if (output is not None) + (output_dir is not None) + in_place != 1:
         raise FieldError("give one of output, output_dir and in_place")
+    if output is not None and not os.fspath(output):
+        raise FieldError("the name of the output is empty")
     targets = [None if target is None else checked_path(target) for target in (output, output_dir)]
     job = functools.partial(_convert_one, version=version, byteorder=byteorder, alpha=alpha, dry_run=dry_run)
     items = _plan(paths, match, *targets)

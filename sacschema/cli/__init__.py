@@ -25,7 +25,7 @@ COMMANDS = {
     "plot": "draw waveforms, record sections, spectra and grids",
     "mseed2sac": "convert miniSEED to SAC, as mseed2sac does",
     "cybershake": "list, tabulate, extract and convert CyberShake files",
-    "export": "print a format's layout as JSON, C, Fortran or Kaitai Struct",
+    "export": "print a reader and writer for C, Fortran, JavaScript or MATLAB, or a viewer",
 }
 
 

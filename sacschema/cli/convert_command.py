@@ -31,6 +31,8 @@ def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console(changes_files=True)
     if options.alpha and options.byteorder:
         raise UsageError("text has no byte order")
+    if "" in (options.output, options.output_dir):
+        raise UsageError("the name of the output is empty")
     if options.output == "-":
         raise UsageError("convert writes files, not to stdout")
     if options.output and (os.path.isdir(options.output) or options.output.endswith(("/", os.sep))):

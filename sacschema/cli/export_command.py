@@ -3,6 +3,7 @@
 import sys
 
 from sacschema.cli.arguments import Parser
+from sacschema.cli.console import as_usage
 from sacschema.codegen import TARGETS, export
 from sacschema.files.paths import FileSet
 from sacschema.layout import builtin_layout, load_layout
@@ -11,10 +12,11 @@ from sacschema.outputs.guard import open_output
 
 
 def parser() -> Parser:
-    made = Parser("export", "Print a format's layout for another language.")
+    made = Parser("export", "Print a reader and writer of a format for another language, or a viewer.")
     made.add_argument("table", nargs="?", default="sac", help="sac (the default), cybershake, or your own YAML table")
     made.add_argument("--to", required=True, choices=TARGETS, help="the language")
     made.add_argument("-o", "--output", metavar="FILE", help="write here and not to stdout")
+    made.add_argument("--prefix", metavar="NAME", help="start the generated names with this, not with the table's name")
     made.add_schema()
     return made
 
@@ -23,7 +25,8 @@ def run(arguments: list[str]) -> int:
     options = parser().parse(arguments)
     table = options.schema or options.table
     layout = builtin_layout(table) if table in builtin_names() else load_layout(table)
-    text = export(layout, options.to)
+    with as_usage():
+        text = export(layout, options.to, prefix=options.prefix)
     with open_output(options.output or sys.stdout.buffer, "generated text", FileSet([layout.schema.source])) as stream:
         stream.write(text.encode())
     return 0

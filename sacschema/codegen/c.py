@@ -2,55 +2,23 @@
 
 import textwrap
 from collections.abc import Iterator
-from typing import Any
 
-from sacschema.codegen import size_functions
+from sacschema.codegen import c_files, size_functions
+from sacschema.codegen.c_syntax import TYPES, comment, identifier, literal
 from sacschema.codegen.prose import comment_text, field_description, preamble
 from sacschema.layout.model import Field, Schema, Table
-
-_TYPES = {
-    "f32": "float", "f64": "double", "i8": "int8_t", "i16": "int16_t", "i32": "int32_t", "u8": "uint8_t",
-    "u16": "uint16_t", "u32": "uint32_t", "text": "char", "bytes": "unsigned char",
-}  # fmt: skip
-_RESERVED = """
-    alignas alignof and_eq asm auto bitand bitor bool case catch char char8_t char16_t char32_t compl concept const
-    const_cast consteval constexpr constinit decltype default delete do double dynamic_cast enum errno explicit
-    export extern false float friend goto inline int int8_t int16_t int32_t int64_t linux long mutable namespace
-    new noexcept not_eq nullptr offsetof operator or_eq private protected public register reinterpret_cast requires
-    restrict short signed size_t sizeof static static_assert static_cast struct switch template this thread_local
-    throw true typedef typeid typename typeof uint8_t uint16_t uint32_t union unix unsigned using virtual void
-    volatile wchar_t xor xor_eq
-"""
-
-
-def _identifier(name: str) -> str:
-    return name + "_" * (name in _RESERVED.split())
-
-
-def _comment(text: str) -> str:
-    lines = textwrap.wrap(comment_text(text), 100) or [""]
-    return "/* " + "\n * ".join(lines) + " */"
-
-
-def _literal(value: Any) -> str:
-    if isinstance(value, tuple):
-        return "{" + ", ".join(map(_literal, value)) + "}"
-    if isinstance(value, str):
-        plain = {code for code in range(32, 127) if chr(code) not in '"\\?'}
-        return '"' + "".join(chr(code) if code in plain else f"\\{code:03o}" for code in value.encode()) + '"'
-    return f"({value!r})" if value < 0 else repr(value)
 
 
 def _member(field: Field) -> str:
     length = f"[{field.size}]" * (field.type in ("text", "bytes"))
-    declaration = f"{_TYPES[field.stored_type]} {_identifier(field.name)}{length};"
+    declaration = f"{TYPES[field.stored_type]} {identifier(field.name)}{length};"
     return f"    {declaration:<24} /* word {field.word}: {comment_text(field_description(field))} */"
 
 
 def _table(schema: Schema, table: Table) -> Iterator[str]:
     name, check = f"{schema.name}_{table.name}", f"{schema.name.upper()}_STATIC_ASSERT"
     yield from (
-        _comment(table.doc),
+        comment(table.doc),
         f"typedef struct {name} {{",
         *map(_member, table.fields),
         f"}} {name};",
@@ -58,10 +26,10 @@ def _table(schema: Schema, table: Table) -> Iterator[str]:
     )
     yield f"{check}(sizeof({name}) == {table.size});"
     for field in table.fields:
-        member = _identifier(field.name)
+        member = identifier(field.name)
         member_size = f"sizeof((({name} *)0)->{member})"
         yield f"{check}(offsetof({name}, {member}) == {field.offset} && {member_size} == {field.size});"
-    yield from ("", _comment(f"Reverses the byte order of every number in a {table.name}."))
+    yield from ("", comment(f"Reverses the byte order of every number in a {table.name}."))
     yield f"static inline void {name}_swap({name} *t) {{"
     runs = size_functions.swapped_runs(table)
     for offset, size, count in runs:
@@ -105,10 +73,14 @@ static inline int64_t {name}_bits(int64_t flags) {{
 /* The byte order of a {schema.header.name} as read: the one in which {field.name} is from {low} to {high}. */
 static inline int {name}_byte_order(const void *raw) {{
     const unsigned char *p = (const unsigned char *)raw + {field.offset};
-    if (p[1] || p[2]) return {upper}_UNKNOWN_ORDER;
-    if (!p[3] && (unsigned)(p[0] - {low}) <= {high - low}u) return {upper}_LITTLE_ENDIAN;
-    if (!p[0] && (unsigned)(p[3] - {low}) <= {high - low}u) return {upper}_BIG_ENDIAN;
-    return {upper}_UNKNOWN_ORDER;
+    uint64_t little = 0, big = 0;
+    for (int i = 0; i < {field.size}; i++) {{
+        little = little << 8 | p[{field.size - 1} - i];
+        big = big << 8 | p[i];
+    }}
+    const int is_little = little - {low}u <= {high - low}u, is_big = big - {low}u <= {high - low}u;
+    if (is_little == is_big) return {upper}_UNKNOWN_ORDER;
+    return is_little ? {upper}_LITTLE_ENDIAN : {upper}_BIG_ENDIAN;
 }}
 """
 
@@ -117,7 +89,7 @@ def _helper(schema: Schema, helper: size_functions.Helper) -> Iterator[str]:
     arguments = [f"const {schema.name}_{schema.header.name} *{size_functions.HEADER_ARGUMENT}"] * helper.takes_header
     arguments += [f"int64_t {argument}" for argument in helper.arguments]
     yield from (
-        _comment(helper.doc),
+        comment(helper.doc),
         f"static inline int64_t {helper.name}({', '.join(arguments) or 'void'}) {{",
     )
     statement = f"return {helper.expression};"
@@ -129,8 +101,8 @@ def render_c(schema: Schema) -> str:
     size_functions.require_alignment(schema, "C")
     upper = schema.name.upper()
     dialect = size_functions.Dialect(
-        field=lambda name: f"{size_functions.HEADER_ARGUMENT}->{_identifier(name)}",
-        argument=lambda name: name + "_" if name == size_functions.HEADER_ARGUMENT else _identifier(name),
+        field=lambda name: f"{size_functions.HEADER_ARGUMENT}->{identifier(name)}",
+        argument=lambda name: name + "_" if name == size_functions.HEADER_ARGUMENT else identifier(name),
         number="{}", wide="(int64_t){}",
         bits=schema.name + "_bits({})", both=" && ", either=" || ", choose="({} ? {} : {})",
     )  # fmt: skip
@@ -138,24 +110,25 @@ def render_c(schema: Schema) -> str:
     members = [size_functions.enum_constants(schema, enum) for enum in schema.enums]
     types = [f"{schema.name}_{table.name}" for table in schema.tables]
     names = [each.name for group in (constants, *members) for each in group] + [each.name for each in functions]
-    size_functions.require_distinct(schema, names + types, "C")
+    size_functions.require_distinct(schema, names + types + c_files.names(schema), "C")
     lines = [
-        *map(_comment, preamble(schema)),
+        *map(comment, preamble(schema)),
+        comment(c_files.summary(schema)),
         "",
         f"#ifndef {upper}_FORMAT_H",
         f"#define {upper}_FORMAT_H",
         "",
     ]
-    lines += ["#include <stddef.h>", "#include <stdint.h>", "", "#ifdef __cplusplus"]
+    lines += [c_files.includes(schema), "#ifdef __cplusplus"]
     lines += [f"#define {upper}_STATIC_ASSERT(test) static_assert(test, #test)", "#else"]
     lines += [f"#define {upper}_STATIC_ASSERT(test) _Static_assert(test, #test)", "#endif", ""]
     for name, value, doc in constants:
-        lines += [_comment(doc), f"#define {name} {_literal(value)}"]
+        lines += [comment(doc), f"#define {name} {literal(value)}"]
     for enum, values in zip(schema.enums, members, strict=True):
-        lines += ["", _comment(enum.doc), "enum {"]
+        lines += ["", comment(enum.doc), "enum {"]
         lines += [f"    {f'{name} = {value},':<24} /* {comment_text(doc)} */" for name, value, doc in values]
         lines.append("};")
     lines += ["", _byte_helpers(schema)]
     lines += [line for table in schema.tables for line in _table(schema, table)]
     lines += [line for helper in functions for line in _helper(schema, helper)]
-    return "\n".join([*lines, "#endif", ""])
+    return "\n".join([*lines, *c_files.render(schema), "#endif", ""])

@@ -1,34 +1,23 @@
 """A Fortran 2008 module."""
 
-import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from sacschema.codegen import size_functions
-from sacschema.codegen.prose import comment_text, field_description, preamble
+from sacschema.codegen import fortran_files, size_functions
+from sacschema.codegen.fortran_syntax import (
+    LONGEST_NAME,
+    comment,
+    described,
+    field_number,
+    folded,
+    statement,
+    text_literal,
+    type_of,
+)
+from sacschema.codegen.prose import field_description, preamble
 from sacschema.layout.model import Field, Schema, Table
 
-_LONGEST_NAME, _WIDTH = 63, 120
 _NAMES_IN_USE = (size_functions.HEADER_ARGUMENT, "i8", "int", "merge", "popcnt", "answer")
-
-
-def _comment(text: str, indent: int = 2) -> str:
-    lead = " " * indent + "! "
-    return textwrap.fill(comment_text(text), _WIDTH, initial_indent=lead, subsequent_indent=lead) or lead.rstrip()
-
-
-def _statement(text: str, indent: int = 2) -> str:
-    lines = textwrap.wrap(text, _WIDTH - indent - 4, break_long_words=False, break_on_hyphens=False)
-    return " " * indent + f" &\n{' ' * (indent + 2)}".join(lines)
-
-
-def _text_literal(text: str) -> str:
-    """Blanks are spelled out too, as a statement may be broken at any blank."""
-    pieces = [
-        chr(code) if 32 < code < 127 and chr(code) not in "'\\" else f"' // char({code}) // '" for code in text.encode()
-    ]
-    runs = ["".join(pieces[start : start + 40]) for start in range(0, len(pieces), 40)]
-    return ("'" + "' // '".join(runs) + "'").replace(" // '' // ", " // ")
 
 
 def _parameter(name: str, value: Any) -> str:
@@ -36,7 +25,7 @@ def _parameter(name: str, value: Any) -> str:
     if isinstance(items[0], str):
         kind, spelled = (
             f"character(len={max(len(item.encode()) for item in items)})",
-            list(map(_text_literal, items)),
+            list(map(text_literal, items)),
         )
     elif all(isinstance(item, int) for item in items):
         narrow = max(map(abs, items)) < 2**31
@@ -47,26 +36,22 @@ def _parameter(name: str, value: Any) -> str:
     else:
         kind, spelled = "real(c_double)", [f"{float(item)!r}_c_double" for item in items]
     if isinstance(value, tuple):
-        return _statement(f"{kind}, parameter :: {name}({len(items)}) = [{kind} :: {', '.join(spelled)}]")
-    return _statement(f"{kind}, parameter :: {name} = {spelled[0]}")
+        return statement(f"{kind}, parameter :: {name}({len(items)}) = [{kind} :: {', '.join(spelled)}]")
+    return statement(f"{kind}, parameter :: {name} = {spelled[0]}")
 
 
 def _component(field: Field) -> Iterator[str]:
     if field.type in ("text", "bytes"):
         declaration = f"character(kind=c_char) :: {field.name}({field.size})"
-    elif field.is_float:
-        declaration = f"real({'c_float' if field.type == 'f32' else 'c_double'}) :: {field.name}"
-    else:  # Fortran has no unsigned integers.
-        declaration = f"integer(c_int{field.size * 8}_t) :: {field.name}"
-    description = f"word {field.word}: {field_description(field)}"
-    line = f"    {declaration:<38} ! {comment_text(description)}".rstrip()
-    yield from [line] if len(line) <= _WIDTH else [_comment(description, 4), f"    {declaration}"]
+    else:
+        declaration = f"{type_of(field.stored_type)} :: {field.name}"
+    yield from described(declaration, f"word {field.word}: {field_description(field)}")
 
 
 def _decoder(schema: Schema, table: Table) -> Iterator[str]:
     name = f"{schema.name}_{table.name}"
-    yield _comment(f"The {table.name} in the bytes of a file that has this byte order.")
-    yield _statement(f"function {name}_decode(bytes, order) result(t)")
+    yield comment(f"The {table.name} in the bytes of a file that has this byte order.")
+    yield statement(f"function {name}_decode(bytes, order) result(t)")
     yield f"    integer(c_int8_t), intent(in) :: bytes({table.size})"
     yield from (
         "    integer, intent(in) :: order",
@@ -105,29 +90,37 @@ def _byte_helpers(schema: Schema) -> str:
   ! The byte order of a {schema.header.name} as read: the one in which {field.name} is from {low} to {high}.
   pure integer function {name}_byte_order(bytes) result(order)
     integer(c_int8_t), intent(in) :: bytes({schema.header.size})
-    integer :: p(4)
-    p = iand(int(bytes({field.offset + 1}:{field.offset + field.size})), 255)
+    integer(i8) :: p({field.size}), little, big
+    integer :: i
+    p = iand(int(bytes({field.offset + 1}:{field.offset + field.size}), i8), 255_i8)
+    little = 0
+    big = 0
+    do i = 1, size(p)
+      little = ior(ishft(little, 8), p(size(p) + 1 - i))
+      big = ior(ishft(big, 8), p(i))
+    end do
     order = {upper}_UNKNOWN_ORDER
-    if (all(p(2:4) == 0) .and. p(1) >= {low} .and. p(1) <= {high}) order = {upper}_LITTLE_ENDIAN
-    if (all(p(1:3) == 0) .and. p(4) >= {low} .and. p(4) <= {high}) order = {upper}_BIG_ENDIAN
+    if (little >= {low}_i8 .and. little <= {high}_i8) order = {upper}_LITTLE_ENDIAN
+    if (big >= {low}_i8 .and. big <= {high}_i8) order = merge({upper}_BIG_ENDIAN, {upper}_UNKNOWN_ORDER, order == 0)
   end function
 """
 
 
 def _helper(schema: Schema, helper: size_functions.Helper) -> Iterator[str]:
     arguments = [size_functions.HEADER_ARGUMENT] * helper.takes_header + helper.arguments
-    yield _comment(helper.doc)
-    yield _statement(f"pure integer(i8) function {helper.name}({', '.join(arguments)}) result(answer)")
+    yield comment(helper.doc)
+    yield statement(f"pure integer(i8) function {helper.name}({', '.join(arguments)}) result(answer)")
     if helper.takes_header:
         yield f"    type({schema.name}_{schema.header.name}), intent(in) :: {size_functions.HEADER_ARGUMENT}"
     yield from (f"    integer(i8), intent(in) :: {argument}" for argument in helper.arguments)
-    yield from (_statement(f"answer = {helper.expression}", 4), "  end function", "")
+    yield from (statement(f"answer = {helper.expression}", 4), "  end function", "")
 
 
 def render_fortran(schema: Schema) -> str:
     size_functions.require_alignment(schema, "Fortran")
+    fields = {field.name: field for field in schema.header.fields}
     dialect = size_functions.Dialect(
-        field=lambda name: f"{size_functions.HEADER_ARGUMENT}%{name}",
+        field=lambda name: field_number(size_functions.HEADER_ARGUMENT, fields[name]),
         argument=lambda name: name + "_" * (name in _NAMES_IN_USE),
         number="{}_i8", wide="int({}, i8)",
         bits="int(popcnt({}), i8)", both=" .and. ", either=" .or. ", choose="merge({1}, {2}, {0})",
@@ -141,9 +134,13 @@ def render_fortran(schema: Schema) -> str:
     constants += [each for enum in schema.enums for each in size_functions.enum_constants(schema, enum)]
     functions = list(size_functions.helpers(schema, dialect))
     names = [each.name.lower() for group in (constants, functions) for each in group]
-    names += [f"{schema.name}_{table.name}{suffix}" for table in schema.tables for suffix in ("", "_decode")]
-    size_functions.require_distinct(schema, names, "Fortran", _LONGEST_NAME)
-    lines = [*(_comment(paragraph, 0) for paragraph in preamble(schema)), f"module {schema.name}_format"]
+    names += [
+        f"{schema.name}_{table.name}{suffix}"
+        for table in schema.tables
+        for suffix in ("", "_decode", "_encode", "_fields")
+    ]
+    size_functions.require_distinct(schema, names, "Fortran", LONGEST_NAME)
+    lines = [*(comment(paragraph, 0) for paragraph in preamble(schema)), f"module {schema.name}_format"]
     lines += [
         "  use, intrinsic :: iso_c_binding",
         "  implicit none",
@@ -151,11 +148,12 @@ def render_fortran(schema: Schema) -> str:
         "",
     ]
     for name, value, doc in constants:
-        lines += [_comment(doc)] * bool(doc) + [_parameter(name, value)]
+        lines += [comment(doc)] * bool(doc) + [_parameter(name, value)]
     for table in schema.tables:
-        lines += ["", _comment(table.doc), f"  type, bind(c) :: {schema.name}_{table.name}"]
+        lines += ["", comment(table.doc), f"  type, bind(c) :: {schema.name}_{table.name}"]
         lines += [*(line for field in table.fields for line in _component(field)), "  end type"]
-    lines += ["", "contains", "", _byte_helpers(schema)]
+    lines += ["", *fortran_files.declarations(schema), "", "contains", "", _byte_helpers(schema)]
     lines += [line for table in schema.tables for line in _decoder(schema, table)]
     lines += [line for helper in functions for line in _helper(schema, helper)]
-    return "\n".join([*lines, "end module", ""])
+    text = "\n".join([*lines, *fortran_files.procedures(schema), "end module", ""])
+    return "\n".join(map(folded, text.split("\n")))

@@ -6,18 +6,13 @@ from typing import Any
 import yaml
 
 from sacschema.codegen import size_functions
+from sacschema.codegen.plan import stored_mark
 from sacschema.codegen.prose import banner, comment_text, field_description, preamble
+from sacschema.errors import TableError
 from sacschema.layout.model import Field, File, Part, Schema
 
-_TYPES = {
-    "f32": "f4",
-    "f64": "f8",
-    "i8": "s1",
-    "i16": "s2",
-    "i32": "s4",
-    "u8": "u1",
-    "u16": "u2",
-    "u32": "u4",
+_TYPES = {"f32": "f4", "f64": "f8"} | {
+    f"{ours}{8 * size}": f"{theirs}{size}" for ours, theirs in ("is", "uu") for size in (1, 2, 4, 8)
 }
 _ENCODING = "ISO-8859-1"
 
@@ -40,7 +35,24 @@ def _field(schema: Schema, field: Field) -> dict[str, Any]:
         spec |= {"pad-right": ord(" ")} if schema.text_padding == "blank" else {}
     else:
         spec |= {"type": _TYPES[field.stored_type]} | ({"enum": field.enum} if field.type == "enum" else {})
+    if field.const is not None:
+        mark = stored_mark(schema, field)
+        spec = {"id": spec["id"], "contents": list(mark)} if isinstance(mark, bytes) else spec | {"valid": mark}
     return _with_doc(spec, field_description(field))
+
+
+def _check(name: str, test: str, doc: str) -> dict[str, Any]:
+    """An item of no bytes, which fails unless the test holds."""
+    return {"id": name, "size": 0, "valid": {"expr": test}, "doc": doc}
+
+
+def _checked(spell: size_functions.Expressions, part: Part) -> list[dict[str, Any]]:
+    """A part is checked against the bytes that are left before anything is allocated for it."""
+    counts = [spell.name(term) for term in part.shape if isinstance(term, str)]
+    room = f"(_io.size - _io.pos) / {part.item_size}"
+    tests = [f"{count} >= 0" for count in counts] + [f"1.0 * {spell.items(part)} <= {room}"]
+    check = _check(f"{_id(part.name)}_fits", " and ".join(tests), f"Fails if the file is too short for {part.name}.")
+    return [check | ({"if": spell.condition(part.when)} if part.when else {}), _part(spell, part)]
 
 
 def _part(spell: size_functions.Expressions, part: Part) -> dict[str, Any]:
@@ -69,7 +81,10 @@ def _file(schema: Schema, file: File) -> dict[str, Any]:
         both=" and ", either=" or ", choose="({} ? {} : {})",
     )  # fmt: skip
     spell = size_functions.Expressions(schema, dialect)
-    spec = _with_doc({"seq": [_part(spell, part) for part in file.parts]}, file.doc)
+    items = [item for part in file.parts for item in _checked(spell, part)]
+    if not file.repeated:
+        items.append(_check("end_of_file", "_io.eof", "Fails if the file is too long."))
+    spec = _with_doc({"seq": items}, file.doc)
     for rule in schema.rules:
         value = spell.rule(rule)
         if size_functions.size_can_decide(schema, rule, file):
@@ -81,7 +96,7 @@ def _file(schema: Schema, file: File) -> dict[str, Any]:
 
 def _body(schema: Schema) -> dict[str, Any]:
     """The byte order switches here, not at the root, where the compiler's Python output fails."""
-    endian: Any = "le"
+    endian: Any = "be" if schema.byte_order == "big" else "le"
     if schema.probe:
         endian = {"switch-on": "_root.is_little_endian", "cases": {True: "le", False: "be"}}
     types = {
@@ -112,6 +127,8 @@ def _body(schema: Schema) -> dict[str, Any]:
 
 
 def render_kaitai(schema: Schema) -> str:
+    if not (schema.probe or schema.byte_order):
+        raise TableError(f"{schema.source}: Kaitai Struct cannot tell the byte order; give the table a byte_order")
     spec: dict[str, Any] = {"meta": {"id": schema.name, "title": comment_text(schema.title), "ks-version": "0.11"}}
     spec["doc"] = " ".join(preamble(schema)[1:])
     if len(schema.files) > 1:
@@ -121,14 +138,20 @@ def render_kaitai(schema: Schema) -> str:
     spec["seq"] = [{"id": "body", "type": "body"}]
     if schema.probe:
         field, (low, high), _ = schema.probe
-        spec["instances"] = {
-            "probe": {
-                "pos": field.offset,
-                "type": "s4le",
-                "doc": f"The field {field.name}, read as little-endian.",
-            },
-            "is_little_endian": {"value": f"probe >= {low} and probe <= {high}"},
-        }
+        spec["instances"] = {}
+        for order, suffix in (("little", "le"), ("big", "be")):
+            probe = "probe" if order == "little" else "probe_big"
+            doc = f"The field {field.name}, read as {order}-endian."
+            spec["instances"][probe] = {"pos": field.offset, "type": _TYPES[field.stored_type] + suffix, "doc": doc}
+            spec["instances"][f"is_{order}_endian"] = {"value": f"{probe} >= {low} and {probe} <= {high}"}
+        spec["seq"][:0] = [
+            _check("has_header", f"_io.size >= {schema.header.size}", "Fails if the file is shorter than a header."),
+            _check(
+                "is_this_format",
+                "is_little_endian != is_big_endian",
+                f"Fails unless {field.name} is from {low} to {high}.",
+            ),
+        ]
     spec["types"] = {"body": _body(schema)}
     if schema.enums:
         spec["enums"] = {

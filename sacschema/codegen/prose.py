@@ -40,6 +40,14 @@ def type_name(field: Field) -> str:
     return f"{field.type}{field.size}" if field.type in ("text", "bytes") else field.type
 
 
+def undefined_values(schema: Schema) -> tuple[int | None, str | None]:
+    """The number and the text, where any field has them."""
+    values = {field.undefined for table in schema.tables for field in table.fields}
+    return next((each for each in values if isinstance(each, int)), None), next(
+        (each for each in values if isinstance(each, str)), None
+    )
+
+
 def listed(words: Sequence[str], last: str = "or") -> str:
     """As in: A, B or C."""
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)

@@ -1,9 +1,10 @@
 """The helper functions and constants of a layout, in terms that any compiled language can render."""
 
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from sacschema.codegen.prose import condition_text
+from sacschema.codegen.prose import condition_text, undefined_values
 from sacschema.errors import TableError
 from sacschema.layout.model import NUMBER_CODES, Bits, Condition, Enum, File, Part, Rule, Schema, Table
 from sacschema.layout.shapes import names_used
@@ -24,6 +25,7 @@ class Dialect(NamedTuple):
     either: str
     choose: str
     """{0} is the condition, {1} the value if it holds and {2} the value if not."""
+    product: str = "{} * {}"
 
 
 class Expressions:
@@ -66,7 +68,11 @@ class Expressions:
             else self.number(term if isinstance(term, int) else 0)
             for term in part.shape
         ]  # fmt: skip
-        return " * ".join(terms) or self.number(1)
+        return functools.reduce(self.dialect.product.format, terms) if terms else self.number(1)
+
+    def other_items(self, part: Part, name: str) -> str:
+        """The product of the dimensions beside the named one."""
+        return self.items(part._replace(shape=tuple(term for term in part.shape if term != name)))
 
     def count(self, part: Part, fixed: dict[str, int] | None = None) -> str:
         return (
@@ -77,7 +83,9 @@ class Expressions:
 
     def size(self, parts: Sequence[Part], fixed: dict[str, int] | None = None) -> str:
         return " + ".join(
-            self.number(part.item_size) + f" * {self.count(part, fixed)}" * bool(part.shape or part.when)
+            self.dialect.product.format(self.number(part.item_size), self.count(part, fixed))
+            if part.shape or part.when
+            else self.number(part.item_size)
             for part in parts
         )
 
@@ -154,11 +162,11 @@ def constants(schema: Schema) -> Iterator[Named]:
 
     for table in schema.tables:
         yield named(f"{table.name}_size", table.size, f"Bytes in the {table.name}.")
-    for value in dict.fromkeys(field.undefined for field in schema.header.fields if field.undefined is not None):
-        if isinstance(value, str):
-            yield named("undefined_text", value, "Text that begins so is undefined.")
-        else:
-            yield named("undefined", value, "An undefined number of any type.")
+    number, text = undefined_values(schema)
+    if number is not None:
+        yield named("undefined", number, "An undefined number of any type.")
+    if text is not None:
+        yield named("undefined_text", text, "Text that begins so is undefined.")
     for file in schema.files:
         for part in file.parts:
             if part.order and isinstance(bits := part.shape[0], Bits):
@@ -196,7 +204,7 @@ def require_alignment(schema: Schema, language: str) -> None:
             if field.stored_type in NUMBER_CODES and (field.offset % field.size or table.size % field.size):
                 raise TableError(
                     f"{schema.source}: {table.name}.{field.name} is not aligned to its {field.size} bytes, "
-                    f"which a {language} structure needs; JSON and Kaitai Struct can express it"
+                    f"which a {language} structure needs; the other targets can express it"
                 )
 
 

@@ -80,6 +80,8 @@ def _required(contents: Contents) -> Iterator[Fault]:
     for name in contents.format.required_fields:
         if name != "e" and contents.get(name) is None and not (uneven and name == "delta"):
             yield Fault("required-undefined", name, "undefined, but required")
+    if (begin := contents.get("b")) is not None and not math.isfinite(begin):
+        yield Fault("required-undefined", "b", f"{value_text(begin)}, but a number is required")
     delta = contents.get("delta")
     if delta is not None and not uneven and not 0 < delta < math.inf:
         yield Fault("bad-delta", "delta", f"{value_text(delta)} is not a positive number")
@@ -185,10 +187,15 @@ def faults(contents: Contents, whole: bool = True) -> list[Fault]:
     return [fault for check in _CHECKS if whole or check not in _NEED_ALL_SAMPLES for fault in check(contents)]
 
 
-def warn_of_errors(contents: Contents, name: str, warn: Warn) -> None:
-    """For contents that are about to be written: what `check` would reject in their header."""
+def header_errors(contents: Contents) -> list[str]:
+    """What `check` would reject in the header alone."""
     found = [*_required(contents), *_reference_time(contents)]
-    errors = [f"{fault.field}: {fault.message}" for fault in found if SEVERITIES[fault.code] == "error"]
+    return [f"{fault.field}: {fault.message}" for fault in found if SEVERITIES[fault.code] == "error"]
+
+
+def warn_of_errors(contents: Contents, name: str, warn: Warn) -> None:
+    """For contents that are about to be written."""
+    errors = header_errors(contents)
     if contents.format.layout.byteorder_of(contents.header) != "little":
         errors.append(f"nvhdr: {contents.get('nvhdr')} is no version; give version=6 or 7")
     if errors:

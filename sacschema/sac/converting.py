@@ -15,6 +15,7 @@ from sacschema.layout.values import same_value
 from sacschema.outputs.guard import check_output, open_output
 from sacschema.outputs.identify import SAC
 from sacschema.sac.codec.forms import in_form, read_contents, write_contents, write_stream
+from sacschema.sac.comparing import field_differences
 from sacschema.sac.contents import Contents
 from sacschema.sac.editing import editing
 from sacschema.sac.rules.times import moved_times, reference_time
@@ -63,9 +64,9 @@ def convert_file(
             text.seek(0)
         if isinstance(target, PATH_TYPES):
             _, there = check_output(target, SAC, warn=ignore_warning if in_place else warn)
-            if there and not in_place and _holds_another_trace(name_of(target), old):
+            if there and not in_place and (other := _what_else_it_holds(name_of(target), old)):
                 verb = "would replace" if dry_run else "replaces"
-                warn(f"{name_of(source)}: the output {verb} {name_of(target)}, which held a different trace")
+                warn(f"{name_of(source)}: the output {verb} {name_of(target)}, which held {other}")
         stored = read_contents(text, warn=ignore_warning) if new.alpha else new
         _warn_of_losses(old, stored, name_of(source), warn)
         if dry_run:
@@ -87,14 +88,27 @@ def _warn_of_losses(old: Contents, new: Contents, name: str, warn: Warn) -> None
         warn(f"{name}: {moved}")
 
 
-def _holds_another_trace(path: str, ours: Contents) -> bool:
-    """Whether the file is more than an earlier conversion of the same record."""
+def _what_else_it_holds(path: str, ours: Contents) -> str | None:
+    """None if the file is no more than an earlier conversion of the same record."""
     if not os.path.isfile(path):
-        return False
+        return None
     try:
         theirs = read_contents(path, strict=False, warn=ignore_warning)
     except SacError:
-        return False
+        return None
+    if _is_another_trace(ours, theirs):
+        return "a different trace"
+    lost = [name for name, first, second in field_differences(ours, theirs) if not _is_rounding(first, second)]
+    return f"other values of {', '.join(lost)}" if lost else None
+
+
+def _is_rounding(first: object, second: object) -> bool:
+    return (
+        isinstance(first, float) and isinstance(second, float) and math.isclose(first, second, rel_tol=_TEXT_ROUNDING)
+    )
+
+
+def _is_another_trace(ours: Contents, theirs: Contents) -> bool:
     if any(ours.get(name) != theirs.get(name) for name in (*_CODES, "npts")):
         return True
     if reference_time(ours) != reference_time(theirs):

@@ -12,15 +12,17 @@ from sacschema.files.streams import PATH_TYPES, Path, name_of, write_all
 from sacschema.layout import Layout
 from sacschema.layout.table_codec import TableCodec
 from sacschema.layout.values import same_value, to_float32
+from sacschema.sac.checking import header_errors
 from sacschema.sac.codec.binary import fitting_plan
 from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.codec.text_editing import rewrite_text_header
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules.assignment import DERIVED, HAVE_RULES, assign, resolve_values
-from sacschema.sac.rules.times import moved_times
+from sacschema.sac.rules.times import DATE_FIELDS, moved_times
 from sacschema.sac.structure import SacFormat, format_of
 
 _MOST_ROUNDS = 3
+_CHECKED_FIELDS = {"b", "delta", "frequency", "iftype", "leven", "nxsize", "nysize", *DATE_FIELDS}
 LAYOUT_FIELDS = ("npts", "nvhdr")
 
 
@@ -137,6 +139,9 @@ def checked_edit(path: Path, old: Contents, fields: Mapping[str, Any], warn: War
         _refuse_other_blocks(path, old, new)
     except FieldError as error:
         raise type(error)(f"{name_of(path)}: {error}") from None
+    if not _CHECKED_FIELDS.isdisjoint(map(str.lower, fields)):
+        for problem in [each for each in header_errors(new) if each not in header_errors(old)]:
+            warn(f"{name_of(path)}: after this edit, check and other programs will reject the file: {problem}")
     return new
 
 

@@ -113,6 +113,176 @@ module cybershake_format
     real(c_float) :: value                 ! word 4: The result, in the measure's unit.
   end type
 
+  ! The header as a program uses it: text is a string. It starts with the defaults.
+  type :: cybershake_header_fields
+    character(len=8) :: version = '12.10'  ! Version of the layout.
+    character(len=8) :: site_name = ''     ! Short name of the site.
+    character(len=8) :: padding = repeat(c_null_char, 8) ! Unused; zero or junk.
+    integer(c_int32_t) :: source_id = 0_c_int32_t ! Source in the earthquake rupture forecast.
+    integer(c_int32_t) :: rupture_id = 0_c_int32_t ! Rupture of that source.
+    integer(c_int32_t) :: rup_var_id = 0_c_int32_t ! Variation of that rupture: its hypocentre and slip.
+    real(c_float) :: dt = 0.0_c_float      ! Time step of the seismogram, in derived files too. [s]
+    integer(c_int32_t) :: nt = 0_c_int32_t ! Samples in each component of the seismogram, in derived files too.
+    integer(c_int32_t) :: comps = 3_c_int32_t ! The components that are present.
+    real(c_float) :: det_max_freq = 1.0_c_float ! Highest frequency of the deterministic part. [Hz]
+    real(c_float) :: stoch_max_freq = -1.0_c_float ! Highest frequency of the stochastic part; -1 if there is none. [Hz]
+  end type
+
+  ! Ground velocity, one whole component after another. A variable of this type starts as a new one.
+  type :: cybershake_seismogram_record
+    type(cybershake_header_fields) :: header
+    real(c_float), allocatable :: values(:) ! In the order Z, X, Y. [cm/s]
+    integer :: byte_order = CYBERSHAKE_LITTLE_ENDIAN
+    ! As loaded, so that saving changes only what you changed.
+    logical, private :: is_header_only = .false.
+    integer(c_int8_t), private :: stored_header(56) = 0_c_int8_t
+    logical, private :: had_header = .false.
+  end type
+
+  ! Spectral acceleration at 5% damping, at each of psa_periods. A variable of this type starts as a new one.
+  type :: cybershake_psa_record
+    type(cybershake_header_fields) :: header
+    real(c_float), allocatable :: values(:) ! In the order Z, X, Y. [cm/s2]
+    integer :: byte_order = CYBERSHAKE_LITTLE_ENDIAN
+    ! As loaded, so that saving changes only what you changed.
+    logical, private :: is_header_only = .false.
+    integer(c_int8_t), private :: stored_header(56) = 0_c_int8_t
+    logical, private :: had_header = .false.
+  end type
+
+  ! RotD100 and RotD50. The periods are not sorted. A variable of this type starts as a new one.
+  type :: cybershake_rotd_record
+    type(cybershake_header_fields) :: header
+    integer(c_int32_t) :: count = 0        ! Number of entries.
+    type(cybershake_rotd_entry), allocatable :: entries(:)
+    integer :: byte_order = CYBERSHAKE_LITTLE_ENDIAN
+    ! As loaded, so that saving changes only what you changed.
+    logical, private :: is_header_only = .false.
+    integer(c_int8_t), private :: stored_header(56) = 0_c_int8_t
+    logical, private :: had_header = .false.
+  end type
+
+  ! Durations and energy measures, grouped as X, Y, Z. A variable of this type starts as a new one.
+  type :: cybershake_duration_record
+    type(cybershake_header_fields) :: header
+    integer(c_int32_t) :: count = 0        ! Number of entries for each component.
+    type(cybershake_duration_entry), allocatable :: entries(:)
+    integer :: byte_order = CYBERSHAKE_LITTLE_ENDIAN
+    ! As loaded, so that saving changes only what you changed.
+    logical, private :: is_header_only = .false.
+    integer(c_int8_t), private :: stored_header(56) = 0_c_int8_t
+    logical, private :: had_header = .false.
+  end type
+
+  ! The response spectrum of the vertical component. A variable of this type starts as a new one.
+  type :: cybershake_vertical_rsp_record
+    type(cybershake_header_fields) :: header
+    integer(c_int32_t) :: count = 0        ! Number of entries.
+    type(cybershake_vertical_entry), allocatable :: entries(:)
+    integer :: byte_order = CYBERSHAKE_LITTLE_ENDIAN
+    ! As loaded, so that saving changes only what you changed.
+    logical, private :: is_header_only = .false.
+    integer(c_int8_t), private :: stored_header(56) = 0_c_int8_t
+    logical, private :: had_header = .false.
+  end type
+
+  ! Durations by period, as the broadband code writes them. A variable of this type starts as a new one.
+  type :: cybershake_period_duration_record
+    type(cybershake_header_fields) :: header
+    integer(c_int32_t) :: count = 0        ! Number of entries.
+    type(cybershake_period_duration_entry), allocatable :: entries(:)
+    integer :: byte_order = CYBERSHAKE_LITTLE_ENDIAN
+    ! As loaded, so that saving changes only what you changed.
+    logical, private :: is_header_only = .false.
+    integer(c_int8_t), private :: stored_header(56) = 0_c_int8_t
+    logical, private :: had_header = .false.
+  end type
+
+  ! Durations by period, as the low-frequency code writes them: three spans of X and Y for each period. A variable of
+  ! this type starts as a new one.
+  type :: cybershake_period_duration_lf_record
+    type(cybershake_header_fields) :: header
+    integer(c_int32_t) :: count = 0        ! Number of periods.
+    type(cybershake_period_duration_entry), allocatable :: entries(:)
+    integer :: byte_order = CYBERSHAKE_LITTLE_ENDIAN
+    ! As loaded, so that saving changes only what you changed.
+    logical, private :: is_header_only = .false.
+    integer(c_int8_t), private :: stored_header(56) = 0_c_int8_t
+    logical, private :: had_header = .false.
+  end type
+
+  ! cybershake_load(path, file, status, message) reads a file in either byte order.
+  interface cybershake_load
+    module procedure load_seismogram, load_psa, load_rotd, load_duration, load_vertical_rsp, load_period_duration, &
+      load_period_duration_lf
+  end interface
+  private :: load_seismogram, load_psa, load_rotd, load_duration, load_vertical_rsp, load_period_duration, &
+    load_period_duration_lf
+
+  ! cybershake_load_header(path, file, status, message) skips the arrays. Such a file cannot be saved.
+  interface cybershake_load_header
+    module procedure load_header_seismogram, load_header_psa, load_header_rotd, load_header_duration, &
+      load_header_vertical_rsp, load_header_period_duration, load_header_period_duration_lf
+  end interface
+  private :: load_header_seismogram, load_header_psa, load_header_rotd, load_header_duration, &
+    load_header_vertical_rsp, load_header_period_duration, load_header_period_duration_lf
+
+  ! cybershake_decode(bytes, file, status, message) reads a file's bytes from memory.
+  interface cybershake_decode
+    module procedure decode_seismogram, decode_psa, decode_rotd, decode_duration, decode_vertical_rsp, &
+      decode_period_duration, decode_period_duration_lf
+  end interface
+  private :: decode_seismogram, decode_psa, decode_rotd, decode_duration, decode_vertical_rsp, &
+    decode_period_duration, decode_period_duration_lf
+
+  ! cybershake_save(path, file, status, message) writes a file. What is at path is replaced only on success.
+  interface cybershake_save
+    module procedure save_seismogram, save_psa, save_rotd, save_duration, save_vertical_rsp, save_period_duration, &
+      save_period_duration_lf
+  end interface
+  private :: save_seismogram, save_psa, save_rotd, save_duration, save_vertical_rsp, save_period_duration, &
+    save_period_duration_lf
+
+  ! cybershake_encode(bytes, file, status, message) writes a file's bytes to memory.
+  interface cybershake_encode
+    module procedure encode_seismogram, encode_psa, encode_rotd, encode_duration, encode_vertical_rsp, &
+      encode_period_duration, encode_period_duration_lf
+  end interface
+  private :: encode_seismogram, encode_psa, encode_rotd, encode_duration, encode_vertical_rsp, &
+    encode_period_duration, encode_period_duration_lf
+
+  ! What loading and saving give as their status. With any but the first comes a message.
+  integer, parameter :: CYBERSHAKE_FILE_OK = 0, CYBERSHAKE_FILE_IO_ERROR = 1
+  integer, parameter :: CYBERSHAKE_FILE_DAMAGED = 2, CYBERSHAKE_FILE_BAD_VALUE = 3
+
+  ! A file or memory that is being read or written. After its first failure, every operation on it does nothing.
+  type, private :: stream
+    character(len=:), allocatable :: name
+    character(len=512) :: message = ''
+    integer(c_int8_t), allocatable :: bytes(:)
+    integer(i8) :: size = 0, position = 0
+    integer :: unit = 0, status = CYBERSHAKE_FILE_OK
+    logical :: is_open = .false., swap = .false., skip_arrays = .false.
+  end type
+
+  interface
+    function c_rename(old, new) bind(c, name='rename') result(status)
+      import :: c_char, c_int
+      character(kind=c_char), intent(in) :: old(*), new(*)
+      integer(c_int) :: status
+    end function
+  end interface
+
+  private :: c_rename
+
+  private :: read_seismogram, write_seismogram, read_one_seismogram, write_one_seismogram, read_psa, write_psa, &
+    read_one_psa, write_one_psa, read_rotd, write_rotd, read_one_rotd, write_one_rotd, read_duration, write_duration, &
+    read_one_duration, write_one_duration, read_vertical_rsp, write_vertical_rsp, read_one_vertical_rsp, &
+    write_one_vertical_rsp, read_period_duration, write_period_duration, read_one_period_duration, &
+    write_one_period_duration, read_period_duration_lf, write_period_duration_lf, read_one_period_duration_lf, &
+    write_one_period_duration_lf, unpack_header_fields, pack_header_fields, fail, decimal, product_of, open_input, &
+    has_left, take, take_array, finish, put, put_numbers, expect_length, follow, write_output, unpack_text, pack_text
+
 contains
 
   ! Whether numbers in this byte order must be swapped on this machine.
@@ -134,11 +304,18 @@ contains
   ! The byte order of a header as read: the one in which comps is from 1 to 7.
   pure integer function cybershake_byte_order(bytes) result(order)
     integer(c_int8_t), intent(in) :: bytes(56)
-    integer :: p(4)
-    p = iand(int(bytes(45:48)), 255)
+    integer(i8) :: p(4), little, big
+    integer :: i
+    p = iand(int(bytes(45:48), i8), 255_i8)
+    little = 0
+    big = 0
+    do i = 1, size(p)
+      little = ior(ishft(little, 8), p(size(p) + 1 - i))
+      big = ior(ishft(big, 8), p(i))
+    end do
     order = CYBERSHAKE_UNKNOWN_ORDER
-    if (all(p(2:4) == 0) .and. p(1) >= 1 .and. p(1) <= 7) order = CYBERSHAKE_LITTLE_ENDIAN
-    if (all(p(1:3) == 0) .and. p(4) >= 1 .and. p(4) <= 7) order = CYBERSHAKE_BIG_ENDIAN
+    if (little >= 1_i8 .and. little <= 7_i8) order = CYBERSHAKE_LITTLE_ENDIAN
+    if (big >= 1_i8 .and. big <= 7_i8) order = merge(CYBERSHAKE_BIG_ENDIAN, CYBERSHAKE_UNKNOWN_ORDER, order == 0)
   end function
 
   ! The header in the bytes of a file that has this byte order.
@@ -352,5 +529,1384 @@ contains
     integer(i8), intent(in) :: count
     answer = 56_i8 + 4_i8 + 20_i8 * int(count, i8) * 6_i8
   end function
+
+  subroutine fail(s, status, problem)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: status
+    character(len=*), intent(in) :: problem
+    if (s%status /= CYBERSHAKE_FILE_OK) return
+    s%status = status
+    s%message = s%name // ': ' // problem
+  end subroutine
+
+  pure function decimal(number) result(text)
+    integer(i8), intent(in) :: number
+    character(len=20) :: text
+    write (text, '(i0)') number
+  end function
+
+  ! A product of counts that cannot overflow: -1 if one is negative, and at most more than any file holds.
+  pure integer(i8) function product_of(a, b)
+    integer(i8), intent(in) :: a, b
+    integer(i8), parameter :: most = 2_i8**53
+    if (a < 0 .or. b < 0) then
+      product_of = -1
+    else if (a > most / max(b, 1_i8) .and. b > 0) then
+      product_of = most
+    else
+      product_of = a * b
+    end if
+  end function
+
+  subroutine open_input(s, path)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: path
+    character(len=256) :: cause
+    integer :: code
+    s%name = trim(path)
+    open (newunit=s%unit, file=path, access='stream', status='old', action='read', iostat=code, iomsg=cause)
+    s%is_open = code == 0
+    if (s%is_open) inquire (s%unit, size=s%size)
+    if (.not. s%is_open) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot read: ' // trim(cause))
+  end subroutine
+
+  logical function has_left(s, part, size)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: part
+    integer(i8), intent(in) :: size
+    if (size < 0) call fail(s, CYBERSHAKE_FILE_DAMAGED, 'the count of ' // part // ' is negative')
+    if (size > s%size - s%position) then
+      call fail(s, CYBERSHAKE_FILE_DAMAGED, 'cut short: ' // part // ' needs ' // trim(decimal(size)) // ' bytes at byte ' &
+        // trim(decimal(s%position)) // ', and ' // trim(decimal(s%size - s%position)) // ' are left')
+    end if
+    has_left = s%status == CYBERSHAKE_FILE_OK
+  end function
+
+  ! Fills `bytes`, with zeros after a failure.
+  subroutine take(s, part, bytes)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: part
+    integer(c_int8_t), intent(out) :: bytes(:)
+    character(len=256) :: cause
+    integer :: code
+    bytes = 0
+    if (.not. has_left(s, part, size(bytes, kind=i8)) .or. size(bytes, kind=i8) == 0) return
+    if (s%is_open) then
+      read (s%unit, pos=s%position + 1, iostat=code, iomsg=cause) bytes
+      if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot read: ' // trim(cause))
+    else
+      bytes = s%bytes(s%position + 1:s%position + size(bytes, kind=i8))
+    end if
+    s%position = s%position + size(bytes, kind=i8)
+  end subroutine
+
+  ! The bytes of `count` items; none after a failure, or if arrays are skipped.
+  subroutine take_array(s, part, count, item_size, bytes)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: part
+    integer(i8), intent(in) :: count, item_size
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    integer :: code
+    if (has_left(s, part, product_of(count, item_size))) then
+      if (s%skip_arrays) then
+        s%position = s%position + count * item_size
+      else
+        allocate (bytes(count * item_size), stat=code)
+        if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'there is no memory for ' // part)
+        if (code == 0) call take(s, part, bytes)
+      end if
+    end if
+    if (.not. allocated(bytes)) allocate (bytes(0))
+  end subroutine
+
+  subroutine finish(s, status, message)
+    type(stream), intent(inout) :: s
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    if (s%is_open) close (s%unit)
+    status = s%status
+    if (present(message)) message = s%message
+  end subroutine
+
+  subroutine put(s, bytes)
+    type(stream), intent(inout) :: s
+    integer(c_int8_t), intent(in) :: bytes(:)
+    integer(c_int8_t), allocatable :: grown(:)
+    integer(i8) :: last
+    last = s%position + size(bytes, kind=i8)
+    if (s%status /= CYBERSHAKE_FILE_OK .or. last == s%position) return
+    if (last > s%size) then
+      s%size = last + s%position
+      allocate (grown(s%size))
+      if (s%position > 0) grown(:s%position) = s%bytes(:s%position)
+      call move_alloc(grown, s%bytes)
+    end if
+    s%bytes(s%position + 1:last) = bytes
+    s%position = last
+  end subroutine
+
+  subroutine put_numbers(s, bytes, item_size)
+    type(stream), intent(inout) :: s
+    integer(c_int8_t), intent(in) :: bytes(:)
+    integer, intent(in) :: item_size
+    integer(i8) :: first
+    first = s%position + 1
+    call put(s, bytes)
+    if (s%swap .and. s%position >= first) call cybershake_swap(s%bytes(first:s%position), item_size)
+  end subroutine
+
+  subroutine expect_length(s, part, length, count)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: part
+    integer(i8), intent(in) :: length, count
+    if (length == count) return
+    call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+      part // ' has ' // trim(decimal(length)) // ' items, but the header needs ' // trim(decimal(count)))
+  end subroutine
+
+  ! The count for an array of this length. One that was set by hand stays, and is then checked against the array.
+  pure integer(i8) function follow(count, stored, length, others)
+    integer(i8), intent(in) :: count, stored, length, others
+    follow = count
+    if (count == stored .and. others > 0) follow = length / others
+  end function
+
+  ! Writes what was put to a new file beside `path`, which then takes its place.
+  subroutine write_output(s, path)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: path
+    character(len=:), allocatable :: temporary
+    character(len=256) :: cause
+    character(len=8) :: writable
+    integer(i8) :: number, found_size
+    integer :: unit, code, ignored
+    logical :: exists
+    if (s%status /= CYBERSHAKE_FILE_OK) return
+    inquire (file=path, exist=exists, size=found_size, write=writable)
+    if (exists .and. writable == 'NO') call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: the file is read-only')
+    if (s%status /= CYBERSHAKE_FILE_OK) return
+    if (exists .and. found_size <= 0) then ! It has nothing to lose, and may be a device.
+      open (newunit=unit, file=path, access='stream', status='old', action='write', iostat=code, iomsg=cause)
+      if (code == 0) write (unit, iostat=code, iomsg=cause) s%bytes(:s%position)
+      if (code == 0) flush (unit, iostat=code, iomsg=cause)
+      if (code == 0) close (unit, iostat=code, iomsg=cause)
+      if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
+      return
+    end if
+    do number = 0, 999
+      temporary = trim(path) // '.' // trim(decimal(number)) // '.tmp'
+      inquire (file=temporary, exist=exists)
+      if (.not. exists) exit
+    end do
+    open (newunit=unit, file=temporary, access='stream', status='new', action='write', iostat=code, iomsg=cause)
+    if (code /= 0) then
+      call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
+      return
+    end if
+    write (unit, iostat=code, iomsg=cause) s%bytes(:s%position)
+    close (unit, iostat=ignored)
+    if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
+    inquire (file=temporary, size=found_size) ! Not every compiler reports a full disk.
+    if (found_size /= s%position) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: the disk may be full')
+    if (s%status == CYBERSHAKE_FILE_OK) then
+      if (c_rename(temporary // c_null_char, trim(path) // c_null_char) == 0) return
+    end if
+    call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: the old file cannot be replaced')
+    open (newunit=unit, file=temporary, status='old', iostat=code)
+    if (code == 0) close (unit, status='delete', iostat=ignored)
+  end subroutine
+
+  ! Text ends at a NUL, and loses the blanks around it. All that begins with `undefined` becomes just that.
+  pure function unpack_text(stored, undefined) result(text)
+    character(kind=c_char), intent(in) :: stored(:)
+    character(len=*), intent(in) :: undefined
+    character(len=size(stored)) :: text
+    character(len=*), parameter :: blanks = ' ' // achar(9) // achar(10) // achar(11) // achar(12) // achar(13)
+    text = transfer(stored, text)
+    if (index(text, c_null_char) > 0) text(index(text, c_null_char):) = ''
+    text = text(max(verify(text, blanks), 1):verify(text, blanks, back=.true.))
+    if (len(undefined) > 0 .and. index(text, undefined) == 1) text = undefined
+  end function
+
+  ! Unchanged text keeps its stored bytes, whatever follows its NUL.
+  pure subroutine pack_text(stored, text, is_changed)
+    character(kind=c_char), intent(inout) :: stored(:)
+    character(len=*), intent(in) :: text
+    logical, intent(in) :: is_changed
+    if (is_changed) stored = transfer(trim(text) // repeat(achar(0), size(stored) - len_trim(text)), stored)
+  end subroutine
+
+  ! The bytes of a header in this byte order.
+  function cybershake_header_encode(t, order) result(bytes)
+    type(cybershake_header), intent(in) :: t
+    integer, intent(in) :: order
+    integer(c_int8_t) :: bytes(56)
+    bytes = transfer(t, bytes)
+    if (cybershake_needs_swap(order)) then
+      call cybershake_swap(bytes(25:56), 4)
+    end if
+  end function
+
+  ! The bytes of a rotd_entry in this byte order.
+  function cybershake_rotd_entry_encode(t, order) result(bytes)
+    type(cybershake_rotd_entry), intent(in) :: t
+    integer, intent(in) :: order
+    integer(c_int8_t) :: bytes(16)
+    bytes = transfer(t, bytes)
+    if (cybershake_needs_swap(order)) then
+      call cybershake_swap(bytes(1:16), 4)
+    end if
+  end function
+
+  ! The bytes of a vertical_entry in this byte order.
+  function cybershake_vertical_entry_encode(t, order) result(bytes)
+    type(cybershake_vertical_entry), intent(in) :: t
+    integer, intent(in) :: order
+    integer(c_int8_t) :: bytes(8)
+    bytes = transfer(t, bytes)
+    if (cybershake_needs_swap(order)) then
+      call cybershake_swap(bytes(1:8), 4)
+    end if
+  end function
+
+  ! The bytes of a duration_entry in this byte order.
+  function cybershake_duration_entry_encode(t, order) result(bytes)
+    type(cybershake_duration_entry), intent(in) :: t
+    integer, intent(in) :: order
+    integer(c_int8_t) :: bytes(16)
+    bytes = transfer(t, bytes)
+    if (cybershake_needs_swap(order)) then
+      call cybershake_swap(bytes(1:16), 4)
+    end if
+  end function
+
+  ! The bytes of a period_duration_entry in this byte order.
+  function cybershake_period_duration_entry_encode(t, order) result(bytes)
+    type(cybershake_period_duration_entry), intent(in) :: t
+    integer, intent(in) :: order
+    integer(c_int8_t) :: bytes(20)
+    bytes = transfer(t, bytes)
+    if (cybershake_needs_swap(order)) then
+      call cybershake_swap(bytes(1:20), 4)
+    end if
+  end function
+
+  subroutine unpack_header_fields(f, t)
+    type(cybershake_header_fields), intent(out) :: f
+    type(cybershake_header), intent(in) :: t
+    f%version = unpack_text(t%version, '')
+    f%site_name = unpack_text(t%site_name, '')
+    f%padding = transfer(t%padding, f%padding)
+    f%source_id = t%source_id
+    f%rupture_id = t%rupture_id
+    f%rup_var_id = t%rup_var_id
+    f%dt = t%dt
+    f%nt = t%nt
+    f%comps = t%comps
+    f%det_max_freq = t%det_max_freq
+    f%stoch_max_freq = t%stoch_max_freq
+  end subroutine
+
+  subroutine pack_header_fields(s, f, is_new, t)
+    type(stream), intent(inout) :: s
+    type(cybershake_header_fields), intent(in) :: f
+    logical, intent(in) :: is_new
+    type(cybershake_header), intent(inout) :: t
+    if (is_new) t = transfer(repeat(c_null_char, 56), t)
+    if (s%status /= 0) return
+    call pack_text(t%version, f%version, is_new .or. f%version /= unpack_text(t%version, ''))
+    call pack_text(t%site_name, f%site_name, is_new .or. f%site_name /= unpack_text(t%site_name, ''))
+    t%padding = transfer(f%padding, t%padding)
+    t%source_id = f%source_id
+    t%rupture_id = f%rupture_id
+    t%rup_var_id = f%rup_var_id
+    t%dt = f%dt
+    t%nt = f%nt
+    t%comps = f%comps
+    t%det_max_freq = f%det_max_freq
+    t%stoch_max_freq = f%stoch_max_freq
+  end subroutine
+
+  subroutine read_one_seismogram(s, r)
+    type(stream), intent(inout) :: s
+    type(cybershake_seismogram_record), intent(out) :: r
+    type(cybershake_header) :: raw_header
+    integer(c_int8_t), allocatable :: bytes(:)
+    r%is_header_only = .true.
+    call take(s, 'header', r%stored_header)
+    r%byte_order = cybershake_byte_order(r%stored_header)
+    if (r%byte_order == CYBERSHAKE_UNKNOWN_ORDER) then
+      call fail(s, CYBERSHAKE_FILE_DAMAGED, &
+        'not of this format: comps is not from 1 to 7')
+    end if
+    if (s%status /= 0) return
+    s%swap = cybershake_needs_swap(r%byte_order)
+    raw_header = cybershake_header_decode(r%stored_header, r%byte_order)
+    r%stored_header = transfer(raw_header, r%stored_header)
+    r%had_header = .true.
+    associate (h => raw_header)
+    call take_array(s, 'values', product_of(int(popcnt(h%comps), i8), int(h%nt, i8)), 4_i8, bytes)
+    allocate (r%values(size(bytes, kind=i8) / 4))
+    if (s%swap) call cybershake_swap(bytes, 4)
+    if (size(bytes, kind=i8) > 0) r%values = transfer(bytes, r%values)
+    end associate
+    call unpack_header_fields(r%header, raw_header)
+    r%is_header_only = s%skip_arrays .or. s%status /= 0
+  end subroutine
+
+  subroutine write_one_seismogram(s, r)
+    type(stream), intent(inout) :: s
+    type(cybershake_seismogram_record), intent(in) :: r
+    type(cybershake_header_fields) :: h
+    type(cybershake_header) :: raw_header
+    integer(i8) :: length_values
+    if (r%is_header_only) then
+      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+        'its arrays are not loaded')
+    end if
+    h = r%header
+    s%swap = cybershake_needs_swap(r%byte_order)
+    raw_header = transfer(r%stored_header, raw_header)
+    length_values = 0
+    if (allocated(r%values)) length_values = size(r%values, kind=i8)
+    h%nt = int(follow(int(h%nt, i8), int(raw_header%nt, i8), length_values, int(popcnt(h%comps), i8)), c_int32_t)
+    call expect_length(s, 'values', length_values, product_of(int(popcnt(h%comps), i8), int(h%nt, i8)))
+    if (h%comps < 1_i8 .or. h%comps > 7_i8) then
+      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+        'comps must be from 1 to 7')
+    end if
+    call pack_header_fields(s, h, .not. r%had_header, raw_header)
+    call put(s, cybershake_header_encode(raw_header, r%byte_order))
+    if (length_values > 0) call put_numbers(s, transfer(r%values, [0_c_int8_t]), 4)
+  end subroutine
+
+  subroutine read_seismogram(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_seismogram_record), allocatable, intent(out) :: file(:)
+    type(cybershake_seismogram_record) :: counted
+    logical :: skip_arrays
+    integer :: count, i
+    skip_arrays = s%skip_arrays
+    s%skip_arrays = .true.
+    count = 0
+    do while (s%status == CYBERSHAKE_FILE_OK .and. (s%position < s%size .or. count == 0))
+      call read_one_seismogram(s, counted)
+      count = count + 1
+    end do
+    allocate (file(merge(count, 0, s%status == CYBERSHAKE_FILE_OK)))
+    s%skip_arrays = skip_arrays
+    s%position = 0
+    do i = 1, size(file)
+      call read_one_seismogram(s, file(i))
+    end do
+  end subroutine
+
+  subroutine write_seismogram(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_seismogram_record), intent(in) :: file(:)
+    integer :: i
+    if (size(file) == 0) call fail(s, CYBERSHAKE_FILE_BAD_VALUE, 'there are no records to write')
+    do i = 1, size(file)
+      call write_one_seismogram(s, file(i))
+    end do
+  end subroutine
+
+  subroutine load_seismogram(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_seismogram_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path)
+    call read_seismogram(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_seismogram(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_seismogram_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%skip_arrays = .true.
+    call open_input(s, path)
+    call read_seismogram(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_seismogram(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(cybershake_seismogram_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    s%bytes = bytes
+    s%size = size(bytes, kind=i8)
+    call read_seismogram(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine save_seismogram(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_seismogram_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = trim(path)
+    call write_seismogram(s, file)
+    call write_output(s, path)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_seismogram(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(cybershake_seismogram_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    call write_seismogram(s, file)
+    if (s%status == CYBERSHAKE_FILE_OK) bytes = s%bytes(:s%position)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine read_one_psa(s, r)
+    type(stream), intent(inout) :: s
+    type(cybershake_psa_record), intent(out) :: r
+    type(cybershake_header) :: raw_header
+    integer(c_int8_t), allocatable :: bytes(:)
+    r%is_header_only = .true.
+    call take(s, 'header', r%stored_header)
+    r%byte_order = cybershake_byte_order(r%stored_header)
+    if (r%byte_order == CYBERSHAKE_UNKNOWN_ORDER) then
+      call fail(s, CYBERSHAKE_FILE_DAMAGED, &
+        'not of this format: comps is not from 1 to 7')
+    end if
+    if (s%status /= 0) return
+    s%swap = cybershake_needs_swap(r%byte_order)
+    raw_header = cybershake_header_decode(r%stored_header, r%byte_order)
+    r%stored_header = transfer(raw_header, r%stored_header)
+    r%had_header = .true.
+    associate (h => raw_header)
+    call take_array(s, 'values', product_of(int(popcnt(h%comps), i8), 44_i8), 4_i8, bytes)
+    allocate (r%values(size(bytes, kind=i8) / 4))
+    if (s%swap) call cybershake_swap(bytes, 4)
+    if (size(bytes, kind=i8) > 0) r%values = transfer(bytes, r%values)
+    end associate
+    call unpack_header_fields(r%header, raw_header)
+    r%is_header_only = s%skip_arrays .or. s%status /= 0
+  end subroutine
+
+  subroutine write_one_psa(s, r)
+    type(stream), intent(inout) :: s
+    type(cybershake_psa_record), intent(in) :: r
+    type(cybershake_header_fields) :: h
+    type(cybershake_header) :: raw_header
+    integer(i8) :: length_values
+    if (r%is_header_only) then
+      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+        'its arrays are not loaded')
+    end if
+    h = r%header
+    s%swap = cybershake_needs_swap(r%byte_order)
+    raw_header = transfer(r%stored_header, raw_header)
+    length_values = 0
+    if (allocated(r%values)) length_values = size(r%values, kind=i8)
+    call expect_length(s, 'values', length_values, product_of(int(popcnt(h%comps), i8), 44_i8))
+    if (h%comps < 1_i8 .or. h%comps > 7_i8) then
+      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+        'comps must be from 1 to 7')
+    end if
+    call pack_header_fields(s, h, .not. r%had_header, raw_header)
+    call put(s, cybershake_header_encode(raw_header, r%byte_order))
+    if (length_values > 0) call put_numbers(s, transfer(r%values, [0_c_int8_t]), 4)
+  end subroutine
+
+  subroutine read_psa(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_psa_record), allocatable, intent(out) :: file(:)
+    type(cybershake_psa_record) :: counted
+    logical :: skip_arrays
+    integer :: count, i
+    skip_arrays = s%skip_arrays
+    s%skip_arrays = .true.
+    count = 0
+    do while (s%status == CYBERSHAKE_FILE_OK .and. (s%position < s%size .or. count == 0))
+      call read_one_psa(s, counted)
+      count = count + 1
+    end do
+    allocate (file(merge(count, 0, s%status == CYBERSHAKE_FILE_OK)))
+    s%skip_arrays = skip_arrays
+    s%position = 0
+    do i = 1, size(file)
+      call read_one_psa(s, file(i))
+    end do
+  end subroutine
+
+  subroutine write_psa(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_psa_record), intent(in) :: file(:)
+    integer :: i
+    if (size(file) == 0) call fail(s, CYBERSHAKE_FILE_BAD_VALUE, 'there are no records to write')
+    do i = 1, size(file)
+      call write_one_psa(s, file(i))
+    end do
+  end subroutine
+
+  subroutine load_psa(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_psa_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path)
+    call read_psa(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_psa(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_psa_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%skip_arrays = .true.
+    call open_input(s, path)
+    call read_psa(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_psa(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(cybershake_psa_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    s%bytes = bytes
+    s%size = size(bytes, kind=i8)
+    call read_psa(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine save_psa(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_psa_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = trim(path)
+    call write_psa(s, file)
+    call write_output(s, path)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_psa(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(cybershake_psa_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    call write_psa(s, file)
+    if (s%status == CYBERSHAKE_FILE_OK) bytes = s%bytes(:s%position)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine read_one_rotd(s, r)
+    type(stream), intent(inout) :: s
+    type(cybershake_rotd_record), intent(out) :: r
+    type(cybershake_header) :: raw_header
+    integer(i8) :: part_count
+    integer(i8) :: i
+    integer(c_int8_t), allocatable :: bytes(:)
+    integer(c_int8_t) :: word(8)
+    r%is_header_only = .true.
+    call take(s, 'header', r%stored_header)
+    r%byte_order = cybershake_byte_order(r%stored_header)
+    if (r%byte_order == CYBERSHAKE_UNKNOWN_ORDER) then
+      call fail(s, CYBERSHAKE_FILE_DAMAGED, &
+        'not of this format: comps is not from 1 to 7')
+    end if
+    if (s%status /= 0) return
+    s%swap = cybershake_needs_swap(r%byte_order)
+    raw_header = cybershake_header_decode(r%stored_header, r%byte_order)
+    r%stored_header = transfer(raw_header, r%stored_header)
+    r%had_header = .true.
+    associate (h => raw_header)
+    call take(s, 'count', word(:4))
+    if (s%swap) call cybershake_swap(word(:4), 4)
+    r%count = transfer(word, r%count)
+    part_count = int(r%count, i8)
+    call take_array(s, 'entries', int(part_count, i8), 16_i8, bytes)
+    allocate (r%entries(size(bytes, kind=i8) / 16))
+    do i = 1, size(r%entries, kind=i8)
+      r%entries(i) = cybershake_rotd_entry_decode(bytes((i - 1) * 16 + 1:i * 16), r%byte_order)
+    end do
+    end associate
+    call unpack_header_fields(r%header, raw_header)
+    r%is_header_only = s%skip_arrays .or. s%status /= 0
+  end subroutine
+
+  subroutine write_one_rotd(s, r)
+    type(stream), intent(inout) :: s
+    type(cybershake_rotd_record), intent(in) :: r
+    type(cybershake_header_fields) :: h
+    type(cybershake_header) :: raw_header
+    integer(i8) :: part_count
+    integer(i8) :: i
+    integer(i8) :: length_entries
+    if (r%is_header_only) then
+      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+        'its arrays are not loaded')
+    end if
+    h = r%header
+    s%swap = cybershake_needs_swap(r%byte_order)
+    raw_header = transfer(r%stored_header, raw_header)
+    part_count = int(r%count, i8)
+    length_entries = 0
+    if (allocated(r%entries)) length_entries = size(r%entries, kind=i8)
+    part_count = follow(part_count, part_count, length_entries, 1_i8)
+    part_count = int(int(part_count, c_int32_t), i8)
+    call expect_length(s, 'entries', length_entries, int(part_count, i8))
+    if (h%comps < 1_i8 .or. h%comps > 7_i8) then
+      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+        'comps must be from 1 to 7')
+    end if
+    call pack_header_fields(s, h, .not. r%had_header, raw_header)
+    call put(s, cybershake_header_encode(raw_header, r%byte_order))
+    call put_numbers(s, transfer(int(part_count, c_int32_t), [0_c_int8_t]), 4)
+    do i = 1, length_entries
+      call put(s, cybershake_rotd_entry_encode(r%entries(i), r%byte_order))
+    end do
+  end subroutine
+
+  subroutine read_rotd(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_rotd_record), allocatable, intent(out) :: file(:)
+    type(cybershake_rotd_record) :: counted
+    logical :: skip_arrays
+    integer :: count, i
+    skip_arrays = s%skip_arrays
+    s%skip_arrays = .true.
+    count = 0
+    do while (s%status == CYBERSHAKE_FILE_OK .and. (s%position < s%size .or. count == 0))
+      call read_one_rotd(s, counted)
+      count = count + 1
+    end do
+    allocate (file(merge(count, 0, s%status == CYBERSHAKE_FILE_OK)))
+    s%skip_arrays = skip_arrays
+    s%position = 0
+    do i = 1, size(file)
+      call read_one_rotd(s, file(i))
+    end do
+  end subroutine
+
+  subroutine write_rotd(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_rotd_record), intent(in) :: file(:)
+    integer :: i
+    if (size(file) == 0) call fail(s, CYBERSHAKE_FILE_BAD_VALUE, 'there are no records to write')
+    do i = 1, size(file)
+      call write_one_rotd(s, file(i))
+    end do
+  end subroutine
+
+  subroutine load_rotd(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_rotd_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path)
+    call read_rotd(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_rotd(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_rotd_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%skip_arrays = .true.
+    call open_input(s, path)
+    call read_rotd(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_rotd(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(cybershake_rotd_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    s%bytes = bytes
+    s%size = size(bytes, kind=i8)
+    call read_rotd(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine save_rotd(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_rotd_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = trim(path)
+    call write_rotd(s, file)
+    call write_output(s, path)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_rotd(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(cybershake_rotd_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    call write_rotd(s, file)
+    if (s%status == CYBERSHAKE_FILE_OK) bytes = s%bytes(:s%position)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine read_one_duration(s, r)
+    type(stream), intent(inout) :: s
+    type(cybershake_duration_record), intent(out) :: r
+    type(cybershake_header) :: raw_header
+    integer(i8) :: part_count
+    integer(i8) :: i
+    integer(c_int8_t), allocatable :: bytes(:)
+    integer(c_int8_t) :: word(8)
+    r%is_header_only = .true.
+    call take(s, 'header', r%stored_header)
+    r%byte_order = cybershake_byte_order(r%stored_header)
+    if (r%byte_order == CYBERSHAKE_UNKNOWN_ORDER) then
+      call fail(s, CYBERSHAKE_FILE_DAMAGED, &
+        'not of this format: comps is not from 1 to 7')
+    end if
+    if (s%status /= 0) return
+    s%swap = cybershake_needs_swap(r%byte_order)
+    raw_header = cybershake_header_decode(r%stored_header, r%byte_order)
+    r%stored_header = transfer(raw_header, r%stored_header)
+    r%had_header = .true.
+    associate (h => raw_header)
+    call take(s, 'count', word(:4))
+    if (s%swap) call cybershake_swap(word(:4), 4)
+    r%count = transfer(word, r%count)
+    part_count = int(r%count, i8)
+    call take_array(s, 'entries', product_of(int(popcnt(h%comps), i8), int(part_count, i8)), 16_i8, bytes)
+    allocate (r%entries(size(bytes, kind=i8) / 16))
+    do i = 1, size(r%entries, kind=i8)
+      r%entries(i) = cybershake_duration_entry_decode(bytes((i - 1) * 16 + 1:i * 16), r%byte_order)
+    end do
+    end associate
+    call unpack_header_fields(r%header, raw_header)
+    r%is_header_only = s%skip_arrays .or. s%status /= 0
+  end subroutine
+
+  subroutine write_one_duration(s, r)
+    type(stream), intent(inout) :: s
+    type(cybershake_duration_record), intent(in) :: r
+    type(cybershake_header_fields) :: h
+    type(cybershake_header) :: raw_header
+    integer(i8) :: part_count
+    integer(i8) :: i
+    integer(i8) :: length_entries
+    if (r%is_header_only) then
+      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+        'its arrays are not loaded')
+    end if
+    h = r%header
+    s%swap = cybershake_needs_swap(r%byte_order)
+    raw_header = transfer(r%stored_header, raw_header)
+    part_count = int(r%count, i8)
+    length_entries = 0
+    if (allocated(r%entries)) length_entries = size(r%entries, kind=i8)
+    part_count = follow(part_count, part_count, length_entries, int(popcnt(h%comps), i8))
+    part_count = int(int(part_count, c_int32_t), i8)
+    call expect_length(s, 'entries', length_entries, product_of(int(popcnt(h%comps), i8), int(part_count, i8)))
+    if (h%comps < 1_i8 .or. h%comps > 7_i8) then
+      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+        'comps must be from 1 to 7')
+    end if
+    call pack_header_fields(s, h, .not. r%had_header, raw_header)
+    call put(s, cybershake_header_encode(raw_header, r%byte_order))
+    call put_numbers(s, transfer(int(part_count, c_int32_t), [0_c_int8_t]), 4)
+    do i = 1, length_entries
+      call put(s, cybershake_duration_entry_encode(r%entries(i), r%byte_order))
+    end do
+  end subroutine
+
+  subroutine read_duration(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_duration_record), allocatable, intent(out) :: file(:)
+    type(cybershake_duration_record) :: counted
+    logical :: skip_arrays
+    integer :: count, i
+    skip_arrays = s%skip_arrays
+    s%skip_arrays = .true.
+    count = 0
+    do while (s%status == CYBERSHAKE_FILE_OK .and. (s%position < s%size .or. count == 0))
+      call read_one_duration(s, counted)
+      count = count + 1
+    end do
+    allocate (file(merge(count, 0, s%status == CYBERSHAKE_FILE_OK)))
+    s%skip_arrays = skip_arrays
+    s%position = 0
+    do i = 1, size(file)
+      call read_one_duration(s, file(i))
+    end do
+  end subroutine
+
+  subroutine write_duration(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_duration_record), intent(in) :: file(:)
+    integer :: i
+    if (size(file) == 0) call fail(s, CYBERSHAKE_FILE_BAD_VALUE, 'there are no records to write')
+    do i = 1, size(file)
+      call write_one_duration(s, file(i))
+    end do
+  end subroutine
+
+  subroutine load_duration(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_duration_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path)
+    call read_duration(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_duration(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_duration_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%skip_arrays = .true.
+    call open_input(s, path)
+    call read_duration(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_duration(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(cybershake_duration_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    s%bytes = bytes
+    s%size = size(bytes, kind=i8)
+    call read_duration(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine save_duration(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_duration_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = trim(path)
+    call write_duration(s, file)
+    call write_output(s, path)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_duration(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(cybershake_duration_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    call write_duration(s, file)
+    if (s%status == CYBERSHAKE_FILE_OK) bytes = s%bytes(:s%position)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine read_one_vertical_rsp(s, r)
+    type(stream), intent(inout) :: s
+    type(cybershake_vertical_rsp_record), intent(out) :: r
+    type(cybershake_header) :: raw_header
+    integer(i8) :: part_count
+    integer(i8) :: i
+    integer(c_int8_t), allocatable :: bytes(:)
+    integer(c_int8_t) :: word(8)
+    r%is_header_only = .true.
+    call take(s, 'header', r%stored_header)
+    r%byte_order = cybershake_byte_order(r%stored_header)
+    if (r%byte_order == CYBERSHAKE_UNKNOWN_ORDER) then
+      call fail(s, CYBERSHAKE_FILE_DAMAGED, &
+        'not of this format: comps is not from 1 to 7')
+    end if
+    if (s%status /= 0) return
+    s%swap = cybershake_needs_swap(r%byte_order)
+    raw_header = cybershake_header_decode(r%stored_header, r%byte_order)
+    r%stored_header = transfer(raw_header, r%stored_header)
+    r%had_header = .true.
+    associate (h => raw_header)
+    call take(s, 'count', word(:4))
+    if (s%swap) call cybershake_swap(word(:4), 4)
+    r%count = transfer(word, r%count)
+    part_count = int(r%count, i8)
+    call take_array(s, 'entries', int(part_count, i8), 8_i8, bytes)
+    allocate (r%entries(size(bytes, kind=i8) / 8))
+    do i = 1, size(r%entries, kind=i8)
+      r%entries(i) = cybershake_vertical_entry_decode(bytes((i - 1) * 8 + 1:i * 8), r%byte_order)
+    end do
+    end associate
+    call unpack_header_fields(r%header, raw_header)
+    r%is_header_only = s%skip_arrays .or. s%status /= 0
+  end subroutine
+
+  subroutine write_one_vertical_rsp(s, r)
+    type(stream), intent(inout) :: s
+    type(cybershake_vertical_rsp_record), intent(in) :: r
+    type(cybershake_header_fields) :: h
+    type(cybershake_header) :: raw_header
+    integer(i8) :: part_count
+    integer(i8) :: i
+    integer(i8) :: length_entries
+    if (r%is_header_only) then
+      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+        'its arrays are not loaded')
+    end if
+    h = r%header
+    s%swap = cybershake_needs_swap(r%byte_order)
+    raw_header = transfer(r%stored_header, raw_header)
+    part_count = int(r%count, i8)
+    length_entries = 0
+    if (allocated(r%entries)) length_entries = size(r%entries, kind=i8)
+    part_count = follow(part_count, part_count, length_entries, 1_i8)
+    part_count = int(int(part_count, c_int32_t), i8)
+    call expect_length(s, 'entries', length_entries, int(part_count, i8))
+    if (h%comps < 1_i8 .or. h%comps > 7_i8) then
+      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+        'comps must be from 1 to 7')
+    end if
+    call pack_header_fields(s, h, .not. r%had_header, raw_header)
+    call put(s, cybershake_header_encode(raw_header, r%byte_order))
+    call put_numbers(s, transfer(int(part_count, c_int32_t), [0_c_int8_t]), 4)
+    do i = 1, length_entries
+      call put(s, cybershake_vertical_entry_encode(r%entries(i), r%byte_order))
+    end do
+  end subroutine
+
+  subroutine read_vertical_rsp(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_vertical_rsp_record), allocatable, intent(out) :: file(:)
+    type(cybershake_vertical_rsp_record) :: counted
+    logical :: skip_arrays
+    integer :: count, i
+    skip_arrays = s%skip_arrays
+    s%skip_arrays = .true.
+    count = 0
+    do while (s%status == CYBERSHAKE_FILE_OK .and. (s%position < s%size .or. count == 0))
+      call read_one_vertical_rsp(s, counted)
+      count = count + 1
+    end do
+    allocate (file(merge(count, 0, s%status == CYBERSHAKE_FILE_OK)))
+    s%skip_arrays = skip_arrays
+    s%position = 0
+    do i = 1, size(file)
+      call read_one_vertical_rsp(s, file(i))
+    end do
+  end subroutine
+
+  subroutine write_vertical_rsp(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_vertical_rsp_record), intent(in) :: file(:)
+    integer :: i
+    if (size(file) == 0) call fail(s, CYBERSHAKE_FILE_BAD_VALUE, 'there are no records to write')
+    do i = 1, size(file)
+      call write_one_vertical_rsp(s, file(i))
+    end do
+  end subroutine
+
+  subroutine load_vertical_rsp(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_vertical_rsp_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path)
+    call read_vertical_rsp(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_vertical_rsp(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_vertical_rsp_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%skip_arrays = .true.
+    call open_input(s, path)
+    call read_vertical_rsp(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_vertical_rsp(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(cybershake_vertical_rsp_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    s%bytes = bytes
+    s%size = size(bytes, kind=i8)
+    call read_vertical_rsp(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine save_vertical_rsp(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_vertical_rsp_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = trim(path)
+    call write_vertical_rsp(s, file)
+    call write_output(s, path)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_vertical_rsp(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(cybershake_vertical_rsp_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    call write_vertical_rsp(s, file)
+    if (s%status == CYBERSHAKE_FILE_OK) bytes = s%bytes(:s%position)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine read_one_period_duration(s, r)
+    type(stream), intent(inout) :: s
+    type(cybershake_period_duration_record), intent(out) :: r
+    type(cybershake_header) :: raw_header
+    integer(i8) :: part_count
+    integer(i8) :: i
+    integer(c_int8_t), allocatable :: bytes(:)
+    integer(c_int8_t) :: word(8)
+    r%is_header_only = .true.
+    call take(s, 'header', r%stored_header)
+    r%byte_order = cybershake_byte_order(r%stored_header)
+    if (r%byte_order == CYBERSHAKE_UNKNOWN_ORDER) then
+      call fail(s, CYBERSHAKE_FILE_DAMAGED, &
+        'not of this format: comps is not from 1 to 7')
+    end if
+    if (s%status /= 0) return
+    s%swap = cybershake_needs_swap(r%byte_order)
+    raw_header = cybershake_header_decode(r%stored_header, r%byte_order)
+    r%stored_header = transfer(raw_header, r%stored_header)
+    r%had_header = .true.
+    associate (h => raw_header)
+    call take(s, 'count', word(:4))
+    if (s%swap) call cybershake_swap(word(:4), 4)
+    r%count = transfer(word, r%count)
+    part_count = int(r%count, i8)
+    call take_array(s, 'entries', int(part_count, i8), 20_i8, bytes)
+    allocate (r%entries(size(bytes, kind=i8) / 20))
+    do i = 1, size(r%entries, kind=i8)
+      r%entries(i) = cybershake_period_duration_entry_decode(bytes((i - 1) * 20 + 1:i * 20), r%byte_order)
+    end do
+    end associate
+    call unpack_header_fields(r%header, raw_header)
+    r%is_header_only = s%skip_arrays .or. s%status /= 0
+  end subroutine
+
+  subroutine write_one_period_duration(s, r)
+    type(stream), intent(inout) :: s
+    type(cybershake_period_duration_record), intent(in) :: r
+    type(cybershake_header_fields) :: h
+    type(cybershake_header) :: raw_header
+    integer(i8) :: part_count
+    integer(i8) :: i
+    integer(i8) :: length_entries
+    if (r%is_header_only) then
+      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+        'its arrays are not loaded')
+    end if
+    h = r%header
+    s%swap = cybershake_needs_swap(r%byte_order)
+    raw_header = transfer(r%stored_header, raw_header)
+    part_count = int(r%count, i8)
+    length_entries = 0
+    if (allocated(r%entries)) length_entries = size(r%entries, kind=i8)
+    part_count = follow(part_count, part_count, length_entries, 1_i8)
+    part_count = int(int(part_count, c_int32_t), i8)
+    call expect_length(s, 'entries', length_entries, int(part_count, i8))
+    if (h%comps < 1_i8 .or. h%comps > 7_i8) then
+      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+        'comps must be from 1 to 7')
+    end if
+    call pack_header_fields(s, h, .not. r%had_header, raw_header)
+    call put(s, cybershake_header_encode(raw_header, r%byte_order))
+    call put_numbers(s, transfer(int(part_count, c_int32_t), [0_c_int8_t]), 4)
+    do i = 1, length_entries
+      call put(s, cybershake_period_duration_entry_encode(r%entries(i), r%byte_order))
+    end do
+  end subroutine
+
+  subroutine read_period_duration(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_period_duration_record), allocatable, intent(out) :: file(:)
+    type(cybershake_period_duration_record) :: counted
+    logical :: skip_arrays
+    integer :: count, i
+    skip_arrays = s%skip_arrays
+    s%skip_arrays = .true.
+    count = 0
+    do while (s%status == CYBERSHAKE_FILE_OK .and. (s%position < s%size .or. count == 0))
+      call read_one_period_duration(s, counted)
+      count = count + 1
+    end do
+    allocate (file(merge(count, 0, s%status == CYBERSHAKE_FILE_OK)))
+    s%skip_arrays = skip_arrays
+    s%position = 0
+    do i = 1, size(file)
+      call read_one_period_duration(s, file(i))
+    end do
+  end subroutine
+
+  subroutine write_period_duration(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_period_duration_record), intent(in) :: file(:)
+    integer :: i
+    if (size(file) == 0) call fail(s, CYBERSHAKE_FILE_BAD_VALUE, 'there are no records to write')
+    do i = 1, size(file)
+      call write_one_period_duration(s, file(i))
+    end do
+  end subroutine
+
+  subroutine load_period_duration(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_period_duration_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path)
+    call read_period_duration(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_period_duration(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_period_duration_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%skip_arrays = .true.
+    call open_input(s, path)
+    call read_period_duration(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_period_duration(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(cybershake_period_duration_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    s%bytes = bytes
+    s%size = size(bytes, kind=i8)
+    call read_period_duration(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine save_period_duration(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_period_duration_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = trim(path)
+    call write_period_duration(s, file)
+    call write_output(s, path)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_period_duration(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(cybershake_period_duration_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    call write_period_duration(s, file)
+    if (s%status == CYBERSHAKE_FILE_OK) bytes = s%bytes(:s%position)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine read_one_period_duration_lf(s, r)
+    type(stream), intent(inout) :: s
+    type(cybershake_period_duration_lf_record), intent(out) :: r
+    type(cybershake_header) :: raw_header
+    integer(i8) :: part_count
+    integer(i8) :: i
+    integer(c_int8_t), allocatable :: bytes(:)
+    integer(c_int8_t) :: word(8)
+    r%is_header_only = .true.
+    call take(s, 'header', r%stored_header)
+    r%byte_order = cybershake_byte_order(r%stored_header)
+    if (r%byte_order == CYBERSHAKE_UNKNOWN_ORDER) then
+      call fail(s, CYBERSHAKE_FILE_DAMAGED, &
+        'not of this format: comps is not from 1 to 7')
+    end if
+    if (s%status /= 0) return
+    s%swap = cybershake_needs_swap(r%byte_order)
+    raw_header = cybershake_header_decode(r%stored_header, r%byte_order)
+    r%stored_header = transfer(raw_header, r%stored_header)
+    r%had_header = .true.
+    associate (h => raw_header)
+    call take(s, 'count', word(:4))
+    if (s%swap) call cybershake_swap(word(:4), 4)
+    r%count = transfer(word, r%count)
+    part_count = int(r%count, i8)
+    call take_array(s, 'entries', product_of(int(part_count, i8), 6_i8), 20_i8, bytes)
+    allocate (r%entries(size(bytes, kind=i8) / 20))
+    do i = 1, size(r%entries, kind=i8)
+      r%entries(i) = cybershake_period_duration_entry_decode(bytes((i - 1) * 20 + 1:i * 20), r%byte_order)
+    end do
+    end associate
+    call unpack_header_fields(r%header, raw_header)
+    r%is_header_only = s%skip_arrays .or. s%status /= 0
+  end subroutine
+
+  subroutine write_one_period_duration_lf(s, r)
+    type(stream), intent(inout) :: s
+    type(cybershake_period_duration_lf_record), intent(in) :: r
+    type(cybershake_header_fields) :: h
+    type(cybershake_header) :: raw_header
+    integer(i8) :: part_count
+    integer(i8) :: i
+    integer(i8) :: length_entries
+    if (r%is_header_only) then
+      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+        'its arrays are not loaded')
+    end if
+    h = r%header
+    s%swap = cybershake_needs_swap(r%byte_order)
+    raw_header = transfer(r%stored_header, raw_header)
+    part_count = int(r%count, i8)
+    length_entries = 0
+    if (allocated(r%entries)) length_entries = size(r%entries, kind=i8)
+    part_count = follow(part_count, part_count, length_entries, 6_i8)
+    part_count = int(int(part_count, c_int32_t), i8)
+    call expect_length(s, 'entries', length_entries, product_of(int(part_count, i8), 6_i8))
+    if (h%comps < 1_i8 .or. h%comps > 7_i8) then
+      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
+        'comps must be from 1 to 7')
+    end if
+    call pack_header_fields(s, h, .not. r%had_header, raw_header)
+    call put(s, cybershake_header_encode(raw_header, r%byte_order))
+    call put_numbers(s, transfer(int(part_count, c_int32_t), [0_c_int8_t]), 4)
+    do i = 1, length_entries
+      call put(s, cybershake_period_duration_entry_encode(r%entries(i), r%byte_order))
+    end do
+  end subroutine
+
+  subroutine read_period_duration_lf(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_period_duration_lf_record), allocatable, intent(out) :: file(:)
+    type(cybershake_period_duration_lf_record) :: counted
+    logical :: skip_arrays
+    integer :: count, i
+    skip_arrays = s%skip_arrays
+    s%skip_arrays = .true.
+    count = 0
+    do while (s%status == CYBERSHAKE_FILE_OK .and. (s%position < s%size .or. count == 0))
+      call read_one_period_duration_lf(s, counted)
+      count = count + 1
+    end do
+    allocate (file(merge(count, 0, s%status == CYBERSHAKE_FILE_OK)))
+    s%skip_arrays = skip_arrays
+    s%position = 0
+    do i = 1, size(file)
+      call read_one_period_duration_lf(s, file(i))
+    end do
+  end subroutine
+
+  subroutine write_period_duration_lf(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_period_duration_lf_record), intent(in) :: file(:)
+    integer :: i
+    if (size(file) == 0) call fail(s, CYBERSHAKE_FILE_BAD_VALUE, 'there are no records to write')
+    do i = 1, size(file)
+      call write_one_period_duration_lf(s, file(i))
+    end do
+  end subroutine
+
+  subroutine load_period_duration_lf(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_period_duration_lf_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path)
+    call read_period_duration_lf(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_period_duration_lf(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_period_duration_lf_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%skip_arrays = .true.
+    call open_input(s, path)
+    call read_period_duration_lf(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_period_duration_lf(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(cybershake_period_duration_lf_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    s%bytes = bytes
+    s%size = size(bytes, kind=i8)
+    call read_period_duration_lf(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine save_period_duration_lf(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_period_duration_lf_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = trim(path)
+    call write_period_duration_lf(s, file)
+    call write_output(s, path)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_period_duration_lf(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(cybershake_period_duration_lf_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    call write_period_duration_lf(s, file)
+    if (s%status == CYBERSHAKE_FILE_OK) bytes = s%bytes(:s%position)
+    call finish(s, status, message)
+  end subroutine
 
 end module

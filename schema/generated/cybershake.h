@@ -3,12 +3,28 @@
  * with no index. A record is a header and a body. Only the file's name tells which kind of body
  * follows. Writers use their machine's byte order; all published files are little-endian. */
 /* Source: SCEC's cybershake-core and cs-data-tools, and seismograms published with them. */
+/* For whole files, see cybershake_seismogram_file_load, _load_header, _decode, _init, _save, _encode
+ * and _release near the end. Before them come the tables as they are stored. */
 
 #ifndef CYBERSHAKE_FORMAT_H
 #define CYBERSHAKE_FORMAT_H
 
+#include <errno.h>
+#include <float.h>
+#include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#if defined(__unix__) || defined(__APPLE__)
+#define CYBERSHAKE_POSIX 1
+#include <sys/stat.h>
+#ifdef __cplusplus
+#include <unistd.h>
+#endif
+#endif
 
 #ifdef __cplusplus
 #define CYBERSHAKE_STATIC_ASSERT(test) static_assert(test, #test)
@@ -96,10 +112,14 @@ static inline int64_t cybershake_bits(int64_t flags) {
 /* The byte order of a header as read: the one in which comps is from 1 to 7. */
 static inline int cybershake_byte_order(const void *raw) {
     const unsigned char *p = (const unsigned char *)raw + 44;
-    if (p[1] || p[2]) return CYBERSHAKE_UNKNOWN_ORDER;
-    if (!p[3] && (unsigned)(p[0] - 1) <= 6u) return CYBERSHAKE_LITTLE_ENDIAN;
-    if (!p[0] && (unsigned)(p[3] - 1) <= 6u) return CYBERSHAKE_BIG_ENDIAN;
-    return CYBERSHAKE_UNKNOWN_ORDER;
+    uint64_t little = 0, big = 0;
+    for (int i = 0; i < 4; i++) {
+        little = little << 8 | p[3 - i];
+        big = big << 8 | p[i];
+    }
+    const int is_little = little - 1u <= 6u, is_big = big - 1u <= 6u;
+    if (is_little == is_big) return CYBERSHAKE_UNKNOWN_ORDER;
+    return is_little ? CYBERSHAKE_LITTLE_ENDIAN : CYBERSHAKE_BIG_ENDIAN;
 }
 
 /* Text ends at the first NUL, and junk may follow it. Files from before run 1310 have no header. */
@@ -338,6 +358,1511 @@ static inline int64_t cybershake_period_duration_lf_entries_count(int64_t count)
  * X and Y for each period. */
 static inline int64_t cybershake_period_duration_lf_size(int64_t count) {
     return 56 + 4 + 20 * (int64_t)count * 6;
+}
+
+/* ---- Whole files. A function that fails returns one of these, and leaves a message in the file's `error`. ---- */
+
+enum { CYBERSHAKE_FILE_OK = 0, CYBERSHAKE_FILE_IO_ERROR, CYBERSHAKE_FILE_DAMAGED, CYBERSHAKE_FILE_BAD_VALUE, CYBERSHAKE_FILE_NO_MEMORY };
+enum { CYBERSHAKE_ERROR_SIZE = 512 };
+
+/* Sets a text field, as in CYBERSHAKE_ASSIGN_TEXT(file.header.name, "ABC"). Gives 0, and does nothing, if it is too long. */
+#define CYBERSHAKE_ASSIGN_TEXT(field, text) cybershake_assign_text(field, sizeof(field), text)
+static inline int cybershake_assign_text(char *field, size_t size, const char *text) {
+    if (strlen(text) >= size) return 0;
+    memmove(field, text, strlen(text) + 1);
+    return 1;
+}
+
+/* A file or memory that is being read or written. After its first failure, every operation on it does nothing. */
+typedef struct cybershake_stream {
+    const char *name;
+    char *error;
+    FILE *file;
+    const unsigned char *input;
+    unsigned char *output;
+    int64_t size, position;
+    int status, swap, skip_arrays;
+    char *target, *temporary;
+} cybershake_stream;
+
+static inline cybershake_stream cybershake_stream_new(const char *name, char *error) {
+    cybershake_stream s;
+    memset(&s, 0, sizeof s);
+    s.name = name;
+    s.error = error;
+    error[0] = '\0';
+    return s;
+}
+
+static inline void cybershake_fail(cybershake_stream *s, int status, const char *format, ...) {
+    if (s->status) return;
+    s->status = status;
+    const int used = snprintf(s->error, CYBERSHAKE_ERROR_SIZE, "%.250s: ", s->name);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(s->error + used, (size_t)(CYBERSHAKE_ERROR_SIZE - used), format, arguments);
+    va_end(arguments);
+}
+
+static inline void cybershake_fail_to(cybershake_stream *s, const char *action) {
+    cybershake_fail(s, CYBERSHAKE_FILE_IO_ERROR, "cannot %s: %s", action, strerror(errno));
+}
+
+static inline void *cybershake_allocate(cybershake_stream *s, void *old, int64_t size) {
+    void *block = (uint64_t)size <= SIZE_MAX ? realloc(old, (size_t)size) : NULL;
+    if (!block) cybershake_fail(s, CYBERSHAKE_FILE_NO_MEMORY, "there is no memory for %lld bytes", (long long)size);
+    return block;
+}
+
+/* A product of counts that cannot overflow: -1 if one is negative, and at most more than any file holds. */
+static inline int64_t cybershake_product(int64_t a, int64_t b) {
+    const int64_t most = (int64_t)1 << 53;
+    if (a < 0 || b < 0) return -1;
+    return b && a > most / b ? most : a * b;
+}
+
+static inline void cybershake_open_input(cybershake_stream *s) {
+    s->file = fopen(s->name, "rb");
+    if (!s->file || fseek(s->file, 0, SEEK_END) || (s->size = ftell(s->file)) < 0 || fseek(s->file, 0, SEEK_SET)) {
+        cybershake_fail_to(s, "read");
+    }
+}
+
+static inline void cybershake_seek(cybershake_stream *s, int64_t position) {
+    if (s->status) return;
+    if (s->file && fseek(s->file, (long)position, SEEK_SET)) cybershake_fail_to(s, "read");
+    s->position = position;
+}
+
+static inline int cybershake_has_left(cybershake_stream *s, const char *part, int64_t size) {
+    if (size < 0) cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "the count of %s is negative", part);
+    if (size > s->size - s->position) {
+        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "cut short: %s needs %lld bytes at byte %lld, and %lld are left", part,
+            (long long)size, (long long)s->position, (long long)(s->size - s->position));
+    }
+    return !s->status;
+}
+
+static inline void cybershake_take(cybershake_stream *s, const char *part, void *into, int64_t size) {
+    if (!cybershake_has_left(s, part, size)) return;
+    if (!s->file) {
+        memcpy(into, s->input + s->position, (size_t)size);
+    } else if (fread(into, 1, (size_t)size, s->file) != (size_t)size) {
+        if (ferror(s->file)) cybershake_fail_to(s, "read");
+        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "the file shrank while it was being read");
+    }
+    s->position += size;
+}
+
+/* A new block with `count` items; NULL if there are none, or they are skipped. */
+static inline void *cybershake_take_array(cybershake_stream *s, const char *part, int64_t count, int64_t item_size) {
+    const int64_t size = cybershake_product(count, item_size);
+    if (!cybershake_has_left(s, part, size) || !size) return NULL;
+    if (s->skip_arrays) {
+        cybershake_seek(s, s->position + size);
+        return NULL;
+    }
+    void *block = cybershake_allocate(s, NULL, size);
+    if (block) cybershake_take(s, part, block, size);
+    return block;
+}
+
+static inline void cybershake_expect_end(cybershake_stream *s) {
+    if (s->position == s->size) return;
+    cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "too long: expected %lld bytes, found %lld", (long long)s->position, (long long)s->size);
+}
+
+/* The new file is written beside the target, whose place it takes in cybershake_close_output. */
+static inline void cybershake_open_output(cybershake_stream *s) {
+#ifdef CYBERSHAKE_POSIX
+#ifndef __cplusplus
+    extern char *realpath(const char *, char *); /* Strict C hides it. */
+#endif
+    struct stat old;
+    const int exists = !stat(s->name, &old);
+    if (exists) {
+        s->file = fopen(s->name, "ab"); /* A rename would ignore the file's own protection. */
+        if (!s->file) cybershake_fail_to(s, "write");
+        if (!s->file || !S_ISREG(old.st_mode)) return; /* A pipe or a device is written directly. */
+        fclose(s->file);
+        s->file = NULL;
+        s->target = realpath(s->name, NULL);
+    }
+#endif
+    const char *target = s->target ? s->target : s->name;
+    const size_t size = strlen(target) + 16;
+    char *temporary = (char *)cybershake_allocate(s, NULL, (int64_t)size);
+    for (int number = 0; temporary && !s->file && number < 1000; number++) {
+        snprintf(temporary, size, "%s.%d.tmp", target, number);
+        s->file = fopen(temporary, "wbx");
+        if (!s->file && errno != EEXIST) break;
+    }
+    if (!s->file) {
+        cybershake_fail_to(s, "write");
+        free(temporary);
+        return;
+    }
+    s->temporary = temporary;
+#ifdef CYBERSHAKE_POSIX
+    if (exists) chmod(temporary, old.st_mode & 0777);
+#endif
+}
+
+static inline int cybershake_close_output(cybershake_stream *s) {
+#if defined(CYBERSHAKE_POSIX) && !defined(__cplusplus)
+    extern int fileno(FILE *), fsync(int);
+#endif
+    if (s->file && fflush(s->file)) cybershake_fail_to(s, "write");
+#ifdef CYBERSHAKE_POSIX
+    if (!s->status && s->target && fsync(fileno(s->file)) && errno != EINVAL) cybershake_fail_to(s, "write");
+#endif
+    if (s->file && fclose(s->file)) cybershake_fail_to(s, "write");
+    if (!s->status && s->temporary && rename(s->temporary, s->target ? s->target : s->name)) cybershake_fail_to(s, "write");
+    if (s->status && s->temporary) remove(s->temporary);
+    free(s->temporary);
+    free(s->target);
+    return s->status;
+}
+
+static inline void cybershake_put(cybershake_stream *s, const void *bytes, size_t size) {
+    if (s->status || !size) return;
+    if (s->file) {
+        if (fwrite(bytes, 1, size, s->file) != size) cybershake_fail_to(s, "write");
+        return;
+    }
+    if (s->position + (int64_t)size > s->size) {
+        s->size = 2 * s->position + (int64_t)size;
+        unsigned char *grown = (unsigned char *)cybershake_allocate(s, s->output, s->size);
+        if (!grown) return;
+        s->output = grown;
+    }
+    memcpy(s->output + s->position, bytes, size);
+    s->position += (int64_t)size;
+}
+
+static inline void cybershake_put_numbers(cybershake_stream *s, const void *numbers, size_t size, size_t count) {
+    unsigned char piece[4096];
+    if (!s->swap) cybershake_put(s, numbers, size * count);
+    for (size_t done = 0; s->swap && !s->status && done < count; done += sizeof piece / size) {
+        const size_t now = count - done < sizeof piece / size ? count - done : sizeof piece / size;
+        memcpy(piece, (const unsigned char *)numbers + done * size, now * size);
+        cybershake_swap(piece, size, now);
+        cybershake_put(s, piece, now * size);
+    }
+}
+
+static inline void cybershake_expect_length(cybershake_stream *s, const char *part, const void *items, size_t length, int64_t count) {
+    if ((int64_t)length != count || (length && !items)) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s has %lld items, but the header needs %lld", part,
+            items ? (long long)length : 0LL, (long long)count);
+    }
+}
+
+/* The count for an array of this length. One that was set by hand stays, and is then checked against the array. */
+static inline int64_t cybershake_follow(int64_t count, int64_t stored, size_t length, int64_t others) {
+    return count != stored || others <= 0 ? count : (int64_t)length / others;
+}
+
+/* Text ends at a NUL, and loses the blanks around it. All that begins with `undefined` becomes just that. */
+static inline void cybershake_unpack_text(char *text, const char *stored, size_t size, const char *undefined) {
+    const char *end = (const char *)memchr(stored, '\0', size);
+    if (!end) end = stored + size;
+    while (stored < end && strchr(" \t\n\v\f\r", *stored)) stored++;
+    while (stored < end && strchr(" \t\n\v\f\r", end[-1])) end--;
+    size_t length = (size_t)(end - stored);
+    if (undefined && length >= strlen(undefined) && !memcmp(stored, undefined, strlen(undefined))) length = strlen(undefined);
+    memset(text, 0, size + 1);
+    memcpy(text, stored, length);
+}
+
+/* Unchanged text keeps its stored bytes, whatever follows its NUL. */
+static inline void cybershake_pack_text(cybershake_stream *s, const char *name, char *stored, size_t size, const char *text, const char *was) {
+    if (!memchr(text, '\0', size + 1)) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s is longer than %d characters", name, (int)size);
+    } else if (!was || strcmp(text, was)) {
+        memset(stored, 0, size);
+        memcpy(stored, text, strlen(text));
+    }
+}
+
+/* A changed value goes into both its float and its double. */
+static inline void cybershake_pack_twins(cybershake_stream *s, const char *name, float *single, double *twin, int had_twin,
+    double value, const double *was) {
+    const double size = value < 0 ? -value : value;
+    if (!had_twin) *twin = value;
+    if (was && !memcmp(&value, was, sizeof value)) return;
+    if (size > FLT_MAX && size <= DBL_MAX) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s is too large for a 32-bit float: %g", name, value);
+        return;
+    }
+    *single = (float)value;
+    *twin = value;
+}
+
+/* A double wins over the float that it repeats. */
+static inline double cybershake_exact(float single, const double *twin) {
+    return twin ? *twin : single;
+}
+
+/* The header as a program uses it: text is trimmed and ends in a NUL. */
+typedef struct cybershake_header_fields {
+    char version[8 + 1];     /* Version of the layout. */
+    char site_name[8 + 1];   /* Short name of the site. */
+    unsigned char padding[8]; /* Unused; zero or junk. */
+    int32_t source_id;       /* Source in the earthquake rupture forecast. */
+    int32_t rupture_id;      /* Rupture of that source. */
+    int32_t rup_var_id;      /* Variation of that rupture: its hypocentre and slip. */
+    float dt;                /* Time step of the seismogram, in derived files too. [s] */
+    int32_t nt;              /* Samples in each component of the seismogram, in derived files too. */
+    int32_t comps;           /* The components that are present. */
+    float det_max_freq;      /* Highest frequency of the deterministic part. [Hz] */
+    float stoch_max_freq;    /* Highest frequency of the stochastic part; -1 if there is none. [Hz] */
+} cybershake_header_fields;
+
+static inline void cybershake_header_init(cybershake_header_fields *f) {
+    memset(f, 0, sizeof *f);
+    strcpy(f->version, "12.10");
+    strcpy(f->site_name, "");
+    f->source_id = 0;
+    f->rupture_id = 0;
+    f->rup_var_id = 0;
+    f->dt = (float)0;
+    f->nt = 0;
+    f->comps = 3;
+    f->det_max_freq = (float)1.0;
+    f->stoch_max_freq = (float)(-1.0);
+}
+
+static inline void cybershake_header_unpack(cybershake_header_fields *f, const cybershake_header *t) {
+    cybershake_unpack_text(f->version, t->version, 8, NULL);
+    cybershake_unpack_text(f->site_name, t->site_name, 8, NULL);
+    memcpy(f->padding, t->padding, 8);
+    f->source_id = t->source_id;
+    f->rupture_id = t->rupture_id;
+    f->rup_var_id = t->rup_var_id;
+    f->dt = t->dt;
+    f->nt = t->nt;
+    f->comps = t->comps;
+    f->det_max_freq = t->det_max_freq;
+    f->stoch_max_freq = t->stoch_max_freq;
+}
+
+/* Stores `f` over the bytes that gave `was`. With no `was`, every field is stored. */
+static inline void cybershake_header_pack(cybershake_stream *s, const cybershake_header_fields *f, const
+    cybershake_header_fields *was, cybershake_header *t) {
+    (void)s, (void)f, (void)was;
+    cybershake_pack_text(s, "version", t->version, 8, f->version, was ? was->version : NULL);
+    cybershake_pack_text(s, "site_name", t->site_name, 8, f->site_name, was ? was->site_name : NULL);
+    memcpy(t->padding, f->padding, 8);
+    t->source_id = f->source_id;
+    t->rupture_id = f->rupture_id;
+    t->rup_var_id = f->rup_var_id;
+    t->dt = f->dt;
+    t->nt = f->nt;
+    t->comps = f->comps;
+    t->det_max_freq = f->det_max_freq;
+    t->stoch_max_freq = f->stoch_max_freq;
+}
+
+/* Ground velocity, one whole component after another. To save an array of your own, set its pointer
+ * and its length. */
+typedef struct cybershake_seismogram_record {
+    cybershake_header_fields header;
+    float *values; /* In the order Z, X, Y. [cm/s] */
+    size_t values_length;
+    int byte_order;
+    struct { /* As loaded, so that saving changes only what you changed. */
+        cybershake_header header;
+        void *values; /* What release frees. */
+        int _header_only;
+    } stored;
+} cybershake_seismogram_record;
+
+/* A new one, with the table's defaults. */
+static inline void cybershake_seismogram_record_init(cybershake_seismogram_record *r) {
+    char error[CYBERSHAKE_ERROR_SIZE];
+    cybershake_stream s = cybershake_stream_new("", error);
+    memset(r, 0, sizeof *r);
+    cybershake_header_init(&r->header);
+    cybershake_header_pack(&s, &r->header, NULL, &r->stored.header);
+    r->byte_order = CYBERSHAKE_LITTLE_ENDIAN;
+}
+
+/* Frees the arrays that were loaded. */
+static inline void cybershake_seismogram_record_release(cybershake_seismogram_record *r) {
+    free(r->stored.values);
+    r->stored.values = NULL;
+    r->values = NULL;
+    r->values_length = 0;
+    r->stored._header_only = 1;
+}
+
+static inline void cybershake_seismogram_record_read_one(cybershake_seismogram_record *r, cybershake_stream *s) {
+    cybershake_take(s, "header", &r->stored.header, sizeof(cybershake_header));
+    r->byte_order = cybershake_byte_order(&r->stored.header);
+    if (!r->byte_order) {
+        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "%s", "not a CyberShake file: comps is not from 1 to 7");
+    }
+    if (s->status) return;
+    s->swap = cybershake_needs_swap(r->byte_order);
+    if (s->swap) cybershake_header_swap(&r->stored.header);
+    const cybershake_header *h = &r->stored.header;
+    (void)h;
+    const int64_t count_values = cybershake_product(cybershake_bits(h->comps), (int64_t)h->nt);
+    r->stored.values = cybershake_take_array(s, "values", count_values, sizeof(float));
+    r->values = (float *)r->stored.values;
+    r->values_length = r->values && !s->status ? (size_t)count_values : 0;
+    if (s->swap) cybershake_swap(r->values, sizeof(float), r->values_length);
+    cybershake_header_unpack(&r->header, &r->stored.header);
+    r->stored._header_only = s->skip_arrays;
+}
+
+static inline void cybershake_seismogram_record_write_one(const cybershake_seismogram_record *r, cybershake_stream
+    *s) {
+    if (r->stored._header_only) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
+    }
+    cybershake_header_fields fields = r->header, *h = &fields;
+    h->nt = (int32_t)cybershake_follow((int64_t)h->nt, (int64_t)r->stored.header.nt, r->values_length,
+        cybershake_bits(h->comps));
+    cybershake_expect_length(s, "values", r->values, r->values_length, cybershake_product(cybershake_bits(h->comps),
+        (int64_t)h->nt));
+    if ((int64_t)h->comps < 1 || (int64_t)h->comps > 7) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "comps must be from 1 to 7");
+    }
+    s->swap = cybershake_needs_swap(r->byte_order);
+    cybershake_header out_header = r->stored.header;
+    cybershake_header_fields was_header;
+    cybershake_header_unpack(&was_header, &r->stored.header);
+    cybershake_header_pack(s, h, &was_header, &out_header);
+    if (s->swap) cybershake_header_swap(&out_header);
+    cybershake_put(s, &out_header, sizeof(cybershake_header));
+    cybershake_put_numbers(s, r->values, sizeof(float), r->values_length);
+}
+
+/* All the records of a file. To save your own, set `records` and `count`. */
+typedef struct cybershake_seismogram_file {
+    cybershake_seismogram_record *records;
+    size_t count;
+    char error[CYBERSHAKE_ERROR_SIZE];
+    cybershake_seismogram_record *loaded; /* What release frees. */
+    size_t loaded_count;
+} cybershake_seismogram_file;
+
+static inline void cybershake_seismogram_file_init(cybershake_seismogram_file *file) {
+    memset(file, 0, sizeof *file);
+}
+
+static inline void cybershake_seismogram_file_release(cybershake_seismogram_file *file) {
+    for (size_t i = 0; i < file->loaded_count; i++) cybershake_seismogram_record_release(&file->loaded[i]);
+    free(file->loaded);
+    file->records = file->loaded = NULL;
+    file->count = file->loaded_count = 0;
+}
+
+static inline int cybershake_seismogram_file_read_all(cybershake_seismogram_file *file, cybershake_stream *s) {
+    size_t room = 0;
+    while (!s->status && (s->position < s->size || !file->loaded_count)) {
+        if (file->loaded_count == room) {
+            room = 2 * room + 1;
+            void *grown = cybershake_allocate(s, file->loaded, (int64_t)(room * sizeof *file->loaded));
+            if (!grown) break;
+            file->loaded = (cybershake_seismogram_record *)grown;
+        }
+        cybershake_seismogram_record *record = &file->loaded[file->loaded_count++];
+        cybershake_seismogram_record_init(record);
+        cybershake_seismogram_record_read_one(record, s);
+    }
+    file->records = file->loaded;
+    file->count = file->loaded_count;
+    if (s->file) fclose(s->file);
+    if (s->status) cybershake_seismogram_file_release(file);
+    return s->status;
+}
+
+static inline void cybershake_seismogram_file_write_all(const cybershake_seismogram_file *file, cybershake_stream *s) {
+    if (!file->count) cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "there are no records to write");
+    for (size_t i = 0; i < file->count; i++) cybershake_seismogram_record_write_one(&file->records[i], s);
+}
+
+/* Reads a file in either byte order. Release it afterwards. */
+static inline int cybershake_seismogram_file_load(cybershake_seismogram_file *file, const char *path) {
+    cybershake_seismogram_file_init(file);
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    cybershake_open_input(&s);
+    return cybershake_seismogram_file_read_all(file, &s);
+}
+
+/* The same without the arrays. Such a file cannot be saved. */
+static inline int cybershake_seismogram_file_load_header(cybershake_seismogram_file *file, const char *path) {
+    cybershake_seismogram_file_init(file);
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    s.skip_arrays = 1;
+    cybershake_open_input(&s);
+    return cybershake_seismogram_file_read_all(file, &s);
+}
+
+/* Reads a file's bytes from memory, and copies what it keeps. */
+static inline int cybershake_seismogram_file_decode(cybershake_seismogram_file *file, const void *bytes, size_t size) {
+    cybershake_seismogram_file_init(file);
+    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
+    s.input = (const unsigned char *)bytes;
+    s.size = (int64_t)size;
+    return cybershake_seismogram_file_read_all(file, &s);
+}
+
+/* Writes the file. What is at `path` is replaced only on success. */
+static inline int cybershake_seismogram_file_save(cybershake_seismogram_file *file, const char *path) {
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    cybershake_open_output(&s);
+    cybershake_seismogram_file_write_all(file, &s);
+    return cybershake_close_output(&s);
+}
+
+/* Writes the file's bytes to a new block, which the caller frees. */
+static inline int cybershake_seismogram_file_encode(cybershake_seismogram_file *file, unsigned char **bytes, size_t *size) {
+    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
+    cybershake_seismogram_file_write_all(file, &s);
+    if (s.status) free(s.output);
+    *bytes = s.status ? NULL : s.output;
+    *size = s.status ? 0 : (size_t)s.position;
+    return s.status;
+}
+
+/* Spectral acceleration at 5% damping, at each of psa_periods. To save an array of your own, set its
+ * pointer and its length. */
+typedef struct cybershake_psa_record {
+    cybershake_header_fields header;
+    float *values; /* In the order Z, X, Y. [cm/s2] */
+    size_t values_length;
+    int byte_order;
+    struct { /* As loaded, so that saving changes only what you changed. */
+        cybershake_header header;
+        void *values; /* What release frees. */
+        int _header_only;
+    } stored;
+} cybershake_psa_record;
+
+/* A new one, with the table's defaults. */
+static inline void cybershake_psa_record_init(cybershake_psa_record *r) {
+    char error[CYBERSHAKE_ERROR_SIZE];
+    cybershake_stream s = cybershake_stream_new("", error);
+    memset(r, 0, sizeof *r);
+    cybershake_header_init(&r->header);
+    cybershake_header_pack(&s, &r->header, NULL, &r->stored.header);
+    r->byte_order = CYBERSHAKE_LITTLE_ENDIAN;
+}
+
+/* Frees the arrays that were loaded. */
+static inline void cybershake_psa_record_release(cybershake_psa_record *r) {
+    free(r->stored.values);
+    r->stored.values = NULL;
+    r->values = NULL;
+    r->values_length = 0;
+    r->stored._header_only = 1;
+}
+
+static inline void cybershake_psa_record_read_one(cybershake_psa_record *r, cybershake_stream *s) {
+    cybershake_take(s, "header", &r->stored.header, sizeof(cybershake_header));
+    r->byte_order = cybershake_byte_order(&r->stored.header);
+    if (!r->byte_order) {
+        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "%s", "not a CyberShake file: comps is not from 1 to 7");
+    }
+    if (s->status) return;
+    s->swap = cybershake_needs_swap(r->byte_order);
+    if (s->swap) cybershake_header_swap(&r->stored.header);
+    const cybershake_header *h = &r->stored.header;
+    (void)h;
+    const int64_t count_values = cybershake_product(cybershake_bits(h->comps), 44);
+    r->stored.values = cybershake_take_array(s, "values", count_values, sizeof(float));
+    r->values = (float *)r->stored.values;
+    r->values_length = r->values && !s->status ? (size_t)count_values : 0;
+    if (s->swap) cybershake_swap(r->values, sizeof(float), r->values_length);
+    cybershake_header_unpack(&r->header, &r->stored.header);
+    r->stored._header_only = s->skip_arrays;
+}
+
+static inline void cybershake_psa_record_write_one(const cybershake_psa_record *r, cybershake_stream *s) {
+    if (r->stored._header_only) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
+    }
+    cybershake_header_fields fields = r->header, *h = &fields;
+    cybershake_expect_length(s, "values", r->values, r->values_length, cybershake_product(cybershake_bits(h->comps),
+        44));
+    if ((int64_t)h->comps < 1 || (int64_t)h->comps > 7) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "comps must be from 1 to 7");
+    }
+    s->swap = cybershake_needs_swap(r->byte_order);
+    cybershake_header out_header = r->stored.header;
+    cybershake_header_fields was_header;
+    cybershake_header_unpack(&was_header, &r->stored.header);
+    cybershake_header_pack(s, h, &was_header, &out_header);
+    if (s->swap) cybershake_header_swap(&out_header);
+    cybershake_put(s, &out_header, sizeof(cybershake_header));
+    cybershake_put_numbers(s, r->values, sizeof(float), r->values_length);
+}
+
+/* All the records of a file. To save your own, set `records` and `count`. */
+typedef struct cybershake_psa_file {
+    cybershake_psa_record *records;
+    size_t count;
+    char error[CYBERSHAKE_ERROR_SIZE];
+    cybershake_psa_record *loaded; /* What release frees. */
+    size_t loaded_count;
+} cybershake_psa_file;
+
+static inline void cybershake_psa_file_init(cybershake_psa_file *file) {
+    memset(file, 0, sizeof *file);
+}
+
+static inline void cybershake_psa_file_release(cybershake_psa_file *file) {
+    for (size_t i = 0; i < file->loaded_count; i++) cybershake_psa_record_release(&file->loaded[i]);
+    free(file->loaded);
+    file->records = file->loaded = NULL;
+    file->count = file->loaded_count = 0;
+}
+
+static inline int cybershake_psa_file_read_all(cybershake_psa_file *file, cybershake_stream *s) {
+    size_t room = 0;
+    while (!s->status && (s->position < s->size || !file->loaded_count)) {
+        if (file->loaded_count == room) {
+            room = 2 * room + 1;
+            void *grown = cybershake_allocate(s, file->loaded, (int64_t)(room * sizeof *file->loaded));
+            if (!grown) break;
+            file->loaded = (cybershake_psa_record *)grown;
+        }
+        cybershake_psa_record *record = &file->loaded[file->loaded_count++];
+        cybershake_psa_record_init(record);
+        cybershake_psa_record_read_one(record, s);
+    }
+    file->records = file->loaded;
+    file->count = file->loaded_count;
+    if (s->file) fclose(s->file);
+    if (s->status) cybershake_psa_file_release(file);
+    return s->status;
+}
+
+static inline void cybershake_psa_file_write_all(const cybershake_psa_file *file, cybershake_stream *s) {
+    if (!file->count) cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "there are no records to write");
+    for (size_t i = 0; i < file->count; i++) cybershake_psa_record_write_one(&file->records[i], s);
+}
+
+/* Reads a file in either byte order. Release it afterwards. */
+static inline int cybershake_psa_file_load(cybershake_psa_file *file, const char *path) {
+    cybershake_psa_file_init(file);
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    cybershake_open_input(&s);
+    return cybershake_psa_file_read_all(file, &s);
+}
+
+/* The same without the arrays. Such a file cannot be saved. */
+static inline int cybershake_psa_file_load_header(cybershake_psa_file *file, const char *path) {
+    cybershake_psa_file_init(file);
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    s.skip_arrays = 1;
+    cybershake_open_input(&s);
+    return cybershake_psa_file_read_all(file, &s);
+}
+
+/* Reads a file's bytes from memory, and copies what it keeps. */
+static inline int cybershake_psa_file_decode(cybershake_psa_file *file, const void *bytes, size_t size) {
+    cybershake_psa_file_init(file);
+    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
+    s.input = (const unsigned char *)bytes;
+    s.size = (int64_t)size;
+    return cybershake_psa_file_read_all(file, &s);
+}
+
+/* Writes the file. What is at `path` is replaced only on success. */
+static inline int cybershake_psa_file_save(cybershake_psa_file *file, const char *path) {
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    cybershake_open_output(&s);
+    cybershake_psa_file_write_all(file, &s);
+    return cybershake_close_output(&s);
+}
+
+/* Writes the file's bytes to a new block, which the caller frees. */
+static inline int cybershake_psa_file_encode(cybershake_psa_file *file, unsigned char **bytes, size_t *size) {
+    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
+    cybershake_psa_file_write_all(file, &s);
+    if (s.status) free(s.output);
+    *bytes = s.status ? NULL : s.output;
+    *size = s.status ? 0 : (size_t)s.position;
+    return s.status;
+}
+
+/* RotD100 and RotD50. The periods are not sorted. To save an array of your own, set its pointer and
+ * its length. */
+typedef struct cybershake_rotd_record {
+    cybershake_header_fields header;
+    int32_t count; /* Number of entries. */
+    cybershake_rotd_entry *entries;
+    size_t entries_length;
+    int byte_order;
+    struct { /* As loaded, so that saving changes only what you changed. */
+        cybershake_header header;
+        void *entries; /* What release frees. */
+        int _header_only;
+    } stored;
+} cybershake_rotd_record;
+
+/* A new one, with the table's defaults. */
+static inline void cybershake_rotd_record_init(cybershake_rotd_record *r) {
+    char error[CYBERSHAKE_ERROR_SIZE];
+    cybershake_stream s = cybershake_stream_new("", error);
+    memset(r, 0, sizeof *r);
+    cybershake_header_init(&r->header);
+    cybershake_header_pack(&s, &r->header, NULL, &r->stored.header);
+    r->byte_order = CYBERSHAKE_LITTLE_ENDIAN;
+}
+
+/* Frees the arrays that were loaded. */
+static inline void cybershake_rotd_record_release(cybershake_rotd_record *r) {
+    free(r->stored.entries);
+    r->stored.entries = NULL;
+    r->entries = NULL;
+    r->entries_length = 0;
+    r->stored._header_only = 1;
+}
+
+static inline void cybershake_rotd_record_read_one(cybershake_rotd_record *r, cybershake_stream *s) {
+    cybershake_take(s, "header", &r->stored.header, sizeof(cybershake_header));
+    r->byte_order = cybershake_byte_order(&r->stored.header);
+    if (!r->byte_order) {
+        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "%s", "not a CyberShake file: comps is not from 1 to 7");
+    }
+    if (s->status) return;
+    s->swap = cybershake_needs_swap(r->byte_order);
+    if (s->swap) cybershake_header_swap(&r->stored.header);
+    const cybershake_header *h = &r->stored.header;
+    (void)h;
+    cybershake_take(s, "count", &r->count, sizeof(int32_t));
+    if (s->swap) cybershake_swap(&r->count, sizeof(int32_t), 1);
+    const int32_t part_count = r->count;
+    (void)part_count;
+    const int64_t count_entries = (int64_t)part_count;
+    r->stored.entries = cybershake_take_array(s, "entries", count_entries, sizeof(cybershake_rotd_entry));
+    r->entries = (cybershake_rotd_entry *)r->stored.entries;
+    r->entries_length = r->entries && !s->status ? (size_t)count_entries : 0;
+    for (size_t i = 0; s->swap && i < r->entries_length; i++) cybershake_rotd_entry_swap(&r->entries[i]);
+    cybershake_header_unpack(&r->header, &r->stored.header);
+    r->stored._header_only = s->skip_arrays;
+}
+
+static inline void cybershake_rotd_record_write_one(const cybershake_rotd_record *r, cybershake_stream *s) {
+    if (r->stored._header_only) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
+    }
+    cybershake_header_fields fields = r->header, *h = &fields;
+    int32_t part_count = r->count;
+    part_count = (int32_t)cybershake_follow((int64_t)part_count, (int64_t)part_count, r->entries_length, 1);
+    cybershake_expect_length(s, "entries", r->entries, r->entries_length, (int64_t)part_count);
+    if ((int64_t)h->comps < 1 || (int64_t)h->comps > 7) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "comps must be from 1 to 7");
+    }
+    s->swap = cybershake_needs_swap(r->byte_order);
+    cybershake_header out_header = r->stored.header;
+    cybershake_header_fields was_header;
+    cybershake_header_unpack(&was_header, &r->stored.header);
+    cybershake_header_pack(s, h, &was_header, &out_header);
+    if (s->swap) cybershake_header_swap(&out_header);
+    cybershake_put(s, &out_header, sizeof(cybershake_header));
+    cybershake_put_numbers(s, &part_count, sizeof(int32_t), 1);
+    for (size_t i = 0; !s->status && i < r->entries_length; i++) {
+        cybershake_rotd_entry row = r->entries[i];
+        if (s->swap) cybershake_rotd_entry_swap(&row);
+        cybershake_put(s, &row, sizeof row);
+    }
+}
+
+/* All the records of a file. To save your own, set `records` and `count`. */
+typedef struct cybershake_rotd_file {
+    cybershake_rotd_record *records;
+    size_t count;
+    char error[CYBERSHAKE_ERROR_SIZE];
+    cybershake_rotd_record *loaded; /* What release frees. */
+    size_t loaded_count;
+} cybershake_rotd_file;
+
+static inline void cybershake_rotd_file_init(cybershake_rotd_file *file) {
+    memset(file, 0, sizeof *file);
+}
+
+static inline void cybershake_rotd_file_release(cybershake_rotd_file *file) {
+    for (size_t i = 0; i < file->loaded_count; i++) cybershake_rotd_record_release(&file->loaded[i]);
+    free(file->loaded);
+    file->records = file->loaded = NULL;
+    file->count = file->loaded_count = 0;
+}
+
+static inline int cybershake_rotd_file_read_all(cybershake_rotd_file *file, cybershake_stream *s) {
+    size_t room = 0;
+    while (!s->status && (s->position < s->size || !file->loaded_count)) {
+        if (file->loaded_count == room) {
+            room = 2 * room + 1;
+            void *grown = cybershake_allocate(s, file->loaded, (int64_t)(room * sizeof *file->loaded));
+            if (!grown) break;
+            file->loaded = (cybershake_rotd_record *)grown;
+        }
+        cybershake_rotd_record *record = &file->loaded[file->loaded_count++];
+        cybershake_rotd_record_init(record);
+        cybershake_rotd_record_read_one(record, s);
+    }
+    file->records = file->loaded;
+    file->count = file->loaded_count;
+    if (s->file) fclose(s->file);
+    if (s->status) cybershake_rotd_file_release(file);
+    return s->status;
+}
+
+static inline void cybershake_rotd_file_write_all(const cybershake_rotd_file *file, cybershake_stream *s) {
+    if (!file->count) cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "there are no records to write");
+    for (size_t i = 0; i < file->count; i++) cybershake_rotd_record_write_one(&file->records[i], s);
+}
+
+/* Reads a file in either byte order. Release it afterwards. */
+static inline int cybershake_rotd_file_load(cybershake_rotd_file *file, const char *path) {
+    cybershake_rotd_file_init(file);
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    cybershake_open_input(&s);
+    return cybershake_rotd_file_read_all(file, &s);
+}
+
+/* The same without the arrays. Such a file cannot be saved. */
+static inline int cybershake_rotd_file_load_header(cybershake_rotd_file *file, const char *path) {
+    cybershake_rotd_file_init(file);
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    s.skip_arrays = 1;
+    cybershake_open_input(&s);
+    return cybershake_rotd_file_read_all(file, &s);
+}
+
+/* Reads a file's bytes from memory, and copies what it keeps. */
+static inline int cybershake_rotd_file_decode(cybershake_rotd_file *file, const void *bytes, size_t size) {
+    cybershake_rotd_file_init(file);
+    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
+    s.input = (const unsigned char *)bytes;
+    s.size = (int64_t)size;
+    return cybershake_rotd_file_read_all(file, &s);
+}
+
+/* Writes the file. What is at `path` is replaced only on success. */
+static inline int cybershake_rotd_file_save(cybershake_rotd_file *file, const char *path) {
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    cybershake_open_output(&s);
+    cybershake_rotd_file_write_all(file, &s);
+    return cybershake_close_output(&s);
+}
+
+/* Writes the file's bytes to a new block, which the caller frees. */
+static inline int cybershake_rotd_file_encode(cybershake_rotd_file *file, unsigned char **bytes, size_t *size) {
+    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
+    cybershake_rotd_file_write_all(file, &s);
+    if (s.status) free(s.output);
+    *bytes = s.status ? NULL : s.output;
+    *size = s.status ? 0 : (size_t)s.position;
+    return s.status;
+}
+
+/* Durations and energy measures, grouped as X, Y, Z. To save an array of your own, set its pointer and
+ * its length. */
+typedef struct cybershake_duration_record {
+    cybershake_header_fields header;
+    int32_t count; /* Number of entries for each component. */
+    cybershake_duration_entry *entries;
+    size_t entries_length;
+    int byte_order;
+    struct { /* As loaded, so that saving changes only what you changed. */
+        cybershake_header header;
+        void *entries; /* What release frees. */
+        int _header_only;
+    } stored;
+} cybershake_duration_record;
+
+/* A new one, with the table's defaults. */
+static inline void cybershake_duration_record_init(cybershake_duration_record *r) {
+    char error[CYBERSHAKE_ERROR_SIZE];
+    cybershake_stream s = cybershake_stream_new("", error);
+    memset(r, 0, sizeof *r);
+    cybershake_header_init(&r->header);
+    cybershake_header_pack(&s, &r->header, NULL, &r->stored.header);
+    r->byte_order = CYBERSHAKE_LITTLE_ENDIAN;
+}
+
+/* Frees the arrays that were loaded. */
+static inline void cybershake_duration_record_release(cybershake_duration_record *r) {
+    free(r->stored.entries);
+    r->stored.entries = NULL;
+    r->entries = NULL;
+    r->entries_length = 0;
+    r->stored._header_only = 1;
+}
+
+static inline void cybershake_duration_record_read_one(cybershake_duration_record *r, cybershake_stream *s) {
+    cybershake_take(s, "header", &r->stored.header, sizeof(cybershake_header));
+    r->byte_order = cybershake_byte_order(&r->stored.header);
+    if (!r->byte_order) {
+        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "%s", "not a CyberShake file: comps is not from 1 to 7");
+    }
+    if (s->status) return;
+    s->swap = cybershake_needs_swap(r->byte_order);
+    if (s->swap) cybershake_header_swap(&r->stored.header);
+    const cybershake_header *h = &r->stored.header;
+    (void)h;
+    cybershake_take(s, "count", &r->count, sizeof(int32_t));
+    if (s->swap) cybershake_swap(&r->count, sizeof(int32_t), 1);
+    const int32_t part_count = r->count;
+    (void)part_count;
+    const int64_t count_entries = cybershake_product(cybershake_bits(h->comps), (int64_t)part_count);
+    r->stored.entries = cybershake_take_array(s, "entries", count_entries, sizeof(cybershake_duration_entry));
+    r->entries = (cybershake_duration_entry *)r->stored.entries;
+    r->entries_length = r->entries && !s->status ? (size_t)count_entries : 0;
+    for (size_t i = 0; s->swap && i < r->entries_length; i++) cybershake_duration_entry_swap(&r->entries[i]);
+    cybershake_header_unpack(&r->header, &r->stored.header);
+    r->stored._header_only = s->skip_arrays;
+}
+
+static inline void cybershake_duration_record_write_one(const cybershake_duration_record *r, cybershake_stream *s) {
+    if (r->stored._header_only) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
+    }
+    cybershake_header_fields fields = r->header, *h = &fields;
+    int32_t part_count = r->count;
+    part_count = (int32_t)cybershake_follow((int64_t)part_count, (int64_t)part_count, r->entries_length,
+        cybershake_bits(h->comps));
+    cybershake_expect_length(s, "entries", r->entries, r->entries_length,
+        cybershake_product(cybershake_bits(h->comps), (int64_t)part_count));
+    if ((int64_t)h->comps < 1 || (int64_t)h->comps > 7) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "comps must be from 1 to 7");
+    }
+    s->swap = cybershake_needs_swap(r->byte_order);
+    cybershake_header out_header = r->stored.header;
+    cybershake_header_fields was_header;
+    cybershake_header_unpack(&was_header, &r->stored.header);
+    cybershake_header_pack(s, h, &was_header, &out_header);
+    if (s->swap) cybershake_header_swap(&out_header);
+    cybershake_put(s, &out_header, sizeof(cybershake_header));
+    cybershake_put_numbers(s, &part_count, sizeof(int32_t), 1);
+    for (size_t i = 0; !s->status && i < r->entries_length; i++) {
+        cybershake_duration_entry row = r->entries[i];
+        if (s->swap) cybershake_duration_entry_swap(&row);
+        cybershake_put(s, &row, sizeof row);
+    }
+}
+
+/* All the records of a file. To save your own, set `records` and `count`. */
+typedef struct cybershake_duration_file {
+    cybershake_duration_record *records;
+    size_t count;
+    char error[CYBERSHAKE_ERROR_SIZE];
+    cybershake_duration_record *loaded; /* What release frees. */
+    size_t loaded_count;
+} cybershake_duration_file;
+
+static inline void cybershake_duration_file_init(cybershake_duration_file *file) {
+    memset(file, 0, sizeof *file);
+}
+
+static inline void cybershake_duration_file_release(cybershake_duration_file *file) {
+    for (size_t i = 0; i < file->loaded_count; i++) cybershake_duration_record_release(&file->loaded[i]);
+    free(file->loaded);
+    file->records = file->loaded = NULL;
+    file->count = file->loaded_count = 0;
+}
+
+static inline int cybershake_duration_file_read_all(cybershake_duration_file *file, cybershake_stream *s) {
+    size_t room = 0;
+    while (!s->status && (s->position < s->size || !file->loaded_count)) {
+        if (file->loaded_count == room) {
+            room = 2 * room + 1;
+            void *grown = cybershake_allocate(s, file->loaded, (int64_t)(room * sizeof *file->loaded));
+            if (!grown) break;
+            file->loaded = (cybershake_duration_record *)grown;
+        }
+        cybershake_duration_record *record = &file->loaded[file->loaded_count++];
+        cybershake_duration_record_init(record);
+        cybershake_duration_record_read_one(record, s);
+    }
+    file->records = file->loaded;
+    file->count = file->loaded_count;
+    if (s->file) fclose(s->file);
+    if (s->status) cybershake_duration_file_release(file);
+    return s->status;
+}
+
+static inline void cybershake_duration_file_write_all(const cybershake_duration_file *file, cybershake_stream *s) {
+    if (!file->count) cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "there are no records to write");
+    for (size_t i = 0; i < file->count; i++) cybershake_duration_record_write_one(&file->records[i], s);
+}
+
+/* Reads a file in either byte order. Release it afterwards. */
+static inline int cybershake_duration_file_load(cybershake_duration_file *file, const char *path) {
+    cybershake_duration_file_init(file);
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    cybershake_open_input(&s);
+    return cybershake_duration_file_read_all(file, &s);
+}
+
+/* The same without the arrays. Such a file cannot be saved. */
+static inline int cybershake_duration_file_load_header(cybershake_duration_file *file, const char *path) {
+    cybershake_duration_file_init(file);
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    s.skip_arrays = 1;
+    cybershake_open_input(&s);
+    return cybershake_duration_file_read_all(file, &s);
+}
+
+/* Reads a file's bytes from memory, and copies what it keeps. */
+static inline int cybershake_duration_file_decode(cybershake_duration_file *file, const void *bytes, size_t size) {
+    cybershake_duration_file_init(file);
+    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
+    s.input = (const unsigned char *)bytes;
+    s.size = (int64_t)size;
+    return cybershake_duration_file_read_all(file, &s);
+}
+
+/* Writes the file. What is at `path` is replaced only on success. */
+static inline int cybershake_duration_file_save(cybershake_duration_file *file, const char *path) {
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    cybershake_open_output(&s);
+    cybershake_duration_file_write_all(file, &s);
+    return cybershake_close_output(&s);
+}
+
+/* Writes the file's bytes to a new block, which the caller frees. */
+static inline int cybershake_duration_file_encode(cybershake_duration_file *file, unsigned char **bytes, size_t *size) {
+    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
+    cybershake_duration_file_write_all(file, &s);
+    if (s.status) free(s.output);
+    *bytes = s.status ? NULL : s.output;
+    *size = s.status ? 0 : (size_t)s.position;
+    return s.status;
+}
+
+/* The response spectrum of the vertical component. To save an array of your own, set its pointer and
+ * its length. */
+typedef struct cybershake_vertical_rsp_record {
+    cybershake_header_fields header;
+    int32_t count; /* Number of entries. */
+    cybershake_vertical_entry *entries;
+    size_t entries_length;
+    int byte_order;
+    struct { /* As loaded, so that saving changes only what you changed. */
+        cybershake_header header;
+        void *entries; /* What release frees. */
+        int _header_only;
+    } stored;
+} cybershake_vertical_rsp_record;
+
+/* A new one, with the table's defaults. */
+static inline void cybershake_vertical_rsp_record_init(cybershake_vertical_rsp_record *r) {
+    char error[CYBERSHAKE_ERROR_SIZE];
+    cybershake_stream s = cybershake_stream_new("", error);
+    memset(r, 0, sizeof *r);
+    cybershake_header_init(&r->header);
+    cybershake_header_pack(&s, &r->header, NULL, &r->stored.header);
+    r->byte_order = CYBERSHAKE_LITTLE_ENDIAN;
+}
+
+/* Frees the arrays that were loaded. */
+static inline void cybershake_vertical_rsp_record_release(cybershake_vertical_rsp_record *r) {
+    free(r->stored.entries);
+    r->stored.entries = NULL;
+    r->entries = NULL;
+    r->entries_length = 0;
+    r->stored._header_only = 1;
+}
+
+static inline void cybershake_vertical_rsp_record_read_one(cybershake_vertical_rsp_record *r, cybershake_stream *s)
+    {
+    cybershake_take(s, "header", &r->stored.header, sizeof(cybershake_header));
+    r->byte_order = cybershake_byte_order(&r->stored.header);
+    if (!r->byte_order) {
+        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "%s", "not a CyberShake file: comps is not from 1 to 7");
+    }
+    if (s->status) return;
+    s->swap = cybershake_needs_swap(r->byte_order);
+    if (s->swap) cybershake_header_swap(&r->stored.header);
+    const cybershake_header *h = &r->stored.header;
+    (void)h;
+    cybershake_take(s, "count", &r->count, sizeof(int32_t));
+    if (s->swap) cybershake_swap(&r->count, sizeof(int32_t), 1);
+    const int32_t part_count = r->count;
+    (void)part_count;
+    const int64_t count_entries = (int64_t)part_count;
+    r->stored.entries = cybershake_take_array(s, "entries", count_entries, sizeof(cybershake_vertical_entry));
+    r->entries = (cybershake_vertical_entry *)r->stored.entries;
+    r->entries_length = r->entries && !s->status ? (size_t)count_entries : 0;
+    for (size_t i = 0; s->swap && i < r->entries_length; i++) cybershake_vertical_entry_swap(&r->entries[i]);
+    cybershake_header_unpack(&r->header, &r->stored.header);
+    r->stored._header_only = s->skip_arrays;
+}
+
+static inline void cybershake_vertical_rsp_record_write_one(const cybershake_vertical_rsp_record *r,
+    cybershake_stream *s) {
+    if (r->stored._header_only) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
+    }
+    cybershake_header_fields fields = r->header, *h = &fields;
+    int32_t part_count = r->count;
+    part_count = (int32_t)cybershake_follow((int64_t)part_count, (int64_t)part_count, r->entries_length, 1);
+    cybershake_expect_length(s, "entries", r->entries, r->entries_length, (int64_t)part_count);
+    if ((int64_t)h->comps < 1 || (int64_t)h->comps > 7) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "comps must be from 1 to 7");
+    }
+    s->swap = cybershake_needs_swap(r->byte_order);
+    cybershake_header out_header = r->stored.header;
+    cybershake_header_fields was_header;
+    cybershake_header_unpack(&was_header, &r->stored.header);
+    cybershake_header_pack(s, h, &was_header, &out_header);
+    if (s->swap) cybershake_header_swap(&out_header);
+    cybershake_put(s, &out_header, sizeof(cybershake_header));
+    cybershake_put_numbers(s, &part_count, sizeof(int32_t), 1);
+    for (size_t i = 0; !s->status && i < r->entries_length; i++) {
+        cybershake_vertical_entry row = r->entries[i];
+        if (s->swap) cybershake_vertical_entry_swap(&row);
+        cybershake_put(s, &row, sizeof row);
+    }
+}
+
+/* All the records of a file. To save your own, set `records` and `count`. */
+typedef struct cybershake_vertical_rsp_file {
+    cybershake_vertical_rsp_record *records;
+    size_t count;
+    char error[CYBERSHAKE_ERROR_SIZE];
+    cybershake_vertical_rsp_record *loaded; /* What release frees. */
+    size_t loaded_count;
+} cybershake_vertical_rsp_file;
+
+static inline void cybershake_vertical_rsp_file_init(cybershake_vertical_rsp_file *file) {
+    memset(file, 0, sizeof *file);
+}
+
+static inline void cybershake_vertical_rsp_file_release(cybershake_vertical_rsp_file *file) {
+    for (size_t i = 0; i < file->loaded_count; i++) cybershake_vertical_rsp_record_release(&file->loaded[i]);
+    free(file->loaded);
+    file->records = file->loaded = NULL;
+    file->count = file->loaded_count = 0;
+}
+
+static inline int cybershake_vertical_rsp_file_read_all(cybershake_vertical_rsp_file *file, cybershake_stream *s) {
+    size_t room = 0;
+    while (!s->status && (s->position < s->size || !file->loaded_count)) {
+        if (file->loaded_count == room) {
+            room = 2 * room + 1;
+            void *grown = cybershake_allocate(s, file->loaded, (int64_t)(room * sizeof *file->loaded));
+            if (!grown) break;
+            file->loaded = (cybershake_vertical_rsp_record *)grown;
+        }
+        cybershake_vertical_rsp_record *record = &file->loaded[file->loaded_count++];
+        cybershake_vertical_rsp_record_init(record);
+        cybershake_vertical_rsp_record_read_one(record, s);
+    }
+    file->records = file->loaded;
+    file->count = file->loaded_count;
+    if (s->file) fclose(s->file);
+    if (s->status) cybershake_vertical_rsp_file_release(file);
+    return s->status;
+}
+
+static inline void cybershake_vertical_rsp_file_write_all(const cybershake_vertical_rsp_file *file, cybershake_stream *s) {
+    if (!file->count) cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "there are no records to write");
+    for (size_t i = 0; i < file->count; i++) cybershake_vertical_rsp_record_write_one(&file->records[i], s);
+}
+
+/* Reads a file in either byte order. Release it afterwards. */
+static inline int cybershake_vertical_rsp_file_load(cybershake_vertical_rsp_file *file, const char *path) {
+    cybershake_vertical_rsp_file_init(file);
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    cybershake_open_input(&s);
+    return cybershake_vertical_rsp_file_read_all(file, &s);
+}
+
+/* The same without the arrays. Such a file cannot be saved. */
+static inline int cybershake_vertical_rsp_file_load_header(cybershake_vertical_rsp_file *file, const char *path) {
+    cybershake_vertical_rsp_file_init(file);
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    s.skip_arrays = 1;
+    cybershake_open_input(&s);
+    return cybershake_vertical_rsp_file_read_all(file, &s);
+}
+
+/* Reads a file's bytes from memory, and copies what it keeps. */
+static inline int cybershake_vertical_rsp_file_decode(cybershake_vertical_rsp_file *file, const void *bytes, size_t size) {
+    cybershake_vertical_rsp_file_init(file);
+    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
+    s.input = (const unsigned char *)bytes;
+    s.size = (int64_t)size;
+    return cybershake_vertical_rsp_file_read_all(file, &s);
+}
+
+/* Writes the file. What is at `path` is replaced only on success. */
+static inline int cybershake_vertical_rsp_file_save(cybershake_vertical_rsp_file *file, const char *path) {
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    cybershake_open_output(&s);
+    cybershake_vertical_rsp_file_write_all(file, &s);
+    return cybershake_close_output(&s);
+}
+
+/* Writes the file's bytes to a new block, which the caller frees. */
+static inline int cybershake_vertical_rsp_file_encode(cybershake_vertical_rsp_file *file, unsigned char **bytes, size_t *size) {
+    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
+    cybershake_vertical_rsp_file_write_all(file, &s);
+    if (s.status) free(s.output);
+    *bytes = s.status ? NULL : s.output;
+    *size = s.status ? 0 : (size_t)s.position;
+    return s.status;
+}
+
+/* Durations by period, as the broadband code writes them. To save an array of your own, set its
+ * pointer and its length. */
+typedef struct cybershake_period_duration_record {
+    cybershake_header_fields header;
+    int32_t count; /* Number of entries. */
+    cybershake_period_duration_entry *entries;
+    size_t entries_length;
+    int byte_order;
+    struct { /* As loaded, so that saving changes only what you changed. */
+        cybershake_header header;
+        void *entries; /* What release frees. */
+        int _header_only;
+    } stored;
+} cybershake_period_duration_record;
+
+/* A new one, with the table's defaults. */
+static inline void cybershake_period_duration_record_init(cybershake_period_duration_record *r) {
+    char error[CYBERSHAKE_ERROR_SIZE];
+    cybershake_stream s = cybershake_stream_new("", error);
+    memset(r, 0, sizeof *r);
+    cybershake_header_init(&r->header);
+    cybershake_header_pack(&s, &r->header, NULL, &r->stored.header);
+    r->byte_order = CYBERSHAKE_LITTLE_ENDIAN;
+}
+
+/* Frees the arrays that were loaded. */
+static inline void cybershake_period_duration_record_release(cybershake_period_duration_record *r) {
+    free(r->stored.entries);
+    r->stored.entries = NULL;
+    r->entries = NULL;
+    r->entries_length = 0;
+    r->stored._header_only = 1;
+}
+
+static inline void cybershake_period_duration_record_read_one(cybershake_period_duration_record *r,
+    cybershake_stream *s) {
+    cybershake_take(s, "header", &r->stored.header, sizeof(cybershake_header));
+    r->byte_order = cybershake_byte_order(&r->stored.header);
+    if (!r->byte_order) {
+        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "%s", "not a CyberShake file: comps is not from 1 to 7");
+    }
+    if (s->status) return;
+    s->swap = cybershake_needs_swap(r->byte_order);
+    if (s->swap) cybershake_header_swap(&r->stored.header);
+    const cybershake_header *h = &r->stored.header;
+    (void)h;
+    cybershake_take(s, "count", &r->count, sizeof(int32_t));
+    if (s->swap) cybershake_swap(&r->count, sizeof(int32_t), 1);
+    const int32_t part_count = r->count;
+    (void)part_count;
+    const int64_t count_entries = (int64_t)part_count;
+    r->stored.entries = cybershake_take_array(s, "entries", count_entries, sizeof(cybershake_period_duration_entry));
+    r->entries = (cybershake_period_duration_entry *)r->stored.entries;
+    r->entries_length = r->entries && !s->status ? (size_t)count_entries : 0;
+    for (size_t i = 0; s->swap && i < r->entries_length; i++) cybershake_period_duration_entry_swap(&r->entries[i]);
+    cybershake_header_unpack(&r->header, &r->stored.header);
+    r->stored._header_only = s->skip_arrays;
+}
+
+static inline void cybershake_period_duration_record_write_one(const cybershake_period_duration_record *r,
+    cybershake_stream *s) {
+    if (r->stored._header_only) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
+    }
+    cybershake_header_fields fields = r->header, *h = &fields;
+    int32_t part_count = r->count;
+    part_count = (int32_t)cybershake_follow((int64_t)part_count, (int64_t)part_count, r->entries_length, 1);
+    cybershake_expect_length(s, "entries", r->entries, r->entries_length, (int64_t)part_count);
+    if ((int64_t)h->comps < 1 || (int64_t)h->comps > 7) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "comps must be from 1 to 7");
+    }
+    s->swap = cybershake_needs_swap(r->byte_order);
+    cybershake_header out_header = r->stored.header;
+    cybershake_header_fields was_header;
+    cybershake_header_unpack(&was_header, &r->stored.header);
+    cybershake_header_pack(s, h, &was_header, &out_header);
+    if (s->swap) cybershake_header_swap(&out_header);
+    cybershake_put(s, &out_header, sizeof(cybershake_header));
+    cybershake_put_numbers(s, &part_count, sizeof(int32_t), 1);
+    for (size_t i = 0; !s->status && i < r->entries_length; i++) {
+        cybershake_period_duration_entry row = r->entries[i];
+        if (s->swap) cybershake_period_duration_entry_swap(&row);
+        cybershake_put(s, &row, sizeof row);
+    }
+}
+
+/* All the records of a file. To save your own, set `records` and `count`. */
+typedef struct cybershake_period_duration_file {
+    cybershake_period_duration_record *records;
+    size_t count;
+    char error[CYBERSHAKE_ERROR_SIZE];
+    cybershake_period_duration_record *loaded; /* What release frees. */
+    size_t loaded_count;
+} cybershake_period_duration_file;
+
+static inline void cybershake_period_duration_file_init(cybershake_period_duration_file *file) {
+    memset(file, 0, sizeof *file);
+}
+
+static inline void cybershake_period_duration_file_release(cybershake_period_duration_file *file) {
+    for (size_t i = 0; i < file->loaded_count; i++) cybershake_period_duration_record_release(&file->loaded[i]);
+    free(file->loaded);
+    file->records = file->loaded = NULL;
+    file->count = file->loaded_count = 0;
+}
+
+static inline int cybershake_period_duration_file_read_all(cybershake_period_duration_file *file, cybershake_stream *s) {
+    size_t room = 0;
+    while (!s->status && (s->position < s->size || !file->loaded_count)) {
+        if (file->loaded_count == room) {
+            room = 2 * room + 1;
+            void *grown = cybershake_allocate(s, file->loaded, (int64_t)(room * sizeof *file->loaded));
+            if (!grown) break;
+            file->loaded = (cybershake_period_duration_record *)grown;
+        }
+        cybershake_period_duration_record *record = &file->loaded[file->loaded_count++];
+        cybershake_period_duration_record_init(record);
+        cybershake_period_duration_record_read_one(record, s);
+    }
+    file->records = file->loaded;
+    file->count = file->loaded_count;
+    if (s->file) fclose(s->file);
+    if (s->status) cybershake_period_duration_file_release(file);
+    return s->status;
+}
+
+static inline void cybershake_period_duration_file_write_all(const cybershake_period_duration_file *file, cybershake_stream *s) {
+    if (!file->count) cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "there are no records to write");
+    for (size_t i = 0; i < file->count; i++) cybershake_period_duration_record_write_one(&file->records[i], s);
+}
+
+/* Reads a file in either byte order. Release it afterwards. */
+static inline int cybershake_period_duration_file_load(cybershake_period_duration_file *file, const char *path) {
+    cybershake_period_duration_file_init(file);
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    cybershake_open_input(&s);
+    return cybershake_period_duration_file_read_all(file, &s);
+}
+
+/* The same without the arrays. Such a file cannot be saved. */
+static inline int cybershake_period_duration_file_load_header(cybershake_period_duration_file *file, const char *path) {
+    cybershake_period_duration_file_init(file);
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    s.skip_arrays = 1;
+    cybershake_open_input(&s);
+    return cybershake_period_duration_file_read_all(file, &s);
+}
+
+/* Reads a file's bytes from memory, and copies what it keeps. */
+static inline int cybershake_period_duration_file_decode(cybershake_period_duration_file *file, const void *bytes, size_t size) {
+    cybershake_period_duration_file_init(file);
+    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
+    s.input = (const unsigned char *)bytes;
+    s.size = (int64_t)size;
+    return cybershake_period_duration_file_read_all(file, &s);
+}
+
+/* Writes the file. What is at `path` is replaced only on success. */
+static inline int cybershake_period_duration_file_save(cybershake_period_duration_file *file, const char *path) {
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    cybershake_open_output(&s);
+    cybershake_period_duration_file_write_all(file, &s);
+    return cybershake_close_output(&s);
+}
+
+/* Writes the file's bytes to a new block, which the caller frees. */
+static inline int cybershake_period_duration_file_encode(cybershake_period_duration_file *file, unsigned char **bytes, size_t *size) {
+    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
+    cybershake_period_duration_file_write_all(file, &s);
+    if (s.status) free(s.output);
+    *bytes = s.status ? NULL : s.output;
+    *size = s.status ? 0 : (size_t)s.position;
+    return s.status;
+}
+
+/* Durations by period, as the low-frequency code writes them: three spans of X and Y for each period.
+ * To save an array of your own, set its pointer and its length. */
+typedef struct cybershake_period_duration_lf_record {
+    cybershake_header_fields header;
+    int32_t count; /* Number of periods. */
+    cybershake_period_duration_entry *entries;
+    size_t entries_length;
+    int byte_order;
+    struct { /* As loaded, so that saving changes only what you changed. */
+        cybershake_header header;
+        void *entries; /* What release frees. */
+        int _header_only;
+    } stored;
+} cybershake_period_duration_lf_record;
+
+/* A new one, with the table's defaults. */
+static inline void cybershake_period_duration_lf_record_init(cybershake_period_duration_lf_record *r) {
+    char error[CYBERSHAKE_ERROR_SIZE];
+    cybershake_stream s = cybershake_stream_new("", error);
+    memset(r, 0, sizeof *r);
+    cybershake_header_init(&r->header);
+    cybershake_header_pack(&s, &r->header, NULL, &r->stored.header);
+    r->byte_order = CYBERSHAKE_LITTLE_ENDIAN;
+}
+
+/* Frees the arrays that were loaded. */
+static inline void cybershake_period_duration_lf_record_release(cybershake_period_duration_lf_record *r) {
+    free(r->stored.entries);
+    r->stored.entries = NULL;
+    r->entries = NULL;
+    r->entries_length = 0;
+    r->stored._header_only = 1;
+}
+
+static inline void cybershake_period_duration_lf_record_read_one(cybershake_period_duration_lf_record *r,
+    cybershake_stream *s) {
+    cybershake_take(s, "header", &r->stored.header, sizeof(cybershake_header));
+    r->byte_order = cybershake_byte_order(&r->stored.header);
+    if (!r->byte_order) {
+        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "%s", "not a CyberShake file: comps is not from 1 to 7");
+    }
+    if (s->status) return;
+    s->swap = cybershake_needs_swap(r->byte_order);
+    if (s->swap) cybershake_header_swap(&r->stored.header);
+    const cybershake_header *h = &r->stored.header;
+    (void)h;
+    cybershake_take(s, "count", &r->count, sizeof(int32_t));
+    if (s->swap) cybershake_swap(&r->count, sizeof(int32_t), 1);
+    const int32_t part_count = r->count;
+    (void)part_count;
+    const int64_t count_entries = cybershake_product((int64_t)part_count, 6);
+    r->stored.entries = cybershake_take_array(s, "entries", count_entries, sizeof(cybershake_period_duration_entry));
+    r->entries = (cybershake_period_duration_entry *)r->stored.entries;
+    r->entries_length = r->entries && !s->status ? (size_t)count_entries : 0;
+    for (size_t i = 0; s->swap && i < r->entries_length; i++) cybershake_period_duration_entry_swap(&r->entries[i]);
+    cybershake_header_unpack(&r->header, &r->stored.header);
+    r->stored._header_only = s->skip_arrays;
+}
+
+static inline void cybershake_period_duration_lf_record_write_one(const cybershake_period_duration_lf_record *r,
+    cybershake_stream *s) {
+    if (r->stored._header_only) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
+    }
+    cybershake_header_fields fields = r->header, *h = &fields;
+    int32_t part_count = r->count;
+    part_count = (int32_t)cybershake_follow((int64_t)part_count, (int64_t)part_count, r->entries_length, 6);
+    cybershake_expect_length(s, "entries", r->entries, r->entries_length, cybershake_product((int64_t)part_count,
+        6));
+    if ((int64_t)h->comps < 1 || (int64_t)h->comps > 7) {
+        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "comps must be from 1 to 7");
+    }
+    s->swap = cybershake_needs_swap(r->byte_order);
+    cybershake_header out_header = r->stored.header;
+    cybershake_header_fields was_header;
+    cybershake_header_unpack(&was_header, &r->stored.header);
+    cybershake_header_pack(s, h, &was_header, &out_header);
+    if (s->swap) cybershake_header_swap(&out_header);
+    cybershake_put(s, &out_header, sizeof(cybershake_header));
+    cybershake_put_numbers(s, &part_count, sizeof(int32_t), 1);
+    for (size_t i = 0; !s->status && i < r->entries_length; i++) {
+        cybershake_period_duration_entry row = r->entries[i];
+        if (s->swap) cybershake_period_duration_entry_swap(&row);
+        cybershake_put(s, &row, sizeof row);
+    }
+}
+
+/* All the records of a file. To save your own, set `records` and `count`. */
+typedef struct cybershake_period_duration_lf_file {
+    cybershake_period_duration_lf_record *records;
+    size_t count;
+    char error[CYBERSHAKE_ERROR_SIZE];
+    cybershake_period_duration_lf_record *loaded; /* What release frees. */
+    size_t loaded_count;
+} cybershake_period_duration_lf_file;
+
+static inline void cybershake_period_duration_lf_file_init(cybershake_period_duration_lf_file *file) {
+    memset(file, 0, sizeof *file);
+}
+
+static inline void cybershake_period_duration_lf_file_release(cybershake_period_duration_lf_file *file) {
+    for (size_t i = 0; i < file->loaded_count; i++) cybershake_period_duration_lf_record_release(&file->loaded[i]);
+    free(file->loaded);
+    file->records = file->loaded = NULL;
+    file->count = file->loaded_count = 0;
+}
+
+static inline int cybershake_period_duration_lf_file_read_all(cybershake_period_duration_lf_file *file, cybershake_stream *s) {
+    size_t room = 0;
+    while (!s->status && (s->position < s->size || !file->loaded_count)) {
+        if (file->loaded_count == room) {
+            room = 2 * room + 1;
+            void *grown = cybershake_allocate(s, file->loaded, (int64_t)(room * sizeof *file->loaded));
+            if (!grown) break;
+            file->loaded = (cybershake_period_duration_lf_record *)grown;
+        }
+        cybershake_period_duration_lf_record *record = &file->loaded[file->loaded_count++];
+        cybershake_period_duration_lf_record_init(record);
+        cybershake_period_duration_lf_record_read_one(record, s);
+    }
+    file->records = file->loaded;
+    file->count = file->loaded_count;
+    if (s->file) fclose(s->file);
+    if (s->status) cybershake_period_duration_lf_file_release(file);
+    return s->status;
+}
+
+static inline void cybershake_period_duration_lf_file_write_all(const cybershake_period_duration_lf_file *file, cybershake_stream *s) {
+    if (!file->count) cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "there are no records to write");
+    for (size_t i = 0; i < file->count; i++) cybershake_period_duration_lf_record_write_one(&file->records[i], s);
+}
+
+/* Reads a file in either byte order. Release it afterwards. */
+static inline int cybershake_period_duration_lf_file_load(cybershake_period_duration_lf_file *file, const char *path) {
+    cybershake_period_duration_lf_file_init(file);
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    cybershake_open_input(&s);
+    return cybershake_period_duration_lf_file_read_all(file, &s);
+}
+
+/* The same without the arrays. Such a file cannot be saved. */
+static inline int cybershake_period_duration_lf_file_load_header(cybershake_period_duration_lf_file *file, const char *path) {
+    cybershake_period_duration_lf_file_init(file);
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    s.skip_arrays = 1;
+    cybershake_open_input(&s);
+    return cybershake_period_duration_lf_file_read_all(file, &s);
+}
+
+/* Reads a file's bytes from memory, and copies what it keeps. */
+static inline int cybershake_period_duration_lf_file_decode(cybershake_period_duration_lf_file *file, const void *bytes, size_t size) {
+    cybershake_period_duration_lf_file_init(file);
+    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
+    s.input = (const unsigned char *)bytes;
+    s.size = (int64_t)size;
+    return cybershake_period_duration_lf_file_read_all(file, &s);
+}
+
+/* Writes the file. What is at `path` is replaced only on success. */
+static inline int cybershake_period_duration_lf_file_save(cybershake_period_duration_lf_file *file, const char *path) {
+    cybershake_stream s = cybershake_stream_new(path, file->error);
+    cybershake_open_output(&s);
+    cybershake_period_duration_lf_file_write_all(file, &s);
+    return cybershake_close_output(&s);
+}
+
+/* Writes the file's bytes to a new block, which the caller frees. */
+static inline int cybershake_period_duration_lf_file_encode(cybershake_period_duration_lf_file *file, unsigned char **bytes, size_t *size) {
+    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
+    cybershake_period_duration_lf_file_write_all(file, &s);
+    if (s.status) free(s.output);
+    *bytes = s.status ? NULL : s.output;
+    *size = s.status ? 0 : (size_t)s.position;
+    return s.status;
 }
 
 #endif

@@ -12,6 +12,16 @@ params:
   type: str
   doc: 'One of: seismogram, psa, rotd, duration, vertical_rsp, period_duration, period_duration_lf.'
 seq:
+- id: has_header
+  size: 0
+  valid:
+    expr: _io.size >= 56
+  doc: Fails if the file is shorter than a header.
+- id: is_this_format
+  size: 0
+  valid:
+    expr: is_little_endian != is_big_endian
+  doc: Fails unless comps is from 1 to 7.
 - id: body
   type: body
 instances:
@@ -21,6 +31,12 @@ instances:
     doc: The field comps, read as little-endian.
   is_little_endian:
     value: probe >= 1 and probe <= 7
+  probe_big:
+    pos: 44
+    type: s4be
+    doc: The field comps, read as big-endian.
+  is_big_endian:
+    value: probe_big >= 1 and probe_big <= 7
 types:
   body:
     meta:
@@ -146,8 +162,19 @@ types:
         doc: One duration of one component's response at one period.
       seismogram_record:
         seq:
+        - id: header_fits
+          size: 0
+          valid:
+            expr: 1.0 * 1 <= (_io.size - _io.pos) / 56
+          doc: Fails if the file is too short for header.
         - id: header
           type: header
+        - id: values_fits
+          size: 0
+          valid:
+            expr: header.nt >= 0 and 1.0 * (((header.comps >> 0) & 1) + ((header.comps >> 1) & 1) + ((header.comps
+              >> 2) & 1)) * header.nt <= (_io.size - _io.pos) / 4
+          doc: Fails if the file is too short for values.
         - id: values
           type: f4
           repeat: expr
@@ -156,8 +183,19 @@ types:
         doc: Ground velocity, one whole component after another.
       psa_record:
         seq:
+        - id: header_fits
+          size: 0
+          valid:
+            expr: 1.0 * 1 <= (_io.size - _io.pos) / 56
+          doc: Fails if the file is too short for header.
         - id: header
           type: header
+        - id: values_fits
+          size: 0
+          valid:
+            expr: 1.0 * (((header.comps >> 0) & 1) + ((header.comps >> 1) & 1) + ((header.comps >> 2) & 1)) * 44
+              <= (_io.size - _io.pos) / 4
+          doc: Fails if the file is too short for values.
         - id: values
           type: f4
           repeat: expr
@@ -166,11 +204,26 @@ types:
         doc: Spectral acceleration at 5% damping, at each of psa_periods.
       rotd_record:
         seq:
+        - id: header_fits
+          size: 0
+          valid:
+            expr: 1.0 * 1 <= (_io.size - _io.pos) / 56
+          doc: Fails if the file is too short for header.
         - id: header
           type: header
+        - id: count_fits
+          size: 0
+          valid:
+            expr: 1.0 * 1 <= (_io.size - _io.pos) / 4
+          doc: Fails if the file is too short for count.
         - id: count
           type: s4
           doc: Number of entries.
+        - id: entries_fits
+          size: 0
+          valid:
+            expr: count >= 0 and 1.0 * count <= (_io.size - _io.pos) / 16
+          doc: Fails if the file is too short for entries.
         - id: entries
           type: rotd_entry
           repeat: expr
@@ -178,11 +231,27 @@ types:
         doc: RotD100 and RotD50. The periods are not sorted.
       duration_record:
         seq:
+        - id: header_fits
+          size: 0
+          valid:
+            expr: 1.0 * 1 <= (_io.size - _io.pos) / 56
+          doc: Fails if the file is too short for header.
         - id: header
           type: header
+        - id: count_fits
+          size: 0
+          valid:
+            expr: 1.0 * 1 <= (_io.size - _io.pos) / 4
+          doc: Fails if the file is too short for count.
         - id: count
           type: s4
           doc: Number of entries for each component.
+        - id: entries_fits
+          size: 0
+          valid:
+            expr: count >= 0 and 1.0 * (((header.comps >> 0) & 1) + ((header.comps >> 1) & 1) + ((header.comps >>
+              2) & 1)) * count <= (_io.size - _io.pos) / 16
+          doc: Fails if the file is too short for entries.
         - id: entries
           type: duration_entry
           repeat: expr
@@ -190,11 +259,26 @@ types:
         doc: Durations and energy measures, grouped as X, Y, Z.
       vertical_rsp_record:
         seq:
+        - id: header_fits
+          size: 0
+          valid:
+            expr: 1.0 * 1 <= (_io.size - _io.pos) / 56
+          doc: Fails if the file is too short for header.
         - id: header
           type: header
+        - id: count_fits
+          size: 0
+          valid:
+            expr: 1.0 * 1 <= (_io.size - _io.pos) / 4
+          doc: Fails if the file is too short for count.
         - id: count
           type: s4
           doc: Number of entries.
+        - id: entries_fits
+          size: 0
+          valid:
+            expr: count >= 0 and 1.0 * count <= (_io.size - _io.pos) / 8
+          doc: Fails if the file is too short for entries.
         - id: entries
           type: vertical_entry
           repeat: expr
@@ -202,11 +286,26 @@ types:
         doc: The response spectrum of the vertical component.
       period_duration_record:
         seq:
+        - id: header_fits
+          size: 0
+          valid:
+            expr: 1.0 * 1 <= (_io.size - _io.pos) / 56
+          doc: Fails if the file is too short for header.
         - id: header
           type: header
+        - id: count_fits
+          size: 0
+          valid:
+            expr: 1.0 * 1 <= (_io.size - _io.pos) / 4
+          doc: Fails if the file is too short for count.
         - id: count
           type: s4
           doc: Number of entries.
+        - id: entries_fits
+          size: 0
+          valid:
+            expr: count >= 0 and 1.0 * count <= (_io.size - _io.pos) / 20
+          doc: Fails if the file is too short for entries.
         - id: entries
           type: period_duration_entry
           repeat: expr
@@ -214,11 +313,26 @@ types:
         doc: Durations by period, as the broadband code writes them.
       period_duration_lf_record:
         seq:
+        - id: header_fits
+          size: 0
+          valid:
+            expr: 1.0 * 1 <= (_io.size - _io.pos) / 56
+          doc: Fails if the file is too short for header.
         - id: header
           type: header
+        - id: count_fits
+          size: 0
+          valid:
+            expr: 1.0 * 1 <= (_io.size - _io.pos) / 4
+          doc: Fails if the file is too short for count.
         - id: count
           type: s4
           doc: Number of periods.
+        - id: entries_fits
+          size: 0
+          valid:
+            expr: count >= 0 and 1.0 * count * 6 <= (_io.size - _io.pos) / 20
+          doc: Fails if the file is too short for entries.
         - id: entries
           type: period_duration_entry
           repeat: expr

@@ -398,6 +398,226 @@ module sac_format
     real(c_double) :: sdelta               ! word 42: In a spectrum, delta of the series it was made from. [s]
   end type
 
+  ! The header as a program uses it: text is a string, and a field that the footer repeats is a double. It starts with
+  ! the defaults.
+  type :: sac_header_fields
+    real(c_double) :: delta = SAC_UNDEFINED ! Step between evenly spaced samples (hertz in a spectrum). [s]
+    real(c_float) :: depmin = SAC_UNDEFINED ! Smallest value in the first block.
+    real(c_float) :: depmax = SAC_UNDEFINED ! Largest value in the first block.
+    real(c_float) :: scale = SAC_UNDEFINED ! Gain noted by the writer. SAC never applies it.
+    real(c_float) :: odelta = SAC_UNDEFINED ! Measured step, where it differs from delta. [s]
+    real(c_double) :: b = 0.0_c_double     ! First x value: for a time series, the first sample's time. [s]
+    real(c_double) :: e = SAC_UNDEFINED    ! Last x value. [s]
+    real(c_double) :: o = SAC_UNDEFINED    ! Origin time of the event. [s]
+    real(c_double) :: a = SAC_UNDEFINED    ! First arrival. [s]
+    real(c_float) :: fmt = SAC_UNDEFINED   ! Kept for SAC's own use; 1 or 2 in some files.
+    real(c_double) :: t0 = SAC_UNDEFINED   ! Pick 0, labelled by kt0. [s]
+    real(c_double) :: t1 = SAC_UNDEFINED   ! Pick 1, labelled by kt1. [s]
+    real(c_double) :: t2 = SAC_UNDEFINED   ! Pick 2, labelled by kt2. [s]
+    real(c_double) :: t3 = SAC_UNDEFINED   ! Pick 3, labelled by kt3. [s]
+    real(c_double) :: t4 = SAC_UNDEFINED   ! Pick 4, labelled by kt4. [s]
+    real(c_double) :: t5 = SAC_UNDEFINED   ! Pick 5, labelled by kt5. [s]
+    real(c_double) :: t6 = SAC_UNDEFINED   ! Pick 6, labelled by kt6. [s]
+    real(c_double) :: t7 = SAC_UNDEFINED   ! Pick 7, labelled by kt7. [s]
+    real(c_double) :: t8 = SAC_UNDEFINED   ! Pick 8, labelled by kt8. [s]
+    real(c_double) :: t9 = SAC_UNDEFINED   ! Pick 9, labelled by kt9. [s]
+    real(c_double) :: f = SAC_UNDEFINED    ! End of the event's signal. [s]
+    real(c_float) :: resp0 = SAC_UNDEFINED ! Instrument response parameter 0.
+    real(c_float) :: resp1 = SAC_UNDEFINED ! Instrument response parameter 1.
+    real(c_float) :: resp2 = SAC_UNDEFINED ! Instrument response parameter 2.
+    real(c_float) :: resp3 = SAC_UNDEFINED ! Instrument response parameter 3.
+    real(c_float) :: resp4 = SAC_UNDEFINED ! Instrument response parameter 4.
+    real(c_float) :: resp5 = SAC_UNDEFINED ! Instrument response parameter 5.
+    real(c_float) :: resp6 = SAC_UNDEFINED ! Instrument response parameter 6.
+    real(c_float) :: resp7 = SAC_UNDEFINED ! Instrument response parameter 7.
+    real(c_float) :: resp8 = SAC_UNDEFINED ! Instrument response parameter 8.
+    real(c_float) :: resp9 = SAC_UNDEFINED ! Instrument response parameter 9.
+    real(c_double) :: stla = SAC_UNDEFINED ! Station latitude, north positive. [degree]
+    real(c_double) :: stlo = SAC_UNDEFINED ! Station longitude, east positive. [degree]
+    real(c_float) :: stel = SAC_UNDEFINED  ! Station height above sea level. [m]
+    real(c_float) :: stdp = SAC_UNDEFINED  ! Sensor depth below the surface. [m]
+    real(c_double) :: evla = SAC_UNDEFINED ! Event latitude, north positive. [degree]
+    real(c_double) :: evlo = SAC_UNDEFINED ! Event longitude, east positive. [degree]
+    real(c_float) :: evel = SAC_UNDEFINED  ! Event height above sea level. [m]
+    real(c_float) :: evdp = SAC_UNDEFINED  ! Event depth. Older files hold metres, and nothing marks them. [km]
+    real(c_float) :: mag = SAC_UNDEFINED   ! Magnitude, of the kind named by imagtyp.
+    real(c_float) :: user0 = SAC_UNDEFINED ! Free number 0.
+    real(c_float) :: user1 = SAC_UNDEFINED ! Free number 1.
+    real(c_float) :: user2 = SAC_UNDEFINED ! Free number 2.
+    real(c_float) :: user3 = SAC_UNDEFINED ! Free number 3.
+    real(c_float) :: user4 = SAC_UNDEFINED ! Free number 4.
+    real(c_float) :: user5 = SAC_UNDEFINED ! Free number 5.
+    real(c_float) :: user6 = SAC_UNDEFINED ! Free number 6.
+    real(c_float) :: user7 = SAC_UNDEFINED ! Free number 7.
+    real(c_float) :: user8 = SAC_UNDEFINED ! Free number 8.
+    real(c_float) :: user9 = SAC_UNDEFINED ! Free number 9.
+    real(c_float) :: dist = SAC_UNDEFINED  ! Distance from event to station along the surface. [km]
+    ! Direction of the station seen from the event, clockwise from north. [degree]
+    real(c_float) :: az = SAC_UNDEFINED
+    ! Direction of the event seen from the station, clockwise from north. [degree]
+    real(c_float) :: baz = SAC_UNDEFINED
+    real(c_float) :: gcarc = SAC_UNDEFINED ! Arc between event and station. [degree]
+    real(c_double) :: sb = SAC_UNDEFINED   ! In a spectrum, b of the series it was made from. [s]
+    real(c_double) :: sdelta = SAC_UNDEFINED ! In a spectrum, delta of the series it was made from. [s]
+    real(c_float) :: depmen = SAC_UNDEFINED ! Mean of the first block.
+    real(c_float) :: cmpaz = SAC_UNDEFINED ! Direction of the component, clockwise from north. [degree]
+    real(c_float) :: cmpinc = SAC_UNDEFINED ! Tilt of the component: 0 is up, 90 is horizontal. [degree]
+    real(c_float) :: xminimum = SAC_UNDEFINED ! Lowest x of an IXYZ grid.
+    real(c_float) :: xmaximum = SAC_UNDEFINED ! Highest x of an IXYZ grid.
+    real(c_float) :: yminimum = SAC_UNDEFINED ! Lowest y of an IXYZ grid.
+    real(c_float) :: ymaximum = SAC_UNDEFINED ! Highest y of an IXYZ grid.
+    real(c_float) :: unused6 = SAC_UNDEFINED ! Unassigned, or a time adjustment.
+    real(c_float) :: unused7 = SAC_UNDEFINED ! Unassigned; CPS keeps a time here.
+    real(c_float) :: unused8 = SAC_UNDEFINED ! Unassigned; CPS keeps a time here.
+    real(c_float) :: unused9 = SAC_UNDEFINED ! Unassigned.
+    real(c_float) :: unused10 = SAC_UNDEFINED ! Unassigned.
+    real(c_float) :: unused11 = SAC_UNDEFINED ! Unassigned.
+    real(c_float) :: unused12 = SAC_UNDEFINED ! Unassigned.
+    integer(c_int32_t) :: nzyear = SAC_UNDEFINED ! Year of the reference time (UTC); 0 to 99 mean 19xx.
+    integer(c_int32_t) :: nzjday = SAC_UNDEFINED ! Day of the year of the reference time.
+    integer(c_int32_t) :: nzhour = SAC_UNDEFINED ! Hour of the reference time.
+    integer(c_int32_t) :: nzmin = SAC_UNDEFINED ! Minute of the reference time.
+    integer(c_int32_t) :: nzsec = SAC_UNDEFINED ! Second of the reference time.
+    integer(c_int32_t) :: nzmsec = SAC_UNDEFINED ! Millisecond of the reference time.
+    integer(c_int32_t) :: nvhdr = 7_c_int32_t ! Version of the format. Version 7 adds the footer.
+    integer(c_int32_t) :: norid = SAC_UNDEFINED ! Origin number in a CSS 3.0 database.
+    integer(c_int32_t) :: nevid = SAC_UNDEFINED ! Event number in a CSS 3.0 database.
+    integer(c_int32_t) :: npts = 0_c_int32_t ! Number of values in each block.
+    integer(c_int32_t) :: nsnpts = SAC_UNDEFINED ! In a spectrum, npts of the series it was made from.
+    integer(c_int32_t) :: nwfid = SAC_UNDEFINED ! Waveform number in a CSS 3.0 database.
+    integer(c_int32_t) :: nxsize = SAC_UNDEFINED ! Columns of an IXYZ grid; x varies fastest.
+    integer(c_int32_t) :: nysize = SAC_UNDEFINED ! Rows of an IXYZ grid.
+    integer(c_int32_t) :: unused15 = SAC_UNDEFINED ! Unassigned.
+    integer(c_int32_t) :: iftype = 1_c_int32_t ! What the blocks hold.
+    integer(c_int32_t) :: idep = SAC_UNDEFINED ! Physical quantity of the samples.
+    integer(c_int32_t) :: iztype = SAC_UNDEFINED ! Which moment the reference time marks.
+    integer(c_int32_t) :: unused16 = SAC_UNDEFINED ! Unassigned.
+    integer(c_int32_t) :: iinst = SAC_UNDEFINED ! Kind of instrument.
+    integer(c_int32_t) :: istreg = SAC_UNDEFINED ! Region of the station; no codes are listed.
+    integer(c_int32_t) :: ievreg = SAC_UNDEFINED ! Region of the event; no codes are listed.
+    integer(c_int32_t) :: ievtyp = SAC_UNDEFINED ! Kind of event.
+    integer(c_int32_t) :: iqual = SAC_UNDEFINED ! Quality of the recording.
+    integer(c_int32_t) :: isynth = SAC_UNDEFINED ! Whether the samples were recorded or computed.
+    integer(c_int32_t) :: imagtyp = SAC_UNDEFINED ! Scale on which mag is given.
+    integer(c_int32_t) :: imagsrc = SAC_UNDEFINED ! Who gave mag.
+    integer(c_int32_t) :: ibody = SAC_UNDEFINED ! Body whose spheroid is used for distances.
+    integer(c_int32_t) :: unused20 = SAC_UNDEFINED ! Unassigned; some CPS files keep part of a date here.
+    integer(c_int32_t) :: unused21 = SAC_UNDEFINED ! Unassigned; some CPS files keep part of a date here.
+    integer(c_int32_t) :: unused22 = SAC_UNDEFINED ! Unassigned; some CPS files keep part of a date here.
+    integer(c_int32_t) :: unused23 = SAC_UNDEFINED ! Unassigned; some CPS files keep part of a date here.
+    integer(c_int32_t) :: unused24 = SAC_UNDEFINED ! Unassigned; some CPS files keep part of a date here.
+    integer(c_int32_t) :: unused25 = SAC_UNDEFINED ! Unassigned; some CPS files keep part of a date here.
+    integer(c_int32_t) :: unused26 = SAC_UNDEFINED ! Unassigned; some CPS files keep part of a date here.
+    integer(c_int32_t) :: leven = 1_c_int32_t ! The samples are evenly spaced.
+    integer(c_int32_t) :: lpspol = SAC_UNDEFINED ! The station's components follow the left-hand rule.
+    integer(c_int32_t) :: lovrok = SAC_UNDEFINED ! The file may be overwritten.
+    integer(c_int32_t) :: lcalda = SAC_UNDEFINED ! Compute dist, az, baz and gcarc from the coordinates.
+    integer(c_int32_t) :: unused27 = SAC_UNDEFINED ! Unassigned.
+    character(len=8) :: kstnm = SAC_UNDEFINED_TEXT ! Station code.
+    character(len=16) :: kevnm = SAC_UNDEFINED_TEXT ! Event name. ObsPy stores it as two halves, kevnm and kevnm2.
+    character(len=8) :: khole = SAC_UNDEFINED_TEXT ! Location code; for a nuclear test, the hole.
+    character(len=8) :: ko = SAC_UNDEFINED_TEXT ! Label of o.
+    character(len=8) :: ka = SAC_UNDEFINED_TEXT ! Label of a.
+    character(len=8) :: kt0 = SAC_UNDEFINED_TEXT ! Label of t0.
+    character(len=8) :: kt1 = SAC_UNDEFINED_TEXT ! Label of t1.
+    character(len=8) :: kt2 = SAC_UNDEFINED_TEXT ! Label of t2.
+    character(len=8) :: kt3 = SAC_UNDEFINED_TEXT ! Label of t3.
+    character(len=8) :: kt4 = SAC_UNDEFINED_TEXT ! Label of t4.
+    character(len=8) :: kt5 = SAC_UNDEFINED_TEXT ! Label of t5.
+    character(len=8) :: kt6 = SAC_UNDEFINED_TEXT ! Label of t6.
+    character(len=8) :: kt7 = SAC_UNDEFINED_TEXT ! Label of t7.
+    character(len=8) :: kt8 = SAC_UNDEFINED_TEXT ! Label of t8.
+    character(len=8) :: kt9 = SAC_UNDEFINED_TEXT ! Label of t9.
+    character(len=8) :: kf = SAC_UNDEFINED_TEXT ! Label of f.
+    character(len=8) :: kuser0 = SAC_UNDEFINED_TEXT ! Free text 0.
+    character(len=8) :: kuser1 = SAC_UNDEFINED_TEXT ! Free text 1.
+    character(len=8) :: kuser2 = SAC_UNDEFINED_TEXT ! Free text 2.
+    character(len=8) :: kcmpnm = SAC_UNDEFINED_TEXT ! Channel code or component name.
+    character(len=8) :: knetwk = SAC_UNDEFINED_TEXT ! Network code.
+    character(len=8) :: kdatrd = SAC_UNDEFINED_TEXT ! Date on which the data were loaded.
+    character(len=8) :: kinst = SAC_UNDEFINED_TEXT ! Name of the instrument.
+  end type
+
+  ! This is the binary form. A file of any other size than the sum of its parts is damaged. A variable of this type
+  ! starts as a new one.
+  type :: sac_file
+    type(sac_header_fields) :: header
+    real(c_float), allocatable :: data1(:) ! First block.
+    real(c_float), allocatable :: data2(:) ! Second block.
+    integer :: byte_order = SAC_LITTLE_ENDIAN
+    ! As loaded, so that saving changes only what you changed.
+    logical, private :: is_header_only = .false.
+    integer(c_int8_t), private :: stored_header(632) = 0_c_int8_t
+    logical, private :: had_header = .false.
+    integer(c_int8_t), private :: stored_footer(176) = 0_c_int8_t
+    logical, private :: had_footer = .false.
+    logical, private :: lacked_footer = .false.
+  end type
+
+  ! sac_load(path, file, status, message) reads a file in either byte order.
+  interface sac_load
+    module procedure load_sac
+  end interface
+  private :: load_sac
+
+  ! sac_load_header(path, file, status, message) skips the arrays. Such a file cannot be saved.
+  interface sac_load_header
+    module procedure load_header_sac
+  end interface
+  private :: load_header_sac
+
+  ! sac_decode(bytes, file, status, message) reads a file's bytes from memory.
+  interface sac_decode
+    module procedure decode_sac
+  end interface
+  private :: decode_sac
+
+  ! sac_save(path, file, status, message) writes a file. What is at path is replaced only on success.
+  interface sac_save
+    module procedure save_sac
+  end interface
+  private :: save_sac
+
+  ! sac_encode(bytes, file, status, message) writes a file's bytes to memory.
+  interface sac_encode
+    module procedure encode_sac
+  end interface
+  private :: encode_sac
+
+  ! Whether a field of any type is undefined. To clear one, assign SAC_UNDEFINED or, for text, SAC_UNDEFINED_TEXT.
+  interface sac_is_undefined
+    module procedure is_undefined_f32, is_undefined_f64, is_undefined_i32, is_undefined_i64, is_undefined_text
+  end interface
+  private :: is_undefined_f32, is_undefined_f64, is_undefined_i32, is_undefined_i64, is_undefined_text
+
+  ! What loading and saving give as their status. With any but the first comes a message.
+  integer, parameter :: SAC_FILE_OK = 0, SAC_FILE_IO_ERROR = 1
+  integer, parameter :: SAC_FILE_DAMAGED = 2, SAC_FILE_BAD_VALUE = 3
+
+  ! A file or memory that is being read or written. After its first failure, every operation on it does nothing.
+  type, private :: stream
+    character(len=:), allocatable :: name
+    character(len=512) :: message = ''
+    integer(c_int8_t), allocatable :: bytes(:)
+    integer(i8) :: size = 0, position = 0
+    integer :: unit = 0, status = SAC_FILE_OK
+    logical :: is_open = .false., swap = .false., skip_arrays = .false.
+  end type
+
+  interface
+    function c_rename(old, new) bind(c, name='rename') result(status)
+      import :: c_char, c_int
+      character(kind=c_char), intent(in) :: old(*), new(*)
+      integer(c_int) :: status
+    end function
+  end interface
+
+  private :: c_rename
+
+  private :: read_sac, write_sac, read_one_sac, write_one_sac, unpack_header_fields, pack_header_fields, fail, &
+    decimal, product_of, open_input, has_left, take, take_array, expect_end, finish, put, put_numbers, expect_length, &
+    follow, write_output, unpack_text, pack_text, exact, pack_twins
+
 contains
 
   ! Whether numbers in this byte order must be swapped on this machine.
@@ -419,11 +639,18 @@ contains
   ! The byte order of a header as read: the one in which nvhdr is from 1 to 7.
   pure integer function sac_byte_order(bytes) result(order)
     integer(c_int8_t), intent(in) :: bytes(632)
-    integer :: p(4)
-    p = iand(int(bytes(305:308)), 255)
+    integer(i8) :: p(4), little, big
+    integer :: i
+    p = iand(int(bytes(305:308), i8), 255_i8)
+    little = 0
+    big = 0
+    do i = 1, size(p)
+      little = ior(ishft(little, 8), p(size(p) + 1 - i))
+      big = ior(ishft(big, 8), p(i))
+    end do
     order = SAC_UNKNOWN_ORDER
-    if (all(p(2:4) == 0) .and. p(1) >= 1 .and. p(1) <= 7) order = SAC_LITTLE_ENDIAN
-    if (all(p(1:3) == 0) .and. p(4) >= 1 .and. p(4) <= 7) order = SAC_BIG_ENDIAN
+    if (little >= 1_i8 .and. little <= 7_i8) order = SAC_LITTLE_ENDIAN
+    if (big >= 1_i8 .and. big <= 7_i8) order = merge(SAC_BIG_ENDIAN, SAC_UNKNOWN_ORDER, order == 0)
   end function
 
   ! The header in the bytes of a file that has this byte order.
@@ -513,5 +740,755 @@ contains
       sac_size(h, 1_i8) == file_size), (h%iftype == 1_i8 .or. h%iftype == 2_i8 .or. h%iftype == 3_i8 .or. h%iftype == &
       4_i8 .or. h%iftype == 5_i8 .or. h%iftype == 51_i8) .and. (h%leven == 1_i8 .or. h%leven == 0_i8))
   end function
+
+  subroutine fail(s, status, problem)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: status
+    character(len=*), intent(in) :: problem
+    if (s%status /= SAC_FILE_OK) return
+    s%status = status
+    s%message = s%name // ': ' // problem
+  end subroutine
+
+  pure function decimal(number) result(text)
+    integer(i8), intent(in) :: number
+    character(len=20) :: text
+    write (text, '(i0)') number
+  end function
+
+  ! A product of counts that cannot overflow: -1 if one is negative, and at most more than any file holds.
+  pure integer(i8) function product_of(a, b)
+    integer(i8), intent(in) :: a, b
+    integer(i8), parameter :: most = 2_i8**53
+    if (a < 0 .or. b < 0) then
+      product_of = -1
+    else if (a > most / max(b, 1_i8) .and. b > 0) then
+      product_of = most
+    else
+      product_of = a * b
+    end if
+  end function
+
+  subroutine open_input(s, path)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: path
+    character(len=256) :: cause
+    integer :: code
+    s%name = trim(path)
+    open (newunit=s%unit, file=path, access='stream', status='old', action='read', iostat=code, iomsg=cause)
+    s%is_open = code == 0
+    if (s%is_open) inquire (s%unit, size=s%size)
+    if (.not. s%is_open) call fail(s, SAC_FILE_IO_ERROR, 'cannot read: ' // trim(cause))
+  end subroutine
+
+  logical function has_left(s, part, size)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: part
+    integer(i8), intent(in) :: size
+    if (size < 0) call fail(s, SAC_FILE_DAMAGED, 'the count of ' // part // ' is negative')
+    if (size > s%size - s%position) then
+      call fail(s, SAC_FILE_DAMAGED, 'cut short: ' // part // ' needs ' // trim(decimal(size)) // ' bytes at byte ' &
+        // trim(decimal(s%position)) // ', and ' // trim(decimal(s%size - s%position)) // ' are left')
+    end if
+    has_left = s%status == SAC_FILE_OK
+  end function
+
+  ! Fills `bytes`, with zeros after a failure.
+  subroutine take(s, part, bytes)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: part
+    integer(c_int8_t), intent(out) :: bytes(:)
+    character(len=256) :: cause
+    integer :: code
+    bytes = 0
+    if (.not. has_left(s, part, size(bytes, kind=i8)) .or. size(bytes, kind=i8) == 0) return
+    if (s%is_open) then
+      read (s%unit, pos=s%position + 1, iostat=code, iomsg=cause) bytes
+      if (code /= 0) call fail(s, SAC_FILE_IO_ERROR, 'cannot read: ' // trim(cause))
+    else
+      bytes = s%bytes(s%position + 1:s%position + size(bytes, kind=i8))
+    end if
+    s%position = s%position + size(bytes, kind=i8)
+  end subroutine
+
+  ! The bytes of `count` items; none after a failure, or if arrays are skipped.
+  subroutine take_array(s, part, count, item_size, bytes)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: part
+    integer(i8), intent(in) :: count, item_size
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    integer :: code
+    if (has_left(s, part, product_of(count, item_size))) then
+      if (s%skip_arrays) then
+        s%position = s%position + count * item_size
+      else
+        allocate (bytes(count * item_size), stat=code)
+        if (code /= 0) call fail(s, SAC_FILE_IO_ERROR, 'there is no memory for ' // part)
+        if (code == 0) call take(s, part, bytes)
+      end if
+    end if
+    if (.not. allocated(bytes)) allocate (bytes(0))
+  end subroutine
+
+  subroutine expect_end(s)
+    type(stream), intent(inout) :: s
+    if (s%position == s%size) return
+    call fail(s, SAC_FILE_DAMAGED, &
+      'too long: expected ' // trim(decimal(s%position)) // ' bytes, found ' // trim(decimal(s%size)))
+  end subroutine
+
+  subroutine finish(s, status, message)
+    type(stream), intent(inout) :: s
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    if (s%is_open) close (s%unit)
+    status = s%status
+    if (present(message)) message = s%message
+  end subroutine
+
+  subroutine put(s, bytes)
+    type(stream), intent(inout) :: s
+    integer(c_int8_t), intent(in) :: bytes(:)
+    integer(c_int8_t), allocatable :: grown(:)
+    integer(i8) :: last
+    last = s%position + size(bytes, kind=i8)
+    if (s%status /= SAC_FILE_OK .or. last == s%position) return
+    if (last > s%size) then
+      s%size = last + s%position
+      allocate (grown(s%size))
+      if (s%position > 0) grown(:s%position) = s%bytes(:s%position)
+      call move_alloc(grown, s%bytes)
+    end if
+    s%bytes(s%position + 1:last) = bytes
+    s%position = last
+  end subroutine
+
+  subroutine put_numbers(s, bytes, item_size)
+    type(stream), intent(inout) :: s
+    integer(c_int8_t), intent(in) :: bytes(:)
+    integer, intent(in) :: item_size
+    integer(i8) :: first
+    first = s%position + 1
+    call put(s, bytes)
+    if (s%swap .and. s%position >= first) call sac_swap(s%bytes(first:s%position), item_size)
+  end subroutine
+
+  subroutine expect_length(s, part, length, count)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: part
+    integer(i8), intent(in) :: length, count
+    if (length == count) return
+    call fail(s, SAC_FILE_BAD_VALUE, &
+      part // ' has ' // trim(decimal(length)) // ' items, but the header needs ' // trim(decimal(count)))
+  end subroutine
+
+  ! The count for an array of this length. One that was set by hand stays, and is then checked against the array.
+  pure integer(i8) function follow(count, stored, length, others)
+    integer(i8), intent(in) :: count, stored, length, others
+    follow = count
+    if (count == stored .and. others > 0) follow = length / others
+  end function
+
+  ! Writes what was put to a new file beside `path`, which then takes its place.
+  subroutine write_output(s, path)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: path
+    character(len=:), allocatable :: temporary
+    character(len=256) :: cause
+    character(len=8) :: writable
+    integer(i8) :: number, found_size
+    integer :: unit, code, ignored
+    logical :: exists
+    if (s%status /= SAC_FILE_OK) return
+    inquire (file=path, exist=exists, size=found_size, write=writable)
+    if (exists .and. writable == 'NO') call fail(s, SAC_FILE_IO_ERROR, 'cannot write: the file is read-only')
+    if (s%status /= SAC_FILE_OK) return
+    if (exists .and. found_size <= 0) then ! It has nothing to lose, and may be a device.
+      open (newunit=unit, file=path, access='stream', status='old', action='write', iostat=code, iomsg=cause)
+      if (code == 0) write (unit, iostat=code, iomsg=cause) s%bytes(:s%position)
+      if (code == 0) flush (unit, iostat=code, iomsg=cause)
+      if (code == 0) close (unit, iostat=code, iomsg=cause)
+      if (code /= 0) call fail(s, SAC_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
+      return
+    end if
+    do number = 0, 999
+      temporary = trim(path) // '.' // trim(decimal(number)) // '.tmp'
+      inquire (file=temporary, exist=exists)
+      if (.not. exists) exit
+    end do
+    open (newunit=unit, file=temporary, access='stream', status='new', action='write', iostat=code, iomsg=cause)
+    if (code /= 0) then
+      call fail(s, SAC_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
+      return
+    end if
+    write (unit, iostat=code, iomsg=cause) s%bytes(:s%position)
+    close (unit, iostat=ignored)
+    if (code /= 0) call fail(s, SAC_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
+    inquire (file=temporary, size=found_size) ! Not every compiler reports a full disk.
+    if (found_size /= s%position) call fail(s, SAC_FILE_IO_ERROR, 'cannot write: the disk may be full')
+    if (s%status == SAC_FILE_OK) then
+      if (c_rename(temporary // c_null_char, trim(path) // c_null_char) == 0) return
+    end if
+    call fail(s, SAC_FILE_IO_ERROR, 'cannot write: the old file cannot be replaced')
+    open (newunit=unit, file=temporary, status='old', iostat=code)
+    if (code == 0) close (unit, status='delete', iostat=ignored)
+  end subroutine
+
+  ! Text ends at a NUL, and loses the blanks around it. All that begins with `undefined` becomes just that.
+  pure function unpack_text(stored, undefined) result(text)
+    character(kind=c_char), intent(in) :: stored(:)
+    character(len=*), intent(in) :: undefined
+    character(len=size(stored)) :: text
+    character(len=*), parameter :: blanks = ' ' // achar(9) // achar(10) // achar(11) // achar(12) // achar(13)
+    text = transfer(stored, text)
+    if (index(text, c_null_char) > 0) text(index(text, c_null_char):) = ''
+    text = text(max(verify(text, blanks), 1):verify(text, blanks, back=.true.))
+    if (len(undefined) > 0 .and. index(text, undefined) == 1) text = undefined
+  end function
+
+  ! Unchanged text keeps its stored bytes, whatever follows its NUL.
+  pure subroutine pack_text(stored, text, is_changed)
+    character(kind=c_char), intent(inout) :: stored(:)
+    character(len=*), intent(in) :: text
+    logical, intent(in) :: is_changed
+    if (is_changed) stored = transfer(trim(text) // repeat(achar(32), size(stored) - len_trim(text)), stored)
+  end subroutine
+
+  ! A double wins over the float that it repeats, unless it is undefined.
+  pure real(c_double) function exact(single, twin, has_twin)
+    real(c_float), intent(in) :: single
+    real(c_double), intent(in) :: twin
+    logical, intent(in) :: has_twin
+    exact = real(single, c_double)
+    if (has_twin .and. .not. sac_is_undefined(twin)) exact = twin
+  end function
+
+  ! A changed value goes into both its float and its double.
+  subroutine pack_twins(s, name, single, twin, value, had_twin)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: name
+    real(c_float), intent(inout) :: single
+    real(c_double), intent(inout) :: twin
+    real(c_double), intent(in) :: value
+    logical, intent(in) :: had_twin
+    if (.not. had_twin) twin = value
+    if (transfer(value, 0_i8) == transfer(exact(single, twin, had_twin), 0_i8)) return
+    if (abs(value) > huge(single) .and. abs(value) <= huge(value)) then
+      call fail(s, SAC_FILE_BAD_VALUE, name // ' is too large for a 32-bit float')
+    else
+      single = real(value, c_float)
+      twin = value
+    end if
+  end subroutine
+
+  elemental logical function is_undefined_f32(value) result(answer)
+    real(c_float), intent(in) :: value
+    answer = value >= SAC_UNDEFINED .and. value <= SAC_UNDEFINED
+  end function
+
+  elemental logical function is_undefined_f64(value) result(answer)
+    real(c_double), intent(in) :: value
+    answer = value >= SAC_UNDEFINED .and. value <= SAC_UNDEFINED
+  end function
+
+  elemental logical function is_undefined_i32(value) result(answer)
+    integer(c_int32_t), intent(in) :: value
+    answer = value == SAC_UNDEFINED
+  end function
+
+  elemental logical function is_undefined_i64(value) result(answer)
+    integer(c_int64_t), intent(in) :: value
+    answer = value == SAC_UNDEFINED
+  end function
+
+  elemental logical function is_undefined_text(value) result(answer)
+    character(len=*), intent(in) :: value
+    answer = index(adjustl(value), SAC_UNDEFINED_TEXT) == 1
+  end function
+
+  ! The bytes of a header in this byte order.
+  function sac_header_encode(t, order) result(bytes)
+    type(sac_header), intent(in) :: t
+    integer, intent(in) :: order
+    integer(c_int8_t) :: bytes(632)
+    bytes = transfer(t, bytes)
+    if (sac_needs_swap(order)) then
+      call sac_swap(bytes(1:440), 4)
+    end if
+  end function
+
+  ! The bytes of a footer in this byte order.
+  function sac_footer_encode(t, order) result(bytes)
+    type(sac_footer), intent(in) :: t
+    integer, intent(in) :: order
+    integer(c_int8_t) :: bytes(176)
+    bytes = transfer(t, bytes)
+    if (sac_needs_swap(order)) then
+      call sac_swap(bytes(1:176), 8)
+    end if
+  end function
+
+  subroutine unpack_header_fields(f, t, twin, has_twin)
+    type(sac_header_fields), intent(out) :: f
+    type(sac_header), intent(in) :: t
+    type(sac_footer), intent(in) :: twin
+    logical, intent(in) :: has_twin
+    f%delta = exact(t%delta, twin%delta, has_twin)
+    f%depmin = t%depmin
+    f%depmax = t%depmax
+    f%scale = t%scale
+    f%odelta = t%odelta
+    f%b = exact(t%b, twin%b, has_twin)
+    f%e = exact(t%e, twin%e, has_twin)
+    f%o = exact(t%o, twin%o, has_twin)
+    f%a = exact(t%a, twin%a, has_twin)
+    f%fmt = t%fmt
+    f%t0 = exact(t%t0, twin%t0, has_twin)
+    f%t1 = exact(t%t1, twin%t1, has_twin)
+    f%t2 = exact(t%t2, twin%t2, has_twin)
+    f%t3 = exact(t%t3, twin%t3, has_twin)
+    f%t4 = exact(t%t4, twin%t4, has_twin)
+    f%t5 = exact(t%t5, twin%t5, has_twin)
+    f%t6 = exact(t%t6, twin%t6, has_twin)
+    f%t7 = exact(t%t7, twin%t7, has_twin)
+    f%t8 = exact(t%t8, twin%t8, has_twin)
+    f%t9 = exact(t%t9, twin%t9, has_twin)
+    f%f = exact(t%f, twin%f, has_twin)
+    f%resp0 = t%resp0
+    f%resp1 = t%resp1
+    f%resp2 = t%resp2
+    f%resp3 = t%resp3
+    f%resp4 = t%resp4
+    f%resp5 = t%resp5
+    f%resp6 = t%resp6
+    f%resp7 = t%resp7
+    f%resp8 = t%resp8
+    f%resp9 = t%resp9
+    f%stla = exact(t%stla, twin%stla, has_twin)
+    f%stlo = exact(t%stlo, twin%stlo, has_twin)
+    f%stel = t%stel
+    f%stdp = t%stdp
+    f%evla = exact(t%evla, twin%evla, has_twin)
+    f%evlo = exact(t%evlo, twin%evlo, has_twin)
+    f%evel = t%evel
+    f%evdp = t%evdp
+    f%mag = t%mag
+    f%user0 = t%user0
+    f%user1 = t%user1
+    f%user2 = t%user2
+    f%user3 = t%user3
+    f%user4 = t%user4
+    f%user5 = t%user5
+    f%user6 = t%user6
+    f%user7 = t%user7
+    f%user8 = t%user8
+    f%user9 = t%user9
+    f%dist = t%dist
+    f%az = t%az
+    f%baz = t%baz
+    f%gcarc = t%gcarc
+    f%sb = exact(t%sb, twin%sb, has_twin)
+    f%sdelta = exact(t%sdelta, twin%sdelta, has_twin)
+    f%depmen = t%depmen
+    f%cmpaz = t%cmpaz
+    f%cmpinc = t%cmpinc
+    f%xminimum = t%xminimum
+    f%xmaximum = t%xmaximum
+    f%yminimum = t%yminimum
+    f%ymaximum = t%ymaximum
+    f%unused6 = t%unused6
+    f%unused7 = t%unused7
+    f%unused8 = t%unused8
+    f%unused9 = t%unused9
+    f%unused10 = t%unused10
+    f%unused11 = t%unused11
+    f%unused12 = t%unused12
+    f%nzyear = t%nzyear
+    f%nzjday = t%nzjday
+    f%nzhour = t%nzhour
+    f%nzmin = t%nzmin
+    f%nzsec = t%nzsec
+    f%nzmsec = t%nzmsec
+    f%nvhdr = t%nvhdr
+    f%norid = t%norid
+    f%nevid = t%nevid
+    f%npts = t%npts
+    f%nsnpts = t%nsnpts
+    f%nwfid = t%nwfid
+    f%nxsize = t%nxsize
+    f%nysize = t%nysize
+    f%unused15 = t%unused15
+    f%iftype = t%iftype
+    f%idep = t%idep
+    f%iztype = t%iztype
+    f%unused16 = t%unused16
+    f%iinst = t%iinst
+    f%istreg = t%istreg
+    f%ievreg = t%ievreg
+    f%ievtyp = t%ievtyp
+    f%iqual = t%iqual
+    f%isynth = t%isynth
+    f%imagtyp = t%imagtyp
+    f%imagsrc = t%imagsrc
+    f%ibody = t%ibody
+    f%unused20 = t%unused20
+    f%unused21 = t%unused21
+    f%unused22 = t%unused22
+    f%unused23 = t%unused23
+    f%unused24 = t%unused24
+    f%unused25 = t%unused25
+    f%unused26 = t%unused26
+    f%leven = t%leven
+    f%lpspol = t%lpspol
+    f%lovrok = t%lovrok
+    f%lcalda = t%lcalda
+    f%unused27 = t%unused27
+    f%kstnm = unpack_text(t%kstnm, SAC_UNDEFINED_TEXT)
+    f%kevnm = unpack_text(t%kevnm, SAC_UNDEFINED_TEXT)
+    f%khole = unpack_text(t%khole, SAC_UNDEFINED_TEXT)
+    f%ko = unpack_text(t%ko, SAC_UNDEFINED_TEXT)
+    f%ka = unpack_text(t%ka, SAC_UNDEFINED_TEXT)
+    f%kt0 = unpack_text(t%kt0, SAC_UNDEFINED_TEXT)
+    f%kt1 = unpack_text(t%kt1, SAC_UNDEFINED_TEXT)
+    f%kt2 = unpack_text(t%kt2, SAC_UNDEFINED_TEXT)
+    f%kt3 = unpack_text(t%kt3, SAC_UNDEFINED_TEXT)
+    f%kt4 = unpack_text(t%kt4, SAC_UNDEFINED_TEXT)
+    f%kt5 = unpack_text(t%kt5, SAC_UNDEFINED_TEXT)
+    f%kt6 = unpack_text(t%kt6, SAC_UNDEFINED_TEXT)
+    f%kt7 = unpack_text(t%kt7, SAC_UNDEFINED_TEXT)
+    f%kt8 = unpack_text(t%kt8, SAC_UNDEFINED_TEXT)
+    f%kt9 = unpack_text(t%kt9, SAC_UNDEFINED_TEXT)
+    f%kf = unpack_text(t%kf, SAC_UNDEFINED_TEXT)
+    f%kuser0 = unpack_text(t%kuser0, SAC_UNDEFINED_TEXT)
+    f%kuser1 = unpack_text(t%kuser1, SAC_UNDEFINED_TEXT)
+    f%kuser2 = unpack_text(t%kuser2, SAC_UNDEFINED_TEXT)
+    f%kcmpnm = unpack_text(t%kcmpnm, SAC_UNDEFINED_TEXT)
+    f%knetwk = unpack_text(t%knetwk, SAC_UNDEFINED_TEXT)
+    f%kdatrd = unpack_text(t%kdatrd, SAC_UNDEFINED_TEXT)
+    f%kinst = unpack_text(t%kinst, SAC_UNDEFINED_TEXT)
+  end subroutine
+
+  subroutine pack_header_fields(s, f, is_new, t, twin, has_twin)
+    type(stream), intent(inout) :: s
+    type(sac_header_fields), intent(in) :: f
+    logical, intent(in) :: is_new
+    type(sac_header), intent(inout) :: t
+    type(sac_footer), intent(inout) :: twin
+    logical, intent(in) :: has_twin
+    if (is_new) t = transfer(repeat(c_null_char, 632), t)
+    if (s%status /= 0) return
+    call pack_twins(s, 'delta', t%delta, twin%delta, f%delta, has_twin)
+    t%depmin = f%depmin
+    t%depmax = f%depmax
+    t%scale = f%scale
+    t%odelta = f%odelta
+    call pack_twins(s, 'b', t%b, twin%b, f%b, has_twin)
+    call pack_twins(s, 'e', t%e, twin%e, f%e, has_twin)
+    call pack_twins(s, 'o', t%o, twin%o, f%o, has_twin)
+    call pack_twins(s, 'a', t%a, twin%a, f%a, has_twin)
+    t%fmt = f%fmt
+    call pack_twins(s, 't0', t%t0, twin%t0, f%t0, has_twin)
+    call pack_twins(s, 't1', t%t1, twin%t1, f%t1, has_twin)
+    call pack_twins(s, 't2', t%t2, twin%t2, f%t2, has_twin)
+    call pack_twins(s, 't3', t%t3, twin%t3, f%t3, has_twin)
+    call pack_twins(s, 't4', t%t4, twin%t4, f%t4, has_twin)
+    call pack_twins(s, 't5', t%t5, twin%t5, f%t5, has_twin)
+    call pack_twins(s, 't6', t%t6, twin%t6, f%t6, has_twin)
+    call pack_twins(s, 't7', t%t7, twin%t7, f%t7, has_twin)
+    call pack_twins(s, 't8', t%t8, twin%t8, f%t8, has_twin)
+    call pack_twins(s, 't9', t%t9, twin%t9, f%t9, has_twin)
+    call pack_twins(s, 'f', t%f, twin%f, f%f, has_twin)
+    t%resp0 = f%resp0
+    t%resp1 = f%resp1
+    t%resp2 = f%resp2
+    t%resp3 = f%resp3
+    t%resp4 = f%resp4
+    t%resp5 = f%resp5
+    t%resp6 = f%resp6
+    t%resp7 = f%resp7
+    t%resp8 = f%resp8
+    t%resp9 = f%resp9
+    call pack_twins(s, 'stla', t%stla, twin%stla, f%stla, has_twin)
+    call pack_twins(s, 'stlo', t%stlo, twin%stlo, f%stlo, has_twin)
+    t%stel = f%stel
+    t%stdp = f%stdp
+    call pack_twins(s, 'evla', t%evla, twin%evla, f%evla, has_twin)
+    call pack_twins(s, 'evlo', t%evlo, twin%evlo, f%evlo, has_twin)
+    t%evel = f%evel
+    t%evdp = f%evdp
+    t%mag = f%mag
+    t%user0 = f%user0
+    t%user1 = f%user1
+    t%user2 = f%user2
+    t%user3 = f%user3
+    t%user4 = f%user4
+    t%user5 = f%user5
+    t%user6 = f%user6
+    t%user7 = f%user7
+    t%user8 = f%user8
+    t%user9 = f%user9
+    t%dist = f%dist
+    t%az = f%az
+    t%baz = f%baz
+    t%gcarc = f%gcarc
+    call pack_twins(s, 'sb', t%sb, twin%sb, f%sb, has_twin)
+    call pack_twins(s, 'sdelta', t%sdelta, twin%sdelta, f%sdelta, has_twin)
+    t%depmen = f%depmen
+    t%cmpaz = f%cmpaz
+    t%cmpinc = f%cmpinc
+    t%xminimum = f%xminimum
+    t%xmaximum = f%xmaximum
+    t%yminimum = f%yminimum
+    t%ymaximum = f%ymaximum
+    t%unused6 = f%unused6
+    t%unused7 = f%unused7
+    t%unused8 = f%unused8
+    t%unused9 = f%unused9
+    t%unused10 = f%unused10
+    t%unused11 = f%unused11
+    t%unused12 = f%unused12
+    t%nzyear = f%nzyear
+    t%nzjday = f%nzjday
+    t%nzhour = f%nzhour
+    t%nzmin = f%nzmin
+    t%nzsec = f%nzsec
+    t%nzmsec = f%nzmsec
+    t%nvhdr = f%nvhdr
+    t%norid = f%norid
+    t%nevid = f%nevid
+    t%npts = f%npts
+    t%nsnpts = f%nsnpts
+    t%nwfid = f%nwfid
+    t%nxsize = f%nxsize
+    t%nysize = f%nysize
+    t%unused15 = f%unused15
+    t%iftype = f%iftype
+    t%idep = f%idep
+    t%iztype = f%iztype
+    t%unused16 = f%unused16
+    t%iinst = f%iinst
+    t%istreg = f%istreg
+    t%ievreg = f%ievreg
+    t%ievtyp = f%ievtyp
+    t%iqual = f%iqual
+    t%isynth = f%isynth
+    t%imagtyp = f%imagtyp
+    t%imagsrc = f%imagsrc
+    t%ibody = f%ibody
+    t%unused20 = f%unused20
+    t%unused21 = f%unused21
+    t%unused22 = f%unused22
+    t%unused23 = f%unused23
+    t%unused24 = f%unused24
+    t%unused25 = f%unused25
+    t%unused26 = f%unused26
+    t%leven = f%leven
+    t%lpspol = f%lpspol
+    t%lovrok = f%lovrok
+    t%lcalda = f%lcalda
+    t%unused27 = f%unused27
+    call pack_text(t%kstnm, f%kstnm, is_new .or. f%kstnm /= unpack_text(t%kstnm, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kevnm, f%kevnm, is_new .or. f%kevnm /= unpack_text(t%kevnm, SAC_UNDEFINED_TEXT))
+    call pack_text(t%khole, f%khole, is_new .or. f%khole /= unpack_text(t%khole, SAC_UNDEFINED_TEXT))
+    call pack_text(t%ko, f%ko, is_new .or. f%ko /= unpack_text(t%ko, SAC_UNDEFINED_TEXT))
+    call pack_text(t%ka, f%ka, is_new .or. f%ka /= unpack_text(t%ka, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kt0, f%kt0, is_new .or. f%kt0 /= unpack_text(t%kt0, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kt1, f%kt1, is_new .or. f%kt1 /= unpack_text(t%kt1, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kt2, f%kt2, is_new .or. f%kt2 /= unpack_text(t%kt2, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kt3, f%kt3, is_new .or. f%kt3 /= unpack_text(t%kt3, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kt4, f%kt4, is_new .or. f%kt4 /= unpack_text(t%kt4, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kt5, f%kt5, is_new .or. f%kt5 /= unpack_text(t%kt5, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kt6, f%kt6, is_new .or. f%kt6 /= unpack_text(t%kt6, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kt7, f%kt7, is_new .or. f%kt7 /= unpack_text(t%kt7, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kt8, f%kt8, is_new .or. f%kt8 /= unpack_text(t%kt8, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kt9, f%kt9, is_new .or. f%kt9 /= unpack_text(t%kt9, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kf, f%kf, is_new .or. f%kf /= unpack_text(t%kf, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kuser0, f%kuser0, is_new .or. f%kuser0 /= unpack_text(t%kuser0, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kuser1, f%kuser1, is_new .or. f%kuser1 /= unpack_text(t%kuser1, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kuser2, f%kuser2, is_new .or. f%kuser2 /= unpack_text(t%kuser2, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kcmpnm, f%kcmpnm, is_new .or. f%kcmpnm /= unpack_text(t%kcmpnm, SAC_UNDEFINED_TEXT))
+    call pack_text(t%knetwk, f%knetwk, is_new .or. f%knetwk /= unpack_text(t%knetwk, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kdatrd, f%kdatrd, is_new .or. f%kdatrd /= unpack_text(t%kdatrd, SAC_UNDEFINED_TEXT))
+    call pack_text(t%kinst, f%kinst, is_new .or. f%kinst /= unpack_text(t%kinst, SAC_UNDEFINED_TEXT))
+  end subroutine
+
+  subroutine read_one_sac(s, r)
+    type(stream), intent(inout) :: s
+    type(sac_file), intent(out) :: r
+    type(sac_header) :: raw_header
+    type(sac_footer) :: raw_footer
+    integer(i8) :: rule_blocks
+    integer(i8) :: values(4)
+    integer(i8) :: i
+    integer(c_int8_t), allocatable :: bytes(:)
+    r%is_header_only = .true.
+    call take(s, 'header', r%stored_header)
+    r%byte_order = sac_byte_order(r%stored_header)
+    if (r%byte_order == SAC_UNKNOWN_ORDER) then
+      call fail(s, SAC_FILE_DAMAGED, &
+        'not of this format: nvhdr is not from 1 to 7')
+    end if
+    if (s%status /= 0) return
+    s%swap = sac_needs_swap(r%byte_order)
+    raw_header = sac_header_decode(r%stored_header, r%byte_order)
+    r%stored_header = transfer(raw_header, r%stored_header)
+    r%had_header = .true.
+    raw_footer = sac_footer_decode(r%stored_footer, r%byte_order)
+    associate (h => raw_header)
+    rule_blocks = merge(2_i8, merge(2_i8, merge(1_i8, merge(2_i8, 1_i8, h%leven == 0_i8), h%iftype == 51_i8), &
+      h%iftype == 3_i8), h%iftype == 2_i8)
+    if (.not. ((h%iftype == 1_i8 .or. h%iftype == 2_i8 .or. h%iftype == 3_i8 .or. h%iftype == 4_i8 .or. h%iftype == &
+      5_i8 .or. h%iftype == 51_i8) .and. (h%leven == 1_i8 .or. h%leven == 0_i8))) then
+      values = [rule_blocks, 1_i8, 2_i8, rule_blocks]
+      do i = 1, size(values) ! The first that fits, or else the rule's own.
+        rule_blocks = values(i)
+        if (632_i8 + product_of(4_i8, int(h%npts, i8)) + product_of(4_i8, merge(int(h%npts, i8), 0_i8, rule_blocks &
+          == 2_i8)) + product_of(176_i8, merge(1_i8, 0_i8, h%nvhdr == 7_i8)) == s%size) exit
+      end do
+    end if
+    call take_array(s, 'data1', int(h%npts, i8), 4_i8, bytes)
+    allocate (r%data1(size(bytes, kind=i8) / 4))
+    if (s%swap) call sac_swap(bytes, 4)
+    if (size(bytes, kind=i8) > 0) r%data1 = transfer(bytes, r%data1)
+    call take_array(s, 'data2', merge(int(h%npts, i8), 0_i8, rule_blocks == 2_i8), 4_i8, bytes)
+    allocate (r%data2(size(bytes, kind=i8) / 4))
+    if (s%swap) call sac_swap(bytes, 4)
+    if (size(bytes, kind=i8) > 0) r%data2 = transfer(bytes, r%data2)
+    if (h%nvhdr == 7_i8) then
+      r%lacked_footer = s%position == s%size
+    end if
+    if (h%nvhdr == 7_i8 .and. .not. r%lacked_footer) then
+      call take(s, 'footer', r%stored_footer)
+      raw_footer = sac_footer_decode(r%stored_footer, r%byte_order)
+      r%stored_footer = transfer(raw_footer, r%stored_footer)
+      r%had_footer = .true.
+    end if
+    end associate
+    call unpack_header_fields(r%header, raw_header, raw_footer, r%had_footer)
+    r%is_header_only = s%skip_arrays .or. s%status /= 0
+  end subroutine
+
+  subroutine write_one_sac(s, r)
+    type(stream), intent(inout) :: s
+    type(sac_file), intent(in) :: r
+    type(sac_header_fields) :: h
+    type(sac_header) :: raw_header
+    type(sac_footer) :: raw_footer
+    integer(i8) :: rule_blocks
+    integer(i8) :: values(4)
+    integer(i8) :: i
+    integer(i8) :: length_data1
+    integer(i8) :: length_data2
+    if (r%is_header_only) then
+      call fail(s, SAC_FILE_BAD_VALUE, &
+        'its arrays are not loaded')
+    end if
+    h = r%header
+    s%swap = sac_needs_swap(r%byte_order)
+    raw_header = transfer(r%stored_header, raw_header)
+    raw_footer = transfer(r%stored_footer, raw_footer)
+    length_data1 = 0
+    if (allocated(r%data1)) length_data1 = size(r%data1, kind=i8)
+    h%npts = int(follow(int(h%npts, i8), int(raw_header%npts, i8), length_data1, 1_i8), c_int32_t)
+    length_data2 = 0
+    if (allocated(r%data2)) length_data2 = size(r%data2, kind=i8)
+    rule_blocks = merge(2_i8, merge(2_i8, merge(1_i8, merge(2_i8, 1_i8, h%leven == 0_i8), h%iftype == 51_i8), &
+      h%iftype == 3_i8), h%iftype == 2_i8)
+    if (.not. ((h%iftype == 1_i8 .or. h%iftype == 2_i8 .or. h%iftype == 3_i8 .or. h%iftype == 4_i8 .or. h%iftype == &
+      5_i8 .or. h%iftype == 51_i8) .and. (h%leven == 1_i8 .or. h%leven == 0_i8))) then
+      values = [rule_blocks, 1_i8, 2_i8, rule_blocks]
+      do i = 1, size(values) ! The first that fits, or else the rule's own.
+        rule_blocks = values(i)
+        if (length_data1 == int(h%npts, i8) .and. length_data2 == merge(int(h%npts, i8), 0_i8, rule_blocks == 2_i8)) &
+          exit
+      end do
+    end if
+    call expect_length(s, 'data1', length_data1, int(h%npts, i8))
+    call expect_length(s, 'data2', length_data2, merge(int(h%npts, i8), 0_i8, rule_blocks == 2_i8))
+    if (h%nvhdr < 1_i8 .or. h%nvhdr > 7_i8) then
+      call fail(s, SAC_FILE_BAD_VALUE, &
+        'nvhdr must be from 1 to 7')
+    end if
+    call pack_header_fields(s, h, .not. r%had_header, raw_header, raw_footer, r%had_footer)
+    call put(s, sac_header_encode(raw_header, r%byte_order))
+    if (length_data1 > 0) call put_numbers(s, transfer(r%data1, [0_c_int8_t]), 4)
+    if (length_data2 > 0) call put_numbers(s, transfer(r%data2, [0_c_int8_t]), 4)
+    if (h%nvhdr == 7_i8 .and. .not. r%lacked_footer) then
+      call put(s, sac_footer_encode(raw_footer, r%byte_order))
+    end if
+  end subroutine
+
+  subroutine read_sac(s, file)
+    type(stream), intent(inout) :: s
+    type(sac_file), intent(out) :: file
+    call read_one_sac(s, file)
+    call expect_end(s)
+  end subroutine
+
+  subroutine write_sac(s, file)
+    type(stream), intent(inout) :: s
+    type(sac_file), intent(in) :: file
+    call write_one_sac(s, file)
+  end subroutine
+
+  subroutine load_sac(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(sac_file), intent(out) :: file
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path)
+    call read_sac(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_sac(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(sac_file), intent(out) :: file
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%skip_arrays = .true.
+    call open_input(s, path)
+    call read_sac(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_sac(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(sac_file), intent(out) :: file
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    s%bytes = bytes
+    s%size = size(bytes, kind=i8)
+    call read_sac(s, file)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine save_sac(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(sac_file), intent(in) :: file
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = trim(path)
+    call write_sac(s, file)
+    call write_output(s, path)
+    call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_sac(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(sac_file), intent(in) :: file
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    s%name = '<memory>'
+    call write_sac(s, file)
+    if (s%status == SAC_FILE_OK) bytes = s%bytes(:s%position)
+    call finish(s, status, message)
+  end subroutine
 
 end module

@@ -4,12 +4,28 @@
  * order; text is never swapped. */
 /* Source: The SAC manual and libsacio, the I/O library inside SAC. */
 /* Source: Files written by SAC, SAC2000, rdseed, CPS, SPECFEM, ObsPy and others. */
+/* For whole files, see sac_file_load, _load_header, _decode, _init, _save, _encode and _release near
+ * the end. Before them come the tables as they are stored. */
 
 #ifndef SAC_FORMAT_H
 #define SAC_FORMAT_H
 
+#include <errno.h>
+#include <float.h>
+#include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#if defined(__unix__) || defined(__APPLE__)
+#define SAC_POSIX 1
+#include <sys/stat.h>
+#ifdef __cplusplus
+#include <unistd.h>
+#endif
+#endif
 
 #ifdef __cplusplus
 #define SAC_STATIC_ASSERT(test) static_assert(test, #test)
@@ -168,10 +184,14 @@ static inline int64_t sac_bits(int64_t flags) {
 /* The byte order of a header as read: the one in which nvhdr is from 1 to 7. */
 static inline int sac_byte_order(const void *raw) {
     const unsigned char *p = (const unsigned char *)raw + 304;
-    if (p[1] || p[2]) return SAC_UNKNOWN_ORDER;
-    if (!p[3] && (unsigned)(p[0] - 1) <= 6u) return SAC_LITTLE_ENDIAN;
-    if (!p[0] && (unsigned)(p[3] - 1) <= 6u) return SAC_BIG_ENDIAN;
-    return SAC_UNKNOWN_ORDER;
+    uint64_t little = 0, big = 0;
+    for (int i = 0; i < 4; i++) {
+        little = little << 8 | p[3 - i];
+        big = big << 8 | p[i];
+    }
+    const int is_little = little - 1u <= 6u, is_big = big - 1u <= 6u;
+    if (is_little == is_big) return SAC_UNKNOWN_ORDER;
+    return is_little ? SAC_LITTLE_ENDIAN : SAC_BIG_ENDIAN;
 }
 
 /* SAC takes a logical of any value but 0, the undefined one included, as true. Unassigned words carry
@@ -556,6 +576,987 @@ static inline int64_t sac_blocks_for_size(const sac_header *h, int64_t file_size
     return ((h->iftype == 1 || h->iftype == 2 || h->iftype == 3 || h->iftype == 4 || h->iftype == 5 ||
         h->iftype == 51) && (h->leven == 1 || h->leven == 0) ? sac_blocks(h) : (sac_size(h, 1) ==
         file_size ? 1 : (sac_size(h, 2) == file_size ? 2 : sac_blocks(h))));
+}
+
+/* ---- Whole files. A function that fails returns one of these, and leaves a message in the file's `error`. ---- */
+
+enum { SAC_FILE_OK = 0, SAC_FILE_IO_ERROR, SAC_FILE_DAMAGED, SAC_FILE_BAD_VALUE, SAC_FILE_NO_MEMORY };
+enum { SAC_ERROR_SIZE = 512 };
+
+/* Sets a text field, as in SAC_ASSIGN_TEXT(file.header.name, "ABC"). Gives 0, and does nothing, if it is too long. */
+#define SAC_ASSIGN_TEXT(field, text) sac_assign_text(field, sizeof(field), text)
+static inline int sac_assign_text(char *field, size_t size, const char *text) {
+    if (strlen(text) >= size) return 0;
+    memmove(field, text, strlen(text) + 1);
+    return 1;
+}
+
+/* A file or memory that is being read or written. After its first failure, every operation on it does nothing. */
+typedef struct sac_stream {
+    const char *name;
+    char *error;
+    FILE *file;
+    const unsigned char *input;
+    unsigned char *output;
+    int64_t size, position;
+    int status, swap, skip_arrays;
+    char *target, *temporary;
+} sac_stream;
+
+static inline sac_stream sac_stream_new(const char *name, char *error) {
+    sac_stream s;
+    memset(&s, 0, sizeof s);
+    s.name = name;
+    s.error = error;
+    error[0] = '\0';
+    return s;
+}
+
+static inline void sac_fail(sac_stream *s, int status, const char *format, ...) {
+    if (s->status) return;
+    s->status = status;
+    const int used = snprintf(s->error, SAC_ERROR_SIZE, "%.250s: ", s->name);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(s->error + used, (size_t)(SAC_ERROR_SIZE - used), format, arguments);
+    va_end(arguments);
+}
+
+static inline void sac_fail_to(sac_stream *s, const char *action) {
+    sac_fail(s, SAC_FILE_IO_ERROR, "cannot %s: %s", action, strerror(errno));
+}
+
+static inline void *sac_allocate(sac_stream *s, void *old, int64_t size) {
+    void *block = (uint64_t)size <= SIZE_MAX ? realloc(old, (size_t)size) : NULL;
+    if (!block) sac_fail(s, SAC_FILE_NO_MEMORY, "there is no memory for %lld bytes", (long long)size);
+    return block;
+}
+
+/* A product of counts that cannot overflow: -1 if one is negative, and at most more than any file holds. */
+static inline int64_t sac_product(int64_t a, int64_t b) {
+    const int64_t most = (int64_t)1 << 53;
+    if (a < 0 || b < 0) return -1;
+    return b && a > most / b ? most : a * b;
+}
+
+static inline void sac_open_input(sac_stream *s) {
+    s->file = fopen(s->name, "rb");
+    if (!s->file || fseek(s->file, 0, SEEK_END) || (s->size = ftell(s->file)) < 0 || fseek(s->file, 0, SEEK_SET)) {
+        sac_fail_to(s, "read");
+    }
+}
+
+static inline void sac_seek(sac_stream *s, int64_t position) {
+    if (s->status) return;
+    if (s->file && fseek(s->file, (long)position, SEEK_SET)) sac_fail_to(s, "read");
+    s->position = position;
+}
+
+static inline int sac_has_left(sac_stream *s, const char *part, int64_t size) {
+    if (size < 0) sac_fail(s, SAC_FILE_DAMAGED, "the count of %s is negative", part);
+    if (size > s->size - s->position) {
+        sac_fail(s, SAC_FILE_DAMAGED, "cut short: %s needs %lld bytes at byte %lld, and %lld are left", part,
+            (long long)size, (long long)s->position, (long long)(s->size - s->position));
+    }
+    return !s->status;
+}
+
+static inline void sac_take(sac_stream *s, const char *part, void *into, int64_t size) {
+    if (!sac_has_left(s, part, size)) return;
+    if (!s->file) {
+        memcpy(into, s->input + s->position, (size_t)size);
+    } else if (fread(into, 1, (size_t)size, s->file) != (size_t)size) {
+        if (ferror(s->file)) sac_fail_to(s, "read");
+        sac_fail(s, SAC_FILE_DAMAGED, "the file shrank while it was being read");
+    }
+    s->position += size;
+}
+
+/* A new block with `count` items; NULL if there are none, or they are skipped. */
+static inline void *sac_take_array(sac_stream *s, const char *part, int64_t count, int64_t item_size) {
+    const int64_t size = sac_product(count, item_size);
+    if (!sac_has_left(s, part, size) || !size) return NULL;
+    if (s->skip_arrays) {
+        sac_seek(s, s->position + size);
+        return NULL;
+    }
+    void *block = sac_allocate(s, NULL, size);
+    if (block) sac_take(s, part, block, size);
+    return block;
+}
+
+static inline void sac_expect_end(sac_stream *s) {
+    if (s->position == s->size) return;
+    sac_fail(s, SAC_FILE_DAMAGED, "too long: expected %lld bytes, found %lld", (long long)s->position, (long long)s->size);
+}
+
+/* The new file is written beside the target, whose place it takes in sac_close_output. */
+static inline void sac_open_output(sac_stream *s) {
+#ifdef SAC_POSIX
+#ifndef __cplusplus
+    extern char *realpath(const char *, char *); /* Strict C hides it. */
+#endif
+    struct stat old;
+    const int exists = !stat(s->name, &old);
+    if (exists) {
+        s->file = fopen(s->name, "ab"); /* A rename would ignore the file's own protection. */
+        if (!s->file) sac_fail_to(s, "write");
+        if (!s->file || !S_ISREG(old.st_mode)) return; /* A pipe or a device is written directly. */
+        fclose(s->file);
+        s->file = NULL;
+        s->target = realpath(s->name, NULL);
+    }
+#endif
+    const char *target = s->target ? s->target : s->name;
+    const size_t size = strlen(target) + 16;
+    char *temporary = (char *)sac_allocate(s, NULL, (int64_t)size);
+    for (int number = 0; temporary && !s->file && number < 1000; number++) {
+        snprintf(temporary, size, "%s.%d.tmp", target, number);
+        s->file = fopen(temporary, "wbx");
+        if (!s->file && errno != EEXIST) break;
+    }
+    if (!s->file) {
+        sac_fail_to(s, "write");
+        free(temporary);
+        return;
+    }
+    s->temporary = temporary;
+#ifdef SAC_POSIX
+    if (exists) chmod(temporary, old.st_mode & 0777);
+#endif
+}
+
+static inline int sac_close_output(sac_stream *s) {
+#if defined(SAC_POSIX) && !defined(__cplusplus)
+    extern int fileno(FILE *), fsync(int);
+#endif
+    if (s->file && fflush(s->file)) sac_fail_to(s, "write");
+#ifdef SAC_POSIX
+    if (!s->status && s->target && fsync(fileno(s->file)) && errno != EINVAL) sac_fail_to(s, "write");
+#endif
+    if (s->file && fclose(s->file)) sac_fail_to(s, "write");
+    if (!s->status && s->temporary && rename(s->temporary, s->target ? s->target : s->name)) sac_fail_to(s, "write");
+    if (s->status && s->temporary) remove(s->temporary);
+    free(s->temporary);
+    free(s->target);
+    return s->status;
+}
+
+static inline void sac_put(sac_stream *s, const void *bytes, size_t size) {
+    if (s->status || !size) return;
+    if (s->file) {
+        if (fwrite(bytes, 1, size, s->file) != size) sac_fail_to(s, "write");
+        return;
+    }
+    if (s->position + (int64_t)size > s->size) {
+        s->size = 2 * s->position + (int64_t)size;
+        unsigned char *grown = (unsigned char *)sac_allocate(s, s->output, s->size);
+        if (!grown) return;
+        s->output = grown;
+    }
+    memcpy(s->output + s->position, bytes, size);
+    s->position += (int64_t)size;
+}
+
+static inline void sac_put_numbers(sac_stream *s, const void *numbers, size_t size, size_t count) {
+    unsigned char piece[4096];
+    if (!s->swap) sac_put(s, numbers, size * count);
+    for (size_t done = 0; s->swap && !s->status && done < count; done += sizeof piece / size) {
+        const size_t now = count - done < sizeof piece / size ? count - done : sizeof piece / size;
+        memcpy(piece, (const unsigned char *)numbers + done * size, now * size);
+        sac_swap(piece, size, now);
+        sac_put(s, piece, now * size);
+    }
+}
+
+static inline void sac_expect_length(sac_stream *s, const char *part, const void *items, size_t length, int64_t count) {
+    if ((int64_t)length != count || (length && !items)) {
+        sac_fail(s, SAC_FILE_BAD_VALUE, "%s has %lld items, but the header needs %lld", part,
+            items ? (long long)length : 0LL, (long long)count);
+    }
+}
+
+/* The count for an array of this length. One that was set by hand stays, and is then checked against the array. */
+static inline int64_t sac_follow(int64_t count, int64_t stored, size_t length, int64_t others) {
+    return count != stored || others <= 0 ? count : (int64_t)length / others;
+}
+
+/* Text ends at a NUL, and loses the blanks around it. All that begins with `undefined` becomes just that. */
+static inline void sac_unpack_text(char *text, const char *stored, size_t size, const char *undefined) {
+    const char *end = (const char *)memchr(stored, '\0', size);
+    if (!end) end = stored + size;
+    while (stored < end && strchr(" \t\n\v\f\r", *stored)) stored++;
+    while (stored < end && strchr(" \t\n\v\f\r", end[-1])) end--;
+    size_t length = (size_t)(end - stored);
+    if (undefined && length >= strlen(undefined) && !memcmp(stored, undefined, strlen(undefined))) length = strlen(undefined);
+    memset(text, 0, size + 1);
+    memcpy(text, stored, length);
+}
+
+/* Unchanged text keeps its stored bytes, whatever follows its NUL. */
+static inline void sac_pack_text(sac_stream *s, const char *name, char *stored, size_t size, const char *text, const char *was) {
+    if (!memchr(text, '\0', size + 1)) {
+        sac_fail(s, SAC_FILE_BAD_VALUE, "%s is longer than %d characters", name, (int)size);
+    } else if (!was || strcmp(text, was)) {
+        memset(stored, ' ', size);
+        memcpy(stored, text, strlen(text));
+    }
+}
+
+/* A changed value goes into both its float and its double. */
+static inline void sac_pack_twins(sac_stream *s, const char *name, float *single, double *twin, int had_twin,
+    double value, const double *was) {
+    const double size = value < 0 ? -value : value;
+    if (!had_twin) *twin = value;
+    if (was && !memcmp(&value, was, sizeof value)) return;
+    if (size > FLT_MAX && size <= DBL_MAX) {
+        sac_fail(s, SAC_FILE_BAD_VALUE, "%s is too large for a 32-bit float: %g", name, value);
+        return;
+    }
+    *single = (float)value;
+    *twin = value;
+}
+
+#define SAC_IS_UNDEFINED(number) ((number) == SAC_UNDEFINED)
+
+/* A double wins over the float that it repeats, unless it is undefined. */
+static inline double sac_exact(float single, const double *twin) {
+    return twin && !SAC_IS_UNDEFINED(*twin) ? *twin : single;
+}
+
+#define SAC_IS_UNDEFINED_TEXT(text) (strncmp(text, SAC_UNDEFINED_TEXT, sizeof SAC_UNDEFINED_TEXT - 1) == 0)
+
+/* The header as a program uses it: text is trimmed and ends in a NUL, and a field that the footer
+ * repeats is a double. */
+typedef struct sac_header_fields {
+    double delta;            /* Step between evenly spaced samples (hertz in a spectrum). [s] */
+    float depmin;            /* Smallest value in the first block. */
+    float depmax;            /* Largest value in the first block. */
+    float scale;             /* Gain noted by the writer. SAC never applies it. */
+    float odelta;            /* Measured step, where it differs from delta. [s] */
+    double b;                /* First x value: for a time series, the first sample's time. [s] */
+    double e;                /* Last x value. [s] */
+    double o;                /* Origin time of the event. [s] */
+    double a;                /* First arrival. [s] */
+    float fmt;               /* Kept for SAC's own use; 1 or 2 in some files. */
+    double t0;               /* Pick 0, labelled by kt0. [s] */
+    double t1;               /* Pick 1, labelled by kt1. [s] */
+    double t2;               /* Pick 2, labelled by kt2. [s] */
+    double t3;               /* Pick 3, labelled by kt3. [s] */
+    double t4;               /* Pick 4, labelled by kt4. [s] */
+    double t5;               /* Pick 5, labelled by kt5. [s] */
+    double t6;               /* Pick 6, labelled by kt6. [s] */
+    double t7;               /* Pick 7, labelled by kt7. [s] */
+    double t8;               /* Pick 8, labelled by kt8. [s] */
+    double t9;               /* Pick 9, labelled by kt9. [s] */
+    double f;                /* End of the event's signal. [s] */
+    float resp0;             /* Instrument response parameter 0. */
+    float resp1;             /* Instrument response parameter 1. */
+    float resp2;             /* Instrument response parameter 2. */
+    float resp3;             /* Instrument response parameter 3. */
+    float resp4;             /* Instrument response parameter 4. */
+    float resp5;             /* Instrument response parameter 5. */
+    float resp6;             /* Instrument response parameter 6. */
+    float resp7;             /* Instrument response parameter 7. */
+    float resp8;             /* Instrument response parameter 8. */
+    float resp9;             /* Instrument response parameter 9. */
+    double stla;             /* Station latitude, north positive. [degree] */
+    double stlo;             /* Station longitude, east positive. [degree] */
+    float stel;              /* Station height above sea level. [m] */
+    float stdp;              /* Sensor depth below the surface. [m] */
+    double evla;             /* Event latitude, north positive. [degree] */
+    double evlo;             /* Event longitude, east positive. [degree] */
+    float evel;              /* Event height above sea level. [m] */
+    float evdp;              /* Event depth. Older files hold metres, and nothing marks them. [km] */
+    float mag;               /* Magnitude, of the kind named by imagtyp. */
+    float user0;             /* Free number 0. */
+    float user1;             /* Free number 1. */
+    float user2;             /* Free number 2. */
+    float user3;             /* Free number 3. */
+    float user4;             /* Free number 4. */
+    float user5;             /* Free number 5. */
+    float user6;             /* Free number 6. */
+    float user7;             /* Free number 7. */
+    float user8;             /* Free number 8. */
+    float user9;             /* Free number 9. */
+    float dist;              /* Distance from event to station along the surface. [km] */
+    float az;                /* Direction of the station seen from the event, clockwise from north. [degree] */
+    float baz;               /* Direction of the event seen from the station, clockwise from north. [degree] */
+    float gcarc;             /* Arc between event and station. [degree] */
+    double sb;               /* In a spectrum, b of the series it was made from. [s] */
+    double sdelta;           /* In a spectrum, delta of the series it was made from. [s] */
+    float depmen;            /* Mean of the first block. */
+    float cmpaz;             /* Direction of the component, clockwise from north. [degree] */
+    float cmpinc;            /* Tilt of the component: 0 is up, 90 is horizontal. [degree] */
+    float xminimum;          /* Lowest x of an IXYZ grid. */
+    float xmaximum;          /* Highest x of an IXYZ grid. */
+    float yminimum;          /* Lowest y of an IXYZ grid. */
+    float ymaximum;          /* Highest y of an IXYZ grid. */
+    float unused6;           /* Unassigned, or a time adjustment. */
+    float unused7;           /* Unassigned; CPS keeps a time here. */
+    float unused8;           /* Unassigned; CPS keeps a time here. */
+    float unused9;           /* Unassigned. */
+    float unused10;          /* Unassigned. */
+    float unused11;          /* Unassigned. */
+    float unused12;          /* Unassigned. */
+    int32_t nzyear;          /* Year of the reference time (UTC); 0 to 99 mean 19xx. */
+    int32_t nzjday;          /* Day of the year of the reference time. */
+    int32_t nzhour;          /* Hour of the reference time. */
+    int32_t nzmin;           /* Minute of the reference time. */
+    int32_t nzsec;           /* Second of the reference time. */
+    int32_t nzmsec;          /* Millisecond of the reference time. */
+    int32_t nvhdr;           /* Version of the format. Version 7 adds the footer. */
+    int32_t norid;           /* Origin number in a CSS 3.0 database. */
+    int32_t nevid;           /* Event number in a CSS 3.0 database. */
+    int32_t npts;            /* Number of values in each block. */
+    int32_t nsnpts;          /* In a spectrum, npts of the series it was made from. */
+    int32_t nwfid;           /* Waveform number in a CSS 3.0 database. */
+    int32_t nxsize;          /* Columns of an IXYZ grid; x varies fastest. */
+    int32_t nysize;          /* Rows of an IXYZ grid. */
+    int32_t unused15;        /* Unassigned. */
+    int32_t iftype;          /* What the blocks hold. */
+    int32_t idep;            /* Physical quantity of the samples. */
+    int32_t iztype;          /* Which moment the reference time marks. */
+    int32_t unused16;        /* Unassigned. */
+    int32_t iinst;           /* Kind of instrument. */
+    int32_t istreg;          /* Region of the station; no codes are listed. */
+    int32_t ievreg;          /* Region of the event; no codes are listed. */
+    int32_t ievtyp;          /* Kind of event. */
+    int32_t iqual;           /* Quality of the recording. */
+    int32_t isynth;          /* Whether the samples were recorded or computed. */
+    int32_t imagtyp;         /* Scale on which mag is given. */
+    int32_t imagsrc;         /* Who gave mag. */
+    int32_t ibody;           /* Body whose spheroid is used for distances. */
+    int32_t unused20;        /* Unassigned; some CPS files keep part of a date here. */
+    int32_t unused21;        /* Unassigned; some CPS files keep part of a date here. */
+    int32_t unused22;        /* Unassigned; some CPS files keep part of a date here. */
+    int32_t unused23;        /* Unassigned; some CPS files keep part of a date here. */
+    int32_t unused24;        /* Unassigned; some CPS files keep part of a date here. */
+    int32_t unused25;        /* Unassigned; some CPS files keep part of a date here. */
+    int32_t unused26;        /* Unassigned; some CPS files keep part of a date here. */
+    int32_t leven;           /* The samples are evenly spaced. */
+    int32_t lpspol;          /* The station's components follow the left-hand rule. */
+    int32_t lovrok;          /* The file may be overwritten. */
+    int32_t lcalda;          /* Compute dist, az, baz and gcarc from the coordinates. */
+    int32_t unused27;        /* Unassigned. */
+    char kstnm[8 + 1];       /* Station code. */
+    char kevnm[16 + 1];      /* Event name. ObsPy stores it as two halves, kevnm and kevnm2. */
+    char khole[8 + 1];       /* Location code; for a nuclear test, the hole. */
+    char ko[8 + 1];          /* Label of o. */
+    char ka[8 + 1];          /* Label of a. */
+    char kt0[8 + 1];         /* Label of t0. */
+    char kt1[8 + 1];         /* Label of t1. */
+    char kt2[8 + 1];         /* Label of t2. */
+    char kt3[8 + 1];         /* Label of t3. */
+    char kt4[8 + 1];         /* Label of t4. */
+    char kt5[8 + 1];         /* Label of t5. */
+    char kt6[8 + 1];         /* Label of t6. */
+    char kt7[8 + 1];         /* Label of t7. */
+    char kt8[8 + 1];         /* Label of t8. */
+    char kt9[8 + 1];         /* Label of t9. */
+    char kf[8 + 1];          /* Label of f. */
+    char kuser0[8 + 1];      /* Free text 0. */
+    char kuser1[8 + 1];      /* Free text 1. */
+    char kuser2[8 + 1];      /* Free text 2. */
+    char kcmpnm[8 + 1];      /* Channel code or component name. */
+    char knetwk[8 + 1];      /* Network code. */
+    char kdatrd[8 + 1];      /* Date on which the data were loaded. */
+    char kinst[8 + 1];       /* Name of the instrument. */
+} sac_header_fields;
+
+static inline void sac_header_init(sac_header_fields *f) {
+    memset(f, 0, sizeof *f);
+    f->delta = SAC_UNDEFINED;
+    f->depmin = SAC_UNDEFINED;
+    f->depmax = SAC_UNDEFINED;
+    f->scale = SAC_UNDEFINED;
+    f->odelta = SAC_UNDEFINED;
+    f->b = 0.0;
+    f->e = SAC_UNDEFINED;
+    f->o = SAC_UNDEFINED;
+    f->a = SAC_UNDEFINED;
+    f->fmt = SAC_UNDEFINED;
+    f->t0 = SAC_UNDEFINED;
+    f->t1 = SAC_UNDEFINED;
+    f->t2 = SAC_UNDEFINED;
+    f->t3 = SAC_UNDEFINED;
+    f->t4 = SAC_UNDEFINED;
+    f->t5 = SAC_UNDEFINED;
+    f->t6 = SAC_UNDEFINED;
+    f->t7 = SAC_UNDEFINED;
+    f->t8 = SAC_UNDEFINED;
+    f->t9 = SAC_UNDEFINED;
+    f->f = SAC_UNDEFINED;
+    f->resp0 = SAC_UNDEFINED;
+    f->resp1 = SAC_UNDEFINED;
+    f->resp2 = SAC_UNDEFINED;
+    f->resp3 = SAC_UNDEFINED;
+    f->resp4 = SAC_UNDEFINED;
+    f->resp5 = SAC_UNDEFINED;
+    f->resp6 = SAC_UNDEFINED;
+    f->resp7 = SAC_UNDEFINED;
+    f->resp8 = SAC_UNDEFINED;
+    f->resp9 = SAC_UNDEFINED;
+    f->stla = SAC_UNDEFINED;
+    f->stlo = SAC_UNDEFINED;
+    f->stel = SAC_UNDEFINED;
+    f->stdp = SAC_UNDEFINED;
+    f->evla = SAC_UNDEFINED;
+    f->evlo = SAC_UNDEFINED;
+    f->evel = SAC_UNDEFINED;
+    f->evdp = SAC_UNDEFINED;
+    f->mag = SAC_UNDEFINED;
+    f->user0 = SAC_UNDEFINED;
+    f->user1 = SAC_UNDEFINED;
+    f->user2 = SAC_UNDEFINED;
+    f->user3 = SAC_UNDEFINED;
+    f->user4 = SAC_UNDEFINED;
+    f->user5 = SAC_UNDEFINED;
+    f->user6 = SAC_UNDEFINED;
+    f->user7 = SAC_UNDEFINED;
+    f->user8 = SAC_UNDEFINED;
+    f->user9 = SAC_UNDEFINED;
+    f->dist = SAC_UNDEFINED;
+    f->az = SAC_UNDEFINED;
+    f->baz = SAC_UNDEFINED;
+    f->gcarc = SAC_UNDEFINED;
+    f->sb = SAC_UNDEFINED;
+    f->sdelta = SAC_UNDEFINED;
+    f->depmen = SAC_UNDEFINED;
+    f->cmpaz = SAC_UNDEFINED;
+    f->cmpinc = SAC_UNDEFINED;
+    f->xminimum = SAC_UNDEFINED;
+    f->xmaximum = SAC_UNDEFINED;
+    f->yminimum = SAC_UNDEFINED;
+    f->ymaximum = SAC_UNDEFINED;
+    f->unused6 = SAC_UNDEFINED;
+    f->unused7 = SAC_UNDEFINED;
+    f->unused8 = SAC_UNDEFINED;
+    f->unused9 = SAC_UNDEFINED;
+    f->unused10 = SAC_UNDEFINED;
+    f->unused11 = SAC_UNDEFINED;
+    f->unused12 = SAC_UNDEFINED;
+    f->nzyear = SAC_UNDEFINED;
+    f->nzjday = SAC_UNDEFINED;
+    f->nzhour = SAC_UNDEFINED;
+    f->nzmin = SAC_UNDEFINED;
+    f->nzsec = SAC_UNDEFINED;
+    f->nzmsec = SAC_UNDEFINED;
+    f->nvhdr = 7;
+    f->norid = SAC_UNDEFINED;
+    f->nevid = SAC_UNDEFINED;
+    f->npts = 0;
+    f->nsnpts = SAC_UNDEFINED;
+    f->nwfid = SAC_UNDEFINED;
+    f->nxsize = SAC_UNDEFINED;
+    f->nysize = SAC_UNDEFINED;
+    f->unused15 = SAC_UNDEFINED;
+    f->iftype = 1;
+    f->idep = SAC_UNDEFINED;
+    f->iztype = SAC_UNDEFINED;
+    f->unused16 = SAC_UNDEFINED;
+    f->iinst = SAC_UNDEFINED;
+    f->istreg = SAC_UNDEFINED;
+    f->ievreg = SAC_UNDEFINED;
+    f->ievtyp = SAC_UNDEFINED;
+    f->iqual = SAC_UNDEFINED;
+    f->isynth = SAC_UNDEFINED;
+    f->imagtyp = SAC_UNDEFINED;
+    f->imagsrc = SAC_UNDEFINED;
+    f->ibody = SAC_UNDEFINED;
+    f->unused20 = SAC_UNDEFINED;
+    f->unused21 = SAC_UNDEFINED;
+    f->unused22 = SAC_UNDEFINED;
+    f->unused23 = SAC_UNDEFINED;
+    f->unused24 = SAC_UNDEFINED;
+    f->unused25 = SAC_UNDEFINED;
+    f->unused26 = SAC_UNDEFINED;
+    f->leven = 1;
+    f->lpspol = SAC_UNDEFINED;
+    f->lovrok = SAC_UNDEFINED;
+    f->lcalda = SAC_UNDEFINED;
+    f->unused27 = SAC_UNDEFINED;
+    strcpy(f->kstnm, SAC_UNDEFINED_TEXT);
+    strcpy(f->kevnm, SAC_UNDEFINED_TEXT);
+    strcpy(f->khole, SAC_UNDEFINED_TEXT);
+    strcpy(f->ko, SAC_UNDEFINED_TEXT);
+    strcpy(f->ka, SAC_UNDEFINED_TEXT);
+    strcpy(f->kt0, SAC_UNDEFINED_TEXT);
+    strcpy(f->kt1, SAC_UNDEFINED_TEXT);
+    strcpy(f->kt2, SAC_UNDEFINED_TEXT);
+    strcpy(f->kt3, SAC_UNDEFINED_TEXT);
+    strcpy(f->kt4, SAC_UNDEFINED_TEXT);
+    strcpy(f->kt5, SAC_UNDEFINED_TEXT);
+    strcpy(f->kt6, SAC_UNDEFINED_TEXT);
+    strcpy(f->kt7, SAC_UNDEFINED_TEXT);
+    strcpy(f->kt8, SAC_UNDEFINED_TEXT);
+    strcpy(f->kt9, SAC_UNDEFINED_TEXT);
+    strcpy(f->kf, SAC_UNDEFINED_TEXT);
+    strcpy(f->kuser0, SAC_UNDEFINED_TEXT);
+    strcpy(f->kuser1, SAC_UNDEFINED_TEXT);
+    strcpy(f->kuser2, SAC_UNDEFINED_TEXT);
+    strcpy(f->kcmpnm, SAC_UNDEFINED_TEXT);
+    strcpy(f->knetwk, SAC_UNDEFINED_TEXT);
+    strcpy(f->kdatrd, SAC_UNDEFINED_TEXT);
+    strcpy(f->kinst, SAC_UNDEFINED_TEXT);
+}
+
+static inline void sac_header_unpack(sac_header_fields *f, const sac_header *t, const sac_footer *twin) {
+    f->delta = sac_exact(t->delta, twin ? &twin->delta : NULL);
+    f->depmin = t->depmin;
+    f->depmax = t->depmax;
+    f->scale = t->scale;
+    f->odelta = t->odelta;
+    f->b = sac_exact(t->b, twin ? &twin->b : NULL);
+    f->e = sac_exact(t->e, twin ? &twin->e : NULL);
+    f->o = sac_exact(t->o, twin ? &twin->o : NULL);
+    f->a = sac_exact(t->a, twin ? &twin->a : NULL);
+    f->fmt = t->fmt;
+    f->t0 = sac_exact(t->t0, twin ? &twin->t0 : NULL);
+    f->t1 = sac_exact(t->t1, twin ? &twin->t1 : NULL);
+    f->t2 = sac_exact(t->t2, twin ? &twin->t2 : NULL);
+    f->t3 = sac_exact(t->t3, twin ? &twin->t3 : NULL);
+    f->t4 = sac_exact(t->t4, twin ? &twin->t4 : NULL);
+    f->t5 = sac_exact(t->t5, twin ? &twin->t5 : NULL);
+    f->t6 = sac_exact(t->t6, twin ? &twin->t6 : NULL);
+    f->t7 = sac_exact(t->t7, twin ? &twin->t7 : NULL);
+    f->t8 = sac_exact(t->t8, twin ? &twin->t8 : NULL);
+    f->t9 = sac_exact(t->t9, twin ? &twin->t9 : NULL);
+    f->f = sac_exact(t->f, twin ? &twin->f : NULL);
+    f->resp0 = t->resp0;
+    f->resp1 = t->resp1;
+    f->resp2 = t->resp2;
+    f->resp3 = t->resp3;
+    f->resp4 = t->resp4;
+    f->resp5 = t->resp5;
+    f->resp6 = t->resp6;
+    f->resp7 = t->resp7;
+    f->resp8 = t->resp8;
+    f->resp9 = t->resp9;
+    f->stla = sac_exact(t->stla, twin ? &twin->stla : NULL);
+    f->stlo = sac_exact(t->stlo, twin ? &twin->stlo : NULL);
+    f->stel = t->stel;
+    f->stdp = t->stdp;
+    f->evla = sac_exact(t->evla, twin ? &twin->evla : NULL);
+    f->evlo = sac_exact(t->evlo, twin ? &twin->evlo : NULL);
+    f->evel = t->evel;
+    f->evdp = t->evdp;
+    f->mag = t->mag;
+    f->user0 = t->user0;
+    f->user1 = t->user1;
+    f->user2 = t->user2;
+    f->user3 = t->user3;
+    f->user4 = t->user4;
+    f->user5 = t->user5;
+    f->user6 = t->user6;
+    f->user7 = t->user7;
+    f->user8 = t->user8;
+    f->user9 = t->user9;
+    f->dist = t->dist;
+    f->az = t->az;
+    f->baz = t->baz;
+    f->gcarc = t->gcarc;
+    f->sb = sac_exact(t->sb, twin ? &twin->sb : NULL);
+    f->sdelta = sac_exact(t->sdelta, twin ? &twin->sdelta : NULL);
+    f->depmen = t->depmen;
+    f->cmpaz = t->cmpaz;
+    f->cmpinc = t->cmpinc;
+    f->xminimum = t->xminimum;
+    f->xmaximum = t->xmaximum;
+    f->yminimum = t->yminimum;
+    f->ymaximum = t->ymaximum;
+    f->unused6 = t->unused6;
+    f->unused7 = t->unused7;
+    f->unused8 = t->unused8;
+    f->unused9 = t->unused9;
+    f->unused10 = t->unused10;
+    f->unused11 = t->unused11;
+    f->unused12 = t->unused12;
+    f->nzyear = t->nzyear;
+    f->nzjday = t->nzjday;
+    f->nzhour = t->nzhour;
+    f->nzmin = t->nzmin;
+    f->nzsec = t->nzsec;
+    f->nzmsec = t->nzmsec;
+    f->nvhdr = t->nvhdr;
+    f->norid = t->norid;
+    f->nevid = t->nevid;
+    f->npts = t->npts;
+    f->nsnpts = t->nsnpts;
+    f->nwfid = t->nwfid;
+    f->nxsize = t->nxsize;
+    f->nysize = t->nysize;
+    f->unused15 = t->unused15;
+    f->iftype = t->iftype;
+    f->idep = t->idep;
+    f->iztype = t->iztype;
+    f->unused16 = t->unused16;
+    f->iinst = t->iinst;
+    f->istreg = t->istreg;
+    f->ievreg = t->ievreg;
+    f->ievtyp = t->ievtyp;
+    f->iqual = t->iqual;
+    f->isynth = t->isynth;
+    f->imagtyp = t->imagtyp;
+    f->imagsrc = t->imagsrc;
+    f->ibody = t->ibody;
+    f->unused20 = t->unused20;
+    f->unused21 = t->unused21;
+    f->unused22 = t->unused22;
+    f->unused23 = t->unused23;
+    f->unused24 = t->unused24;
+    f->unused25 = t->unused25;
+    f->unused26 = t->unused26;
+    f->leven = t->leven;
+    f->lpspol = t->lpspol;
+    f->lovrok = t->lovrok;
+    f->lcalda = t->lcalda;
+    f->unused27 = t->unused27;
+    sac_unpack_text(f->kstnm, t->kstnm, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kevnm, t->kevnm, 16, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->khole, t->khole, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->ko, t->ko, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->ka, t->ka, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kt0, t->kt0, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kt1, t->kt1, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kt2, t->kt2, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kt3, t->kt3, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kt4, t->kt4, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kt5, t->kt5, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kt6, t->kt6, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kt7, t->kt7, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kt8, t->kt8, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kt9, t->kt9, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kf, t->kf, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kuser0, t->kuser0, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kuser1, t->kuser1, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kuser2, t->kuser2, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kcmpnm, t->kcmpnm, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->knetwk, t->knetwk, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kdatrd, t->kdatrd, 8, SAC_UNDEFINED_TEXT);
+    sac_unpack_text(f->kinst, t->kinst, 8, SAC_UNDEFINED_TEXT);
+}
+
+/* Stores `f` over the bytes that gave `was`. With no `was`, every field is stored. */
+static inline void sac_header_pack(sac_stream *s, const sac_header_fields *f, const sac_header_fields *was,
+    sac_header *t, sac_footer *twin, int had_twin) {
+    (void)s, (void)f, (void)was;
+    sac_pack_twins(s, "delta", &t->delta, &twin->delta, had_twin, f->delta, was ? &was->delta : NULL);
+    t->depmin = f->depmin;
+    t->depmax = f->depmax;
+    t->scale = f->scale;
+    t->odelta = f->odelta;
+    sac_pack_twins(s, "b", &t->b, &twin->b, had_twin, f->b, was ? &was->b : NULL);
+    sac_pack_twins(s, "e", &t->e, &twin->e, had_twin, f->e, was ? &was->e : NULL);
+    sac_pack_twins(s, "o", &t->o, &twin->o, had_twin, f->o, was ? &was->o : NULL);
+    sac_pack_twins(s, "a", &t->a, &twin->a, had_twin, f->a, was ? &was->a : NULL);
+    t->fmt = f->fmt;
+    sac_pack_twins(s, "t0", &t->t0, &twin->t0, had_twin, f->t0, was ? &was->t0 : NULL);
+    sac_pack_twins(s, "t1", &t->t1, &twin->t1, had_twin, f->t1, was ? &was->t1 : NULL);
+    sac_pack_twins(s, "t2", &t->t2, &twin->t2, had_twin, f->t2, was ? &was->t2 : NULL);
+    sac_pack_twins(s, "t3", &t->t3, &twin->t3, had_twin, f->t3, was ? &was->t3 : NULL);
+    sac_pack_twins(s, "t4", &t->t4, &twin->t4, had_twin, f->t4, was ? &was->t4 : NULL);
+    sac_pack_twins(s, "t5", &t->t5, &twin->t5, had_twin, f->t5, was ? &was->t5 : NULL);
+    sac_pack_twins(s, "t6", &t->t6, &twin->t6, had_twin, f->t6, was ? &was->t6 : NULL);
+    sac_pack_twins(s, "t7", &t->t7, &twin->t7, had_twin, f->t7, was ? &was->t7 : NULL);
+    sac_pack_twins(s, "t8", &t->t8, &twin->t8, had_twin, f->t8, was ? &was->t8 : NULL);
+    sac_pack_twins(s, "t9", &t->t9, &twin->t9, had_twin, f->t9, was ? &was->t9 : NULL);
+    sac_pack_twins(s, "f", &t->f, &twin->f, had_twin, f->f, was ? &was->f : NULL);
+    t->resp0 = f->resp0;
+    t->resp1 = f->resp1;
+    t->resp2 = f->resp2;
+    t->resp3 = f->resp3;
+    t->resp4 = f->resp4;
+    t->resp5 = f->resp5;
+    t->resp6 = f->resp6;
+    t->resp7 = f->resp7;
+    t->resp8 = f->resp8;
+    t->resp9 = f->resp9;
+    sac_pack_twins(s, "stla", &t->stla, &twin->stla, had_twin, f->stla, was ? &was->stla : NULL);
+    sac_pack_twins(s, "stlo", &t->stlo, &twin->stlo, had_twin, f->stlo, was ? &was->stlo : NULL);
+    t->stel = f->stel;
+    t->stdp = f->stdp;
+    sac_pack_twins(s, "evla", &t->evla, &twin->evla, had_twin, f->evla, was ? &was->evla : NULL);
+    sac_pack_twins(s, "evlo", &t->evlo, &twin->evlo, had_twin, f->evlo, was ? &was->evlo : NULL);
+    t->evel = f->evel;
+    t->evdp = f->evdp;
+    t->mag = f->mag;
+    t->user0 = f->user0;
+    t->user1 = f->user1;
+    t->user2 = f->user2;
+    t->user3 = f->user3;
+    t->user4 = f->user4;
+    t->user5 = f->user5;
+    t->user6 = f->user6;
+    t->user7 = f->user7;
+    t->user8 = f->user8;
+    t->user9 = f->user9;
+    t->dist = f->dist;
+    t->az = f->az;
+    t->baz = f->baz;
+    t->gcarc = f->gcarc;
+    sac_pack_twins(s, "sb", &t->sb, &twin->sb, had_twin, f->sb, was ? &was->sb : NULL);
+    sac_pack_twins(s, "sdelta", &t->sdelta, &twin->sdelta, had_twin, f->sdelta, was ? &was->sdelta : NULL);
+    t->depmen = f->depmen;
+    t->cmpaz = f->cmpaz;
+    t->cmpinc = f->cmpinc;
+    t->xminimum = f->xminimum;
+    t->xmaximum = f->xmaximum;
+    t->yminimum = f->yminimum;
+    t->ymaximum = f->ymaximum;
+    t->unused6 = f->unused6;
+    t->unused7 = f->unused7;
+    t->unused8 = f->unused8;
+    t->unused9 = f->unused9;
+    t->unused10 = f->unused10;
+    t->unused11 = f->unused11;
+    t->unused12 = f->unused12;
+    t->nzyear = f->nzyear;
+    t->nzjday = f->nzjday;
+    t->nzhour = f->nzhour;
+    t->nzmin = f->nzmin;
+    t->nzsec = f->nzsec;
+    t->nzmsec = f->nzmsec;
+    t->nvhdr = f->nvhdr;
+    t->norid = f->norid;
+    t->nevid = f->nevid;
+    t->npts = f->npts;
+    t->nsnpts = f->nsnpts;
+    t->nwfid = f->nwfid;
+    t->nxsize = f->nxsize;
+    t->nysize = f->nysize;
+    t->unused15 = f->unused15;
+    t->iftype = f->iftype;
+    t->idep = f->idep;
+    t->iztype = f->iztype;
+    t->unused16 = f->unused16;
+    t->iinst = f->iinst;
+    t->istreg = f->istreg;
+    t->ievreg = f->ievreg;
+    t->ievtyp = f->ievtyp;
+    t->iqual = f->iqual;
+    t->isynth = f->isynth;
+    t->imagtyp = f->imagtyp;
+    t->imagsrc = f->imagsrc;
+    t->ibody = f->ibody;
+    t->unused20 = f->unused20;
+    t->unused21 = f->unused21;
+    t->unused22 = f->unused22;
+    t->unused23 = f->unused23;
+    t->unused24 = f->unused24;
+    t->unused25 = f->unused25;
+    t->unused26 = f->unused26;
+    t->leven = f->leven;
+    t->lpspol = f->lpspol;
+    t->lovrok = f->lovrok;
+    t->lcalda = f->lcalda;
+    t->unused27 = f->unused27;
+    sac_pack_text(s, "kstnm", t->kstnm, 8, f->kstnm, was ? was->kstnm : NULL);
+    sac_pack_text(s, "kevnm", t->kevnm, 16, f->kevnm, was ? was->kevnm : NULL);
+    sac_pack_text(s, "khole", t->khole, 8, f->khole, was ? was->khole : NULL);
+    sac_pack_text(s, "ko", t->ko, 8, f->ko, was ? was->ko : NULL);
+    sac_pack_text(s, "ka", t->ka, 8, f->ka, was ? was->ka : NULL);
+    sac_pack_text(s, "kt0", t->kt0, 8, f->kt0, was ? was->kt0 : NULL);
+    sac_pack_text(s, "kt1", t->kt1, 8, f->kt1, was ? was->kt1 : NULL);
+    sac_pack_text(s, "kt2", t->kt2, 8, f->kt2, was ? was->kt2 : NULL);
+    sac_pack_text(s, "kt3", t->kt3, 8, f->kt3, was ? was->kt3 : NULL);
+    sac_pack_text(s, "kt4", t->kt4, 8, f->kt4, was ? was->kt4 : NULL);
+    sac_pack_text(s, "kt5", t->kt5, 8, f->kt5, was ? was->kt5 : NULL);
+    sac_pack_text(s, "kt6", t->kt6, 8, f->kt6, was ? was->kt6 : NULL);
+    sac_pack_text(s, "kt7", t->kt7, 8, f->kt7, was ? was->kt7 : NULL);
+    sac_pack_text(s, "kt8", t->kt8, 8, f->kt8, was ? was->kt8 : NULL);
+    sac_pack_text(s, "kt9", t->kt9, 8, f->kt9, was ? was->kt9 : NULL);
+    sac_pack_text(s, "kf", t->kf, 8, f->kf, was ? was->kf : NULL);
+    sac_pack_text(s, "kuser0", t->kuser0, 8, f->kuser0, was ? was->kuser0 : NULL);
+    sac_pack_text(s, "kuser1", t->kuser1, 8, f->kuser1, was ? was->kuser1 : NULL);
+    sac_pack_text(s, "kuser2", t->kuser2, 8, f->kuser2, was ? was->kuser2 : NULL);
+    sac_pack_text(s, "kcmpnm", t->kcmpnm, 8, f->kcmpnm, was ? was->kcmpnm : NULL);
+    sac_pack_text(s, "knetwk", t->knetwk, 8, f->knetwk, was ? was->knetwk : NULL);
+    sac_pack_text(s, "kdatrd", t->kdatrd, 8, f->kdatrd, was ? was->kdatrd : NULL);
+    sac_pack_text(s, "kinst", t->kinst, 8, f->kinst, was ? was->kinst : NULL);
+}
+
+/* This is the binary form. A file of any other size than the sum of its parts is damaged. To save an
+ * array of your own, set its pointer and its length. */
+typedef struct sac_file {
+    sac_header_fields header;
+    float *data1; /* First block. */
+    size_t data1_length;
+    float *data2; /* Second block. */
+    size_t data2_length;
+    int byte_order;
+    char error[SAC_ERROR_SIZE];
+    struct { /* As loaded, so that saving changes only what you changed. */
+        sac_header header;
+        void *data1; /* What release frees. */
+        void *data2; /* What release frees. */
+        sac_footer footer;
+        int _had_footer, _lacked_footer;
+        int _header_only;
+    } stored;
+} sac_file;
+
+/* A new one, with the table's defaults. */
+static inline void sac_file_init(sac_file *r) {
+    char error[SAC_ERROR_SIZE];
+    sac_stream s = sac_stream_new("", error);
+    memset(r, 0, sizeof *r);
+    sac_header_init(&r->header);
+    sac_header_pack(&s, &r->header, NULL, &r->stored.header, &r->stored.footer, 0);
+    r->byte_order = SAC_LITTLE_ENDIAN;
+}
+
+/* Frees the arrays that were loaded. */
+static inline void sac_file_release(sac_file *r) {
+    free(r->stored.data1);
+    r->stored.data1 = NULL;
+    r->data1 = NULL;
+    r->data1_length = 0;
+    free(r->stored.data2);
+    r->stored.data2 = NULL;
+    r->data2 = NULL;
+    r->data2_length = 0;
+    r->stored._header_only = 1;
+}
+
+static inline void sac_file_read_one(sac_file *r, sac_stream *s) {
+    sac_take(s, "header", &r->stored.header, sizeof(sac_header));
+    r->byte_order = sac_byte_order(&r->stored.header);
+    if (!r->byte_order) {
+        sac_fail(s, SAC_FILE_DAMAGED, "%s", "not a SAC file: nvhdr is not from 1 to 7");
+    }
+    if (s->status) return;
+    s->swap = sac_needs_swap(r->byte_order);
+    if (s->swap) sac_header_swap(&r->stored.header);
+    const sac_header *h = &r->stored.header;
+    (void)h;
+    int64_t rule_blocks = (h->iftype == 2 ? 2 : (h->iftype == 3 ? 2 : (h->iftype == 51 ? 1 : (h->leven == 0 ? 2 :
+        1))));
+    if (!((h->iftype == 1 || h->iftype == 2 || h->iftype == 3 || h->iftype == 4 || h->iftype == 5 || h->iftype ==
+        51) && (h->leven == 1 || h->leven == 0))) {
+        /* The first value that fits, or else the rule's own. */
+        const int64_t values[] = {rule_blocks, 1, 2, rule_blocks};
+        for (int i = 0; i < 4; i++) {
+            rule_blocks = values[i];
+            if (632 + sac_product(4, (int64_t)h->npts) + sac_product(4, (rule_blocks == 2 ? (int64_t)h->npts : 0)) +
+                sac_product(176, (h->nvhdr == 7 ? 1 : 0)) == s->size) break;
+        }
+    }
+    const int64_t count_data1 = (int64_t)h->npts;
+    r->stored.data1 = sac_take_array(s, "data1", count_data1, sizeof(float));
+    r->data1 = (float *)r->stored.data1;
+    r->data1_length = r->data1 && !s->status ? (size_t)count_data1 : 0;
+    if (s->swap) sac_swap(r->data1, sizeof(float), r->data1_length);
+    const int64_t count_data2 = (rule_blocks == 2 ? (int64_t)h->npts : 0);
+    r->stored.data2 = sac_take_array(s, "data2", count_data2, sizeof(float));
+    r->data2 = (float *)r->stored.data2;
+    r->data2_length = r->data2 && !s->status ? (size_t)count_data2 : 0;
+    if (s->swap) sac_swap(r->data2, sizeof(float), r->data2_length);
+    if (h->nvhdr == 7) {
+        r->stored._lacked_footer = s->position == s->size;
+    }
+    if (h->nvhdr == 7 && !r->stored._lacked_footer) {
+        sac_take(s, "footer", &r->stored.footer, sizeof(sac_footer));
+        if (s->swap) sac_footer_swap(&r->stored.footer);
+        r->stored._had_footer = 1;
+    }
+    sac_header_unpack(&r->header, &r->stored.header, r->stored._had_footer ? &r->stored.footer : NULL);
+    r->stored._header_only = s->skip_arrays;
+}
+
+static inline void sac_file_write_one(const sac_file *r, sac_stream *s) {
+    if (r->stored._header_only) {
+        sac_fail(s, SAC_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
+    }
+    sac_header_fields fields = r->header, *h = &fields;
+    h->npts = (int32_t)sac_follow((int64_t)h->npts, (int64_t)r->stored.header.npts, r->data1_length, 1);
+    int64_t rule_blocks = (h->iftype == 2 ? 2 : (h->iftype == 3 ? 2 : (h->iftype == 51 ? 1 : (h->leven == 0 ? 2 :
+        1))));
+    if (!((h->iftype == 1 || h->iftype == 2 || h->iftype == 3 || h->iftype == 4 || h->iftype == 5 || h->iftype ==
+        51) && (h->leven == 1 || h->leven == 0))) {
+        /* The first value that fits, or else the rule's own. */
+        const int64_t values[] = {rule_blocks, 1, 2, rule_blocks};
+        for (int i = 0; i < 4; i++) {
+            rule_blocks = values[i];
+            if ((int64_t)r->data1_length == (int64_t)h->npts && (int64_t)r->data2_length == (rule_blocks == 2 ?
+                (int64_t)h->npts : 0)) break;
+        }
+    }
+    sac_expect_length(s, "data1", r->data1, r->data1_length, (int64_t)h->npts);
+    sac_expect_length(s, "data2", r->data2, r->data2_length, (rule_blocks == 2 ? (int64_t)h->npts : 0));
+    if ((int64_t)h->nvhdr < 1 || (int64_t)h->nvhdr > 7) {
+        sac_fail(s, SAC_FILE_BAD_VALUE, "%s", "nvhdr must be from 1 to 7");
+    }
+    s->swap = sac_needs_swap(r->byte_order);
+    sac_header out_header = r->stored.header;
+    sac_footer out_footer = r->stored.footer;
+    sac_header_fields was_header;
+    sac_header_unpack(&was_header, &r->stored.header, r->stored._had_footer ? &r->stored.footer : NULL);
+    sac_header_pack(s, h, &was_header, &out_header, &out_footer, r->stored._had_footer);
+    if (s->swap) sac_header_swap(&out_header);
+    sac_put(s, &out_header, sizeof(sac_header));
+    sac_put_numbers(s, r->data1, sizeof(float), r->data1_length);
+    sac_put_numbers(s, r->data2, sizeof(float), r->data2_length);
+    if (h->nvhdr == 7 && !r->stored._lacked_footer) {
+        if (s->swap) sac_footer_swap(&out_footer);
+        sac_put(s, &out_footer, sizeof(sac_footer));
+    }
+}
+
+static inline int sac_file_read_all(sac_file *file, sac_stream *s) {
+    sac_file_read_one(file, s);
+    sac_expect_end(s);
+    if (s->file) fclose(s->file);
+    if (s->status) sac_file_release(file);
+    return s->status;
+}
+
+static inline void sac_file_write_all(const sac_file *file, sac_stream *s) {
+    sac_file_write_one(file, s);
+}
+
+/* Reads a file in either byte order. Release it afterwards. */
+static inline int sac_file_load(sac_file *file, const char *path) {
+    sac_file_init(file);
+    sac_stream s = sac_stream_new(path, file->error);
+    sac_open_input(&s);
+    return sac_file_read_all(file, &s);
+}
+
+/* The same without the arrays. Such a file cannot be saved. */
+static inline int sac_file_load_header(sac_file *file, const char *path) {
+    sac_file_init(file);
+    sac_stream s = sac_stream_new(path, file->error);
+    s.skip_arrays = 1;
+    sac_open_input(&s);
+    return sac_file_read_all(file, &s);
+}
+
+/* Reads a file's bytes from memory, and copies what it keeps. */
+static inline int sac_file_decode(sac_file *file, const void *bytes, size_t size) {
+    sac_file_init(file);
+    sac_stream s = sac_stream_new("<memory>", file->error);
+    s.input = (const unsigned char *)bytes;
+    s.size = (int64_t)size;
+    return sac_file_read_all(file, &s);
+}
+
+/* Writes the file. What is at `path` is replaced only on success. */
+static inline int sac_file_save(sac_file *file, const char *path) {
+    sac_stream s = sac_stream_new(path, file->error);
+    sac_open_output(&s);
+    sac_file_write_all(file, &s);
+    return sac_close_output(&s);
+}
+
+/* Writes the file's bytes to a new block, which the caller frees. */
+static inline int sac_file_encode(sac_file *file, unsigned char **bytes, size_t *size) {
+    sac_stream s = sac_stream_new("<memory>", file->error);
+    sac_file_write_all(file, &s);
+    if (s.status) free(s.output);
+    *bytes = s.status ? NULL : s.output;
+    *size = s.status ? 0 : (size_t)s.position;
+    return s.status;
 }
 
 #endif

@@ -8,6 +8,16 @@ doc: 'SAC. A SAC file holds one trace: a header, one or two blocks of samples an
   Source: The SAC manual and libsacio, the I/O library inside SAC. Source: Files written by SAC, SAC2000, rdseed,
   CPS, SPECFEM, ObsPy and others.'
 seq:
+- id: has_header
+  size: 0
+  valid:
+    expr: _io.size >= 632
+  doc: Fails if the file is shorter than a header.
+- id: is_this_format
+  size: 0
+  valid:
+    expr: is_little_endian != is_big_endian
+  doc: Fails unless nvhdr is from 1 to 7.
 - id: body
   type: body
 instances:
@@ -17,6 +27,12 @@ instances:
     doc: The field nvhdr, read as little-endian.
   is_little_endian:
     value: probe >= 1 and probe <= 7
+  probe_big:
+    pos: 304
+    type: s4be
+    doc: The field nvhdr, read as big-endian.
+  is_big_endian:
+    value: probe_big >= 1 and probe_big <= 7
 types:
   body:
     meta:
@@ -26,22 +42,49 @@ types:
           true: le
           false: be
     seq:
+    - id: header_fits
+      size: 0
+      valid:
+        expr: 1.0 * 1 <= (_io.size - _io.pos) / 632
+      doc: Fails if the file is too short for header.
     - id: header
       type: header
+    - id: data1_fits
+      size: 0
+      valid:
+        expr: header.npts >= 0 and 1.0 * header.npts <= (_io.size - _io.pos) / 4
+      doc: Fails if the file is too short for data1.
     - id: data1
       type: f4
       repeat: expr
       repeat-expr: header.npts
       doc: First block.
+    - id: data2_fits
+      size: 0
+      valid:
+        expr: header.npts >= 0 and 1.0 * header.npts <= (_io.size - _io.pos) / 4
+      doc: Fails if the file is too short for data2.
+      if: blocks == 2
     - id: data2
       type: f4
       repeat: expr
       repeat-expr: header.npts
       if: blocks == 2
       doc: Second block.
+    - id: footer_fits
+      size: 0
+      valid:
+        expr: 1.0 * 1 <= (_io.size - _io.pos) / 176
+      doc: Fails if the file is too short for footer.
+      if: header.nvhdr == 7
     - id: footer
       type: footer
       if: header.nvhdr == 7
+    - id: end_of_file
+      size: 0
+      valid:
+        expr: _io.eof
+      doc: Fails if the file is too long.
     doc: This is the binary form. A file of any other size than the sum of its parts is damaged.
     instances:
       blocks:

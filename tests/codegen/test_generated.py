@@ -36,7 +36,7 @@ def test_users_text_stays_text_in_the_reference(tmp_path):
 
 def test_the_kit_gives_its_expected_values():
     answers = json.loads((KIT / "expected.json").read_text())
-    assert len(answers) > 12 and set(os.listdir(KIT)) - set(answers) == {"expected.json"}
+    assert len(answers) > 12 and set(os.listdir(KIT)) - set(answers) == {"expected.json", "damaged", "cybershake"}
     for name in answers.keys() - {"$comment"}:
         trace = ss.read(KIT / name)
         assert trace.to_dict() == answers[name]["fields"] and trace.data1.tolist() == answers[name]["blocks"][0]
@@ -50,3 +50,17 @@ def test_demo(capsys):
 def test_a_doc_stays_text_in_markdown():
     layout = ss.load_layout(save("t.yaml", "table_format: 1\nextends: sac\ndoc: '1. $x$ and ~~y~~'"))
     assert r"1\. \$x\$ and \~\~y\~\~" in render_markdown(layout.schema)
+
+
+def test_python_agrees_with_the_rest_of_the_kit():
+    for name in json.loads((KIT / "damaged/expected.json").read_text()).keys() - {"$comment"}:
+        with pytest.raises(ss.SacError, match=name):
+            ss.read(KIT / "damaged" / name)
+    answers = json.loads((KIT / "cybershake/expected.json").read_text())
+    for name in answers.keys() - {"$comment"}:
+        if "refusal" in answers[name]:
+            with pytest.raises(ss.SacError, match="cut off"):
+                ss.cybershake.read(KIT / "cybershake" / name)
+        else:
+            ids = [record.rup_var_id for record in ss.cybershake.read(KIT / "cybershake" / name)]
+            assert ids == [each["header"]["rup_var_id"] for each in answers[name]["records"]] == [7, 2]

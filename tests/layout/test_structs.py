@@ -127,7 +127,7 @@ class TestTheContract:
         [
             ("header", "kstnm", "much too long"), ("header", "npts", 9), ("header", "nevid", 2**31),
             ("footer", "stla", 1e300), (None, "data1", [1e300]), (None, "data1", ["a"]), (None, "data2", [1, 2, 3]),
-            (None, "header", {"stlaa": 1}), (None, "header", 5), ("header", "iftype", "IRLIM"),
+            (None, "header", {"stlaa": 1}), (None, "header", 5), (None, "data", [1]), ("header", "iftype", "IRLIM"),
         ],
     )  # fmt: skip
     def test_what_does_not_fit_raises(self, struct, part, name, value):

@@ -222,7 +222,7 @@ def test_each_has_a_reference_and_json_and_meets_the_json_schema(text, cli):
     assert json.loads(cli("export", "t.yaml", "--to", "json").out)["files"][layout.schema.name]["parts"]
 
 
-@pytest.mark.parametrize("target", ["c", "fortran", "kaitai"])
+@pytest.mark.parametrize("target", ["c", "fortran", "javascript", "typescript", "matlab", "kaitai", "html"])
 def test_an_export_names_what_it_lacks(cli, target):
     done = cli("export", EXAMPLES / "segy.yaml", "--to", target)
     assert done.status == 1 and all(
@@ -298,3 +298,11 @@ def test_a_run_of_ibm_traces_keeps_its_bytes():
     raw = written_by_segyio(1, traces=30)[:-4] + bytes.fromhex("42010000")
     parsed = SEGY.file_struct(byteorder="auto").parse(raw)
     assert parsed.traces[29].samples[6] == 1 and SEGY.file_struct(byteorder="auto").build(parsed) == raw
+
+
+def test_a_second_count_in_the_same_table():
+    text = WAV.replace("shape: [{bytes: data_size}]", "shape: [data_size]\n        also_counted_by: [size]")
+    files = ss.load_layout(save("t.yaml", text)).file_struct()
+    parsed = files.parse(files.build({"header": {"bits": 8}, "samples": [1]}))
+    parsed.samples = [7, 8, 9]
+    assert files.parse(files.build(parsed)).header.size == 3

@@ -69,3 +69,10 @@ def test_edit_of_text_leaves_the_other_lines():
     pairs = zip(before.split(b"\r\n"), path.read_bytes().split(b"\r\n"), strict=True)
     assert [number for number, (old, new) in enumerate(pairs, 1) if old != new] == [7, 23, 51]
     assert (ss.read(path).stla, ss.read(path).kstnm) == (34.123456789, "ANMO")
+
+
+@pytest.mark.parametrize("fields", [{"b": float("nan")}, {"delta": 0}])
+def test_an_edit_that_check_rejects_is_warned_of(fields):
+    with pytest.warns(ss.SacWarning, match="will reject the file"):
+        ss.edit(path := sac_file(), **fields)
+    assert [finding.field for finding in ss.check(path) if finding.severity == "error"] == list(fields)

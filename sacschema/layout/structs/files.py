@@ -10,11 +10,12 @@ from typing import Any
 import construct
 import numpy as np
 
-from sacschema.errors import FieldError
+from sacschema.errors import FieldError, did_you_mean
 from sacschema.files.streams import read_up_to
 from sacschema.layout.model import Bytes, Field, Part, Schema
 from sacschema.layout.shapes import Numbers, names_in_rule, names_used
 from sacschema.layout.structs.arrays import bytes_left, read_array
+from sacschema.layout.structs.faults import at_path
 from sacschema.layout.structs.members import ROWS, Block, Dependent, Member, WordTable
 from sacschema.layout.structs.parsed import Parts, parts_class
 from sacschema.layout.structs.place import Place
@@ -98,6 +99,9 @@ class FileStruct(construct.Struct):
         if not isinstance(parts, Mapping):
             raise construct.FormatFieldError(f"expected a dict of parts, not {type(parts).__name__}", path=path)
         scope = {name: parts[name] for name in parts} | {"_": context}
+        for name in scope.keys() - self._members.keys():  # As in any Struct, other keys are ignored, but not a slip.
+            if not name.startswith("_") and (hint := did_you_mean(name, self._members, likeness=0.8)):
+                raise at_path(FieldError(f"there is no part {name!r}{hint}"), path)
         shapes, built = scope.get(SHAPES), self._parts()
         for name, step, member in self._steps:
             if shapes is None:

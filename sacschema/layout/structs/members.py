@@ -127,10 +127,13 @@ class Member(construct.Construct):
     def size_of_one(self, numbers: Numbers, context: Any, path: str) -> int:
         return item_size(self.part, numbers)
 
+    def _with(self, own: Any, context: Any) -> dict[str, Any]:
+        return {**{name: context[name] for name in context}, self.part.name: own}
+
     def counts(self, own: Any, context: Any, path: str) -> dict[str | None, int]:
         """The value that each of this member's counts must have, for the arrays that are given with it."""
         found: dict[str | None, tuple[int, str]] = {}
-        scope = {**{name: context[name] for name in context}, self.part.name: own}
+        scope = self._with(own, context)
         for field, route, member, axis in self.dependents:
             for inner in _scopes(scope, route):
                 if (count := member.count_along(axis, inner, path)) is None:
@@ -230,7 +233,7 @@ class WordTable(Member):
         for counter, count in self.counts(words, context, path).items():
             self._follow(words, counter or "", count, path)
         for field, member in self.echoes:
-            if not isinstance(value, Words) or member.has_new_count(context):
+            if not isinstance(value, Words) or member.has_new_count(self._with(words, context)):
                 self._follow(words, field.name, member.count_along(0, context, path) or 0, path)
         return words
 

@@ -95,7 +95,7 @@ def test_a_location_code_that_was_only_retyped(cli, cell, result):
 @pytest.mark.parametrize("through", ["nothing", "commas", "semicolons"])
 @pytest.mark.parametrize("folder", ["kit", "sac", "sac-made"])
 def test_table_then_set_changes_no_byte(cli, files, folder, through):
-    for path in (KIT if folder == "kit" else corpus(folder)).iterdir():
+    for path in (KIT if folder == "kit" else corpus(folder)).glob("*.*"):
         save(f"d/{path.name}", path.read_bytes())
     sac_file("d/-odd\n\udcff name", khole=b"00", kinst=b"'-x", ko=b"undef", ka=b"1E5", kf=b"true", user0=np.nan)
     before = contents_of_folder("d")

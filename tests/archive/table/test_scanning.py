@@ -24,7 +24,7 @@ def files():
 
 @pytest.mark.parametrize("folder", ["kit", "sac", "sac-made"])
 def test_scan_equals_read_header(folder):
-    paths = sorted(map(str, (KIT if folder == "kit" else corpus(folder)).iterdir()))
+    paths = sorted(map(str, (KIT if folder == "kit" else corpus(folder)).glob("*.*")))
     fields = [field.name for field in ss.builtin_layout("sac").schema.header.fields] + TIMES
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ss.SacWarning)

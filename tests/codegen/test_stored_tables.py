@@ -1,19 +1,20 @@
-"""The example readers, compiled with the generated files, must see what Python sees."""
+"""The stored tables in C, Fortran and Kaitai Struct. The C and Fortran readers are the released examples."""
 
 import json
 import os
 import re
+import subprocess
 
 import numpy as np
 import pytest
 import yaml
-from helpers import KIT, ROOT, corpus, corpus_names, expected, need, run, save, unavailable
+from helpers import KIT, RELEASED, ROOT, corpus, corpus_names, expected, need, run, save, unavailable
 
 import sacschema as ss
 from sacschema import codegen, cybershake
 from sacschema.layout.values import make_decoder
 
-EXAMPLES, GENERATED, KAITAI = ROOT / "docs/examples", ROOT / "schema/generated", ROOT / "tools/kaitai"
+GENERATED, KAITAI = ROOT / "schema/generated", ROOT / "tools/node"
 SAC, CYBERSHAKE = ss.builtin_layout("sac").schema, ss.builtin_layout("cybershake").schema
 COMPILERS = {
     "c": ["gcc", "-std=c11", "-Wall", "-Wextra", "-Werror", "-pedantic"],
@@ -71,7 +72,7 @@ def fortran_report(name):
 def need_kaitai():
     need("node")
     if not (KAITAI / "node_modules").is_dir():
-        unavailable("the Kaitai Struct compiler is not installed: run npm install in tools/kaitai")
+        unavailable("the Kaitai Struct compiler is not installed: run npm install in tools/node")
 
 
 @pytest.fixture(scope="module")
@@ -81,11 +82,16 @@ def reader(tmp_path_factory):
 
     def build(name, language):
         folder = tmp_path_factory.mktemp("reader")
-        program, source = folder / "reader", EXAMPLES / f"read_{name}"
+        program, source = folder / "reader", RELEASED / "programs" / f"read_{name}"
         if language == "javascript":
             need_kaitai()
             run("node", KAITAI / "compile.js", GENERATED / f"{name}.ksy", folder)
-            return ["env", f"NODE_PATH={folder}{os.pathsep}{KAITAI / 'node_modules'}", "node", f"{source}.js"]
+            return [
+                "env",
+                f"NODE_PATH={folder}{os.pathsep}{KAITAI / 'node_modules'}",
+                "node",
+                KAITAI / f"read_{name}.js",
+            ]
         need(COMPILERS[language][0])
         if language == "fortran":
             save(folder / "report.inc", "\n".join(fortran_report(name)) + "\n")
@@ -195,6 +201,18 @@ def test_a_users_table_with_awkward_text_compiles(cli, own_table, language):
     else:
         need(COMPILERS[language][0])
         run(*COMPILERS[language], "-c", name)
+
+
+@pytest.mark.parametrize("path", sorted((KIT / "damaged").glob("*.sac")), ids=lambda path: path.name)
+def test_kaitai_refuses_damaged_files(reader, path):
+    done = subprocess.run([*reader("sac", "javascript"), path], capture_output=True)
+    assert done.returncode and b"ValidationExprError" in done.stderr
+
+
+def test_kaitai_needs_a_byte_order(cli):
+    table = "{table_format: 1, name: t, word_size: 4, tables: {h: {words: 1, fields: [{word: 0, name: n, type: i32}]}}}"
+    assert "cannot tell the byte order" in cli("export", "--to", "kaitai", save("t.yaml", table)).err
+    assert [cli("export", "--to", target, "t.yaml").status for target in ("c", "fortran", "matlab", "html")] == [0] * 4
 
 
 def test_json_is_fully_resolved(cli, own_table):
