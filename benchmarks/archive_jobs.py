@@ -1,9 +1,10 @@
-"""Header tables of many files, and a day-long plot."""
+"""Header tables of many files, windows, and a day-long plot."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
-from measure import PYTHON, Row, faster, memory, run_process, side_by_side, within
+import obspy
+from measure import PYTHON, Row, allocated, faster, memory, run_process, side_by_side, within
 from obspy.io.sac import SACTrace
 from sac_jobs import DAY, make_file
 
@@ -46,7 +47,24 @@ def run(folder: Path) -> Iterator[Row]:
     few, many = (run_process([PYTHON, "-m", "sacschema", "table", *chosen]) for chosen in (folders[:20], folders))
     yield memory("sacschema table, 200,000 files", many.megabytes, few.megabytes, "ours on 20,000")
 
+    small = sacschema.read(make_file(folder / "small.sac", 1000))
+    (event := folder / "event").mkdir()
+    for number in range(2000):
+        small.write(event / f"{number}.sac")
+    pattern = str(event / "*.sac")
+    ours, peer = side_by_side(lambda: sacschema.gather(pattern), lambda: obspy.read(pattern), rounds=5)
+    yield faster("gather 2,000 files of 1,000 samples", ours, peer, "obspy.read")
+    array = sacschema.gather(pattern).data.nbytes / 1e6
+    yield memory("The same, peak of allocations", allocated(lambda: sacschema.gather(pattern)), array, "the array")
+
     day = make_file(folder / "day.sac", DAY)
+    noon = obspy.UTCDateTime("2020-03-01T12:00:00")
+    ours, peer = side_by_side(
+        lambda: sacschema.read(day, start=noon, end=noon + 60),
+        lambda: obspy.read(day, starttime=noon, endtime=noon + 60),
+        calls=10, rounds=5,
+    )  # fmt: skip
+    yield faster("Read a minute out of a day at 100 Hz", ours, peer, "obspy.read")
     ours, peer = side_by_side(
         lambda: sacschema.read(day).plot(folder / "ours.png"),
         lambda: SACTrace.read(day).to_obspy_trace().plot(outfile=str(folder / "peer.png")),

@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -58,7 +59,16 @@ def within(job: str, ours: float, peer: float, name: str) -> Row:
 
 
 def memory(job: str, ours: float, peer: float, name: str) -> Row:
-    return Row(job, f"{ours:.0f} MB", f"{name}: {peer:.0f} MB", f"{ours / peer:.2f}x the memory")
+    return Row(job, f"{ours:.3g} MB", f"{name}: {peer:.3g} MB", f"{ours / peer:.2f}x the memory")
+
+
+def allocated(job: Callable[[], object]) -> float:
+    """The peak of what Python and numpy allocate, in MB."""
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
 
 
 def run_process(command: Sequence[str | Path], folder: Path | None = None) -> Usage:

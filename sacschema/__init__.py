@@ -26,6 +26,7 @@ from sacschema.sac.header import Header, read_header
 from sacschema.sac.trace import Trace, build, parse, read
 
 if TYPE_CHECKING:
+    from sacschema.archive.gathering import gather
     from sacschema.archive.table.scanning import scan
     from sacschema.sac.attributes import SacEnum
     from sacschema.sac.checking import Finding, check
@@ -47,6 +48,7 @@ else:
         globals(),
         {
             "archive": [],
+            "archive.gathering": ["gather"],
             "archive.table.scanning": ["scan"],
             "cybershake": [],
             "mseed": [],
@@ -86,6 +88,7 @@ __all__ = [
     "diff",
     "edit",
     "equal_within_tolerance",
+    "gather",
     "gcarc",
     "limit_90",
     "limit_180",

@@ -5,9 +5,11 @@ The batch functions take any `concurrent.futures` executor, go on past a bad fil
 
 running                     a job over many files, with an `Outcome` for each
 dispatch, executors         what `running` needs for an executor; the pool and the cluster
-table                       header tables: scanning, writing, and reading edits back
+table                       header tables: scanning, selecting, writing, and reading edits back
 checking, comparing,        each gives `running` one of the tools of `sac`
-converting, editing
+converting, cutting, editing
+targets                     where each input's output goes
+gathering                   one window of many files as an array
 describing, plotting        a file as text, and files as a picture, whether SAC or CyberShake
 staging                     conversions whose output names come from the data
 from_cybershake, from_mseed those conversions
@@ -22,14 +24,17 @@ if TYPE_CHECKING:
     from sacschema.archive.checking import Report, check_files
     from sacschema.archive.comparing import diff_files
     from sacschema.archive.converting import convert_files
+    from sacschema.archive.cutting import cut_files
     from sacschema.archive.editing import edit_files, edit_from_table
     from sacschema.archive.from_cybershake import cybershake_to_sac
     from sacschema.archive.from_mseed import mseed_to_sac
+    from sacschema.archive.gathering import Gather, gather
     from sacschema.archive.plotting import plot_files
     from sacschema.archive.running import Outcome, open_executor
     from sacschema.archive.staging import Written
     from sacschema.archive.table.header_table import HeaderTable
     from sacschema.archive.table.scanning import scan, scan_chunks
+    from sacschema.archive.table.selecting import select
     from sacschema.archive.table.writing import write_table
 else:
     __getattr__, __dir__ = late_names(
@@ -38,6 +43,9 @@ else:
             "checking": ["Report", "check_files"],
             "comparing": ["diff_files"],
             "converting": ["convert_files"],
+            "cutting": ["cut_files"],
+            "gathering": ["Gather", "gather"],
+            "table.selecting": ["select"],
             "from_cybershake": ["cybershake_to_sac"],
             "from_mseed": ["mseed_to_sac"],
             "editing": ["edit_files", "edit_from_table"],
@@ -51,21 +59,25 @@ else:
     )
 
 __all__ = [
+    "Gather",
     "HeaderTable",
     "Outcome",
     "Report",
     "Written",
     "check_files",
     "convert_files",
+    "cut_files",
     "cybershake_to_sac",
     "diff_files",
     "edit_files",
     "edit_from_table",
     "find_files",
+    "gather",
     "mseed_to_sac",
     "open_executor",
     "plot_files",
     "scan",
     "scan_chunks",
+    "select",
     "write_table",
 ]

@@ -1,9 +1,10 @@
 """Comparing two files, or two sets of files pair by pair."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sacschema.archive.running import Outcome, map_files
+from sacschema.archive.table.selecting import select
 from sacschema.errors import Failure, Warn
 from sacschema.files.searching import Paths, find_with_roots, name_below
 from sacschema.sac.codec.forms import read_contents
@@ -24,13 +25,26 @@ def _by_name(paths: Paths, failures: list[Any]) -> dict[str, str]:
     return named
 
 
-def diff_files(first: Paths, second: Paths, tolerance: float = TOLERANCE) -> Iterator[Outcome[tuple[str, Difference]]]:
-    """For each file of `first`, its partner and how they differ. Beyond one a side, files pair up by name."""
+def diff_files(
+    first: Paths, second: Paths, tolerance: float = TOLERANCE, *, where: str | Iterable[str] = ()
+) -> Iterator[Outcome[tuple[str, Difference]]]:
+    """Compare two files, or two sets of files that pair up by name.
+
+    Yields an `Outcome` for each file of `first`, whose result is its partner's path and their `Difference`.
+    With `where`, a pair counts if either file meets the conditions.
+    """
     items: list[Any] = []
     left, right = _by_name(first, items), _by_name(second, items)
     if len(left) == len(right) == 1:
         right = dict(zip(left, right.values(), strict=True))
-    for name, path in (right | left).items():
+    pairs = right | left
+    if where:
+        kept = {
+            each.path if isinstance(each, Failure) else each
+            for each in select([*left.values(), *right.values()], where)
+        }
+        pairs = {name: path for name, path in pairs.items() if path in kept or right.get(name) in kept}
+    for name, path in pairs.items():
         if name in left and name in right:
             items.append((path, {"other": right[name], "tolerance": tolerance}))
         else:

@@ -8,19 +8,16 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from sacschema.archive.running import Outcome, map_files
+from sacschema.archive.targets import Item, plan_targets
 from sacschema.errors import Failure, FieldError, Warn
-from sacschema.files.paths import FileSet, absolute, real_path, same_file
-from sacschema.files.searching import Paths, find_with_roots, name_below
-from sacschema.files.streams import Path, checked_path, one_or_many
+from sacschema.files.searching import Paths
+from sacschema.files.streams import Path
 from sacschema.layout.model import ByteOrder
-from sacschema.outputs.folder import Places
 from sacschema.outputs.replacing import make_folder
 from sacschema.sac.converting import convert_file
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-_Item = Failure | tuple[str, dict[str, Any]]
 
 
 def _convert_one(path: str, warn: Warn, target: str | None, shown: str, dry_run: bool, **form: Any) -> str:
@@ -35,44 +32,8 @@ def _convert_one(path: str, warn: Warn, target: str | None, shown: str, dry_run:
     return shown
 
 
-def _is_earlier_output(path: str | Failure, root: str | None, output_dir: str) -> bool:
-    """Whether a search of `root` has found the file only because the output folder lies within it."""
-    if root is None or isinstance(path, Failure):
-        return False
-    inside = os.path.join(real_path(output_dir), "")
-    return real_path(path).startswith(inside) and not os.path.join(real_path(root), "").startswith(inside)
-
-
-def _plan(paths: Paths, match: str | None, output: str | None, output_dir: str | None) -> list[_Item]:
-    """Settle every target first, so that none is taken twice and none is another input. None is the input itself."""
-    named = list(one_or_many(paths))
-    found = list(find_with_roots(named, match))
-    if output_dir:
-        found = [(path, root) for path, root in found if not _is_earlier_output(path, root, output_dir)]
-    if output is not None and len(found) != 1:
-        raise FieldError(f"{output} can hold one file, and there are {len(found)} inputs; name a folder")
-    inputs, places = FileSet([*named, *(path for path, _ in found)]), Places()
-    items: list[_Item] = []
-    for path, root in found:
-        if isinstance(path, Failure):
-            items.append(path)
-            continue
-        target = output or path
-        if output_dir is not None:
-            target = os.path.join(output_dir, name_below(path, root))
-        is_itself = target == path or same_file(path, target)
-        if not is_itself and target in inputs:
-            items.append(Failure(path, f"{path}: not converted, as {target} is another input"))
-        elif (earlier := places.take(target, path)) is None:
-            is_same_name = is_itself and real_path(target) == real_path(path)
-            items.append((path, {"target": None if is_same_name else absolute(target), "shown": target}))
-        elif earlier != path and not same_file(earlier, path):
-            items.append(Failure(path, f"{path}: not converted, as {target} is the output of {earlier}"))
-    return items
-
-
 def _announcing_losses(
-    job: Callable[..., str], items: list[_Item], executor: Executor | None, announce: Warn
+    job: Callable[..., str], items: list[Item], executor: Executor | None, announce: Warn
 ) -> Iterator[Outcome[str]]:
     """Try first the files that are their own targets, so that their warnings come while the originals are there."""
     originals = [item for item in items if not isinstance(item, Failure) and item[1]["target"] is None]
@@ -106,11 +67,8 @@ def convert_files(
     """
     if (output is not None) + (output_dir is not None) + in_place != 1:
         raise FieldError("give one of output, output_dir and in_place")
-    if output is not None and not os.fspath(output):
-        raise FieldError("the name of the output is empty")
-    targets = [None if target is None else checked_path(target) for target in (output, output_dir)]
     job = functools.partial(_convert_one, version=version, byteorder=byteorder, alpha=alpha, dry_run=dry_run)
-    items = _plan(paths, match, *targets)
+    items = plan_targets(paths, match, output, output_dir, "converted", may_replace=True)
     if announce and not dry_run and (version is not None or alpha):
         return _announcing_losses(job, items, executor, announce)
     return map_files(job, items, executor, effect="reads" if dry_run else "writes")

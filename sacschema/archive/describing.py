@@ -64,6 +64,16 @@ def describe(source: Source, warn: Warn, undefined: bool = False, layout: Layout
     return Description(facts, _lines(contents, undefined))
 
 
+def describe_fields(source: Source, warn: Warn, fields: tuple[str, ...], layout: Layout | None) -> Description:
+    """Only these fields, in this order, defined or not."""
+    contents = read_contents(source, format_of(layout), samples=False, warn=warn)
+    header = trace_of(contents)
+    values = {name: contents.get(name) if name in contents.format.getters else getattr(header, name) for name in fields}
+    doubles = {name: name == "frequency" or holds_double(contents, name) for name in fields}
+    lines = [f"  {name:<10} {value_text(value, doubles[name])}" for name, value in values.items()]
+    return Description({"format": "sac", "header": values}, lines)
+
+
 def describe_cybershake(source: Source, warn: Warn, **hints: Any) -> Description:
     from sacschema.cybershake import read_headers
 

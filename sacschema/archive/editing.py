@@ -14,8 +14,9 @@ from sacschema.files.searching import Paths, find_files
 from sacschema.files.streams import Source
 from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
-from sacschema.sac.editing import Change, checked_edit, edit_file, edited
+from sacschema.sac.editing import Change, checked_edit, edit_file, edited, refuse_self_reference
 from sacschema.sac.rules.assignment import assign, resolve_values
+from sacschema.sac.rules.markers import Marker
 from sacschema.sac.rules.times import REFERENCE_FIELDS, store_reference
 from sacschema.sac.structure import format_of
 from sacschema.text.timestamps import EPOCH
@@ -30,10 +31,12 @@ def validate_fields(fields: Mapping[str, Any], encoding: str | None = None) -> N
     trial = Contents(format, format.header.fresh)
     store_reference(trial, EPOCH)
     values = resolve_values(trial, fields)
+    refuse_self_reference(values)
     for name, value in values.items():
-        if name not in ("npts", "data1", "data2"):  # An edit refuses to change these.
+        if name not in ("npts", "data1", "data2") and not isinstance(value, Marker):  # These depend on the file.
             assign(trial.copy(), {name: value}, ignore_warning)
-    edited(trial, {name: value for name, value in values.items() if name in ("reftime", *REFERENCE_FIELDS)})
+    if not isinstance(values.get("reftime"), Marker):
+        edited(trial, {name: value for name, value in values.items() if name in ("reftime", *REFERENCE_FIELDS)})
 
 
 def _edit_one(

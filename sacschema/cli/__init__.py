@@ -21,6 +21,7 @@ COMMANDS = {
     "set": "change header fields in place",
     "check": "find faults, and repair those that have one right answer",
     "convert": "change version, byte order or form",
+    "cut": "write a window of each file to a new file",
     "diff": "compare two files",
     "plot": "draw waveforms, record sections, spectra and grids",
     "mseed2sac": "convert miniSEED to SAC, as mseed2sac does",

@@ -1,9 +1,13 @@
 """Arguments that several commands share."""
 
 import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from sacschema.cli.console import UsageError, as_usage
+from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.layout import Layout, load_layout
 from sacschema.sac.structure import describes_sac, format_of
 from sacschema.text.escaping import printable
@@ -19,11 +23,32 @@ class Parser(argparse.ArgumentParser):
 
     def parse(self, arguments: list[str]) -> argparse.Namespace:
         """Options may stand among the files."""
+        arguments = _with_dashed_values(arguments)
         return self.parse_args(arguments) if "--" in arguments else self.parse_intermixed_args(arguments)
 
     def add_files(self, nargs: str = "+", metavar: str = "FILE") -> None:
         self.add_argument("files", nargs=nargs, metavar=metavar, help="files, folders, globs or @lists")
         self.add_argument("--match", metavar="GLOB", help="in folders, take only the names that fit, as in '*.SAC'")
+
+    def add_where(self, sort: bool = False) -> None:
+        self.add_argument(
+            "--where", action="append", default=[], metavar="CONDITION",
+            help='take only files for which this holds, as in "dist<300" or "kcmpnm=??Z"; may be repeated',
+        )  # fmt: skip
+        self.set_defaults(sort=[])
+        if sort:
+            self.add_argument("--sort", action="append", metavar="A,B", help="order by fields; -dist descends")
+
+    def add_window(self) -> None:
+        self.add_argument("--start", metavar="TIME", help="seconds, an absolute time, or a marker as in a-5")
+        self.add_argument("--end", metavar="TIME", help="likewise; this sample is included")
+
+    def add_outputs(self, in_place: bool = False) -> None:
+        target = self.add_mutually_exclusive_group(required=True)
+        target.add_argument("-o", "--output", metavar="FILE", help="write the one input here")
+        target.add_argument("--output-dir", metavar="DIR", help="write into this folder, keeping subfolders")
+        if in_place:
+            target.add_argument("--in-place", action="store_true", help="replace each file")
 
     def add_workers(self) -> None:
         workers = self.add_mutually_exclusive_group()
@@ -55,6 +80,57 @@ class Parser(argparse.ArgumentParser):
             "--variations", type=_id_list, action="extend", required=required, metavar="IDS",
             help="CyberShake rup_var_ids, as in 0,4,10-19",
         )  # fmt: skip
+
+
+def _with_dashed_values(arguments: list[str]) -> list[str]:
+    """argparse would take the value in `--sort -dist` for a flag."""
+    joined: list[str] = []
+    for word in arguments:
+        if joined and joined[-1] in ("--sort", "--start", "--end", "--pad") and re.match(r"-\w\w|-[\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def settle_output(options: argparse.Namespace) -> None:
+    """-o may name a folder."""
+    if "" in (options.output, options.output_dir):
+        raise UsageError("the name of the output is empty")
+    if options.output == "-":
+        raise UsageError("this command writes files, not to stdout")
+    if options.output and (os.path.isdir(options.output) or options.output.endswith(("/", os.sep))):
+        options.output, options.output_dir = None, options.output
+
+
+def chosen_files(
+    options: argparse.Namespace, console: Console, executor: Any = None, layout: Layout | None = None
+) -> list[Any]:
+    """The inputs after --where and --sort."""
+    if not (options.where or options.sort):
+        return list(options.files)
+    from sacschema.archive.table.selecting import select
+
+    if "-" in options.files or not describes_sac(layout):
+        raise UsageError("--where and --sort need SAC files that can be read twice")
+    with as_usage():
+        chosen = select(
+            options.files, options.where, options.sort, match=options.match, executor=executor, layout=layout
+        )
+    if not chosen and options.where:
+        console.warn("no file meets the conditions")
+    return chosen
+
+
+def table_format(options: argparse.Namespace, formats: Sequence[str], default: str) -> str:
+    """From --format, or else from the output's name."""
+    options.output = None if options.output == "-" else options.output
+    extension = os.path.splitext(options.output or "")[1][1:].lower()
+    extension = "jsonl" if extension in ("json", "ndjson") and extension not in formats else extension
+    format: str = options.format or (extension if extension in formats else default)
+    if format == "parquet" and not options.output and sys.stdout.isatty():
+        raise UsageError("Parquet is binary; name a file with --output")
+    return format
 
 
 def chosen_layout(options: argparse.Namespace) -> Layout:

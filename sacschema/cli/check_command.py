@@ -5,7 +5,7 @@ from typing import Any
 
 from sacschema.archive.checking import check_files
 from sacschema.archive.running import open_executor
-from sacschema.cli.arguments import Parser
+from sacschema.cli.arguments import Parser, chosen_files
 from sacschema.cli.console import FAILED, Console, UsageError
 from sacschema.text.row_writers import write_json_array
 
@@ -13,6 +13,7 @@ from sacschema.text.row_writers import write_json_array
 def parser() -> Parser:
     made = Parser("check", "Report all that is wrong or odd in SAC files. Errors exit with 1, notes with 0.")
     made.add_files()
+    made.add_where()
     made.add_argument("--json", action="store_true", help="print a JSON array with one object a finding")
     made.add_argument("--fix", action="store_true", help="repair what has one right answer")
     made.add_argument("--prefer", choices=("header", "footer"), help="with --fix: who is right about a stale footer")
@@ -54,8 +55,8 @@ def run(arguments: list[str]) -> int:
         raise UsageError("--prefer, --force and --dry-run go with --fix")
     with open_executor(options.jobs, options.scheduler) as executor:
         outcomes = check_files(
-            options.files, fix=options.fix, prefer=options.prefer, force=options.force, executor=executor,
-            dry_run=options.dry_run, match=options.match,
+            chosen_files(options, console, executor), fix=options.fix, prefer=options.prefer, force=options.force,
+            executor=executor, dry_run=options.dry_run, match=options.match,
         )  # fmt: skip
         rows = _rows(console, outcomes, options.dry_run)
         if options.json:

@@ -1,10 +1,8 @@
 """`sacschema convert`"""
 
-import os
-
 from sacschema.archive.converting import convert_files
 from sacschema.archive.running import open_executor
-from sacschema.cli.arguments import Parser
+from sacschema.cli.arguments import Parser, chosen_files, settle_output
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.sac.codec.forms import check_version
 from sacschema.sac.structure import DEFAULT_FORMAT
@@ -13,10 +11,8 @@ from sacschema.sac.structure import DEFAULT_FORMAT
 def parser() -> Parser:
     made = Parser("convert", "Write SAC files in another version, byte order or form. What is not given is kept.")
     made.add_files()
-    target = made.add_mutually_exclusive_group(required=True)
-    target.add_argument("-o", "--output", metavar="FILE", help="write the one input here")
-    target.add_argument("--output-dir", metavar="DIR", help="write into this folder, keeping subfolders")
-    target.add_argument("--in-place", action="store_true", help="replace each file")
+    made.add_where()
+    made.add_outputs(in_place=True)
     made.add_argument("--version", "--sac-version", type=int, metavar="6|7", help="the header version")
     made.add_argument("--byteorder", choices=("little", "big"), help="the byte order; implies --binary")
     form = made.add_mutually_exclusive_group()
@@ -31,19 +27,14 @@ def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console(changes_files=True)
     if options.alpha and options.byteorder:
         raise UsageError("text has no byte order")
-    if "" in (options.output, options.output_dir):
-        raise UsageError("the name of the output is empty")
-    if options.output == "-":
-        raise UsageError("convert writes files, not to stdout")
-    if options.output and (os.path.isdir(options.output) or options.output.endswith(("/", os.sep))):
-        options.output, options.output_dir = None, options.output
+    settle_output(options)
     names = "output", "output_dir", "in_place", "version", "byteorder", "alpha", "dry_run", "match"
     with open_executor(options.jobs, options.scheduler) as executor:
         with as_usage():
             if options.version is not None:
                 check_version(DEFAULT_FORMAT, options.version)
             outcomes = convert_files(
-                options.files,
+                chosen_files(options, console, executor),
                 executor=executor,
                 announce=console.warn,
                 **{name: getattr(options, name) for name in names},

@@ -1,16 +1,19 @@
 """`sacschema cybershake`"""
 
 import argparse
+import codecs
 import functools
 import sys
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, get_args, get_type_hints
 
 from sacschema import cybershake
 from sacschema.archive.describing import describe_cybershake
 from sacschema.archive.from_cybershake import cybershake_to_sac
 from sacschema.archive.running import map_files, open_executor
-from sacschema.cli.arguments import Parser, cybershake_hints
+from sacschema.archive.table.other_formats import PlainTable
+from sacschema.archive.table.writing import FORMATS, write_table
+from sacschema.cli.arguments import Parser, cybershake_hints, table_format
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.cli.list_command import show_descriptions
 from sacschema.cybershake.kinds import files_of_kind, parse_components
@@ -19,7 +22,7 @@ from sacschema.cybershake.sac_export import VELOCITY_UNITS
 from sacschema.errors import Failure, SacError, Warn, did_you_mean
 from sacschema.files.paths import FileSet
 from sacschema.files.searching import find_files
-from sacschema.outputs.guard import refuse_input
+from sacschema.outputs.guard import open_output, refuse_emptying, refuse_input
 from sacschema.text import row_writers
 from sacschema.text.timestamps import parse_time
 
@@ -28,6 +31,11 @@ ACTIONS = {
     "table": "Print the intensity measures, one value a row.",
     "extract": "Copy chosen variations, from one or more files, into a new file.",
     "to-sac": "Write a version 6 SAC file for each record and component of seismograms.",
+}
+_FORMATS = ("json", *FORMATS)
+_MEASURE_TYPES = {"record": "i64"} | {
+    name: "f64" if float in (kind, *get_args(kind)) else "i64" if int in (kind, *get_args(kind)) else "text"
+    for name, kind in get_type_hints(cybershake.Measure).items()
 }
 
 
@@ -39,7 +47,8 @@ def parser(action: str) -> Parser:
     else:
         made.add_variations(required=action == "extract")
     if action == "table":
-        made.add_argument("--format", choices=("csv", "json", "jsonl", "table"), default="csv", help="default: csv")
+        made.add_argument("--format", choices=_FORMATS, help="default: by the output's name, else csv")
+        made.add_argument("-o", "--output", metavar="FILE", help="write here and not to stdout")
         made.add_argument("--json", dest="format", action="store_const", const="json", help="the same as --format json")
         made.add_argument("--units", default="cm/s2", metavar="cm/s2|g", help="of accelerations (default: cm/s2)")
     if action == "extract":
@@ -79,14 +88,24 @@ def _table(options: argparse.Namespace, console: Console) -> None:
             for measure in cybershake.measures(record, units, warn=warn)
         ]
 
-    columns = ("path", "record", *cybershake.Measure._fields)
-    batches = (each.result for each in console.results(map_files(job, find_files(options.files, options.match))))
-    if options.format == "json":
-        row_writers.write_json_array(
-            sys.stdout, (dict(zip(columns, row, strict=True)) for batch in batches for row in batch)
-        )
-    else:
-        row_writers.WRITERS[options.format](sys.stdout, columns, batches)
+    def tables() -> Iterator[Any]:
+        rows = 0
+        for outcome in console.results(map_files(job, find_files(options.files, options.match))):
+            table = PlainTable(_MEASURE_TYPES)
+            table.values = outcome.result
+            rows += len(table)
+            yield table
+        if not rows:
+            refuse_emptying(target)
+        yield PlainTable(_MEASURE_TYPES)
+
+    format, target = table_format(options, _FORMATS, "csv"), options.output or sys.stdout.buffer
+    if format != "json":
+        write_table(tables(), target, format, inputs=options.files)
+        return
+    with open_output(target, "a table", FileSet(options.files)) as stream:
+        objects = (dict(zip(table.columns, row, strict=True)) for table in tables() for row in table.values)
+        row_writers.write_json_array(codecs.getwriter("utf-8")(stream), objects)
 
 
 def _extract(options: argparse.Namespace, console: Console) -> None:

@@ -4,7 +4,7 @@ import sys
 
 from sacschema.archive.comparing import diff_files
 from sacschema.cli.arguments import Parser
-from sacschema.cli.console import FAILED, Console, UsageError
+from sacschema.cli.console import FAILED, Console, UsageError, as_usage
 from sacschema.sac.comparing import TOLERANCE, BlockDifference
 from sacschema.sac.field_text import shown_pair
 from sacschema.text.row_writers import write_json_array
@@ -21,6 +21,7 @@ def parser() -> Parser:
         "--tolerance", type=float, default=TOLERANCE, help="samples closer than this are equal (%(default)s)"
     )
     made.add_argument("--json", action="store_true", help="print a JSON array with one object a pair")
+    made.add_where()
     return made
 
 
@@ -39,7 +40,8 @@ def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console()
     if not options.tolerance >= 0:
         raise UsageError("the tolerance must not be negative")
-    outcomes = diff_files(options.first, options.second, options.tolerance)
+    with as_usage():
+        outcomes = diff_files(options.first, options.second, options.tolerance, where=options.where)
     pairs = []
     for outcome in console.results(outcomes):
         other, difference = outcome.result

@@ -1,19 +1,23 @@
 """`sacschema list`"""
 
+import functools
 import sys
 from typing import Any
 
-from sacschema.archive.describing import describe
+from sacschema.archive.describing import describe, describe_fields
 from sacschema.archive.running import map_files
-from sacschema.cli.arguments import Parser, chosen_layout
-from sacschema.cli.console import Console
+from sacschema.cli.arguments import Parser, chosen_files, chosen_layout
+from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.files.searching import find_files
+from sacschema.sac.structure import describes_sac, format_of
 from sacschema.text.row_writers import write_json_array
 
 
 def parser() -> Parser:
     made = Parser("list", "Show each SAC file's header and footer by subject, or a CyberShake file's records.")
     made.add_files()
+    made.add_where(sort=True)
+    made.add_argument("-f", "--fields", metavar="A,B,C", help="show only these fields, in this order")
     made.add_argument("--all", action="store_true", help="show undefined fields too")
     made.add_argument("--json", action="store_true", help="print a JSON array with one object a file")
     made.add_schema()
@@ -24,11 +28,21 @@ def parser() -> Parser:
 def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console()
     layout = chosen_layout(options)
+    show = functools.partial(describe, undefined=options.all, layout=layout)
+    if options.fields is not None:
+        from sacschema.archive.table.columns import resolve_columns
+
+        if not describes_sac(layout):
+            raise UsageError("--fields is for SAC; `sacschema table --fields` takes other formats too")
+        with as_usage():
+            fields = resolve_columns(format_of(layout), None if options.fields == "all" else options.fields)
+        show = functools.partial(describe_fields, fields=fields, layout=layout)
 
     def job(path: str, warn: Any) -> Any:
-        return describe(sys.stdin.buffer if path == "-" else path, warn, undefined=options.all, layout=layout)
+        return show(sys.stdin.buffer if path == "-" else path, warn)
 
-    show_descriptions(console, console.results(map_files(job, find_files(options.files, options.match))), options.json)
+    files = find_files(chosen_files(options, console, layout=layout), options.match)
+    show_descriptions(console, console.results(map_files(job, files)), options.json)
     return console.status
 
 

@@ -3,7 +3,7 @@
 import argparse
 
 from sacschema.archive.plotting import plot_files
-from sacschema.cli.arguments import Parser, cybershake_hints
+from sacschema.cli.arguments import Parser, chosen_files, cybershake_hints
 from sacschema.cli.console import Console, as_usage
 from sacschema.plot.figures import require_window
 
@@ -13,6 +13,14 @@ def parser() -> Parser:
     made.add_files()
     made.add_argument("-o", "--output", metavar="FILE", help="a .png, .svg or .pdf; without it, open a window")
     made.add_argument("--section", action=argparse.BooleanOptionalAction, help="force or forbid a record section")
+    made.add_where(sort=True)
+    made.add_window()
+    made.add_argument("--align", metavar="MARKER", help="count time, and plain --start and --end, from this marker")
+    made.add_argument(
+        "--reduce", "--reduction-velocity", type=float, metavar="KM/S", help="plot time - distance / this"
+    )
+    made.add_argument("--scale", choices=("trace", "common"), default="trace", help="of amplitudes (default: trace)")
+    made.add_argument("--title", metavar="TEXT", help="put this above the picture")
     made.add_variations()
     made.add_cybershake_hints()
     return made
@@ -22,9 +30,8 @@ def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console()
     if not options.output:
         require_window()
+    names = "section", "variations", "match", "start", "end", "align", "reduce", "scale", "title"
+    choices = {name: getattr(options, name) for name in names} | cybershake_hints(options)
     with as_usage():
-        plot_files(
-            options.files, options.output, section=options.section, variations=options.variations,
-            match=options.match, watch=console.results, **cybershake_hints(options),
-        )  # fmt: skip
+        plot_files(chosen_files(options, console), options.output, watch=console.results, **choices)
     return console.status

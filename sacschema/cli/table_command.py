@@ -1,7 +1,7 @@
 """`sacschema table`"""
 
 import functools
-import os
+import itertools
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
@@ -10,12 +10,15 @@ from sacschema.archive.running import open_executor
 from sacschema.archive.table.columns import resolve_columns
 from sacschema.archive.table.header_table import HeaderTable
 from sacschema.archive.table.other_formats import resolve_fields, scan_other
-from sacschema.archive.table.scanning import scan_chunks
+from sacschema.archive.table.scanning import scan_chunks, table_of
+from sacschema.archive.table.selecting import Query
 from sacschema.archive.table.writing import FORMATS, write_table
-from sacschema.cli.arguments import Parser, chosen_layout
+from sacschema.cli.arguments import Parser, chosen_layout, table_format
 from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.errors import Failure, SacError
 from sacschema.layout import Layout
 from sacschema.outputs.guard import refuse_emptying
+from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.structure import describes_sac, format_of
 
 DEFAULT_FIELDS = "knetwk,kstnm,khole,kcmpnm,starttime,delta,npts"
@@ -24,6 +27,7 @@ DEFAULT_FIELDS = "knetwk,kstnm,khole,kcmpnm,starttime,delta,npts"
 def parser() -> Parser:
     made = Parser("table", "Put the headers of many SAC files into one table. Samples are not read.")
     made.add_files()
+    made.add_where(sort=True)
     made.add_argument(
         "-f", "--fields", metavar="A,B,C",
         help="header fields, reftime, starttime, endtime, kzdate, kztime, frequency; or all "
@@ -50,25 +54,44 @@ def _reported(console: Console, tables: Iterable[HeaderTable], target: Any) -> I
         refuse_emptying(target)
 
 
-def _scanner(layout: Layout, fields: str | None) -> Callable[..., Iterator[Any]]:
+def _scan_sac(
+    files: list[str], layout: Layout, fields: tuple[str, ...], query: Query, **how: Any
+) -> Iterator[HeaderTable]:
+    needed = resolve_columns(format_of(layout), fields + query.columns)
+
+    def scanned() -> Iterator[HeaderTable]:
+        for is_stdin, paths in itertools.groupby(files, "-".__eq__):
+            yield from [_from_stdin(layout, needed)] if is_stdin else scan_chunks(paths, needed, layout=layout, **how)
+
+    return (table.with_columns(fields) for table in query.apply(scanned()))
+
+
+def _from_stdin(layout: Layout, fields: tuple[str, ...]) -> HeaderTable:
+    table = next(scan_chunks([], fields, layout=layout))
+    try:
+        return table_of(read_contents(sys.stdin.buffer, format_of(layout), samples=False), fields, "-")
+    except SacError as error:
+        table.errors.append(Failure("-", f"{error}; for a list of paths on stdin, give @/dev/stdin"))
+    return table
+
+
+def _scanner(layout: Layout, options: Any) -> Callable[..., Iterator[Any]]:
     if not describes_sac(layout):
-        return functools.partial(scan_other, layout=layout, fields=resolve_fields(layout, fields))
-    named = None if fields == "all" else DEFAULT_FIELDS if fields is None else fields
-    return functools.partial(scan_chunks, layout=layout, fields=resolve_columns(format_of(layout), named))
+        if options.where or options.sort:
+            raise UsageError("--where and --sort are for SAC files")
+        return functools.partial(scan_other, layout=layout, fields=resolve_fields(layout, options.fields))
+    format, given = format_of(layout), options.fields
+    fields = resolve_columns(format, None if given == "all" else DEFAULT_FIELDS if given is None else given)
+    return functools.partial(_scan_sac, layout=layout, fields=fields, query=Query(format, options.where, options.sort))
 
 
 def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console()
     layout = chosen_layout(options)
     with as_usage():
-        scan = _scanner(layout, options.fields)
-    options.output = None if options.output == "-" else options.output
-    to_terminal = not options.output and sys.stdout.isatty()
-    extension = os.path.splitext(options.output or "")[1][1:].lower()
-    extension = "jsonl" if extension in ("json", "ndjson") else extension
-    format = options.format or (extension if extension in FORMATS else "table" if to_terminal else "csv")
-    if format == "parquet" and to_terminal:
-        raise UsageError("Parquet is binary; name a file with --output")
+        scan = _scanner(layout, options)
+    to_terminal = options.output in (None, "", "-") and sys.stdout.isatty()
+    format = table_format(options, FORMATS, "table" if to_terminal else "csv")
     with open_executor(options.jobs, options.scheduler) as executor:
         tables = scan(options.files, executor=executor, match=options.match)
         if not to_terminal:  # There the rows show the progress, and a bar would cut through them.

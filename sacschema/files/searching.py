@@ -6,15 +6,43 @@ import os
 import re
 import stat
 from collections.abc import Iterable, Iterator
+from typing import Any, Self
 
 from sacschema.errors import Failure, Warn, file_error, issue_warning
 from sacschema.files.lists import read_list
 from sacschema.files.paths import Identity, identity
 from sacschema.files.streams import PATH_TYPES, Path
 
-Paths = Path | Iterable[Path | Failure]
+Paths = Path | Iterable[Any]
+"""Files, folders, globs and @lists, or a header table."""
 _LIST_OR_GLOB = re.compile(r"[@*?[]")
 _LONG_RUN = 100
+
+
+class Found(str):
+    """A path from an earlier search, which remembers the folder in which that began."""
+
+    root: str | None
+
+    def __new__(cls, path: str, root: str | None = None) -> Self:
+        made = super().__new__(cls, path)
+        made.root = root
+        return made
+
+
+class Selection(list[str | Failure]):
+    """Files that were chosen among `considered`, all of which count as inputs."""
+
+    considered: Iterable[Any] = ()
+
+
+def listed(paths: Paths) -> Iterable[Any]:
+    names: Iterable[Any] = [paths] if isinstance(paths, PATH_TYPES) else getattr(paths, "paths", paths)
+    return names
+
+
+def considered(paths: Paths) -> list[Any]:
+    return list(paths.considered) if isinstance(paths, Selection) else []
 
 
 def find_files(paths: Paths, match: str | None = None) -> Iterator[str | Failure]:
@@ -33,7 +61,7 @@ def find_presuming_files(paths: Paths, match: str | None = None) -> Iterator[str
     Looking at each costs a third of a scan. The caller must expand a name that proves to be a folder.
     """
     run = 0
-    for given in [paths] if isinstance(paths, PATH_TYPES) else paths:
+    for given in listed(paths):
         path = given if isinstance(given, str | Failure) else os.fsdecode(given)
         if run >= _LONG_RUN and isinstance(path, str) and not _LIST_OR_GLOB.search(path):
             yield path
@@ -47,9 +75,12 @@ def find_with_roots(
     paths: Paths, match: str | None = None, warn: Warn = issue_warning
 ) -> Iterator[tuple[str | Failure, str | None]]:
     """As `find_files`, each with the folder in which the search for it began."""
-    for given in [paths] if isinstance(paths, PATH_TYPES) else paths:
+    for given in listed(paths):
         if isinstance(given, Failure):
             yield given, None
+            continue
+        if isinstance(given, Found):
+            yield str(given), given.root
             continue
         path = given if type(given) is str else os.fsdecode(given)
         try:
@@ -76,14 +107,14 @@ def name_below(path: str, root: str | None) -> str:
 
 def _expand(path: str, match: str | None) -> Iterator[tuple[str | Failure, str | None]]:
     if path.startswith("@"):
-        listed: Iterable[str | Failure] = read_list(path[1:])
+        names: Iterable[str | Failure] = read_list(path[1:])
     elif re.search(r"[*?[]", path) and "\0" not in path:
-        listed = sorted(glob.glob(path, recursive=True)) or [Failure(path, f"{path}: no file matches this pattern")]
+        names = sorted(glob.glob(path, recursive=True)) or [Failure(path, f"{path}: no file matches this pattern")]
         if "**" in path:  # It has named the files in every folder already.
-            listed = [found for found in listed if isinstance(found, Failure) or not os.path.isdir(found)]
+            names = [found for found in names if isinstance(found, Failure) or not os.path.isdir(found)]
     else:
-        listed = [path]  # Opening it will say what is wrong.
-    for found in listed:
+        names = [path]  # Opening it will say what is wrong.
+    for found in names:
         if isinstance(found, str) and os.path.isdir(found):
             yield from find_with_roots(found, match)
         else:
@@ -95,12 +126,12 @@ def _walk(folder: str, match: str | None, above: tuple[Identity | None, ...]) ->
         return
     try:
         with os.scandir(folder) as entries:
-            listed = sorted((entry.name, kind) for entry in entries if (kind := _kind(entry)))
+            names = sorted((entry.name, kind) for entry in entries if (kind := _kind(entry)))
     except OSError as error:
         yield Failure(folder, str(file_error(error, folder, "list")))
         return
     prefix = os.path.join(folder, "")
-    for name, kind in listed:
+    for name, kind in names:
         if kind == "folder":
             yield from _walk(prefix + name, match, (*above, own))
         elif match is None or fnmatch.fnmatchcase(name, match):

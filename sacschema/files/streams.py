@@ -28,7 +28,8 @@ def name_of(source: Any) -> str:
 
 def one_or_many(sources: Any) -> Iterable[Any]:
     """A path and a file object are iterable themselves, but each is one source."""
-    listed: Iterable[Any] = [sources] if isinstance(sources, PATH_TYPES) or hasattr(sources, "read") else sources
+    is_one = isinstance(sources, PATH_TYPES) or hasattr(sources, "read")
+    listed: Iterable[Any] = [sources] if is_one else getattr(sources, "paths", sources)  # A header table has paths.
     return listed
 
 

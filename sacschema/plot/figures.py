@@ -23,11 +23,13 @@ def label(text: str) -> str:
 
 
 @contextmanager
-def figure_for(target: Source | None, size: tuple[float, float], inputs: FileSet = NO_INPUTS) -> Iterator[Any]:
+def figure_for(
+    target: Source | None, size: tuple[float, float], inputs: FileSet = NO_INPUTS, title: str | None = None
+) -> Iterator[Any]:
     """A new figure, which at the end is saved to `target` or, with None, shown."""
     if target is None:
         pyplot = require("matplotlib.pyplot", "plot")
-        yield pyplot.figure(figsize=size, layout="constrained")
+        yield _titled(pyplot.figure(figsize=size, layout="constrained"), title)
         if pyplot.get_backend().lower() != "agg":
             pyplot.show()
         return
@@ -35,9 +37,15 @@ def figure_for(target: Source | None, size: tuple[float, float], inputs: FileSet
     if kind not in FILE_FORMATS and isinstance(target, PATH_TYPES):
         raise FieldError(f"{name_of(target)}: a picture's name must end in .png, .svg or .pdf")
     figure = require("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
-    yield figure
+    yield _titled(figure, title)
     with open_output(target, "a picture", inputs) as stream:
         figure.savefig(stream, format=kind if kind in FILE_FORMATS else "png", dpi=120)
+
+
+def _titled(figure: Any, title: str | None) -> Any:
+    if title:
+        figure.suptitle(label(title))
+    return figure
 
 
 def require_window() -> None:

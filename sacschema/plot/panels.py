@@ -51,19 +51,23 @@ class Panel(NamedTuple):
         return _PANEL_HEIGHT * (2.4 if self.grid else 2 if self.scale == "log log" else 1)
 
 
-def envelope(values: Any) -> Any:
-    """Indices of the lowest and highest value in each of COLUMNS stretches: few to draw, and no peak lost."""
-    if len(values) <= 4 * COLUMNS:
+def envelope(values: Any, columns: int = COLUMNS) -> Any:
+    """Indices of the lowest and highest value in each of `columns` stretches: few to draw, and no peak lost."""
+    if len(values) <= 4 * columns:
         return np.arange(len(values))
-    width = -(-len(values) // COLUMNS)
-    chosen = [0, len(values) - 1]
-    for start in range(0, len(values), width):
-        stretch = values[start : start + width]
-        lowest, highest = stretch.argmin(), stretch.argmax()
-        if np.isnan(stretch[lowest]) and not np.isnan(stretch).all():
-            lowest, highest = np.nanargmin(stretch), np.nanargmax(stretch)
-        chosen += [start + lowest, start + highest]
-    return np.unique(chosen)
+    width = -(-len(values) // columns)
+    whole = len(values) // width * width
+    chosen = [np.array([0, len(values) - 1])]
+    for start, stretches in ((0, values[:whole].reshape(-1, width)), (whole, values[whole:].reshape(1, -1))):
+        if not stretches.size:
+            continue
+        lowest, highest = stretches.argmin(axis=1), stretches.argmax(axis=1)
+        for row in np.flatnonzero(np.isnan(stretches[np.arange(len(lowest)), lowest])):
+            if not np.isnan(stretches[row]).all():
+                lowest[row], highest[row] = np.nanargmin(stretches[row]), np.nanargmax(stretches[row])
+        starts = start + width * np.arange(len(lowest))
+        chosen += [starts + lowest, starts + highest]
+    return np.unique(np.concatenate(chosen))
 
 
 def draw_panel(axes: Any, panel: Panel) -> None:
@@ -101,11 +105,17 @@ def _draw_markers(axes: Any, markers: Sequence[Marker]) -> None:
         )  # fmt: skip
 
 
-def plot_panels(panels: Sequence[Panel], target: Source | None, inputs: FileSet = NO_INPUTS) -> Any:
+def plot_panels(
+    panels: Sequence[Panel],
+    target: Source | None,
+    inputs: FileSet = NO_INPUTS,
+    common_scale: bool = False,
+    title: str | None = None,
+) -> Any:
     """One above the other, into a file or a window. Returns the figure."""
     heights = [panel.height for panel in panels]
-    with figure_for(target, (WIDTH, sum(heights) + _MARGIN), inputs) as figure:
-        column = figure.subplots(len(panels), squeeze=False, height_ratios=heights)[:, 0]
+    with figure_for(target, (WIDTH, sum(heights) + _MARGIN), inputs, title) as figure:
+        column = figure.subplots(len(panels), squeeze=False, sharey=common_scale, height_ratios=heights)[:, 0]
         for axes, panel in zip(column, panels, strict=True):
             draw_panel(axes, panel)
     return figure

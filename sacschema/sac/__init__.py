@@ -7,7 +7,8 @@ rules                      what follows from an assignment
 field_text                 header values as people read and type them
 checking, comparing,       the tools for one file
 editing, repairing,
-converting
-obspy_bridge, panels       contents for ObsPy, and for a picture
+converting, cutting
+obspy_bridge, panels,      contents for ObsPy, for a picture and for a notebook
+notebook
 attributes, header, trace  the public faces of contents: `Header` and `Trace`
 """

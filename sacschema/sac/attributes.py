@@ -25,6 +25,23 @@ class WritableFields(ReadableFields):
     __slots__ = ()
 
 
+class UnlessAField:
+    """Wraps an attribute whose name a user's table may give to a field, which then wins."""
+
+    def __init__(self, attribute: Any) -> None:
+        self._attribute = attribute
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Any:
+        if instance is not None and instance._contents.format is not DEFAULT_FORMAT:
+            header = instance._contents.format.header
+            if any(self._name in (field.name, *dict(field.aliases).values()) for field in header.table.fields):
+                return instance._contents.get(header.resolve(self._name))
+        return self._attribute.__get__(instance, owner)
+
+
 def _attribute(field: Field) -> property:
     name = field.name
 

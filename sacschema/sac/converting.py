@@ -64,7 +64,7 @@ def convert_file(
             text.seek(0)
         if isinstance(target, PATH_TYPES):
             _, there = check_output(target, SAC, warn=ignore_warning if in_place else warn)
-            if there and not in_place and (other := _what_else_it_holds(name_of(target), old)):
+            if there and not in_place and (other := what_else_it_holds(name_of(target), old)):
                 verb = "would replace" if dry_run else "replaces"
                 warn(f"{name_of(source)}: the output {verb} {name_of(target)}, which held {other}")
         stored = read_contents(text, warn=ignore_warning) if new.alpha else new
@@ -88,7 +88,7 @@ def _warn_of_losses(old: Contents, new: Contents, name: str, warn: Warn) -> None
         warn(f"{name}: {moved}")
 
 
-def _what_else_it_holds(path: str, ours: Contents) -> str | None:
+def what_else_it_holds(path: str, ours: Contents) -> str | None:
     """None if the file is no more than an earlier conversion of the same record."""
     if not os.path.isfile(path):
         return None

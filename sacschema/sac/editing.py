@@ -18,11 +18,12 @@ from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.codec.text_editing import rewrite_text_header
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules.assignment import DERIVED, HAVE_RULES, assign, resolve_values
+from sacschema.sac.rules.markers import Marker
 from sacschema.sac.rules.times import DATE_FIELDS, moved_times
 from sacschema.sac.structure import SacFormat, format_of
 
 _MOST_ROUNDS = 3
-_CHECKED_FIELDS = {"b", "delta", "frequency", "iftype", "leven", "nxsize", "nysize", *DATE_FIELDS}
+_CHECKED_FIELDS = {"b", "delta", "frequency", "iftype", "leven", "nxsize", "nysize", "kzdate", *DATE_FIELDS}
 LAYOUT_FIELDS = ("npts", "nvhdr")
 
 
@@ -75,14 +76,25 @@ def _assigned(old: Contents, fields: Mapping[str, Any], warn: Warn) -> Contents:
     return stored
 
 
+def refuse_self_reference(values: Mapping[str, Any]) -> None:
+    for name, value in values.items():
+        if isinstance(value, Marker) and name != "reftime" and value.name in values:
+            raise FieldError(
+                f"{name}={value} depends on {value.name}, which this edit changes, so a rerun could repeat it; "
+                "give the value outright, or read, assign and write"
+            )
+
+
 def edited(old: Contents, fields: Mapping[str, Any], warn: Warn = ignore_warning) -> Contents:
     """The header after an edit, such that the same edit would not change it again.
 
     Users and clusters repeat edits. One that only settles its rounding is repeated here, and any other is refused.
     """
     values = resolve_values(old, fields)
+    marked = {name: value for name, value in values.items() if isinstance(value, Marker)}
+    refuse_self_reference(values)
     new = _assigned(old, values, warn)
-    if len(values) < 2:
+    if len(values) < 2 and not marked:
         return new
     for _ in range(_MOST_ROUNDS):
         try:
@@ -92,6 +104,10 @@ def edited(old: Contents, fields: Mapping[str, Any], warn: Warn = ignore_warning
         if (again.header, again.footer) == (new.header, new.footer):
             return new
         new = again
+    if len(values) < 2:
+        raise FieldError(
+            f"setting {min(marked)} moves {min(marked.values()).name}, so each run would change the file again"
+        )
     raise FieldError(
         f"setting {' and '.join(values)} together would change the file again at each run; set them one after the other"
     )

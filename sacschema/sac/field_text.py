@@ -10,9 +10,10 @@ from sacschema.errors import FieldError
 from sacschema.layout.model import Field
 from sacschema.layout.values import shortest, to_float32
 from sacschema.sac.contents import Contents
-from sacschema.sac.rules.assignment import resolve
+from sacschema.sac.rules.assignment import resolve, takes_marker
+from sacschema.sac.rules.markers import as_marker
 from sacschema.sac.structure import DEFAULT_FORMAT
-from sacschema.text.cells import parse_number
+from sacschema.text.cells import is_number, parse_number
 from sacschema.text.timestamps import iso_time, parse_time
 
 UNDEFINED_WORD = "undef"
@@ -69,7 +70,11 @@ def parse_value(name: str, field: Field | None, text: str, decimal_comma: bool |
         return text
     if word in ("undefined", "none", "null"):
         return None
+    if name in ("kzdate", "kztime"):
+        return text
     try:
+        if takes_marker(field, name) and not is_number(text) and (marker := as_marker(text)):
+            return marker
         if field is None:
             return parse_number(text, decimal_comma) if name == "frequency" else parse_time(text)
         if field.type == "logical":

@@ -18,6 +18,9 @@ from sacschema.sac.rules import times
 from sacschema.sac.structure import format_of
 from sacschema.text.timestamps import iso_time
 
+if not TYPE_CHECKING:
+    from sacschema.sac.attributes import UnlessAField
+
 
 class Header(ReadableFields):
     """Every field under its SAC name, None where undefined. Read-only; `Trace` adds samples and setters."""
@@ -53,6 +56,32 @@ class Header(ReadableFields):
     def time(self) -> str | None:
         """The reference time of day as HH:MM:SS.mmm."""
         return times.time_text(self._contents)
+
+    @property
+    def kzdate(self) -> str | None:
+        """The reference date as YYYY/MM/DD. Setting it changes nzyear and nzjday alone, so the data move in time."""
+        return times.calendar_text(self._contents)
+
+    @property
+    def kztime(self) -> str | None:
+        """The reference time of day as HH:MM:SS.mmm. Setting it moves the data in time."""
+        return self.time
+
+    @property
+    def id(self) -> str:
+        """The codes as NETWORK.STATION.LOCATION.CHANNEL, with nothing for an undefined one."""
+        return self._codes()
+
+    if not TYPE_CHECKING:
+        id = UnlessAField(id)
+
+    def _codes(self) -> str:
+        return ".".join(code or "" for code in (self.knetwk, self.kstnm, self.khole, self.kcmpnm))
+
+    def _repr_html_(self) -> str:
+        from sacschema.sac.notebook import as_html
+
+        return as_html(self._contents, repr(self))
 
     @property
     def reftime(self) -> datetime | None:
@@ -99,8 +128,7 @@ class Header(ReadableFields):
         return made
 
     def __repr__(self) -> str:
-        codes = ".".join(code or "" for code in (self.knetwk, self.kstnm, self.khole, self.kcmpnm))
-        start, delta = self.starttime, self.delta
+        codes, start, delta = self._codes(), self.starttime, self.delta
         details = [
             repr(codes) if codes.strip(".") else None,
             getattr(self.iftype, "name", None),

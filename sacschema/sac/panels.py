@@ -11,7 +11,7 @@ from sacschema.plot.panels import Curve, Grid, Marker, Panel, draw_panel, envelo
 from sacschema.plot.section import SectionLine
 from sacschema.sac.axis import step_of
 from sacschema.sac.contents import Contents
-from sacschema.sac.rules import geometry, times
+from sacschema.sac.rules import geometry, markers, times
 from sacschema.sac.rules.samples import as_grid, as_spectrum
 from sacschema.text.timestamps import iso_time
 
@@ -32,14 +32,14 @@ def _curve(contents: Contents, values: Any) -> Curve:
     return Curve((contents.get("b") or 0.0) + keep * (step_of(contents) or 1.0), values[keep])
 
 
-def _picks(contents: Contents) -> list[Marker]:
-    markers = []
+def _picks(contents: Contents, without: str = "") -> list[Marker]:
+    found = []
     for name in times.relative_fields(contents):
         seconds = contents.get(name)
-        if name not in ("b", "e") and seconds is not None and math.isfinite(seconds):
+        if name not in ("b", "e", without) and seconds is not None and math.isfinite(seconds):
             phase = contents.get("k" + name) if "k" + name in contents.format.getters else None
-            markers.append(Marker(seconds, phase or name))
-    return markers
+            found.append(Marker(seconds, phase or name))
+    return found
 
 
 def _quantity(contents: Contents) -> str:
@@ -85,8 +85,19 @@ def plot_contents(contents: Contents, target: Source | None, axes: Any) -> Any:
     return axes.figure
 
 
+def aligned_panel(contents: Contents, name: str, marker: markers.Marker) -> Panel:
+    """As `panel_of`, with the time counted from a marker."""
+    if contents.kind not in ("even", "uneven"):
+        raise FieldError("only time series can be aligned")
+    panel, zero = panel_of(contents, name), markers.seconds_at(contents, marker)
+    return panel._replace(
+        curves=[curve._replace(x=curve.x - zero) for curve in panel.curves],
+        markers=[pick._replace(x=pick.x - zero) for pick in panel.markers],
+    )
+
+
 def section_line(contents: Contents) -> SectionLine:
-    """The trace scaled to its own peak."""
+    """Seconds count from the reference time."""
     if contents.kind not in ("even", "uneven"):
         raise FieldError("only time series fit in a record section")
     distance = contents.get("dist")
@@ -94,14 +105,10 @@ def section_line(contents: Contents) -> SectionLine:
         distance = solution.dist
     if distance is None or not math.isfinite(distance):
         raise FieldError("a record section needs dist, or the coordinates of event and station")
-    origin = contents.get("o")
     seconds, values, *_ = _curve(contents, contents.data1)
     finite = values[np.isfinite(values)].astype(np.float64)
-    centre = np.median(finite) if len(finite) else 0.0
-    values = (values - centre) / (np.abs(finite - centre).max(initial=0.0) or 1.0)
-    inside = [
-        at for at, _ in _picks(contents) if at != origin and len(seconds) and seconds.min() <= at <= seconds.max()
-    ]
-    picks = [at - (origin or 0.0) for at in inside]
-    zero = "reference time" if origin is None else "origin"
-    return SectionLine(distance, seconds - (origin or 0.0), values, picks, _codes(contents), zero)
+    values = values.astype(np.float64) - (np.median(finite) if len(finite) else 0.0)
+    picks = [pick for pick in _picks(contents, "o") if len(seconds) and seconds.min() <= pick.x <= seconds.max()]
+    station = ".".join(filter(None, map(contents.get, ("knetwk", "kstnm"))))
+    channel = contents.get("kcmpnm") or ""
+    return SectionLine(distance, seconds, values, picks, station, channel[-1] if len(channel) == 3 else channel)

@@ -24,6 +24,8 @@ from sacschema.sac.structure import DEFAULT_FORMAT, format_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
+else:
+    from sacschema.sac.attributes import UnlessAField
 
 
 class Trace(WritableFields, Header):
@@ -51,6 +53,8 @@ class Trace(WritableFields, Header):
     if TYPE_CHECKING:
         # What `__setattr__` accepts beside the header's fields.
         frequency: float | None
+        kzdate: str | None
+        kztime: str | None
         reftime: datetime | None
         starttime: datetime | None
     else:
@@ -106,6 +110,19 @@ class Trace(WritableFields, Header):
     def times(self) -> NDArray[np.float64]:
         """The x axis in double precision: seconds from the reference time, or hertz for a spectrum."""
         return x_values(self._contents)
+
+    def cut(self, start: Any = None, end: Any = None, pad: float | None = None) -> Self:
+        """A new trace with the samples from `start` to `end`, both included.
+
+        Each end is seconds from the reference time, an absolute time, a marker such as "a-5", or None for that
+        end of the data. A window that overhangs is trimmed with a warning, or filled with the value `pad`.
+        """
+        from sacschema.sac.rules.windows import cut, make_window
+
+        return self._holding(cut(self._contents, make_window(start, end, pad), issue_warning))
+
+    if not TYPE_CHECKING:
+        cut = UnlessAField(cut)
 
     def spectrum(self) -> NDArray[np.complex128]:
         """An IRLIM or IAMPH spectrum as complex numbers."""
@@ -201,14 +218,23 @@ def read(
     layout: Layout | None = None,
     encoding: str | None = None,
     byteorder: ByteOrder | None = None,
+    start: Any = None,
+    end: Any = None,
+    pad: float | None = None,
 ) -> Trace:
     """Read a path or a binary file object. Form, byte order and version are detected.
 
     With `strict=False`, a file of the wrong size gives a warning and the samples that are there. `encoding` is
     that of the header's text (default: Latin-1). `byteorder` opens a file whose writer left nvhdr at 0.
+    `start`, `end` and `pad` are as for `Trace.cut`, and only the window's samples are read.
     """
     format = DEFAULT_FORMAT if layout is None and encoding is None else format_of(layout, encoding)
-    return trace_of(read_contents(source, format, strict, True, issue_warning, byteorder))
+    if start is None and end is None:
+        return trace_of(read_contents(source, format, strict, True, issue_warning, byteorder))
+    from sacschema.sac.cutting import read_window
+    from sacschema.sac.rules.windows import make_window
+
+    return trace_of(read_window(source, make_window(start, end, pad), issue_warning, format, strict, byteorder))
 
 
 def parse(

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from sacschema.errors import FieldError
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MICROSECOND = timedelta(microseconds=1)
 
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _SEPARATOR = r"[-,:./]"
 _CLOCK = (
     rf"(?:(?:{_SEPARATOR}|T|\s+)(?P<hour>\d{{1,2}})"
@@ -45,6 +46,27 @@ def parse_time(text: str, short_ordinal: bool = False) -> datetime:
         return _assemble(found.groupdict())
     except (ValueError, OverflowError) as error:
         raise FieldError(f"{text[:60]!r} is not a time: {error}") from None
+
+
+def parse_date(text: str) -> date:
+    """Read `2020-03-01`, `2020/03/01`, `2020-061`, or SAC's `MAR 01 (061), 2020`."""
+    if found := re.fullmatch(r"\s*([A-Z]{3}) +(\d{1,2})(?: *\( *(\d{1,3})\))?,? +(\d{4})\s*", text.upper(), re.ASCII):
+        month = _MONTHS.index(found[1]) + 1 if found[1] in _MONTHS else 0
+        day = parse_time(f"{found[4]}-{month}-{found[2]}").date()
+        if found[3] and int(found[3]) != day.timetuple().tm_yday:
+            raise FieldError(f"{text[:60]!r} contradicts itself: that is day {day.timetuple().tm_yday} of the year")
+        return day
+    if not re.fullmatch(r"\s*\d{4}\D(?:\d{3}|\d{1,2}\D\d{1,2})\s*", text, re.ASCII):
+        raise FieldError(f"{text[:60]!r} is not a date; put the year first, as in 2020-03-01 or 2020-061")
+    return parse_time(text).date()
+
+
+def parse_clock(text: str) -> time:
+    """Read `11:59:58.5`. The seconds may be left out."""
+    with suppress(FieldError):
+        if re.fullmatch(r"\s*\d{1,2}:\d{1,2}(?::[0-5]?\d(?:[.,]\d*)?)?\s*", text):
+            return parse_time("2000-01-01T" + text.strip()).time()
+    raise FieldError(f"{text[:60]!r} is not a time of day, such as 11:59:58.5")
 
 
 def days_in_year(year: int) -> int:

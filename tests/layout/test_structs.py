@@ -127,7 +127,7 @@ class TestTheContract:
         [
             ("header", "kstnm", "much too long"), ("header", "npts", 9), ("header", "nevid", 2**31),
             ("footer", "stla", 1e300), (None, "data1", [1e300]), (None, "data1", ["a"]), (None, "data2", [1, 2, 3]),
-            (None, "header", {"stlaa": 1}), (None, "header", 5), (None, "data", [1]), ("header", "iftype", "IRLIM"),
+            (None, "header", {"stlaa": 1}), (None, "header", 5), ("header", "iftype", "IRLIM"),
         ],
     )  # fmt: skip
     def test_what_does_not_fit_raises(self, struct, part, name, value):
@@ -135,6 +135,12 @@ class TestTheContract:
         (parsed[part] if part else parsed)[name] = value
         with pytest.raises(construct.ConstructError, match="in path"):
             struct.build(parsed)
+
+
+def test_a_misspelt_part_is_not_ignored():
+    """In a Struct of the user's own, other keys are theirs."""
+    with pytest.raises(construct.ConstructError, match="did you mean 'data"):
+        AUTO.build({"header": {}, "data": [1]})
 
 
 def is_sound_binary(name):

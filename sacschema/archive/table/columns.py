@@ -10,7 +10,8 @@ from sacschema.sac.rules.times import CLOCK_FIELDS, DATE_FIELDS, REFERENCE_FIELD
 from sacschema.sac.structure import SacFormat
 
 Stored = Mapping[str, Any]
-"""Arrays of fields as they are stored, and per file `_double` (it has a footer) and `_steps` (to its end)."""
+"""Arrays of fields as they are stored, and for each file: `_double` (it has a footer), `_steps` (to its end),
+`_even` (an evenly sampled series), `_plain` (a sound binary file on disk) and `_swapped` (big-endian)."""
 
 DERIVED = {
     "reftime": REFERENCE_FIELDS,
@@ -37,6 +38,13 @@ def resolve_columns(format: SacFormat, fields: str | Iterable[str] | None) -> tu
         return tuple(format.header.fields)
     names = [name for name in fields.split(",") if name.strip()] if isinstance(fields, str) else fields
     return tuple(name for name in dict.fromkeys(resolve_column(format, name) for name in names) if name != "path")
+
+
+def sort_keys(keys: str | Iterable[Any]) -> list[str]:
+    """Names from text with commas, or from any nesting of lists."""
+    if isinstance(keys, str):
+        return [key.strip() for key in keys.split(",") if key.strip()]
+    return [name for key in keys for name in sort_keys(key)]
 
 
 def map_distinct(convert: Callable[[Any], Any], values: Any) -> Any:

@@ -6,17 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from sacschema.archive.table.columns import TIME_COLUMNS, decode_column, map_distinct, resolve_column
+from sacschema.archive.table.columns import TIME_COLUMNS, Stored, decode_column, map_distinct, resolve_column, sort_keys
 from sacschema.errors import Failure, UnknownFieldError
 from sacschema.late_imports import require
 from sacschema.layout import Layout
 from sacschema.sac.structure import format_of
+
+_ROWS_SHOWN, _COLUMNS_SHOWN = 20, 20
 
 
 class HeaderTable:
     """One row for each file that could be read; `errors` lists the others.
 
     `table[name]` is a masked array, masked where undefined; text is an object array with None.
+    A mask, a slice or a list of positions gives a table, and one position gives that row as a dict.
+    A table can be passed wherever paths are taken.
     """
 
     def __init__(
@@ -56,7 +60,44 @@ class HeaderTable:
     def __contains__(self, name: object) -> bool:
         return name in self.columns
 
-    def __getitem__(self, name: str) -> Any:
+    @property
+    def paths(self) -> list[str]:
+        """The files' paths, in the order of the rows."""
+        return self._paths
+
+    def with_columns(self, fields: Sequence[str]) -> "HeaderTable":
+        """The same rows with only these of the scanned fields."""
+        return HeaderTable(self._layout, tuple(fields), self._paths, self._stored, self.errors, self.warnings)
+
+    def sort(self, *fields: str | Sequence[str], reverse: bool = False) -> "HeaderTable":
+        """A new table in the order of these fields. "-dist" descends. Ties keep their order; undefined comes last."""
+        ranks = []
+        for key in sort_keys(fields) or ["path"]:
+            name = resolve_column(format_of(self._layout), key.lstrip("-"))
+            column = self._for_export(name)
+            is_text = column.dtype.kind == "O"
+            values = column if is_text else column.data
+            missing = np.array([text is None for text in column], bool) if is_text else column.mask | (values != values)
+            rank = np.full(len(self), len(self))
+            order = np.unique(values[~missing], return_inverse=True)[1]
+            rank[~missing] = -order if key.startswith("-") != reverse else order
+            ranks.append(rank)
+        return self._rows_at(np.lexsort(ranks[::-1]))
+
+    def _rows_at(self, chosen: Any) -> "HeaderTable":
+        if not isinstance(chosen, slice):  # A row whose value is undefined does not meet a comparison.
+            chosen = np.ma.filled(chosen.fillna(False).tolist() if hasattr(chosen, "fillna") else chosen, False)
+            chosen = chosen if len(chosen) else np.zeros(0, int)
+        positions = np.arange(len(self))[chosen]
+        paths = [self._paths[position] for position in positions.tolist()]
+        stored = {name: values[positions] for name, values in self._stored.items()}
+        return HeaderTable(self._layout, self.columns[1:], paths, stored, list(self.errors), list(self.warnings))
+
+    def __getitem__(self, name: Any) -> Any:
+        if isinstance(name, int | np.integer):
+            return next(iter(self._rows_at([name])))
+        if not isinstance(name, str):
+            return self._rows_at(name)
         format = format_of(self._layout)
         name = resolve_column(format, name)
         if name not in self._decoded:
@@ -121,5 +162,20 @@ class HeaderTable:
 
         return arrow.table({name: convert(self._for_export(name)) for name in self.columns})
 
+    def _repr_html_(self) -> str:
+        from sacschema.text.markup import html_table, html_text
+
+        shown = self[:_ROWS_SHOWN]
+        if len(self.columns) > _COLUMNS_SHOWN:
+            defined = [name for name in self.columns[1:] if any(value is not None for value in shown._values(name))]
+            shown = shown.with_columns(defined)
+        more = f"; the first {len(shown)} are shown" * (len(shown) < len(self))
+        return f"<div>{html_table(shown.rows(True), shown.columns)}<p>{html_text(repr(self)[1:-1] + more)}</p></div>"
+
     def __repr__(self) -> str:
         return f"<HeaderTable {len(self)} files, {len(self.columns)} columns, {len(self.errors)} errors>"
+
+
+def stored_of(table: HeaderTable) -> Stored:
+    """The arrays behind a table, for other modules of this package."""
+    return table._stored

@@ -127,8 +127,8 @@ def _rows(path: str, warn: Warn, layout: Layout, names: list[str], by_record: bo
 class PlainTable:
     """What `write_table` needs of a table."""
 
-    def __init__(self, fields: Mapping[str, Field | Part | None]) -> None:
-        self._types = {"path": "text"} | {name: what.type if what else "i64" for name, what in fields.items()}
+    def __init__(self, types: Mapping[str, str | None]) -> None:
+        self._types = {"path": "text", **types}
         self.columns = tuple(self._types)
         self.values: list[tuple[Any, ...]] = []
         self.errors: list[Failure] = []
@@ -169,7 +169,7 @@ def scan_other(
         raise FieldError(f"{layout.schema.source}: there is no field to put into a table")
     known: Iterable[Any] = (_named_columns(layout.schema, file) for file in layout.schema.files)
     by_record = any(each[name][0][0] == RECORD for each in known for name in fields if name in each)
-    columns = {RECORD: None, **fields} if by_record else fields
+    columns = ({RECORD: "i64"} if by_record else {}) | {name: what.type for name, what in fields.items()}
     job = functools.partial(_rows, layout=layout, names=list(fields), by_record=by_record)
     table = PlainTable(columns)
     for outcome in map_files(job, find_files(paths, match), executor):

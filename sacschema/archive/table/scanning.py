@@ -63,13 +63,13 @@ def scan_chunks(
     yield from tables
 
 
-def table_of(contents: Contents, fields: tuple[str, ...]) -> HeaderTable:
+def table_of(contents: Contents, fields: tuple[str, ...], path: str = "") -> HeaderTable:
     """The one-row table of a header that has been read."""
     format = contents.format
     header = _as_rows([contents.header], format.header.size)
     footer = _as_rows([contents.footer or bytes(format.footer.size)], format.footer.size)
     stored = _stored(format, fields, header, footer, np.array([contents.footer is not None]))
-    return HeaderTable(format.layout, fields, [""], stored, [], [])
+    return HeaderTable(format.layout, fields, [path], stored, [], [])
 
 
 def _scan_chunk(
@@ -84,7 +84,7 @@ def _scan_chunk(
         table = _scan_chunk(layout, fields, match, expanded, folder)
         table.warnings += empty
         return table
-    ordinary, double = _sort_out(format, headers, footers, sizes)
+    ordinary, double, swapped = _sort_out(format, headers, footers, sizes)
     errors, warnings, usable = [], list[str](), np.ones(len(chunk), bool)
 
     def read_one(path: str, warn: Warn) -> Contents:
@@ -102,13 +102,14 @@ def _scan_chunk(
             errors.append(Failure(outcome.path, outcome.error or "") if outcome else Failure(*item))
             usable[index] = False
     if errors:
-        headers, footers, double = headers[usable], footers[usable], double[usable]
+        columns = headers, footers, double, ordinary, swapped
+        headers, footers, double, ordinary, swapped = (column[usable] for column in columns)
         chunk = [item for item, keep in zip(chunk, usable, strict=True) if keep]
     return HeaderTable(
         layout,
         fields,
         list(map(str, chunk)),
-        _stored(format, fields, headers, footers, double),
+        _stored(format, fields, headers, footers, double) | {"_plain": ordinary, "_swapped": swapped},
         errors,
         warnings,
     )
@@ -187,8 +188,8 @@ def _groups(format: SacFormat, records: Any) -> Iterator[tuple[Any, bytes]]:
         yield group, records[first].tobytes()
 
 
-def _sort_out(format: SacFormat, headers: Any, footers: Any, sizes: Any) -> tuple[Any, Any]:
-    """Make all rows little-endian. Returns which files are well-formed, and which have a footer."""
+def _sort_out(format: SacFormat, headers: Any, footers: Any, sizes: Any) -> tuple[Any, Any, Any]:
+    """Make all rows little-endian. Returns which files are well-formed, which have a footer, and which were not."""
     assert format.schema.probe is not None
     records, doubles = _records(format, headers, footers)
     probe, (low, high) = records[format.schema.probe.field.name], format.schema.probe.range
@@ -204,12 +205,13 @@ def _sort_out(format: SacFormat, headers: Any, footers: Any, sizes: Any) -> tupl
         with np.errstate(over="ignore", invalid="ignore"):
             for name in format.footer.fields:
                 ordinary &= ~double | (doubles[name].astype(np.float32) == records[name])
-    return ordinary, double
+    return ordinary, double, swapped
 
 
 def _stored(format: SacFormat, fields: tuple[str, ...], headers: Any, footers: Any, double: Any) -> dict[str, Any]:
     records, doubles = _records(format, headers, footers)
     stored = {"_double": double, "_steps": np.full(len(records), np.nan)}
+    stored |= {name: np.zeros(len(records), bool) for name in ("_even", "_plain", "_swapped")}
     for name in {needed for field in fields for needed in DERIVED.get(field, (field,))}:
         stored[name] = records[name].copy()
         if name in format.footer.fields and double.any():
@@ -219,4 +221,5 @@ def _stored(format: SacFormat, fields: tuple[str, ...], headers: Any, footers: A
     for group, header in _groups(format, records):
         if (contents := Contents(format, header)).kind != "uneven":
             stored["_steps"][group] = steps_to_end(contents, records["npts"][group])
+            stored["_even"][group] = contents.kind == "even"
     return stored

@@ -2,6 +2,7 @@
 
 import codecs
 import itertools
+import json
 from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
@@ -29,6 +30,26 @@ def _write_saclst(out: TextIO, columns: Any, batches: row_writers.Batches) -> No
 
 _TEXT_WRITERS = row_writers.WRITERS | {"saclst": _write_saclst}
 FORMATS = (*_TEXT_WRITERS, "parquet")
+_PANDAS_TYPES = {
+    "string": ("unicode", "string"),
+    "bool": ("bool", "boolean"),
+    "double": ("float64", "Float64"),
+    "binary": ("bytes", "object"),
+}
+
+
+def _with_pandas_types(schema: Any) -> Any:
+    """Tells `pandas.read_parquet` to use the nullable dtypes of `to_pandas`. pandas is not needed for that."""
+    columns = []
+    for field in schema:
+        kind, extra = str(field.type), None
+        types = _PANDAS_TYPES.get(kind, (kind, kind.capitalize().replace("Uint", "UInt")))
+        if kind.startswith("timestamp"):
+            types, extra = ("datetimetz", "datetime64[us]"), {"timezone": "UTC"}
+        names = {"name": field.name, "field_name": field.name}
+        columns.append(names | {"pandas_type": types[0], "numpy_type": types[1], "metadata": extra})
+    described = {"index_columns": [], "column_indexes": [], "columns": columns, "pandas_version": "2.0.0"}
+    return schema.with_metadata({"pandas": json.dumps(described)})
 
 
 def _unless_all_failed(tables: Iterable[HeaderTable], target: Source) -> Iterator[HeaderTable]:
@@ -55,7 +76,7 @@ def write_table(
         first = next(remaining)
         everything = itertools.chain([first], remaining)
         if parquet:
-            with parquet.ParquetWriter(stream, first.to_arrow().schema) as writer:
+            with parquet.ParquetWriter(stream, _with_pandas_types(first.to_arrow().schema)) as writer:
                 for table in everything:
                     writer.write_table(table.to_arrow())
             return

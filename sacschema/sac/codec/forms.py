@@ -24,17 +24,23 @@ def read_contents(
 ) -> Contents:
     """`byteorder` is for a binary file whose version word does not show it."""
     with Input(source) as opened:
-        if byteorder is None or not _is_binary(opened, format, byteorder):
-            byteorder = format.layout.byteorder_of(opened.head)
-        if byteorder is None:
-            return _read_other(opened, format, strict, warn)
-        try:
-            return read_binary(opened, format, byteorder, strict, samples, warn)
-        except construct.ConstructError:
-            raise FormatError(f"{opened.name}: the file shrank while it was being read") from None
-        except FormatError:
-            _refuse_recognised(opened)  # Another format can hold a SAC version at that byte by chance.
-            raise
+        return read_opened(opened, format, strict, samples, warn, byteorder)
+
+
+def read_opened(
+    opened: Input, format: SacFormat, strict: bool, samples: bool, warn: Warn, byteorder: ByteOrder | None
+) -> Contents:
+    if byteorder is None or not _is_binary(opened, format, byteorder):
+        byteorder = format.layout.byteorder_of(opened.head)
+    if byteorder is None:
+        return _read_other(opened, format, strict, warn)
+    try:
+        return read_binary(opened, format, byteorder, strict, samples, warn)
+    except construct.ConstructError:
+        raise FormatError(f"{opened.name}: the file shrank while it was being read") from None
+    except FormatError:
+        _refuse_recognised(opened)  # Another format can hold a SAC version at that byte by chance.
+        raise
 
 
 def _is_binary(opened: Input, format: SacFormat, byteorder: ByteOrder) -> bool:

@@ -13,13 +13,13 @@ from sacschema.layout.values import to_float32
 from sacschema.sac.axis import update_end, update_limits, widen
 from sacschema.sac.codec.forms import set_version
 from sacschema.sac.contents import Contents
-from sacschema.sac.rules import angles, geometry, times
+from sacschema.sac.rules import angles, geometry, markers, times
 from sacschema.sac.rules.samples import STATISTICS, as_samples, refresh_statistics, resized
 
 READ_ONLY = {
     "endtime": "it follows from starttime, delta and npts",
-    "date": "set reftime",
-    "time": "set reftime",
+    "date": "set reftime or kzdate",
+    "time": "set reftime or kztime",
     "byteorder": "pass it to write()",
     "alpha": "pass it to write()",
 }
@@ -37,7 +37,7 @@ def resolve(contents: Contents, name: str) -> str:
     lower = "data1" if name == "data" else name.lower()
     if lower in READ_ONLY:
         raise FieldError(f"{lower} cannot be set: {READ_ONLY[lower]}")
-    return lower if lower in _SETTERS else contents.format.header.resolve(name, also_known=_SETTERS)
+    return lower if lower in _OTHER_NAMES else contents.format.header.resolve(name, also_known=_OTHER_NAMES)
 
 
 def resolve_values(contents: Contents, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -45,7 +45,23 @@ def resolve_values(contents: Contents, given: Mapping[str, Any]) -> dict[str, An
     values = {resolve(contents, name): value for name, value in given.items()}
     if len(values) < len(given) or {"delta", "frequency"} <= values.keys() or {"b", "starttime"} <= values.keys():
         raise FieldError(f"one field is given twice, under two names, among {', '.join(sorted(given))}")
-    return {name: None if type(value).__name__ in _MISSING_TYPES else value for name, value in values.items()}
+    values = {name: None if type(value).__name__ in _MISSING_TYPES else value for name, value in values.items()}
+    for name in values.keys() & _SPELT_OUT:
+        parts = _SPELT_OUT[name](values.pop(name))
+        if not values.keys().isdisjoint(parts):
+            raise FieldError(f"{name} and {min(values.keys() & parts)} set the same field")
+        values |= parts
+    for name, value in values.items():
+        if isinstance(value, str) and takes_marker(contents.format.header.fields.get(name), name):
+            try:
+                values[name] = markers.as_marker(value) or value
+            except FieldError as error:
+                raise FieldError(f"{name} must be a number or a time: {error}") from None
+    return values
+
+
+def takes_marker(field: Field | None, name: str) -> bool:
+    return field.relative if field else name in ("reftime", "starttime")
 
 
 def assign(contents: Contents, given: Mapping[str, Any], warn: Warn = issue_warning) -> None:
@@ -60,6 +76,7 @@ def assign(contents: Contents, given: Mapping[str, Any], warn: Warn = issue_warn
         had_reference = "reftime" in values and times.reference_time(contents) is not None
         moves_geometry = not values.keys().isdisjoint(GEOMETRY_INPUTS)
         could_solve = moves_geometry and geometry.coordinates(contents) is not None
+        marked = {name: values.pop(name) for name in sorted(values) if isinstance(values[name], markers.Marker)}
         order = sorted(values, key=lambda name: (_rank(contents, name, values[name], had_reference), name))
         for name in order:
             if name not in DERIVED:
@@ -71,6 +88,12 @@ def assign(contents: Contents, given: Mapping[str, Any], warn: Warn = issue_warn
         for name in order:
             if name in DERIVED:  # Given outright, they win over what the rules made of them.
                 _set_field(contents, name, values[name])
+        if marked:
+            _set_from_markers(contents, marked, warn)
+        if "iztype" in values and "reftime" in marked:
+            _set_field(contents, "iztype", values["iztype"])
+        elif "iztype" in values and values.keys().isdisjoint(("reftime", *times.REFERENCE_FIELDS, *markers.MARKERS)):
+            markers.warn_if_only_relabelled(contents, warn)
         year, day = map(values.get, times.DATE_FIELDS)
         if year is not None and day is not None and day > (times.last_day(contents) or day):
             raise FieldError(f"{year} has no day {day}")
@@ -78,6 +101,20 @@ def assign(contents: Contents, given: Mapping[str, Any], warn: Warn = issue_warn
             _refuse_contradictions(contents, values)
         if places:
             _warn_of_coordinates(contents, values, places, warn)
+
+
+def _set_from_markers(contents: Contents, marked: dict[str, markers.Marker], warn: Warn) -> None:
+    """Markers are read after the plain values are set, and all before any is assigned. The zero moves last."""
+    zero = marked.pop("reftime", None)
+    for name, seconds in [(name, markers.seconds_at(contents, marker)) for name, marker in marked.items()]:
+        if name != "starttime":
+            _set_field(contents, name, seconds)
+        elif moment := times.absolute_time(contents, seconds):
+            _set_starttime(contents, name, moment)
+        else:
+            raise FieldError("starttime cannot be set from a marker while reftime is undefined")
+    if zero:
+        markers.make_zero(contents, zero, warn)
 
 
 def _warn_of_coordinates(contents: Contents, values: Mapping[str, Any], before: dict[str, Any], warn: Warn) -> None:
@@ -244,3 +281,5 @@ _SETTERS: dict[str, Callable[[Contents, str, Any], None]] = {
     "reftime": lambda contents, name, value: times.move_reference(contents, value),
     "starttime": _set_starttime,
 }
+_SPELT_OUT = {"kzdate": times.date_fields, "kztime": times.clock_fields}
+_OTHER_NAMES = (*_SETTERS, *_SPELT_OUT)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,12 @@ from sacschema.errors import FieldError
 from sacschema.sac.axis import expected_end, sampling, update_limits
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules.samples import as_samples
-from sacschema.text.timestamps import as_utc, days_in_year
+from sacschema.text.timestamps import as_utc, days_in_year, parse_clock, parse_date
 
 DATE_FIELDS = ("nzyear", "nzjday")
 CLOCK_FIELDS = ("nzhour", "nzmin", "nzsec", "nzmsec")
 REFERENCE_FIELDS = DATE_FIELDS + CLOCK_FIELDS
-_MILLISECOND = 0.001
+MILLISECOND = 0.001
 
 
 def relative_fields(contents: Contents) -> list[str]:
@@ -102,6 +102,32 @@ def store_reference(contents: Contents, moment: datetime | None) -> None:
         contents.put(name, value)
 
 
+def date_fields(value: Any) -> dict[str, int | None]:
+    """What setting kzdate means."""
+    day = parse_date(value) if isinstance(value, str) else value
+    if day is not None and not isinstance(day, date):
+        raise FieldError(f"kzdate must be a date, not {value!r:.60}")
+    return dict(zip(DATE_FIELDS, (None, None) if day is None else (day.year, day.timetuple().tm_yday), strict=True))
+
+
+def clock_fields(value: Any) -> dict[str, int | None]:
+    """What setting kztime means."""
+    clock = parse_clock(value) if isinstance(value, str) else value
+    if clock is None:
+        return dict.fromkeys(CLOCK_FIELDS)
+    if not isinstance(clock, time) or clock.microsecond % 1000 or clock.utcoffset():
+        raise FieldError(f"kztime must be a time of day in UTC, in whole milliseconds, not {value!r:.60}")
+    return dict(zip(CLOCK_FIELDS, (clock.hour, clock.minute, clock.second, clock.microsecond // 1000), strict=True))
+
+
+def calendar_text(contents: Contents) -> str | None:
+    year, day = map(contents.get, DATE_FIELDS)
+    try:
+        return (date(full_year(contents, year), 1, 1) + timedelta(day - 1)).isoformat().replace("-", "/")
+    except (OverflowError, TypeError, ValueError):
+        return None
+
+
 def move_reference(contents: Contents, value: Any) -> None:
     """Set the reference time and shift the relative times, so that absolute times stay put.
 
@@ -113,7 +139,10 @@ def move_reference(contents: Contents, value: Any) -> None:
     moment = as_utc(value)
     old = reference_time(contents) or moment
     store_reference(contents, moment)
-    shift = (old - moment + timedelta(microseconds=moment.microsecond % 1000)).total_seconds()
+    shift_relative_times(contents, (old - moment + timedelta(microseconds=moment.microsecond % 1000)).total_seconds())
+
+
+def shift_relative_times(contents: Contents, shift: float) -> None:
     if not shift:
         return
     names = relative_fields(contents)
@@ -153,7 +182,7 @@ def moved_times(given: Contents, stored: Contents) -> str | None:
     if given.footer is None or stored.footer is not None or given.is_spectrum:
         return None
     found = sampling(given)
-    tolerance = (found.step if found and given.kind != "uneven" else _MILLISECOND) / 2
+    tolerance = (found.step if found and given.kind != "uneven" else MILLISECOND) / 2
     pairs = {name: (given.get(name), stored.get(name)) for name in relative_fields(given) if name != "e"}
     pairs["the last sample"] = expected_end(given), expected_end(stored)
     moved = [

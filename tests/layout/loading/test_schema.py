@@ -128,7 +128,8 @@ def test_a_table_that_is_not_sac_is_refused_for_sac():
 
 def test_a_field_may_not_take_a_name_of_trace():
     fields = ss.builtin_layout("sac").codecs["header"].fields
-    for name in {name for name in dir(ss.Trace) if not name.startswith("_")} - fields.keys():
+    yielding = "id", "cut"  # Stored tables may use these, so there the field wins.
+    for name in {name for name in dir(ss.Trace) if not name.startswith("_")} - {*fields, *yielding}:
         with pytest.raises(ss.SacError, match=f"mine.yaml.*{name}"):
             ss.Trace(layout=ss.load_layout(save("mine.yaml", OWN.replace("clock_error", name))))
 
