@@ -10,7 +10,7 @@ outputs               bytes out: the one guarded way to write
 plot                  drawing; it knows no format
 sac                   the SAC codecs, their rules, `Trace`, and the tools for one file
 metadata              stations and events
-cybershake, mseed     one format family each
+cybershake, mseed     one format family each; `to_mseed` is the way back
 archive, codegen      many files on an executor; one renderer for each target language
 cli                   one small module for each command
 
@@ -51,7 +51,10 @@ else:
             "archive.gathering": ["gather"],
             "archive.table.scanning": ["scan"],
             "cybershake": [],
+            "metadata": [],
+            "obspy_plugin": [],
             "mseed": [],
+            "to_mseed": [],
             "sac.rules.angles": [
                 "azimuth", "degrees_to_radians", "gcarc", "limit_90", "limit_180", "limit_360", "radians_to_degrees",
             ],

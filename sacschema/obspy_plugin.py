@@ -18,20 +18,37 @@ _BYTE_ORDERS: dict[Any, ByteOrder] = {"<": "little", 0: "little", ">": "big", 1:
 def is_format(source: Any) -> bool:
     position = None if isinstance(source, PATH_TYPES) else source.tell()
     try:
-        read_contents(source, samples=False, warn=ignore_warning)
+        contents = read_contents(source, strict=False, samples=False, warn=ignore_warning)
     except SacError:
         return False
     finally:
         if position is not None:
             source.seek(position)
-    return True
+    return contents.get("iftype") is not None or (contents.get("delta") or 0) > 0
 
 
-def read_format(source: Any, headonly: bool = False, strict: bool = True, **unused: Any) -> Any:
-    contents = read_contents(source, strict=strict, samples=not headonly)
+def read_format(
+    source: Any,
+    headonly: bool = False,
+    strict: bool = True,
+    debug_headers: bool = False,
+    fsize: bool = True,
+    round_sampling_interval: bool = True,
+    **unused: Any,
+) -> Any:
+    """The keywords are those of ObsPy's own SAC reader. `fsize=False` is `strict=False`."""
+    contents = read_contents(source, strict=strict and fsize, samples=not headonly)
     if headonly:
         contents.data1 = None
-    return require("obspy", "obspy").Stream([to_obspy(contents)])
+    return require("obspy", "obspy").Stream([to_obspy(contents, round_sampling_interval, debug_headers)])
+
+
+def register() -> None:
+    """Make this plugin ObsPy's reader of SAC in this process, so that a plain `obspy.read` opens version 7."""
+    readers = require("obspy.core.util.base", "obspy").ENTRY_POINTS["waveform"]
+    if "SACSCHEMA" not in readers:
+        raise SacError("ObsPy does not list the plugin SACSCHEMA; install sacschema with pip")
+    readers["SAC"] = readers["SACSCHEMA"]
 
 
 def write_format(
@@ -40,10 +57,14 @@ def write_format(
     version: int | None = None,
     byteorder: Any = None,
     alpha: bool = False,
+    keep_sac_header: bool = True,
     **unused: Any,
 ) -> None:
     """Several traces go to numbered files. The version is that in `stats.sac`, or else 6."""
-    traces = [(Trace.from_obspy(trace), trace.stats.get("sac", {}).get("nvhdr")) for trace in stream]
+    traces = [
+        (Trace.from_obspy(trace, keep_sac_header), keep_sac_header and trace.stats.get("sac", {}).get("nvhdr"))
+        for trace in stream
+    ]
     targets = [target]
     if len(traces) != 1:
         if not isinstance(target, PATH_TYPES):

@@ -13,6 +13,7 @@ gathering                   one window of many files as an array
 describing, plotting        a file as text, and files as a picture, whether SAC or CyberShake
 staging                     conversions whose output names come from the data
 from_cybershake, from_mseed those conversions
+to_mseed                    the way back to miniSEED
 """
 
 from typing import TYPE_CHECKING
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from sacschema.archive.table.scanning import scan, scan_chunks
     from sacschema.archive.table.selecting import select
     from sacschema.archive.table.writing import write_table
+    from sacschema.archive.to_mseed import sac_to_mseed
 else:
     __getattr__, __dir__ = late_names(
         globals(),
@@ -43,6 +45,7 @@ else:
             "checking": ["Report", "check_files"],
             "comparing": ["diff_files"],
             "converting": ["convert_files"],
+            "to_mseed": ["sac_to_mseed"],
             "cutting": ["cut_files"],
             "gathering": ["Gather", "gather"],
             "table.selecting": ["select"],
@@ -76,6 +79,7 @@ __all__ = [
     "mseed_to_sac",
     "open_executor",
     "plot_files",
+    "sac_to_mseed",
     "scan",
     "scan_chunks",
     "select",

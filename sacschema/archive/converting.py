@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from sacschema.archive.running import Outcome, map_files
-from sacschema.archive.targets import Item, plan_targets
+from sacschema.archive.targets import Item, plan_targets, sparing_backups
 from sacschema.errors import Failure, FieldError, Warn
 from sacschema.files.searching import Paths
 from sacschema.files.streams import Path
@@ -67,7 +67,9 @@ def convert_files(
     """
     if (output is not None) + (output_dir is not None) + in_place != 1:
         raise FieldError("give one of output, output_dir and in_place")
-    job = functools.partial(_convert_one, version=version, byteorder=byteorder, alpha=alpha, dry_run=dry_run)
+    job = functools.partial(
+        sparing_backups, _convert_one, version=version, byteorder=byteorder, alpha=alpha, dry_run=dry_run
+    )
     items = plan_targets(paths, match, output, output_dir, "converted", may_replace=True)
     if announce and not dry_run and (version is not None or alpha):
         return _announcing_losses(job, items, executor, announce)

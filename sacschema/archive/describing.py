@@ -20,7 +20,7 @@ from sacschema.text.row_writers import write_aligned
 
 
 def holds_cybershake(path: str) -> bool:
-    if not os.path.isfile(path):  # A look into a pipe would use it up.
+    if os.path.exists(path) and not os.path.isfile(path):  # A look into a pipe would use it up.
         return False
     with Input(path, head_size=1024) as opened:
         head = opened.head

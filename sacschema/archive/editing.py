@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterator, Mapping
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from sacschema.archive.running import Outcome, map_files
 from sacschema.archive.table.edit_reader import EditRow, read_edit_table
 from sacschema.archive.table.edit_rows import assignments
+from sacschema.archive.targets import files_to_change, sparing_backups
 from sacschema.errors import Failure, FieldError, Warn, ignore_warning
-from sacschema.files.searching import Paths, find_files
+from sacschema.files.searching import Paths
 from sacschema.files.streams import Source
 from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
-from sacschema.sac.editing import Change, checked_edit, edit_file, edited, refuse_self_reference
+from sacschema.sac.editing import Change, Fields, checked_edit, edit_file, edited, refuse_self_reference
 from sacschema.sac.rules.assignment import assign, resolve_values
 from sacschema.sac.rules.markers import Marker
 from sacschema.sac.rules.times import REFERENCE_FIELDS, store_reference
@@ -39,26 +41,38 @@ def validate_fields(fields: Mapping[str, Any], encoding: str | None = None) -> N
         edited(trial, {name: value for name, value in values.items() if name in ("reftime", *REFERENCE_FIELDS)})
 
 
-def _edit_one(
-    path: str, warn: Warn, fields: Mapping[str, Any], encoding: str | None, force: bool, dry_run: bool
-) -> list[Change]:
+def _edit_one(path: str, warn: Warn, fields: Fields, encoding: str | None, force: bool, dry_run: bool) -> list[Change]:
     return edit_file(path, warn, fields, format_of(None, encoding), force, dry_run)
 
 
 def edit_files(
     paths: Paths,
-    fields: Mapping[str, Any],
+    fields: Mapping[str, Any] = MappingProxyType({}),
     *,
     force: bool = False,
     dry_run: bool = False,
     encoding: str | None = None,
     executor: Executor | None = None,
     match: str | None = None,
+    stations: Any = None,
+    event: Any = None,
+    event_id: str | None = None,
+    picks: bool = False,
 ) -> Iterator[Outcome[list[Change]]]:
-    """`edit` for each file, as the outcomes are drawn. A bad value raises at once."""
+    """Set header fields in many files, as `edit` does in one. A bad value raises at once.
+
+    `stations`, `event`, `event_id` and `picks` add fields as `metadata.fill` does; those in `fields` win.
+    Yields an `Outcome` a file, whose result lists each `Change`.
+    """
     validate_fields(fields, encoding)
-    job = functools.partial(_edit_one, fields=fields, encoding=encoding, force=force, dry_run=dry_run)
-    return map_files(job, find_files(paths, match), executor, effect="reads" if dry_run else "edits")
+    values: Fields = dict(fields)
+    if stations is not None or event is not None or event_id is not None or picks:
+        from sacschema.metadata.filling import make_filler
+
+        given = {name.lower(): value for name, value in fields.items()}
+        values = functools.partial(make_filler(stations, event, event_id, picks).fields, given)
+    job = functools.partial(sparing_backups, _edit_one, fields=values, encoding=encoding, force=force, dry_run=dry_run)
+    return map_files(job, files_to_change(paths, match), executor, effect="reads" if dry_run else "edits")
 
 
 def _plan_row(path: str, warn: Warn, row: EditRow, encoding: str | None, literal: bool) -> dict[str, Any] | str:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 from sacschema.errors import Failure, SacError, Warn
 from sacschema.files import interrupts
 from sacschema.files.paths import working_folder
+from sacschema.files.signatures import is_url
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -58,7 +59,7 @@ def map_chunks(
 
 def locator(folder: str) -> Callable[[str], str]:
     """Makes the caller's relative paths usable on a worker that runs in another folder."""
-    return str if working_folder() == folder else functools.partial(os.path.join, folder)
+    return str if working_folder() == folder else lambda path: path if is_url(path) else os.path.join(folder, path)
 
 
 def attempt(job: Callable[[str, Warn], Result], path: str, located: str) -> Outcome[Result]:

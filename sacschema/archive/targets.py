@@ -1,9 +1,12 @@
 """Where the output of each input goes, for jobs that make one file from one."""
 
 import os
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
-from sacschema.errors import Failure, FieldError
+from sacschema.errors import Failure, FieldError, Warn
+from sacschema.files.packed import packing_of_file
 from sacschema.files.paths import FileSet, absolute, real_path, same_file
 from sacschema.files.searching import Found, Paths, considered, find_with_roots, listed, name_below
 from sacschema.files.streams import Path, checked_path
@@ -18,6 +21,21 @@ def _is_earlier_output(path: str | Failure, root: str | None, output_dir: str) -
         return False
     inside = os.path.join(real_path(output_dir), "")
     return real_path(path).startswith(inside) and not os.path.join(real_path(root), "").startswith(inside)
+
+
+def sparing_backups(job: Callable[..., Any], path: str, warn: Warn, unasked: bool = False, **extra: Any) -> Any:
+    """Run a job that changes its file, but not on a compressed one that only a search of a folder has found."""
+    with suppress(OSError):
+        if unasked and (packing := packing_of_file(path)):
+            warn(f"{path}: left as it is, since a {packing} file in a folder may be a backup; name it, or use --match")
+            return None
+    return job(path, warn, **extra)
+
+
+def files_to_change(paths: Paths, match: str | None) -> Iterator[Item]:
+    """Items for `sparing_backups`."""
+    for path, root in find_with_roots(paths, match):
+        yield path if isinstance(path, Failure) else (path, {"unasked": bool(root and not match)})
 
 
 def plan_targets(
@@ -57,7 +75,8 @@ def plan_targets(
             items.append(Failure(path, f"{path}: not {done}, as {target} is another input"))
         elif (earlier := places.take(target, path)) is None:
             is_same_name = is_itself and real_path(target) == real_path(path)
-            items.append((path, {"target": None if is_same_name else absolute(target), "shown": target}))
+            how: dict[str, Any] = {"target": None if is_same_name else absolute(target), "shown": target}
+            items.append((path, how | {"unasked": True} if is_itself and root and not match else how))
         elif earlier != path and not same_file(earlier, path):
             items.append(Failure(path, f"{path}: not {done}, as {target} is the output of {earlier}"))
     return items

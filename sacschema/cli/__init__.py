@@ -25,6 +25,7 @@ COMMANDS = {
     "diff": "compare two files",
     "plot": "draw waveforms, record sections, spectra and grids",
     "mseed2sac": "convert miniSEED to SAC, as mseed2sac does",
+    "sac2mseed": "convert SAC to miniSEED, without loss",
     "cybershake": "list, tabulate, extract and convert CyberShake files",
     "export": "print a reader and writer for C, Fortran, JavaScript or MATLAB, or a viewer",
 }

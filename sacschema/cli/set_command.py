@@ -20,6 +20,10 @@ def parser() -> Parser:
     made.add_where()
     made.add_argument("--from", dest="table", metavar="CSV", help="apply a table of edits that has a path column")
     made.add_argument("--literal", action="store_true", help="with --from: apply cells that look merely retyped, too")
+    made.add_argument("--stations", metavar="FILE", help="fill in stations from StationXML, FDSN text or CSV")
+    made.add_argument("--event", metavar="FILE", help="fill in the event from QuakeML, FDSN text or TIME/LAT/LON/DEPTH")
+    made.add_argument("--event-id", metavar="ID", help="choose among several events")
+    made.add_argument("--picks", action="store_true", help="put the event's picks into the free ones of t0 to t9")
     made.add_dry_run()
     made.add_encoding()
     made.add_argument("--force", action="store_true", help="change files whose lovrok is false too")
@@ -31,9 +35,11 @@ def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console(changes_files=True)
     assignments = [word for word in options.files if re.match(r"\w+=", word) and not os.path.lexists(word)]
     files = [word for word in options.files if word not in assignments]
-    is_complete = not (options.files or options.where) if options.table else assignments and files
+    metadata = {name: getattr(options, name) for name in ("stations", "event", "event_id", "picks")}
+    has_values = assignments or any(metadata.values())
+    is_complete = not (options.files or options.where or has_values) if options.table else has_values and files
     if not is_complete:
-        raise UsageError("give NAME=VALUE pairs and files, or --from and nothing else")
+        raise UsageError("give files and NAME=VALUE pairs, --stations or --event; or --from and nothing else")
     if options.literal and not options.table:
         raise UsageError("--literal goes with --from")
     with as_usage():
@@ -51,7 +57,7 @@ def run(arguments: list[str]) -> int:
             with as_usage():
                 fields, options.files = parse_assignments(assignments), files
                 chosen = chosen_files(options, console, executor, format_of(None, options.encoding).layout)
-                outcomes = edit_files(chosen, fields, match=options.match, **common)
+                outcomes = edit_files(chosen, fields, match=options.match, **metadata, **common)
         for outcome in console.results(outcomes):
             for change in outcome.result:
                 console.has_changed = True

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 from sacschema.errors import FieldError, did_you_mean
+from sacschema.files.packed import without_packing
 from sacschema.layout import builtin_layout
 from sacschema.layout.model import File
 
@@ -27,13 +28,15 @@ def files_of_kind(kind: str) -> list[File]:
 
 def files_for_name(path: str) -> list[File]:
     """The layouts that a file's name allows: by its prefix or, failing that, its extension."""
-    name = os.path.basename(path).lower()
+    name = os.path.basename(without_packing(path)).lower()
     by_prefix = [file for file in SCHEMA.files if name.startswith(f"{file.prefix}_".lower())]
     return by_prefix or [file for file in SCHEMA.files if name.endswith(str(file.extension))]
 
 
 def is_intermediate(path: str) -> bool:
-    return bool(re.search(SCHEMA.constant("intermediate_marker") + r"(?:[_.]|$)", os.path.basename(path)))
+    return bool(
+        re.search(SCHEMA.constant("intermediate_marker") + r"(?:[_.]|$)", os.path.basename(without_packing(path)))
+    )
 
 
 def has_version_text(head: bytes) -> bool:
@@ -43,7 +46,7 @@ def has_version_text(head: bytes) -> bool:
 
 
 def has_extension(path: str) -> bool:
-    return any(path.lower().endswith(str(file.extension)) for file in SCHEMA.files)
+    return any(without_packing(path).lower().endswith(str(file.extension)) for file in SCHEMA.files)
 
 
 def components_in(comps: int, order: Iterable[str]) -> tuple[str, ...]:

@@ -6,10 +6,20 @@ import unicodedata
 from collections.abc import Iterator
 
 from sacschema.errors import Failure, SacError
+from sacschema.files.signatures import is_url
 from sacschema.files.text_input import read_lines
 from sacschema.text.escaping import from_printable, from_spreadsheet_text
 
 _HEADING = re.compile(r"(?:input |mini-?seed |sac )?(?:file|path|name)[ _]?(?:name|path|list)?s?", re.IGNORECASE)
+
+
+def _is_member(name: str) -> bool:
+    if "/" not in name or os.path.isdir(os.path.dirname(name)):
+        return False
+    from sacschema.files.members import archive_at, split_member
+
+    found = None if is_url(name) else split_member(name)
+    return found is not None and found[1] in archive_at(found[0]).members
 
 
 def existing_spelling(name: str) -> str | None:
@@ -18,7 +28,7 @@ def existing_spelling(name: str) -> str | None:
     It may be escaped, as our own tables write it, compose its accents in another way, or be bytes
     that are not in the locale's encoding.
     """
-    if os.path.lexists(name):
+    if os.path.lexists(name) or (is_url(name) and name == name.strip().rstrip(",;")):
         return name
     spellings = [from_printable(from_spreadsheet_text(name))]
     spellings += [unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name)]
@@ -27,7 +37,7 @@ def existing_spelling(name: str) -> str | None:
             spellings.append(os.fsdecode(name.encode(encoding, "surrogateescape")))
         except UnicodeError:
             continue
-    return next((spelling for spelling in spellings if os.path.lexists(spelling)), None)
+    return next(filter(os.path.lexists, spellings), None) or next(filter(_is_member, [name, *spellings]), None)
 
 
 def read_list(path: str, leading_words: int = 0) -> Iterator[str | Failure]:

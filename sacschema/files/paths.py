@@ -7,8 +7,7 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
-from sacschema.files.streams import PATH_TYPES
-
+PATH_TYPES = (str, bytes, os.PathLike)
 Identity = tuple[int, int] | str
 
 _NOT_IN_FILE_NAMES = re.compile(r"[\x00-\x1f\x7f/\\]")

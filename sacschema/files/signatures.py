@@ -3,13 +3,20 @@
 import re
 
 MINISEED, CYBERSHAKE = "miniSEED", "CyberShake"
+ARCHIVE_NAME = r"(?i:\.(?:zip|tgz|tbz2?|txz|tar(?:\.(?:gz|bz2|xz))?))"
 
 _SIGNATURES = {
-    "gzip": (rb"\x1f\x8b", "gzip-compressed; unpack it, or pass gzip.open(path)"),
-    "zip": (rb"PK\x03\x04|PK\x05\x06", "a ZIP archive; unpack it first"),
-    "bzip2": (rb"BZh[1-9]", "bzip2-compressed; unpack it first"),
-    "xz": (rb"\xfd7zXZ", "xz-compressed; unpack it first"),
-    "tar": (rb".{257}ustar", "a tar archive; unpack it first"),
+    "gzip": (rb"\x1f\x8b", "gzip-compressed, but damaged or compressed twice"),
+    "zip": (
+        rb"PK\x03\x04|PK\x05\x06",
+        "a ZIP archive; name it as an input of a command, or name a member, as in event.zip/a.sac",
+    ),
+    "bzip2": (rb"BZh[1-9]", "bzip2-compressed, but damaged or compressed twice"),
+    "xz": (rb"\xfd7zXZ", "xz-compressed, but damaged or compressed twice"),
+    "tar": (
+        rb".{257}ustar",
+        "a tar archive; name it as an input of a command, or name a member, as in event.tar/a.sac",
+    ),
     "HDF5": (rb"\x89HDF", "an HDF5 file"),
     MINISEED: (
         rb"MS\x03|[0-9 \0]{6}[DRQM][ \0]|[0-9]{6}V 0",
@@ -21,6 +28,10 @@ _SIGNATURES = {
     "LFS": (rb"version https://git-lfs", "a Git LFS pointer; fetch the real file with `git lfs pull`"),
     "XML": (rb"(?i)\s*<(?:!doctype|html|\?xml)", "an HTML or XML page, perhaps from a failed download"),
 }
+
+
+def is_url(path: str) -> bool:
+    return "://" in path and bool(re.match(r"[A-Za-z][\w+.-]+://", path))
 
 
 def signature_of(head: bytes) -> str | None:

@@ -8,10 +8,12 @@ from collections.abc import Iterable
 from typing import IO, Any
 
 from sacschema.errors import FieldError, file_error
+from sacschema.files.packed import FIRST_BYTES, MARK_SIZE, packing_in, unpacked
+from sacschema.files.paths import PATH_TYPES as PATH_TYPES
+from sacschema.files.signatures import is_url
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Source = Path | IO[bytes] | io.IOBase
-PATH_TYPES = (str, bytes, os.PathLike)
 
 READ_FLAGS = os.O_RDONLY | getattr(os, "O_BINARY", 0)
 HEAD_SIZE = 1 << 15
@@ -81,29 +83,57 @@ def _seeks_cheaply(stream: Any) -> bool:
         return False
 
 
+def _open_elsewhere(path: str) -> Any:
+    """A member of an archive, or a URL. None for any other path."""
+    from sacschema.files.members import open_member, split_member
+
+    if member := split_member(path):
+        return open_member(*member)
+    if is_url(path):
+        from sacschema.files.remote import open_url
+
+        return open_url(path)
+    return None
+
+
 class Input:
     """An open source whose first bytes, `head`, have been read.
 
     With a known `size`, `stream` can seek and stands at the start again. For a pipe `size` is None
     and `stream` stands after `head`, until `buffer` is called. As a context manager it closes what
     it opened and puts the source's name on any OSError.
+
+    A compressed source is unpacked like a pipe, and `packing` names its kind. A path may lead into an archive
+    or be a URL. `is_plain` tells that it is none of these, so that the path itself gives the same bytes.
     """
 
-    __slots__ = ("_opened", "head", "size", "source", "stream")
+    __slots__ = ("_opened", "head", "is_plain", "packing", "size", "source", "stream")
     head: bytes
     size: int | None
     stream: Any
 
     def __init__(self, source: Source, head_size: int = HEAD_SIZE) -> None:
         self.source = source
-        self._opened: io.FileIO | None = None
+        self._opened: Any = None
+        self.packing: str | None = None
+        self.is_plain = True
+        head_size = head_size if head_size > MARK_SIZE else MARK_SIZE
         try:
             if isinstance(source, PATH_TYPES):
                 self._open_path(source, head_size)
             else:
                 self._adopt(source, head_size)
-        except OSError as error:
-            self.__exit__(OSError, error, None)
+            if self.head.startswith(FIRST_BYTES):
+                self._unpack(head_size)
+        except BaseException as error:
+            self.__exit__(type(error), error, None)
+            raise
+
+    def _unpack(self, head_size: int) -> None:
+        if packing := packing_in(self.head):
+            self.stream = unpacked(self.head if self.size is None else b"", self.stream, packing, self.name)
+            self.packing, self.is_plain, self.size = packing, False, None
+            self.head = read_up_to(self.stream, head_size)
 
     @property
     def name(self) -> str:
@@ -114,6 +144,14 @@ class Input:
             descriptor = os.open(path, READ_FLAGS)
         except ValueError:
             descriptor = os.open(checked_path(path), READ_FLAGS)
+        except OSError as error:
+            if not isinstance(error, NotADirectoryError | FileNotFoundError) and not is_url(os.fsdecode(path)):
+                raise
+            if (stream := _open_elsewhere(os.fsdecode(path))) is None:
+                raise
+            self._opened, self.is_plain = stream, False
+            self._adopt(stream, head_size)
+            return
         try:
             try:  # Only a file that can seek allows this, and there a short read is the end.
                 head = os.pread(descriptor, head_size, 0)

@@ -24,4 +24,8 @@ def read_raw_text(opened: Input, max_size: int | None = None) -> bytes:
 
 def read_lines(source: Source) -> list[str]:
     with Input(source) as opened:
-        return split_lines(decode(read_raw_text(opened), opened.name), opened.name)
+        return lines_of(opened)
+
+
+def lines_of(opened: Input) -> list[str]:
+    return split_lines(decode(read_raw_text(opened), opened.name), opened.name)

@@ -6,8 +6,6 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from sacschema.errors import FieldError, FormatError, Warn, issue_warning
-from sacschema.files.streams import Source, name_of
-from sacschema.files.text_input import read_lines
 from sacschema.layout.values import to_float32
 from sacschema.metadata.code_rows import CODE_COUNT, EMPTY_LOCATION, as_header_text, code_rows
 from sacschema.text.cells import AmbiguousNumberError, parse_number, split_row, uses_decimal_commas
@@ -27,10 +25,13 @@ _COLUMNS = {
     "sample rate": (None, "samplerate|samplingrate|rate|sps"),
     "start": ("start", "start|starttime|startdate|begin|ondate"),
     "end": ("end", "end|endtime|enddate|offdate"),
+    "site name": (None, "site"),
 }
 """What follows the four codes: its use in SAC, if any, and the names that a heading may give it."""
 _USES = [use for use, _ in _COLUMNS.values()]
-_DIP_OF_UP = -90.0
+_NO_NUMBERS = (None, "kinst", "start", "end")
+_STATION_LEVEL = r"(?i)^\s*#(?=\s*network\s*\|\s*station\s*\|\s*latitude)"  # A heading, though it has a #.
+DIP_OF_UP = -90.0
 
 
 class Epoch(NamedTuple):
@@ -50,7 +51,7 @@ class Epoch(NamedTuple):
 
 
 def _delimiter(line: str) -> str:
-    if "|" in line:
+    if "|" in re.sub(r'(?:^|(?<=[,;\t])) ?"[^"]*" ?(?=[,;\t]|$)', "", line):  # Not in a quoted cell.
         return "|"
     first_cell = re.match(r'\s*(?:"[^"]*"|[^,;\t]*) *([,;\t])', line)
     return first_cell[1] if first_cell and line.count(first_cell[1]) >= CODE_COUNT - 1 else ","
@@ -61,7 +62,8 @@ def _split(line: str) -> list[str]:
     if delimiter != "|":
         return split_row(line, delimiter)
     # FDSN text has no quoting, so a quote in a sensor's name is just a character.
-    cells = [cell.strip() for cell in line.split("|")]
+    # Only a cell that is wholly in quotes, as GeoCSV writes one, may hold a bar.
+    cells = [cell.strip() for cell in re.findall(r'\|( ?"[^"]*" ?(?=\||$)|[^|]*)', "|" + line)]
     return [cell[1:-1].strip() if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell for cell in cells]
 
 
@@ -69,15 +71,18 @@ def parse_metadata(
     lines: Iterable[str], dips: bool = False, *, name: str = "metadata", warn: Warn = issue_warning
 ) -> list[Epoch]:
     """Lines with bars give a SEED dip, as do those under a heading that says so; with `dips`, all do."""
+    lines = (re.sub(_STATION_LEVEL, "", line) for line in lines)
     rows = list(code_rows(lines, name, _split, {key: names for key, (_, names) in _COLUMNS.items()}, warn))
-    numbers = [cell for row in rows for cell in row.cells[CODE_COUNT:]]
+    numbers = [
+        cell for row in rows for use, cell in zip(_USES, row.cells[CODE_COUNT:], strict=False) if use not in _NO_NUMBERS
+    ]
     commas = uses_decimal_commas(numbers, all(_delimiter(row.line) == ";" for row in rows))
     epochs, heading = [], ""
     for place, line, cells, is_heading in rows:
         if is_heading:
             heading = "" if dips else _angle_by_heading(place, line, cells, warn)
         else:
-            is_dip = dips or heading == "dip" or ("|" in line and heading != "inclination")
+            is_dip = dips or heading == "dip" or (_delimiter(line) == "|" and heading != "inclination")
             epochs.append(_epoch(place, cells, is_dip, commas, warn))
     return epochs
 
@@ -92,10 +97,6 @@ def _angle_by_heading(place: str, line: str, cells: list[str], warn: Warn) -> st
         warn(f"{place}: the heading says dip, but comma-separated values are read as inclination; -msi converts")
         return ""
     return "" if _delimiter(line) == "|" else "dip"
-
-
-def read_metadata(source: Source, dips: bool = False, *, warn: Warn = issue_warning) -> list[Epoch]:
-    return parse_metadata(read_lines(source), dips, name=name_of(source), warn=warn)
 
 
 def _epoch(place: str, cells: list[str], is_dip: bool, decimal_comma: bool, warn: Warn) -> Epoch:
@@ -114,7 +115,7 @@ def _epoch(place: str, cells: list[str], is_dip: bool, decimal_comma: bool, warn
                 raise FormatError(f"{place}: {column}: {error}") from None
             warn(f"{place}: {error}; {column} stays undefined")
     if is_dip and "cmpinc" in values:
-        values["cmpinc"] = to_float32(values["cmpinc"]) - _DIP_OF_UP
+        values["cmpinc"] = to_float32(values["cmpinc"]) - DIP_OF_UP
     elif values.get("cmpinc", 0) < 0:
         warn(f"{place}: an inclination cannot be negative; if it is a dip, -msi converts it")
     start, end = values.pop("start", None), values.pop("end", None)

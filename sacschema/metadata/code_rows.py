@@ -33,7 +33,7 @@ _CODE_COLUMNS = {
 
 
 def _column_named(cell: str, columns: Mapping[str, str]) -> str | None:
-    name = re.sub(r"[(\[].*|[^a-z]", "", cell.lower())  # Without a unit in brackets.
+    name = re.sub(r"[(\[].*|[^a-z0-9]", "", cell.lower())  # Without a unit in brackets. NET2020 is a code.
     return next((key for key, names in columns.items() if re.fullmatch(f"(?:{names})(?:code|name|id)?", name)), None)
 
 

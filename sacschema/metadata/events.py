@@ -3,21 +3,53 @@
 import math
 import re
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sacschema.errors import FieldError, Warn, issue_warning
 from sacschema.layout.values import to_float32
+from sacschema.metadata.code_rows import as_header_text
 from sacschema.text.timestamps import parse_time
 
 _UNSET = -999.0
+_MAGNITUDE_TYPES = {"mb": "IMB", "ms": "IMS", "ml": "IML", "mw": "IMW", "md": "IMD"}
+
+
+class Pick(NamedTuple):
+    """One arrival at one station. `phase` may be None."""
+
+    network: str
+    station: str
+    time: datetime
+    phase: str | None = None
 
 
 class Event(NamedTuple):
+    """An earthquake: its origin time and place, with the depth in km, and what else is known."""
+
     time: datetime
     latitude: float | None = None
     longitude: float | None = None
     depth: float | None = None
     name: str | None = None
+    magnitude: float | None = None
+    magnitude_type: str | None = None
+    id: str | None = None
+    picks: tuple[Pick, ...] = ()
+
+    def fields(self) -> dict[str, Any]:
+        """What it says in SAC's terms, apart from the times."""
+        name = self.name and as_header_text(self.name)
+        values = {
+            "evla": self.latitude,
+            "evlo": self.longitude,
+            "evdp": self.depth,
+            "kevnm": name,
+            "mag": self.magnitude,
+        }
+        known: dict[str, Any] = {name: value for name, value in values.items() if value is not None}
+        if self.magnitude is not None:  # Mww and Mwp are kinds of Mw.
+            known["imagtyp"] = self.magnitude_type and _MAGNITUDE_TYPES.get(self.magnitude_type[:2].lower(), "IMX")
+        return known
 
 
 def _leading_number(text: str, what: str, warn: Warn) -> float | None:

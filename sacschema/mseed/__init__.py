@@ -10,8 +10,9 @@ sac_header  gives it a header, and with `naming` a file name
 `writing` puts the results into a folder or a ZIP archive. All steps share `options` and `reporting`.
 """
 
-from sacschema.metadata.channels import Epoch, parse_metadata, read_metadata
+from sacschema.metadata.channels import Epoch, parse_metadata
 from sacschema.metadata.events import Event, parse_event
+from sacschema.metadata.sources import read_metadata
 from sacschema.mseed.converting import convert, convert_named
 from sacschema.mseed.options import Options
 from sacschema.mseed.reporting import Reporter

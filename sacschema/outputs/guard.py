@@ -8,7 +8,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from sacschema.errors import FieldError, RefusedOutputError, SacError, Warn, file_error, issue_warning
+from sacschema.files.packed import packed_into, packing_by_name, packing_of_file, without_packing
 from sacschema.files.paths import FileSet, real_path
+from sacschema.files.signatures import is_url
 from sacschema.files.streams import PATH_TYPES, Source, checked_path, name_of
 from sacschema.outputs.identify import data_in, misleading_name
 from sacschema.outputs.replacing import replacing
@@ -27,21 +29,24 @@ def open_output(
     warn: Warn = issue_warning,
     sync: bool | None = None,
     size: int | None = None,
+    in_place: bool = False,
 ) -> Iterator[Any]:
     """A binary stream for `target`. A path is replaced only if the block ends without an error.
 
     `kind` says what is written: one of the kinds in `identify`, or else words such as "a table". A file that is
     replaced is synced first unless `sync` is False, which is quicker with the exact `size`; True syncs a new file too.
+    A name that ends in .gz, .bz2 or .xz compresses, but a file that is rewritten `in_place` stays packed as it is.
     """
     try:
         if isinstance(target, PATH_TYPES):
-            path, old = check_output(target, kind, inputs, warn)
-            if _is_stream(path, old):
-                with open(path, "ab") as stream:
-                    yield stream
-            else:
-                with replacing(path, old, sync, size) as stream:
-                    yield stream
+            path, old = check_output(target, kind, inputs, warn, in_place)
+            packing = packing_of_file(path) if in_place and old else packing_by_name(name_of(target))
+            size = None if packing else size
+            with (
+                open(path, "ab") if _is_stream(path, old) else replacing(path, old, sync, size) as stream,
+                packed_into(stream, packing) as packer,
+            ):
+                yield packer
         elif hasattr(target, "write"):
             yield target
         else:
@@ -51,7 +56,7 @@ def open_output(
 
 
 def check_output(
-    target: Any, kind: str, inputs: FileSet = NO_INPUTS, warn: Warn = issue_warning
+    target: Any, kind: str, inputs: FileSet = NO_INPUTS, warn: Warn = issue_warning, in_place: bool = False
 ) -> tuple[str, os.stat_result | None]:
     """Raise unless `target` may be written. Returns the path behind any link, and the status of what is there."""
     name = path = checked_path(target)
@@ -60,11 +65,24 @@ def check_output(
         if old and stat.S_ISLNK(old.st_mode) and not path.startswith(_DESCRIPTOR_PATHS):
             old, path = _status(path, follow=True), real_path(path)
         if old and not _is_stream(path, old):
-            _refuse_loss(name, kind, inputs)
+            _refuse_loss(name, kind, inputs, packing_of_file(path) if in_place else packing_by_name(name))
     except OSError as error:
+        refuse_unwritable_place(name)
         raise file_error(error, name, "write") from None
-    warn_of_name(name, kind, warn)
+    if old is None and is_url(name):
+        refuse_unwritable_place(name)
+    warn_of_name(without_packing(name), kind, warn)
     return path, old
+
+
+def refuse_unwritable_place(name: str) -> None:
+    from sacschema.files.members import split_member
+
+    if is_url(name) or split_member(name):
+        what = "a URL" if is_url(name) else "a member of an archive"
+        raise SacError(
+            f"{name}: {what} cannot be written; make copies with `convert --output-dir DIR`, and change those"
+        )
 
 
 def warn_of_name(name: str, kind: str, warn: Warn) -> None:
@@ -72,11 +90,11 @@ def warn_of_name(name: str, kind: str, warn: Warn) -> None:
         warn(f"{name}: the name suggests {promised}, but what is written is {kind}")
 
 
-def _refuse_loss(name: str, kind: str, inputs: FileSet) -> None:
+def _refuse_loss(name: str, kind: str, inputs: FileSet, packing: str | None) -> None:
     if not os.access(name, os.W_OK, effective_ids=_EFFECTIVE_IDS):  # A rename would ignore the file's own protection.
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
     held = data_in(name)
-    if held not in (None, kind):
+    if held not in (None, kind, f"{packing}-compressed {kind}"):
         raise RefusedOutputError(
             f"{name} holds seismic data ({held}), and is not replaced with {kind}; name another output"
         )

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from sacschema.files.packed import MODULES
 from sacschema.files.signatures import CYBERSHAKE, MINISEED, signature_of
 from sacschema.files.streams import read_up_to
 from sacschema.layout import builtin_layout
@@ -21,7 +22,6 @@ ZIPPED_SAC = "zipped SAC"
 _HEAD_SIZE = 8192
 _DEEPEST_PACKING = 3
 _MOST_TAR_MEMBERS = 10_000
-_UNPACKERS = {"gzip": "gzip", "bzip2": "bz2", "xz": "lzma"}
 _DATA_SIGNATURES = (MINISEED, CYBERSHAKE, "SEG-Y", "GSE", "HDF5")
 _DOCUMENT_START = re.compile(rb"PAR1|\x89PNG|%PDF")
 _DATA_EXTENSIONS = {
@@ -76,7 +76,7 @@ def _identify(stream: Any, name: str, size: int | None, depth: int) -> str | Non
         return SAC
     if signature in _DATA_SIGNATURES:
         return signature
-    if depth and signature in (*_UNPACKERS, "zip", "tar"):
+    if depth and signature in (*MODULES, "zip", "tar"):
         stream.seek(0)
         with suppress(Exception):  # Each unpacker has its own errors. The name is then all that we have.
             return _identify_packed(stream, name, signature, depth - 1)
@@ -89,8 +89,8 @@ def _identify(stream: Any, name: str, size: int | None, depth: int) -> str | Non
 
 
 def _identify_packed(stream: Any, name: str, packing: str, depth: int) -> str | None:
-    if packing in _UNPACKERS:
-        with importlib.import_module(_UNPACKERS[packing]).open(stream) as unpacked:
+    if packing in MODULES:
+        with importlib.import_module(MODULES[packing]).open(stream) as unpacked:
             inner = _identify(unpacked, os.path.splitext(name)[0], None, depth)
         return inner and f"{packing}-compressed {inner}"
     if packing == "tar":

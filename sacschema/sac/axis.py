@@ -43,6 +43,15 @@ def sampling(contents: Contents) -> Sampling | None:
     return sampling_of(delta, contents.footer is not None and contents.has_doubles)
 
 
+def whole_rate(contents: Contents) -> float | None:
+    """The whole rate that a single-precision delta gives when rounded to microseconds, as ObsPy rounds it."""
+    found = sampling(contents)
+    if found is None or found.rate.is_integer() or (contents.has_doubles and found.step != to_float32(found.step)):
+        return None
+    microseconds = round(min(found.step, 2) * 1e6)
+    return 1e6 / microseconds if microseconds and not 1_000_000 % microseconds else None
+
+
 def step_of(contents: Contents) -> float | None:
     found = sampling(contents)
     return found.step if found else contents.get("delta")

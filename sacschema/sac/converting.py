@@ -63,7 +63,7 @@ def convert_file(
             write_stream(new, text)
             text.seek(0)
         if isinstance(target, PATH_TYPES):
-            _, there = check_output(target, SAC, warn=ignore_warning if in_place else warn)
+            _, there = check_output(target, SAC, warn=ignore_warning if in_place else warn, in_place=in_place)
             if there and not in_place and (other := what_else_it_holds(name_of(target), old)):
                 verb = "would replace" if dry_run else "replaces"
                 warn(f"{name_of(source)}: the output {verb} {name_of(target)}, which held {other}")
@@ -72,10 +72,10 @@ def convert_file(
         if dry_run:
             return True
         if new.alpha:
-            with open_output(target, SAC, warn=ignore_warning) as stream:
+            with open_output(target, SAC, warn=ignore_warning, in_place=in_place) as stream:
                 write_all(stream, text.getbuffer())
         else:
-            write_contents(new, target, ignore_warning)
+            write_contents(new, target, ignore_warning, in_place=in_place)
     return True
 
 

@@ -1,20 +1,21 @@
 """Changing header fields in place."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
 from sacschema.errors import FieldError, ProtectedFileError, Warn, file_error, ignore_warning, issue_warning
 from sacschema.files.interrupts import uninterrupted
 from sacschema.files.locking import locked
-from sacschema.files.streams import PATH_TYPES, Path, name_of, write_all
+from sacschema.files.streams import PATH_TYPES, Input, Path, name_of, write_all
 from sacschema.layout import Layout
 from sacschema.layout.table_codec import TableCodec
 from sacschema.layout.values import same_value, to_float32
+from sacschema.outputs.guard import refuse_unwritable_place
 from sacschema.sac.checking import header_errors
 from sacschema.sac.codec.binary import fitting_plan
-from sacschema.sac.codec.forms import read_contents
+from sacschema.sac.codec.forms import read_opened, write_contents
 from sacschema.sac.codec.text_editing import rewrite_text_header
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules.assignment import DERIVED, HAVE_RULES, assign, resolve_values
@@ -25,6 +26,8 @@ from sacschema.sac.structure import SacFormat, format_of
 _MOST_ROUNDS = 3
 _CHECKED_FIELDS = {"b", "delta", "frequency", "iftype", "leven", "nxsize", "nysize", "kzdate", *DATE_FIELDS}
 LAYOUT_FIELDS = ("npts", "nvhdr")
+Fields = Mapping[str, Any] | Callable[[Contents, Warn], Mapping[str, Any]]
+"""The values to set, or what works them out from the header."""
 
 
 class Change(NamedTuple):
@@ -121,7 +124,7 @@ def _refuse_other_blocks(path: Path, old: Contents, new: Contents) -> None:
 
 
 def _blocks_on_disk(contents: Contents, path: Path) -> int:
-    if contents.alpha:
+    if contents.data1 is not None:
         return 1 + (contents.data2 is not None)
     npts, plans = contents.format.plans(contents.header)
     return (fitting_plan(plans, npts, os.path.getsize(path)) or plans[0]).blocks
@@ -161,18 +164,22 @@ def checked_edit(path: Path, old: Contents, fields: Mapping[str, Any], warn: War
     return new
 
 
-def edit_file(
-    path: Path, warn: Warn, fields: Mapping[str, Any], format: SacFormat, force: bool, dry_run: bool
-) -> list[Change]:
+def edit_file(path: Path, warn: Warn, fields: Fields, format: SacFormat, force: bool, dry_run: bool) -> list[Change]:
     with editing(path, dry_run):
-        old = read_contents(path, format, samples=False, warn=warn)
-        new = checked_edit(path, old, fields, warn)
+        with Input(path) as opened:
+            if not opened.is_plain:
+                refuse_unwritable_place(name_of(path))
+            old = read_opened(opened, format, True, not opened.is_plain, warn, None)
+        new = checked_edit(path, old, fields(old, warn) if callable(fields) else fields, warn)
         changes = _changes(old, new)
         if changes:
             refuse_if_protected(old, name_of(path), force)
         if changes and not dry_run:
             if old.alpha:
                 rewrite_text_header(path, new)
+            elif opened.packing:
+                new.data1, new.data2 = old.data1, old.data2
+                write_contents(new, path, ignore_warning, in_place=True)
             else:
                 _patch(path, old, new)
     return changes

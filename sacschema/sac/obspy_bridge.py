@@ -5,27 +5,29 @@ from typing import Any
 
 import numpy as np
 
-from sacschema.errors import FieldError
+from sacschema.errors import FieldError, did_you_mean, issue_warning
 from sacschema.late_imports import require
 from sacschema.layout.model import Field
 from sacschema.layout.values import same_value, to_float32
-from sacschema.sac.axis import sampling, update_end
+from sacschema.sac.axis import sampling, update_end, whole_rate
 from sacschema.sac.codec.forms import check_version
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules import geometry, times
 from sacschema.sac.rules.assignment import assign
-from sacschema.sac.rules.samples import as_samples, contradicted_statistics
+from sacschema.sac.rules.samples import as_samples, contradicted_statistics, refresh_statistics
 from sacschema.sac.structure import DEFAULT_FORMAT
 from sacschema.text.timestamps import EPOCH, as_utc
 
 _CODES = {"network": "knetwk", "station": "kstnm", "location": "khole", "channel": "kcmpnm"}
+_CALIB_AS_READ = "_sacschema_calib"  # Shows whether the user has changed calib or stats.sac.scale.
+_LONGEST_PAD = 86400
 
 
 def _obspy_name(field: Field) -> str:
     return dict(field.aliases).get("obspy", field.name)
 
 
-def to_obspy(contents: Contents) -> Any:
+def to_obspy(contents: Contents, round_sampling_interval: bool = True, debug_headers: bool = False) -> Any:
     obspy = require("obspy", "obspy")
     found, delta, begin = sampling(contents), contents.get("delta"), contents.get("b") or 0.0
     if contents.kind != "even" or contents.data2 is not None:
@@ -36,45 +38,63 @@ def to_obspy(contents: Contents) -> Any:
     for field in contents.format.header.table.fields:
         if (value := contents.get(field.name)) is not None:
             sac[_obspy_name(field)] = int(value) if isinstance(value, int) else value
+        elif debug_headers:
+            sac[_obspy_name(field)] = (
+                str(field.undefined).ljust(field.size) if field.type == "text" else field.undefined
+            )
     stats = {key: contents.get(name) or "" for key, name in _CODES.items()}
     stats |= {
-        "sampling_rate": found.rate,
+        "sampling_rate": (round_sampling_interval and whole_rate(contents)) or found.rate,
         "npts": contents.get("npts"),
         "calib": contents.get("scale") or 1.0,
         "sac": sac,
     }
     stats["starttime"] = obspy.UTCDateTime(times.reference_time(contents) or EPOCH) + begin
-    return obspy.Trace(np.empty(0, np.float32) if contents.data1 is None else contents.data1.copy(), stats)
+    trace = obspy.Trace(np.empty(0, np.float32) if contents.data1 is None else contents.data1.copy(), stats)
+    setattr(trace, _CALIB_AS_READ, stats["calib"])
+    return trace
 
 
-def from_obspy(trace: Any) -> Contents:
+def from_obspy(trace: Any, keep_sac_header: bool = True) -> Contents:
     if not hasattr(trace, "stats"):
         raise FieldError(f"expected one obspy.Trace, not {type(trace).__name__}")
-    stats, carried = trace.stats, dict(trace.stats.get("sac", {}))
+    stats, carried = trace.stats, _by_our_names(trace.stats.get("sac", {}) if keep_sac_header else {})
     contents = Contents(DEFAULT_FORMAT, DEFAULT_FORMAT.header.fresh, data1=np.empty(0, np.float32))
     if not carried:
         assign(contents, {"data1": trace.data, "iztype": "IB"})
     else:
         _carry_over(contents, carried, trace.data)
     axis = [contents.get(name) for name in ("b", "delta")]
-    if not _same_interval(contents, stats.delta):
+    is_as_read = carried.get("npts") == len(trace.data) and whole_rate(contents) == stats.sampling_rate
+    if not is_as_read and not _same_interval(contents, stats.delta):
         contents.put("delta", stats.delta)
-    _set_start(contents, stats.starttime, keep_undefined=bool(carried))
+    _set_start(contents, stats.starttime, carried)
     if axis != [contents.get(name) for name in ("b", "delta")] or carried.get("npts") != len(trace.data):
         update_end(contents)
     for key, name in _CODES.items():
         if stats[key] != (contents.get(name) or ""):
             contents.put(name, stats[key] or None)
-    if stats.calib != (contents.get("scale") or 1.0):
+    scale = contents.get("scale") or 1.0
+    is_calib_new = stats.calib != getattr(trace, _CALIB_AS_READ, stats.calib if scale != 1 else 1.0)
+    if stats.calib != scale and (is_calib_new or contents.get("scale") is None):
         contents.put("scale", stats.calib)
     if contents.get("lcalda") and contents.get("dist") is None and (solution := geometry.solve(contents)):
         geometry.store_geometry(contents, solution)
     return contents
 
 
+def _by_our_names(header: Any) -> dict[str, Any]:
+    names = {field.name: field.name for field in DEFAULT_FORMAT.header.table.fields}
+    names |= {_obspy_name(field): field.name for field in DEFAULT_FORMAT.header.table.fields}
+    for key in header:
+        if key.lower() not in names:
+            issue_warning(f"stats.sac.{key} is no SAC field, and is not written{did_you_mean(key, names)}")
+    return {names[key.lower()]: value for key, value in header.items() if key.lower() in names}
+
+
 def _carry_over(contents: Contents, carried: dict[str, Any], samples: Any) -> None:
     for field in contents.format.header.table.fields:
-        value = carried.get(_obspy_name(field))
+        value = carried.get(field.name)
         if field.type == "logical" and value is not None and value != field.undefined:
             value = bool(value)
         if value is not None:
@@ -86,6 +106,8 @@ def _carry_over(contents: Contents, carried: dict[str, Any], samples: Any) -> No
         contents.put("leven", True)
     contents.data1 = as_samples("data", samples)
     contents.put("npts", len(contents.data1))
+    if carried.get("npts") != len(contents.data1) or "nvhdr" not in carried:  # Made by hand, or cut.
+        refresh_statistics(contents)
     for name, value in contradicted_statistics(contents).items():
         contents.put(name, value)
 
@@ -100,12 +122,15 @@ def _same_interval(contents: Contents, delta: float) -> bool:
     )
 
 
-def _set_start(contents: Contents, start: Any, keep_undefined: bool) -> None:
+def _set_start(contents: Contents, start: Any, carried: dict[str, Any]) -> None:
     reference = times.reference_time(contents)
     begin = (start.ns - type(start)(reference or EPOCH).ns) / 1e9
-    if abs(begin - (contents.get("b") or 0.0)) < 1e-6 and (reference or keep_undefined):
+    moved = abs(begin - (contents.get("b") or 0.0))
+    if moved < 1e-6 and (reference or carried):
         return
-    if reference is None:
+    # ObsPy counts a file without a reference time from 1970. A start near there comes from trimming, and is no date.
+    is_trimmed = "b" in carried and moved <= carried.get("npts", 0) * carried.get("delta", 0) + _LONGEST_PAD
+    if reference is None and not is_trimmed:
         times.move_start(contents, as_utc(start))
     else:
         contents.put("b", begin)

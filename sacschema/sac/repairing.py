@@ -36,11 +36,11 @@ def repair_file(path: Path, prefer: Side | None, force: bool, dry_run: bool) -> 
             refuse_if_protected(contents, name_of(path), force)
             contents = in_form(contents, None, None, None)
             if dry_run:
-                check_output(path, SAC, warn=ignore_warning)
+                check_output(path, SAC, warn=ignore_warning, in_place=True)
             elif contents.alpha:
                 rewrite_text_header(path, contents)
             else:
-                write_contents(contents, path, ignore_warning)
+                write_contents(contents, path, ignore_warning, in_place=True)
     return [finding(fault, contents) for fault in fixed], [finding(fault, contents) for fault in faults(contents)]
 
 

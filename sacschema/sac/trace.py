@@ -163,18 +163,21 @@ class Trace(WritableFields, Header):
         """Write version 6, which ObsPy and older SAC can read."""
         self.write(target, version=self._contents.format.schema.constant("portable_version"))
 
-    def to_obspy(self) -> Any:
-        """An `obspy.Trace` with the same times and codes, and the SAC header in `stats.sac`."""
+    def to_obspy(self, round_sampling_interval: bool = True) -> Any:
+        """An `obspy.Trace` with the same times and codes, and the SAC header in `stats.sac`.
+
+        A delta that ObsPy would round to a whole rate gives that rate, unless `round_sampling_interval` is false.
+        """
         from sacschema.sac.obspy_bridge import to_obspy
 
-        return to_obspy(self._contents)
+        return to_obspy(self._contents, round_sampling_interval)
 
     @classmethod
-    def from_obspy(cls, trace: Any) -> Self:
-        """A Trace from an `obspy.Trace`. Its stats win over a SAC header that it carries."""
+    def from_obspy(cls, trace: Any, keep_sac_header: bool = True) -> Self:
+        """A Trace from an `obspy.Trace`. Its stats win over a SAC header that it carries, if that is kept."""
         from sacschema.sac.obspy_bridge import from_obspy
 
-        return cls._holding(from_obspy(trace))
+        return cls._holding(from_obspy(trace, keep_sac_header))
 
     def plot(self, target: Source | None = None, *, axes: Any = None) -> Any:
         """Draw into a PNG, SVG or PDF file, onto matplotlib `axes`, or in a window. Returns the figure."""

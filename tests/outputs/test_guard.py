@@ -146,7 +146,7 @@ def test_replacing_another_trace_is_said(cli):
     "command",
     [
         "convert a.sac -o new.mseed",
-        "convert a.sac -o new.sac.gz",
+        "convert a.sac -o new.tar.gz",
         "table a.sac -o new.sac",
         "mseed2sac in.mseed --name new.grm",
     ],

@@ -1,9 +1,10 @@
 import io
+import sys
 
 import numpy as np
 import obspy
 import pytest
-from helpers import corpus
+from helpers import corpus, pack_sac, run, sac_file, save
 from obspy.io.sac import SACTrace
 
 import sacschema as ss
@@ -71,3 +72,48 @@ def test_plugin(tmp_path):
     assert (tmp_path / "b.sac").read_bytes() == (tmp_path / "a.sac").read_bytes()
     obspy.read().write("three.sac", format="SACSCHEMA")
     assert obspy.read("three03.sac", format="SAC")[0].id == "BW.RJOB..EHE"
+
+
+@pytest.mark.parametrize(("name", "rate"), [("delta_rounding.sac", 25), ("tly_be.sac", 20)])
+def test_a_rate_that_obspy_makes_whole_is_whole(name, rate):
+    path = corpus(f"sac/{name}")
+    (trace,) = obspy.read(path, format="SACSCHEMA")
+    assert trace.stats.sampling_rate == rate and ss.Trace.from_obspy(trace).delta == ss.read(path).delta
+    assert obspy.read(path, format="SACSCHEMA", round_sampling_interval=False)[0].stats.sampling_rate < rate
+    assert ss.read(sac_file(delta=1 / 43.975)).to_obspy().stats.sampling_rate == 43.975
+
+
+def test_obspys_keywords():
+    save("short.sac", pack_sac(user0=1.0)[:-4])
+    with pytest.warns(ss.SacWarning):
+        (trace,) = obspy.read("short.sac", format="SACSCHEMA", fsize=False, debug_headers=True)
+    assert (trace.stats.npts, trace.stats.sac.stla) == (2, -12345)
+    for keep, user0 in ((True, 1), (False, None)):
+        trace.write("out.sac", format="SACSCHEMA", keep_sac_header=keep)
+        assert (ss.read("out.sac").user0, ss.read("out.sac").kevnm) == (user0, None)
+
+
+def test_a_hand_made_header():
+    trace = obspy.Trace(np.array([1.0, 2, 6]), {"sac": {"scale": 2.5, "stlaa": 1}})
+    with pytest.warns(ss.SacWarning, match="stlaa .* did you mean 'stla'"):
+        made = ss.Trace.from_obspy(trace)
+    assert (made.scale, made.depmin, made.depmax, made.depmen) == (2.5, 1, 6, 3)
+
+
+def test_whichever_of_scale_and_calib_was_changed_wins():
+    first, second = (ss.read(sac_file(scale=2.0)).to_obspy() for _ in range(2))
+    first.stats.sac.scale, second.stats.calib = 2.5, 3.0
+    assert [ss.Trace.from_obspy(each).scale for each in (first, second)] == [2.5, 3]
+
+
+def test_picks_stay_on_their_samples_without_a_reference_time():
+    trace = ss.read(sac_file(samples=range(100), b=-20.0, t0=5.0)).to_obspy()
+    trimmed = ss.Trace.from_obspy(trace.trim(trace.stats.starttime + 20))
+    assert (trimmed.b, trimmed.t0, trimmed.reftime) == (0, 5, None)
+
+
+def test_one_call_lets_plain_obspy_open_version_7():
+    code = "import obspy, sacschema; sacschema.obspy_plugin.register(); "
+    code += "print(obspy.read('a.sac')[0].data, obspy.read('a.sac', format='SAC')[0].data, len(obspy.read()))"
+    sac_file(nvhdr=7)
+    assert run(sys.executable, "-c", code).split() == ["[1.", "2.", "3.]"] * 2 + ["3"]

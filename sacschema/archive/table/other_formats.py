@@ -13,6 +13,7 @@ import construct
 from sacschema.archive.running import map_files
 from sacschema.archive.table.scanning import CHUNK_SIZE
 from sacschema.errors import Failure, FieldError, FormatError, TableError, UnknownFieldError, Warn, did_you_mean
+from sacschema.files.packed import without_packing
 from sacschema.files.searching import Paths, find_files
 from sacschema.files.streams import Input, Source
 from sacschema.late_imports import require
@@ -55,7 +56,7 @@ def parse_whole(source: Source, layout: Layout) -> tuple[File, str | None, Mappi
 
 
 def _files_for_name(schema: Schema, path: str) -> Sequence[File]:
-    name = os.path.basename(path).lower()
+    name = os.path.basename(without_packing(path)).lower()
     by_prefix = [file for file in schema.files if file.prefix and name.startswith(file.prefix.lower())]
     by_extension = [file for file in schema.files if file.extension and name.endswith(file.extension.lower())]
     return by_prefix or by_extension or schema.files

@@ -51,7 +51,12 @@ def select(
     query, named = Query(format_of(layout), where, sort), list(listed(paths))
     found = list(find_with_roots(named, match))
     roots = {path: root for path, root in found if isinstance(path, str)}
-    tables = scan_chunks([path for path, _ in found], query.columns, executor=executor, layout=layout)
+    tables = scan_chunks(
+        [Found(path) if isinstance(path, str) else path for path, _ in found],
+        query.columns,
+        executor=executor,
+        layout=layout,
+    )
     chosen = Selection()
     for table in query.apply(tables):
         chosen += [*table.errors, *(Found(path, roots.get(path)) for path in table.paths)]

@@ -128,10 +128,12 @@ def write_stream(contents: Contents, stream: Any) -> None:
         write_binary(contents, stream)
 
 
-def write_contents(contents: Contents, target: Source, warn: Warn, sync: bool | None = None) -> None:
+def write_contents(
+    contents: Contents, target: Source, warn: Warn, sync: bool | None = None, in_place: bool = False
+) -> None:
     from sacschema.outputs.guard import open_output
     from sacschema.outputs.identify import SAC
 
     size = None if contents.alpha else contents.footer_offset + len(contents.footer or b"")
-    with open_output(target, SAC, warn=warn, sync=sync, size=size) as stream:
+    with open_output(target, SAC, warn=warn, sync=sync, size=size, in_place=in_place) as stream:
         write_stream(contents, stream)

@@ -35,7 +35,7 @@ def rewrite_text_header(path: Path, new: Contents) -> None:
     text = bytearray(page.text)
     for (start, end), replacement in reversed(patches):
         text[start:end] = replacement
-    with open_output(path, SAC, warn=ignore_warning) as stream:
+    with open_output(path, SAC, warn=ignore_warning, in_place=True) as stream:
         stream.write(_saved_like(page, bytes(text)))
 
 

@@ -109,7 +109,7 @@ def test_size_decides_the_blocks_where_the_header_cannot(unsure, version, second
         (pack_sac(npts=-5), "npts .byte 316. is -5"),
         (pack_sac(npts=2**31 - 1), "expected 8589935220 bytes"),
         (pack_sac(iftype=2), "2 blocks"),
-        (gzip.compress(pack_sac()), "gzip"),
+        (gzip.compress(gzip.compress(pack_sac())), "compressed twice"),
         (b"PK\x03\x04" + bytes(700), "ZIP"),
         (b"000001D STA".ljust(304, b"\0") + b"\x06" + bytes(719), "miniSEED"),
         (b"MS\x03" + bytes(700), "miniSEED"),

@@ -1,0 +1,121 @@
+"""The header fields that stations and an event give to one SAC file."""
+
+import codecs
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from sacschema.errors import FieldError, Warn, ignore_warning, issue_warning
+from sacschema.layout.model import TEXT_ENCODING
+from sacschema.metadata.code_rows import EMPTY_LOCATION, as_header_text
+from sacschema.metadata.events import Event, Pick
+from sacschema.metadata.matching import Stations
+from sacschema.metadata.sources import read_event, read_metadata
+from sacschema.sac.contents import Contents
+from sacschema.sac.editing import edited
+from sacschema.sac.header import contents_of
+from sacschema.sac.rules import geometry, times
+from sacschema.sac.rules.assignment import assign
+from sacschema.sac.trace import Trace
+from sacschema.text.timestamps import nanoseconds
+
+_CODES = ("knetwk", "kstnm", "khole", "kcmpnm")
+_SAME_PICK = 1e-4, 2.0**-22  # Seconds, and the share that single precision adds.
+
+
+class Filler(NamedTuple):
+    stations: Stations | None
+    event: Event | None
+    picks: bool
+
+    def fields(self, given: Mapping[str, Any], contents: Contents, warn: Warn) -> dict[str, Any]:
+        """The fields to set, among which the `given` ones win. They are the same on a second run."""
+        named = edited(contents, {name: value for name, value in given.items() if name in _CODES})
+        values = _station_fields(named, self.stations, warn) if self.stations else {}
+        if self.event:
+            values |= {"o": self.event.time, **self.event.fields()}
+            if self.picks:
+                values |= pick_fields(named, self.event.picks, warn)
+        values = {name: fitted(contents, name, value) for name, value in values.items()} | dict(given)
+        if values.keys().isdisjoint(geometry.COORDINATES):
+            return values
+        placed = edited(contents, {name: values[name] for name in values.keys() & {*geometry.COORDINATES, "ibody"}})
+        solution = geometry.solve(placed)
+        return solution._asdict() | values if solution else values
+
+
+def make_filler(stations: Any, event: Any, event_id: str | None, picks: bool, warn: Warn = issue_warning) -> Filler:
+    if event is None and (picks or event_id is not None):
+        raise FieldError("picks and an event's id need an event")
+    return Filler(
+        None if stations is None else Stations(read_metadata(stations, warn=warn)),
+        None if event is None else read_event(event, event_id, warn=warn),
+        picks,
+    )
+
+
+def fill(
+    trace: Trace, stations: Any = None, event: Any = None, *, event_id: str | None = None, picks: bool = False
+) -> None:
+    """Fill a trace's header from station metadata and an event, and compute distances once both ends are known.
+
+    `stations` is as for `read_metadata`, and `event` and `event_id` as for `read_event`. With `picks`, the
+    event's picks for this station go into the free ones of t0 to t9. A trace with no matching channel gets a warning.
+    """
+    contents = contents_of(trace)
+    assign(contents, make_filler(stations, event, event_id, picks).fields({}, contents, issue_warning))
+
+
+def fitted(contents: Contents, name: str, value: Any) -> Any:
+    """Text that holds UTF-8 a byte a character, cut to the field between two letters."""
+    if name == "imagtyp" or not isinstance(value, str):
+        return value
+    size, encoding = contents.format.header.fields[name].size, contents.format.schema.text_encoding
+    text = value.encode(TEXT_ENCODING).decode("utf-8", "ignore")
+    if codecs.lookup(encoding).name == codecs.lookup(TEXT_ENCODING).name:
+        return as_header_text(text.encode()[:size].decode("utf-8", "ignore").rstrip())
+    return text.encode(encoding, "replace")[:size].decode(encoding, "ignore").rstrip()
+
+
+def _station_fields(contents: Contents, stations: Stations, warn: Warn) -> dict[str, Any]:
+    codes = ["" if (code := contents.get(name)) in (None, EMPTY_LOCATION) else code for name in _CODES]
+    start, end = times.absolute_time(contents, contents.get("b")), times.end_time(contents)
+    if start and end and not contents.is_spectrum:
+        epoch = stations.match(codes, nanoseconds(start), nanoseconds(end), warn)
+    else:
+        listed = stations.epochs_of(codes)
+        if any(each.fields != listed[0].fields for each in listed):
+            raise FieldError(f"{'.'.join(codes)} has several epochs, and the file has no start time to choose by")
+        epoch = listed[0] if listed else None
+    if epoch is None:
+        known = " at the time of the data" * bool(stations.epochs_of(codes))
+        warn(f"the metadata hold no channel {'.'.join(codes)}{known}")
+    return dict(epoch.fields) if epoch else {}
+
+
+def pick_fields(contents: Contents, picks: tuple[Pick, ...], warn: Warn = ignore_warning) -> dict[str, Any]:
+    """The station's picks that the file lacks, in order of time, as absolute times with their labels."""
+    slots = [row for row in contents.format.schema.lookup("picks") if row["time"].startswith("t")]
+    held = [(contents.get(slot["time"]), contents.get(slot["label"]) or None) for slot in slots]
+    free = [slot for slot, (seconds, _) in zip(slots, held, strict=True) if seconds is None]
+    network, station = contents.get("knetwk"), contents.get("kstnm")
+    own = [
+        pick
+        for pick in picks
+        if pick.station == station and (pick.network == network or not (pick.network and network))
+    ]
+    values, left = dict[str, Any](), list[str]()
+    for pick in sorted(own, key=lambda pick: pick.time):
+        seconds = times.seconds_from_reference(contents, "a pick", pick.time)
+        phase = fitted(contents, slots[0]["label"], pick.phase and as_header_text(pick.phase))
+        slack = _SAME_PICK[0] + _SAME_PICK[1] * abs(seconds)
+        if any(at is not None and abs(at - seconds) <= slack and label == phase for at, label in held):
+            continue
+        held.append((seconds, phase))
+        if free:
+            slot = free.pop(0)
+            values |= {slot["time"]: pick.time, slot["label"]: pick.phase and as_header_text(pick.phase)}
+        else:
+            left.append(pick.phase or "one without a name")
+    if left:
+        warn(f"t0 to t9 are full, so these picks are left out: {', '.join(left)}")
+    return values
