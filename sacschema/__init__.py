@@ -12,6 +12,7 @@ sac                   the SAC codecs, their rules, `Trace`, and the tools for on
 metadata              stations and events
 cybershake, mseed     one format family each; `to_mseed` is the way back
 archive, codegen      many files on an executor; one renderer for each target language
+earthquake            the tutorial's synthetic data
 cli                   one small module for each command
 
 `words`, `docs`, `demo` and `obspy_plugin` are entry points.

@@ -12,6 +12,8 @@ from sacschema.sac.obspy_bridge import to_obspy
 from sacschema.sac.structure import DEFAULT_FORMAT
 from sacschema.sac.trace import Trace
 
+__all__ = ["register"]
+
 _BYTE_ORDERS: dict[Any, ByteOrder] = {"<": "little", 0: "little", ">": "big", 1: "big"}
 
 

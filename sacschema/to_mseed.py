@@ -16,6 +16,8 @@ from sacschema.sac.rules import times
 from sacschema.sac.trace import Trace
 from sacschema.text.timestamps import nanoseconds
 
+__all__ = ["records"]
+
 _CODES = {"network": "knetwk", "station": "kstnm", "location": "khole", "channel": "kcmpnm"}
 _FLAGS = {"network": "-n", "station": "-t", "location": "-l", "channel": "-c"}
 _DIFFERENCE_BITS = {"INT32": None, "STEIM1": 32, "STEIM2": 30}

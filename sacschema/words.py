@@ -60,18 +60,22 @@ def _decode(kind: str, raw: bytes, byteorder: str) -> Any:
 
 
 def encode_int(value: int | None, byteorder: str = "little") -> bytes:
+    """The bytes of a 4-byte integer. None gives the undefined value."""
     return _encode("i32", value, byteorder)
 
 
 def encode_float(value: float | None, byteorder: str = "little") -> bytes:
+    """The bytes of a 4-byte float. None gives the undefined value."""
     return _encode("f32", value, byteorder)
 
 
 def encode_double(value: float | None, byteorder: str = "little") -> bytes:
+    """The bytes of an 8-byte float. None gives the undefined value."""
     return _encode("f64", value, byteorder)
 
 
 def encode_logical(value: bool | None, byteorder: str = "little") -> bytes:
+    """The bytes of a 4-byte logical. None gives the undefined value."""
     return _encode("logical", value, byteorder)
 
 
@@ -81,26 +85,31 @@ def encode_string(value: str | None, length: int = _SHORT_STRING) -> bytes:
 
 
 def decode_int(raw: bytes, byteorder: str = "little") -> int | None:
+    """The value in the bytes of a 4-byte integer; None if it is undefined."""
     value: int | None = _decode("i32", raw, byteorder)
     return value
 
 
 def decode_float(raw: bytes, byteorder: str = "little") -> float | None:
+    """The value in the bytes of a 4-byte float; None if it is undefined."""
     value: float | None = _decode("f32", raw, byteorder)
     return value
 
 
 def decode_double(raw: bytes, byteorder: str = "little") -> float | None:
+    """The value in the bytes of an 8-byte float; None if it is undefined."""
     value: float | None = _decode("f64", raw, byteorder)
     return value
 
 
 def decode_logical(raw: bytes, byteorder: str = "little") -> bool | None:
+    """The value in the bytes of a 4-byte logical; None if it is undefined."""
     value: bool | None = _decode("logical", raw, byteorder)
     return value
 
 
 def decode_string(raw: bytes) -> str | None:
+    """The text in 8 or 16 bytes, trimmed; None if it is undefined."""
     value: str | None = _decode("text", raw, "little")
     return value
 
@@ -146,14 +155,17 @@ def read_words(stream: IO[bytes], word: int, count: int) -> bytes:
 
 
 def read_word(stream: IO[bytes], word: int) -> bytes:
+    """The 4 bytes at word position `word` of a binary stream."""
     return read_words(stream, word, 1)
 
 
 def read_two_words(stream: IO[bytes], word: int) -> bytes:
+    """The 8 bytes from word position `word` on."""
     return read_words(stream, word, 2)
 
 
 def read_four_words(stream: IO[bytes], word: int) -> bytes:
+    """The 16 bytes from word position `word` on."""
     return read_words(stream, word, 4)
 
 

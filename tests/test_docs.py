@@ -2,13 +2,16 @@
 
 import os
 import re
+import shlex
 from pathlib import Path
 
 import pytest
 from helpers import ROOT
-from manual import blocks, run_examples
+from manual import blocks, make_the_files_that_it_uses, run_examples
 
 import sacschema as ss
+from sacschema.cli import COMMANDS
+from sacschema.cli.examples import EXAMPLES
 from sacschema.demo import EXAMPLE
 from sacschema.sac.checking import SEVERITIES
 
@@ -26,8 +29,35 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not os.path.exists(page.parent / target)] == []
 
 
+def test_the_equivalents_of_sacs_commands_run(cli):
+    make_the_files_that_it_uses(Path(EXAMPLE))
+    page = (ROOT / "docs/coming-from.md").read_text(encoding="utf-8")
+    rows = re.findall(r"\| `sacschema (.*?)` \| `(.*)` \|", page)
+    assert len(rows) > 5
+    for command, code in rows:
+        exec(code, {"ss": ss, "trace": ss.read(EXAMPLE)})
+        assert cli(*shlex.split(command)).status == 0, command
+
+
+@pytest.mark.parametrize("command", sorted({*EXAMPLES, *COMMANDS}))
+def test_help_ends_with_an_example_that_runs(cli, command):
+    make_the_files_that_it_uses(Path(EXAMPLE))
+    cli("example", "quake")
+    program, *words = shlex.split(cli(*command.split(), "--help").out.splitlines()[-1])
+    done = cli(*words)
+    assert program == "sacschema" and done.status == (command == "diff") and "error" not in done.err
+
+
+def test_the_example_replaces_no_download(cli):
+    assert cli("example", "quake").status == cli("example", "quake").status == 0
+    Path("quake/event.xml").write_text("mine")
+    assert cli("example", "quake").status == 2 and Path("quake/event.xml").read_text() == "mine"
+
+
 def test_the_manual_covers_every_public_name_and_finding():
     api, commands = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "command-line.md"))
-    names = [name for module in (ss, ss.archive, ss.cybershake, ss.mseed, ss.words) for name in module.__all__]
+    names = [
+        name for module in (ss, ss.archive, ss.cybershake, ss.metadata, ss.mseed, ss.words) for name in module.__all__
+    ]
     assert [name for name in names if not re.search(rf"\b{name}\b", api)] == []
     assert [code for code, severity in SEVERITIES.items() if f"| `{code}` | {severity} |" not in commands] == []

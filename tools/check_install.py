@@ -1,11 +1,14 @@
 """Install the project in new venvs outside the checkout, and use it there.
 
-By default: from a wheel, an sdist and a git URL (the last commit), with only the core. With
+By default: from a wheel, an sdist and a git URL (the last commit), with only the core, and then
+with matplotlib for the tutorial. With
 --lowest: with the lowest declared version of every dependency, and run the tests.
 """
 
 import argparse
 import os
+import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -31,6 +34,13 @@ def install(folder: Path, *requirements: str | Path) -> Path:
     return programs
 
 
+def runs_tutorial(command: Path, folder: Path) -> bool:
+    page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
+    for words in re.findall(r"^\$ sacschema (.*)", page, re.MULTILINE):
+        run(command, *shlex.split(words), folder=folder)
+    return (folder / "section.png").exists()
+
+
 def check_core(folder: Path, source: str | Path) -> None:
     programs = install(folder, source)
     python, command = programs / "python", programs / "sacschema"
@@ -46,12 +56,15 @@ def check_core(folder: Path, source: str | Path) -> None:
     }
     for extra, arguments in {
         "plot": ["plot", example, "-o", "a.png"],
+        "remote": ["list", "memory://a.sac"],
         "arrow": ["table", example, "-o", "a.parquet"],
         "dask": ["check", example, "--scheduler", "tcp://127.0.0.1:1"],
     }.items():
         checks[f"the extra {extra} is named"] = f"sacschema[{extra}]" in run(
             command, *arguments, folder=folder, status=1
         )
+    run(python, "-m", "pip", "install", "--quiet", "matplotlib", folder=folder)
+    checks["the tutorial"] = runs_tutorial(command, folder)
     if failed := [name for name, passed in checks.items() if not passed]:
         sys.exit(f"installed from {source}, these fail: {'; '.join(failed)}")
     print(f"ok: {folder.name}")

@@ -1,9 +1,10 @@
-"""Regenerate every file that is made from the tables. With --check, only report the stale ones."""
+"""Regenerate every file that is made from the tables or the docstrings. With --check, only report the stale ones."""
 
 import argparse
 import sys
 from pathlib import Path
 
+import api_reference
 from sample_files import conformance_kit, cybershake_kit, damaged_kit, example
 
 import sacschema
@@ -26,6 +27,7 @@ def generated_files() -> dict[str, str | bytes]:
     files: dict[str, str | bytes] = {
         "sacschema/sac/attributes.pyi": render_stub(sacschema.builtin_layout("sac").schema),
         "sacschema/example.sac": sacschema.build(example()),
+        "docs/api.md": api_reference.render(),
         **pages("docs/format"),
         **{f"schema/conformance/{name}": content for name, content in conformance_kit().items()},
         **{f"schema/conformance/damaged/{name}": content for name, content in damaged_kit().items()},

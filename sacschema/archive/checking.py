@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 class Report(NamedTuple):
+    """The `findings` that a file has now, and those that were `fixed`."""
+
     findings: list[Finding]
     """What is there now, after any repair."""
     fixed: list[Finding]
@@ -44,6 +46,9 @@ def check_files(
     executor: Executor | None = None,
     match: str | None = None,
 ) -> Iterator[Outcome[Report]]:
-    """`check` for each file and, with `fix`, `repair`, as the outcomes are drawn."""
+    """Check many files and, with `fix`, repair them as `repair` does.
+
+    Yields an `Outcome` a file, whose result is a `Report`.
+    """
     job = functools.partial(_check_one, fix=fix, prefer=prefer, force=force, dry_run=dry_run)
     return map_files(job, find_files(paths, match), executor, effect="edits" if fix and not dry_run else "reads")

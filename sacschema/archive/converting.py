@@ -60,8 +60,9 @@ def convert_files(
     executor: Executor | None = None,
     match: str | None = None,
 ) -> Iterator[Outcome[str]]:
-    """`convert` for each file, as the outcomes are drawn; a result is the path written.
+    """Convert many files as `convert` does. Yields an `Outcome` a file, whose result is the path written.
 
+    Give one of `output`, `output_dir` and `in_place`.
     In `output_dir`, files that were found in a folder keep their place below it. `announce` gets the warnings on
     files that are to be replaced by their own conversion before the first of them is.
     """

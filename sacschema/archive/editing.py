@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterator, Mapping
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from sacschema.archive.running import Outcome, map_files
@@ -47,7 +46,7 @@ def _edit_one(path: str, warn: Warn, fields: Fields, encoding: str | None, force
 
 def edit_files(
     paths: Paths,
-    fields: Mapping[str, Any] = MappingProxyType({}),
+    fields: Mapping[str, Any],
     *,
     force: bool = False,
     dry_run: bool = False,
@@ -99,8 +98,9 @@ def edit_from_table(
     encoding: str | None = None,
     executor: Executor | None = None,
 ) -> Iterator[Outcome[list[Change]]]:
-    """Apply a table with a `path` column. A bad cell raises at once, before any file is changed.
+    """Apply a table of edits that has a `path` column. Yields an `Outcome` a row, as `edit_files` does.
 
+    A bad cell raises at once, before any file is changed.
     `literal` applies also the cells that look retyped by a spreadsheet. `encoding` is that of the headers' text.
     """
     format_of(None, encoding)

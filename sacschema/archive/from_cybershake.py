@@ -53,7 +53,7 @@ def cybershake_to_sac(
     match: str | None = None,
     **hints: Any,
 ) -> Iterator[Outcome[list[Written]]]:
-    """A SAC file for each record and component, as the outcomes are drawn.
+    """Write a SAC file for each record and component. Yields an `Outcome` an input, with a list of `Written`.
 
     `units` and `fields` are as for `cybershake.to_traces`, and `hints` as for `cybershake.read`.
     """

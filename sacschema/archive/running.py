@@ -22,7 +22,7 @@ _REPEATED = "a worker was lost while it had this file, so what it had changed by
 
 
 class Outcome(NamedTuple, Generic[Result]):
-    """What a job made of one file. Messages name the file."""
+    """What a batch job made of one file: a `result`, or else an `error`, and any `warnings`. Messages name the file."""
 
     path: str
     result: Result | None = None
@@ -116,7 +116,10 @@ def map_files(
 
 
 def open_executor(jobs: int | None = None, scheduler: str | None = None) -> AbstractContextManager[Executor | None]:
-    """A Dask cluster's executor, a pool of `jobs` processes, or None to work in this process."""
+    """A context manager that gives the executor of the Dask cluster at `scheduler`, or a pool of `jobs` processes.
+
+    With neither it gives None, which makes the batch functions work in this process.
+    """
     if not scheduler and (jobs or 1) <= 1:
         return nullcontext()
     from sacschema.archive.executors import cluster, local_pool

@@ -29,6 +29,8 @@ class Product(NamedTuple):
 
 
 class Written(NamedTuple):
+    """A file that a conversion wrote, and its number of samples."""
+
     path: str
     samples: int
 

@@ -2,6 +2,7 @@
 
 NAME_command         one subcommand each, imported only when it runs
 arguments            the flags that several of them share
+examples             the example that ends each command's help
 mseed2sac_arguments  the C program's command line, which argparse cannot express
 console              messages, progress and the exit status
 """
@@ -28,6 +29,7 @@ COMMANDS = {
     "sac2mseed": "convert SAC to miniSEED, without loss",
     "cybershake": "list, tabulate, extract and convert CyberShake files",
     "export": "print a reader and writer for C, Fortran, JavaScript or MATLAB, or a viewer",
+    "example": "write a synthetic earthquake to practise on",
 }
 
 

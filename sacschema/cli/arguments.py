@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.cli.examples import example_for
 from sacschema.layout import Layout, load_layout
 from sacschema.sac.structure import describes_sac, format_of
 from sacschema.text.escaping import printable
@@ -17,6 +18,10 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, command: str, description: str) -> None:
         # No abbreviations: a later flag could make one ambiguous and break a script.
         super().__init__(f"sacschema {command}", description=description, allow_abbrev=False)
+        self._command = command
+
+    def format_help(self) -> str:
+        return f"{super().format_help()}\n{example_for(self._command)}\n"
 
     def error(self, message: str) -> NoReturn:
         super().error(printable(message))
@@ -27,7 +32,7 @@ class Parser(argparse.ArgumentParser):
         return self.parse_args(arguments) if "--" in arguments else self.parse_intermixed_args(arguments)
 
     def add_files(self, nargs: str = "+", metavar: str = "FILE") -> None:
-        self.add_argument("files", nargs=nargs, metavar=metavar, help="files, folders, globs or @lists")
+        self.add_argument("files", nargs=nargs, metavar=metavar, help="files, folders, archives, globs, @lists or URLs")
         self.add_argument("--match", metavar="GLOB", help="in folders, take only the names that fit, as in '*.SAC'")
 
     def add_where(self, sort: bool = False) -> None:

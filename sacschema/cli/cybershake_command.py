@@ -15,6 +15,7 @@ from sacschema.archive.table.other_formats import PlainTable
 from sacschema.archive.table.writing import FORMATS, write_table
 from sacschema.cli.arguments import Parser, cybershake_hints, table_format
 from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.cli.examples import example_for
 from sacschema.cli.list_command import show_descriptions
 from sacschema.cybershake.kinds import files_of_kind, parse_components
 from sacschema.cybershake.measures import acceleration_unit
@@ -155,6 +156,7 @@ def run(arguments: list[str]) -> int:
     if action in ("-h", "--help"):
         print("usage: sacschema cybershake ACTION ...\n")
         print("\n".join(f"  {name:<10}{summary}" for name, summary in ACTIONS.items()))
+        print(f"\n{example_for('cybershake list')}")
         return 0
     if action not in ACTIONS:
         raise UsageError(f"expected an action: {', '.join(ACTIONS)}{did_you_mean(action, ACTIONS)}")

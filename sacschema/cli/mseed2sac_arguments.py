@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from sacschema.cli.console import UsageError
+from sacschema.cli.examples import example_for
 from sacschema.errors import did_you_mean
 
 
@@ -52,7 +53,9 @@ FLAGS = {
 def usage(everything: bool) -> str:
     lines = [f"  {f'{name} {flag.value}':<22}{flag.help}" for name, flag in FLAGS.items() if everything or flag.common]
     inputs = "An input is a miniSEED 2 or 3 file, a folder, @LIST, or - for stdin."
-    return "\n".join(["Usage: sacschema mseed2sac [options] input...", "", inputs, "", *lines])
+    return "\n".join(
+        ["Usage: sacschema mseed2sac [options] input...", "", inputs, "", *lines, "", example_for("mseed2sac")]
+    )
 
 
 def split_arguments(arguments: list[str]) -> tuple[list[tuple[str, str]], list[str]]:

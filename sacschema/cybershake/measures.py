@@ -18,6 +18,8 @@ _Row = tuple[str, float | None, str, float, str | None]
 
 
 class Measure(NamedTuple):
+    """One intensity measure of one record."""
+
     site_name: str | None
     source_id: int | None
     rupture_id: int | None
@@ -37,7 +39,10 @@ def acceleration_unit(text: str) -> str:
 
 
 def measures(record: Record, units: str = "cm/s2", *, warn: Warn = issue_warning) -> list[Measure]:
-    """Accelerations come in `units`, "cm/s2" or "g". PGA and PGV have no period, and PGV is in cm/s."""
+    """Return a record's intensity measures as a list of `Measure`.
+
+    Accelerations come in `units`, "cm/s2" or "g". PGA and PGV have no period, and PGV is in cm/s.
+    """
     units = acceleration_unit(units)
     if record.kind == "seismogram":
         raise FieldError("a seismogram holds samples, not intensity measures; use to-sac or plot")

@@ -104,7 +104,7 @@ _compile = compile_schema  # The name in pickles of release 0.1.0.
 
 
 def load_layout(source: Source) -> Layout:
-    """Validate and compile a YAML table file of your own."""
+    """Validate and compile a YAML table file of your own, and return its `Layout`."""
     return compile_schema(load_schema(source))
 
 

@@ -35,7 +35,10 @@ DIP_OF_UP = -90.0
 
 
 class Epoch(NamedTuple):
-    """One line of metadata. Times are nanoseconds since 1970."""
+    """One channel over one span of time: its four codes, and the SAC fields that it gives.
+
+    `start` and `end` are nanoseconds since 1970, or None.
+    """
 
     codes: tuple[str, ...]
     fields: dict[str, Any]
@@ -70,7 +73,10 @@ def _split(line: str) -> list[str]:
 def parse_metadata(
     lines: Iterable[str], dips: bool = False, *, name: str = "metadata", warn: Warn = issue_warning
 ) -> list[Epoch]:
-    """Lines with bars give a SEED dip, as do those under a heading that says so; with `dips`, all do."""
+    """Parse lines of station metadata into a list of `Epoch`. `name` stands for them in messages.
+
+    Lines with bars give a SEED dip, as do those under a heading that says so; with `dips`, all do.
+    """
     lines = (re.sub(_STATION_LEVEL, "", line) for line in lines)
     rows = list(code_rows(lines, name, _split, {key: names for key, (_, names) in _COLUMNS.items()}, warn))
     numbers = [

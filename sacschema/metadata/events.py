@@ -72,7 +72,7 @@ def parse_coordinates(text: str, warn: Warn = issue_warning) -> tuple[float | No
 
 
 def parse_event(text: str, warn: Warn = issue_warning) -> Event:
-    """`TIME[/LAT[/LON[/DEPTH[/NAME]]]]`; empty parts are left undefined."""
+    """Parse `TIME[/LAT[/LON[/DEPTH[/NAME]]]]` into an `Event`. Empty parts are left undefined."""
     if re.match(r"\d{4}/\d\d/\d\d(?:$|[T ,/])", text):
         raise FieldError(f"in the event {text!r:.60}, slashes separate the fields; write the date as 2020-03-01")
     time, latitude, longitude, depth, name = [*text.split("/", 4), "", "", "", ""][:5]

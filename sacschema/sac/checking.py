@@ -45,6 +45,8 @@ _ARCS_WITH_A_CLEAR_AZIMUTH = (0.01, 160.0)
 
 
 class Finding(NamedTuple):
+    """One thing that is wrong or odd in a file. `fixable` tells whether `repair` can fix it."""
+
     code: str
     severity: Literal["error", "note"]
     field: str | None
@@ -216,7 +218,10 @@ def finding(fault: Fault, contents: Contents) -> Finding:
 
 
 def check(path: Source) -> list[Finding]:
-    """All findings on a file. A file that cannot be read gives a finding too, not an exception."""
+    """Check a SAC file, and return a list with a `Finding` for each problem.
+
+    A file that cannot be read gives a finding too, not an exception.
+    """
     try:
         contents = read_contents(path, warn=ignore_warning)
     except SacError as error:

@@ -16,6 +16,8 @@ TOLERANCE = 2.75e-6
 
 
 class FieldDifference(NamedTuple):
+    """One header field, with its value in each of two files."""
+
     name: str
     first: Any
     second: Any
@@ -33,7 +35,7 @@ class BlockDifference(NamedTuple):
 
 
 class Difference(NamedTuple):
-    """True if there is any."""
+    """What `diff` returns: each `FieldDifference` and `BlockDifference`. It is true if there is any."""
 
     fields: list[FieldDifference]
     blocks: list[BlockDifference]
@@ -104,5 +106,8 @@ def compare(first: Contents, second: Contents, tolerance: float = TOLERANCE) -> 
 
 
 def diff(first: Source, second: Source, tolerance: float = TOLERANCE) -> Difference:
-    """The header fields and samples in which two SAC files differ, whatever their forms."""
+    """Compare two SAC files, whatever their forms, and return a `Difference`.
+
+    Samples that are closer than `tolerance` count as equal.
+    """
     return compare(read_contents(first), read_contents(second), tolerance)

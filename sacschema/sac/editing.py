@@ -31,6 +31,8 @@ Fields = Mapping[str, Any] | Callable[[Contents, Warn], Mapping[str, Any]]
 
 
 class Change(NamedTuple):
+    """One header field that an edit changed, with its old and new value."""
+
     name: str
     old: Any
     new: Any

@@ -23,7 +23,7 @@ if not TYPE_CHECKING:
 
 
 class Header(ReadableFields):
-    """Every field under its SAC name, None where undefined. Read-only; `Trace` adds samples and setters."""
+    """A SAC file's header, read-only. Each field is an attribute under its SAC name, and None where undefined."""
 
     __slots__ = ()
     _contents: Contents
@@ -162,5 +162,5 @@ def read_header(
     encoding: str | None = None,
     byteorder: ByteOrder | None = None,
 ) -> Header:
-    """Read header and footer, and skip the samples. Arguments as for `read`."""
+    """Read a SAC file's `Header`. It skips the samples, so a long file takes no longer. Arguments are as for `read`."""
     return Header._holding(read_contents(source, format_of(layout, encoding), strict, False, byteorder=byteorder))

@@ -29,7 +29,10 @@ else:
 
 
 class Trace(WritableFields, Header):
-    """One SAC file in memory. `Trace(path)` reads one; `Trace(data1=..., delta=...)` makes one."""
+    """One SAC file in memory: a `Header` whose fields can be set, and the samples.
+
+    `Trace(path)` reads one, and `Trace(data=[1, 2], delta=0.01, kstnm="ANMO")` makes one.
+    """
 
     __slots__ = ()
     _contents: Contents
@@ -225,7 +228,7 @@ def read(
     end: Any = None,
     pad: float | None = None,
 ) -> Trace:
-    """Read a path or a binary file object. Form, byte order and version are detected.
+    """Read a SAC file and return a `Trace`. Its form, byte order and version are detected.
 
     With `strict=False`, a file of the wrong size gives a warning and the samples that are there. `encoding` is
     that of the header's text (default: Latin-1). `byteorder` opens a file whose writer left nvhdr at 0.
@@ -248,7 +251,7 @@ def parse(
     encoding: str | None = None,
     byteorder: ByteOrder | None = None,
 ) -> Trace:
-    """Read a file's content from memory. Arguments as for `read`."""
+    """Read a `Trace` from a file's bytes in memory. The other arguments are as for `read`."""
     if not isinstance(raw, bytes | bytearray | memoryview):
         raise FieldError(f"parse() takes bytes, not {type(raw).__name__}; for a path, use read()")
     stream = io.BytesIO(raw)
@@ -259,7 +262,7 @@ def parse(
 def build(
     trace: Trace, version: int | None = None, byteorder: ByteOrder | None = None, alpha: bool | None = None
 ) -> bytes:
-    """The bytes of a file, with nothing corrected. None keeps the form that was read."""
+    """Return the bytes of a trace's file, with nothing corrected. None keeps the form that was read."""
     if not isinstance(trace, Trace):
         raise FieldError(f"build() takes a Trace, not {type(trace).__name__}")
     stream = io.BytesIO()

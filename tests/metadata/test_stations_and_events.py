@@ -14,8 +14,8 @@ OBSPY = Path(obspy.__file__).parent
 STATIONS = """<?xml version="1.0" encoding="UTF-8"?>
 <FDSNStationXML xmlns="http://www.fdsn.org/xml/station/1" schemaVersion="1.2"><Network code="XX"><Station code="STA">
 <Latitude>1</Latitude><Longitude>2</Longitude><Elevation>3</Elevation>
-<Channel code="BHZ" locationCode="" startDate="2019-01-01T00:00:00Z" endDate="2020-03-01T12:00:00Z"><Latitude>9</Latitude>
-</Channel><Channel code="BHZ" locationCode="  " startDate="2020-03-01T12:00:00Z">
+<Channel code="BHZ" locationCode="" startDate="2019-01-01T00:00:00Z" endDate="2020-03-01T12:00:00Z">
+<Latitude>9</Latitude></Channel><Channel code="BHZ" locationCode="  " startDate="2020-03-01T12:00:00Z">
 <Latitude>34.9</Latitude><Longitude>-106.5</Longitude><Elevation>1850</Elevation><Depth>100</Depth>
 <Azimuth>0</Azimuth><Dip>-90</Dip><Sensor><Description>Güralp CMG-3T</Description></Sensor>
 <Response><InstrumentSensitivity><Value>2.5E9</Value></InstrumentSensitivity><Stage><Value>7</Value></Stage></Response>

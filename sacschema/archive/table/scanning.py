@@ -37,7 +37,11 @@ def scan(
     layout: Layout | None = None,
     encoding: str | None = None,
 ) -> HeaderTable:
-    """A table of the headers of files, folders, globs and @lists. A bad file goes into its `errors`."""
+    """Read the headers of many SAC files, and return a `HeaderTable`.
+
+    `fields` lists header fields, and any of reftime, starttime, endtime, kzdate, kztime and frequency; None means all
+    header fields. A file that cannot be read goes into the table's `errors`.
+    """
     chunks = scan_chunks(paths, fields, executor=executor, match=match, layout=layout, encoding=encoding)
     table = HeaderTable.concatenate(list(chunks))
     for warning in table.warnings:

@@ -14,10 +14,12 @@ def _plain(result: Any) -> Any:
 
 
 def degrees_to_radians(degrees: ArrayLike) -> Any:
+    """Convert a number or an array from degrees to radians."""
     return _plain(np.radians(np.asarray(degrees, np.float64)))
 
 
 def radians_to_degrees(radians: ArrayLike) -> Any:
+    """Convert a number or an array from radians to degrees."""
     return _plain(np.degrees(np.asarray(radians, np.float64)))
 
 
@@ -27,19 +29,19 @@ def _within_a_turn(degrees: ArrayLike) -> Any:
 
 
 def limit_360(degrees: ArrayLike) -> Any:
-    """Into [0, 360]. A positive multiple of 360 gives 360."""
+    """Wrap an angle, or an array of them, into [0, 360]. A positive multiple of 360 gives 360."""
     rest = _within_a_turn(degrees)
     return _plain(rest + 360.0 * ((rest < 0) | ((rest == 0) & np.greater(degrees, 0))))
 
 
 def limit_180(degrees: ArrayLike) -> Any:
-    """Into (-180, 180]."""
+    """Wrap a longitude, or an array of them, into (-180, 180]."""
     rest = _within_a_turn(degrees)
     return _plain(rest - 360.0 * (rest > 180) + 360.0 * (rest <= -180))
 
 
 def limit_90(degrees: ArrayLike) -> Any:
-    """Into [-90, 90], by reflection at the poles."""
+    """Fold a latitude, or an array of them, into [-90, 90] by reflection at the poles."""
     angle = limit_180(degrees)
     return _plain(np.where(np.abs(angle) > 90, np.copysign(180.0, angle) - angle, angle))
 
@@ -55,14 +57,14 @@ def _local_vector(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: Array
 
 
 def gcarc(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Any:
-    """The great-circle arc between two points."""
+    """The great-circle arc between two points on a sphere, in degrees. Takes numbers or arrays."""
     east, north, up = _local_vector(lat1, lon1, lat2, lon2)
     across = np.hypot(east, north)
     return radians_to_degrees(np.arctan2(np.where(across < _COINCIDENT, 0.0, across), up))
 
 
 def azimuth(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Any:
-    """The direction from the first point to the second, in [0, 360); 0 where there is none."""
+    """The direction from the first point to the second, in degrees in [0, 360); 0 if they coincide."""
     east, north, _ = _local_vector(lat1, lon1, lat2, lon2)
     east, north = (np.where(np.abs(part) < _COINCIDENT, 0.0, part) for part in (east, north))
     return _plain(np.degrees(np.arctan2(east, north)) % 360.0 % 360.0)

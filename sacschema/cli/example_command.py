@@ -1,0 +1,18 @@
+"""`sacschema example`"""
+
+from sacschema.cli.arguments import Parser
+from sacschema.cli.console import Console
+from sacschema.earthquake import write_example
+
+
+def parser() -> Parser:
+    made = Parser("example", "Write a small synthetic earthquake as miniSEED, StationXML and QuakeML, to practise on.")
+    made.add_argument("folder", metavar="DIR", help="the folder to write into")
+    return made
+
+
+def run(arguments: list[str]) -> int:
+    options, console = parser().parse(arguments), Console()
+    for path in write_example(options.folder):
+        console.result(path)
+    return console.status
