@@ -3,10 +3,11 @@
 import os
 import re
 import shlex
+import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, run, save
 from manual import blocks, make_the_files_that_it_uses, run_examples
 
 import sacschema as ss
@@ -61,3 +62,9 @@ def test_the_manual_covers_every_public_name_and_finding():
     ]
     assert [name for name in names if not re.search(rf"\b{name}\b", api)] == []
     assert [code for code, severity in SEVERITIES.items() if f"| `{code}` | {severity} |" not in commands] == []
+
+
+def test_the_launcher_lets_an_unchanged_script_read_version_7():
+    (launcher,) = [text for _, name, text in blocks(ROOT / "docs/recipes.md") if name == "launch.py"]
+    script = save("theirs.py", "import obspy, sys; print(obspy.read(sys.argv[1])[0].id)")
+    assert run(sys.executable, save("launch.py", launcher), script, EXAMPLE) == "XX.EXMP.00.BHZ\n"

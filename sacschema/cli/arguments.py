@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.cli.examples import example_for
+from sacschema.files.packed import without_packing
 from sacschema.layout import Layout, load_layout
 from sacschema.sac.structure import describes_sac, format_of
 from sacschema.text.escaping import printable
@@ -130,7 +131,7 @@ def chosen_files(
 def table_format(options: argparse.Namespace, formats: Sequence[str], default: str) -> str:
     """From --format, or else from the output's name."""
     options.output = None if options.output == "-" else options.output
-    extension = os.path.splitext(options.output or "")[1][1:].lower()
+    extension = os.path.splitext(without_packing(options.output or ""))[1][1:].lower()
     extension = "jsonl" if extension in ("json", "ndjson") and extension not in formats else extension
     format: str = options.format or (extension if extension in formats else default)
     if format == "parquet" and not options.output and sys.stdout.isatty():

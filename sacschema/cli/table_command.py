@@ -41,7 +41,7 @@ def parser() -> Parser:
     return made
 
 
-def _reported(console: Console, tables: Iterable[HeaderTable], target: Any) -> Iterator[HeaderTable]:
+def _reported(console: Console, tables: Iterable[HeaderTable], target: Any, is_query: bool) -> Iterator[HeaderTable]:
     rows = 0
     for table in tables:
         rows += len(table)
@@ -50,7 +50,9 @@ def _reported(console: Console, tables: Iterable[HeaderTable], target: Any) -> I
         for error in table.errors:
             console.fail(error.message)
         yield table
-    if not rows:
+    if not rows and is_query and not console.status:
+        console.warn("no file meets the conditions")
+    elif not rows:
         refuse_emptying(target)
 
 
@@ -97,5 +99,10 @@ def run(arguments: list[str]) -> int:
         if not to_terminal:  # There the rows show the progress, and a bar would cut through them.
             tables = console.track(tables, lambda table: len(table) + len(table.errors))
         target = options.output or sys.stdout.buffer
-        write_table(_reported(console, tables, target), target, format, inputs=[*options.files, options.schema])
+        write_table(
+            _reported(console, tables, target, bool(options.where)),
+            target,
+            format,
+            inputs=[*options.files, options.schema],
+        )
     return console.status

@@ -18,6 +18,7 @@ from sacschema.metadata.xml_stream import is_xml
 from sacschema.text.timestamps import iso_time
 
 _MOST_LISTED = 20
+_EVENT_IN_WORDS = r"\s*\d{4}(?!.*\.(?:xml|qml|quakeml|txt|csv|gz)$).*"  # A year, and not the start of a file's name.
 
 
 def _is_file(source: Any) -> bool:
@@ -65,11 +66,7 @@ def read_event(source: Any, event_id: str | None = None, *, warn: Warn = issue_w
     """
     if isinstance(source, Event):
         return source
-    if (
-        isinstance(source, str)
-        and re.fullmatch(r"\s*\d{4}.*(?<!\.xml)", source, re.DOTALL)
-        and not os.path.isfile(source)
-    ):
+    if isinstance(source, str) and re.fullmatch(_EVENT_IN_WORDS, source, re.DOTALL) and not os.path.isfile(source):
         return parse_event(source, warn)
     if hasattr(source, "origins") or hasattr(source, "events"):
         name, events = (

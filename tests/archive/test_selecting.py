@@ -112,3 +112,14 @@ def test_gather_refuses_rows_that_trimming_has_misaligned():
     sac_file("x", samples=range(20), a=1.0), sac_file("y", samples=range(20), a=8.5)
     with pytest.raises(ss.SacError, match="y has 0 samples of the window before"):
         ss.gather(["x", "y"], "a-3", "a+3")
+
+
+def test_a_query_that_finds_nothing_does_not_leave_an_earlier_answer(cli):
+    cli("table", "d", "-f", "npts", "-o", "t.csv")
+    assert "no file meets" in cli("table", "d", "-f", "npts", "--where", "dist<1", "-o", "t.csv").err
+    assert Path("t.csv").read_text() == "path,npts\n"
+
+
+def test_a_compressed_table_has_the_format_of_its_inner_name(cli):
+    cli("table", "d", "-o", "t.jsonl.gz")
+    assert len(pandas.read_json("t.jsonl.gz", lines=True)) == 3

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, cast
 
 from sacschema.errors import FieldError, Warn
 from sacschema.layout.values import to_float32
-from sacschema.sac.axis import expected_end
+from sacschema.sac.axis import expected_end, update_end
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules import times
 from sacschema.sac.structure import DEFAULT_FORMAT
@@ -109,6 +109,9 @@ def make_zero(contents: Contents, marker: Marker, warn: Warn) -> None:
             warn(f"the reference time holds whole milliseconds, so {marker} is {seconds - step:.6f} s and not 0")
         elif marker.name not in ("b", "e") or abs(seconds - step) < _MICROSECOND:
             contents.put(marker.name, 0.0 - marker.offset)
+        elif marker.name == "b" and contents.kind == "even":
+            contents.put("b", 0.0 - marker.offset)
+            update_end(contents)
     contents.put("iztype", (not marker.offset and zero_type(contents, marker.name)) or "IUNKN")
 
 

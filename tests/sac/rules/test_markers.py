@@ -69,3 +69,8 @@ def test_kzdate_and_kztime_set_the_six_fields_alone(cli, date):
 )
 def test_bad_dates_and_clocks(cli, word):
     assert cli("set", word, sac_file()).status == 2
+
+
+def test_a_coarse_b_becomes_exactly_zero():
+    ss.edit(path := sac_file(**NOON, b=1000.1, e=1001.1), reftime="b")
+    assert (ss.read(path).b, ss.read(path).e, ss.read(path).kztime) == (0, 1, "12:16:40.100")
