@@ -59,7 +59,7 @@ def within(job: str, ours: float, peer: float, name: str) -> Row:
 
 
 def memory(job: str, ours: float, peer: float, name: str) -> Row:
-    return Row(job, f"{ours:.3g} MB", f"{name}: {peer:.3g} MB", f"{ours / peer:.2f}x the memory")
+    return Row(job, f"{ours:.1f} MB", f"{name}: {peer:.1f} MB", f"{ours / peer:.2f}x the memory")
 
 
 def allocated(job: Callable[[], object]) -> float:

@@ -25,7 +25,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 def heading_of(line: str) -> tuple[list[str], str] | None:
     """The columns and the separator, if this is the heading of an event table."""
-    for delimiter in "|\t;,":
+    for delimiter in "|\t;," if "latitude" in line.lower() else "":
         names = [re.sub("[^a-z]", "", cell) for cell in line.lower().split(delimiter)]
         names = [_OTHER_NAMES.get(name, name) for name in names]
         if {"eventid", "time", "latitude", "longitude"} <= set(names):

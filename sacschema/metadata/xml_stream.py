@@ -21,6 +21,7 @@ STATIONXML, QUAKEML = "StationXML", "QuakeML"
 _ROOTS = {"FDSNStationXML": STATIONXML, "quakeml": QUAKEML, "html": "a web page, perhaps from a failed download"}
 _OWN_NAMESPACES = ("http://www.fdsn.org/xml/station/", "http://quakeml.org/xmlns/")
 _DEEPEST = 32
+_BULK = "Stage"  # Nearly all of an inventory. It never nests, so only its end needs to be watched for.
 _STRAY_BYTES = "sacschema-cp1252"
 
 
@@ -91,7 +92,7 @@ class _Builder:
         self.finished: list[Element] = []
         self._open: list[Element] = []
         self._skipped_depth = 0
-        self.parser = expat.ParserCreate(namespace_separator=" ")
+        self.parser = expat.ParserCreate(namespace_separator=" ", intern=None)
         self.parser.buffer_text = True
         self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = self._refuse_entity
         self._listen(self._start, self._end, self._text)
@@ -115,13 +116,25 @@ class _Builder:
             or len(self._open) > _DEEPEST
             or (namespace and not namespace.startswith(_OWN_NAMESPACES))
         ):
-            self._skipped_depth = 1
-            self._listen(self._start_skipped, self._end_skipped, None)
+            self._skip(tag, name)
             return
         place = f"{self._name}, line {self.parser.CurrentLineNumber}"
         self._open.append(Element(name, attributes, self._open[-1] if self._open else None, place))
 
+    def _skip(self, tag: str, name: str) -> None:
+        def end_bulk(ending: str) -> None:
+            if ending == tag:
+                self._listen(self._start, self._end, self._text)
+
+        self._skipped_depth = 1
+        if name == _BULK:
+            self._listen(None, end_bulk, None)
+        else:
+            self._listen(self._start_skipped, self._end_skipped, None)
+
     def _end(self, tag: str) -> None:
+        if not self._open or self._open[-1].name != tag.rpartition(" ")[2]:
+            raise FormatError(f"{self._name}, line {self.parser.CurrentLineNumber}: one {_BULK} stands inside another")
         element = self._open.pop()
         if self._open:
             (self.finished if element.name == self._unit else self._open[-1].children).append(element)

@@ -123,6 +123,7 @@ def test_unmatched_files_are_named_and_a_station_gives_what_it_has(cli):
         ("--stations", EVENT_TEXT, "list of events"), ("--stations", "some words\n" * 99, "not StationXML"),
         ("--event", "some words\n" * 99, "expected QuakeML"), ("--stations", STATIONS[:400], "cut off"),
         ("--stations", '<!DOCTYPE a [<!ENTITY x SYSTEM "e">]><FDSNStationXML>&x;</FDSNStationXML>', "entities"),
+        ("--stations", STATIONS.replace("<Value>7</Value>", "<Stage/>"), "inside another"),
         ("--event", "<html><body>Error 404</body></html>", "failed download"),
     ],
 )  # fmt: skip
