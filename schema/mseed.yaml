@@ -22,7 +22,7 @@ tables:
       - {word: 13, name: location,         type: text2,  doc: "Location code."}
       - {word: 15, name: channel,          type: text3,  doc: "Channel code."}
       - {word: 18, name: network,          type: text2,  doc: "Network code."}
-      - {word: 20, name: year,             type: u16, range: [1900, 2100], doc: "Year of the first sample. With day, it shows the byte order."}
+      - {word: 20, name: year,             type: u16, range: [1678, 2261], doc: "Year of the first sample. With day, it shows the byte order."}
       - {word: 22, name: day,              type: u16, range: [1, 366], doc: "Day of the year."}
       - {word: 24, name: hour,             type: u8,  range: [0, 23], doc: "Hour."}
       - {word: 25, name: minute,           type: u8,  range: [0, 59], doc: "Minute."}
@@ -94,15 +94,25 @@ tables:
 constants:
   - {name: signature3, value: "MS\x03", doc: "How a version 3 record starts."}
   - {name: identifier_prefix, value: "FDSN:", doc: "Starts an identifier of the form NET_STA_LOC_B_S_SS."}
-  - {name: leap_second_key, value: '"LeapSecond":1', doc: "In version 3 extra headers: the record holds a leap second."}
+  - {name: longest_identifier, value: 63, doc: "The format allows 255 bytes, but libmseed reads no more than this."}
+  - {name: leap_second_path, value: [FDSN, Time, LeapSecond], doc: "In version 3 extra headers: the leap seconds within the record, negative if left out."}
+  - {name: quality_path, value: [FDSN, DataQuality], doc: "In version 3 extra headers: the quality letter."}
   - {name: qualities, value: [R, D, Q, M], doc: "The quality letters, which stand for publication versions 1 to 4."}
   - {name: unknown_quality, value: D, doc: "The letter given to publication version 0. Versions above 4 take the last letter."}
   - {name: sequence_characters, value: "0123456789 \0", doc: "What a record number may hold."}
   - {name: reserved_characters, value: " \0", doc: "What may follow the quality letter."}
   - {name: other_record_types, value: [V, A, S, T, " "], doc: "In place of the quality letter: a control header of full SEED, or filler."}
+  - {name: control_types, value: [V, A, S, T], doc: "Those that are control headers."}
+  - {name: volume_type, value: V, doc: "The control header that starts a volume."}
+  - {name: continuation_characters, value: " *", doc: "What may follow the type of a control header."}
+  - {name: volume_blockettes, value: [5, 8, 10], doc: "The blockettes of a volume header that give the length of control records."}
+  - {name: volume_field_widths, value: [3, 4, 4, 2], doc: "Their first fields, in characters: type, length, SEED version, and that length as a power of two."}
+  - {name: volume_length_powers, value: [8, 20], doc: "The least and the greatest such power."}
+  - {name: plain_year, value: 2000, doc: "A leap year that shows a header's byte order to every reader."}
   - {name: tick, value: 100000, unit: ns, doc: "The unit of ticks and correction."}
   - {name: correction_applied, value: 2, doc: "Activity flag: the start time includes the correction."}
   - {name: holds_leap_second, value: 16, doc: "Activity flag: a leap second falls within the record."}
+  - {name: lacks_leap_second, value: 32, doc: "Activity flag: a negative leap second falls within the record."}
   - {name: text_encoding, value: 0, doc: "The encoding of log text."}
   - {name: assumed_encoding, value: 10, doc: "Steim1, taken where blockette 1000 is missing."}
   - {name: most_samples_per_byte, value: 2, doc: "No encoding packs samples more densely than this."}

@@ -1,4 +1,4 @@
-"""miniSEED 2 records packed with `struct`, and ways to run both converters."""
+"""miniSEED records packed with `struct`, and ways to run both converters."""
 
 import struct
 import subprocess
@@ -37,6 +37,26 @@ def record(
     how = _ENCODINGS[kind] if encoding is None else encoding, order == ">", length.bit_length() - 1
     header += struct.pack(f"{order}2H3Bx2HBbxx", 1000, 56, *how, 1001, 0, 100, microseconds)
     return (header + struct.pack(f"{order}{len(samples)}{kind}", *samples)).ljust(length, b"\0")
+
+
+def _crc32c(raw):
+    crc = 0xFFFFFFFF
+    for byte in raw:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ 0x82F63B78 * (crc & 1)
+    return crc ^ 0xFFFFFFFF
+
+
+def record3(at=0, samples=range(100), identifier="FDSN:XX_STA__B_H_Z", version=2, extra="", rate=10.0, encoding=3):
+    """A miniSEED 3 record of 32-bit integers. `at` is in whole seconds from noon."""
+    start, data = NOON + timedelta(seconds=at), struct.pack(f"<{len(samples)}i", *samples)
+    clock = 0, start.year, start.timetuple().tm_yday, start.hour, start.minute, start.second
+    sizes = len(identifier), len(extra), len(data)
+    raw = bytearray(struct.pack("<3sxI2H4Bd2I2BHI", b"MS\3", *clock, encoding, rate, len(samples), 0, version, *sizes))
+    raw += identifier.encode() + extra.encode() + data
+    struct.pack_into("<I", raw, 28, _crc32c(raw))
+    return bytes(raw)
 
 
 def series(*numbers, **keywords):

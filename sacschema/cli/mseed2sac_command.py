@@ -43,6 +43,10 @@ class _ConsoleReporter(mseed.Reporter):
         super().__init__()
         self.console, self.verbosity = console, verbosity
 
+    @property
+    def takes_notes(self) -> bool:
+        return self.verbosity > 0
+
     def warn(self, message: str) -> None:
         self.console.warn(message)
 

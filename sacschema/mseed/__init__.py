@@ -2,9 +2,9 @@
 
 `converting` runs these steps in order:
 
-reading     takes the records that `records` finds and `selection` admits
+reading     takes the records that `records` finds and that `screening` and `selection` admit
 joining     joins them into continuous segments
-decoding    gets each segment's samples, run by run, from `unpacking`
+decoding    gets each segment's samples, from `unpacking` or `bundling`, after `overlaps` has dropped repeats
 sac_header  gives it a header, and with `naming` a file name
 
 `writing` puts the results into a folder or a ZIP archive. All steps share `options` and `reporting`.

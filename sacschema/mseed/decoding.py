@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -9,18 +10,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sacschema.mseed.bundling import Bundle
 from sacschema.mseed.joining import RUN_SAMPLES, Segment, bridge, fill_gaps
 from sacschema.mseed.options import Options
+from sacschema.mseed.overlaps import note_breaks, without_repeats
 from sacschema.mseed.reporting import Reporter
-from sacschema.mseed.unpacking import Decoded, decode_run
+from sacschema.mseed.unpacking import CLEAN, Decoded
 
 _DEFAULT_THREADS = 8
+_MOST_SEGMENTS = 512
 
 
 class _Started(NamedTuple):
-    segment: Segment
-    samples: Any
-    results: list[Callable[[], Decoded]]
+    series: list[tuple[Segment, Any]]
+    results: list[Callable[[], list[Decoded]]]
+    """Together, an outcome for each run of each series."""
 
 
 class Decoder:
@@ -37,36 +41,67 @@ class Decoder:
         return pool
 
     def decoded(self, segments: list[Segment]) -> Iterator[tuple[Segment, Any]]:
-        """While one series is with the caller the next is being decoded, so two are in memory."""
+        """While one long series, or a group of short ones, is with the caller the next is being decoded."""
+        if self.reporter.takes_notes:
+            note_breaks(segments, self.reporter.note)
+        if self.options.fill_gaps is not None:
+            segments = without_repeats(segments, self.reporter.warn)
+        return self._decoded(segments)
+
+    def _decoded(self, segments: list[Segment]) -> Iterator[tuple[Segment, Any]]:
         if self.options.fill_gaps is not None:
             segments = fill_gaps(segments, self.options.max_gap, self.reporter.warn)
         started: deque[_Started] = deque()
-        for segment in sorted(segments, key=lambda segment: segment.order):
-            if segment.samples < self.options.min_samples:
-                self.reporter.warn(f"{segment.channel}: skipped a segment of only {segment.samples} samples")
-                continue
-            try:
-                started.append(self._start(segment))
-            except MemoryError:
-                self.reporter.fail(f"{segment.channel}: there is not enough memory for {segment.samples} samples")
+        for group in self._groups(segments):
+            started.append(self._start(group))
             if len(started) > 1:
                 yield from self._finish(started.popleft())
         if started:
             yield from self._finish(started.popleft())
 
-    def _start(self, segment: Segment) -> _Started:
-        samples, position, results = np.empty(segment.samples, np.float32), 0, []
-        for run in segment.runs:
-            task = functools.partial(
-                decode_run, run, samples[position : position + run.samples], self.options.fill_gaps
-            )
-            worth_a_thread = self.threads > 1 and run.samples >= RUN_SAMPLES // 8
-            results.append(self.pool.submit(task).result if worth_a_thread else task)
-            position += run.samples
-        return _Started(segment, samples, results)
+    def _groups(self, segments: list[Segment]) -> Iterator[list[Segment]]:
+        group, size = list[Segment](), 0
+        for segment in sorted(segments, key=lambda segment: segment.order):
+            if segment.samples < self.options.min_samples:
+                self.reporter.warn(f"{segment.channel}: skipped a segment of only {segment.samples} samples")
+                continue
+            if group and (size + segment.samples > RUN_SAMPLES or len(group) == _MOST_SEGMENTS):
+                yield group
+                group, size = [], 0
+            group.append(segment)
+            size += segment.samples
+        if group:
+            yield group
+
+    def _start(self, group: list[Segment]) -> _Started:
+        series, bundles = [], [Bundle(self.options.fill_gaps)]
+        for segment in group:
+            try:
+                samples, position = np.empty(segment.samples, np.float32), 0
+            except MemoryError:
+                self.reporter.fail(f"{segment.channel}: there is not enough memory for {segment.samples} samples")
+                continue
+            series.append((segment, samples))
+            for run in segment.runs:
+                while not bundles[-1].add(segment.channel, run, samples, position):
+                    bundles.append(Bundle(self.options.fill_gaps))
+                position += run.samples
+        return _Started(series, [self._submit(bundle) for bundle in bundles])
+
+    def _submit(self, bundle: Bundle) -> Callable[[], list[Decoded]]:
+        worth_a_thread = self.threads > 1 and bundle.size >= RUN_SAMPLES // 8
+        return self.pool.submit(bundle.decode).result if worth_a_thread else bundle.decode
 
     def _finish(self, started: _Started) -> Iterator[tuple[Segment, Any]]:
-        segment, outcomes = started.segment, [result() for result in started.results]
+        outcomes = itertools.chain.from_iterable(result() for result in started.results)
+        for segment, samples in started.series:
+            own = list(itertools.islice(outcomes, len(segment.runs)))
+            if own.count(CLEAN) == len(own):
+                yield segment, samples
+            else:
+                yield from self._report(segment, samples, own)
+
+    def _report(self, segment: Segment, samples: Any, outcomes: list[Decoded]) -> Iterator[tuple[Segment, Any]]:
         for outcome in outcomes:
             for warning in outcome.warnings:
                 self.reporter.warn(warning)
@@ -75,13 +110,13 @@ class Decoder:
         if any(outcome.inexact for outcome in outcomes):
             self.reporter.warn(f"{segment.channel}: float32 cannot hold every sample exactly; some are rounded")
         if all(outcome.survivors is None for outcome in outcomes):
-            yield segment, started.samples
+            yield segment, samples
             return
         runs, position = [], 0  # Records were lost, so the segment falls apart at those places.
         for run, outcome in zip(segment.runs, outcomes, strict=True):
             if outcome.survivors is not None:
                 runs += outcome.survivors
             elif run.source is not None or run.values is not None:
-                runs.append(run._replace(source=None, values=started.samples[position : position + run.samples]))
+                runs.append(run._replace(source=None, skip=0, values=samples[position : position + run.samples]))
             position += run.samples
-        yield from self.decoded(bridge([Segment(segment.channel, order, run) for order, run in enumerate(runs)]))
+        yield from self._decoded(bridge([Segment(segment.channel, order, run) for order, run in enumerate(runs)]))

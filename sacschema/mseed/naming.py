@@ -1,24 +1,49 @@
 """The names of output files."""
 
+import functools
 import os
 import string
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from sacschema.errors import FieldError, did_you_mean
 from sacschema.files.paths import file_name_part, plain_file_name
 from sacschema.layout.model import TEXT_ENCODING
-from sacschema.mseed.records.headers import Channel
+from sacschema.mseed.records.channels import Channel
 from sacschema.text.timestamps import EPOCH
 
 DEFAULT_TEMPLATE = "{network}.{station}.{location}.{channel}.{quality}.{year}.{doy}.{hour}{minute}{second}.{extension}"
+_CODE_NAMES = Channel._fields[:5]
+_TWO_DIGITS = [f"{number:02d}" for number in range(60)]
 
 
 def _values(channel: Channel, start: datetime, alpha: bool) -> dict[str, Any]:
-    codes = {key: file_name_part(_as_file_text(code)) for key, code in channel._asdict().items()}
-    two_digits = {key: f"{getattr(start, key):02d}" for key in ("month", "day", "hour", "minute", "second")}
-    dates = {"year": f"{start.year:04d}", "doy": f"{start.timetuple().tm_yday:03d}", "start": start}
-    return codes | dates | two_digits | {"extension": "SACA" if alpha else "SAC"}
+    codes = (code if code.isascii() and code.isalnum() else _name_part(code) for code in channel[:5])
+    return dict(
+        zip(_CODE_NAMES, codes, strict=True),
+        year=f"{start.year:04d}",
+        doy=f"{day_of_year(start):03d}",
+        start=start,
+        month=_TWO_DIGITS[start.month],
+        day=_TWO_DIGITS[start.day],
+        hour=_TWO_DIGITS[start.hour],
+        minute=_TWO_DIGITS[start.minute],
+        second=_TWO_DIGITS[start.second],
+        extension="SACA" if alpha else "SAC",
+    )
+
+
+def day_of_year(moment: datetime) -> int:
+    return moment.toordinal() - _day_before(moment.year)
+
+
+@functools.cache
+def _day_before(year: int) -> int:
+    return date(year, 1, 1).toordinal() - 1
+
+
+def _name_part(code: str) -> str:
+    return code and file_name_part(_as_file_text(code))
 
 
 def _as_file_text(code: str) -> str:

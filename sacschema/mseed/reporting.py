@@ -12,6 +12,11 @@ class Reporter:
     def __init__(self) -> None:
         self.failures: list[str] = []
 
+    @property
+    def takes_notes(self) -> bool:
+        """False spares the work of finding what only a note would tell."""
+        return getattr(self.note, "__func__", None) is not Reporter.note
+
     def warn(self, message: str) -> None:
         issue_warning(message)
 

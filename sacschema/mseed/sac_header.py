@@ -2,20 +2,22 @@
 
 import functools
 import math
+import struct
 from collections.abc import Callable
 from typing import Any
 
 from sacschema.errors import Warn
-from sacschema.layout.values import to_float32
+from sacschema.layout.values import struct_code, to_float32
 from sacschema.metadata.channels import Epoch
 from sacschema.metadata.code_rows import CODE_COUNT, as_header_text
-from sacschema.mseed.joining import Segment
-from sacschema.mseed.naming import file_name
+from sacschema.mseed.joining import Segment, tolerance
+from sacschema.mseed.naming import day_of_year, file_name
 from sacschema.mseed.options import Options
-from sacschema.mseed.records.headers import MICROSECOND, SECOND, Channel
+from sacschema.mseed.records.channels import Channel
+from sacschema.mseed.records.headers import MICROSECOND, SECOND
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules.geometry import COORDINATES, geocentric_angles
-from sacschema.sac.rules.times import store_reference
+from sacschema.sac.rules.times import REFERENCE_FIELDS
 from sacschema.sac.structure import DEFAULT_FORMAT
 from sacschema.text import timestamps
 
@@ -24,6 +26,13 @@ _CODE_FIELDS = ("knetwk", "kstnm", "khole", "kcmpnm")
 _KM_PER_DEGREE = 111.19
 _POLAR_RADIUS, _EQUATORIAL_RADIUS = 6356752.3142, 6378137.0
 _MILLISECOND = 1000 * MICROSECOND
+_HEADER = DEFAULT_FORMAT.header
+_AXIS_FIELDS = ("delta", "b", "e")
+# These numbers always fit, so they are spared the checks of `Contents.put`, which cost more than the samples do.
+_NUMBERS = [
+    (struct.Struct("<" + struct_code(_HEADER.fields[name])).pack_into, _HEADER.fields[name].offset)
+    for name in (*REFERENCE_FIELDS, "npts", *_AXIS_FIELDS)
+]
 
 
 def _arc_by_cosine_rule(evla: float, evlo: float, stla: float, stlo: float) -> float:
@@ -42,6 +51,11 @@ class HeaderMaker:
             DEFAULT_FORMAT, DEFAULT_FORMAT.header.fresh, None, None, None, options.byteorder, options.alpha
         )
         self._template.put("nvhdr", options.version)
+        self._has_doubles = self._template.has_doubles
+        given = {key: getattr(options, key) for key in Channel._fields[:CODE_COUNT]}
+        self._given_codes = {key: as_header_text(code) for key, code in given.items() if code is not None}
+        self._stored_code = functools.lru_cache(1024)(self._store_code)
+        self._told: set[str] = set()
 
     def make(self, segment: Segment, samples: Any) -> tuple[str, Contents]:
         """The file's name, and its contents. Statistics and most flags stay undefined."""
@@ -49,34 +63,62 @@ class HeaderMaker:
         self.note(f"Writing SAC for {channel}")
         reference, rest = divmod(segment.start, _MILLISECOND)
         start = timestamps.EPOCH + reference * 1000 * timestamps.MICROSECOND
-        store_reference(contents, start)
         begin, delta = rest / SECOND, 1 / self._rate(segment, channel)
-        end = (segment.samples - 1) * delta + (begin if contents.has_doubles else to_float32(begin))
-        fields: dict[str, Any] = {"npts": segment.samples, "delta": delta, "b": begin, "e": end}
-        fields |= {name: code for name, code in zip(_CODE_FIELDS, channel, strict=False) if code}
-        fields |= self._station_fields(segment, channel) | self._event_fields(
-            reference * _MILLISECOND, contents.has_doubles
+        end = (segment.samples - 1) * delta + (begin if self._has_doubles else to_float32(begin))
+        clock = start.year, day_of_year(start), start.hour, start.minute, start.second, start.microsecond // 1000
+        contents.header = self._header(channel, (*clock, segment.samples, delta, begin, end))
+        fields = self._station_fields(segment, channel) | self._event_fields(
+            reference * _MILLISECOND, self._has_doubles
         )
+        if self._has_doubles:
+            fields = dict(zip(_AXIS_FIELDS, (delta, begin, end), strict=True)) | fields
         for name, value in fields.items():
             contents.put(name, value[: contents.format.header.fields[name].size] if isinstance(value, str) else value)
-        if fields.keys() >= set(COORDINATES):
+        if fields and fields.keys() >= set(COORDINATES):
             self._add_distances(contents)
         contents.data1 = samples
-        if not contents.has_doubles:
+        if not self._has_doubles:
             contents.footer = None
         return file_name(self.options.name, channel, start, self.options.alpha), contents
 
+    def _header(self, channel: Channel, numbers: tuple[float, ...]) -> bytes:
+        header = bytearray(self._template.header)
+        for (pack_into, offset), number in zip(_NUMBERS, numbers, strict=True):
+            pack_into(header, offset, number)
+        for name, code in zip(_CODE_FIELDS, channel[:4], strict=True):
+            if code:
+                place, stored = self._stored_code(name, code)
+                header[place] = stored
+        return bytes(header)
+
+    def _store_code(self, name: str, code: str) -> tuple[slice, bytes]:
+        field = _HEADER.fields[name]
+        if len(code.rstrip(" ")) > field.size:
+            self._warn_once(f"{name} holds {field.size} characters, so {code!r} is cut to {code[: field.size]!r}")
+        return slice(field.offset, field.offset + field.size), _HEADER.encoders[name](code[: field.size])
+
+    def _warn_once(self, message: str) -> None:
+        if message not in self._told:
+            self._told.add(message)
+            self.warn(message)
+
     def _output_channel(self, channel: Channel) -> Channel:
-        given = {key: getattr(self.options, key) for key in Channel._fields[:CODE_COUNT]}
-        channel = channel._replace(**{key: as_header_text(code) for key, code in given.items() if code is not None})
-        if not channel.network:
-            self.warn(f"{channel}: there is no network code; using {MISSING_NETWORK}")
-        return channel._replace(network=channel.network or MISSING_NETWORK)
+        if channel.foreign is not None:
+            self._warn_once(
+                f"the identifier {channel.foreign!r} is not of the form FDSN:NET_STA_LOC_B_S_SS; "
+                f"its codes are taken to be {channel}"
+            )
+        if self._given_codes:
+            channel = channel._replace(**self._given_codes)  # type: ignore[arg-type]
+        if channel.network:
+            return channel
+        self.warn(f"{channel}: there is no network code; using {MISSING_NETWORK}")
+        return channel._replace(network=MISSING_NETWORK)
 
     def _rate(self, segment: Segment, channel: Channel) -> float:
         steps, elapsed = segment.samples - 1, segment.elapsed / SECOND
         drift = abs(segment.elapsed - steps * SECOND / segment.rate)
-        if round(drift) <= 0.5 * SECOND / segment.rate or elapsed <= 0 or not steps:
+        if round(drift) <= tolerance(segment.rate, segment.resolution) or elapsed <= 0 or not steps:
             return segment.rate
         if self.options.derive_rate:
             return steps / elapsed

@@ -5,49 +5,38 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sacschema.layout import builtin_layout
 from sacschema.layout.model import TEXT_ENCODING
+from sacschema.mseed.records.channels import Channel, from_identifier
+from sacschema.mseed.records.detecting import byteorder_at
+from sacschema.mseed.records.extras import read_extras
+from sacschema.mseed.records.facts import FACTS, LAYOUT, fact_bytes
 
-LAYOUT = builtin_layout("mseed")
-FACTS = {constant.name: constant.value for constant in LAYOUT.schema.constants}
 SECOND = 1_000_000_000
 MICROSECOND = 1000
 
 ROW = np.dtype(
     [
         ("offset", "i8"), ("length", "i8"), ("start", "i8"), ("end", "i8"), ("rate", "f8"), ("samples", "i8"),
-        ("channel", "i4"), ("encoding", "u1"), ("leap", "?"),
+        ("channel", "i4"), ("encoding", "u1"), ("leap", "i1"), ("has_crc", "?"), ("wraps", "?"), ("resolution", "i4"),
+        ("input", "i4"),
     ]
 )  # fmt: skip
-"""One record. Times are nanoseconds since 1970; `end` is the last sample's; the rate is 0 if unusable."""
+"""One record. Times are nanoseconds since 1970; `end` is the last sample's; the rate is 0 if unusable.
+
+`resolution` is that of the time stamp. A record `wraps` if its fraction is a whole second or more.
+"""
 
 _CODES = ("network", "station", "location", "channel")
 _RATES = 1e-9, 1e9
 _LAST_TIME = 9.2e18
 _MOST_BLOCKETTES = 255
-
-
-class Channel(NamedTuple):
-    """Codes hold one character for each of their bytes."""
-
-    network: str
-    station: str
-    location: str
-    channel: str
-    quality: str
-
-    def __str__(self) -> str:
-        return ".".join(self[:4])
+_FINE_RATE = 250_000  # Above it, a microsecond is too much of a period to round an end by.
 
 
 class Batch(NamedTuple):
     rows: Any
     channels: list[Channel]
     """What the rows' `channel` numbers stand for."""
-
-
-def fact_bytes(name: str) -> bytes:
-    return "".join(FACTS[name]).encode(TEXT_ENCODING)
 
 
 @functools.cache
@@ -91,15 +80,16 @@ def _whole_seconds(records: Any) -> Any:
     return ((hours * 60 + records["minute"]) * 60 + records["second"]) * SECOND
 
 
-def _finish(rows: Any, precision: int) -> None:
+def _finish(rows: Any, coarsest: int) -> None:
     """Work out each record's end, rounded as its version's times are."""
+    precision = np.where(rows["rate"] > _FINE_RATE, 1, coarsest)
     with np.errstate(all="ignore"):
         span = (rows["samples"] - 1) / rows["rate"] * (SECOND // precision)
         usable = (rows["rate"] >= _RATES[0]) & (rows["rate"] <= _RATES[1])
         usable &= np.maximum(rows["start"], 0) + span * precision < _LAST_TIME
         rows["rate"][~usable] = 0
         rows["end"] = rows["start"] + np.where(usable, span + 0.5, 0).astype(np.int64) * precision
-    rows["end"] -= rows["leap"] * SECOND
+    rows["end"] -= rows["leap"].astype(np.int64) * SECOND
 
 
 def _number_channels(rows: Any, keys: Any) -> list[int]:
@@ -107,8 +97,10 @@ def _number_channels(rows: Any, keys: Any) -> list[int]:
     if (keys == keys[0]).all():
         return [0]
     packed = np.ascontiguousarray(keys).view(f"S{keys.shape[1]}").reshape(-1)
-    _, firsts, rows["channel"] = np.unique(packed, return_index=True, return_inverse=True)
-    return list(firsts)
+    changes = np.flatnonzero(np.concatenate([[True], packed[1:] != packed[:-1]]))  # Far fewer to sort.
+    _, firsts, numbers = np.unique(packed[changes], return_index=True, return_inverse=True)
+    rows["channel"] = np.repeat(numbers, np.diff(changes, append=len(rows)))
+    return list(changes[firsts])
 
 
 def version2(buffer: Any, offsets: Any, length: int) -> Batch:
@@ -116,14 +108,15 @@ def version2(buffer: Any, offsets: Any, length: int) -> Batch:
 
     A record with no blockette 1000 does not say its length, and is taken only in first place.
     """
-    byteorder, records = "big", _table_at(buffer, offsets, "header", "big")
-    if not _in_range(records[:1], "header", "year", "day")[0] or _only_little_fits(records[:1], length):
-        byteorder, records = "little", records.view(_dtype("header", "little"))
+    byteorder = byteorder_at(buffer, int(offsets[0]))
+    records = _table_at(buffer, offsets, "header", byteorder)
     valid = _in_range(records, "header") & _byte_set("qualities")[_field_bytes(records, "quality", "quality")[:, 0]]
     valid &= _byte_set("reserved_characters")[_field_bytes(records, "reserved", "reserved")[:, 0]]
     rows = np.zeros(len(records), ROW)
     rows["offset"], rows["samples"], rows["encoding"] = offsets, records["samples"], FACTS["assumed_encoding"]
-    rows["leap"] = records["activity"] & FACTS["holds_leap_second"]
+    rows["leap"][records["activity"] & FACTS["lacks_leap_second"] > 0] = -1
+    rows["leap"][records["activity"] & FACTS["holds_leap_second"] > 0] = 1
+    rows["resolution"], rows["wraps"] = FACTS["tick"], records["ticks"] >= SECOND // FACTS["tick"]
     pending = np.where(records["activity"] & FACTS["correction_applied"], 0, records["correction"])
     rows["start"] = _whole_seconds(records) + (pending.astype(np.int64) + records["ticks"]) * FACTS["tick"]
     factor, multiplier = records["rate_factor"].astype(float), records["rate_multiplier"].astype(float)
@@ -138,20 +131,16 @@ def version2(buffer: Any, offsets: Any, length: int) -> Batch:
     rows, records = rows[:count], records[:count]
     _finish(rows, MICROSECOND)
     firsts = _number_channels(rows, _field_bytes(records, "quality", "network"))
-    return Batch(rows, [_channel2(records[first]) for first in firsts])
+    return Batch(rows, _channels2(records[firsts]))
 
 
-def _only_little_fits(record: Any, length: int) -> bool:
-    """A few days of 2056 look the same in both byte orders; the blockette's place then decides."""
-    little = record.view(_dtype("header", "little"))
-    return bool(little["blockette_offset"][0] < length <= record["blockette_offset"][0]) and bool(
-        _in_range(little, "header", "year", "day")[0]
+def _channels2(records: Any) -> list[Channel]:
+    network, station, location, channel, quality = (
+        [code.partition(b"\0")[0].rstrip(b" ").decode(TEXT_ENCODING) for code in records[name].tolist()]
+        for name in (*_CODES, "quality")
     )
-
-
-def _channel2(record: Any) -> Channel:
-    codes = [bytes(record[name]).partition(b"\0")[0].rstrip(b" ") for name in (*_CODES, "quality")]
-    return Channel(*(code.decode(TEXT_ENCODING) for code in codes))
+    publication = [FACTS["qualities"].index(letter) + 1 for letter in quality]
+    return list(map(Channel, network, station, location, channel, quality, publication))
 
 
 def _apply_blockettes(buffer: Any, rows: Any, position: Any, length: int, byteorder: str) -> None:
@@ -175,6 +164,7 @@ def _apply_blockettes(buffer: Any, rows: Any, position: Any, length: int, byteor
                     rows["rate"][chosen] = blockettes["rate"][matches]
             elif table == "blockette_1001":
                 rows["start"][chosen] += blockettes["microseconds"][matches].astype(np.int64) * MICROSECOND
+                rows["resolution"][chosen] = MICROSECOND
             else:
                 lengths = np.left_shift(1, blockettes["length_power"].astype(np.int64))
                 rows["length"][chosen] = np.where(_in_range(blockettes, table), lengths, -1)[matches]
@@ -202,32 +192,31 @@ def version3(buffer: Any, start: int, stop: int) -> Batch:
     rows["start"] = _whole_seconds(records) + records["nanosecond"]
     with np.errstate(all="ignore"):
         rows["rate"] = np.where(records["rate"] < 0, -1 / records["rate"], records["rate"])
-    if records["extra_length"].any():
-        _mark_leap_seconds(buffer[start : ends[count - 1]].tobytes(), start, rows, extras + records["extra_length"])
+    rows["resolution"], rows["has_crc"] = 1, True
+    letters = _apply_extras(buffer, rows, extras, records["extra_length"])
     _finish(rows, 1)
     places = np.arange(records["identifier_length"].max())
     identifiers = buffer.take(rows["offset"][:, None] + size + places, mode="clip")
     identifiers[places >= records["identifier_length"][:, None]] = 0
-    firsts = _number_channels(rows, np.column_stack([records["publication"], identifiers]))
-    return Batch(
-        rows,
-        [_channel3(identifiers[first].tobytes(), int(records["publication"][first])) for first in firsts],
-    )
+    firsts = _number_channels(rows, np.column_stack([records["publication"], letters, identifiers]))
+    channels = [
+        from_identifier(
+            identifiers[first].tobytes().partition(b"\0")[0].decode(TEXT_ENCODING),
+            int(records["publication"][first]),
+            chr(letters[first]) if letters[first] else None,
+        )
+        for first in firsts
+    ]
+    return Batch(rows, channels)
 
 
-def _mark_leap_seconds(raw: bytes, start: int, rows: Any, extras_end: Any) -> None:
-    position = -1
-    while (position := raw.find(fact_bytes("leap_second_key"), position + 1)) >= 0:
-        row = np.searchsorted(rows["offset"], start + position, "right") - 1
-        rows["leap"][row] |= start + position < extras_end[row]
-
-
-def _channel3(identifier: bytes, publication: int) -> Channel:
-    text = identifier.partition(b"\0")[0].decode(TEXT_ENCODING)
-    qualities = FACTS["qualities"]
-    quality = qualities[min(publication, len(qualities)) - 1] if publication else FACTS["unknown_quality"]
-    parts = text.removeprefix(FACTS["identifier_prefix"]).split("_")
-    if len(parts) < len(_CODES):
-        return Channel("", text, "", "", quality)
-    network, station, location, *channel = parts
-    return Channel(network, station, location, ("" if max(map(len, channel)) <= 1 else "_").join(channel), quality)
+def _apply_extras(buffer: Any, rows: Any, starts: Any, lengths: Any) -> Any:
+    """Mark the leap seconds. Returns each record's own quality letter as a byte, or 0."""
+    letters, having = np.zeros(len(rows), np.uint8), np.flatnonzero(lengths)
+    if len(having):
+        read, view = functools.cache(read_extras), buffer.data
+        places = zip(starts[having].tolist(), lengths[having].tolist(), strict=True)
+        found = [read(view[start : start + length].tobytes()) for start, length in places]
+        rows["leap"][having] = [each.leaps for each in found]
+        letters[having] = [ord(each.quality or "\0") for each in found]
+    return letters

@@ -8,48 +8,27 @@ import numpy as np
 
 from sacschema.errors import FormatError, Warn
 from sacschema.files.signatures import recognise
-from sacschema.mseed.records.headers import LAYOUT, Batch, fact_bytes, version2, version3
+from sacschema.mseed.records.detecting import LONGEST_RECORD, RECORD_START, length3
+from sacschema.mseed.records.detecting import detect as _detect
+from sacschema.mseed.records.facts import LAYOUT, SEQUENCE, one_of
+from sacschema.mseed.records.headers import Batch, version2, version3
+from sacschema.mseed.records.volumes import CONTROL_START, volume_record_length
 
 WINDOW = 4 << 20
-LONGEST_RECORD = 10 << 20
 _LOOKAHEAD = 256
 _STEP = 128  # Control headers, filler and nearly all records come in multiples of this.
 _HEADER = LAYOUT.codecs["header"]
-
-
-def _one_of(fact: str) -> bytes:
-    return b"[" + re.escape(fact_bytes(fact)) + b"]"
-
-
-_SEQUENCE = _one_of("sequence_characters") + b"{%d}" % _HEADER.fields["sequence"].size
-_RECORD_START = re.compile(
-    re.escape(fact_bytes("signature3")) + b"|" + _SEQUENCE + _one_of("qualities") + _one_of("reserved_characters")
-)
-_NOT_DATA = re.compile(_SEQUENCE + _one_of("other_record_types"))
-
-
-def _detect(buffer: Any, position: int) -> tuple[int, int]:
-    """The length of the record at `position` (0 if it cannot be told, negative if none is there), and its version."""
-    from pymseed import clear_error_messages
-    from pymseed.clib import clibmseed, ffi
-
-    version, rest = ffi.new("uint8_t *"), buffer[position:]
-    # libmseed may look a few bytes past the length that it is told.
-    rest = np.concatenate([rest, np.zeros(_LOOKAHEAD, np.uint8)])[: len(rest)] if len(rest) < _LOOKAHEAD else rest
-    length = clibmseed.ms3_detect(ffi.from_buffer(rest), len(rest), version)
-    if length < 0:
-        clear_error_messages()
-    return (length if length <= LONGEST_RECORD else -1), version[0]
+_NOT_DATA = re.compile(SEQUENCE + one_of("other_record_types"))
 
 
 def _is_data_record(skipped: bytes, start: int) -> bool:
     """Amid the text of control headers, blanks and a capital letter are not enough."""
-    found = _RECORD_START.match(skipped, start)
+    found = RECORD_START.match(skipped, start)
     return found is not None and (start == 0 or not found[0].startswith(b" "))
 
 
 def _next_record(buffer: Any, position: int, stop: int) -> int | None:
-    while (found := _RECORD_START.search(buffer.data, position, stop + _HEADER.size)) and found.start() < stop:
+    while (found := RECORD_START.search(buffer.data, position, stop + _HEADER.size)) and found.start() < stop:
         if _detect(buffer, found.start())[0] >= 0:
             return found.start()
         position = found.start() + 1
@@ -71,6 +50,8 @@ def index_records(read: Callable[[int, int], Any], size: int, name: str, warn: W
     if not walk.found:
         what = recognise(read(0, min(size, 512)).tobytes())
         cause = f": it is {what}" if what and not what.startswith("miniSEED") else ""
+        if walk.control_length and not walk.has_lost:
+            cause = ": it is a dataless SEED volume, which describes stations and holds no samples"
         raise FormatError(f"{name}: no whole miniSEED data record found{cause if size else ': the file is empty'}")
 
 
@@ -78,7 +59,9 @@ class _Walk:
     def __init__(self, name: str, warn: Warn, fail: Warn) -> None:
         self.name, self.warn, self.fail, self.found = name, warn, fail, False
         self.junk_start: int | None = None
-        self.in_filler = False
+        self.in_filler = self.has_lost = False
+        self.control_length: int | None = None
+        self.control_end = 0
         self.reach = WINDOW  # How far to try at once; it shrinks where lengths or byte orders vary.
 
     def through(self, buffer: Any, base: int, at_end: bool) -> Any:
@@ -99,6 +82,7 @@ class _Walk:
                 position = self._skip(buffer, base, position, stop)
                 continue
             self.report_junk(base + position)
+            self.control_end = 0
             last = int(batch.rows["offset"][-1])
             position = last + int(batch.rows["length"][-1])
             if position < len(buffer) and (intruder := self._record_within(buffer, last, position)):
@@ -127,7 +111,8 @@ class _Walk:
     def _skip(self, buffer: Any, base: int, position: int, stop: int) -> int:
         end = _next_record(buffer, position + 1, stop) or stop
         skipped = buffer[position:end].tobytes()
-        damaged = [start for start in range(0, len(skipped) - _STEP + 1, _STEP) if _is_data_record(skipped, start)]
+        damaged = list(self._damaged(skipped, base + position))
+        self.has_lost |= bool(damaged)
         for start in damaged:
             self.fail(
                 f"{self.name}: the record at byte {base + position + start} has a damaged header, and is left out"
@@ -138,7 +123,24 @@ class _Walk:
                 self.junk_start = base + position
         return end
 
+    def _damaged(self, skipped: bytes, offset: int) -> Iterator[int]:
+        """Where records start among bytes that were skipped. The text of a control record may look like one."""
+        start = max(self.control_end - offset, 0)
+        while start < len(skipped):
+            self.control_length = volume_record_length(skipped, start) or self.control_length
+            if self.control_length and CONTROL_START.match(skipped, start):
+                start += self.control_length
+                self.control_end = offset + start
+            elif length := length3(skipped, start):
+                yield start
+                start += length if start + length <= len(skipped) else _STEP
+            else:
+                if start + _STEP <= len(skipped) and _is_data_record(skipped, start):
+                    yield start
+                start += _STEP
+
     def _cut_off(self, offset: int, present: int) -> None:
+        self.has_lost = True
         self.report_junk(offset)
         self.warn(
             f"{self.name}: the record at byte {offset} is cut off (truncated) after {present} bytes, and is left out"

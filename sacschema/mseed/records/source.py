@@ -1,7 +1,9 @@
 """Inputs that can be read a second time, at any place and from any thread."""
 
 import contextlib
+import io
 import threading
+from collections.abc import Iterable
 from typing import IO, Any
 
 import numpy as np
@@ -11,36 +13,49 @@ from sacschema.files.streams import PATH_TYPES, PIECE_SIZE, Input, Source, name_
 
 
 class RecordSource:
-    """A regular file is opened anew for each read; a pipe or a file object is copied to a temporary file."""
+    """A plain file is opened anew for each read; anything else is read from `copy`."""
 
-    def __init__(self, source: Source, cleanup: contextlib.ExitStack) -> None:
-        self.name = name_of(source)
-        self._copy: IO[bytes] | None = None
-        self._lock = threading.Lock()
-        with Input(source, head_size=1) as opened:
-            if isinstance(source, PATH_TYPES) and opened.size:
-                self.size = opened.size
-                return
-            import tempfile
+    __slots__ = ("_copy", "_lock", "name", "size")
 
-            self._copy = cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-            self.size = self._copy.write(opened.head) if opened.size is None else 0
-            while piece := read_up_to(opened.stream, PIECE_SIZE):
-                self.size += self._copy.write(piece)
+    def __init__(self, name: str, size: int, copy: IO[bytes] | None = None) -> None:
+        self.name, self.size, self._copy, self._lock = name, size, copy, threading.Lock()
 
     def read(self, ranges: list[tuple[int, int]]) -> Any:
         """The bytes at each (offset, size), end to end in one array; fewer if the file has shrunk."""
-        buffer, filled = np.empty(sum(size for _, size in ranges), np.uint8), 0
+        buffer = np.empty(sum(size for _, size in ranges), np.uint8)
+        return buffer[: self.read_into(buffer.data, ranges)]
+
+    def read_into(self, buffer: memoryview, ranges: Iterable[tuple[int, int]]) -> int:
+        """As `read`. Returns the number of bytes."""
         try:
-            with contextlib.ExitStack() as stack:
-                stream: Any = self._copy or stack.enter_context(open(self.name, "rb", buffering=0))
-                if self._copy:
-                    stack.enter_context(self._lock)
-                for offset, size in ranges:
-                    stream.seek(offset)
-                    end = filled + size
-                    while filled < end and (count := stream.readinto(buffer[filled:end])):
-                        filled += count
+            if self._copy is None:
+                with io.FileIO(self.name) as stream:
+                    return _fill(buffer, stream, ranges)
+            with self._lock:
+                return _fill(buffer, self._copy, ranges)
         except OSError as error:
             raise file_error(error, self.name, "read") from None
-        return buffer[:filled]
+
+
+def _fill(buffer: memoryview, stream: Any, ranges: Iterable[tuple[int, int]]) -> int:
+    filled = 0
+    for offset, size in ranges:
+        stream.seek(offset)
+        end = filled + size
+        while filled < end and (count := stream.readinto(buffer[filled:end])):
+            filled += count
+    return filled
+
+
+def open_source(source: Source, cleanup: contextlib.ExitStack) -> RecordSource:
+    """What cannot be opened again, such as a pipe or a file object, is copied to a temporary file."""
+    with Input(source, head_size=1) as opened:
+        if isinstance(source, PATH_TYPES) and opened.size and getattr(opened, "is_plain", True):
+            return RecordSource(name_of(source), opened.size)
+        import tempfile
+
+        copy = cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        size = copy.write(opened.head) if opened.size is None else 0
+        while piece := read_up_to(opened.stream, PIECE_SIZE):
+            size += copy.write(piece)
+        return RecordSource(name_of(source), size, copy)
