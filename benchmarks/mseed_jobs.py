@@ -10,14 +10,15 @@ import pymseed
 from measure import PYTHON, Row, Usage, faster, memory, processes, run_process, within
 
 DAY, RATE = 8_640_000, 100.0
+MINUTE, EVENT_RATE = 2400, 40.0
 START = 1_583_020_800 * 10**9
 
 
-def _records(station: str, samples: int, start: int = START) -> bytes:
+def _records(station: str, samples: int, start: int = START, rate: float = RATE) -> bytes:
     """Steim2 in 512-byte records; the noise packs as tightly as that of a broadband station."""
     values = np.random.default_rng(samples).normal(0, 45, samples).astype(np.int32)
     traces = pymseed.MS3TraceList()
-    traces.add_data(f"FDSN:XX_{station}__H_H_Z", values, "i", RATE, starttime=start)
+    traces.add_data(f"FDSN:XX_{station}__H_H_Z", values, "i", rate, starttime=start)
     return b"".join(traces.generate(max_record_length=512, encoding=pymseed.DataEncoding.STEIM2, format_version=2))
 
 
@@ -67,15 +68,18 @@ def run(folder: Path) -> Iterator[Row]:
     yield memory("The same, peak memory", sixty.megabytes, peer.megabytes, "mseed2sac")
     yield within("The same, against six", sixty.seconds, six.seconds, "ours on six")
 
-    small = [folder / f"small{number}.mseed" for number in range(500)]
+    small = [folder / f"small{number}.mseed" for number in range(5000)]
     for number, path in enumerate(small):
-        path.write_bytes(_records(f"S{number:04d}", 6000))
-    gappy = folder / "gaps.mseed"
-    gappy.write_bytes(b"".join(_records("GAPS", 1000, START + number * 20 * 10**9) for number in range(5001)))
+        path.write_bytes(_records(f"S{number:04d}", MINUTE, rate=EVENT_RATE))
+    event, gappy = folder / "event.mseed", folder / "gaps.mseed"
+    event.write_bytes(b"".join(_records(f"S{number:04d}", 10 * MINUTE, rate=EVENT_RATE) for number in range(1800)))
+    gappy.write_bytes(b"".join(_records("GAPS", 1000, START + n * 40 * 10**9, EVENT_RATE) for n in range(5001)))
     for job, inputs in (
-        ("500 files of a minute each", small),
-        ("a file with 5,000 gaps", [gappy]),
-        ("one such file of a minute", small[:1]),
+        ("5,000 files of one minute", small),
+        ("one file, 1,800 channels of ten minutes", [event]),
+        ("one channel with 5,000 gaps", [gappy]),
     ):
         ours, peer = both(inputs, rounds=5)
-        yield within(f"miniSEED, {job}", ours.seconds, peer.seconds, "mseed2sac")
+        yield faster(f"miniSEED, {job}", ours.seconds, peer.seconds, "mseed2sac")
+    ours, peer = both(small[:1], rounds=5)
+    yield within("miniSEED, one file of a minute", ours.seconds, peer.seconds, "mseed2sac")

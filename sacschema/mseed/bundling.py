@@ -11,6 +11,7 @@ from sacschema.mseed.joining import RUN_SAMPLES, Run
 from sacschema.mseed.records.channels import Channel
 from sacschema.mseed.unpacking import CLEAN, Decoded, cast, decode_run, doubts, fetch, fits_float32, whole_log
 
+_SHORT = 8192  # Pieces of fewer samples are checked for rounding all at once.
 _PLAIN = re.compile(r"[!-~]+")  # libmseed spells other identifiers in its own way, perhaps two of them alike.
 
 
@@ -90,13 +91,16 @@ def _decode_together(pieces: list[_Piece]) -> dict[int, Decoded]:
 
 
 def _deliver(found: list[tuple[_Piece, Any]]) -> dict[int, Decoded]:
-    is_exact = bool(found) and fits_float32(np.concatenate([values for _, values in found]))
+    short = [values for _, values in found if len(values) < _SHORT]
+    are_exact = bool(short) and fits_float32(np.concatenate(short))
     done = {}
     for piece, values in found:
         out = piece.samples[piece.position : piece.position + len(values)]
-        if is_exact:
+        if are_exact and len(values) < _SHORT:
             out[:] = values
-        done[id(piece)] = CLEAN if is_exact else Decoded(cast(values, out))
+            done[id(piece)] = CLEAN
+        else:
+            done[id(piece)] = Decoded(cast(values, out))
     return done
 
 

@@ -15,7 +15,7 @@ from sacschema.mseed.joining import RUN_SAMPLES, Segment, bridge, fill_gaps
 from sacschema.mseed.options import Options
 from sacschema.mseed.overlaps import note_breaks, without_repeats
 from sacschema.mseed.reporting import Reporter
-from sacschema.mseed.unpacking import CLEAN, Decoded
+from sacschema.mseed.unpacking import CLEAN, Decoded, small_blocks
 
 _DEFAULT_THREADS = 8
 _MOST_SEGMENTS = 512
@@ -31,6 +31,7 @@ class Decoder:
     def __init__(self, options: Options, reporter: Reporter, cleanup: contextlib.ExitStack) -> None:
         self.options, self.reporter, self.cleanup = options, reporter, cleanup
         self.threads = options.jobs or min(os.cpu_count() or 1, _DEFAULT_THREADS)
+        cleanup.enter_context(small_blocks())
 
     @functools.cached_property
     def pool(self) -> Any:

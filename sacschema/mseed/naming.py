@@ -13,24 +13,26 @@ from sacschema.mseed.records.channels import Channel
 from sacschema.text.timestamps import EPOCH
 
 DEFAULT_TEMPLATE = "{network}.{station}.{location}.{channel}.{quality}.{year}.{doy}.{hour}{minute}{second}.{extension}"
-_CODE_NAMES = Channel._fields[:5]
 _TWO_DIGITS = [f"{number:02d}" for number in range(60)]
 
 
 def _values(channel: Channel, start: datetime, alpha: bool) -> dict[str, Any]:
-    codes = (code if code.isascii() and code.isalnum() else _name_part(code) for code in channel[:5])
-    return dict(
-        zip(_CODE_NAMES, codes, strict=True),
-        year=f"{start.year:04d}",
-        doy=f"{day_of_year(start):03d}",
-        start=start,
-        month=_TWO_DIGITS[start.month],
-        day=_TWO_DIGITS[start.day],
-        hour=_TWO_DIGITS[start.hour],
-        minute=_TWO_DIGITS[start.minute],
-        second=_TWO_DIGITS[start.second],
-        extension="SACA" if alpha else "SAC",
-    )
+    return {
+        "network": _name_part(channel.network),
+        "station": _name_part(channel.station),
+        "location": _name_part(channel.location),
+        "channel": _name_part(channel.channel),
+        "quality": channel.quality,
+        "year": str(start.year),
+        "doy": str(day_of_year(start)).zfill(3),
+        "month": _TWO_DIGITS[start.month],
+        "day": _TWO_DIGITS[start.day],
+        "hour": _TWO_DIGITS[start.hour],
+        "minute": _TWO_DIGITS[start.minute],
+        "second": _TWO_DIGITS[start.second],
+        "start": start,
+        "extension": "SACA" if alpha else "SAC",
+    }
 
 
 def day_of_year(moment: datetime) -> int:
@@ -43,7 +45,7 @@ def _day_before(year: int) -> int:
 
 
 def _name_part(code: str) -> str:
-    return code and file_name_part(_as_file_text(code))
+    return code if not code or (code.isascii() and code.isalnum()) else file_name_part(_as_file_text(code))
 
 
 def _as_file_text(code: str) -> str:
@@ -70,5 +72,5 @@ def check_template(template: str) -> None:
 
 def file_name(template: str | None, channel: Channel, start: datetime, alpha: bool) -> str:
     """Only the template's own slashes make folders, and no code can stand for a folder above."""
-    parts = (template or DEFAULT_TEMPLATE).format_map(_values(channel, start, alpha)).replace(os.sep, "/").split("/")
-    return "/".join(map(plain_file_name, parts))
+    name = (template or DEFAULT_TEMPLATE).format_map(_values(channel, start, alpha)).replace(os.sep, "/")
+    return "/".join(map(plain_file_name, name.split("/"))) if "/" in name else plain_file_name(name)

@@ -2,12 +2,13 @@
 
 import functools
 import math
-import struct
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from sacschema.errors import Warn
-from sacschema.layout.values import struct_code, to_float32
+from sacschema.layout.values import to_float32
 from sacschema.metadata.channels import Epoch
 from sacschema.metadata.code_rows import CODE_COUNT, as_header_text
 from sacschema.mseed.joining import Segment, tolerance
@@ -28,11 +29,6 @@ _POLAR_RADIUS, _EQUATORIAL_RADIUS = 6356752.3142, 6378137.0
 _MILLISECOND = 1000 * MICROSECOND
 _HEADER = DEFAULT_FORMAT.header
 _AXIS_FIELDS = ("delta", "b", "e")
-# These numbers always fit, so they are spared the checks of `Contents.put`, which cost more than the samples do.
-_NUMBERS = [
-    (struct.Struct("<" + struct_code(_HEADER.fields[name])).pack_into, _HEADER.fields[name].offset)
-    for name in (*REFERENCE_FIELDS, "npts", *_AXIS_FIELDS)
-]
 
 
 def _arc_by_cosine_rule(evla: float, evlo: float, stla: float, stlo: float) -> float:
@@ -56,6 +52,9 @@ class HeaderMaker:
         self._given_codes = {key: as_header_text(code) for key, code in given.items() if code is not None}
         self._stored_code = functools.lru_cache(1024)(self._store_code)
         self._told: set[str] = set()
+        self._bytes = bytearray(self._template.header)
+        row: Any = np.frombuffer(self._bytes, _HEADER.dtype("little"))
+        self._numbers, self._codes = row[[*REFERENCE_FIELDS, "npts", *_AXIS_FIELDS]], row[list(_CODE_FIELDS)]
 
     def make(self, segment: Segment, samples: Any) -> tuple[str, Contents]:
         """The file's name, and its contents. Statistics and most flags stay undefined."""
@@ -82,20 +81,17 @@ class HeaderMaker:
         return file_name(self.options.name, channel, start, self.options.alpha), contents
 
     def _header(self, channel: Channel, numbers: tuple[float, ...]) -> bytes:
-        header = bytearray(self._template.header)
-        for (pack_into, offset), number in zip(_NUMBERS, numbers, strict=True):
-            pack_into(header, offset, number)
-        for name, code in zip(_CODE_FIELDS, channel[:4], strict=True):
-            if code:
-                place, stored = self._stored_code(name, code)
-                header[place] = stored
-        return bytes(header)
+        """The numbers always fit, so they are spared the checks of `put`, which cost more than the samples do."""
+        self._numbers[0] = numbers
+        self._codes[0] = tuple(map(self._stored_code, _CODE_FIELDS, channel))
+        return bytes(self._bytes)
 
-    def _store_code(self, name: str, code: str) -> tuple[slice, bytes]:
-        field = _HEADER.fields[name]
-        if len(code.rstrip(" ")) > field.size:
-            self._warn_once(f"{name} holds {field.size} characters, so {code!r} is cut to {code[: field.size]!r}")
-        return slice(field.offset, field.offset + field.size), _HEADER.encoders[name](code[: field.size])
+    def _store_code(self, name: str, code: str) -> bytes:
+        size = _HEADER.fields[name].size
+        if len(code.rstrip(" ")) > size:
+            self._warn_once(f"{name} holds {size} characters, so {code!r} is cut to {code[:size]!r}")
+        stored: bytes = _HEADER.encoders[name](code[:size] or None)
+        return stored
 
     def _warn_once(self, message: str) -> None:
         if message not in self._told:

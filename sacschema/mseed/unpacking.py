@@ -14,6 +14,7 @@ from sacschema.mseed.records.indexing import index_records
 
 _EXACT_INTEGERS = 1 << 24
 _MOST_MESSAGES = 1 << 24
+_BLOCK = 1 << 13
 _SPARSE = 8  # Records that fill less than this share of their span are fetched one by one.
 
 
@@ -66,6 +67,19 @@ def whole_log() -> Iterator[None]:
     finally:
         pymseed.clear_error_messages()
         pymseed.configure_logging()
+
+
+@contextlib.contextmanager
+def small_blocks() -> Iterator[None]:
+    """libmseed reserves a megabyte for each series, and mapping that costs more than decoding a short one."""
+    import pymseed
+
+    before = pymseed.get_prealloc_block_size()
+    pymseed.set_prealloc_block_size(_BLOCK)
+    try:
+        yield
+    finally:
+        pymseed.set_prealloc_block_size(before)
 
 
 def checksum_fault(record: Any) -> str | None:

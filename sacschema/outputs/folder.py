@@ -1,8 +1,8 @@
 """Adding new files to a folder under names that are never taken twice."""
 
 import functools
+import itertools
 import os
-import shutil
 import unicodedata
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -12,7 +12,7 @@ from sacschema.files import interrupts
 from sacschema.files.paths import FileSet, real_path
 from sacschema.files.streams import checked_path
 from sacschema.outputs.guard import NO_INPUTS, open_output, warn_of_name
-from sacschema.outputs.identify import SAC
+from sacschema.outputs.identify import SAC, misleading_name
 from sacschema.outputs.replacing import make_folder, remove_quietly, temporary_path
 
 Writer = Callable[[Any], None]
@@ -27,11 +27,10 @@ class UniqueNames:
         self._offered: set[str] = set()
 
     def candidates(self, name: str) -> Iterator[str]:
-        stem, extension = os.path.splitext(name)
         while True:
             number = self._next.get(name, 0)
             self._next[name] = number + 1
-            candidate = f"{stem}-{number}{extension}" if number else name
+            candidate = f"-{number}".join(os.path.splitext(name)) if number else name
             if candidate not in self._offered:
                 self._offered.add(candidate)
                 yield candidate
@@ -76,19 +75,23 @@ class OutputFolder:
     ) -> None:
         self.folder, self._overwrite, self._inputs, self._warn = folder, overwrite, inputs, warn
         self._names, self._places = UniqueNames(), Places()
-        self._made = {""}
+        self._prefix = os.path.join(folder, "")
+        self._temporaries, self._serial = dict[str, str](), itertools.count()
+        self._fitting_extensions: set[str] = set()
 
-    def add(self, name: str, write: Writer) -> str:
-        """Write a whole file, then give it its name. Returns the path."""
-        path = self._path(name)
+    def add(self, name: str, write: Writer, buffering: int = -1) -> str:
+        """Write a whole file, then give it its name. Returns the path.
+
+        With a `buffering` of 0, which is quicker, `write` must allow for partial writes, as `write_all` does.
+        """
+        path, temporary = self._paths(name)
         if self._overwrite:
             path = next(each for each in self._names.candidates(path) if self._places.take(each, each) is None)
             with open_output(path, SAC, self._inputs, warn=self._warn) as stream:
                 write(stream)
             return path
-        temporary = temporary_path(os.path.dirname(path))
         try:
-            with open(temporary, "xb") as stream:
+            with open(temporary, "xb", buffering) as stream:
                 write(stream)
             return self._give_free_name(temporary, path)
         except OSError as error:
@@ -100,10 +103,13 @@ class OutputFolder:
         """Give a finished file on the same file system its name. `finished` may remain."""
         if self._overwrite:
             return self.add(name, functools.partial(_copy, finished))
-        return self._give_free_name(finished, self._path(name))
+        return self._give_free_name(finished, self._paths(name)[0])
 
     def _give_free_name(self, finished: str, wanted: str) -> str:
-        warn_of_name(wanted, SAC, self._warn)
+        if (extension := wanted[wanted.rfind(".") :]) not in self._fitting_extensions:
+            warn_of_name(wanted, SAC, self._warn)
+            if os.path.splitext(wanted)[1] == extension and not misleading_name(wanted, SAC):
+                self._fitting_extensions.add(extension)
         interrupts.hold()
         for path in self._names.candidates(wanted):
             try:
@@ -115,17 +121,23 @@ class OutputFolder:
                 raise file_error(error, path, "write") from None
         return path
 
-    def _path(self, name: str) -> str:
-        if os.path.isabs(name) or os.pardir in name.replace("\\", "/").split("/"):
+    def _paths(self, name: str) -> tuple[str, str]:
+        """The file's path, and a new temporary one beside it. Their folder is made."""
+        parts = name.replace("\\", "/").split("/")
+        if os.pardir in parts or (len(parts) > 1 and os.path.isabs(name)):
             raise FieldError(f"{name!r}: the name leads out of the output folder")
-        path = checked_path(os.path.join(self.folder, name))
-        if (folder := os.path.dirname(path)) not in self._made:
-            make_folder(folder)
-            self._made.add(folder)
-        return path
+        path = checked_path(self._prefix + name)
+        below = name[: len(name) - len(parts[-1])] if os.altsep else name[: name.rfind("/") + 1]
+        if below not in self._temporaries:
+            if folder := os.path.dirname(path):
+                make_folder(folder)
+            self._temporaries[below] = temporary_path(folder).removesuffix("tmp")
+        return path, f"{self._temporaries[below]}{next(self._serial)}.tmp"
 
 
 def _copy(path: str, stream: Any) -> None:
+    import shutil
+
     with open(path, "rb") as source:
         shutil.copyfileobj(source, stream)
 
