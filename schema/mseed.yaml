@@ -112,7 +112,6 @@ constants:
   - {name: tick, value: 100000, unit: ns, doc: "The unit of ticks and correction."}
   - {name: correction_applied, value: 2, doc: "Activity flag: the start time includes the correction."}
   - {name: holds_leap_second, value: 16, doc: "Activity flag: a leap second falls within the record."}
-  - {name: lacks_leap_second, value: 32, doc: "Activity flag: a negative leap second falls within the record."}
   - {name: text_encoding, value: 0, doc: "The encoding of log text."}
   - {name: assumed_encoding, value: 10, doc: "Steim1, taken where blockette 1000 is missing."}
   - {name: most_samples_per_byte, value: 2, doc: "No encoding packs samples more densely than this."}

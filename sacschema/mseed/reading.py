@@ -19,6 +19,7 @@ from sacschema.mseed.reporting import Reporter
 from sacschema.mseed.screening import Screen, remarkable
 
 _MOST_TOGETHER = 1024
+_MOST_HELD = 32 << 20  # So many bytes of small files stay in memory, and need not be opened again.
 
 
 class RecordReader:
@@ -27,6 +28,7 @@ class RecordReader:
         self.files = self.records = self.samples = 0
         self._screen = Screen(options.selections, reporter)
         self._latest: object = None
+        self._held = 0
 
     def stretches(self, sources: Iterable[Source | Failure]) -> Iterator[Stretch | None]:
         """None ends all series so far."""
@@ -78,11 +80,15 @@ class RecordReader:
                 rows = rows[rows["input"] < odd[0]]
             count = int(rows["input"][-1]) + 1 if len(rows) else 0
             if count:
-                sources = [RecordSource(name_of(paths[n]), len(contents[n])) for n in range(first, first + count)]
+                sources = [self._small_source(paths[n], contents[n]) for n in range(first, first + count)]
                 yield from self._plain_files(self._screen.selected(Batch(rows, channels)), sources)
             else:
                 yield from self._one_file(paths[first])
             first, reach = first + max(count, 1), 1 + 8 * count  # The reach shrinks where files vary.
+
+    def _small_source(self, path: Any, content: bytes) -> RecordSource:
+        self._held += len(content)
+        return RecordSource(name_of(path), len(content), content if self._held <= _MOST_HELD else None)
 
     def _plain_files(self, batch: Batch, sources: list[RecordSource]) -> Iterator[Stretch | None]:
         writes_between = self.options.each_file or self.options.each_channel

@@ -36,10 +36,18 @@ def test_a_mixture_of_files(cli, monkeypatch, seed, options):
         odd += [record3(at, samples), record(at, length=1024), record(at, encoding=19), record(at, kind="f")]
         return draw.choice(odd) if draw.random() < 0.05 * seed else usual
 
+    monkeypatch.setattr(reading, "_MOST_HELD", 20_000)
     save("select", "* [AC] * *\n")
     paths = [save(f"in{n}", b"".join(one() for _ in range(draw.randint(1, 3)))) for n in range(60)]
     together, apart = together_and_apart(cli, monkeypatch, *options.split(), *paths[:30], "nosuch", *paths[30:])
     assert together == apart and together[2]
+
+
+def test_a_record_that_claims_to_be_shorter_than_its_header(cli):
+    tiny = bytearray(series(0))
+    tiny[54] = 0
+    done = cli("mseed2sac", save("tiny", tiny), save("sound", series(1)))
+    assert done.status == 1 and "tiny: the record at byte 0 has a damaged" in done.err and "Wrote 100" in done.err
 
 
 def test_the_corpus_in_one_run(cli, monkeypatch):

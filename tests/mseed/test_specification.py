@@ -68,10 +68,8 @@ def test_leap_seconds(cli, extra, follows_at):
     assert samples_written() == [list(range(200))]
 
 
-def test_a_negative_leap_second_in_version_2(cli):
-    first = bytearray(record())
-    first[36] = 32
-    assert "warning" not in cli("mseed2sac", save("in", first + record(11))).err and ss.read(NAME).npts == 200
+def test_a_record_cut_within_its_header(cli):
+    assert "byte 512 is cut off" in cli("mseed2sac", save("in", series(0, 1)[: 512 + 44])).err
 
 
 @pytest.mark.parametrize(
@@ -143,9 +141,9 @@ def test_a_file_without_samples_is_named(cli):
 
 
 def volume(length):
-    head = b"000001V 011  21  1APE       4" + b"0100013 2.4%02d" % (length.bit_length() - 1)
+    head = b"000001V " + b"0110012  1AP" + b"0100013 2.4%02d" % (length.bit_length() - 1)
     station = b"000002S ".ljust(256, b"x") + b"54  24D 3  2"
-    return head[:8] + b"0110012  1AP" + head[29:].ljust(length - 20) + station.ljust(length, b"x")
+    return head.ljust(length) + station.ljust(length, b"x")
 
 
 @pytest.mark.parametrize("window", [indexing.WINDOW, 1024 + 384])

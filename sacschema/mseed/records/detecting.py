@@ -54,6 +54,8 @@ def detect(buffer: Any, position: int) -> tuple[int, int]:
     if (length := length3(buffer, position)) is not None:
         is_sound = _in_range(_fields(buffer, position, "header3", "little"), "header3", _CLOCK)
         return (length if is_sound and length <= LONGEST_RECORD else -1), 3
+    if _HEADER3.size <= len(buffer) - position < _HEADER.size and RECORD_START.match(buffer.data, position):
+        return 0, 2  # Cut off within its header.
     if not _is_header2(buffer, position):
         return -1, 0
     length = stated_length(buffer, position) or _distance_to_next(buffer, position)

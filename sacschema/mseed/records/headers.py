@@ -114,8 +114,7 @@ def version2(buffer: Any, offsets: Any, length: int) -> Batch:
     valid &= _byte_set("reserved_characters")[_field_bytes(records, "reserved", "reserved")[:, 0]]
     rows = np.zeros(len(records), ROW)
     rows["offset"], rows["samples"], rows["encoding"] = offsets, records["samples"], FACTS["assumed_encoding"]
-    rows["leap"][records["activity"] & FACTS["lacks_leap_second"] > 0] = -1
-    rows["leap"][records["activity"] & FACTS["holds_leap_second"] > 0] = 1
+    rows["leap"] = records["activity"] & FACTS["holds_leap_second"] > 0
     rows["resolution"], rows["wraps"] = FACTS["tick"], records["ticks"] >= SECOND // FACTS["tick"]
     pending = np.where(records["activity"] & FACTS["correction_applied"], 0, records["correction"])
     rows["start"] = _whole_seconds(records) + (pending.astype(np.int64) + records["ticks"]) * FACTS["tick"]

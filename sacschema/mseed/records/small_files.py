@@ -10,6 +10,7 @@ import numpy as np
 
 from sacschema.files.streams import PATH_TYPES, READ_FLAGS
 from sacschema.mseed.records.detecting import RECORD_START, detect, stated_length
+from sacschema.mseed.records.facts import LAYOUT
 from sacschema.mseed.records.headers import ROW, Batch, version2, version3
 
 SMALL = 1 << 19
@@ -42,7 +43,7 @@ def index_together(contents: Sequence[bytes]) -> Batch:
     length, version = detect(buffer, 0)
     if version == 3 and length > 0:
         rows, channels = version3(buffer, 0, len(buffer))
-    elif 0 < length <= len(contents[0]) and stated_length(buffer, 0):
+    elif LAYOUT.codecs["header"].size <= length <= len(contents[0]) and stated_length(buffer, 0):
         rows, channels = version2(buffer, np.arange(0, len(buffer) - length + 1, length), length)
     else:
         return Batch(np.zeros(0, ROW), [])

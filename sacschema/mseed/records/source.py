@@ -13,26 +13,21 @@ from sacschema.files.streams import PATH_TYPES, PIECE_SIZE, Input, Source, name_
 
 
 class RecordSource:
-    """A plain file is opened anew for each read; anything else is read from `copy`."""
+    """`held` is the content, or a file with a copy of it. Without either, the path is opened anew for each read."""
 
-    __slots__ = ("_copy", "_lock", "name", "size")
+    __slots__ = ("_held", "_lock", "name", "size")
 
-    def __init__(self, name: str, size: int, copy: IO[bytes] | None = None) -> None:
-        self.name, self.size, self._copy, self._lock = name, size, copy, threading.Lock()
+    def __init__(self, name: str, size: int, held: bytes | IO[bytes] | None = None) -> None:
+        self.name, self.size, self._held, self._lock = name, size, held, threading.Lock()
 
     def read(self, ranges: list[tuple[int, int]]) -> Any:
         """The bytes at each (offset, size), end to end in one array; fewer if the file has shrunk."""
+        if isinstance(held := self._held, bytes):
+            return np.frombuffer(b"".join([held[offset : offset + size] for offset, size in ranges]), np.uint8)
         buffer = np.empty(sum(size for _, size in ranges), np.uint8)
-        return buffer[: self.read_into(buffer.data, ranges)]
-
-    def read_into(self, buffer: memoryview, ranges: Iterable[tuple[int, int]]) -> int:
-        """As `read`. Returns the number of bytes."""
         try:
-            if self._copy is None:
-                with io.FileIO(self.name) as stream:
-                    return _fill(buffer, stream, ranges)
-            with self._lock:
-                return _fill(buffer, self._copy, ranges)
+            with self._lock if held else io.FileIO(self.name) as opened:
+                return buffer[: _fill(buffer.data, held or opened, ranges)]
         except OSError as error:
             raise file_error(error, self.name, "read") from None
 
