@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sacschema.errors import SacError, ignore_warning
+from sacschema.files.paths import on_windows
 from sacschema.mseed.joining import Run
 from sacschema.mseed.records.detecting import with_plain_time
 from sacschema.mseed.records.headers import take
@@ -14,7 +15,6 @@ from sacschema.mseed.records.indexing import index_records
 
 _EXACT_INTEGERS = 1 << 24
 _MOST_MESSAGES = 1 << 24
-_BLOCK = 1 << 13
 _SPARSE = 8  # Records that fill less than this share of their span are fetched one by one.
 
 
@@ -75,7 +75,7 @@ def small_blocks() -> Iterator[None]:
     import pymseed
 
     before = pymseed.get_prealloc_block_size()
-    pymseed.set_prealloc_block_size(_BLOCK)
+    pymseed.set_prealloc_block_size(before if on_windows() else 0)  # Windows is slow to grow a block.
     try:
         yield
     finally:
