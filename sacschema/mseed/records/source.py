@@ -1,7 +1,9 @@
 """Inputs that can be read a second time, at any place and from any thread."""
 
 import contextlib
+import io
 import threading
+from collections.abc import Iterable
 from typing import IO, Any
 
 import numpy as np
@@ -11,36 +13,44 @@ from sacschema.files.streams import PATH_TYPES, PIECE_SIZE, Input, Source, name_
 
 
 class RecordSource:
-    """A regular file is opened anew for each read; a pipe or a file object is copied to a temporary file."""
+    """`held` is the content, or a file with a copy of it. Without either, the path is opened anew for each read."""
 
-    def __init__(self, source: Source, cleanup: contextlib.ExitStack) -> None:
-        self.name = name_of(source)
-        self._copy: IO[bytes] | None = None
-        self._lock = threading.Lock()
-        with Input(source, head_size=1) as opened:
-            if isinstance(source, PATH_TYPES) and opened.size:
-                self.size = opened.size
-                return
-            import tempfile
+    __slots__ = ("_held", "_lock", "name", "size")
 
-            self._copy = cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-            self.size = self._copy.write(opened.head) if opened.size is None else 0
-            while piece := read_up_to(opened.stream, PIECE_SIZE):
-                self.size += self._copy.write(piece)
+    def __init__(self, name: str, size: int, held: bytes | IO[bytes] | None = None) -> None:
+        self.name, self.size, self._held, self._lock = name, size, held, threading.Lock()
 
     def read(self, ranges: list[tuple[int, int]]) -> Any:
         """The bytes at each (offset, size), end to end in one array; fewer if the file has shrunk."""
-        buffer, filled = np.empty(sum(size for _, size in ranges), np.uint8), 0
+        if isinstance(held := self._held, bytes):
+            return np.frombuffer(b"".join([held[offset : offset + size] for offset, size in ranges]), np.uint8)
+        buffer = np.empty(sum(size for _, size in ranges), np.uint8)
         try:
-            with contextlib.ExitStack() as stack:
-                stream: Any = self._copy or stack.enter_context(open(self.name, "rb", buffering=0))
-                if self._copy:
-                    stack.enter_context(self._lock)
-                for offset, size in ranges:
-                    stream.seek(offset)
-                    end = filled + size
-                    while filled < end and (count := stream.readinto(buffer[filled:end])):
-                        filled += count
+            with self._lock if held else io.FileIO(self.name) as opened:
+                return buffer[: _fill(buffer.data, held or opened, ranges)]
         except OSError as error:
             raise file_error(error, self.name, "read") from None
-        return buffer[:filled]
+
+
+def _fill(buffer: memoryview, stream: Any, ranges: Iterable[tuple[int, int]]) -> int:
+    filled = 0
+    for offset, size in ranges:
+        stream.seek(offset)
+        end = filled + size
+        while filled < end and (count := stream.readinto(buffer[filled:end])):
+            filled += count
+    return filled
+
+
+def open_source(source: Source, cleanup: contextlib.ExitStack) -> RecordSource:
+    """What cannot be opened again, such as a pipe or a file object, is copied to a temporary file."""
+    with Input(source, head_size=1) as opened:
+        if isinstance(source, PATH_TYPES) and opened.size and getattr(opened, "is_plain", True):
+            return RecordSource(name_of(source), opened.size)
+        import tempfile
+
+        copy = cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        size = copy.write(opened.head) if opened.size is None else 0
+        while piece := read_up_to(opened.stream, PIECE_SIZE):
+            size += copy.write(piece)
+        return RecordSource(name_of(source), size, copy)
