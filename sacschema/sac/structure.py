@@ -66,6 +66,7 @@ class SacFormat:
         self._deciding = {order: self.header.picker(used, order)[0].unpack_from for order in ORDER_MARKS}
         self._npts = {order: self.header.picker(["npts"], order)[0].unpack_from for order in ORDER_MARKS}
         self.plans_for = functools.lru_cache(maxsize=256)(self._make_plans)
+        self._case_for = functools.lru_cache(maxsize=256)(self._find_case)
 
         mirrored, in_header_order = self.header.picker(list(self.footer.fields))
         self._mirrored = mirrored.unpack_from
@@ -108,11 +109,14 @@ class SacFormat:
         return (*whole, *footless)
 
     def wants_footer(self, header: bytes) -> bool:
-        return self.plans(header)[1][0].has_footer
+        return self.plans_for(self._deciding["little"](header))[0].has_footer
 
     def block_case(self, header: bytes) -> Case:
         """The case of the block rule that a header falls under; its label names the kind of data."""
-        return matching_case(self.block_rule, functools.partial(self.header.stored, header))
+        return self._case_for(self._deciding["little"](header))
+
+    def _find_case(self, deciding: tuple[int, ...]) -> Case:
+        return matching_case(self.block_rule, dict(zip(self.deciding_fields, deciding, strict=True)).__getitem__)
 
     def widened(self, header: bytes) -> bytes:
         """The footer that says what `header` says."""

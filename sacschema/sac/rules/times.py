@@ -1,5 +1,6 @@
 """The reference time, and the fields that count seconds from it."""
 
+import functools
 import re
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, time, timedelta
@@ -11,6 +12,7 @@ from sacschema.errors import FieldError
 from sacschema.sac.axis import expected_end, sampling, update_limits
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules.samples import as_samples
+from sacschema.sac.structure import SacFormat
 from sacschema.text.timestamps import as_utc, days_in_year, parse_clock, parse_date
 
 DATE_FIELDS = ("nzyear", "nzjday")
@@ -47,7 +49,12 @@ def clock_text(clock: Sequence[Any]) -> str | None:
 
 
 def reference_time(contents: Contents) -> datetime | None:
-    values = []
+    return _reference_in(contents.format, contents.header, contents.footer)
+
+
+@functools.lru_cache(maxsize=16)  # One job asks several times, as for each end of a window.
+def _reference_in(format: SacFormat, header: bytes, footer: bytes | None) -> datetime | None:
+    contents, values = Contents(format, header, footer), []
     for name in REFERENCE_FIELDS:
         value = contents.get(name)
         low, high = contents.format.header.fields[name].range or (value, value)
