@@ -9,6 +9,7 @@ from sacschema.files.paths import FileSet
 from sacschema.files.streams import Source
 from sacschema.outputs.guard import NO_INPUTS
 from sacschema.plot.figures import INK, MARK, WIDTH, figure_for, label
+from sacschema.plot.strokes import InPieces
 
 COLUMNS = 2000
 """More than a screen or a page resolves."""
@@ -80,9 +81,11 @@ def draw_panel(axes: Any, panel: Panel) -> None:
     is_log_log = panel.scale == "log log"
     for curve in panel.curves:
         colour = INK if curve.colour is None else f"C{curve.colour}"
-        axes.plot(
+        (line,) = axes.plot(
             curve.x, curve.y, color=colour, linewidth=1 if is_log_log else 0.7, alpha=curve.opacity, label=curve.name
         )
+        if len(curve.x) > COLUMNS:
+            line.set_path_effects([InPieces()])
     if is_log_log:
         axes.set(xscale="log", yscale="log")
         axes.grid(which="both", alpha=0.2)
