@@ -8,6 +8,7 @@ field_text                 header values as people read and type them
 checking, comparing,       the tools for one file
 editing, repairing,
 converting, cutting
+screening                  which checks each of many small files needs
 obspy_bridge, panels,      contents for ObsPy, for a picture and for a notebook
 notebook
 attributes, header, trace  the public faces of contents: `Header` and `Trace`

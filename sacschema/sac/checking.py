@@ -1,7 +1,7 @@
 """Everything that is wrong or odd in a SAC file. One list of checks serves diagnosis and repair."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -37,10 +37,10 @@ SEVERITIES: dict[str, Literal["error", "note"]] = {
     "non-finite-samples": "note",
     "depth-in-metres": "note",
 }
-_DEEPEST_EVENT_KM = 1000
-_ROUNDING = 2e-6  # Writers compute in single precision, and text keeps seven digits.
+DEEPEST_EVENT_KM = 1000
+ROUNDING = 2e-6  # Writers compute in single precision, and text keeps seven digits.
 # Writers use spheres and ellipsoids, which differ by less than this.
-_DISTANCE_SHARE, _DISTANCE_SLACK, _AZIMUTH_SLACK = 0.01, {"dist": 0.02, "gcarc": 0.0002}, 1.0
+DISTANCE_SHARE, DISTANCE_SLACK, AZIMUTH_SLACK = 0.01, {"dist": 0.02, "gcarc": 0.0002}, 1.0
 _ARCS_WITH_A_CLEAR_AZIMUTH = (0.01, 160.0)
 
 
@@ -63,7 +63,7 @@ class Fault(NamedTuple):
     offset: int | None = None
 
 
-def _footer(contents: Contents) -> Iterator[Fault]:
+def footer_faults(contents: Contents) -> Iterator[Fault]:
     if not contents.has_doubles:
         return
     format, start = contents.format, contents.footer_offset
@@ -75,7 +75,7 @@ def _footer(contents: Contents) -> Iterator[Fault]:
         yield Fault("stale-footer", name, message, offset=start + format.footer.fields[name].offset)
 
 
-def _required(contents: Contents) -> Iterator[Fault]:
+def required_faults(contents: Contents) -> Iterator[Fault]:
     uneven = contents.kind == "uneven"
     for name in contents.format.required_fields:
         if name != "e" and contents.get(name) is None and not (uneven and name == "delta"):
@@ -90,34 +90,34 @@ def _required(contents: Contents) -> Iterator[Fault]:
         yield Fault("grid-size", "nxsize", f"nxsize {columns} times nysize {rows} is not npts {npts}")
 
 
-def _end(contents: Contents) -> Iterator[Fault]:
+def end_faults(contents: Contents) -> Iterator[Fault]:
     stored, end = contents.get("e"), expected_end(contents)
     if stored is None:
         yield Fault("end-undefined", "e", "undefined; readers work it out", None if end is None else (end,))
         return
     if end is None or not math.isfinite(end) or contents.kind == "grid" or not contents.get("npts"):
         return
-    if not abs(stored - end) <= _ROUNDING * max(abs(end), abs(contents.get("b") or 0)):
+    if not abs(stored - end) <= ROUNDING * max(abs(end), abs(contents.get("b") or 0)):
         sound = contents.kind == "uneven" or contents.get("delta") > 0
         message = f"{value_text(stored)}, but the samples end at {value_text(end)}"
         yield Fault("end-mismatch", "e", message, (end,) if sound else None)
 
 
-def _begin(contents: Contents) -> Iterator[Fault]:
+def begin_faults(contents: Contents) -> Iterator[Fault]:
     stored, begin = contents.get("b"), uneven_begin(contents)
-    if stored is not None and begin is not None and not math.isclose(stored, begin, rel_tol=_ROUNDING):
+    if stored is not None and begin is not None and not math.isclose(stored, begin, rel_tol=ROUNDING):
         yield Fault(
             "begin-mismatch", "b", f"{value_text(stored)}, but the x values start at {value_text(begin)}", (begin,)
         )
 
 
-def _statistics(contents: Contents) -> Iterator[Fault]:
+def statistics_faults(contents: Contents) -> Iterator[Fault]:
     for name, value in contradicted_statistics(contents).items():
         message = f"{value_text(contents.get(name))}, but the samples give {value_text(value)}"
         yield Fault("statistics-mismatch", name, message, (value,))
 
 
-def _distances(contents: Contents) -> Iterator[Fault]:
+def distance_faults(contents: Contents) -> Iterator[Fault]:
     stored = {name: contents.get(name) for name in geometry.Geometry._fields if contents.get(name) is not None}
     solution = geometry.solve(contents) if stored else None
     if solution is None:
@@ -125,15 +125,15 @@ def _distances(contents: Contents) -> Iterator[Fault]:
     low, high = _ARCS_WITH_A_CLEAR_AZIMUTH
     for name, was in stored.items():
         value = getattr(solution, name)
-        if name in _DISTANCE_SLACK:
-            agrees = abs(was - value) <= value * _DISTANCE_SHARE + _DISTANCE_SLACK[name]
+        if name in DISTANCE_SLACK:
+            agrees = abs(was - value) <= value * DISTANCE_SHARE + DISTANCE_SLACK[name]
         else:
-            agrees = not low < solution.gcarc < high or abs(angles.limit_180(was - value)) <= _AZIMUTH_SLACK
+            agrees = not low < solution.gcarc < high or abs(angles.limit_180(was - value)) <= AZIMUTH_SLACK
         if not agrees:
             yield Fault("distance-mismatch", name, f"{value_text(was)}, but the coordinates give {value_text(value)}")
 
 
-def _reference_time(contents: Contents) -> Iterator[Fault]:
+def time_faults(contents: Contents) -> Iterator[Fault]:
     values = {name: contents.get(name) for name in times.REFERENCE_FIELDS}
     lacking = [name for name, value in values.items() if value is None]
     in_range = True
@@ -149,16 +149,16 @@ def _reference_time(contents: Contents) -> Iterator[Fault]:
         yield Fault("time-incomplete", lacking[0], message)
 
 
-def _ranges(contents: Contents) -> Iterator[Fault]:
+def range_faults(contents: Contents) -> Iterator[Fault]:
     for field in contents.format.header.table.fields:
         value = contents.get(field.name) if field.wrap else None
         if field.wrap and value is not None and not abs(value) <= (limit := angles.LIMITS[field.wrap]):
             yield Fault("coordinate-range", field.name, f"{value_text(value)} is outside -{limit} to {limit}")
-    if (depth := contents.get("evdp")) is not None and depth > _DEEPEST_EVENT_KM:
+    if (depth := contents.get("evdp")) is not None and depth > DEEPEST_EVENT_KM:
         yield Fault("depth-in-metres", "evdp", f"{value_text(depth)} is too deep for km; it is probably in metres")
 
 
-def _codes_and_text(contents: Contents) -> Iterator[Fault]:
+def code_and_text_faults(contents: Contents) -> Iterator[Fault]:
     codec = contents.format.header
     for field in codec.table.fields:
         if field.type == "enum" and type(value := contents.get(field.name)) is int:
@@ -167,7 +167,7 @@ def _codes_and_text(contents: Contents) -> Iterator[Fault]:
             yield Fault("nul-padding", field.name, "holds NUL where SAC pads with blanks", (contents.get(field.name),))
 
 
-def _samples(contents: Contents) -> Iterator[Fault]:
+def sample_faults(contents: Contents) -> Iterator[Fault]:
     start = contents.format.header.size
     for name, block in (("data1", contents.data1), ("data2", contents.data2)):
         if block is not None:
@@ -177,19 +177,21 @@ def _samples(contents: Contents) -> Iterator[Fault]:
             start += block.nbytes
 
 
-_CHECKS: tuple[Callable[[Contents], Iterator[Fault]], ...] = (
-    _footer, _required, _begin, _end, _statistics, _distances, _reference_time, _ranges, _codes_and_text, _samples,
+Check = Callable[[Contents], Iterator[Fault]]
+CHECKS: tuple[Check, ...] = (
+    footer_faults, required_faults, begin_faults, end_faults, statistics_faults, distance_faults, time_faults,
+    range_faults, code_and_text_faults, sample_faults,
 )  # fmt: skip
-_NEED_ALL_SAMPLES = (_footer, _begin, _end, _statistics)
+_NEED_ALL_SAMPLES = (footer_faults, begin_faults, end_faults, statistics_faults)
 
 
 def faults(contents: Contents, whole: bool = True) -> list[Fault]:
-    return [fault for check in _CHECKS if whole or check not in _NEED_ALL_SAMPLES for fault in check(contents)]
+    return [fault for check in CHECKS if whole or check not in _NEED_ALL_SAMPLES for fault in check(contents)]
 
 
 def header_errors(contents: Contents) -> list[str]:
     """What `check` would reject in the header alone."""
-    found = [*_required(contents), *_reference_time(contents)]
+    found = [*required_faults(contents), *time_faults(contents)]
     return [f"{fault.field}: {fault.message}" for fault in found if SEVERITIES[fault.code] == "error"]
 
 
@@ -220,11 +222,15 @@ def check(path: Source) -> list[Finding]:
     try:
         contents = read_contents(path, warn=ignore_warning)
     except SacError as error:
-        return _damaged(path, error)
-    return [finding(fault, contents) for fault in faults(contents)]
+        return findings_of_damage(path, error)
+    return findings_in(contents)
 
 
-def _damaged(path: Source, error: SacError) -> list[Finding]:
+def findings_in(contents: Contents, checks: Iterable[Check] = CHECKS) -> list[Finding]:
+    return [finding(fault, contents) for check in checks for fault in check(contents)]
+
+
+def findings_of_damage(path: Source, error: SacError) -> list[Finding]:
     message = str(error).removeprefix(name_of(path)).lstrip(":, ").partition("; strict=False")[0]
     if not isinstance(error, WrongSizeError):
         return [Finding("unreadable", SEVERITIES["unreadable"], None, None, message)]
