@@ -20,10 +20,12 @@ cli                   one small module for each command
 from typing import TYPE_CHECKING
 
 from sacschema.errors import SacError, SacWarning
-from sacschema.late_imports import late_names
-from sacschema.layout import Layout, builtin_layout, load_layout
-from sacschema.sac.header import Header, read_header
-from sacschema.sac.trace import Trace, build, parse, read
+from sacschema.late_imports import collector_paused, late_names
+
+with collector_paused():
+    from sacschema.layout import Layout, builtin_layout, load_layout
+    from sacschema.sac.header import Header, read_header
+    from sacschema.sac.trace import Trace, build, parse, read
 
 if TYPE_CHECKING:
     from sacschema.archive.gathering import gather

@@ -1,7 +1,9 @@
-"""Late imports: optional dependencies, and our own modules that most programs never need."""
+"""Late imports: optional dependencies, and our own modules that most programs never need. Quicker early ones."""
 
+import gc
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from sacschema.errors import MissingExtraError
@@ -16,6 +18,21 @@ def require(module: str, extra: str) -> Any:
             f"this needs {module.partition('.')[0]}, which the extra sacschema[{extra}] brings: "
             f'run pip install ".[{extra}]" in the sacschema folder ({error})'
         ) from None
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For large imports: nearly all that they make is kept, so searching it for garbage only takes time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if not gc.get_freeze_count():  # What the program has frozen must stay so.
+            gc.freeze()  # With the next line, this makes it all old at once, or the search would only be put off.
+            gc.unfreeze()
+        if was_enabled:
+            gc.enable()
 
 
 def late_names(
