@@ -1,6 +1,8 @@
 """dist, az, baz and gcarc from the coordinates of event and station."""
 
+import functools
 import math
+import struct
 from typing import Any, NamedTuple
 
 from sacschema.errors import FieldError
@@ -12,6 +14,7 @@ COORDINATES = ("evla", "evlo", "stla", "stlo")
 METHODS = ("sac", "sphere", "geodesic")
 SPHERE_RADIUS_KM = 6378.14
 """The radius that the sac-format library uses."""
+_PROBLEM = struct.Struct("6d")  # Coordinates and spheroid. As bytes, 0.0 and -0.0 are different keys.
 
 
 class Geometry(NamedTuple):
@@ -55,12 +58,18 @@ def solve(contents: Contents, method: str = "sac") -> Geometry | None:
     points = coordinates(contents)
     if points is None:
         return None
+    return _solve(_PROBLEM.pack(*points, *spheroid(contents)), method)
+
+
+@functools.lru_cache(maxsize=1024)  # A station's components share a solution, which takes far longer than an edit.
+def _solve(problem: bytes, method: str) -> Geometry:
+    numbers = _PROBLEM.unpack(problem)
+    points, (axis, flattening) = numbers[:4], numbers[4:]
     if method == "sphere":
         az, baz, arc = geocentric_angles(points, 0.0)
         return Geometry(math.radians(to_float32(arc)) * SPHERE_RADIUS_KM, az, baz, arc)
     from geographiclib.geodesic import Geodesic
 
-    axis, flattening = spheroid(contents)
     line: dict[str, Any] = Geodesic(axis, flattening).Inverse(*points)
     if line["s12"] == 0:
         return Geometry(0.0, 0.0, 0.0, 0.0)
