@@ -8,7 +8,7 @@ from pathlib import Path
 
 import sacschema
 
-GROUPS = ("sac", "table", "c", "cybershake", "mseed", "archive", "scaling")
+GROUPS = ("sac", "table", "c", "cybershake", "mseed", "archive", "command", "scaling")
 
 
 def main() -> None:
