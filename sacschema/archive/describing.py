@@ -29,7 +29,7 @@ def _is_sound_sac(head: bytes, size: int | None) -> bool:
 
 
 def holds_cybershake(path: str) -> bool:
-    if not os.path.isfile(path):  # A look into a pipe would use it up.
+    if os.path.exists(path) and not os.path.isfile(path):  # A look into a pipe would use it up.
         return False
     with Input(path, head_size=1024) as opened:
         head, size = opened.head, opened.size
