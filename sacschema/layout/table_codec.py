@@ -63,6 +63,19 @@ class TableCodec:
             encode = make_encoder(field._replace(encodings=(kept,)), self._schema)
         return self.with_stored(raw, name, encode(value))
 
+    def differing(self, first: bytes, second: bytes) -> list[str]:
+        """The fields whose bytes differ, in their order."""
+        names, bits = [], int.from_bytes(first, "little") ^ int.from_bytes(second, "little")
+        while bits:
+            field = self._field_at[(bits.bit_length() - 1) // 8]
+            names.append(field.name)
+            bits &= (1 << 8 * field.offset) - 1
+        return names[::-1]
+
+    @cached_property
+    def _field_at(self) -> dict[int, Field]:
+        return {at: field for field in self.table.fields for at in range(field.offset, field.offset + field.size)}
+
     def resolve(self, name: str, also_known: Iterable[str] = ()) -> str:
         """The field that `name` means, in any letter case or by an alias that only one field has."""
         if name in self.fields:

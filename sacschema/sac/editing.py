@@ -131,14 +131,10 @@ def _blocks_on_disk(contents: Contents, path: Path) -> int:
 
 
 def _changes(old: Contents, new: Contents) -> list[Change]:
-    def words(contents: Contents, name: str) -> list[bytes]:
-        tables = (contents.format.header, contents.header), (contents.format.footer, contents.footer)
-        fields = [(codec.fields[name], raw) for codec, raw in tables if raw and name in codec.fields]
-        return [raw[field.offset : field.offset + field.size] for field, raw in fields]
-
-    if (old.header, old.footer) == (new.header, new.footer):
-        return []
-    changed = [name for name in old.format.getters if words(old, name) != words(new, name)]
+    format = old.format
+    changed = format.header.differing(old.header, new.header)
+    if old.footer and new.footer and (doubles := format.footer.differing(old.footer, new.footer)):
+        changed = sorted({*changed, *doubles}, key=lambda name: format.header.fields[name].offset)
     return [Change(name, _replaced_value(old, new, name), new.get(name)) for name in changed]
 
 
@@ -187,11 +183,11 @@ def edit_file(path: Path, warn: Warn, fields: Fields, format: SacFormat, force: 
 
 def _patch(path: Path, old: Contents, new: Contents) -> None:
     def write_changed(codec: TableCodec, start: int, before: bytes, after: bytes) -> None:
-        if old.byteorder == "big":
-            before, after = codec.swap(before), codec.swap(after)
-        if differing := [index for index in range(codec.size) if before[index] != after[index]]:
-            stream.seek(start + differing[0])
-            write_all(stream, after[differing[0] : differing[-1] + 1])
+        if differing := codec.differing(before, after):
+            first, last = codec.fields[differing[0]], codec.fields[differing[-1]]
+            stored = codec.swap(after) if old.byteorder == "big" else after
+            stream.seek(start + first.offset)
+            write_all(stream, stored[first.offset : last.offset + last.size])
 
     try:
         with open(path, "r+b", buffering=0) as stream, uninterrupted():

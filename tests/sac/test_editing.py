@@ -76,3 +76,15 @@ def test_an_edit_that_check_rejects_is_warned_of(fields):
     with pytest.warns(ss.SacWarning, match="will reject the file"):
         ss.edit(path := sac_file(), **fields)
     assert [finding.field for finding in ss.check(path) if finding.severity == "error"] == list(fields)
+
+
+def test_the_fields_that_differ_are_found_at_every_byte():
+    for codec in ss.builtin_layout("sac").codecs.values():
+        first, *_, last = codec.fields
+        for field in codec.table.fields:
+            for at in range(field.offset, field.offset + field.size):
+                raw = bytearray(codec.size)
+                raw[at] = 1 << at % 8
+                assert codec.differing(bytes(codec.size), bytes(raw)) == [field.name]
+                raw[0] = raw[-1] = 255
+                assert codec.differing(bytes(raw), bytes(codec.size)) == list(dict.fromkeys([first, field.name, last]))
