@@ -62,6 +62,14 @@ def _needs_no_assignment(contents: Contents, name: str, value: Any) -> bool:
     return isinstance(value, int | float | str | None) and same_value(contents.get(name), value)
 
 
+def _stands_alone(contents: Contents, name: str, value: Any) -> bool:
+    """Whether assigning it neither reads nor changes another field, so that a repeat would store the same."""
+    field = contents.format.header.fields.get(name)
+    if field is None or name in HAVE_RULES:
+        return False
+    return not field.relative or isinstance(value, int | float | None)
+
+
 def _assigned(old: Contents, fields: Mapping[str, Any], warn: Warn) -> Contents:
     """The header as the file would hold it after one assignment."""
     values = {name: value for name, value in fields.items() if not _needs_no_assignment(old, name, value)}
@@ -97,7 +105,7 @@ def edited(old: Contents, fields: Mapping[str, Any], warn: Warn = ignore_warning
     marked = {name: value for name, value in values.items() if isinstance(value, Marker)}
     refuse_self_reference(values)
     new = _assigned(old, values, warn)
-    if len(values) < 2 and not marked:
+    if not marked and (len(values) < 2 or all(_stands_alone(old, *each) for each in values.items())):
         return new
     for _ in range(_MOST_ROUNDS):
         try:
@@ -117,7 +125,8 @@ def edited(old: Contents, fields: Mapping[str, Any], warn: Warn = ignore_warning
 
 
 def _refuse_other_blocks(path: Path, old: Contents, new: Contents) -> None:
-    if any(old.get(name) != new.get(name) for name in old.format.deciding_fields):
+    touched = set(old.format.header.differing(old.header, new.header)).intersection(old.format.deciding_fields)
+    if any(old.get(name) != new.get(name) for name in touched):
         blocks, needed = _blocks_on_disk(old, path), old.format.block_case(new.header).value
         if needed != blocks:
             raise FieldError(f"this would change the file's layout: it has {blocks} data block(s), not {needed}")

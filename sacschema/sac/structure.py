@@ -56,6 +56,7 @@ class SacFormat:
         self.structs = {order: layout.file_struct("sac", order) for order in ORDER_MARKS}
         self.getters = {name: self._getter(field) for name, field in self.header.fields.items()}
         self.required_fields = [field.name for field in self.header.table.fields if field.required]
+        self.relative_fields = [field.name for field in self.header.table.fields if field.relative]
         self.block_rule = self.schema.rule("blocks")
         self._file = next(file for file in self.schema.files if file.name == "sac")
         self.footer_versions = dict(self._file.parts[-1].when)["nvhdr"]

@@ -88,3 +88,11 @@ def test_the_fields_that_differ_are_found_at_every_byte():
                 assert codec.differing(bytes(codec.size), bytes(raw)) == [field.name]
                 raw[0] = raw[-1] = 255
                 assert codec.differing(bytes(raw), bytes(codec.size)) == list(dict.fromkeys([first, field.name, last]))
+
+
+@pytest.mark.parametrize("version", [6, 7])
+def test_fields_without_rules_are_settled_in_one_round(version):
+    ss.Trace(data1=[1, 2, 3], delta=0.01, b=0.1, reftime="2020-03-01", t1=0.3).write("a.sac", version=version)
+    fields = {"kevnm": "E", "user0": 0.1, "t0": 1 / 3, "t1": None, "e": 0.7, "dist": 1.1, "nzhour": 5, "iztype": "IT0"}
+    assert {change.name for change in ss.edit("a.sac", **fields)} == fields.keys()
+    assert ss.edit("a.sac", **fields) == []

@@ -22,7 +22,7 @@ MILLISECOND = 0.001
 
 
 def relative_fields(contents: Contents) -> list[str]:
-    return [field.name for field in contents.format.header.table.fields if field.relative]
+    return list(contents.format.relative_fields)
 
 
 def full_year(contents: Contents, year: int) -> int:
@@ -190,7 +190,9 @@ def moved_times(given: Contents, stored: Contents) -> str | None:
         return None
     found = sampling(given)
     tolerance = (found.step if found and given.kind != "uneven" else MILLISECOND) / 2
-    pairs = {name: (given.get(name), stored.get(name)) for name in relative_fields(given) if name != "e"}
+    rounded = given.format.footer.differing(given.footer, given.format.widened(stored.header))
+    names = [name for name in relative_fields(given) if name in rounded and name != "e"]
+    pairs = {name: (given.get(name), stored.get(name)) for name in names}
     pairs["the last sample"] = expected_end(given), expected_end(stored)
     moved = [
         f"{name} by {now - was:+.6g} s (from {was!r} to {now!r})"
