@@ -64,6 +64,14 @@ def _needs_no_assignment(contents: Contents, name: str, value: Any) -> bool:
     return isinstance(value, int | float | str | None) and same_value(contents.get(name), value)
 
 
+def _stands_alone(contents: Contents, name: str, value: Any) -> bool:
+    """Whether assigning it neither reads nor changes another field, so that a repeat would store the same."""
+    field = contents.format.header.fields.get(name)
+    if field is None or name in HAVE_RULES:
+        return False
+    return not field.relative or isinstance(value, int | float | None)
+
+
 def _assigned(old: Contents, fields: Mapping[str, Any], warn: Warn) -> Contents:
     """The header as the file would hold it after one assignment."""
     values = {name: value for name, value in fields.items() if not _needs_no_assignment(old, name, value)}
@@ -99,7 +107,7 @@ def edited(old: Contents, fields: Mapping[str, Any], warn: Warn = ignore_warning
     marked = {name: value for name, value in values.items() if isinstance(value, Marker)}
     refuse_self_reference(values)
     new = _assigned(old, values, warn)
-    if len(values) < 2 and not marked:
+    if not marked and (len(values) < 2 or all(_stands_alone(old, *each) for each in values.items())):
         return new
     for _ in range(_MOST_ROUNDS):
         try:
@@ -119,7 +127,8 @@ def edited(old: Contents, fields: Mapping[str, Any], warn: Warn = ignore_warning
 
 
 def _refuse_other_blocks(path: Path, old: Contents, new: Contents) -> None:
-    if any(old.get(name) != new.get(name) for name in old.format.deciding_fields):
+    touched = set(old.format.header.differing(old.header, new.header)).intersection(old.format.deciding_fields)
+    if any(old.get(name) != new.get(name) for name in touched):
         blocks, needed = _blocks_on_disk(old, path), old.format.block_case(new.header).value
         if needed != blocks:
             raise FieldError(f"this would change the file's layout: it has {blocks} data block(s), not {needed}")
@@ -133,14 +142,10 @@ def _blocks_on_disk(contents: Contents, path: Path) -> int:
 
 
 def _changes(old: Contents, new: Contents) -> list[Change]:
-    def words(contents: Contents, name: str) -> list[bytes]:
-        tables = (contents.format.header, contents.header), (contents.format.footer, contents.footer)
-        fields = [(codec.fields[name], raw) for codec, raw in tables if raw and name in codec.fields]
-        return [raw[field.offset : field.offset + field.size] for field, raw in fields]
-
-    if (old.header, old.footer) == (new.header, new.footer):
-        return []
-    changed = [name for name in old.format.getters if words(old, name) != words(new, name)]
+    format = old.format
+    changed = format.header.differing(old.header, new.header)
+    if old.footer and new.footer and (doubles := format.footer.differing(old.footer, new.footer)):
+        changed = sorted({*changed, *doubles}, key=lambda name: format.header.fields[name].offset)
     return [Change(name, _replaced_value(old, new, name), new.get(name)) for name in changed]
 
 
@@ -189,11 +194,11 @@ def edit_file(path: Path, warn: Warn, fields: Fields, format: SacFormat, force: 
 
 def _patch(path: Path, old: Contents, new: Contents) -> None:
     def write_changed(codec: TableCodec, start: int, before: bytes, after: bytes) -> None:
-        if old.byteorder == "big":
-            before, after = codec.swap(before), codec.swap(after)
-        if differing := [index for index in range(codec.size) if before[index] != after[index]]:
-            stream.seek(start + differing[0])
-            write_all(stream, after[differing[0] : differing[-1] + 1])
+        if differing := codec.differing(before, after):
+            first, last = codec.fields[differing[0]], codec.fields[differing[-1]]
+            stored = codec.swap(after) if old.byteorder == "big" else after
+            stream.seek(start + first.offset)
+            write_all(stream, stored[first.offset : last.offset + last.size])
 
     try:
         with open(path, "r+b", buffering=0) as stream, uninterrupted():
