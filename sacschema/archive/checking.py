@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sacschema.archive.running import Outcome, attempt, locator, map_chunks, map_files
+from sacschema.archive.targets import files_to_change, sparing_backups
 from sacschema.errors import Failure, SacError, Warn, ignore_warning
 from sacschema.files import interrupts
 from sacschema.files.paths import working_folder
@@ -96,10 +97,10 @@ def check_files(
 
     Yields an `Outcome` a file, whose result is a `Report`.
     """
-    files = find_files(paths, match)
     if fix:
-        job = functools.partial(_fix_one, prefer=prefer, force=force, dry_run=dry_run)
-        return map_files(job, files, executor, effect="reads" if dry_run else "edits")
+        job = functools.partial(sparing_backups, _fix_one, prefer=prefer, force=force, dry_run=dry_run)
+        return map_files(job, files_to_change(paths, match), executor, effect="reads" if dry_run else "edits")
+    files = find_files(paths, match)
     if executor is None:
         return _check_in_batches(files, working_folder())
     return (outcome for chunk in map_chunks(_check_chunk, files, executor, _CHUNK_SIZE) for outcome in chunk)

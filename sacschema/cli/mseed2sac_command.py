@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from sacschema import __version__, mseed
+from sacschema import __version__, metadata, mseed
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.cli.mseed2sac_arguments import split_arguments, usage
 from sacschema.files.lists import read_list
@@ -29,6 +29,8 @@ _PLAIN_OPTIONS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "-i": ("each_file", lambda _: True),
     "-ic": ("each_channel", lambda _: True),
     "-dr": ("derive_rate", lambda _: True),
+    "--event-id": ("event_id", str),
+    "--picks": ("picks", lambda _: True),
     "--name": ("name", str),
     "--fill-gaps": ("fill_gaps", float),
     "--max-gap": ("max_gap", float),
@@ -81,7 +83,7 @@ def _options(flags: list[tuple[str, str]], console: Console) -> mseed.Options:
         if "-k" in given:
             values["latitude"], values["longitude"] = parse_coordinates(given["-k"], console.warn)
         if "-E" in given:
-            values["event"] = mseed.parse_event(given["-E"], console.warn)
+            values["event"] = metadata.read_event(given["-E"], given.get("--event-id"), warn=console.warn)
         mseed.Options(**values).checked()
     if "-M" in given:
         lines = [value for flag, value in flags if flag == "-M"]
@@ -137,7 +139,7 @@ def run(arguments: list[str]) -> int:
     reporter.note(VERSION)
     options, sources = _options(flags, console), list(_sources(inputs, given.get("--match")))
     named, folder = mseed.convert_named(sources, options, reporter), given.get("--output-dir", "")
-    spared = [*inputs, *sources, given.get("-m"), given.get("-l")]
+    spared = [*inputs, *sources, given.get("-m"), given.get("-E"), given.get("-l")]
     if "--scheduler" in given:
         written = _on_cluster(sources, spared, given, options, console)
     elif zips:

@@ -2,7 +2,6 @@
 
 import importlib
 import io
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,11 +31,11 @@ def packing_of_file(path: Any) -> str | None:
 
 
 def packing_by_name(name: str) -> str | None:
-    return _EXTENSIONS.get(os.path.splitext(name)[1].lower())
+    return _EXTENSIONS.get(name[name.rfind(".") :].lower())
 
 
 def without_packing(name: str) -> str:
-    return os.path.splitext(name)[0] if packing_by_name(name) else name
+    return name[: name.rfind(".")] if packing_by_name(name) else name
 
 
 class _Resumed:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sacschema.errors import FieldError, FormatError, Warn, issue_warning
@@ -40,8 +40,9 @@ def read_metadata(source: Any, dips: bool = False, *, warn: Warn = issue_warning
     if hasattr(source, "networks"):
         return list(from_inventory(source))
     if not _is_file(source):
-        if isinstance(source, Sequence) and all(isinstance(each, Epoch) for each in source):
-            return list(source)
+        epochs = list(source) if isinstance(source, Iterable) else [source]
+        if all(isinstance(each, Epoch) for each in epochs):
+            return epochs
         raise FieldError(f"stations must be a file, an Inventory or a list of Epoch, not {type(source).__name__}")
     with Input(source) as opened:
         if is_xml(opened.head):

@@ -10,14 +10,27 @@ sac_header  gives it a header, and with `naming` a file name
 `writing` puts the results into a folder or a ZIP archive. All steps share `options` and `reporting`.
 """
 
+from typing import TYPE_CHECKING, Any
+
 from sacschema.metadata.channels import Epoch, parse_metadata
 from sacschema.metadata.events import Event, parse_event
-from sacschema.metadata.sources import read_metadata
 from sacschema.mseed.converting import convert, convert_named
 from sacschema.mseed.options import Options
 from sacschema.mseed.reporting import Reporter
 from sacschema.mseed.selection import Selection, read_selections
 from sacschema.mseed.writing import write_files, write_zip
+
+if TYPE_CHECKING:
+    from sacschema.metadata.sources import read_metadata
+else:
+
+    def __getattr__(name: str) -> Any:  # A conversion without metadata is spared the XML readers.
+        if name != "read_metadata":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from sacschema.metadata.sources import read_metadata
+
+        return read_metadata
+
 
 __all__ = [
     "Epoch",

@@ -18,7 +18,7 @@ Sources = Source | Iterable[Source | Failure]
 
 
 def convert(sources: Sources, **options: Any) -> Iterator[Trace]:
-    """A Trace for each continuous series in miniSEED paths or file objects. `options` are those of `Options`.
+    """Yield a `Trace` for each continuous series in miniSEED paths or file objects. `options` are those of `Options`.
 
     A bad input does not stop the others: a SacError is raised after the last Trace.
     """
@@ -31,7 +31,8 @@ def convert(sources: Sources, **options: Any) -> Iterator[Trace]:
 def convert_named(sources: Sources, options: Options, reporter: Reporter) -> Iterator[tuple[str, Trace]]:
     """As `convert`, each Trace with its file name. Failures go to `reporter`."""
     with contextlib.ExitStack() as cleanup:
-        reader = RecordReader(options.checked(), reporter, cleanup)
+        options = options.checked()
+        reader = RecordReader(options, reporter, cleanup)
         decoder = Decoder(options, reporter, cleanup)
         headers = HeaderMaker(options, reporter.warn, reporter.note)
         for segments in joined(reader.stretches(one_or_many(sources))):

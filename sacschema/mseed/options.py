@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sacschema.errors import FieldError
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.table_codec import order_mark
 from sacschema.layout.values import to_float32
-from sacschema.metadata.channels import Epoch
-from sacschema.metadata.events import Event
 from sacschema.mseed.naming import check_template
 from sacschema.mseed.selection import Selection
 from sacschema.sac.codec.forms import check_version
@@ -17,7 +15,12 @@ from sacschema.sac.structure import DEFAULT_FORMAT
 
 
 class Options(NamedTuple):
-    """The keywords of `convert`, with mseed2sac's flag for each."""
+    """The keywords of `convert`. Most stand for a flag of mseed2sac.
+
+    `network`, `station`, `location` and `channel` replace the codes. `metadata` is anything that `read_metadata`
+    takes, and `event` and `event_id` anything that `read_event` takes. `each_file`, `each_channel` and `derive_rate`
+    are -i, -ic and -dr.
+    """
 
     network: str | None = None  # -N
     station: str | None = None  # -S
@@ -25,8 +28,8 @@ class Options(NamedTuple):
     channel: str | None = None  # -C
     latitude: float | None = None  # -k
     longitude: float | None = None
-    metadata: Sequence[Epoch] | None = None  # -m, -M
-    event: Event | None = None  # -E
+    metadata: Any = None  # -m, -M
+    event: Any = None  # -E
     selections: Sequence[Selection] | None = None  # -l
     each_file: bool = False  # -i
     each_channel: bool = False  # -ic
@@ -39,8 +42,11 @@ class Options(NamedTuple):
     max_gap: float = 3600.0
     min_samples: int = 0
     jobs: int | None = None
+    event_id: str | None = None
+    picks: bool = False
 
     def checked(self) -> "Options":
+        """Raise for a bad value. Returns the options with `metadata` and `event` read."""
         check_version(DEFAULT_FORMAT, self.version)
         order_mark(self.byteorder)
         if self.name is not None:
@@ -49,4 +55,13 @@ class Options(NamedTuple):
             raise FieldError(f"the value for gaps, {self.fill_gaps}, is too large for a sample")
         if not self.max_gap >= 0 or self.min_samples < 0 or (self.jobs is not None and self.jobs < 1):
             raise FieldError("max_gap and min_samples must not be negative, and jobs must be at least 1")
-        return self
+        if self.event is None and (self.picks or self.event_id is not None):
+            raise FieldError("picks and an event's id need an event")
+        if self.metadata is None and self.event is None:
+            return self
+        from sacschema.metadata.sources import read_event, read_metadata
+
+        return self._replace(
+            metadata=None if self.metadata is None else read_metadata(self.metadata),
+            event=None if self.event is None else read_event(self.event, self.event_id),
+        )

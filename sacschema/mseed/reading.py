@@ -14,7 +14,7 @@ from sacschema.mseed.options import Options
 from sacschema.mseed.records.headers import Batch
 from sacschema.mseed.records.indexing import WINDOW, index_records
 from sacschema.mseed.records.small_files import index_together, small_content
-from sacschema.mseed.records.source import RecordSource, open_source
+from sacschema.mseed.records.source import RecordSource, Spool, open_source
 from sacschema.mseed.reporting import Reporter
 from sacschema.mseed.screening import Screen, remarkable
 
@@ -24,7 +24,7 @@ _MOST_HELD = 32 << 20  # So many bytes of small files stay in memory, and need n
 
 class RecordReader:
     def __init__(self, options: Options, reporter: Reporter, cleanup: contextlib.ExitStack) -> None:
-        self.options, self.reporter, self.cleanup = options, reporter, cleanup
+        self.options, self.reporter, self._spool = options, reporter, Spool(cleanup)
         self.files = self.records = self.samples = 0
         self._screen = Screen(options.selections, reporter)
         self._latest: object = None
@@ -56,7 +56,7 @@ class RecordReader:
     def _one_file(self, given: Source) -> Iterator[Stretch | None]:
         self._begin(name_of(given))
         try:
-            source, has_samples = open_source(given, self.cleanup), False
+            source, has_samples = open_source(given, self._spool), False
             for batch in index_records(
                 lambda *place: source.read([place]), source.size, source.name, self.reporter.warn, self.reporter.fail
             ):

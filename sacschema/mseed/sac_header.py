@@ -3,14 +3,16 @@
 import functools
 import math
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from sacschema.errors import Warn
 from sacschema.layout.values import to_float32
-from sacschema.metadata.channels import Epoch
 from sacschema.metadata.code_rows import CODE_COUNT, as_header_text
+from sacschema.metadata.events import Event
+from sacschema.metadata.matching import Stations
 from sacschema.mseed.joining import Segment, tolerance
 from sacschema.mseed.naming import day_of_year, file_name
 from sacschema.mseed.options import Options
@@ -18,7 +20,7 @@ from sacschema.mseed.records.channels import Channel
 from sacschema.mseed.records.headers import MICROSECOND, SECOND
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules.geometry import COORDINATES, geocentric_angles
-from sacschema.sac.rules.times import REFERENCE_FIELDS
+from sacschema.sac.rules.times import REFERENCE_FIELDS, seconds_from_reference
 from sacschema.sac.structure import DEFAULT_FORMAT
 from sacschema.text import timestamps
 
@@ -39,10 +41,15 @@ def _arc_by_cosine_rule(evla: float, evlo: float, stla: float, stlo: float) -> f
     return math.degrees(math.acos(max(-1.0, min(1.0, math.cos(event) * math.cos(station) + across))))
 
 
+def _cut_to_fit(name: str, value: Any) -> Any:
+    field = _HEADER.fields[name]
+    return value[: field.size] if field.type == "text" and value else value
+
+
 class HeaderMaker:
     def __init__(self, options: Options, warn: Warn, note: Callable[[str], None]) -> None:
         self.options, self.warn, self.note = options, warn, note
-        self._epochs_for = functools.cache(self._find_epochs)
+        self._stations = Stations(options.metadata or ())
         self._template = Contents(
             DEFAULT_FORMAT, DEFAULT_FORMAT.header.fresh, None, None, None, options.byteorder, options.alpha
         )
@@ -72,7 +79,9 @@ class HeaderMaker:
         if self._has_doubles:
             fields = dict(zip(_AXIS_FIELDS, (delta, begin, end), strict=True)) | fields
         for name, value in fields.items():
-            contents.put(name, value[: contents.format.header.fields[name].size] if isinstance(value, str) else value)
+            contents.put(name, _cut_to_fit(name, value))
+        if self.options.picks and self.options.event:
+            self._add_picks(contents, self.options.event, channel)
         if fields and fields.keys() >= set(COORDINATES):
             self._add_distances(contents)
         contents.data1 = samples
@@ -124,14 +133,11 @@ class HeaderMaker:
         )
         return segment.rate
 
-    def _find_epochs(self, codes: tuple[str, ...]) -> list[Epoch]:
-        return [epoch for epoch in self.options.metadata or () if epoch.is_for(codes)]
-
     def _station_fields(self, segment: Segment, channel: Channel) -> dict[str, Any]:
         fields: dict[str, Any] = {}
         if self.options.metadata is not None:
-            epochs = self._epochs_for(channel[:CODE_COUNT])
-            if epoch := next((epoch for epoch in epochs if epoch.overlaps(segment.start, segment.end)), None):
+            codes = channel.network, channel.station, channel.location, channel.channel
+            if epoch := self._stations.match(codes, segment.start, segment.end, self._warn_once):
                 self.note(f"Inserting metadata for {channel}")
                 fields |= epoch.fields
             else:
@@ -146,9 +152,14 @@ class HeaderMaker:
         if not exact:
             microseconds = to_float32(microseconds)  # mseed2sac rounds twice.
         origin = microseconds / (SECOND // MICROSECOND)
-        fields = {"o": origin, "evla": event.latitude, "evlo": event.longitude, "evdp": event.depth}
-        named = fields | {"kevnm": event.name and as_header_text(event.name)}
-        return {name: value for name, value in named.items() if value is not None}
+        return {"o": origin, **event.fields()}
+
+    def _add_picks(self, contents: Contents, event: Event, channel: Channel) -> None:
+        from sacschema.metadata.filling import pick_fields
+
+        for name, value in pick_fields(contents, event.picks, lambda text: self.warn(f"{channel}: {text}")).items():
+            is_time = isinstance(value, datetime)
+            contents.put(name, seconds_from_reference(contents, name, value) if is_time else _cut_to_fit(name, value))
 
     def _add_distances(self, contents: Contents) -> None:
         stored = [contents.get(name) for name in COORDINATES]

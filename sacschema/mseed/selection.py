@@ -98,7 +98,10 @@ def _code_lines(source: Source, selections: list[Selection]) -> Iterator[str]:
 
 
 def read_selections(source: Source, *, warn: Warn = issue_warning) -> list[Selection]:
-    """Lines of `net sta loc chan [quality [start [end]]]`, or of `identifier [start [end [version]]]`."""
+    """Read a selection file into a list of `Selection`.
+
+    Its lines are `net sta loc chan [quality [start [end]]]`, or in one of libmseed 3's forms.
+    """
     selections: list[Selection] = []
     for place, _, cells, is_heading in code_rows(
         _code_lines(source, selections), name_of(source), _split, _NAMES, warn

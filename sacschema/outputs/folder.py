@@ -9,6 +9,7 @@ from typing import Any
 
 from sacschema.errors import FieldError, Warn, file_error, issue_warning
 from sacschema.files import interrupts
+from sacschema.files.packed import packed_into, packing_by_name, without_packing
 from sacschema.files.paths import FileSet, real_path
 from sacschema.files.streams import checked_path
 from sacschema.outputs.guard import NO_INPUTS, open_output, warn_of_name
@@ -17,6 +18,11 @@ from sacschema.outputs.replacing import make_folder, remove_quietly, temporary_p
 
 Writer = Callable[[Any], None]
 """Writes one file's content to a binary stream."""
+
+
+def _numbered(name: str, number: int) -> str:
+    inner = without_packing(name)
+    return f"-{number}".join(os.path.splitext(inner)) + name[len(inner) :]
 
 
 class UniqueNames:
@@ -30,7 +36,7 @@ class UniqueNames:
         while True:
             number = self._next.get(name, 0)
             self._next[name] = number + 1
-            candidate = f"-{number}".join(os.path.splitext(name)) if number else name
+            candidate = _numbered(name, number) if number else name
             if candidate not in self._offered:
                 self._offered.add(candidate)
                 yield candidate
@@ -91,8 +97,12 @@ class OutputFolder:
                 write(stream)
             return path
         try:
-            with open(temporary, "xb", buffering) as stream:
-                write(stream)
+            if packing := packing_by_name(path):
+                with open(temporary, "xb") as stream, packed_into(stream, packing) as packer:
+                    write(packer)
+            else:
+                with open(temporary, "xb", buffering) as stream:
+                    write(stream)
             return self._give_free_name(temporary, path)
         except OSError as error:
             raise file_error(error, path, "write") from None
@@ -101,13 +111,13 @@ class OutputFolder:
 
     def adopt(self, finished: str, name: str) -> str:
         """Give a finished file on the same file system its name. `finished` may remain."""
-        if self._overwrite:
+        if self._overwrite or packing_by_name(name):
             return self.add(name, functools.partial(_copy, finished))
         return self._give_free_name(finished, self._paths(name)[0])
 
     def _give_free_name(self, finished: str, wanted: str) -> str:
         if (extension := wanted[wanted.rfind(".") :]) not in self._fitting_extensions:
-            warn_of_name(wanted, SAC, self._warn)
+            warn_of_name(without_packing(wanted), SAC, self._warn)
             if os.path.splitext(wanted)[1] == extension and not misleading_name(wanted, SAC):
                 self._fitting_extensions.add(extension)
         interrupts.hold()

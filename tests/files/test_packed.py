@@ -57,14 +57,14 @@ def test_compression_is_read_by_content_and_written_by_name(cli, ending):
     assert "seismogram" in cli("list", grm).out
 
 
-@pytest.mark.parametrize("command", ["set kstnm=NEW", "convert --version 7 --in-place"])
+@pytest.mark.parametrize("command", ["set kstnm=NEW", "convert --version 7 --in-place", "check --fix"])
 def test_only_a_compressed_file_that_is_asked_for_is_changed(cli, command):
-    old = gzip.compress(pack_sac())
+    old = gzip.compress(raw := pack_sac(depmax=9.0))
     paths = [save(f"d/{name}", old) for name in ("named", "matched.gz", "backup.gz")]
     done = cli(*command.split(), "d")
     assert done.err.count("may be a backup") == 3 and all(path.read_bytes() == old for path in paths)
     assert cli(*command.split(), "d/named").status == cli(*command.split(), "d", "--match", "m*").status == 0
-    assert [gzip.decompress(path.read_bytes()) == pack_sac() for path in paths] == [False, False, True]
+    assert [gzip.decompress(path.read_bytes()) == raw for path in paths] == [False, False, True]
     assert ss.read("d/named").data.tolist() == [1, 2, 3]
 
 
@@ -169,3 +169,16 @@ def test_headers_and_windows_use_ranges(server):
 def test_a_plain_file_that_starts_like_gzip_is_plain():
     raw = sac_file().read_bytes()
     assert ss.parse(b"\x1f\x8b\x08\x3c" + raw[4:]).npts == 3
+
+
+def test_a_name_template_can_ask_for_compression(cli):
+    for _ in range(2):
+        assert "warning" not in cli("mseed2sac", save("day", series(0)), "--name", "{station}.sac.gz").err
+    assert [ss.parse(gzip.decompress(Path(name).read_bytes())).npts for name in ("STA.sac.gz", "STA-1.sac.gz")] == [
+        100
+    ] * 2
+
+
+def test_miniseed_in_an_archive(cli):
+    assert cli("mseed2sac", save("day.zip", bundle("zip", {"a": series(0), "b": series(1)}))).status == 0
+    assert samples_written() == [list(range(200))]

@@ -5,6 +5,7 @@ from pathlib import Path
 import obspy
 import pytest
 from helpers import NOON, SAVED_AS, sac_file, save
+from miniseed import outputs, series
 
 import sacschema as ss
 from sacschema import metadata
@@ -150,3 +151,16 @@ def test_an_epoch_that_ends_at_the_first_sample_yields_and_a_span_of_two_warns()
 def test_text_cells_do_not_change_how_a_row_is_read(line, sensor):
     (epoch,) = metadata.read_metadata(io.BytesIO(line.encode()))
     assert (epoch.fields["stla"], epoch.fields["kinst"]) == (34.945, sensor)
+
+
+def test_mseed2sac_takes_the_same_files_and_obspys_objects(cli):
+    stations, event = save("s.xml", STATIONS), save("e.xml", QUAKEML.format(EVENT))
+    assert "warning" not in cli("mseed2sac", save("day", series(0)), "-m", stations, "-E", event, "--picks").err
+    (written,) = outputs().values()
+    assert (written.scale, written.evdp, written.imagtyp.name, written.kt0, written.kt1) == (2.5e9, 8, "IMW", "P", "S")
+    assert (written.t0, written.dist) == pytest.approx((10.3, 1010), rel=5e-3)
+    cli("example", "quake")
+    files = {"metadata": "quake/stations.xml", "event": "quake/event.xml"}
+    objects = {"metadata": obspy.read_inventory(files["metadata"]), "event": obspy.read_events(files["event"])[0]}
+    first, second = (list(ss.mseed.convert("quake/waveforms.mseed", picks=True, **given)) for given in (files, objects))
+    assert first == second and (first[0].t0, first[0].stel) == pytest.approx((26.6, 900))
