@@ -76,7 +76,7 @@ OPTIONS = [
     "-E '2020-061T11:59:58/1/2/3/A name/with a slash, too long'", "-m {meta}", "-m {meta} -k 3/", "-m {meta} -msi -f 1",
     "-m {meta} -E 2020,061/10/20", "-M XX,STA,,BHZ,1,2,3,4,5,6,Sensor,2.5", "-msi -M XX,STA,--,BHZ,1,2,3,4,5,-6.1",
     "-M 'XX|STA||BHZ|1|2|3|4|5||' -m {meta}", "-M '*,*,*,BHN,9,9' -M '*,*,*,*,8,8'", "-N NN -M NN,STA,,BHZ,1,2",
-    "-M XX,STA,,BHZ,1,2,,,,,,,,,,,2020-03-01T12:00:00 -M XX,STA,,BHZ,3,4", "-l {select}", "-l {window}", "@{list}",
+    "-M XX,STA,,BHZ,1,2,,,,,,,,,,,2020-03-01T12:00:01 -M XX,STA,,BHZ,3,4", "-l {select}", "-l {window}", "@{list}",
     "-k 1/2 -E 2020,061/-999/-999/-999", "-E 2020-61-11", "-E 2020,061,/1/2", "-E 2020:061:11:59:58",
 ]  # fmt: skip
 
@@ -109,6 +109,12 @@ def test_zip_members(cli, flag, form, tmp_path):
     ours, theirs = from_both(cli, flag, "o.zip", "-f", form, path)
     assert list(ours) == ["o.zip"] and members(ours["o.zip"]) == members(theirs["o.zip"]) != []
     assert members(cli("mseed2sac", flag, "-", "-f", form, path).raw) == members(theirs["o.zip"])
+
+
+def test_unlike_the_original_an_epoch_that_ends_at_the_first_sample_yields(cli, tmp_path):
+    old, new = "XX,STA,,BHZ,1,2,,,,,,,,,,,2020-03-01T12:00:00", "XX,STA,,BHZ,3,4"
+    from_both(cli, "-M", old, "-M", new, save(tmp_path / "in", series(0)))
+    assert [trace.stla for side in ("theirs", "ours") for trace in outputs(side).values()] == [1, 3]
 
 
 def test_stdin_mixes_with_files(cli, tmp_path):
