@@ -33,8 +33,8 @@ class Outcome(NamedTuple, Generic[Result]):
 def _chunks(items: Iterator[Any], size: int, start_small: bool) -> Iterator[list[Any]]:
     """Starting small spreads a few large files over the workers too."""
     for number in itertools.count():
-        growing = 2 ** min(number // 4, 20)
-        if not (chunk := list(itertools.islice(items, min(size, growing) if start_small else size))):
+        count = min(size, 2 ** min(number // 4, 20)) if start_small else size
+        if not (chunk := list(itertools.islice(items, count))):
             return
         yield chunk
 

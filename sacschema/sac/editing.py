@@ -1,8 +1,8 @@
 """Changing header fields in place."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
 from sacschema.errors import FieldError, ProtectedFileError, Warn, file_error, ignore_warning, issue_warning
@@ -41,13 +41,11 @@ def refuse_if_protected(contents: Contents, name: str, force: bool) -> None:
         raise ProtectedFileError(f"{name}: lovrok is false, which forbids changing the file; force overrides it")
 
 
-@contextmanager
-def editing(path: Path, dry_run: bool) -> Iterator[None]:
+def editing(path: Path, dry_run: bool) -> AbstractContextManager[None]:
     """Surrounds the reading and the writing of a file that is changed in place."""
     if not isinstance(path, PATH_TYPES):
         raise FieldError(f"editing in place needs a path, not {type(path).__name__}")
-    with nullcontext() if dry_run else locked(path):
-        yield
+    return nullcontext() if dry_run else locked(path)
 
 
 def _needs_no_assignment(contents: Contents, name: str, value: Any) -> bool:
@@ -78,7 +76,7 @@ def _assigned(old: Contents, fields: Mapping[str, Any], warn: Warn) -> Contents:
     exact = old.copy()
     exact.data1 = exact.data2 = None
     assign(exact, values, warn)
-    if old.footer is not None:
+    if old.footer is not None or exact.footer is None:
         return exact
     stored = exact.copy()
     stored.footer = None
@@ -125,8 +123,9 @@ def edited(old: Contents, fields: Mapping[str, Any], warn: Warn = ignore_warning
 
 
 def _refuse_other_blocks(path: Path, old: Contents, new: Contents) -> None:
-    touched = set(old.format.header.differing(old.header, new.header)).intersection(old.format.deciding_fields)
-    if any(old.get(name) != new.get(name) for name in touched):
+    if old.format.deciding_numbers(old.header) == old.format.deciding_numbers(new.header):
+        return
+    if any(old.get(name) != new.get(name) for name in old.format.deciding_fields):
         blocks, needed = _blocks_on_disk(old, path), old.format.block_case(new.header).value
         if needed != blocks:
             raise FieldError(f"this would change the file's layout: it has {blocks} data block(s), not {needed}")

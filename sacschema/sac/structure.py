@@ -65,6 +65,7 @@ class SacFormat:
         used += [name for part in self._file.parts for name in names_used(part) if name != "npts"]
         self.deciding_fields = self.header.picker(used)[1]
         self._deciding = {order: self.header.picker(used, order)[0].unpack_from for order in ORDER_MARKS}
+        self.deciding_numbers = self._deciding["little"]
         self._npts = {order: self.header.picker(["npts"], order)[0].unpack_from for order in ORDER_MARKS}
         self.plans_for = functools.lru_cache(maxsize=256)(self._make_plans)
         self._case_for = functools.lru_cache(maxsize=256)(self._find_case)
@@ -110,11 +111,11 @@ class SacFormat:
         return (*whole, *footless)
 
     def wants_footer(self, header: bytes) -> bool:
-        return self.plans_for(self._deciding["little"](header))[0].has_footer
+        return self.plans_for(self.deciding_numbers(header))[0].has_footer
 
     def block_case(self, header: bytes) -> Case:
         """The case of the block rule that a header falls under; its label names the kind of data."""
-        return self._case_for(self._deciding["little"](header))
+        return self._case_for(self.deciding_numbers(header))
 
     def _find_case(self, deciding: tuple[int, ...]) -> Case:
         return matching_case(self.block_rule, dict(zip(self.deciding_fields, deciding, strict=True)).__getitem__)
