@@ -40,8 +40,8 @@ def validate_fields(fields: Mapping[str, Any], encoding: str | None = None) -> N
         edited(trial, {name: value for name, value in values.items() if name in ("reftime", *REFERENCE_FIELDS)})
 
 
-def _edit_one(path: str, warn: Warn, fields: Fields, encoding: str | None, force: bool, dry_run: bool) -> list[Change]:
-    return edit_file(path, warn, fields, format_of(None, encoding), force, dry_run)
+def _edit_one(path: str, warn: Warn, fields: Fields, encoding: str | None, **how: Any) -> list[Change]:
+    return edit_file(path, warn, fields, format_of(None, encoding), **how)
 
 
 def edit_files(
@@ -70,7 +70,7 @@ def edit_files(
 
         given = {name.lower(): value for name, value in fields.items()}
         values = functools.partial(make_filler(stations, event, event_id, picks).fields, given)
-    job = functools.partial(sparing_backups, _edit_one, fields=values, encoding=encoding, force=force, dry_run=dry_run)
+    job = functools.partial(_edit_one, fields=values, encoding=encoding, force=force, dry_run=dry_run)
     return map_files(job, files_to_change(paths, match), executor, effect="reads" if dry_run else "edits")
 
 

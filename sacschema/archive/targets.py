@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from sacschema.errors import Failure, FieldError, Warn
-from sacschema.files.packed import packing_of_file
+from sacschema.files.packed import backup_remark, packing_of_file
 from sacschema.files.paths import FileSet, absolute, real_path, same_file
 from sacschema.files.searching import Found, Paths, considered, find_with_roots, listed, name_below
 from sacschema.files.streams import Path, checked_path
@@ -27,13 +27,13 @@ def sparing_backups(job: Callable[..., Any], path: str, warn: Warn, unasked: boo
     """Run a job that changes its file, but not on a compressed one that only a search of a folder has found."""
     with suppress(OSError):
         if unasked and (packing := packing_of_file(path)):
-            warn(f"{path}: left as it is, since a {packing} file in a folder may be a backup; name it, or use --match")
+            warn(backup_remark(path, packing))
             return None
     return job(path, warn, **extra)
 
 
 def files_to_change(paths: Paths, match: str | None) -> Iterator[Item]:
-    """Items for `sparing_backups`."""
+    """Each with `unasked`, which tells that only a search of a folder has found it."""
     for path, root in find_with_roots(paths, match):
         yield path if isinstance(path, Failure) else (path, {"unasked": bool(root and not match)})
 

@@ -30,6 +30,11 @@ def packing_of_file(path: Any) -> str | None:
     return packing_in(head) if head.startswith(FIRST_BYTES) else None
 
 
+def backup_remark(name: str, packing: str) -> str:
+    """For a compressed file that only a search of a folder has found, and that is therefore not changed."""
+    return f"{name}: left as it is, since a {packing} file in a folder may be a backup; name it, or use --match"
+
+
 def packing_by_name(name: str) -> str | None:
     return _EXTENSIONS.get(name[name.rfind(".") :].lower())
 

@@ -1,5 +1,6 @@
 """Changing header fields in place."""
 
+from sacschema.files.packed import backup_remark
 import os
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -170,11 +171,14 @@ def checked_edit(path: Path, old: Contents, fields: Mapping[str, Any], warn: War
     return new
 
 
-def edit_file(path: Path, warn: Warn, fields: Fields, format: SacFormat, force: bool, dry_run: bool) -> list[Change]:
+def edit_file(path: Path, warn: Warn, fields: Fields, format: SacFormat, force: bool, dry_run: bool, unasked: bool = False) -> list[Change]:
     with editing(path, dry_run):
         with Input(path) as opened:
             if not opened.is_plain:
                 refuse_unwritable_place(name_of(path))
+            if unasked and opened.packing:
+                warn(backup_remark(name_of(path), opened.packing))
+                return []
             old = read_opened(opened, format, True, not opened.is_plain, warn, None)
         new = checked_edit(path, old, fields(old, warn) if callable(fields) else fields, warn)
         changes = _changes(old, new)
