@@ -4,9 +4,11 @@ The only outcomes allowed are a result, or a SacError that names the input.
 """
 
 import contextlib
+import functools
 import io
 import warnings
 from collections.abc import Callable
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,10 +18,18 @@ import pymseed
 import sacschema
 from sacschema import archive, codegen, cybershake, mseed
 from sacschema.archive.describing import describe
+from sacschema.archive.table.selecting import Query
 from sacschema.codegen.markdown import render_markdown
 from sacschema.errors import Failure, SacError, SacWarning, ignore_warning
 from sacschema.files.lists import read_list
 from sacschema.layout.loading.schema import SCHEMA_FOLDER
+from sacschema.mseed.naming import check_template, file_name
+from sacschema.mseed.records.headers import Channel
+from sacschema.sac.contents import Contents
+from sacschema.sac.editing import edited
+from sacschema.sac.field_text import parse_assignments
+from sacschema.sac.header import contents_of
+from sacschema.sac.structure import DEFAULT_FORMAT
 from sacschema.text.timestamps import parse_time
 
 KIT = Path(SCHEMA_FOLDER) / "conformance"
@@ -109,6 +119,67 @@ def _time(path: Path) -> None:
             parse(text)
 
 
+def _words(path: Path) -> list[str]:
+    """A line is a word of the command line."""
+    return path.read_bytes().decode("utf-8", "surrogateescape").split("\n")
+
+
+@functools.cache
+def _kit_table() -> archive.HeaderTable:
+    paths = [KIT / name for name in ("v7_big.sac", "v6_little.sac", "odd_strings_v6_little.sac", "rlim_v6_little.sac")]
+    return sacschema.scan(paths, [*DEFAULT_FORMAT.header.fields, *_DERIVED])
+
+
+def _where(path: Path) -> None:
+    condition, *order = _words(path)
+    with contextlib.suppress(SacError):
+        list(Query(DEFAULT_FORMAT, condition, order[0] if order else ()).apply([_kit_table()]))
+
+
+def _assignments(path: Path) -> None:
+    """Markers, dates, clocks and every other value that `set` takes."""
+    with contextlib.suppress(SacError):
+        values = parse_assignments(_words(path))
+        for name in ("v7_big.sac", "v6_little.sac"):
+            edited(_kit_contents(name), values)
+
+
+@functools.cache
+def _kit_contents(name: str) -> Contents:
+    return contents_of(sacschema.read(KIT / name))
+
+
+def _window(path: Path) -> None:
+    start, end, pad, *_ = [word or None for word in _words(path)] + [None] * 2
+    source = KIT / ("v7_big.sac", "v6_little.sac", "uneven_v7_little.sac")[path.stat().st_size % 3]
+    _cut_both_ways(source, start, end, 0.0 if pad else None)
+
+
+def _cut_both_ways(source: Path, start: str | None, end: str | None, pad: float | None) -> None:
+    with contextlib.suppress(SacError):
+        sacschema.gather([source], start, end, pad)
+    try:
+        window = sacschema.read(source, start=start, end=end, pad=pad)
+    except SacError:
+        return
+    if start or end:
+        assert sacschema.build(window) == sacschema.build(sacschema.read(source).cut(start, end, pad))
+
+
+def _windowed_file(path: Path) -> None:
+    """Here the window is sound, and the file is not."""
+    _cut_both_ways(path, "b+0.01", "e-0.01", None)
+    _cut_both_ways(path, "a-1", "a+1", 0.0)
+
+
+def _name_template(path: Path) -> None:
+    template = _words(path)[0]
+    with contextlib.suppress(SacError):
+        check_template(template)
+        name = file_name(template, Channel("XX", "..", "", "B/Z", "D"), datetime(2020, 3, 1, tzinfo=UTC), False)
+        assert not name.startswith("/") and ".." not in name.split("/"), name
+
+
 def _table(path: Path) -> None:
     layout = sacschema.load_layout(path)
     render_markdown(layout.schema)
@@ -141,6 +212,18 @@ lookups: {l: {rows: [{a: 1}]}}
 _EXTENDING = b"table_format: 1\nextends: sac\ntables: {header: {fields: [{word: 63, name: adjust, type: i32}]}}\n"
 _METADATA = b'#Network|Station\nXX|S||BHZ|1.5|2|3|4|0|-90|A, b|1e9|1|M/S|20|2010-01-01T00:00:00|\nXX,*,--,"BHZ",1,2\n'
 _EDITS = b'path;stla;kstnm;o;iftype;leven;starttime\nsample.sac;34,9;"\'=A";2020-03-01T11:59:58;itime;TRUE;\n'
+_DERIVED = ["reftime", "starttime", "endtime", "kzdate", "kztime", "frequency"]
+_CONDITIONS = [
+    b"dist<300\n-dist,kstnm", b"kstnm=[A-K]?T*", b"t1>=a+5", b"iftype!=itime", b"npts<=6", b"leven==true", b"o=undef",
+    b"starttime>2020-03-01T11:59:58", b"a<2020,061,12:00:03", b"kzdate>2020/03/01", b"kztime<12:00:00.5", b"path='*'",
+    b"frequency=1e2",
+]  # fmt: skip
+_ASSIGNMENTS = [
+    b"t1=a+5\nreftime=o", b"kzdate=2020/03/01\nkztime=12:00:00.5", b"kzdate=MAR 01 (061), 2020", b"iztype=ia\nb=e-1e3",
+    b"stla=34.9\nstlo=1\nevla=-2\nevlo=3\nlcalda=true", b"o=2020-03-01T11:59:58\nkstnm=ANMO\nt0=undef",
+    b"nzyear=2021\nnzjday=365\nnzmsec=999", b"frequency=40\nstarttime=2020,061\nnvhdr=7\ndelta=0.1",
+]  # fmt: skip
+_WINDOWS = [b"a-5\na+30\n0", b"b+0.01\ne", b"0,5\n1e1", b"2020-03-01T12:00:00\nt1 - 99\n0", b"\n2020,061,12:00:01"]
 
 
 def _kit(pattern: str) -> Callable[[], list[bytes]]:
@@ -159,6 +242,11 @@ TARGETS = {
     "time": Target(
         _time, lambda: [b"2020-03-01T11:59:58.5+01:00", b"2020,061,11:59:58/1/2/3/a", b"9999-12-31 23:59:60"]
     ),
+    "where": Target(_where, lambda: _CONDITIONS),
+    "assignments": Target(_assignments, lambda: _ASSIGNMENTS),
+    "window": Target(_window, lambda: _WINDOWS),
+    "windowed": Target(_windowed_file, _kit("*v[67]_[lb]*.sac")),
+    "template": Target(_name_template, lambda: [b"{station}/{channel:>4}.{year}.{doy!s}.sac"]),
     "table": Target(_table, lambda: [_SMALL_TABLE, _EXTENDING]),
 }
 
