@@ -37,12 +37,23 @@ def read_document(source: Source, shown_as: str | None = None) -> Row:
         document = _assemble(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), name)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise TableError(f"{name}, line {line}: not valid YAML: {error.problem}") from None
+        raise TableError(f"{name}, line {line}: not valid YAML: {error.problem}{_unseen_cause(text, line)}") from None
     except (yaml.YAMLError, UnicodeError) as error:
         raise TableError(f"{name}: not valid YAML: {str(error).splitlines()[0]}") from None
     if len(document) != 1 or type(document[0]) is not Row:
         raise TableError(f"{name}: expected one YAML mapping that starts with 'table_format: 1'")
     return document[0]
+
+
+def _unseen_cause(text: str, line: int) -> str:
+    """Name what looks like a space in an editor. The parser may notice it only on the next line."""
+    near = list(enumerate(re.split("\r\n?|\n", text), 1))[max(line - 2, 0) : line]
+    for number, content in reversed(near):
+        if re.match(" *\t", content):
+            return f"; line {number} is indented with a tab, and YAML needs spaces"
+        if "\N{NO-BREAK SPACE}" in content:
+            return f"; line {number} holds a no-break space, and YAML needs a plain one"
+    return ""
 
 
 def _assemble(events: Any, name: str) -> list[Any]:
