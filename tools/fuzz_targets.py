@@ -3,20 +3,26 @@
 The only outcomes allowed are a result, or a SacError that names the input.
 """
 
+import bz2
 import contextlib
 import functools
+import gzip
 import io
+import lzma
+import sys
+import tarfile
 import warnings
-from collections.abc import Callable
+import zipfile
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pymseed
 
 import sacschema
-from sacschema import archive, codegen, cybershake, mseed
+from sacschema import archive, codegen, cybershake, metadata, mseed, to_mseed
 from sacschema.archive.describing import describe
 from sacschema.archive.table.selecting import Query
 from sacschema.codegen.markdown import render_markdown
@@ -180,6 +186,106 @@ def _name_template(path: Path) -> None:
         assert not name.startswith("/") and ".." not in name.split("/"), name
 
 
+def _fill(**sources: Any) -> None:
+    trace = sacschema.Trace(
+        data1=[1, 2], reftime="2020-03-01T12:00:00", b=0, delta=1, knetwk="XX", kstnm="S", kcmpnm="BHZ", stla=1, stlo=2
+    )
+    with contextlib.suppress(SacError):  # These speak of a field; the commands add the file's name.
+        metadata.fill(trace, **sources)
+        sacschema.build(trace)
+
+
+def _stations(path: Path) -> None:
+    _fill(stations=metadata.read_metadata(path))
+
+
+def _events(path: Path) -> None:
+    _fill(event=metadata.read_event(path, "1" if path.stat().st_size % 2 else None), picks=True)
+
+
+def _packed(path: Path) -> None:
+    sacschema.check(path)
+    sacschema.scan(path)
+    sacschema.read_header(path)
+    sacschema.read(path, start="b", end="b")
+    sacschema.read(path)
+
+
+def _packed_seeds() -> list[bytes]:
+    contents = [(KIT / name).read_bytes() for name in ("v7_big.sac", "v6_text.alpha")]
+    return [pack(content) for content in contents for pack in (_gzip, bz2.compress, lzma.compress)]
+
+
+def _gzip(content: bytes) -> bytes:
+    return gzip.compress(content, mtime=0)
+
+
+def _archive(path: Path) -> None:
+    for found in archive.find_files(path):
+        if isinstance(found, Failure):
+            assert str(path) in found.message, found.message
+            continue
+        assert ".." not in Path(found).relative_to(path).parts, found
+        with contextlib.suppress(SacError):
+            sacschema.read(found)
+    sacschema.scan(path)
+
+
+def _tar(path: Path) -> None:
+    """Checksums are put right, or hardly a changed header would be looked at."""
+    content = bytearray(path.read_bytes())
+    for at in range(0, len(content) - tarfile.BLOCKSIZE + 1, tarfile.BLOCKSIZE):
+        if content[at + 257 : at + 262] == b"ustar":
+            content[at + 148 : at + 156] = b" " * 8
+            content[at + 148 : at + 155] = b"%06o\0" % sum(content[at : at + tarfile.BLOCKSIZE])
+    path.write_bytes(_gzip(bytes(content)) if len(content) % 2 else content)
+    _archive(path)
+
+
+def _zip_seeds() -> list[bytes]:
+    seeds = []
+    for method in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA):
+        with zipfile.ZipFile(stream := io.BytesIO(), "w") as made:
+            made.writestr(zipfile.ZipInfo("d/\xe4.sac"), (KIT / "v6_big.sac").read_bytes(), method)
+            with made.open(zipfile.ZipInfo("../b.sac.gz"), "w", force_zip64=True) as member:
+                member.write(_packed_seeds()[0])
+        seeds.append(stream.getvalue())
+    return seeds
+
+
+def _tar_seeds() -> list[bytes]:
+    seeds, content = [], (KIT / "v6_big.sac").read_bytes()
+    for form in (tarfile.GNU_FORMAT, tarfile.PAX_FORMAT):
+        member, link = tarfile.TarInfo("d/" + "\xe4" * 60 + ".sac"), tarfile.TarInfo("../b.sac")
+        member.size, link.type, link.linkname = len(content), tarfile.LNKTYPE, member.name
+        with tarfile.open(fileobj=(stream := io.BytesIO()), mode="w", format=form) as made:
+            made.addfile(member, io.BytesIO(content))
+            made.addfile(link)
+            end = made.offset + 2 * tarfile.BLOCKSIZE
+        seeds += [stream.getvalue()[:end], stream.getvalue()[: end + 1]]
+    return seeds
+
+
+def _to_miniseed(path: Path) -> None:
+    trace = sacschema.read(path)
+    for version in (2, 3):
+        try:
+            made = to_mseed.records(trace, version=version, record_length=256)
+        except SacError:
+            continue
+        read_back = pymseed.MS3Record.from_buffer(made, unpack_data=True)
+        samples = np.concatenate([record.np_datasamples.astype(np.float32) for record in read_back])
+        assert np.array_equal(samples, np.asarray(trace.data1), equal_nan=True)
+
+
+def _series_seeds() -> list[bytes]:
+    named: dict[str, Any] = {"reftime": "2020-03-01T12:00:00", "b": 0.5, "knetwk": "XX", "kstnm": "S", "kcmpnm": "BHZ"}
+    return [
+        sacschema.build(sacschema.Trace(data1=np.arange(70) ** 3 * scale, delta=delta, nvhdr=version, **named))
+        for scale, delta, version in ((1, 0.05, 6), (0.3, 10, 7))
+    ]
+
+
 def _table(path: Path) -> None:
     layout = sacschema.load_layout(path)
     render_markdown(layout.schema)
@@ -224,6 +330,29 @@ _ASSIGNMENTS = [
     b"nzyear=2021\nnzjday=365\nnzmsec=999", b"frequency=40\nstarttime=2020,061\nnvhdr=7\ndelta=0.1",
 ]  # fmt: skip
 _WINDOWS = [b"a-5\na+30\n0", b"b+0.01\ne", b"0,5\n1e1", b"2020-03-01T12:00:00\nt1 - 99\n0", b"\n2020,061,12:00:01"]
+_STATIONXML = """<?xml version="1.0" encoding="ISO-8859-1"?>
+<FDSNStationXML xmlns="http://www.fdsn.org/xml/station/1" schemaVersion="1.2"><Network code="XX">
+<Station code="S" startDate="2010-01-01T00:00:00Z"><Latitude>1.5</Latitude><Longitude>2</Longitude>
+<Channel code="BHZ" locationCode="" startDate="2010-01-01T00:00:00" endDate="2599-12-31T23:59:59.999+01:00">
+<Latitude>34.25</Latitude><Elevation>1820.5</Elevation><Depth>4</Depth><Azimuth>0</Azimuth><Dip>-90</Dip>
+<Sensor><Description>G&#252;ralp &amp; b</Description></Sensor>
+<Response><InstrumentSensitivity><Value>1e9</Value></InstrumentSensitivity><Stage><a/></Stage></Response>
+</Channel></Station><Station code="T"/></Network></FDSNStationXML>
+"""
+_QUAKEML = b"""<?xml version="1.0" encoding="utf-8"?>
+<q:quakeml xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" xmlns="http://quakeml.org/xmlns/bed/1.2"><eventParameters>
+<event publicID="smi:a/1"><preferredOriginID>o</preferredOriginID><description><text>Ridge</text></description>
+<origin publicID="o"><time><value>2020-03-01T11:59:58.5Z</value></time><latitude><value>35.7</value></latitude>
+<longitude><value>-117.6</value></longitude><depth><value>8000</value></depth>
+<arrival><pickID>p</pickID><phase>Pn</phase></arrival></origin>
+<magnitude><mag><value>4.2</value></mag><type>Mw</type></magnitude>
+<pick publicID="p"><time><value>2020-03-01T12:00:01Z</value></time><waveformID networkCode="XX" stationCode="S"/></pick>
+</event></eventParameters></q:quakeml>
+"""
+_EVENT_TEXT = b"""#EventID|Time|Latitude|Longitude|Depth/km|Author|MagType|Magnitude|EventLocationName
+1|2020-03-01T11:59:58|35.7|-117.6|8.0|ci|Mww|4.2|RIDGE, CA
+2|2021-03-01T11:59:58|-5|17||us|||
+"""
 
 
 def _kit(pattern: str) -> Callable[[], list[bytes]]:
@@ -235,7 +364,7 @@ TARGETS = {
     "text": Target(_sac, _kit("*.alpha")),
     "cybershake": Target(_cybershake, _cybershake_seeds),
     "miniseed": Target(_miniseed, _miniseed_seeds),
-    "metadata": Target(mseed.read_metadata, lambda: [_METADATA, _METADATA.decode().encode("utf-16")]),
+    "metadata": Target(_stations, lambda: [_METADATA, _METADATA.decode().encode("utf-16")]),
     "selection": Target(mseed.read_selections, lambda: [b"XX S* -- BH[^N] D 2020,061,12:00 2021-01-01 # x\nA,B,,C\n"]),
     "list": Target(_list, lambda: [b'path\n"a b.sac",\n# note\nD 512 x\n']),
     "edits": Target(_edit_table, lambda: [_EDITS, b"Title\npath,npts,t0,kzdate\nsample.sac,6,undef,x\n"]),
@@ -247,15 +376,37 @@ TARGETS = {
     "window": Target(_window, lambda: _WINDOWS),
     "windowed": Target(_windowed_file, _kit("*v[67]_[lb]*.sac")),
     "template": Target(_name_template, lambda: [b"{station}/{channel:>4}.{year}.{doy!s}.sac"]),
+    "stationxml": Target(_stations, lambda: [_STATIONXML.encode(), _STATIONXML.encode("utf-16")]),
+    "quakeml": Target(_events, lambda: [_QUAKEML, _QUAKEML + b"\n"]),
+    "eventtext": Target(_events, lambda: [_EVENT_TEXT, _EVENT_TEXT.replace(b"|", b";").replace(b".", b",") + b"\n"]),
+    "packed": Target(_packed, _packed_seeds),
+    "zip": Target(_archive, _zip_seeds),
+    "tar": Target(_tar, _tar_seeds),
+    "sac2mseed": Target(_to_miniseed, _series_seeds),
     "table": Target(_table, lambda: [_SMALL_TABLE, _EXTENDING]),
 }
+
+
+@contextlib.contextmanager
+def _offline() -> Iterator[None]:
+    """An input may name a URL, which must not be fetched."""
+    modules: dict[str, Any] = sys.modules
+    loaded = modules.get("fsspec.core")
+    modules["fsspec.core"] = None
+    try:
+        yield
+    finally:
+        del modules["fsspec.core"]
+        if loaded:
+            modules["fsspec.core"] = loaded
 
 
 def try_input(target: str, content: bytes, folder: Path) -> None:
     """Raises if the outcome is not one of those allowed."""
     path = folder / "input"
+    path.unlink(missing_ok=True)  # A new file each time, as the list of an archive's members is remembered.
     path.write_bytes(content)
-    with warnings.catch_warnings():
+    with _offline(), warnings.catch_warnings():
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", SacWarning)
         try:

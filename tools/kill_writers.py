@@ -9,6 +9,7 @@ import argparse
 import collections
 import contextlib
 import functools
+import gzip
 import io
 import itertools
 import os
@@ -50,6 +51,7 @@ class Job(NamedTuple):
 JOBS = {
     "set": Job("set stla=12.3456789 t1=a+5 kstnm=NEW in", "sac"),
     "set --from": Job("set --from edits.csv", "sac"),
+    "set on .gz": Job("set stla=12.3456789 kstnm=NEW --match *.gz in", "gzip"),
     "check --fix": Job("check --fix in", "footless"),
     "convert": Job("convert --in-place --byteorder big in", "sac"),
     "cut": Job("cut --start a-5 --end e --output-dir out in", "sac", "cut --end a --output-dir out in"),
@@ -57,6 +59,8 @@ JOBS = {
     "plot -o": Job("plot -o p.png in/00.sac in/01.sac", "sac", "plot -o p.png in/00.sac"),
     "mseed2sac": Job("mseed2sac -O -k 1/2 a.mseed", "mseed", "mseed2sac --min-samples 30006 a.mseed"),
     "mseed2sac -z": Job("mseed2sac -O -k 1/2 -z a.zip a.mseed", "mseed", "mseed2sac -z a.zip a.mseed"),
+    "sac2mseed": Job("sac2mseed --overwrite --output-dir out in", "sac", "sac2mseed -n YY --output-dir out in"),
+    "sac2mseed -o": Job("sac2mseed -o a.mseed in", "sac", "sac2mseed -o a.mseed in/00.sac"),
     "extract": Job(
         "cybershake extract --variations 1-9 -o b.grm Seismogram_a.grm",
         "cybershake",
@@ -88,6 +92,8 @@ def make_inputs(kind: str) -> Files:
             stla=1, stlo=2, knetwk="XX", kstnm=f"S{number}", kcmpnm="BHZ",
         )  # fmt: skip
         files[f"in/{number:02}.sac"] = sacschema.build(trace, alpha=kind == "sac" and number % 6 == 5)
+    if kind == "gzip":
+        return {f"{name}.gz": gzip.compress(content, mtime=0) for name, content in files.items()}
     if kind == "footless":
         return {name: content[: 632 + 4 * (10_000 + number)] for number, (name, content) in enumerate(files.items())}
     return files | {"edits.csv": ("path,stla,kstnm\n" + "".join(f"{name},12.3456789,NEW\n" for name in files)).encode()}
