@@ -2,6 +2,7 @@
 
 import errno
 import functools
+import io
 import os
 import posixpath
 import re
@@ -32,6 +33,15 @@ def _safe_name(name: str) -> str:
     """Relative, and with no part that leads up."""
     parts = name.replace("\\", "/").replace("\0", "_").split("/")
     return "/".join(plain_file_name(part) for part in parts if part not in ("", "."))
+
+
+class _TarHeaders(io.BufferedReader):
+    """tarfile reads a long name or an extended header in one piece, whatever size is claimed for it."""
+
+    def read(self, size: int | None = -1) -> bytes:
+        if size is None or not 0 <= size <= _PIECE:
+            raise tarfile.ReadError("a header is too long")
+        return super().read(size)
 
 
 class Archive:
@@ -66,7 +76,7 @@ class Archive:
     def _list_tar(self) -> None:
         is_whole = False
         try:
-            with tarfile.open(fileobj=stream_over(self._fetch, self._size), mode="r:") as archive:
+            with tarfile.open(fileobj=_TarHeaders(stream_over(self._fetch, self._size).detach()), mode="r:") as archive:
                 for member in archive:
                     if member.isfile() and member.offset_data + member.size > self._size:
                         break

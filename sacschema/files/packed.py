@@ -59,8 +59,10 @@ class Unpacking:
     def read(self, size: int) -> bytes:
         try:
             piece: bytes = self._stream.read1(size)  # Unlike read, it hands over all that precedes a fault.
-        except (SacError, MemoryError):
+        except SacError:
             raise
+        except MemoryError:  # An xz header may ask for a dictionary of 4 GiB.
+            raise FormatError(f"{self._name}: the {self._what} data need more memory than there is") from None
         except Exception as error:
             if isinstance(error, OSError) and error.errno:
                 raise

@@ -14,6 +14,7 @@ _USUAL = (
     "eventid", "time", "latitude", "longitude", "depthkm", "author", "catalog", "contributor", "contributorid",
     "magtype", "magnitude", "magauthor", "eventlocationname",
 )  # fmt: skip
+_MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none")  # As pandas, R, Excel and databases write it.
 _OTHER_NAMES = {"depth": "depthkm", "mag": "magnitude", "id": "eventid", "place": "eventlocationname"}
 
 
@@ -49,7 +50,7 @@ def parse_event_text(lines: Sequence[str], name: str) -> Iterator[Event]:
 
 def _event(row: dict[str, str]) -> Event:
     def number(column: str) -> float | None:
-        if not (text := row.get(column)):
+        if (text := row.get(column, "")).lower() in _MISSING:
             return None
         if not math.isfinite(to_float32(value := parse_number(text, "," in text))):  # None of them has thousands.
             raise FieldError(f"{text!r:.60} is not a number that SAC can hold")

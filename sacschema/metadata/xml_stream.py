@@ -20,6 +20,9 @@ from sacschema.text.timestamps import parse_time
 STATIONXML, QUAKEML = "StationXML", "QuakeML"
 _ROOTS = {"FDSNStationXML": STATIONXML, "quakeml": QUAKEML, "html": "a web page, perhaps from a failed download"}
 _OWN_NAMESPACES = ("http://www.fdsn.org/xml/station/", "http://quakeml.org/xmlns/")
+MAX_NESTING = 1_000
+MAX_MARKUP = 8 << 20
+"""Characters in one tag or comment. The parser starts on an unfinished one again with each piece."""
 _DEEPEST = 32
 _STRAY_BYTES = "sacschema-cp1252"
 
@@ -132,6 +135,8 @@ class _Builder:
 
     def _start_skipped(self, tag: str, attributes: dict[str, str]) -> None:
         self._skipped_depth += 1
+        if self._skipped_depth + len(self._open) > MAX_NESTING:
+            raise FormatError(f"{self._name}: the XML is nested deeper than the limit of {MAX_NESTING:,} levels")
 
     def _end_skipped(self, tag: str) -> None:
         self._skipped_depth -= 1
@@ -142,9 +147,14 @@ class _Builder:
 def elements(opened: Input, kind: str, unit: str, kept: Collection[str]) -> Iterator[Element]:
     """Each element named `unit` as it ends, with those below it whose names are `kept`."""
     builder = _Builder(opened.name, kind, unit, kept)
+    reached = unfinished = 0
     try:
         for piece in _pieces(opened):
             builder.parser.Parse(piece, False)
+            if builder.parser.CurrentByteIndex > reached:
+                reached, unfinished = builder.parser.CurrentByteIndex, 0
+            elif (unfinished := unfinished + len(piece)) > MAX_MARKUP:
+                raise FormatError(f"{opened.name}: a tag or comment is longer than the limit of {MAX_MARKUP:,} letters")
             yield from builder.finished
             builder.finished.clear()
         builder.parser.Parse("", True)

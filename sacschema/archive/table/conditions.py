@@ -18,7 +18,8 @@ from sacschema.sac.structure import SacFormat
 from sacschema.text.timestamps import parse_clock, parse_date
 
 _COMPARISONS = {"=": operator.eq, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_CONDITION = re.compile(r"\s*(\w+)\s*(<=|>=|!=|==|=|<|>)\s*([^<>=].*?|)\s*", re.DOTALL)
+_CONDITION = re.compile(r"(\w+)\s*(<=|>=|!=|==|=|<|>)\s*([^<>=].*|)", re.DOTALL)
+_JOINT = re.compile(r"\s(?:and|or)\s|[&|]", re.IGNORECASE)
 _GLOB = re.compile(r"[*?[]")
 
 
@@ -46,13 +47,13 @@ def parse_conditions(texts: str | Iterable[str], format: SacFormat) -> list[Cond
 
 
 def _parse(text: str, format: SacFormat) -> Condition:
-    found = _CONDITION.fullmatch(text)
+    found = _CONDITION.fullmatch(text.strip())
     if not found:
         raise FieldError('expected a field, one of = != < <= > >=, and a value; in a shell, quote it: "dist<300"')
     name, comparison, given = resolve_column(format, found[1]), found[2].replace("==", "="), found[3]
     if len(given) > 1 and given[0] == given[-1] in "'\"":
         given = given[1:-1]
-    elif re.search(r"(?:\s(?:and|or)\s|&|\|).*[<>=]", given, re.IGNORECASE):
+    elif (joint := _JOINT.search(given)) and re.search("[<>=]", given[joint.end() :]):
         raise FieldError("give each condition on its own; all must hold")
     field, value = format.header.fields.get(name), None
     if given.lower() == UNDEFINED_WORD:
