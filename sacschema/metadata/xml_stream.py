@@ -24,6 +24,7 @@ MAX_NESTING = 1_000
 MAX_MARKUP = 8 << 20
 """Characters in one tag or comment. The parser starts on an unfinished one again with each piece."""
 _DEEPEST = 32
+_BULK = "Stage"  # Nearly all of an inventory. It never nests, so only its end needs to be watched for.
 _STRAY_BYTES = "sacschema-cp1252"
 
 
@@ -94,7 +95,7 @@ class _Builder:
         self.finished: list[Element] = []
         self._open: list[Element] = []
         self._skipped_depth = 0
-        self.parser = expat.ParserCreate(namespace_separator=" ")
+        self.parser = expat.ParserCreate(namespace_separator=" ", intern=None)
         self.parser.buffer_text = True
         self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = self._refuse_entity
         self._listen(self._start, self._end, self._text)
@@ -118,13 +119,25 @@ class _Builder:
             or len(self._open) > _DEEPEST
             or (namespace and not namespace.startswith(_OWN_NAMESPACES))
         ):
-            self._skipped_depth = 1
-            self._listen(self._start_skipped, self._end_skipped, None)
+            self._skip(tag, name)
             return
         place = f"{self._name}, line {self.parser.CurrentLineNumber}"
         self._open.append(Element(name, attributes, self._open[-1] if self._open else None, place))
 
+    def _skip(self, tag: str, name: str) -> None:
+        def end_bulk(ending: str) -> None:
+            if ending == tag:
+                self._listen(self._start, self._end, self._text)
+
+        self._skipped_depth = 1
+        if name == _BULK:
+            self._listen(None, end_bulk, None)
+        else:
+            self._listen(self._start_skipped, self._end_skipped, None)
+
     def _end(self, tag: str) -> None:
+        if not self._open or self._open[-1].name != tag.rpartition(" ")[2]:
+            raise FormatError(f"{self._name}, line {self.parser.CurrentLineNumber}: one {_BULK} stands inside another")
         element = self._open.pop()
         if self._open:
             (self.finished if element.name == self._unit else self._open[-1].children).append(element)
