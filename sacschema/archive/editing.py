@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from sacschema.archive.running import Outcome, map_files
 from sacschema.archive.table.edit_reader import EditRow, read_edit_table
 from sacschema.archive.table.edit_rows import assignments
-from sacschema.archive.targets import files_to_change, sparing_backups
+from sacschema.archive.targets import files_to_change
 from sacschema.errors import Failure, FieldError, Warn, ignore_warning
 from sacschema.files.searching import Paths
 from sacschema.files.streams import Source

@@ -1,6 +1,5 @@
 """Changing header fields in place."""
 
-from sacschema.files.packed import backup_remark
 import os
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple
 from sacschema.errors import FieldError, ProtectedFileError, Warn, file_error, ignore_warning, issue_warning
 from sacschema.files.interrupts import uninterrupted
 from sacschema.files.locking import locked
+from sacschema.files.packed import backup_remark
 from sacschema.files.streams import PATH_TYPES, Input, Path, name_of, write_all
 from sacschema.layout import Layout
 from sacschema.layout.table_codec import TableCodec
@@ -171,7 +171,9 @@ def checked_edit(path: Path, old: Contents, fields: Mapping[str, Any], warn: War
     return new
 
 
-def edit_file(path: Path, warn: Warn, fields: Fields, format: SacFormat, force: bool, dry_run: bool, unasked: bool = False) -> list[Change]:
+def edit_file(
+    path: Path, warn: Warn, fields: Fields, format: SacFormat, force: bool, dry_run: bool, unasked: bool = False
+) -> list[Change]:
     with editing(path, dry_run):
         with Input(path) as opened:
             if not opened.is_plain:
