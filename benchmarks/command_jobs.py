@@ -12,7 +12,7 @@ from measure import Row, Usage, faster, processes, python, run_process, within
 import sacschema
 
 FILES = 20_000
-_COMMAND = [sys.executable, "-c", "from sacschema.cli import main; raise SystemExit(main())"]  # As the script does.
+_COMMAND = [str(Path(sys.executable).with_name("sacschema"))]
 _LOOP = """
 import glob, sys
 from obspy.io.sac import SACTrace

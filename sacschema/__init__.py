@@ -21,9 +21,10 @@ cli                   one small module for each command
 from typing import TYPE_CHECKING
 
 from sacschema.errors import SacError, SacWarning
-from sacschema.late_imports import collector_paused, late_names
+from sacschema.late_imports import collector_paused, late_names, spare_the_command_blas_threads
 
 with collector_paused():
+    spare_the_command_blas_threads()
     from sacschema.layout import Layout, builtin_layout, load_layout
     from sacschema.sac.header import Header, read_header
     from sacschema.sac.trace import Trace, build, parse, read

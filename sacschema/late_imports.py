@@ -2,6 +2,8 @@
 
 import gc
 import importlib
+import os
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -52,3 +54,10 @@ def late_names(
         return package[name]
 
     return get, lambda: sorted({*package, *homes})
+
+
+def spare_the_command_blas_threads() -> None:
+    """numpy's import starts a spinning thread on each core. The command does no linear algebra; other programs may."""
+    is_script = bool(sys.argv) and os.path.basename(sys.argv[0]) == __package__
+    if is_script or sys.orig_argv[1:3] == ["-m", __package__]:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -30,7 +30,7 @@ from sacschema.errors import Failure, SacError, SacWarning, ignore_warning
 from sacschema.files.lists import read_list
 from sacschema.layout.loading.schema import SCHEMA_FOLDER
 from sacschema.mseed.naming import check_template, file_name
-from sacschema.mseed.records.headers import Channel
+from sacschema.mseed.records.channels import Channel
 from sacschema.sac.contents import Contents
 from sacschema.sac.editing import edited
 from sacschema.sac.field_text import parse_assignments

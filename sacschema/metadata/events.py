@@ -2,7 +2,7 @@
 
 import math
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from sacschema.errors import FieldError, Warn, issue_warning
@@ -10,6 +10,7 @@ from sacschema.layout.values import to_float32
 from sacschema.metadata.code_rows import as_header_text
 from sacschema.text.timestamps import parse_time
 
+NO_PICKS = "the event has no picks; ask the data centre for QuakeML with includearrivals=true"
 _UNSET = -999.0
 _MAGNITUDE_TYPES = {"mb": "IMB", "ms": "IMS", "ml": "IML", "mw": "IMW", "md": "IMD"}
 
@@ -50,6 +51,12 @@ class Event(NamedTuple):
         if self.magnitude is not None:  # Mww and Mwp are kinds of Mw.
             known["imagtyp"] = self.magnitude_type and _MAGNITUDE_TYPES.get(self.magnitude_type[:2].lower(), "IMX")
         return known
+
+
+def doubt_about(event: Event, start: datetime, end: datetime) -> str | None:
+    """A remark if an event from a catalog is far from the data in time, as a wrongly chosen one is."""
+    days = max(start - event.time, event.time - end) / timedelta(days=1) if event.id else 0
+    return f"the origin of event {event.id} is {days:.0f} day(s) from the data" if days > 1 else None
 
 
 def _leading_number(text: str, what: str, warn: Warn) -> float | None:

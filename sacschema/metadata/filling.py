@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sacschema.errors import FieldError, Warn, ignore_warning, issue_warning
 from sacschema.layout.model import TEXT_ENCODING
 from sacschema.metadata.code_rows import EMPTY_LOCATION, as_header_text
-from sacschema.metadata.events import Event, Pick
+from sacschema.metadata.events import NO_PICKS, Event, Pick, doubt_about
 from sacschema.metadata.matching import Stations
 from sacschema.metadata.sources import read_event, read_metadata
 from sacschema.sac.contents import Contents
@@ -33,6 +33,9 @@ class Filler(NamedTuple):
         values = _station_fields(named, self.stations, warn) if self.stations else {}
         if self.event:
             values |= {"o": self.event.time, **self.event.fields()}
+            start, end = times.absolute_time(contents, contents.get("b")), times.end_time(contents)
+            if start and end and (doubt := doubt_about(self.event, start, end)):
+                warn(doubt)
             if self.picks:
                 values |= pick_fields(named, self.event.picks, warn)
         values = {name: fitted(contents, name, value) for name, value in values.items()} | dict(given)
@@ -46,11 +49,14 @@ class Filler(NamedTuple):
 def make_filler(stations: Any, event: Any, event_id: str | None, picks: bool, warn: Warn = issue_warning) -> Filler:
     if event is None and (picks or event_id is not None):
         raise FieldError("picks and an event's id need an event")
-    return Filler(
+    filler = Filler(
         None if stations is None else Stations(read_metadata(stations, warn=warn)),
         None if event is None else read_event(event, event_id, warn=warn),
         picks,
     )
+    if picks and filler.event and not filler.event.picks:
+        warn(NO_PICKS)
+    return filler
 
 
 def fill(

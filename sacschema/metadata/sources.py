@@ -18,6 +18,7 @@ from sacschema.metadata.xml_stream import is_xml
 from sacschema.text.timestamps import iso_time
 
 _MOST_LISTED = 20
+_SHORTEST_FRAGMENT = 8
 _EVENT_IN_WORDS = r"\s*\d{4}(?!.*\.(?:xml|qml|quakeml|txt|csv|gz)$).*"  # A year, and not the start of a file's name.
 
 
@@ -63,7 +64,8 @@ def read_event(source: Any, event_id: str | None = None, *, warn: Warn = issue_w
     """Read one `Event`, from its preferred origin and magnitude.
 
     `source` is QuakeML or FDSN event text, as a path or a file object; ObsPy's Event or Catalog; or text in
-    mseed2sac's form TIME/LAT/LON/DEPTH/NAME. Among several events, `event_id` is the id of one, or its last part.
+    mseed2sac's form TIME/LAT/LON/DEPTH/NAME. Among several events, `event_id` is the id of one, its last part,
+    or any 8 or more characters that only its id holds.
     """
     if isinstance(source, Event):
         return source
@@ -87,6 +89,8 @@ def read_event(source: Any, event_id: str | None = None, *, warn: Warn = issue_w
         raise FormatError(f"{name}: holds no event with an origin time")
     chosen = events if event_id is None else [event for event in events if event.id == str(event_id)]
     chosen = chosen or [event for event in events if str(event_id) in _id_parts(event.id or "")]
+    if not chosen and len(str(event_id)) >= _SHORTEST_FRAGMENT:
+        chosen = [event for event in events if str(event_id) in (event.id or "")]
     if len(chosen) != 1:
         problem = f"has no event {event_id!r}" if not chosen else f"holds {len(chosen)} events"
         raise FieldError(f"{name}: {problem}; choose one with --event-id: {_listed(chosen or events)}")

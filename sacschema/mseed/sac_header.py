@@ -11,7 +11,7 @@ import numpy as np
 from sacschema.errors import Warn
 from sacschema.layout.values import to_float32
 from sacschema.metadata.code_rows import CODE_COUNT, as_header_text
-from sacschema.metadata.events import Event
+from sacschema.metadata.events import NO_PICKS, Event, doubt_about
 from sacschema.metadata.matching import Stations
 from sacschema.mseed.joining import Segment, tolerance
 from sacschema.mseed.naming import day_of_year, file_name
@@ -80,8 +80,12 @@ class HeaderMaker:
             fields = dict(zip(_AXIS_FIELDS, (delta, begin, end), strict=True)) | fields
         for name, value in fields.items():
             contents.put(name, _cut_to_fit(name, value))
-        if self.options.picks and self.options.event:
-            self._add_picks(contents, self.options.event, channel)
+        if event := self.options.event:
+            last = timestamps.EPOCH + segment.end // MICROSECOND * timestamps.MICROSECOND
+            if doubt := doubt_about(event, start, last):
+                self._warn_once(doubt)
+            if self.options.picks:
+                self._add_picks(contents, event, channel)
         if fields and fields.keys() >= set(COORDINATES):
             self._add_distances(contents)
         contents.data1 = samples
@@ -149,14 +153,16 @@ class HeaderMaker:
         if (event := self.options.event) is None:
             return {}
         microseconds: float = (timestamps.nanoseconds(timestamps.as_utc(event.time)) - reference) // MICROSECOND
-        if not exact:
-            microseconds = to_float32(microseconds)  # mseed2sac rounds twice.
+        if not exact and event.id is None:
+            microseconds = to_float32(microseconds)  # mseed2sac, which reads no catalogs, rounds twice.
         origin = microseconds / (SECOND // MICROSECOND)
         return {"o": origin, **event.fields()}
 
     def _add_picks(self, contents: Contents, event: Event, channel: Channel) -> None:
         from sacschema.metadata.filling import pick_fields
 
+        if not event.picks:
+            self._warn_once(NO_PICKS)
         for name, value in pick_fields(contents, event.picks, lambda text: self.warn(f"{channel}: {text}")).items():
             is_time = isinstance(value, datetime)
             contents.put(name, seconds_from_reference(contents, name, value) if is_time else _cut_to_fit(name, value))

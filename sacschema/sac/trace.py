@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import io
 from collections.abc import Callable
 from datetime import datetime
@@ -207,7 +208,9 @@ def trace_of(contents: Contents) -> Trace:
 
 def stream_writer(trace: Trace) -> Callable[[Any], None]:
     """Writes `trace` as it is, and leaves it to the stream's owner to put a name on an OSError."""
-    return lambda stream: write_stream(in_form(contents_of(trace), None, None, None), stream)
+    contents = contents_of(trace)
+    is_ready = contents.footer is None and not contents.has_doubles
+    return functools.partial(write_stream, contents if is_ready else in_form(contents, None, None, None))
 
 
 def _ready(contents: Contents, version: int | None, byteorder: Any, alpha: bool | None, name: str) -> Contents:

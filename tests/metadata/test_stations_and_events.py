@@ -164,3 +164,13 @@ def test_mseed2sac_takes_the_same_files_and_obspys_objects(cli):
     objects = {"metadata": obspy.read_inventory(files["metadata"]), "event": obspy.read_events(files["event"])[0]}
     first, second = (list(ss.mseed.convert("quake/waveforms.mseed", picks=True, **given)) for given in (files, objects))
     assert first == second and (first[0].t0, first[0].stel) == pytest.approx((26.6, 900))
+
+
+def test_a_distant_event_without_picks_is_remarked_on_and_its_origin_is_exact(cli):
+    event = save(
+        "e", EVENT_TEXT.replace("2020-03-01T11:59:58.5", "2020-02-27T12:00:00").replace("42|", "us7000abcdef|")
+    )
+    for words in (["set", sac_file(**CODES), "--event"], ["mseed2sac", save("day", series(0)), "-E"]):
+        said = cli(*words, event, "--picks", "--event-id", "7000abcd").err
+        assert "3 day(s) from the data" in said and "no picks" in said
+    assert [trace.o for trace in (ss.read("a.sac"), *outputs().values())] == [-259200] * 2
