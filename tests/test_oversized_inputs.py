@@ -64,7 +64,9 @@ def stations_with(markup):
 
 def test_endless_markup_is_refused():
     with pytest.raises(ss.SacError, match="nested deeper than the limit"):
-        stations_with(b"<a>" * 2000)
+        stations_with(b"</Stage>" + b"<a>" * 2000)
+    with pytest.raises(ss.SacError, match="nested deeper than the limit"):
+        stations_with(b"<a>" * 10**6)  # Within a response stage, levels are counted from the next megabyte on.
     with pytest.raises(ss.SacError, match="tag or comment is longer than the limit"):
         stations_with(b"<!--" + b"a" * (12 << 20))
 

@@ -95,6 +95,7 @@ class _Builder:
         self.finished: list[Element] = []
         self._open: list[Element] = []
         self._skipped_depth = 0
+        self._bulk_tag: str | None = None
         self.parser = expat.ParserCreate(namespace_separator=" ", intern=None)
         self.parser.buffer_text = True
         self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = self._refuse_entity
@@ -125,15 +126,27 @@ class _Builder:
         self._open.append(Element(name, attributes, self._open[-1] if self._open else None, place))
 
     def _skip(self, tag: str, name: str) -> None:
-        def end_bulk(ending: str) -> None:
-            if ending == tag:
-                self._listen(self._start, self._end, self._text)
-
         self._skipped_depth = 1
         if name == _BULK:
-            self._listen(None, end_bulk, None)
+            self._bulk_tag = tag
+            self._listen(None, self._end_in_bulk, None)
         else:
             self._listen(self._start_skipped, self._end_skipped, None)
+
+    def _end_in_bulk(self, tag: str) -> None:
+        if tag == self._bulk_tag:
+            self._bulk_tag = None
+            self._listen(self._start, self._end, self._text)
+
+    def limit_depth(self) -> None:
+        """Count the levels in the rest of a bulk element, so that an endless one cannot fill the memory."""
+
+        def end(tag: str) -> None:
+            self._skipped_depth -= 1
+            self._end_in_bulk(tag)
+
+        if self._bulk_tag:
+            self._listen(self._start_skipped, end, None)
 
     def _end(self, tag: str) -> None:
         if not self._open or self._open[-1].name != tag.rpartition(" ")[2]:
@@ -164,6 +177,7 @@ def elements(opened: Input, kind: str, unit: str, kept: Collection[str]) -> Iter
     try:
         for piece in _pieces(opened):
             builder.parser.Parse(piece, False)
+            builder.limit_depth()
             if builder.parser.CurrentByteIndex > reached:
                 reached, unfinished = builder.parser.CurrentByteIndex, 0
             elif (unfinished := unfinished + len(piece)) > MAX_MARKUP:
