@@ -6,7 +6,7 @@ doc: >-
   Enough of miniSEED 2 and 3 to index the records of a file, all at once. Samples are decoded by
   pymseed. A version 2 header is in either byte order, and a version 3 header is little-endian.
 sources:
-  - "The SEED 2.4 and FDSN miniSEED 3 specifications, held against libmseed by the tests."
+  - "The SEED 2.4 and FDSN miniSEED 3 specifications, which the tests compare with libmseed."
 word_size: 1
 text_padding: blank
 
