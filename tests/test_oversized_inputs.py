@@ -59,16 +59,18 @@ except sacschema.SacError as error: print(error)"""
 
 
 def stations_with(markup):
-    return metadata.read_metadata(io.BytesIO(STATIONXML.replace(b"<a/>", markup)))
+    return metadata.read_metadata(io.BytesIO(STATIONXML.replace(b"<Stage><a/></Stage>", markup)))
 
 
 def test_endless_markup_is_refused():
     with pytest.raises(ss.SacError, match="nested deeper than the limit"):
         stations_with(b"<a>" * 2000)
-    with pytest.raises(ss.SacError, match="tag or comment is longer than the limit"):
-        stations_with(b"<!--" + b"a" * (12 << 20))
+    for start, filling in ((b"<!--", b"aaa"), (b"<Stage>", b"<a>")):
+        with pytest.raises(ss.SacError, match="is longer than the limit"):
+            stations_with(start + filling * (4 << 20))
 
 
 def test_long_markup_that_ends_is_read():
     markup = b"<a>" * 900 + (b"<!--" + b"a" * (1 << 20) + b"-->") * 12 + b"a" * (12 << 20) + b"</a>" * 900
+    markup += (b"<Stage>" + b"a" * (1 << 20) + b"</Stage>") * 12
     assert stations_with(markup) == stations_with(b"")

@@ -79,6 +79,7 @@ def fuzz(target: str, folder: Path, most_inputs: int, seconds: int, tried: Any) 
     deadline = time.monotonic() + seconds
     # libFuzzer's own limits catch what happens outside Python, where no exception can be raised.
     flags = [f"-rss_limit_mb={MEMORY_CAP_MB}", "-timeout=300", "-max_len=8192", f"-artifact_prefix={folder}/fault-"]
+    flags.append("-report_slow_units=300")  # It goes by the clock, which on a busy machine says little.
     atheris.Setup([sys.argv[0], str(corpus), *flags], try_one)
     atheris.Fuzz()
 

@@ -22,7 +22,7 @@ _ROOTS = {"FDSNStationXML": STATIONXML, "quakeml": QUAKEML, "html": "a web page,
 _OWN_NAMESPACES = ("http://www.fdsn.org/xml/station/", "http://quakeml.org/xmlns/")
 MAX_NESTING = 1_000
 MAX_MARKUP = 8 << 20
-"""Characters in one tag or comment. The parser starts on an unfinished one again with each piece."""
+"""Characters in one tag or comment, which the parser starts on again with each piece, or in one bulk element."""
 _DEEPEST = 32
 _BULK = "Stage"  # Nearly all of an inventory. It never nests, so only its end needs to be watched for.
 _STRAY_BYTES = "sacschema-cp1252"
@@ -95,10 +95,16 @@ class _Builder:
         self.finished: list[Element] = []
         self._open: list[Element] = []
         self._skipped_depth = 0
+        self._bulk_start: int | None = None
         self.parser = expat.ParserCreate(namespace_separator=" ", intern=None)
         self.parser.buffer_text = True
         self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = self._refuse_entity
         self._listen(self._start, self._end, self._text)
+
+    @property
+    def progress(self) -> int:
+        """It stands still within a bulk element, whose depth is not counted, so that its length is limited."""
+        return self._bulk_start or self.parser.CurrentByteIndex
 
     def _listen(self, start: Any, end: Any, text: Any) -> None:
         parser = self.parser
@@ -127,10 +133,12 @@ class _Builder:
     def _skip(self, tag: str, name: str) -> None:
         def end_bulk(ending: str) -> None:
             if ending == tag:
+                self._bulk_start = None
                 self._listen(self._start, self._end, self._text)
 
         self._skipped_depth = 1
         if name == _BULK:
+            self._bulk_start = self.parser.CurrentByteIndex
             self._listen(None, end_bulk, None)
         else:
             self._listen(self._start_skipped, self._end_skipped, None)
@@ -164,10 +172,12 @@ def elements(opened: Input, kind: str, unit: str, kept: Collection[str]) -> Iter
     try:
         for piece in _pieces(opened):
             builder.parser.Parse(piece, False)
-            if builder.parser.CurrentByteIndex > reached:
-                reached, unfinished = builder.parser.CurrentByteIndex, 0
+            if builder.progress > reached:
+                reached, unfinished = builder.progress, 0
             elif (unfinished := unfinished + len(piece)) > MAX_MARKUP:
-                raise FormatError(f"{opened.name}: a tag or comment is longer than the limit of {MAX_MARKUP:,} letters")
+                raise FormatError(
+                    f"{opened.name}: a tag, comment or {_BULK} is longer than the limit of {MAX_MARKUP:,} characters"
+                )
             yield from builder.finished
             builder.finished.clear()
         builder.parser.Parse("", True)
