@@ -22,7 +22,7 @@ _ROOTS = {"FDSNStationXML": STATIONXML, "quakeml": QUAKEML, "html": "a web page,
 _OWN_NAMESPACES = ("http://www.fdsn.org/xml/station/", "http://quakeml.org/xmlns/")
 MAX_NESTING = 1_000
 MAX_MARKUP = 8 << 20
-"""Characters in one tag or comment. The parser starts on an unfinished one again with each piece."""
+"""Characters in one tag or comment, which the parser starts on again with each piece, or in one bulk element."""
 _DEEPEST = 32
 _BULK = "Stage"  # Nearly all of an inventory. It never nests, so only its end needs to be watched for.
 _STRAY_BYTES = "sacschema-cp1252"
@@ -95,11 +95,16 @@ class _Builder:
         self.finished: list[Element] = []
         self._open: list[Element] = []
         self._skipped_depth = 0
-        self._bulk_tag: str | None = None
+        self._bulk_start: int | None = None
         self.parser = expat.ParserCreate(namespace_separator=" ", intern=None)
         self.parser.buffer_text = True
         self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = self._refuse_entity
         self._listen(self._start, self._end, self._text)
+
+    @property
+    def progress(self) -> int:
+        """It stands still within a bulk element, whose depth is not counted, so that its length is limited."""
+        return self._bulk_start or self.parser.CurrentByteIndex
 
     def _listen(self, start: Any, end: Any, text: Any) -> None:
         parser = self.parser
@@ -126,27 +131,17 @@ class _Builder:
         self._open.append(Element(name, attributes, self._open[-1] if self._open else None, place))
 
     def _skip(self, tag: str, name: str) -> None:
+        def end_bulk(ending: str) -> None:
+            if ending == tag:
+                self._bulk_start = None
+                self._listen(self._start, self._end, self._text)
+
         self._skipped_depth = 1
         if name == _BULK:
-            self._bulk_tag = tag
-            self._listen(None, self._end_in_bulk, None)
+            self._bulk_start = self.parser.CurrentByteIndex
+            self._listen(None, end_bulk, None)
         else:
             self._listen(self._start_skipped, self._end_skipped, None)
-
-    def _end_in_bulk(self, tag: str) -> None:
-        if tag == self._bulk_tag:
-            self._bulk_tag = None
-            self._listen(self._start, self._end, self._text)
-
-    def limit_depth(self) -> None:
-        """Count the levels in the rest of a bulk element, so that an endless one cannot fill the memory."""
-
-        def end(tag: str) -> None:
-            self._skipped_depth -= 1
-            self._end_in_bulk(tag)
-
-        if self._bulk_tag:
-            self._listen(self._start_skipped, end, None)
 
     def _end(self, tag: str) -> None:
         if not self._open or self._open[-1].name != tag.rpartition(" ")[2]:
@@ -177,11 +172,12 @@ def elements(opened: Input, kind: str, unit: str, kept: Collection[str]) -> Iter
     try:
         for piece in _pieces(opened):
             builder.parser.Parse(piece, False)
-            builder.limit_depth()
-            if builder.parser.CurrentByteIndex > reached:
-                reached, unfinished = builder.parser.CurrentByteIndex, 0
+            if builder.progress > reached:
+                reached, unfinished = builder.progress, 0
             elif (unfinished := unfinished + len(piece)) > MAX_MARKUP:
-                raise FormatError(f"{opened.name}: a tag or comment is longer than the limit of {MAX_MARKUP:,} letters")
+                raise FormatError(
+                    f"{opened.name}: a tag, comment or {_BULK} is longer than the limit of {MAX_MARKUP:,} characters"
+                )
             yield from builder.finished
             builder.finished.clear()
         builder.parser.Parse("", True)
