@@ -10,7 +10,8 @@ from measure import Row, Usage, duration, processes, python
 import sacschema
 
 _SETUP = "import sys, time, sacschema as ss, sacschema.cybershake, sacschema.mseed; "
-_SETUP += "from sacschema.archive import edit_table, finding; path = sys.argv[1]; start = time.perf_counter(); "
+_SETUP += "from sacschema.archive import find_files; from sacschema.archive.table import edit_reader; "
+_SETUP += "path = sys.argv[1]; start = time.perf_counter(); "
 _REPORT = "; open(path + '.seconds', 'w').write(str(time.perf_counter() - start))"
 
 
@@ -38,8 +39,8 @@ _READERS: list[tuple[str, int, str, Callable[[Path, int], object], str]] = [
     ("CyberShake, records", cybershake_jobs.RECORDS, "a.grm", cybershake_jobs.make_file, "ss.cybershake.read(path)"),
     ("Metadata, lines", 10_000, "meta", _lines("", _CHANNEL.format), "ss.mseed.read_metadata(path)"),
     ("Selections, lines", 10_000, "select", _SELECTIONS, "ss.mseed.read_selections(path)"),
-    ("List, lines", 20_000, "list", _lines("", lambda _: sacschema.__file__), "list(finding.find_files('@' + path))"),
-    ("Edit table, rows", 20_000, "edits", _EDITS, "edit_table.read_edit_table(path)"),
+    ("List, lines", 20_000, "list", _lines("", lambda _: sacschema.__file__), "list(find_files('@' + path))"),
+    ("Edit table, rows", 20_000, "edits", _EDITS, "edit_reader.read_edit_table(path)"),
     ("YAML table, rows", 158, "yaml", _table, "ss.load_layout(path)"),
 ]
 

@@ -75,7 +75,7 @@ def gather(
     step = _common(table, steps, steps * _SAME_RATE, "a delta of {:.7g}")
     length = _common_length(table, last - first + 1)
     trimmed = _common(table, first - asked, 1, "{:.0f} samples of the window before its data")
-    positions = DEFAULT_FORMAT.header.size + first * np.dtype(np.float32).itemsize
+    positions = DEFAULT_FORMAT.header.size + np.where(is_inside, first, 0) * np.dtype(np.float32).itemsize
     positions = np.where(is_inside & stored_of(table)["_plain"], positions, _GENERAL_READER).astype(np.int64)
     rows = zip(table.paths, positions.tolist(), stored_of(table)["_swapped"].tolist(), strict=True)
     data, filled = np.empty((len(table), length), np.float32), 0

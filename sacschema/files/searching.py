@@ -204,11 +204,14 @@ def _expand(path: str, match: str | None, warn: Warn) -> Iterator[tuple[str | Fa
             names = [found for found in names if isinstance(found, Failure) or not os.path.isdir(found)]
     else:
         names = [path]  # Opening it will say what is wrong.
+    number = -1
     for number, found in enumerate(names):
         if isinstance(found, str) and is_url(found):
             yield from _expand(found, match, warn)
         else:
             yield from (isinstance(found, str) and _existing(found, match, warn, number)) or [(found, None)]
+    if number < 0:
+        warn(f"{path}: this names no file")
 
 
 def _walk(folder: str, match: str | None, above: tuple[Identity | None, ...]) -> Iterator[str | Failure]:

@@ -35,6 +35,15 @@ def _as_cp1252(error: Any) -> tuple[str, int]:
 codecs.register_error(_STRAY_BYTES, _as_cp1252)  # Editors save in their own encoding, and leave the declaration.
 
 
+# The channels of a station repeat their numbers and dates.
+_time = functools.lru_cache(256)(parse_time)
+
+
+@functools.lru_cache(256)
+def _number(text: str) -> float:
+    return parse_number(text, "," in text)
+
+
 class Element:
     __slots__ = ("attributes", "children", "content", "name", "parent", "place")
 
@@ -59,7 +68,7 @@ class Element:
     def number(self, route: str, warn: Warn) -> float | None:
         text = self.text(route)
         try:
-            number = parse_number(text, "," in text) if text else math.nan
+            number = _number(text) if text else math.nan
         except FieldError as error:
             warn(f"{self.place}: {route}: {error}, and is left out")
             return None
@@ -67,7 +76,7 @@ class Element:
 
     def time(self, route: str) -> datetime | None:
         try:
-            return parse_time(text) if (text := self.text(route)) else None
+            return _time(text) if (text := self.text(route)) else None
         except FieldError as error:
             raise FormatError(f"{self.place}: {route.lstrip('@')}: {error}") from None
 

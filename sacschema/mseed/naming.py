@@ -2,6 +2,7 @@
 
 import functools
 import os
+import re
 import string
 from datetime import date, datetime
 from typing import Any
@@ -63,6 +64,8 @@ def check_template(template: str) -> None:
             if field is not None and (field not in values or "{" in (spec or "")):
                 hint = did_you_mean(field, values) or f"; the fields are {', '.join(values)}"
                 raise ValueError(f"there is no field {field!r}{hint}")
+            if re.search(r"%\W?\d{4}" if field == "start" else r"\d{4}", spec or ""):
+                raise ValueError(f"the width of {field} is too large for a file name")
         name = template.format_map(values)
     except ValueError as error:
         raise FieldError(f"the name template {template!r:.80}: {error}") from None

@@ -123,3 +123,12 @@ def test_a_query_that_finds_nothing_does_not_leave_an_earlier_answer(cli):
 def test_a_compressed_table_has_the_format_of_its_inner_name(cli):
     cli("table", "d", "-o", "t.jsonl.gz")
     assert len(pandas.read_json("t.jsonl.gz", lines=True)) == 3
+
+
+def test_gather_survives_an_absurd_pick():
+    assert ss.gather(sac_file(nvhdr=7, a=-3e38), "a", "a", pad=7).data.tolist() == [[7]]
+
+
+def test_an_empty_list_and_an_absurd_width_are_told(cli):
+    assert "names no file" in cli("table", "@" + str(save("empty", "\n"))).err
+    assert "too large" in cli("mseed2sac", "--name", "{channel:>4666666666666666}", "d/a").err

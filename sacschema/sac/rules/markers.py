@@ -59,7 +59,7 @@ def as_moment(value: Any) -> Moment:
     """From a number, a time, a marker, or the text of any of them."""
     if marker := as_marker(value):
         return marker
-    if isinstance(value, str) and re.fullmatch(r"\s*[-+\N{MINUS SIGN}]?\d*[.,]?\d*(?:[eE][-+]?\d+)?\s*", value):
+    if isinstance(value, str) and re.fullmatch(r"[-+\N{MINUS SIGN}]?\d*(?:[.,]\d*)?(?:[eE][-+]?\d+)?", value.strip()):
         value = parse_number(value)
     if not isinstance(value, numbers.Real) or isinstance(value, bool):
         return as_utc(value)
