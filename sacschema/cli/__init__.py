@@ -55,4 +55,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 for success, 1 where an input failed or a fault was found, 2 for wrong usage."""
     if argv is None:  # The process is ours: spare its collections, the last above all, what the imports made.
         gc.freeze()
+        gc.set_threshold(50_000)  # Batches make many objects and few cycles.
     return run_guarded(lambda: _dispatch(list(sys.argv[1:] if argv is None else argv)))

@@ -1,13 +1,14 @@
 """Adding new files to a folder under names that are never taken twice."""
 
 import functools
+import io
 import itertools
 import os
 import unicodedata
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from sacschema.errors import FieldError, Warn, file_error, issue_warning
+from sacschema.errors import FieldError, SacError, Warn, file_error, issue_warning
 from sacschema.files import interrupts
 from sacschema.files.packed import packed_into, packing_by_name, without_packing
 from sacschema.files.paths import FileSet, real_path
@@ -16,6 +17,7 @@ from sacschema.outputs.guard import NO_INPUTS, open_output, warn_of_name
 from sacschema.outputs.identify import SAC, misleading_name
 from sacschema.outputs.replacing import make_folder, remove_quietly, temporary_path
 
+_UNNAMED = os.O_WRONLY | getattr(os, "O_TMPFILE", 0)
 Writer = Callable[[Any], None]
 """Writes one file's content to a binary stream."""
 
@@ -84,6 +86,7 @@ class OutputFolder:
         self._prefix = os.path.join(folder, "")
         self._temporaries, self._serial = dict[str, str](), itertools.count()
         self._fitting_extensions: set[str] = set()
+        self._can_be_unnamed = hasattr(os, "O_TMPFILE")
 
     def add(self, name: str, write: Writer, buffering: int = -1) -> str:
         """Write a whole file, then give it its name. Returns the path.
@@ -96,16 +99,36 @@ class OutputFolder:
             with open_output(path, SAC, self._inputs, warn=self._warn) as stream:
                 write(stream)
             return path
+        if packing := packing_by_name(path):
+            write, buffering = functools.partial(_write_packed, write, packing), -1
         try:
-            if packing := packing_by_name(path):
-                with open(temporary, "xb") as stream, packed_into(stream, packing) as packer:
-                    write(packer)
-            else:
-                with open(temporary, "xb", buffering) as stream:
-                    write(stream)
-            return self._give_free_name(temporary, path)
+            return self._add_unnamed(path, write, buffering) or self._add_named(path, temporary, write)
         except OSError as error:
             raise file_error(error, path, "write") from None
+
+    def _add_unnamed(self, path: str, write: Writer, buffering: int) -> str | None:
+        """Linux can write a file that has no name yet, which is quicker and leaves nothing after a crash."""
+        if not self._can_be_unnamed:
+            return None
+        try:
+            descriptor = os.open(path[: path.rfind("/") + 1] or os.curdir, _UNNAMED, 0o666)
+        except OSError:
+            self._can_be_unnamed = False
+            return None
+        with io.FileIO(descriptor, "w") if not buffering else open(descriptor, "wb") as stream:
+            write(stream)
+            stream.flush()
+            try:
+                return self._give_free_name(descriptor, path)
+            except SacError:  # As without hard links or /proc. A fault that lasts is reported by the other way.
+                self._can_be_unnamed, self._names = False, UniqueNames()
+                return None
+
+    def _add_named(self, path: str, temporary: str, write: Writer) -> str:
+        try:
+            with open(temporary, "xb") as stream:
+                write(stream)
+            return self._give_free_name(temporary, path)
         finally:
             remove_quietly(temporary)
 
@@ -115,7 +138,7 @@ class OutputFolder:
             return self.add(name, functools.partial(_copy, finished))
         return self._give_free_name(finished, self._paths(name)[0])
 
-    def _give_free_name(self, finished: str, wanted: str) -> str:
+    def _give_free_name(self, finished: str | int, wanted: str) -> str:
         if (extension := wanted[wanted.rfind(".") :]) not in self._fitting_extensions:
             warn_of_name(without_packing(wanted), SAC, self._warn)
             if os.path.splitext(wanted)[1] == extension and not misleading_name(wanted, SAC):
@@ -152,8 +175,16 @@ def _copy(path: str, stream: Any) -> None:
         shutil.copyfileobj(source, stream)
 
 
-def _claim(finished: str, path: str) -> None:
-    """Take a name only if it is free, also against other processes."""
+def _write_packed(write: Writer, packing: str, stream: Any) -> None:
+    with packed_into(stream, packing) as packer:
+        write(packer)
+
+
+def _claim(finished: str | int, path: str) -> None:
+    """Take a name only if it is free, also against other processes. `finished` is a path or a descriptor."""
+    if isinstance(finished, int):
+        os.link(f"/proc/self/fd/{finished}", path, src_dir_fd=finished)  # Only with a descriptor is the link followed.
+        return
     try:
         os.link(finished, path)
     except FileExistsError:

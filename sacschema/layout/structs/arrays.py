@@ -75,6 +75,9 @@ def read_array(stream: Any, stored: np.dtype[Any], shape: tuple[int, ...], path:
 
 def write_array(stream: Any, values: Any, stored: np.dtype[Any]) -> None:
     flat = np.ascontiguousarray(values, stored.newbyteorder("=")).reshape(-1)
+    if stored.isnative and flat.nbytes <= PIECE_SIZE:
+        write_all(stream, flat.view(np.uint8).data)
+        return
     step = max(PIECE_SIZE // flat.itemsize, 1)  # Pieces bound the copy that swapping makes, and write faster.
     for start in range(0, len(flat), step):
         piece = flat[start : start + step]

@@ -88,6 +88,13 @@ class FileStruct(construct.Struct):
             scope[name] = parts[name] = None if shape is None else member.read(stream, shape, scope, path + step)
         return parts
 
+    def write(self, parts: Mapping[str, Any], stream: Any, shapes: Mapping[str, Any]) -> None:
+        """The counterpart of `read`, for a caller that has settled the shapes."""
+        scope = {"_": {}, **parts}
+        for name, step, member in self._steps:
+            if shapes[name] is not None:
+                scope[name] = member.write(scope[name], stream, scope, "(building)" + step)
+
     def _parse(self, stream: Any, context: Any, path: str) -> Parts:
         scope, parts = {"_": context}, self._parts()
         for name, step, member in self._steps:

@@ -139,4 +139,4 @@ def write_binary(contents: Contents, stream: Any) -> None:
     }
     blocks = (contents.data1 is not None) + (contents.data2 is not None)
     shapes = shapes_for(contents.get("npts"), blocks, footer is not None)
-    format.structs[contents.byteorder].build_stream(parts, stream, shapes=shapes)
+    format.structs[contents.byteorder].write(parts, stream, shapes)
