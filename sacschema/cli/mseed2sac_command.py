@@ -99,12 +99,12 @@ def _options(flags: list[tuple[str, str]], console: Console) -> mseed.Options:
 def _sources(inputs: list[str], match: str | None) -> Iterator[Any]:
     """As in mseed2sac, listed files come after those that are named, and stdin is read once."""
     lists = [word for word in inputs if word.startswith("@") and not os.path.lexists(word)]
-    for position, word in enumerate(inputs):
-        if word == "-":
-            if position == inputs.index("-"):
-                yield sys.stdin.buffer
-        elif word not in lists:
-            yield from find_files(word, match)
+    named = [word for word in inputs if word not in lists]
+    first_dash = named.index("-") if "-" in named else len(named)
+    yield from find_files(named[:first_dash], match)
+    if first_dash < len(named):
+        yield sys.stdin.buffer
+        yield from find_files([word for word in named[first_dash:] if word != "-"], match)
     for word in lists:
         yield from find_files(read_list(word[1:], leading_words=2), match)
 

@@ -2,7 +2,6 @@
 
 import functools
 import io
-import itertools
 import os
 import unicodedata
 from collections.abc import Callable, Iterator
@@ -84,7 +83,7 @@ class OutputFolder:
         self.folder, self._overwrite, self._inputs, self._warn = folder, overwrite, inputs, warn
         self._names, self._places = UniqueNames(), Places()
         self._prefix = os.path.join(folder, "")
-        self._temporaries, self._serial = dict[str, str](), itertools.count()
+        self._made: set[str] = set()
         self._fitting_extensions: set[str] = set()
         self._can_be_unnamed = hasattr(os, "O_TMPFILE")
 
@@ -93,7 +92,7 @@ class OutputFolder:
 
         With a `buffering` of 0, which is quicker, `write` must allow for partial writes, as `write_all` does.
         """
-        path, temporary = self._paths(name)
+        path = self._path(name)
         if self._overwrite:
             path = next(each for each in self._names.candidates(path) if self._places.take(each, each) is None)
             with open_output(path, SAC, self._inputs, warn=self._warn) as stream:
@@ -102,7 +101,7 @@ class OutputFolder:
         if packing := packing_by_name(path):
             write, buffering = functools.partial(_write_packed, write, packing), -1
         try:
-            return self._add_unnamed(path, write, buffering) or self._add_named(path, temporary, write)
+            return self._add_unnamed(path, write, buffering) or self._add_named(path, write)
         except OSError as error:
             raise file_error(error, path, "write") from None
 
@@ -124,7 +123,8 @@ class OutputFolder:
                 self._can_be_unnamed, self._names = False, UniqueNames()
                 return None
 
-    def _add_named(self, path: str, temporary: str, write: Writer) -> str:
+    def _add_named(self, path: str, write: Writer) -> str:
+        temporary = temporary_path(os.path.dirname(path))
         try:
             with open(temporary, "xb") as stream:
                 write(stream)
@@ -136,7 +136,7 @@ class OutputFolder:
         """Give a finished file on the same file system its name. `finished` may remain."""
         if self._overwrite or packing_by_name(name):
             return self.add(name, functools.partial(_copy, finished))
-        return self._give_free_name(finished, self._paths(name)[0])
+        return self._give_free_name(finished, self._path(name))
 
     def _give_free_name(self, finished: str | int, wanted: str) -> str:
         if (extension := wanted[wanted.rfind(".") :]) not in self._fitting_extensions:
@@ -154,18 +154,17 @@ class OutputFolder:
                 raise file_error(error, path, "write") from None
         return path
 
-    def _paths(self, name: str) -> tuple[str, str]:
-        """The file's path, and a new temporary one beside it. Their folder is made."""
-        parts = name.replace("\\", "/").split("/")
-        if os.pardir in parts or (len(parts) > 1 and os.path.isabs(name)):
-            raise FieldError(f"{name!r}: the name leads out of the output folder")
-        path = checked_path(self._prefix + name)
-        below = name[: len(name) - len(parts[-1])] if os.altsep else name[: name.rfind("/") + 1]
-        if below not in self._temporaries:
-            if folder := os.path.dirname(path):
+    def _path(self, name: str) -> str:
+        """Its folder is made."""
+        below = name[: max(name.rfind("/"), name.rfind("\\")) + 1]
+        path = self._prefix + name
+        if below not in self._made or name.endswith(os.pardir):
+            if os.path.isabs(name) or os.pardir in name.replace("\\", "/").split("/"):
+                raise FieldError(f"{name!r}: the name leads out of the output folder")
+            if folder := os.path.dirname(checked_path(path)):
                 make_folder(folder)
-            self._temporaries[below] = temporary_path(folder).removesuffix("tmp")
-        return path, f"{self._temporaries[below]}{next(self._serial)}.tmp"
+            self._made.add(below)
+        return path if path.isascii() and "\0" not in path else checked_path(path)
 
 
 def _copy(path: str, stream: Any) -> None:

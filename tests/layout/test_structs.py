@@ -65,11 +65,11 @@ def test_counted_entries_and_bit_flags():
 
 def test_reading_and_writing_go_through_the_structs(monkeypatch):
     calls = []
-    for name in ("read", "_build"):
+    for name in ("read", "write"):
         original = getattr(FileStruct, name)
         monkeypatch.setattr(FileStruct, name, lambda *args, f=original, n=name: calls.append(n) or f(*args))
     ss.read(io.BytesIO(ss.build(ss.parse(pack_sac())))).write("a.sac")
-    assert calls == ["read", "_build", "read", "_build"]
+    assert calls == ["read", "write", "read", "write"]
 
 
 def test_samples_are_freed_without_the_garbage_collector():

@@ -112,7 +112,7 @@ def test_two_writers_on_one_path():
 
 @pytest.mark.parametrize("links", [True, False])
 def test_racing_converters_never_share_a_name(links, monkeypatch):
-    def refuse(*paths):
+    def refuse(*paths, **options):
         raise PermissionError
 
     if not links:
