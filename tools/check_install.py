@@ -50,7 +50,7 @@ def check_core(folder: Path, source: str | Path) -> None:
         "the package is the installed one": Path(example).resolve().is_relative_to(folder),
         "the main job": "written: True" in run(python, "-m", "sacschema.demo", folder=folder),
         "the reference": (folder / "pages/sac.md").read_bytes() == (ROOT / "docs/format/sac.md").read_bytes(),
-        "the reference needs a folder": "folder" in run(python, "-m", "sacschema.docs", folder=folder, status=2),
+        "the reference's default folder": str(folder / "docs") in run(python, "-m", "sacschema.docs", folder=folder),
         "export": run(command, "export", "--to", "c", folder=folder) == (ROOT / "schema/generated/sac.h").read_text(),
         "types": all((Path(example).parent / name).exists() for name in ("py.typed", "sac/attributes.pyi")),
     }
