@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from sacschema.errors import RefusedOutputError
+from sacschema.files.paths import has_content
 from sacschema.files.signatures import MINISEED
 from sacschema.outputs.guard import open_output
 from sacschema.outputs.replacing import make_folder
@@ -92,9 +93,8 @@ def write_example(folder: str) -> list[str]:
     contents = {"waveforms.mseed": _waveforms(), "stations.xml": _stations(), "event.xml": _event()}
     files = {os.path.join(folder, name): content for name, content in contents.items()}
     for path in filter(os.path.lexists, files):
-        with open(path, "rb") as stream:
-            if stream.read(len(files[path]) + 1) != files[path]:
-                raise RefusedOutputError(f"{path} exists with other content; name another folder")
+        if not has_content(path, files[path]):
+            raise RefusedOutputError(f"{path} exists with other content; name another folder")
     make_folder(folder)
     for path, content in files.items():
         with open_output(path, MINISEED if path.endswith(".mseed") else "XML") as output:

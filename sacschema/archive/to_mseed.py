@@ -12,10 +12,10 @@ from sacschema.archive.running import Outcome, map_files
 from sacschema.archive.staging import Written
 from sacschema.errors import Failure, FieldError, RefusedOutputError, SacError, Warn
 from sacschema.files.packed import without_packing
-from sacschema.files.paths import FileSet, absolute
+from sacschema.files.paths import FileSet, absolute, has_content
 from sacschema.files.searching import Paths, considered, find_with_roots, listed, name_below
 from sacschema.files.signatures import MINISEED
-from sacschema.files.streams import Path, Source, checked_path, write_all
+from sacschema.files.streams import PATH_TYPES, Path, Source, checked_path, write_all
 from sacschema.outputs.folder import Places
 from sacschema.outputs.guard import open_output
 from sacschema.outputs.replacing import make_folder
@@ -37,8 +37,7 @@ def _pack(path: str, warn: Warn, choices: Choices) -> tuple[bytes, int]:
 
 def _holds(path: str, content: bytes) -> bool:
     try:
-        with open(path, "rb") as stream:
-            return stream.read(len(content) + 1) == content
+        return has_content(path, content)
     except OSError:
         return False
 
@@ -73,7 +72,7 @@ def _with_targets(found: list[tuple[str | Failure, str | None]], folder: str | N
 def _into_one(outcomes: Iterator[Outcome[Any]], output: Source, inputs: FileSet) -> Iterator[Outcome[Written]]:
     """The outcomes are yielded once the output is whole."""
     done: list[Outcome[Written]] = []
-    shown = checked_path(output) if isinstance(output, str | bytes | os.PathLike) else "<stream>"
+    shown = checked_path(output) if isinstance(output, PATH_TYPES) else "<stream>"
     try:
         with open_output(output, MINISEED, inputs) as stream:
             for path, result, warnings, error in outcomes:

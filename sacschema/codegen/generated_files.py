@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 
-from sacschema.files.paths import FileSet
+from sacschema.files.paths import FileSet, has_content
 from sacschema.outputs.guard import NO_INPUTS, open_output
 from sacschema.outputs.replacing import make_folder
 
@@ -18,10 +18,8 @@ def sync_files(
     stale = []
     for path, content in files.items():
         wanted = content.encode() if isinstance(content, str) else content
-        if os.path.isfile(path):
-            with open(path, "rb") as stream:
-                if stream.read() == wanted:
-                    continue
+        if os.path.isfile(path) and has_content(path, wanted):
+            continue
         stale.append(path)
         if not check:
             make_folder(os.path.dirname(path))

@@ -55,6 +55,11 @@ def same_file(first: Any, second: Any) -> bool:
     return found is not None and found == identity(second)
 
 
+def has_content(path: str, content: bytes) -> bool:
+    with open(path, "rb") as stream:
+        return stream.read(len(content) + 1) == content
+
+
 class FileSet:
     """Files under any of their names. `@LIST` stands for the list file itself."""
 

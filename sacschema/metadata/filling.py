@@ -10,7 +10,7 @@ from sacschema.metadata.code_rows import EMPTY_LOCATION, as_header_text
 from sacschema.metadata.events import NO_PICKS, Event, Pick, doubt_about
 from sacschema.metadata.matching import Stations
 from sacschema.metadata.sources import read_event, read_metadata
-from sacschema.sac.contents import Contents
+from sacschema.sac.contents import CODE_FIELDS, Contents
 from sacschema.sac.editing import edited
 from sacschema.sac.header import contents_of
 from sacschema.sac.rules import geometry, times
@@ -18,7 +18,6 @@ from sacschema.sac.rules.assignment import assign
 from sacschema.sac.trace import Trace
 from sacschema.text.timestamps import nanoseconds
 
-_CODES = ("knetwk", "kstnm", "khole", "kcmpnm")
 _SAME_PICK = 1e-4, 2.0**-22  # Seconds, and the share that single precision adds.
 
 
@@ -29,7 +28,7 @@ class Filler(NamedTuple):
 
     def fields(self, given: Mapping[str, Any], contents: Contents, warn: Warn) -> dict[str, Any]:
         """The fields to set, among which the `given` ones win. They are the same on a second run."""
-        named = edited(contents, {name: value for name, value in given.items() if name in _CODES})
+        named = edited(contents, {name: value for name, value in given.items() if name in CODE_FIELDS})
         values = _station_fields(named, self.stations, warn) if self.stations else {}
         if self.event:
             values |= {"o": self.event.time, **self.event.fields()}
@@ -83,7 +82,7 @@ def fitted(contents: Contents, name: str, value: Any) -> Any:
 
 
 def _station_fields(contents: Contents, stations: Stations, warn: Warn) -> dict[str, Any]:
-    codes = ["" if (code := contents.get(name)) in (None, EMPTY_LOCATION) else code for name in _CODES]
+    codes = ["" if (code := contents.get(name)) in (None, EMPTY_LOCATION) else code for name in CODE_FIELDS]
     start, end = times.absolute_time(contents, contents.get("b")), times.end_time(contents)
     if start and end and not contents.is_spectrum:
         epoch = stations.match(codes, nanoseconds(start), nanoseconds(end), warn)

@@ -18,14 +18,13 @@ from sacschema.mseed.naming import day_of_year, file_name
 from sacschema.mseed.options import Options
 from sacschema.mseed.records.channels import Channel
 from sacschema.mseed.records.headers import MICROSECOND, SECOND
-from sacschema.sac.contents import Contents
+from sacschema.sac.contents import CODE_FIELDS, Contents
 from sacschema.sac.rules.geometry import COORDINATES, geocentric_angles
 from sacschema.sac.rules.times import REFERENCE_FIELDS, seconds_from_reference
 from sacschema.sac.structure import DEFAULT_FORMAT
 from sacschema.text import timestamps
 
 MISSING_NETWORK = "XX"
-_CODE_FIELDS = ("knetwk", "kstnm", "khole", "kcmpnm")
 _KM_PER_DEGREE = 111.19
 _POLAR_RADIUS, _EQUATORIAL_RADIUS = 6356752.3142, 6378137.0
 _MILLISECOND = 1000 * MICROSECOND
@@ -61,7 +60,7 @@ class HeaderMaker:
         self._told: set[str] = set()
         self._bytes = bytearray(self._template.header)
         row: Any = np.frombuffer(self._bytes, _HEADER.dtype("little"))
-        self._numbers, self._codes = row[[*REFERENCE_FIELDS, "npts", *_AXIS_FIELDS]], row[list(_CODE_FIELDS)]
+        self._numbers, self._codes = row[[*REFERENCE_FIELDS, "npts", *_AXIS_FIELDS]], row[list(CODE_FIELDS)]
 
     def make(self, segment: Segment, samples: Any) -> tuple[str, Contents]:
         """The file's name, and its contents. Statistics and most flags stay undefined."""
@@ -96,7 +95,7 @@ class HeaderMaker:
     def _header(self, channel: Channel, numbers: tuple[float, ...]) -> bytes:
         """The numbers always fit, so they are spared the checks of `put`, which cost more than the samples do."""
         self._numbers[0] = numbers
-        self._codes[0] = tuple(map(self._stored_code, _CODE_FIELDS, channel))
+        self._codes[0] = tuple(map(self._stored_code, CODE_FIELDS, channel))
         return bytes(self._bytes)
 
     def _store_code(self, name: str, code: str) -> bytes:

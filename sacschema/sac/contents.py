@@ -12,6 +12,7 @@ from sacschema.layout.values import to_float32
 from sacschema.sac.structure import SacFormat, format_of
 
 Samples = np.ndarray[tuple[Any, ...], np.dtype[np.float32]]
+CODE_FIELDS = ("knetwk", "kstnm", "khole", "kcmpnm")
 
 
 class Contents:
@@ -54,6 +55,11 @@ class Contents:
     def kind(self) -> str:
         """The label of the block rule's case: even, uneven, grid, real_imaginary or amplitude_phase."""
         return self.format.block_case(self.header).label
+
+    @property
+    def codes(self) -> str:
+        """NETWORK.STATION.LOCATION.CHANNEL, with nothing for an undefined one."""
+        return ".".join(self.get(name) or "" for name in CODE_FIELDS)
 
     @property
     def is_spectrum(self) -> bool:

@@ -16,11 +16,10 @@ from sacschema.outputs.guard import check_output, open_output
 from sacschema.outputs.identify import SAC
 from sacschema.sac.codec.forms import in_form, read_contents, write_contents, write_stream
 from sacschema.sac.comparing import field_differences
-from sacschema.sac.contents import Contents
+from sacschema.sac.contents import CODE_FIELDS, Contents
 from sacschema.sac.editing import editing
 from sacschema.sac.rules.times import moved_times, reference_time
 
-_CODES = ("knetwk", "kstnm", "khole", "kcmpnm")
 _TEXT_ROUNDING = 1e-6
 
 
@@ -109,7 +108,7 @@ def _is_rounding(first: object, second: object) -> bool:
 
 
 def _is_another_trace(ours: Contents, theirs: Contents) -> bool:
-    if any(ours.get(name) != theirs.get(name) for name in (*_CODES, "npts")):
+    if any(ours.get(name) != theirs.get(name) for name in (*CODE_FIELDS, "npts")):
         return True
     if reference_time(ours) != reference_time(theirs):
         return True

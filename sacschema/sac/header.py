@@ -70,13 +70,10 @@ class Header(ReadableFields):
     @property
     def id(self) -> str:
         """The codes as NETWORK.STATION.LOCATION.CHANNEL, with nothing for an undefined one."""
-        return self._codes()
+        return self._contents.codes
 
     if not TYPE_CHECKING:
         id = UnlessAField(id)
-
-    def _codes(self) -> str:
-        return ".".join(code or "" for code in (self.knetwk, self.kstnm, self.khole, self.kcmpnm))
 
     def _repr_html_(self) -> str:
         from sacschema.sac.notebook import as_html
@@ -128,7 +125,7 @@ class Header(ReadableFields):
         return made
 
     def __repr__(self) -> str:
-        codes, start, delta = self._codes(), self.starttime, self.delta
+        codes, start, delta = self._contents.codes, self.starttime, self.delta
         details = [
             repr(codes) if codes.strip(".") else None,
             getattr(self.iftype, "name", None),

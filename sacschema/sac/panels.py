@@ -18,10 +18,6 @@ from sacschema.text.timestamps import iso_time
 _LARGEST_DRAWN = 1e100
 
 
-def _codes(contents: Contents) -> str:
-    return ".".join(contents.get(name) or "" for name in ("knetwk", "kstnm", "khole", "kcmpnm")).strip(".")
-
-
 def _curve(contents: Contents, values: Any) -> Curve:
     for name in ("b", "delta", "o"):
         if (value := contents.get(name)) is not None and abs(value) > _LARGEST_DRAWN:
@@ -51,7 +47,7 @@ def _quantity(contents: Contents) -> str:
 
 def panel_of(contents: Contents, name: str = "") -> Panel:
     """The picture that suits the file type."""
-    title = "   ".join(filter(None, (_codes(contents), contents.get("kevnm"), name)))
+    title = "   ".join(filter(None, (contents.codes.strip("."), contents.get("kevnm"), name)))
     if contents.kind == "grid":
         return Panel(title, "x", "y", grid=Grid(as_grid(contents), _grid_bounds(contents), "z"))
     if contents.is_spectrum and contents.data2 is not None:
