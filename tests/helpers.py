@@ -14,7 +14,7 @@ import pytest
 ROOT = Path(__file__).resolve().parent.parent
 CORPUS = Path(os.environ.get("SACSCHEMA_CORPUS") or ROOT.parent / "shared" / "corpus").resolve()
 KIT = ROOT / "schema" / "conformance"
-RELEASED = ROOT / "tests" / "released"
+RELEASES = FIRST_RELEASE, SECOND_RELEASE = [ROOT / "tests/released" / commit for commit in ("56049bf", "79ea7ae")]
 COMMAND = [sys.executable, "-m", "sacschema"]
 
 

@@ -11,7 +11,13 @@ from sacschema import SacEnum, builtin_layout, cli
 from sacschema.cli import cybershake_command, mseed2sac_arguments
 from sacschema.sac.checking import SEVERITIES
 
-MODULES = ["", ".archive", ".codegen", ".cybershake", ".errors", ".mseed", ".words"]
+MODULES = [
+    "", ".archive", ".codegen", ".cybershake", ".errors", ".metadata", ".mseed", ".obspy_plugin", ".to_mseed", ".words",
+]  # fmt: skip
+ENTRY_POINTS = [
+    "obspy_plugin.is_format", "obspy_plugin.read_format", "obspy_plugin.write_format", "cli.main", "docs.main",
+    "demo.main",
+]  # fmt: skip
 RESULTS = [
     "sac.checking.Finding", "sac.editing.Change", "sac.comparing.Difference", "sac.comparing.FieldDifference",
     "sac.comparing.BlockDifference", "archive.checking.Report", "archive.staging.Written",
@@ -54,6 +60,9 @@ def surface():
     for path in RESULTS:
         module, _, name = path.rpartition(".")
         yield from parameters(name, getattr(importlib.import_module(f"sacschema.{module}"), name))
+    for path in ENTRY_POINTS:
+        module, _, name = path.rpartition(".")
+        yield from described(f"sacschema.{path}", getattr(importlib.import_module(f"sacschema.{module}"), name))
     for table in ("sac", "cybershake"):
         schema = builtin_layout(table).schema
         yield from (f"field {table}.{each.name}.{field.name}" for each in schema.tables for field in each.fields)

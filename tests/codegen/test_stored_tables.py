@@ -8,7 +8,7 @@ import subprocess
 import numpy as np
 import pytest
 import yaml
-from helpers import KIT, RELEASED, ROOT, corpus, corpus_names, expected, need, run, save, unavailable
+from helpers import FIRST_RELEASE, KIT, ROOT, corpus, corpus_names, expected, need, run, save, unavailable
 
 import sacschema as ss
 from sacschema import codegen, cybershake
@@ -82,7 +82,7 @@ def reader(tmp_path_factory):
 
     def build(name, language):
         folder = tmp_path_factory.mktemp("reader")
-        program, source = folder / "reader", RELEASED / "programs" / f"read_{name}"
+        program, source = folder / "reader", FIRST_RELEASE / "programs" / f"read_{name}"
         if language == "javascript":
             need_kaitai()
             run("node", KAITAI / "compile.js", GENERATED / f"{name}.ksy", folder)

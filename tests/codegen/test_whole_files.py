@@ -15,6 +15,7 @@ from drivers import COMPILERS, EXTENSIONS, GENERATED, LANGUAGES, build, drive, d
 from helpers import (
     KIT,
     ROOT,
+    SECOND_RELEASE,
     contents_of_folder,
     corpus,
     corpus_names,
@@ -274,10 +275,10 @@ def test_making_and_changing_a_trace(language, tmp_path_factory):
     assert [finding.severity for finding in ss.check("new.sac")] == ["note"]
 
 
-def example(name, language, tmp_path_factory):
+def example(name, language, tmp_path_factory, folder=EXAMPLES):
     table = "cybershake" if "cybershake" in name else "sac"
     library = {"fortran": f"{table}.f90", "matlab": f"matlab/{table}_file.m"}.get(language, f"{table}.h")
-    source = EXAMPLES / f"{name}.{EXTENSIONS[language]}"
+    source = folder / f"{name}.{EXTENSIONS[language]}"
     assert len(source.read_text().splitlines()) <= 25
     return build(language, source, GENERATED / library, tmp_path_factory.mktemp("example"))
 
@@ -309,6 +310,16 @@ def test_move_station(language, tmp_path_factory):
         assert done.returncode == 1 and named.encode() in done.stderr and contents_of_folder(".") == before, done.stderr
     done = subprocess.run([*command, "long", path, "1"], capture_output=True, preexec_fn=fill_the_disk)
     assert done.returncode != 0 and path.read_bytes() == before[path.name]
+
+
+@pytest.mark.parametrize("language", ["c", "fortran", "javascript", "matlab"])
+def test_a_released_program_works_with_todays_export(language, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("released")
+    for path in (SECOND_RELEASE / "programs").glob("move_station.*"):
+        save(folder / path.name, path.read_text().replace("../../schema/generated", GENERATED.as_posix()))
+    path = sac_file(nvhdr=7, stla=1)
+    run(*example("move_station", language, tmp_path_factory, folder), path, path, "34.5")
+    assert path.read_bytes() == pack_sac(nvhdr=7, stla=34.5)
 
 
 @pytest.mark.parametrize("language", ["c", "fortran", "javascript"])
