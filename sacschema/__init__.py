@@ -21,7 +21,7 @@ cli                   one small module for each command
 from typing import TYPE_CHECKING
 
 from sacschema.errors import SacError, SacWarning
-from sacschema.late_imports import collector_paused, late_names, spare_the_command_blas_threads
+from sacschema.support.late_imports import collector_paused, late_names, spare_the_command_blas_threads
 
 with collector_paused():
     spare_the_command_blas_threads()

@@ -23,7 +23,7 @@ import pymseed
 
 import sacschema
 from sacschema import archive, codegen, cybershake, metadata, mseed, to_mseed
-from sacschema.archive.describing import describe
+from sacschema.archive.listing import describe
 from sacschema.archive.table.selecting import Query
 from sacschema.codegen.markdown import render_markdown
 from sacschema.errors import Failure, SacError, SacWarning, ignore_warning
@@ -35,7 +35,7 @@ from sacschema.sac.contents import Contents
 from sacschema.sac.editing import edited
 from sacschema.sac.field_text import parse_assignments
 from sacschema.sac.header import contents_of
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
 from sacschema.text.timestamps import parse_time
 
 KIT = Path(SCHEMA_FOLDER) / "conformance"

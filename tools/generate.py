@@ -11,12 +11,12 @@ import sacschema
 from sacschema.codegen import TARGETS, export
 from sacschema.codegen.generated_files import sync_files
 from sacschema.codegen.stub import render_stub
+from sacschema.detection.signatures import CYBERSHAKE
+from sacschema.detection.stored_files import SAC
 from sacschema.docs import pages
-from sacschema.files.signatures import CYBERSHAKE
 from sacschema.layout.loading.schema import builtin_names, builtin_path
 from sacschema.layout.loading.snapshot import render_snapshot, snapshot_path
 from sacschema.layout.loading.yaml_reader import read_document
-from sacschema.outputs.identify import SAC
 
 ROOT = Path(__file__).resolve().parent.parent
 EXPORTED = ("sac", "cybershake")

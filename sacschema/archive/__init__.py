@@ -19,7 +19,7 @@ to_mseed                    the way back to miniSEED
 from typing import TYPE_CHECKING
 
 from sacschema.files.searching import find_files
-from sacschema.late_imports import late_names
+from sacschema.support.late_imports import late_names
 
 if TYPE_CHECKING:
     from sacschema.archive.checking import Report, check_files

@@ -19,7 +19,7 @@ from sacschema.sac.editing import Change, Fields, checked_edit, edit_file, edite
 from sacschema.sac.rules.assignment import assign, resolve_values
 from sacschema.sac.rules.markers import Marker
 from sacschema.sac.rules.times import REFERENCE_FIELDS, store_reference
-from sacschema.sac.structure import format_of
+from sacschema.sac.sac_format import format_of
 from sacschema.text.timestamps import EPOCH
 
 if TYPE_CHECKING:

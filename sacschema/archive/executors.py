@@ -9,7 +9,7 @@ from typing import Any
 from sacschema.errors import SacError, issue_warning
 from sacschema.files import interrupts
 from sacschema.files.paths import on_windows
-from sacschema.late_imports import require
+from sacschema.support.late_imports import require
 
 _MOST_WINDOWS_WORKERS = 61
 

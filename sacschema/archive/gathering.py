@@ -19,7 +19,7 @@ from sacschema.files.streams import READ_FLAGS
 from sacschema.sac.cutting import read_window
 from sacschema.sac.rules.markers import Marker, Moment
 from sacschema.sac.rules.windows import MAX_PADDING, Window, make_window, nearest_index
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

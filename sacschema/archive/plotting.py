@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from sacschema import cybershake
-from sacschema.archive.describing import holds_cybershake
+from sacschema.archive.listing import holds_cybershake
 from sacschema.archive.running import Outcome, map_files
 from sacschema.cybershake.panels import seismogram_panel, spectra_panel
 from sacschema.errors import FieldError, SacError, Warn, ignore_warning

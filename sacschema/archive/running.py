@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 
 from sacschema.errors import Failure, SacError, Warn
 from sacschema.files import interrupts
-from sacschema.files.paths import working_folder
-from sacschema.files.signatures import is_url
+from sacschema.files.paths import is_url, working_folder
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 from sacschema.archive.running import Outcome, map_files
 from sacschema.archive.staging import Written
+from sacschema.detection.signatures import MINISEED
 from sacschema.errors import Failure, FieldError, RefusedOutputError, SacError, Warn
 from sacschema.files.packed import without_packing
 from sacschema.files.paths import FileSet, absolute, has_content
 from sacschema.files.searching import Paths, considered, find_with_roots, listed, name_below
-from sacschema.files.signatures import MINISEED
 from sacschema.files.streams import PATH_TYPES, Path, Source, checked_path, write_all
 from sacschema.outputs.folder import Places
 from sacschema.outputs.guard import open_output

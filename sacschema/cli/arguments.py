@@ -11,7 +11,7 @@ from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.cli.examples import example_for
 from sacschema.files.packed import without_packing
 from sacschema.layout import Layout, load_layout
-from sacschema.sac.structure import describes_sac, format_of
+from sacschema.sac.sac_format import describes_sac, format_of
 from sacschema.text.escaping import printable
 
 

@@ -5,7 +5,7 @@ from sacschema.archive.running import open_executor
 from sacschema.cli.arguments import Parser, chosen_files, settle_output
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.sac.codec.forms import check_version
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
 
 
 def parser() -> Parser:

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from typing import Any, get_args, get_type_hints
 
 from sacschema import cybershake
-from sacschema.archive.describing import describe_cybershake
 from sacschema.archive.from_cybershake import cybershake_to_sac
+from sacschema.archive.listing import describe_cybershake
 from sacschema.archive.running import map_files, open_executor
 from sacschema.archive.table.other_formats import PlainTable
 from sacschema.archive.table.writing import FORMATS, write_table

@@ -2,7 +2,7 @@
 
 from sacschema.cli.arguments import Parser
 from sacschema.cli.console import Console
-from sacschema.earthquake import write_example
+from sacschema.examples.synthetic_event import write_example
 
 
 def parser() -> Parser:

@@ -4,12 +4,12 @@ import functools
 import sys
 from typing import Any
 
-from sacschema.archive.describing import describe, describe_fields
+from sacschema.archive.listing import describe, describe_fields
 from sacschema.archive.running import map_files
 from sacschema.cli.arguments import Parser, chosen_files, chosen_layout
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.files.searching import find_files
-from sacschema.sac.structure import describes_sac, format_of
+from sacschema.sac.sac_format import describes_sac, format_of
 from sacschema.text.row_writers import write_json_array
 
 

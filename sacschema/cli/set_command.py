@@ -8,7 +8,7 @@ from sacschema.archive.running import open_executor
 from sacschema.cli.arguments import Parser, chosen_files
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.sac.field_text import change_text, parse_assignments
-from sacschema.sac.structure import format_of
+from sacschema.sac.sac_format import format_of
 
 
 def parser() -> Parser:

@@ -19,7 +19,7 @@ from sacschema.errors import Failure, SacError
 from sacschema.layout import Layout
 from sacschema.outputs.guard import refuse_emptying
 from sacschema.sac.codec.forms import read_contents
-from sacschema.sac.structure import describes_sac, format_of
+from sacschema.sac.sac_format import describes_sac, format_of
 
 DEFAULT_FIELDS = "knetwk,kstnm,khole,kcmpnm,starttime,delta,npts"
 

@@ -21,8 +21,8 @@ from sacschema.cybershake.kinds import (
     parse_components,
 )
 from sacschema.cybershake.record import IDENTITY_FIELDS
+from sacschema.detection.signatures import recognise
 from sacschema.errors import FieldError, FormatError, Warn
-from sacschema.files.signatures import recognise
 from sacschema.files.streams import Input
 from sacschema.layout.model import ByteOrder, File
 from sacschema.layout.shapes import Shape, shape_of, size_of

@@ -7,7 +7,7 @@ import numpy as np
 from sacschema.cybershake.kinds import SCHEMA
 from sacschema.cybershake.record import Record
 from sacschema.errors import FieldError
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
 from sacschema.sac.trace import Trace
 
 VELOCITY_UNITS = {"cm/s": 1.0, "nm/s": 1e7}

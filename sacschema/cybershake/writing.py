@@ -9,9 +9,9 @@ from sacschema.cybershake.index import Hints
 from sacschema.cybershake.kinds import HEADER, LAYOUT, SCHEMA, comps_of, files_for_name, ids_text, is_intermediate
 from sacschema.cybershake.reading import read_chosen, read_headers
 from sacschema.cybershake.record import IDENTITY_FIELDS, Record, Stored, duplicate_ids, identity, record_of, stored_of
+from sacschema.detection.signatures import CYBERSHAKE
 from sacschema.errors import FieldError, RefusedOutputError, SacError, Warn, ignore_warning, issue_warning
 from sacschema.files.paths import FileSet
-from sacschema.files.signatures import CYBERSHAKE
 from sacschema.files.streams import PATH_TYPES, Source, name_of, one_or_many
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.structs.files import SHAPES

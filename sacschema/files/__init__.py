@@ -8,7 +8,6 @@ ranges      the stream on which members and URLs stand
 text_input  a text file, read whole within limits
 lists       the paths in an @LIST
 searching   from files, folders, globs and lists to files
-signatures  what a file is, by its first bytes
 paths       where a path leads, and which names are safe
 locking     one editor at a time
 interrupts  signals wait until a change is whole and reported

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from sacschema.errors import Failure, SacError
-from sacschema.files.signatures import is_url
+from sacschema.files.paths import is_url
 from sacschema.files.text_input import read_lines
 from sacschema.text.escaping import from_printable, from_spreadsheet_text
 

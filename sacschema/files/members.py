@@ -17,9 +17,9 @@ from typing import Any
 
 from sacschema.errors import FormatError
 from sacschema.files import packed
-from sacschema.files.paths import plain_file_name
+from sacschema.files.packed import ARCHIVE_NAME, archive_in
+from sacschema.files.paths import is_url, plain_file_name
 from sacschema.files.ranges import fetch_from, stream_over
-from sacschema.files.signatures import ARCHIVE_NAME, is_url, signature_of
 
 MAX_UNPACKED_ARCHIVE = 64 << 30
 """Bytes of temporary disk space for one compressed tar."""
@@ -60,7 +60,7 @@ class Archive:
             except FormatError as error:
                 self.faults.append(str(error))
         self._size, self._fetch = stream.seek(0, os.SEEK_END), fetch_from(stream)
-        (self._list_zip if signature_of(head) == "zip" else self._list_tar)()
+        (self._list_zip if archive_in(head) == "zip" else self._list_tar)()
 
     def _keep(self, stream: Any) -> Any:
         weakref.finalize(self, stream.close)
@@ -211,13 +211,13 @@ def holds_archive(path: str) -> bool:
         with open(path, "rb") as stream:
             head = stream.read(tarfile.BLOCKSIZE)
             if not (packing := packed.packing_in(head)):
-                return signature_of(head) in ("zip", "tar")
+                return archive_in(head) in ("zip", "tar")
             source, inner = packed.unpacked(head, stream, packing, path), b""
-            while len(inner) < len(head) + tarfile.BLOCKSIZE and signature_of(inner) != "tar":
+            while len(inner) < len(head) + tarfile.BLOCKSIZE and archive_in(inner) != "tar":
                 if not (piece := source.read(tarfile.BLOCKSIZE)):
                     break
                 inner += piece
-            return signature_of(inner) == "tar"
+            return archive_in(inner) == "tar"
     except (FormatError, OSError, ValueError):
         return False
 

@@ -17,11 +17,18 @@ MODULES = {"gzip": "gzip", "bzip2": "bz2", "xz": "lzma"}
 _EXTENSIONS = {".gz": "gzip", ".bz2": "bzip2", ".xz": "xz"}
 # Long enough that no delta at the start of a SAC file fits one.
 _MARKS = {"gzip": rb"\x1f\x8b\x08[\0-\x1f]", "bzip2": rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)", "xz": rb"\xfd7zXZ\0"}
+_ARCHIVE_MARKS = {"zip": rb"PK\x03\x04|PK\x05\x06", "tar": rb"(?s).{257}ustar"}
+ARCHIVE_NAME = r"(?i:\.(?:zip|tgz|tbz2?|txz|tar(?:\.(?:gz|bz2|xz))?))"
 _GZIP_FRAMING = 31
 
 
 def packing_in(head: bytes) -> str | None:
     return next((packing for packing, mark in _MARKS.items() if re.match(mark, head)), None)
+
+
+def archive_in(head: bytes) -> str | None:
+    """ "zip" or "tar" if a file that starts with `head` is such an archive."""
+    return next((kind for kind, mark in _ARCHIVE_MARKS.items() if re.match(mark, head)), None)
 
 
 def packing_of_file(path: Any) -> str | None:

@@ -19,6 +19,10 @@ def on_windows() -> bool:
     return os.name == "nt" or sys.platform == "win32"
 
 
+def is_url(path: str) -> bool:
+    return "://" in path and bool(re.match(r"[A-Za-z][\w+.-]+://", path))
+
+
 def working_folder() -> str:
     """Empty if the folder has been deleted. Absolute paths still work then."""
     try:

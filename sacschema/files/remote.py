@@ -9,7 +9,7 @@ from typing import Any
 
 from sacschema.errors import SacError
 from sacschema.files.ranges import stream_over
-from sacschema.late_imports import require
+from sacschema.support.late_imports import require
 
 _FIRST_REQUEST = 1 << 15
 

@@ -11,8 +11,7 @@ from typing import Any, Self
 from sacschema.errors import Failure, SacError, Warn, file_error, issue_warning
 from sacschema.files.lists import read_list
 from sacschema.files.packed import FIRST_BYTES
-from sacschema.files.paths import Identity, identity
-from sacschema.files.signatures import is_url
+from sacschema.files.paths import Identity, identity, is_url
 from sacschema.files.streams import PATH_TYPES, Path
 
 Paths = Path | Iterable[Any]

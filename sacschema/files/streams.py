@@ -10,7 +10,7 @@ from typing import IO, Any
 from sacschema.errors import FieldError, file_error
 from sacschema.files.packed import FIRST_BYTES, MARK_SIZE, packing_in, unpacked
 from sacschema.files.paths import PATH_TYPES as PATH_TYPES
-from sacschema.files.signatures import is_url
+from sacschema.files.paths import is_url
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Source = Path | IO[bytes] | io.IOBase

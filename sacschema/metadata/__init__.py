@@ -11,7 +11,7 @@ matching, filling    the epoch for a series, and the fields for a SAC file
 
 from typing import TYPE_CHECKING
 
-from sacschema.late_imports import late_names
+from sacschema.support.late_imports import late_names
 
 if TYPE_CHECKING:
     from sacschema.metadata.channels import Epoch

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from sacschema.detection.signatures import recognise
 from sacschema.errors import FieldError, FormatError, Warn, issue_warning
-from sacschema.files.signatures import recognise
 from sacschema.files.streams import PATH_TYPES, Input, name_of
 from sacschema.files.text_input import lines_of
 from sacschema.metadata.channels import Epoch, parse_metadata

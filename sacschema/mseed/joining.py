@@ -12,7 +12,7 @@ from sacschema.errors import Warn
 from sacschema.mseed.records.channels import Channel
 from sacschema.mseed.records.headers import SECOND
 from sacschema.mseed.records.source import RecordSource
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
 
 RATE_TOLERANCE = 1e-4
 MAX_FILLED_SAMPLES = 50_000_000

@@ -11,7 +11,7 @@ from sacschema.layout.values import to_float32
 from sacschema.mseed.naming import check_template
 from sacschema.mseed.selection import Selection
 from sacschema.sac.codec.forms import check_version
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
 
 
 class Options(NamedTuple):

@@ -21,7 +21,7 @@ from sacschema.mseed.records.headers import MICROSECOND, SECOND
 from sacschema.sac.contents import CODE_FIELDS, Contents
 from sacschema.sac.rules.geometry import COORDINATES, geocentric_angles
 from sacschema.sac.rules.times import REFERENCE_FIELDS, seconds_from_reference
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
 from sacschema.text import timestamps
 
 MISSING_NETWORK = "XX"

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from sacschema.detection.stored_files import ZIPPED_SAC
 from sacschema.errors import SacError
 from sacschema.files import interrupts
 from sacschema.files.paths import FileSet
@@ -11,7 +12,6 @@ from sacschema.files.streams import Path, Source, checked_path
 from sacschema.mseed.reporting import Reporter
 from sacschema.outputs.folder import OutputFolder, UniqueNames
 from sacschema.outputs.guard import open_output, refuse_emptying
-from sacschema.outputs.identify import ZIPPED_SAC
 from sacschema.sac.trace import Trace, stream_writer
 
 Named = Iterable[tuple[str, Trace]]

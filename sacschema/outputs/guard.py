@@ -7,12 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from sacschema.detection.stored_files import data_in, misleading_name
 from sacschema.errors import FieldError, RefusedOutputError, SacError, Warn, file_error, issue_warning
 from sacschema.files.packed import packed_into, packing_by_name, packing_of_file, without_packing
-from sacschema.files.paths import FileSet, real_path
-from sacschema.files.signatures import is_url
+from sacschema.files.paths import FileSet, is_url, real_path
 from sacschema.files.streams import PATH_TYPES, Source, checked_path, name_of
-from sacschema.outputs.identify import data_in, misleading_name
 from sacschema.outputs.replacing import replacing
 
 NO_INPUTS = FileSet()

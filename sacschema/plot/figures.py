@@ -8,8 +8,8 @@ from typing import Any
 from sacschema.errors import FieldError, SacError
 from sacschema.files.paths import FileSet
 from sacschema.files.streams import PATH_TYPES, Source, name_of
-from sacschema.late_imports import require
 from sacschema.outputs.guard import NO_INPUTS, open_output
+from sacschema.support.late_imports import require
 from sacschema.text.escaping import printable
 
 INK, MARK = "#1f3552", "#c0392b"

@@ -3,7 +3,7 @@
 from typing import Any
 
 from sacschema.layout.model import Field
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
 
 
 class ReadableFields:

@@ -9,7 +9,7 @@ import numpy as np
 from sacschema.layout import Layout
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.values import to_float32
-from sacschema.sac.structure import SacFormat, format_of
+from sacschema.sac.sac_format import SacFormat, format_of
 
 Samples = np.ndarray[tuple[Any, ...], np.dtype[np.float32]]
 CODE_FIELDS = ("knetwk", "kstnm", "khole", "kcmpnm")

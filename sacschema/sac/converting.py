@@ -7,13 +7,13 @@ from contextlib import nullcontext
 
 import numpy as np
 
+from sacschema.detection.stored_files import SAC
 from sacschema.errors import SacError, Warn, ignore_warning, issue_warning
 from sacschema.files.paths import same_file
 from sacschema.files.streams import PATH_TYPES, Source, name_of, write_all
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.values import same_value
 from sacschema.outputs.guard import check_output, open_output
-from sacschema.outputs.identify import SAC
 from sacschema.sac.codec.forms import in_form, read_contents, write_contents, write_stream
 from sacschema.sac.comparing import field_differences
 from sacschema.sac.contents import CODE_FIELDS, Contents

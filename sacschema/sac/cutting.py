@@ -9,7 +9,7 @@ from sacschema.sac.codec.binary import fitting_plan
 from sacschema.sac.codec.forms import read_opened
 from sacschema.sac.contents import Contents, Samples
 from sacschema.sac.rules.windows import Window, cut
-from sacschema.sac.structure import DEFAULT_FORMAT, SacFormat, shapes_for
+from sacschema.sac.sac_format import DEFAULT_FORMAT, SacFormat, shapes_for
 
 
 def read_window(

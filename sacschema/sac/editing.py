@@ -22,7 +22,7 @@ from sacschema.sac.contents import Contents
 from sacschema.sac.rules.assignment import DERIVED, HAVE_RULES, assign, resolve_values
 from sacschema.sac.rules.markers import Marker
 from sacschema.sac.rules.times import DATE_FIELDS, moved_times
-from sacschema.sac.structure import SacFormat, format_of
+from sacschema.sac.sac_format import SacFormat, format_of
 
 _MOST_ROUNDS = 3
 _CHECKED_FIELDS = {"b", "delta", "frequency", "iftype", "leven", "nxsize", "nysize", "kzdate", *DATE_FIELDS}

@@ -12,7 +12,7 @@ from sacschema.layout.values import shortest, to_float32
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules.assignment import resolve, takes_marker
 from sacschema.sac.rules.markers import as_marker
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
 from sacschema.text.cells import is_number, parse_number
 from sacschema.text.timestamps import iso_time, parse_time
 

@@ -15,7 +15,7 @@ from sacschema.sac.axis import sampling
 from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules import times
-from sacschema.sac.structure import format_of
+from sacschema.sac.sac_format import format_of
 from sacschema.text.timestamps import iso_time
 
 if not TYPE_CHECKING:

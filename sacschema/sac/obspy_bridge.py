@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from sacschema.errors import FieldError, did_you_mean, issue_warning
-from sacschema.late_imports import require
 from sacschema.layout.model import Field
 from sacschema.layout.values import same_value, to_float32
 from sacschema.sac.axis import sampling, update_end, whole_rate
@@ -15,7 +14,8 @@ from sacschema.sac.contents import Contents
 from sacschema.sac.rules import geometry, times
 from sacschema.sac.rules.assignment import assign
 from sacschema.sac.rules.samples import as_samples, contradicted_statistics, refresh_statistics
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
+from sacschema.support.late_imports import require
 from sacschema.text.timestamps import EPOCH, as_utc
 
 _CODES = {"network": "knetwk", "station": "kstnm", "location": "khole", "channel": "kcmpnm"}

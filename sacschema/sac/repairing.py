@@ -3,10 +3,10 @@
 from contextlib import suppress
 from typing import Literal
 
+from sacschema.detection.stored_files import SAC
 from sacschema.errors import FieldError, ignore_warning
 from sacschema.files.streams import Path, name_of
 from sacschema.outputs.guard import check_output
-from sacschema.outputs.identify import SAC
 from sacschema.sac.axis import widen
 from sacschema.sac.checking import Fault, Finding, faults, finding
 from sacschema.sac.codec.forms import in_form, read_contents, write_contents

@@ -15,7 +15,7 @@ from sacschema.sac.checking import Check
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules import angles, geometry, times
 from sacschema.sac.rules.samples import MEAN_TOLERANCE
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
 
 _MARGIN = 0.9
 """The share of a check's tolerance that a screen allows, as it rounds in other ways."""

@@ -21,7 +21,7 @@ from sacschema.sac.contents import Contents, Samples
 from sacschema.sac.header import Header, contents_of, set_contents
 from sacschema.sac.rules.samples import as_grid, as_spectrum, contradicted_statistics
 from sacschema.sac.rules.times import moved_times
-from sacschema.sac.structure import DEFAULT_FORMAT, format_of
+from sacschema.sac.sac_format import DEFAULT_FORMAT, format_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray

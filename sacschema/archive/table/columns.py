@@ -7,7 +7,7 @@ import numpy as np
 
 from sacschema.sac.axis import sampling_of
 from sacschema.sac.rules.times import CLOCK_FIELDS, DATE_FIELDS, REFERENCE_FIELDS, clock_text
-from sacschema.sac.structure import SacFormat
+from sacschema.sac.sac_format import SacFormat
 
 Stored = Mapping[str, Any]
 """Arrays of fields as they are stored, and for each file: `_double` (it has a footer), `_steps` (to its end),

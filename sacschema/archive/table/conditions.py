@@ -14,7 +14,7 @@ from sacschema.archive.table.header_table import HeaderTable
 from sacschema.errors import FieldError
 from sacschema.sac.field_text import UNDEFINED_WORD, parse_value
 from sacschema.sac.rules.markers import Marker
-from sacschema.sac.structure import SacFormat
+from sacschema.sac.sac_format import SacFormat
 from sacschema.text.timestamps import parse_clock, parse_date
 
 _COMPARISONS = {"=": operator.eq, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

@@ -11,7 +11,7 @@ from sacschema.files.lists import existing_spelling
 from sacschema.files.paths import real_path
 from sacschema.files.streams import Source, name_of
 from sacschema.files.text_input import read_lines
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
 from sacschema.text.cells import split_row, uses_decimal_commas
 
 _REMARK = "#"

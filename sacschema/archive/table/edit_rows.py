@@ -6,8 +6,8 @@ from typing import Any
 
 from sacschema.archive.table.columns import DERIVED
 from sacschema.archive.table.edit_reader import EditRow
-from sacschema.archive.table.retyping import is_retyped
 from sacschema.archive.table.scanning import table_of
+from sacschema.archive.table.spreadsheet_changes import is_retyped
 from sacschema.errors import FieldError, SacError, Warn
 from sacschema.layout.values import same_value, shortest, to_float32
 from sacschema.sac.axis import step_of

@@ -8,9 +8,9 @@ import numpy as np
 
 from sacschema.archive.table.columns import TIME_COLUMNS, Stored, decode_column, map_distinct, resolve_column, sort_keys
 from sacschema.errors import Failure, UnknownFieldError
-from sacschema.late_imports import require
 from sacschema.layout import Layout
-from sacschema.sac.structure import format_of
+from sacschema.sac.sac_format import format_of
+from sacschema.support.late_imports import require
 
 _ROWS_SHOWN, _COLUMNS_SHOWN = 20, 20
 

@@ -16,11 +16,11 @@ from sacschema.errors import Failure, FieldError, FormatError, TableError, Unkno
 from sacschema.files.packed import without_packing
 from sacschema.files.searching import Paths, find_files
 from sacschema.files.streams import Input, Source
-from sacschema.late_imports import require
 from sacschema.layout import Layout
 from sacschema.layout.model import ORDER_MARKS, Field, File, Part, Schema
 from sacschema.layout.structs.arrays import bytes_left
 from sacschema.layout.values import shortest
+from sacschema.support.late_imports import require
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

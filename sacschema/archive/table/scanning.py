@@ -20,7 +20,7 @@ from sacschema.layout.model import ByteOrder
 from sacschema.sac.axis import steps_to_end
 from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
-from sacschema.sac.structure import SacFormat, format_of
+from sacschema.sac.sac_format import SacFormat, format_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -12,7 +12,7 @@ from sacschema.archive.table.scanning import scan_chunks
 from sacschema.errors import Failure
 from sacschema.files.searching import Found, Paths, Selection, find_with_roots, listed
 from sacschema.layout import Layout
-from sacschema.sac.structure import SacFormat, format_of
+from sacschema.sac.sac_format import SacFormat, format_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -10,9 +10,9 @@ from sacschema.archive.table.header_table import HeaderTable
 from sacschema.errors import FieldError
 from sacschema.files.paths import FileSet
 from sacschema.files.streams import Source
-from sacschema.late_imports import require
 from sacschema.outputs.guard import open_output, refuse_emptying
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
+from sacschema.support.late_imports import require
 from sacschema.text import row_writers
 from sacschema.text.escaping import printable
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from sacschema.detection.signatures import recognise
 from sacschema.errors import FormatError, Warn
-from sacschema.files.signatures import recognise
 from sacschema.mseed.records.detecting import LONGEST_RECORD, RECORD_START, length3
 from sacschema.mseed.records.detecting import detect as _detect
 from sacschema.mseed.records.facts import LAYOUT, SEQUENCE, one_of

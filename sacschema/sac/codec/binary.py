@@ -10,7 +10,7 @@ from sacschema.layout.model import ByteOrder
 from sacschema.layout.structs.parsed import Words, table_bytes
 from sacschema.sac.axis import update_end
 from sacschema.sac.contents import Contents
-from sacschema.sac.structure import Plan, SacFormat, shapes_for
+from sacschema.sac.sac_format import Plan, SacFormat, shapes_for
 
 
 def fitting_plan(plans: tuple[Plan, ...], npts: int, size: int) -> Plan | None:

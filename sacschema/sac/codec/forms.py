@@ -11,7 +11,7 @@ from sacschema.layout.table_codec import order_mark
 from sacschema.sac.axis import widen
 from sacschema.sac.codec.binary import read_binary, write_binary
 from sacschema.sac.contents import Contents
-from sacschema.sac.structure import DEFAULT_FORMAT, SacFormat
+from sacschema.sac.sac_format import DEFAULT_FORMAT, SacFormat
 
 
 def read_contents(
@@ -54,7 +54,7 @@ def _is_binary(opened: Input, format: SacFormat, byteorder: ByteOrder) -> bool:
 
 
 def _refuse_recognised(opened: Input) -> None:
-    from sacschema.files.signatures import recognise
+    from sacschema.detection.signatures import recognise
 
     if what := recognise(opened.head):
         raise FormatError(f"{opened.name}: not a SAC file: it is {what}") from None
@@ -131,8 +131,8 @@ def write_stream(contents: Contents, stream: Any) -> None:
 def write_contents(
     contents: Contents, target: Source, warn: Warn, sync: bool | None = None, in_place: bool = False
 ) -> None:
+    from sacschema.detection.stored_files import SAC
     from sacschema.outputs.guard import open_output
-    from sacschema.outputs.identify import SAC
 
     size = None if contents.alpha else contents.footer_offset + len(contents.footer or b"")
     with open_output(target, SAC, warn=warn, sync=sync, size=size, in_place=in_place) as stream:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from sacschema.detection.stored_files import SAC
 from sacschema.errors import ignore_warning
 from sacschema.files.streams import Input, Path
 from sacschema.files.text_input import read_raw_text
 from sacschema.layout.model import NUMBER_CODES, TextSection
 from sacschema.outputs.guard import open_output
-from sacschema.outputs.identify import SAC
 from sacschema.sac.codec.text_numbers import number_spans
 from sacschema.sac.codec.text_reader import Page, Span, page_of, parse_text
 from sacschema.sac.codec.text_strings import StringLine, string_cells

@@ -17,7 +17,7 @@ from sacschema.sac.codec.text_numbers import NumberError, count_numbers, numbers
 from sacschema.sac.codec.text_strings import StringLine, string_cells
 from sacschema.sac.codec.text_writer import text_sections
 from sacschema.sac.contents import Contents
-from sacschema.sac.structure import SacFormat
+from sacschema.sac.sac_format import SacFormat
 from sacschema.text.decoding import MAX_LINE_LENGTH, decode, line_too_long, marked_encoding, wide_encoding
 
 _MAX_TITLE_LINES = 10

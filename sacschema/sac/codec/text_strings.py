@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sacschema.errors import Warn
 from sacschema.layout.model import TEXT_ENCODING, TextSection
-from sacschema.sac.structure import SacFormat
+from sacschema.sac.sac_format import SacFormat
 
 _PADDING = " \t\0"
 

@@ -10,7 +10,7 @@ from sacschema.errors import TableError
 from sacschema.files.streams import write_all
 from sacschema.layout.model import NUMBER_CODES, TextSection
 from sacschema.sac.contents import Contents
-from sacschema.sac.structure import DEFAULT_FORMAT, SacFormat
+from sacschema.sac.sac_format import DEFAULT_FORMAT, SacFormat
 
 _LINES_PER_PIECE = 4096
 

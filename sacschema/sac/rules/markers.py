@@ -12,7 +12,7 @@ from sacschema.layout.values import to_float32
 from sacschema.sac.axis import expected_end, update_end
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules import times
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
 from sacschema.text.cells import parse_number
 from sacschema.text.timestamps import as_utc
 

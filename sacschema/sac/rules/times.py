@@ -12,7 +12,7 @@ from sacschema.errors import FieldError
 from sacschema.sac.axis import expected_end, sampling, update_limits
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules.samples import as_samples
-from sacschema.sac.structure import SacFormat
+from sacschema.sac.sac_format import SacFormat
 from sacschema.text.timestamps import as_utc, days_in_year, parse_clock, parse_date
 
 DATE_FIELDS = ("nzyear", "nzjday")

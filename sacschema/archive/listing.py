@@ -14,7 +14,7 @@ from sacschema.sac.codec.binary import fitting_plan
 from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.field_text import holds_double, value_text
-from sacschema.sac.structure import DEFAULT_FORMAT, describes_sac, format_of
+from sacschema.sac.sac_format import DEFAULT_FORMAT, describes_sac, format_of
 from sacschema.sac.trace import trace_of
 from sacschema.text.escaping import printable
 from sacschema.text.row_writers import write_aligned

@@ -3,7 +3,6 @@
 import re
 
 MINISEED, CYBERSHAKE = "miniSEED", "CyberShake"
-ARCHIVE_NAME = r"(?i:\.(?:zip|tgz|tbz2?|txz|tar(?:\.(?:gz|bz2|xz))?))"
 
 _SIGNATURES = {
     "gzip": (rb"\x1f\x8b", "gzip-compressed, but damaged or compressed twice"),
@@ -28,10 +27,6 @@ _SIGNATURES = {
     "LFS": (rb"version https://git-lfs", "a Git LFS pointer; fetch the real file with `git lfs pull`"),
     "XML": (rb"(?i)\s*<(?:!doctype|html|\?xml)", "an HTML or XML page, perhaps from a failed download"),
 }
-
-
-def is_url(path: str) -> bool:
-    return "://" in path and bool(re.match(r"[A-Za-z][\w+.-]+://", path))
 
 
 def signature_of(head: bytes) -> str | None:

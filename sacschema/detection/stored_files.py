@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from sacschema.detection.signatures import CYBERSHAKE, MINISEED, signature_of
 from sacschema.files.packed import MODULES
-from sacschema.files.signatures import CYBERSHAKE, MINISEED, signature_of
 from sacschema.files.streams import read_up_to
 from sacschema.layout import builtin_layout
 from sacschema.layout.model import ByteOrder

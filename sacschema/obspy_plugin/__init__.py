@@ -5,12 +5,12 @@ from typing import Any
 
 from sacschema.errors import FieldError, SacError, ignore_warning
 from sacschema.files.streams import PATH_TYPES
-from sacschema.late_imports import require
 from sacschema.layout.model import ByteOrder
 from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.obspy_bridge import to_obspy
-from sacschema.sac.structure import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT
 from sacschema.sac.trace import Trace
+from sacschema.support.late_imports import require
 
 __all__ = ["register"]
 

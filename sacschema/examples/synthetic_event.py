@@ -5,9 +5,9 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from sacschema.detection.signatures import MINISEED
 from sacschema.errors import RefusedOutputError
 from sacschema.files.paths import has_content
-from sacschema.files.signatures import MINISEED
 from sacschema.outputs.guard import open_output
 from sacschema.outputs.replacing import make_folder
 from sacschema.sac.trace import Trace

@@ -58,6 +58,6 @@ def late_names(
 
 def spare_the_command_blas_threads() -> None:
     """numpy's import starts a spinning thread on each core. The command does no linear algebra; other programs may."""
-    is_script = bool(sys.argv) and os.path.basename(sys.argv[0]) == __package__
-    if is_script or sys.orig_argv[1:3] == ["-m", __package__]:
+    is_script = bool(sys.argv) and os.path.basename(sys.argv[0]) == "sacschema"
+    if is_script or sys.orig_argv[1:3] == ["-m", "sacschema"]:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -1,0 +1,1 @@
+"""What kind of thing a file is, told from its bytes."""

@@ -1,0 +1,1 @@
+"""Synthetic data for the tutorial, which `sacschema example` writes."""
