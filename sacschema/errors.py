@@ -1,5 +1,6 @@
-"""Everything that sacschema raises or warns about."""
+"""Defines the errors and warnings of sacschema, and the helpers that word and issue them."""
 
+import difflib
 import os
 import sys
 import warnings
@@ -13,7 +14,7 @@ __all__ = [
 ]  # fmt: skip
 
 Warn = Callable[[str], None]
-"""Takes a warning's text. Batch jobs pass their own, as the warnings module is not thread-safe."""
+"""A function that takes a warning's text. Batch jobs pass their own, as the warnings module is not thread-safe."""
 
 
 class SacError(Exception):
@@ -95,9 +96,7 @@ def file_error(error: OSError, name: str, action: str) -> OSError:
 
 
 def did_you_mean(name: str, known: Iterable[str], likeness: float = 0.6) -> str:
-    """A hint to append to a message about a misspelt name, or nothing."""
-    import difflib
-
+    """Return "; did you mean ...?" with the known name closest to a misspelt one, or "" if none is close."""
     by_lower_case = {candidate.lower(): candidate for candidate in known}
     close = difflib.get_close_matches(name.lower()[:100], by_lower_case, n=1, cutoff=likeness)
     return f"; did you mean {by_lower_case[close[0]]!r}?" if close else ""
@@ -113,4 +112,4 @@ def issue_warning(message: str) -> None:
 
 
 def ignore_warning(message: str) -> None:
-    """A `Warn` for callers that look into the matter themselves."""
+    """Drop the warning. This is the `Warn` for callers that check the same things themselves."""

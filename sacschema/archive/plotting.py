@@ -1,4 +1,4 @@
-"""Pictures of one file or many, SAC or CyberShake."""
+"""Plots SAC and CyberShake files, as a panel each or as one record section."""
 
 import functools
 import math
@@ -27,14 +27,17 @@ from sacschema.sac.rules.windows import Window, make_window
 from sacschema.text.timestamps import iso_time
 
 MAX_PANELS = 24
+_USUAL_PANELS = 6  # More panels than this are drawn only on request.
 
 
 class _View(NamedTuple):
-    window: Window
-    align: Marker | None
+    """The time window to draw of each SAC file, and the marker that becomes time zero."""
+
+    window: Window = Window()
+    align: Marker | None = None
 
     def read(self, path: str, warn: Warn) -> tuple[Contents, Marker | None]:
-        """The samples to draw, and the moment to align on as a marker that cutting has not moved."""
+        """Return the window's contents and the marker to align on, corrected if cutting has moved b or e."""
         if self.window == Window():
             return read_contents(path, warn=warn), self.align
         contents, align = read_window(path, self.window, warn, overhang_is_fine=True), self.align
@@ -44,62 +47,60 @@ class _View(NamedTuple):
         return contents, align
 
 
-def _view(start: Any, end: Any, align: str | None) -> _View:
+def _checked_view(start: object, end: object, align: str | None) -> _View:
     marker = None if align is None else as_marker(align)
     if align is not None and marker is None:
         raise FieldError(f"align takes a marker, such as a or t1, not {align!r:.60}")
     ends: list[Any] = list(make_window(start, end, None)[:2])
-    if marker:  # Plain seconds are then those of the axis.
+    if marker:  # Plain seconds count from the marker, as the time axis does.
         ends = [marker._replace(offset=marker.offset + at) if isinstance(at, float) else at for at in ends]
     return _View(Window(*ends), marker)
 
 
-class _Record(NamedTuple):
+class _SectionTrace(NamedTuple):
     line: SectionLine
-    zero: float | None
-    """The seconds of the marker to align on, or else of the origin."""
+    zero: float | None  # The seconds of the marker to align on, or else of the origin.
     reference: datetime | None
 
 
-def _panels(path: str, warn: Warn, view: _View, variations: list[int] | None, hints: dict[str, Any]) -> list[Panel]:
+def _panels_of(path: str, warn: Warn, view: _View, variations: list[int] | None, hints: dict[str, Any]) -> list[Panel]:
     if not holds_cybershake(path):
         (contents, align), name = view.read(path, warn), os.path.basename(path)
         if not align:
             return [panel_of(contents, name)]
         return [aligned_panel(contents, name, align)._replace(x_label=f"Time (s) after {view.align}")]
-    if view != _View(Window(), None):
+    if view != _View():
         raise FieldError("start, end and align are for SAC files; convert this one with `cybershake to-sac`")
     everything = cybershake.read(path, warn=warn, **hints)
     records = [everything.variation(number) for number in variations] if variations else list(everything)
     if records[0].kind != "seismogram":
         return [spectra_panel(records)]
-    if not variations and len(records) > (shown := MAX_PANELS // 4):
-        warn(f"{path}: drawing the first {shown} of {len(records)} variations; choose others with --variations")
-        records = records[:shown]
+    if not variations and len(records) > _USUAL_PANELS:
+        warn(f"{path}: drawing the first {_USUAL_PANELS} of {len(records)} variations; choose others with --variations")
+        records = records[:_USUAL_PANELS]
     return [seismogram_panel(record) for record in records]
 
 
-def _record(path: str, warn: Warn, view: _View) -> _Record:
+def _read_section_trace(path: str, warn: Warn, view: _View) -> _SectionTrace:
     contents, align = view.read(path, warn)
     zero = seconds_at(contents, align) if align else contents.get("o")
-    return _Record(
-        section_line(contents), zero if zero is not None and math.isfinite(zero) else None, reference_time(contents)
-    )
+    is_known = zero is not None and math.isfinite(zero)
+    return _SectionTrace(section_line(contents), zero if is_known else None, reference_time(contents))
 
 
-def _aligned(records: list[_Record], align: Marker | None, velocity: float | None) -> tuple[list[SectionLine], str]:
-    """The lines on one time axis, and its label."""
-    zeros = [record.zero for record in records if record.zero is not None]
-    references = [record.reference for record in records if record.reference]
-    if len(zeros) == len(records):
+def _align(traces: list[_SectionTrace], align: Marker | None, velocity: float | None) -> tuple[list[SectionLine], str]:
+    """Shift the traces' lines onto one time axis, and return them with the label of that axis."""
+    zeros = [trace.zero for trace in traces if trace.zero is not None]
+    references = [trace.reference for trace in traces if trace.reference]
+    if len(zeros) == len(traces):
         shifts, moment = [-zero for zero in zeros], str(align or "the origin")
-    elif len(references) == len(records):
+    elif len(references) == len(traces):
         earliest = min(references)
         shifts, moment = [(each - earliest).total_seconds() for each in references], f"{iso_time(earliest)[:-4]}Z"
         moment += " (absolute time, as not every file has an origin)"
     else:
-        shifts, moment = [0.0] * len(records), "each file's own reference time (no common time is known)"
-    lines = [record.line for record in records]
+        shifts, moment = [0.0] * len(traces), "each file's own reference time (no common time is known)"
+    lines = [trace.line for trace in traces]
     if velocity:
         shifts = [shift - line.distance / velocity for shift, line in zip(shifts, lines, strict=True)]
     reduced = f" \N{MINUS SIGN} distance / {velocity:g} km/s" if velocity else ""
@@ -113,8 +114,8 @@ def plot_files(
     section: bool | None = None,
     variations: list[int] | None = None,
     match: str | None = None,
-    start: Any = None,
-    end: Any = None,
+    start: object = None,
+    end: object = None,
     align: str | None = None,
     reduce: float | None = None,
     scale: Literal["trace", "common"] = "trace",
@@ -129,7 +130,7 @@ def plot_files(
     A bad file is left out. Returns an `Outcome` a file; they pass through `watch` as they come.
     `hints` are as for `cybershake.read`.
     """
-    view = _view(start, end, align)
+    view = _checked_view(start, end, align)
     if scale not in ("trace", "common"):
         raise FieldError(f"scale must be 'trace' or 'common', not {scale!r:.60}")
     if reduce is not None and (section is False or not 1e-6 < reduce < math.inf):
@@ -138,20 +139,22 @@ def plot_files(
     files, inputs = list(find_files(named, match)), FileSet(named + considered(paths))
     if not files:
         raise SacError("there are no files to draw")
-    if section is None and not (section := reduce is not None) and len(files) > MAX_PANELS // 4:
-        trial = functools.partial(_record, view=_View(Window(), None))
+    if section is None and reduce is not None:
+        section = True
+    elif section is None and len(files) > _USUAL_PANELS:
+        trial = functools.partial(_read_section_trace, view=_View())
         section = any(outcome.result for outcome in map_files(trial, files[:3]))
     if not section and len(files) > MAX_PANELS:
         raise FieldError(f"{len(files)} files are too many for a panel each (at most {MAX_PANELS}); use --section")
-    draw: Callable[..., Any] = _record if section else functools.partial(_panels, variations=variations, hints=hints)
-    job = functools.partial(draw, view=view)
+    read_panels = functools.partial(_panels_of, view=view, variations=variations, hints=hints)
+    job: Callable[..., Any] = functools.partial(_read_section_trace, view=view) if section else read_panels
     outcomes, results = list[Outcome[None]](), list[Any]()
     for outcome in watch(map_files(job, files)):
         outcomes.append(Outcome(outcome.path, None, outcome.warnings, outcome.error))
         if outcome.result is not None:
             results += [outcome.result] if section else outcome.result
     if results and section:
-        lines, x_label = _aligned(results, view.align, reduce)
+        lines, x_label = _align(results, view.align, reduce)
         plot_section(lines, target, inputs, x_label, scale == "common", title)
     elif results:
         plot_panels(results, target, inputs, scale == "common", title)

@@ -1,4 +1,4 @@
-"""The terminal side of a command: messages, progress, exit status and quiet endings."""
+"""Prints a command's results, messages and progress, and turns its errors into an exit status."""
 
 import io
 import os
@@ -6,11 +6,14 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
 from sacschema.errors import FieldError, RefusedOutputError, SacError, SacWarning, TableError
 from sacschema.files import interrupts
 from sacschema.text.escaping import printable
+
+if TYPE_CHECKING:
+    from sacschema.archive.running import Outcome
 
 FAILED, USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 Item = TypeVar("Item")
@@ -22,7 +25,7 @@ class UsageError(Exception):
 
 @contextmanager
 def as_usage() -> Iterator[None]:
-    """Within this, a bad value is the command line's fault."""
+    """Turn a FieldError in the block into a UsageError, because the bad value came from the command line."""
     try:
         yield
     except FieldError as error:
@@ -41,14 +44,14 @@ class Console:
         self._bar: Any = None
         self._has_reader = True
 
-    def _write(self, text: str, stream: Any) -> None:
+    def _write(self, text: str, stream: TextIO) -> None:
         if self._bar is not None and stream.isatty():
             self._bar.write(text, file=stream, end="")
         else:
             stream.write(text)
 
     def write(self, text: str) -> None:
-        """To stdout, as it is."""
+        """Write text to stdout, without escaping it or adding a newline."""
         if not self._changes_files:
             self._write(text, sys.stdout)
         elif self._has_reader:
@@ -57,7 +60,7 @@ class Console:
                 sys.stdout.flush()
             except OSError as error:
                 self._has_reader = False
-                _discard(sys.stdout)
+                _silence(sys.stdout)
                 report = self.warn if isinstance(error, BrokenPipeError) else self.fail
                 report(f"the report ends here ({error.strerror}), but all the files are still worked on")
 
@@ -68,7 +71,7 @@ class Console:
         try:
             self._write(printable(text) + "\n", sys.stderr)
         except OSError:
-            _discard(sys.stderr)
+            _silence(sys.stderr)
 
     def warn(self, message: str) -> None:
         self.say(f"warning: {message}")
@@ -84,19 +87,20 @@ class Console:
         elif not self.has_changed and not self.status:
             self.say("no file was changed")
 
-    def report(self, outcome: Any) -> bool:
-        """Print an Outcome's warnings and error. True if it has a result."""
+    def report(self, outcome: "Outcome[Item]") -> bool:
+        """Print the outcome's warnings and error, and return whether it has a result."""
         for warning in outcome.warnings:
             self.warn(warning)
         if outcome.error:
             self.fail(outcome.error)
         return outcome.result is not None
 
-    def results(self, outcomes: Iterable[Any]) -> Iterator[Any]:
-        """The outcomes that have a result, with the others reported and progress shown."""
+    def results(self, outcomes: Iterable["Outcome[Any]"]) -> Iterator[Any]:
+        """Report every outcome while showing progress, and yield the outcomes that have a result."""
         return (outcome for outcome in self.track(outcomes) if self.report(outcome))
 
     def track(self, items: Iterable[Item], weight: Callable[[Item], int] = lambda item: 1) -> Iterator[Item]:
+        """Yield the items, with a progress bar on a terminal. `weight` gives the number of files in an item."""
         if not sys.stderr.isatty():
             yield from items
             return
@@ -121,8 +125,8 @@ def _prepare_streams() -> None:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
-def _discard(stream: Any) -> None:
-    """Or Python would complain when it flushes at exit."""
+def _silence(stream: TextIO) -> None:
+    """Point a broken stream at the null device, so that Python does not complain when it flushes at exit."""
     with suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), stream.fileno())
 
@@ -134,7 +138,7 @@ def run_guarded(command: Callable[[], int]) -> int:
     try:
         with interrupts.as_command(), warnings.catch_warnings():
             warnings.simplefilter("always", SacWarning)
-            warnings.simplefilter("ignore", DeprecationWarning)  # Between libraries; a user can do nothing about it.
+            warnings.simplefilter("ignore", DeprecationWarning)  # They come from libraries, and users cannot act.
             warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
             status = command()
             sys.stdout.flush()
@@ -158,5 +162,5 @@ def run_guarded(command: Callable[[], int]) -> int:
             try:
                 stream.flush()
             except OSError:
-                _discard(stream)
+                _silence(stream)
     return FAILED

@@ -1,4 +1,4 @@
-"""The example with which each command's help ends."""
+"""Holds the example that ends each command's help."""
 
 EXAMPLES = {
     "list": "--fields kstnm,dist,a data",

@@ -1,4 +1,4 @@
-"""`sacschema plot`"""
+"""`sacschema plot` draws files into a picture or a window."""
 
 import argparse
 

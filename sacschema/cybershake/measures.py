@@ -1,20 +1,21 @@
-"""The intensity measures of a record, one value a row, with names and units."""
+"""Lists the intensity measures of a CyberShake record, one value in each row, with their names and units."""
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sacschema.cybershake.kinds import FLAGS, LAYOUT, SCHEMA
 from sacschema.cybershake.record import Record, identity
 from sacschema.errors import FieldError, Warn, issue_warning
 from sacschema.layout.values import shortest
+from sacschema.support.hints import Array
 
 _GRAVITY: float = SCHEMA.constant("standard_gravity")
 _CM_PER_S2 = {"cm/s2": 1.0, "g": _GRAVITY}
 _MARKERS = SCHEMA.lookup("period_markers")
 _DURATIONS = {(row["type"], row["type_value"]): row for row in SCHEMA.lookup("duration_metrics")}
 
-_Row = tuple[str, float | None, str, float, str | None]
+_Row = tuple[str, float | None, str, float, str | None]  # The last five members of a Measure.
 
 
 class Measure(NamedTuple):
@@ -46,10 +47,10 @@ def measures(record: Record, units: str = "cm/s2", *, warn: Warn = issue_warning
     units = acceleration_unit(units)
     if record.kind == "seismogram":
         raise FieldError("a seismogram holds samples, not intensity measures; use to-sac or plot")
-    entries: Any = record.entries
+    entries = record.entries
     if entries is None:
         rows = _psa_rows(record, units)
-    elif "type" in entries.dtype.names:
+    elif "type" in (entries.dtype.names or ()):
         rows = _duration_rows(entries)
     else:
         rows = _response_rows(record, entries, units, warn)
@@ -57,21 +58,22 @@ def measures(record: Record, units: str = "cm/s2", *, warn: Warn = issue_warning
     return [Measure._make((*ids, *row)) for row in rows]
 
 
-def _converted(value: float, stored_unit: str | None, unit: str) -> float:
+def _in_unit(value: float, stored_unit: str | None, unit: str) -> float:
     return shortest(value * _CM_PER_S2[stored_unit or ""] / _CM_PER_S2[unit])
 
 
 def _psa_rows(record: Record, units: str) -> Iterator[_Row]:
-    periods: Any = record.periods
+    assert record.periods is not None
     blocks = {name: block.tolist() for name in FLAGS if (block := record.component(name)) is not None}
     if "X" in blocks and "Y" in blocks:
         blocks["geometric_mean"] = [math.sqrt(abs(x * y)) for x, y in zip(blocks["X"], blocks["Y"], strict=True)]
-    for position, period in enumerate(periods.tolist()):
+    for position, period in enumerate(record.periods.tolist()):
         for name, values in blocks.items():
-            yield "PSA", period, name, _converted(values[position], record.unit, units), units
+            yield "PSA", period, name, _in_unit(values[position], record.unit, units), units
 
 
-def _response_rows(record: Record, entries: Any, units: str, warn: Warn) -> Iterator[_Row]:
+def _response_rows(record: Record, entries: Array, units: str, warn: Warn) -> Iterator[_Row]:
+    """Yield the rows of a RotD or vertical response record, in which special periods stand for PGA and PGV."""
     is_rotd = record.kind == "rotd"
     columns = {"rotd50": "RotD50", "rotd100": "RotD100"} if is_rotd else {"response": "Z"}
     fields = LAYOUT.codecs["rotd_entry" if is_rotd else "vertical_entry"].fields
@@ -85,30 +87,18 @@ def _response_rows(record: Record, entries: Any, units: str, warn: Warn) -> Iter
         for column, component in columns.items():
             value = float(entry[column])
             if marker and is_velocity:
-                yield (
-                    metric,
-                    period,
-                    component,
-                    shortest(value * (1 if unscaled else _GRAVITY)),
-                    marker["unit"],
-                )
+                yield metric, period, component, shortest(value if unscaled else value * _GRAVITY), marker["unit"]
             else:
-                yield metric, period, component, _converted(value, fields[column].unit, units), units
+                yield metric, period, component, _in_unit(value, fields[column].unit, units), units
         if is_rotd:
             azimuth = (SCHEMA.constant("angle_of_north") - int(entry["rotd100_angle"])) % 180
             yield metric, period, "RotD100_azimuth", float(azimuth), "degree"
 
 
-def _duration_rows(entries: Any) -> Iterator[_Row]:
+def _duration_rows(entries: Array) -> Iterator[_Row]:
     components = {code.value: code.name for code in SCHEMA.enum("component_code").values}
     for entry in entries:
         codes, code = (int(entry["type"]), int(entry["type_value"])), int(entry["component"])
         known = _DURATIONS.get(codes, {"metric": "type_{}_{}".format(*codes), "unit": None})
-        period = shortest(float(entry["period"])) if "period" in entries.dtype.names else None
-        yield (
-            known["metric"],
-            period,
-            components.get(code, str(code)),
-            shortest(float(entry["value"])),
-            known["unit"],
-        )
+        period = shortest(float(entry["period"])) if "period" in entry.dtype.names else None
+        yield known["metric"], period, components.get(code, str(code)), shortest(float(entry["value"])), known["unit"]

@@ -1,8 +1,7 @@
-"""What a picture shows of CyberShake records. The package `plot` draws it."""
+"""Turns CyberShake records into panels, for the package `plot` to draw."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from sacschema.cybershake.measures import measures
 from sacschema.cybershake.record import Record
 from sacschema.errors import FieldError, ignore_warning
 from sacschema.plot.panels import Curve, Panel, envelope
+from sacschema.support.hints import Array
 
 _DIRECTIONS = {flag.name: flag.doc.split(",")[0].rstrip(".").lower() for flag in SCHEMA.enum("component_flag").values}
 
@@ -32,8 +32,8 @@ def seismogram_panel(record: Record) -> Panel:
     return Panel(_title([record]), "Time (s)", f"Velocity ({record.unit})", curves)
 
 
-def _response_curves(records: Sequence[Record]) -> dict[str, list[Any]]:
-    """For each component, each record's periods and accelerations."""
+def _response_curves(records: Sequence[Record]) -> dict[str, list[Array]]:
+    """Map each component to one array for each record, whose two rows are the periods and the accelerations."""
     curves = defaultdict(list)
     for record in records:
         points = defaultdict(list)

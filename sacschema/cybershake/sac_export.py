@@ -1,4 +1,4 @@
-"""CyberShake seismograms as SAC traces."""
+"""Converts CyberShake seismograms to SAC traces."""
 
 from typing import Any
 
@@ -11,17 +11,11 @@ from sacschema.sac.sac_format import DEFAULT_FORMAT
 from sacschema.sac.trace import Trace
 
 VELOCITY_UNITS = {"cm/s": 1.0, "nm/s": 1e7}
-_SAC_FIELDS = {
-    "kstnm": "site_name",
-    "nevid": "source_id",
-    "norid": "rupture_id",
-    "nwfid": "rup_var_id",
-    "delta": "dt",
-}
+_SAC_FIELDS = {"kstnm": "site_name", "nevid": "source_id", "norid": "rupture_id", "nwfid": "rup_var_id", "delta": "dt"}
 
 
 def to_traces(record: Record, units: str = "cm/s", **fields: Any) -> list[Trace]:
-    """A version 6 Trace for each component. `fields` adds SAC fields, such as stla, or reftime for the origin.
+    """Return a version 6 Trace for each component. `fields` adds SAC fields, such as stla, or reftime for the origin.
 
     kuser0 names the unit. idep is IVEL only for "nm/s", which is what SAC means by it.
     """

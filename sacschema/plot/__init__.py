@@ -1,7 +1,7 @@
-"""Drawing plain series, markers and grids. This package knows no format, and no other calls matplotlib.
+"""Draws curves, markers and grids. This package knows no file format, and is the only one that calls matplotlib.
 
-figures  a figure for a file or a window
-panels   curves or a grid on one pair of axes, and a column of such panels
-section  a record section
-strokes  long lines, drawn in pieces
+figures  makes a figure, and saves or shows it
+panels   draws curves or a grid on one pair of axes, and stacks such panels
+section  draws a record section
+strokes  speeds up the drawing of long lines
 """

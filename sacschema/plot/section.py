@@ -1,8 +1,8 @@
-"""A record section: curves that stand at their distances."""
+"""Draws a record section, in which each trace is placed at its distance from the event."""
 
 import itertools
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,20 +10,23 @@ from sacschema.files.paths import FileSet
 from sacschema.files.streams import Source
 from sacschema.plot.figures import INK, MARK, WIDTH, figure_for, label
 from sacschema.plot.panels import Marker
+from sacschema.support.hints import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_LABELS = 40
 _MOST_NAMED_PICKS = 8
-_COLOURS = (INK, "#e69f00", "#009e73", "#56b4e9", "#cc79a7", "#777777")  # Apart also for colour-blind readers.
+_COLOURS = (INK, "#e69f00", "#009e73", "#56b4e9", "#cc79a7", "#777777")  # Distinct to colour-blind readers too.
 _PICK_SYMBOLS = "ov^sDP*X"
 
 
 class SectionLine(NamedTuple):
-    """What a record section keeps of a trace, so that many long ones fit in memory."""
+    """One trace of a record section, centred on zero and thinned so that many long traces fit in memory."""
 
     distance: float
-    seconds: Any
-    values: Any
-    """Centred on zero."""
+    seconds: Array
+    values: Array
     picks: list[Marker]
     station: str
     component: str
@@ -66,20 +69,20 @@ def plot_section(
             axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=10, frameon=False, fontsize="small")
 
 
-def _draw_picks(axes: Any, lines: Sequence[SectionLine], has_room: bool) -> None:
-    """A symbol for each name, which the legend explains."""
+def _draw_picks(axes: "Axes", lines: Sequence[SectionLine], has_room: bool) -> None:
+    """Mark the picks with one symbol for each name, and list the symbols in the legend."""
     places: dict[str, set[tuple[float, float]]] = {}
     for line in lines:
         for at, name in line.picks:
             is_listed = name in places or len(places) < _MOST_NAMED_PICKS - 1
             places.setdefault(name if is_listed else "other picks", set()).add((at, line.distance))
     for symbol, (name, points) in zip(_PICK_SYMBOLS, places.items(), strict=False):
-        style = {"color": MARK, "markersize": 6 if has_room else 3, "markerfacecolor": "white"}
-        axes.plot(*zip(*points, strict=True), symbol, label=" " + label(name), **style)
+        x, y = zip(*points, strict=True)
+        axes.plot(x, y, symbol, label=" " + label(name), color=MARK, ms=6 if has_room else 3, markerfacecolor="white")
 
 
-def _draw_stations(axes: Any, stations: list[tuple[float, str]]) -> None:
-    """Labels are moved apart and tied to their lines. Of too many, an even choice is shown."""
+def _draw_stations(axes: "Axes", stations: list[tuple[float, str]]) -> None:
+    """Name the stations at the right edge, moving labels apart. If there are too many, name an evenly spaced few."""
     low, high = axes.get_ylim()
     gap = (high - low) / (_MOST_LABELS + 2)
     if len(stations) > _MOST_LABELS:

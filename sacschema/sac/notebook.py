@@ -1,4 +1,4 @@
-"""A trace as a notebook shows it. No plotting library is needed."""
+"""Shows a trace in a notebook, as an SVG waveform above an HTML table of its main fields. It needs no matplotlib."""
 
 import numpy as np
 
@@ -19,10 +19,10 @@ def as_html(contents: Contents, title: str) -> str:
     for name in _MAIN_FIELDS:
         if (value := contents.get(name)) is not None:
             rows.append((name, value_text(value, holds_double(contents, name))))
-    return f"<div><code>{html_text(title)}</code><br>{_waveform(contents)}{html_table(rows)}</div>"
+    return f"<div><code>{html_text(title)}</code><br>{_waveform_svg(contents)}{html_table(rows)}</div>"
 
 
-def _waveform(contents: Contents) -> str:
+def _waveform_svg(contents: Contents) -> str:
     if contents.data1 is None or contents.kind == "grid":
         return ""
     keep = envelope(contents.data1, _WIDTH // 2)
@@ -31,7 +31,7 @@ def _waveform(contents: Contents) -> str:
     points = points[:, np.isfinite(points).all(axis=0)]
     if points.shape[1] < 2:
         return ""
-    x, y = ((row - row.min()) / np.ptp(row) if np.ptp(row) else row * 0 + 0.5 for row in points)
+    x, y = ((row - row.min()) / np.ptp(row) if np.ptp(row) else np.full_like(row, 0.5) for row in points)
     line = " ".join(f"{across * _WIDTH:.1f},{1 + down * (_HEIGHT - 2):.1f}" for across, down in zip(x, y, strict=True))
     return (
         f'<svg width="{_WIDTH}" height="{_HEIGHT}" role="img" aria-label="waveform" style="background:white">'

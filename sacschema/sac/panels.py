@@ -1,7 +1,7 @@
-"""What a picture shows of a trace. The package `plot` draws it."""
+"""Turns a SAC trace into a panel or a line of a record section, for the package `plot` to draw."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,12 +13,18 @@ from sacschema.sac.axis import step_of
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules import geometry, markers, times
 from sacschema.sac.rules.samples import as_grid, as_spectrum
+from sacschema.support.hints import Array
 from sacschema.text.timestamps import iso_time
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import FigureBase
 
 _LARGEST_DRAWN = 1e100
 
 
-def _curve(contents: Contents, values: Any) -> Curve:
+def _thinned_curve(contents: Contents, values: Array | None) -> Curve:
+    assert values is not None
     for name in ("b", "delta", "o"):
         if (value := contents.get(name)) is not None and abs(value) > _LARGEST_DRAWN:
             raise FieldError(f"{name} is {value:g}, which is too large to draw")
@@ -38,7 +44,7 @@ def _picks(contents: Contents, without: str = "") -> list[Marker]:
     return found
 
 
-def _quantity(contents: Contents) -> str:
+def _amplitude_label(contents: Contents) -> str:
     for value in contents.format.schema.enum("sac_enum").values_for("idep"):
         if value.value == contents.get("idep") and value.name != "IUNKN":
             return value.doc.rstrip(".")
@@ -46,33 +52,33 @@ def _quantity(contents: Contents) -> str:
 
 
 def panel_of(contents: Contents, name: str = "") -> Panel:
-    """The picture that suits the file type."""
+    """Return the panel that suits the file type: a grid, an amplitude spectrum, an x-y curve or a time series."""
     title = "   ".join(filter(None, (contents.codes.strip("."), contents.get("kevnm"), name)))
     if contents.kind == "grid":
         return Panel(title, "x", "y", grid=Grid(as_grid(contents), _grid_bounds(contents), "z"))
     if contents.is_spectrum and contents.data2 is not None:
         with np.errstate(invalid="ignore"):
             amplitude = np.abs(as_spectrum(contents)[: contents.get("npts") // 2 + 1])
-        varies = len(amplitude) and 0 < 10 * amplitude.min() < amplitude.max()
-        curves = [_curve(contents, amplitude)]
-        return Panel(title, "Frequency (Hz)", "Amplitude", curves, scale="log y" if varies else "linear")
-    curves = [_curve(contents, contents.data1)]
+        spans_decade = len(amplitude) and 0 < 10 * amplitude.min() < amplitude.max()
+        curves = [_thinned_curve(contents, amplitude)]
+        return Panel(title, "Frequency (Hz)", "Amplitude", curves, scale="log y" if spans_decade else "linear")
+    curves = [_thinned_curve(contents, contents.data1)]
     if getattr(contents.get("iftype"), "name", None) == "IXY":
         return Panel(title, "x", "y", curves)
     reference = times.reference_time(contents)
     after = f" after {iso_time(reference)[:-4]}Z" if reference else ""
-    in_seconds = contents.get("delta") or contents.kind == "uneven"
-    return Panel(title, f"Time (s){after}" if in_seconds else "Sample", _quantity(contents), curves, _picks(contents))
+    x_label = f"Time (s){after}" if contents.get("delta") or contents.kind == "uneven" else "Sample"
+    return Panel(title, x_label, _amplitude_label(contents), curves, _picks(contents))
 
 
-def _grid_bounds(contents: Contents) -> list[float] | None:
-    bounds = [contents.get(name) for name in ("xminimum", "xmaximum", "yminimum", "ymaximum")]
+def _grid_bounds(contents: Contents) -> tuple[float, float, float, float] | None:
+    bounds = tuple(contents.get(name) for name in ("xminimum", "xmaximum", "yminimum", "ymaximum"))
     if None in bounds or not all(map(math.isfinite, bounds)):
         return None
     return bounds if bounds[0] != bounds[1] and bounds[2] != bounds[3] else None
 
 
-def plot_contents(contents: Contents, target: Source | None, axes: Any) -> Any:
+def plot_contents(contents: Contents, target: Source | None, axes: "Axes | None") -> "FigureBase":
     if axes is None:
         return plot_panels([panel_of(contents)], target)
     if target is not None:
@@ -82,7 +88,7 @@ def plot_contents(contents: Contents, target: Source | None, axes: Any) -> Any:
 
 
 def aligned_panel(contents: Contents, name: str, marker: markers.Marker) -> Panel:
-    """As `panel_of`, with the time counted from a marker."""
+    """Return the panel of a time series, with the time counted from `marker`."""
     if contents.kind not in ("even", "uneven"):
         raise FieldError("only time series can be aligned")
     panel, zero = panel_of(contents, name), markers.seconds_at(contents, marker)
@@ -93,7 +99,7 @@ def aligned_panel(contents: Contents, name: str, marker: markers.Marker) -> Pane
 
 
 def section_line(contents: Contents) -> SectionLine:
-    """Seconds count from the reference time."""
+    """Return the trace as a line of a record section, with its seconds counted from the reference time."""
     if contents.kind not in ("even", "uneven"):
         raise FieldError("only time series fit in a record section")
     distance = contents.get("dist")
@@ -101,10 +107,10 @@ def section_line(contents: Contents) -> SectionLine:
         distance = solution.dist
     if distance is None or not math.isfinite(distance):
         raise FieldError("a record section needs dist, or the coordinates of event and station")
-    seconds, values, *_ = _curve(contents, contents.data1)
+    seconds, values, *_ = _thinned_curve(contents, contents.data1)
     finite = values[np.isfinite(values)].astype(np.float64)
     values = values.astype(np.float64) - (np.median(finite) if len(finite) else 0.0)
-    picks = [pick for pick in _picks(contents, "o") if len(seconds) and seconds.min() <= pick.x <= seconds.max()]
+    picks = [at for at in _picks(contents, without="o") if len(seconds) and seconds.min() <= at.x <= seconds.max()]
     station = ".".join(filter(None, map(contents.get, ("knetwk", "kstnm"))))
     channel = contents.get("kcmpnm") or ""
     return SectionLine(distance, seconds, values, picks, station, channel[-1] if len(channel) == 3 else channel)

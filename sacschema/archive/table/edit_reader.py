@@ -1,4 +1,4 @@
-"""Tables of edits: one row a file, as `sacschema table` writes them and a spreadsheet saves them."""
+"""Reads a table of edits, which has a row for each file, as `sacschema table` writes it or a spreadsheet saves it."""
 
 import contextlib
 import itertools
@@ -14,38 +14,37 @@ from sacschema.files.text_input import read_lines
 from sacschema.sac.sac_format import DEFAULT_FORMAT
 from sacschema.text.cells import split_row, uses_decimal_commas
 
-_REMARK = "#"
+_REMARK = "#"  # Put before the name of a column that names no field.
 _DELIMITERS = ",;\t|"
 
 
 class EditRow(NamedTuple):
     path: str
-    place: str
-    """The table and the line, for messages."""
+    place: str  # The table's name and the line number, for messages.
     cells: dict[str, str]
     decimal_comma: bool
 
 
 def read_edit_table(source: Source) -> list[EditRow]:
-    """The rows under the first line that has a `path` column."""
+    """Return the rows below the heading, which is the first line that has a `path` column."""
     name, lines = name_of(source), read_lines(source)
     number, columns, delimiter = 0, list[str](), ""
     rows: dict[str, EditRow] = {}
     try:
         for number, line in enumerate(lines, 1):
             if not columns:
-                columns, delimiter = _heading(line)
+                columns, delimiter = _parse_heading(line)
                 heading = split_row(line, delimiter) if columns else []
                 continue
             cells = split_row(line, delimiter)
-            path = _path(line, delimiter, columns.index("path"))
+            path = _path_cell(line, delimiter, columns.index("path"))
             is_comment = line.startswith("# ") and not (columns[0] == "path" and os.path.lexists(path))
             if not any(cells) or is_comment or cells == heading:
                 continue
             if any(cell and not column for column, cell in itertools.zip_longest(columns, cells)):
                 raise FieldError("a cell stands under no column name; quote any cell that holds the separator")
-            given = {column: cell for column, cell in zip(columns, cells, strict=False) if column[:1] not in _REMARK}
-            given.pop("path", None)
+            pairs = zip(columns, cells, strict=False)
+            given = {column: cell for column, cell in pairs if column not in ("", "path") and column[0] != _REMARK}
             if not path:
                 raise FieldError("the path is empty")
             row = EditRow(path, f"{name}, line {number}", given, False)
@@ -61,28 +60,29 @@ def read_edit_table(source: Source) -> list[EditRow]:
     return [row._replace(decimal_comma=commas) for row in rows.values()]
 
 
-def _path(line: str, delimiter: str, column: int) -> str:
-    """Blanks around a path are padding, unless a file has them in its name."""
+def _path_cell(line: str, delimiter: str, column: int) -> str:
+    """Return the row's path. Blanks around it are dropped, unless a file has them in its name."""
     exact, trimmed = ([*split_row(line, delimiter, trim)[column:], ""][0] for trim in (False, True))
     return (exact.strip() and existing_spelling(exact)) or existing_spelling(trimmed) or trimmed
 
 
-def _heading(line: str) -> tuple[list[str], str]:
+def _parse_heading(line: str) -> tuple[list[str], str]:
+    """Return the column names and the delimiter, or no names if the line has no `path` column."""
     splits = []
     for delimiter in _DELIMITERS:
         with contextlib.suppress(FieldError):  # A title may hold anything.
             splits.append((split_row(line, delimiter), delimiter))
     for cells, delimiter in sorted(splits, key=lambda split: -len(split[0])):
         if "path" in (cell.lower() for cell in cells):
-            columns = [cell and _column(cell) for cell in cells]
+            columns = [cell and _column_name(cell) for cell in cells]
             if repeated := [column for column in columns if column and columns.count(column) > 1]:
                 raise FieldError(f"the column {repeated[0]} appears twice")
             return columns, delimiter
     return [], ""
 
 
-def _column(cell: str) -> str:
-    """A near miss of a field's name is an error; any other name marks a column of remarks."""
+def _column_name(cell: str) -> str:
+    """Return the field that a heading cell names. A near miss is an error, and any other name marks remarks."""
     try:
         return resolve_column(DEFAULT_FORMAT, cell)
     except UnknownFieldError:

@@ -1,8 +1,7 @@
-"""From one row of a table of edits to assignments that change the file once, however often they are made."""
+"""Turns one row of a table of edits into assignments. Applying the same row again changes nothing more."""
 
 import math
 from datetime import datetime, timedelta
-from typing import Any
 
 from sacschema.archive.table.columns import DERIVED
 from sacschema.archive.table.edit_reader import EditRow
@@ -21,7 +20,7 @@ from sacschema.text.row_writers import cell_text
 
 _READ_ONLY = ("endtime", "kzdate", "kztime")
 _AXIS = ("b", "delta", "starttime", "frequency")
-_FOLLOWS_FROM = {
+_FOLLOWS_FROM = {  # For each computed column, the columns from which it is computed.
     "reftime": times.REFERENCE_FIELDS,
     "kzdate": (*times.DATE_FIELDS, "reftime"),
     "kztime": (*times.CLOCK_FIELDS, "reftime"),
@@ -33,14 +32,9 @@ _FOLLOWS_FROM = {
 }
 
 
-class ContradictoryRowError(SacError):
-    """The row's only difference from the file is a cell that its other cells decide."""
-
-
-def assignments(row: EditRow, contents: Contents, literal: bool, warn: Warn) -> dict[str, Any]:
-    """The values to set. With `literal`, a cell that a spreadsheet may have retyped counts as an edit."""
-    stored = _values(contents, list(row.cells))
-    said, differing = _read_cells(row, contents, stored, literal, warn)
+def assignments(row: EditRow, contents: Contents, literal: bool, warn: Warn) -> dict[str, object]:
+    """Return the values to set. With `literal`, a cell that a spreadsheet may have retyped counts as an edit."""
+    said, differing = _read_cells(row, contents, literal, warn)
     if not differing:
         return {}
     deciders = {name: found for name in said if (found := _deciders(name, said, contents))}
@@ -51,22 +45,21 @@ def assignments(row: EditRow, contents: Contents, literal: bool, warn: Warn) -> 
         elif name not in deciders:
             values[name] = said[name]
     if values:
-        values |= _kept_as_said(
-            row, contents, values, {name: said[name] for name in said if name not in deciders}, warn
-        )
+        independent = {name: said[name] for name in said if name not in deciders}
+        values |= _pinned_cells(row, contents, values, independent, warn)
     overruled = []
     for name in differing:
         if name in deciders:
             by_rule = edited(contents, values | {each: said[each] for each in deciders[name] if each not in deciders})
-            if not _would_stay(by_rule, name, said[name]):
+            if not _already_holds(by_rule, name, said[name]):
                 overruled.append(name)
             elif name not in DERIVED:
                 values[name] = said[name]
     if overruled:
         leading = ", ".join(dict.fromkeys(each for name in overruled for each in deciders[name]))
         conflict = f"{', '.join(overruled)} disagrees with {leading}, from which it follows"
-        if not values:
-            raise ContradictoryRowError(
+        if not values:  # Only computed cells, such as dist, differ from the file, and they contradict the other cells.
+            raise SacError(
                 f"{row.place}: {row.path} is left alone: {conflict}; either this table was applied already, "
                 f"or the column {leading} must be removed for the edit to count"
             )
@@ -74,19 +67,17 @@ def assignments(row: EditRow, contents: Contents, literal: bool, warn: Warn) -> 
     return values
 
 
-def _values(contents: Contents, names: list[str]) -> dict[str, Any]:
+def _values_in(contents: Contents, names: list[str]) -> dict[str, object]:
     computed = tuple(name for name in names if name in DERIVED)
     derived = next(iter(table_of(contents, computed))) if computed else {}
     return {name: derived[name] if name in DERIVED else contents.get(name) for name in names}
 
 
-def _read_cells(
-    row: EditRow, contents: Contents, stored: dict[str, Any], literal: bool, warn: Warn
-) -> tuple[dict[str, Any], list[str]]:
-    """What each cell says, and the names of those that say something else than the file."""
-    said, differing = dict(stored), []
+def _read_cells(row: EditRow, contents: Contents, literal: bool, warn: Warn) -> tuple[dict[str, object], list[str]]:
+    """Return the value that the row gives each column, and the columns in which it differs from the file."""
+    said, differing = _values_in(contents, list(row.cells)), []
     for name, cell in row.cells.items():
-        current = stored[name]
+        current = said[name]
         if cell == (spreadsheet_text(current) if isinstance(current, str) else cell_text(current)):
             continue
         if not cell:
@@ -95,12 +86,12 @@ def _read_cells(
             continue
         fault = None
         try:
-            value = _parse(contents, name, cell, row.decimal_comma)
+            value = _parse_cell(contents, name, cell, row.decimal_comma)
             if _is_same(contents, name, current, value):
                 continue
         except FieldError as error:
             fault = error
-        if not literal and any(is_retyped(each, cell) for each in _as_shown(contents, name, current)):
+        if not literal and any(is_retyped(each, cell) for each in _printed_values(contents, name, current)):
             warn(
                 f"{row.place}: {name} stays {shown_value(current)}; a spreadsheet seems to have made {cell} of it "
                 "(--literal applies such cells)"
@@ -109,12 +100,12 @@ def _read_cells(
             raise fault
         else:
             said[name] = cell if fault else value
-            if fault or not _would_stay(contents, name, value):
+            if fault or not _already_holds(contents, name, value):
                 differing.append(name)
     return said, differing
 
 
-def _parse(contents: Contents, name: str, cell: str, decimal_comma: bool) -> Any:
+def _parse_cell(contents: Contents, name: str, cell: str, decimal_comma: bool) -> object:
     field = contents.format.header.fields.get(name)
     if name in ("kzdate", "kztime"):
         return cell
@@ -127,14 +118,14 @@ def _is_double(contents: Contents, name: str) -> bool:
     return name in DERIVED or holds_double(contents, name)
 
 
-def _as_shown(contents: Contents, name: str, current: Any) -> list[Any]:
-    """The values from which a spreadsheet may have started."""
+def _printed_values(contents: Contents, name: str, current: object) -> list[object]:
+    """Return the values that `sacschema table` may have printed for the field, and a spreadsheet then read."""
     if not isinstance(current, float) or _is_double(contents, name):
         return [current]
-    return [shortest(current), *[step_of(contents)] * (name == "delta")]
+    return [shortest(current), step_of(contents)] if name == "delta" else [shortest(current)]
 
 
-def _is_same(contents: Contents, name: str, current: Any, value: Any) -> bool:
+def _is_same(contents: Contents, name: str, current: object, value: object) -> bool:
     if isinstance(current, float) and isinstance(value, float):
         if not _is_double(contents, name):
             return same_value(current, to_float32(value))
@@ -144,19 +135,19 @@ def _is_same(contents: Contents, name: str, current: Any, value: Any) -> bool:
     return same_value(current, value) or (isinstance(value, str) and value.upper() == getattr(current, "name", None))
 
 
-def _would_stay(contents: Contents, name: str, value: Any) -> bool:
-    """Whether the file holds what assigning `value` would store, after folding and rounding."""
-    current = _values(contents, [name])[name]
+def _already_holds(contents: Contents, name: str, value: object) -> bool:
+    """Return whether the file already holds what assigning `value` would store, after folding and rounding."""
+    current = _values_in(contents, [name])[name]
     if _is_same(contents, name, current, value):
         return True
     try:
-        return name not in _READ_ONLY and same_value(_values(edited(contents, {name: value}), [name])[name], current)
+        return name not in _READ_ONLY and same_value(_values_in(edited(contents, {name: value}), [name])[name], current)
     except FieldError:
         return False
 
 
-def _deciders(name: str, said: dict[str, Any], contents: Contents) -> list[str]:
-    """The row's cells from which this one follows."""
+def _deciders(name: str, said: dict[str, object], contents: Contents) -> list[str]:
+    """Return the columns of the row from which the column `name` is computed."""
     found = [each for each in _FOLLOWS_FROM.get(name, ()) if each in said]
     if found and name in geometry.Geometry._fields:
         is_on = said["lcalda"] if "lcalda" in said else contents.get("lcalda")
@@ -165,12 +156,12 @@ def _deciders(name: str, said: dict[str, Any], contents: Contents) -> list[str]:
     return found
 
 
-def _kept_as_said(
-    row: EditRow, contents: Contents, values: dict[str, Any], said: dict[str, Any], warn: Warn
-) -> dict[str, Any]:
-    """The unedited cells whose fields the rules would move. A second run would take them for edits, so they hold."""
+def _pinned_cells(
+    row: EditRow, contents: Contents, values: dict[str, object], said: dict[str, object], warn: Warn
+) -> dict[str, object]:
+    """Return the unedited cells whose fields `values` would move. They are set too, or a rerun would apply them."""
     others = [name for name in said if name not in values and name not in _READ_ONLY]
-    before, after = _values(contents, others), _values(edited(contents, values), others)
+    before, after = _values_in(contents, others), _values_in(edited(contents, values), others)
     kept = {name: said[name] for name in others if said[name] is not None and not same_value(before[name], after[name])}
     if seconds := [name for name in kept if name in times.relative_fields(contents)]:
         warn(

@@ -1,15 +1,13 @@
-"""What spreadsheets, pandas and R make of a value that nobody edited."""
+"""Recognises the changes that spreadsheets, pandas and R make by themselves to a cell that nobody edited."""
 
 import math
 import re
 from datetime import datetime, timedelta
-from typing import Any
 
 from sacschema.text.cells import is_number
 
 _MISSING = ("na", "nan", "n/a", "#n/a", "<na>", "nat", "#num!")
-_GENERAL_WIDTH = 11
-"""The characters that Excel gives a number in its General format."""
+_GENERAL_WIDTH = 11  # The characters that Excel gives a number in its General format.
 _FEWEST_DIGITS_KEPT = 9
 _MONTH_NAMES = (
     "jan ene", "feb fév", "mar mär mrz", "apr avr abr", "may mai", "jun", "jul", "aug aoû ago", "sep", "oct okt", "nov",
@@ -19,8 +17,8 @@ _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name
 _DATE_TOKEN = re.compile(r"[0-9]{1,9}|[^\W\d_]+")
 
 
-def is_retyped(stored: Any, cell: str) -> bool:
-    """Whether `cell` is how such a program shows `stored`, where that is not our own spelling."""
+def is_retyped(stored: object, cell: str) -> bool:
+    """Return whether `cell` may be the file's value `stored`, as one of those programs rewrites it."""
     if cell.lower() in _MISSING:
         return stored is None or stored != stored or (isinstance(stored, str) and stored.lower() in ("", *_MISSING))
     if isinstance(stored, datetime):
@@ -46,7 +44,7 @@ def _is_rounded_number(stored: float, cell: str) -> bool:
 
 
 def _is_retyped_text(stored: str, cell: str) -> bool:
-    """Location 00 comes back as 0, True as TRUE, 202003011200 as 2.02003E+11 and MAR1 as 1-Mar."""
+    """Recognise text that was taken for another type, so that 00 became 0, True became TRUE or MAR1 became 1-Mar."""
     if cell in ("TRUE", "FALSE"):
         return cell == stored.upper()
     number = cell.replace(",", ".")
@@ -66,11 +64,11 @@ def _is_retyped_text(stored: str, cell: str) -> bool:
 
 
 def _date_numbers(text: str) -> list[int] | None:
-    """The numbers of what looks like a date or a time, with months by number and hours up to 24."""
+    """Return the numbers in a date or a time, with months as numbers and a 24-hour clock, or None for other text."""
     numbers: list[int] = []
     clock = re.search(r"(\d{1,2})(:[\d:.]+) ?([AP])M$", text, re.IGNORECASE)
     if clock:
-        text = f"{text[: clock.start()]}{int(clock[1]) % 12 + 12 * (clock[3] in 'pP')}{clock[2]}"
+        text = f"{text[: clock.start()]}{int(clock[1]) % 12 + (12 if clock[3] in 'pP' else 0)}{clock[2]}"
     for token in _DATE_TOKEN.findall(text):
         if token.isdecimal():
             numbers.append(int(token))
@@ -81,8 +79,8 @@ def _date_numbers(text: str) -> list[int] | None:
     return numbers if len(numbers) > 1 and not _DATE_TOKEN.sub("", text).strip("-/.:, ") else None
 
 
-def _holds_just(shown: list[int], wanted: list[int], additions: int) -> bool:
-    """In any order, with years of two digits or four, and beside them only zeros and a few `additions`."""
+def _has_same_numbers(shown: list[int], wanted: list[int], additions: int) -> bool:
+    """Return whether `shown` is `wanted` plus at most `additions` numbers, ignoring order, zeros and centuries."""
     left = [number % 100 for number in shown]
     for number in wanted:
         if number % 100 in left:
@@ -99,11 +97,11 @@ def _is_retyped_date(stored: str, cell: str) -> bool:
     if _DATE_TOKEN.sub("0", stored) == _DATE_TOKEN.sub("0", cell):  # The same form, so only the padding may differ.
         return wanted == shown
     lacks_year_or_day = len(wanted) == 2 and ":" not in stored
-    return _holds_just(shown, wanted, additions=int(lacks_year_or_day))
+    return _has_same_numbers(shown, wanted, additions=int(lacks_year_or_day))
 
 
 def _is_shortened_time(stored: datetime, cell: str) -> bool:
-    """A time without its fraction, with milliseconds only, or in a spreadsheet's own form without seconds."""
+    """Recognise a time that was cut or rounded to seconds or milliseconds, or put in a spreadsheet's own form."""
     for moment in (stored, stored + timedelta(seconds=0.5)):
         if cell.replace("T", " ").removesuffix("Z").removesuffix("+00:00") == f"{moment:%Y-%m-%d %H:%M:%S}":
             return True
@@ -119,10 +117,7 @@ def _is_shortened_time(stored: datetime, cell: str) -> bool:
     shown_date, shown_clock = _date_numbers(date) or [], _date_numbers(clock)
     for moment in (stored, stored + timedelta(seconds=0.5)):
         year, month, day, *parts = moment.timetuple()[:6]
-        dates = [
-            [year, month, day],
-            *([*pair, each] for pair in ((month, day), (day, month)) for each in (year, year % 100)),
-        ]
-        if shown_date in dates and shown_clock in (parts, parts[:2]):
+        year_last = [[*pair, each] for pair in ((month, day), (day, month)) for each in (year, year % 100)]
+        if shown_date in ([year, month, day], *year_last) and shown_clock in (parts, parts[:2]):
             return True
     return False

@@ -1,9 +1,9 @@
-"""Writing header tables as they arrive."""
+"""Writes header tables as text or Parquet, one chunk at a time, so that memory stays bounded."""
 
 import codecs
 import itertools
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TextIO
 
 from sacschema.archive.table.header_table import HeaderTable
@@ -17,10 +17,10 @@ from sacschema.text import row_writers
 from sacschema.text.escaping import printable
 
 
-def _write_saclst(out: TextIO, columns: Any, batches: row_writers.Batches) -> None:
+def _write_saclst(out: TextIO, columns: Sequence[str], batches: row_writers.Batches) -> None:
     undefined = str(DEFAULT_FORMAT.header.fields["delta"].undefined)
 
-    def cell(value: Any) -> str:
+    def cell(value: object) -> str:
         # Blank text would shift the columns that follow it.
         return str(int(value)) if isinstance(value, int) else printable(row_writers.cell_text(value)) or undefined
 
@@ -39,7 +39,7 @@ _PANDAS_TYPES = {
 
 
 def _with_pandas_types(schema: Any) -> Any:
-    """Tells `pandas.read_parquet` to use the nullable dtypes of `to_pandas`. pandas is not needed for that."""
+    """Add the metadata to a pyarrow schema that makes `pandas.read_parquet` use the nullable dtypes of `to_pandas`."""
     columns = []
     for field in schema:
         kind, extra = str(field.type), None
@@ -53,6 +53,7 @@ def _with_pandas_types(schema: Any) -> Any:
 
 
 def _unless_all_failed(tables: Iterable[HeaderTable], target: Source) -> Iterator[HeaderTable]:
+    """Yield the tables. If every file failed, refuse at the end to replace an earlier table with an empty one."""
     files = errors = 0
     for table in tables:
         files, errors = files + len(table), errors + len(table.errors)
@@ -62,7 +63,7 @@ def _unless_all_failed(tables: Iterable[HeaderTable], target: Source) -> Iterato
 
 
 def write_table(
-    tables: HeaderTable | Iterable[HeaderTable], target: Source, format: str = "csv", *, inputs: Iterable[Any] = ()
+    tables: HeaderTable | Iterable[HeaderTable], target: Source, format: str = "csv", *, inputs: Iterable[object] = ()
 ) -> None:
     """Write a table, or the tables from `scan_chunks`, to a path or a binary stream. Text is UTF-8.
 

@@ -1,8 +1,7 @@
-"""Changing header values of an alphanumeric file while all its other bytes stay as they are."""
+"""Changes header values of an alphanumeric SAC file, and keeps all its other bytes as they are."""
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -19,11 +18,11 @@ from sacschema.sac.codec.text_writer import printed_strings, text_sections
 from sacschema.sac.contents import Contents
 
 _FLOAT32_DIGITS = 9
-_Patch = tuple[Span, bytes]
+_Patch = tuple[Span, bytes]  # A stretch of the page's text, and the bytes that replace it.
 
 
 def rewrite_text_header(path: Path, new: Contents) -> None:
-    """Replace the values that differ. Printing the others again could round them."""
+    """Replace only the header values that differ from `new`, since printing the others again could round them."""
     with Input(path) as opened:
         page = page_of(read_raw_text(opened), opened.name)
     old, spans = parse_text(page, opened.name, new.format, True, ignore_warning)
@@ -39,8 +38,8 @@ def rewrite_text_header(path: Path, new: Contents) -> None:
         stream.write(_saved_like(page, bytes(text)))
 
 
-def _printed(section: TextSection, value: Any) -> bytes:
-    """With the section's digits, or with as many more as the value needs to come back."""
+def _printed(section: TextSection, value: float) -> bytes:
+    """Print a number with the section's digits, or with as many more as it needs to be read back exactly."""
     text: str = section.c_format % value
     if section.type == "f32":
         for digits in range(section.digits or 1, _FLOAT32_DIGITS + 1):
@@ -71,8 +70,9 @@ def _number_patches(
             position = each - word
             cell_start, cell_end = len(line[: spans[position][0]].rstrip(b" ")), spans[position][1]
             number = _printed(section, after[each])
-            must_part = position and line[cell_start - 1] not in b";\t" and not number.startswith(b"-")
-            yield (start + cell_start, start + cell_end), (b" " * bool(must_part) + number).rjust(cell_end - cell_start)
+            if position and line[cell_start - 1] not in b";\t" and not number.startswith(b"-"):
+                number = b" " + number  # Otherwise it could run into the number before it.
+            yield (start + cell_start, start + cell_end), number.rjust(cell_end - cell_start)
 
 
 def _string_patches(
@@ -106,7 +106,7 @@ def _footer_patches(page: Page, old: Contents, new: Contents) -> Iterator[_Patch
 
 
 def _saved_like(page: Page, text: bytes) -> bytes:
-    """With the line ends, the encoding and the marks that the page had."""
+    """Give `text` the line ends, the encoding, the byte order mark and any closing Ctrl-Z that the page had."""
     if b"\r" in page.saved:
         ends = re.findall(rb"\r{0,2}\n|\r", page.saved)
         remaining = iter(ends)

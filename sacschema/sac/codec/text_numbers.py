@@ -1,4 +1,4 @@
-"""Numbers as C and Fortran programs print them."""
+"""Parses numbers as C and Fortran programs print them."""
 
 import re
 
@@ -16,13 +16,13 @@ _NUMBER = re.compile(
 
 
 class NumberError(ValueError):
-    """`position` is where the faulty line starts."""
+    """Text is not a number. `position` is the offset at which the faulty line starts."""
 
     position = 0
 
 
 def numbers_of_line(line: bytes, width: int | None = None, expected: int | None = None) -> list[float]:
-    """Split on blanks, then at signs; where that gives too few, cut columns of `width` from the right."""
+    """Split a line into numbers at blanks and signs or, if that does not give `expected`, into columns of `width`."""
     line = line.replace(b";", b" ")
     try:
         numbers = [number for token in line.split() for number in _touching_numbers(token)]
@@ -40,12 +40,14 @@ def numbers_of_line(line: bytes, width: int | None = None, expected: int | None 
 
 
 def _touching_numbers(token: bytes) -> list[float]:
+    """Parse a token in which only signs separate the numbers, such as 1.5-2.5."""
     numbers, position = [], 0
     while position < len(token):
         found = _NUMBER.match(token, position)
         if found is None or (position and token[position] not in b"+-"):
             raise NumberError(f"expected a number, found {token[:40].decode('latin-1')!r}")
-        numbers.append(float(found[4] or found[1].replace(b",", b".") + b"e" + (found[2] or found[3] or b"0")))
+        mantissa, exponent, bare_exponent, non_finite = found.groups()
+        numbers.append(float(non_finite or mantissa.replace(b",", b".") + b"e" + (exponent or bare_exponent or b"0")))
         position = found.end()
     return numbers
 
@@ -55,7 +57,7 @@ def number_spans(line: bytes) -> list[tuple[int, int]]:
 
 
 def count_numbers(token: bytes) -> int:
-    """How many numbers touch in `token`; 0 if it holds anything else, or is a date."""
+    """Return how many numbers run together in `token`, or 0 if it holds anything else or is a date."""
     try:
         return 0 if re.match(rb"\d{4}-\d", token) else len(_touching_numbers(token))
     except NumberError:
@@ -63,7 +65,7 @@ def count_numbers(token: bytes) -> int:
 
 
 def numbers_in(text: bytes, position: int) -> NDArray[np.float64]:
-    """Every number from `position` on. Works a piece at a time, to bound the memory for tokens."""
+    """Parse every number from `position` on, a piece at a time so that the tokens take little memory."""
     pieces = [np.empty(0)]
     while position < len(text):
         end = text.find(b"\n", position + PIECE_SIZE // 8) + 1 or len(text)

@@ -1,10 +1,10 @@
-"""Reading the alphanumeric form, as forty years of programs and editors have written it."""
+"""Reads SAC's alphanumeric form, with the variations that other programs and text editors bring to it."""
 
 import codecs
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -25,14 +25,12 @@ Span = tuple[int, int]
 
 
 class Page(NamedTuple):
-    """A text file with its numbers as single bytes and its lines ending in LF, and how it was saved."""
+    """A text file prepared for parsing, with what is needed to save it again in the same way."""
 
-    text: bytes
-    encoding: str | None
-    """Where the file shows that it is Unicode. `text` is then UTF-8."""
-    mark: bytes
-    saved: bytes
-    """`text` with the line ends that it had."""
+    text: bytes  # Lines end in LF, and Unicode text is UTF-8.
+    encoding: str | None  # The file's Unicode encoding, if it shows one.
+    mark: bytes  # The byte order mark, if any.
+    saved: bytes  # `text` with its original line ends.
 
 
 def page_of(raw: bytes, name: str) -> Page:
@@ -42,14 +40,14 @@ def page_of(raw: bytes, name: str) -> Page:
 
 
 def _with_plain_line_ends(raw: bytes) -> bytes:
-    raw = raw.rstrip(b"\x1a")
+    raw = raw.rstrip(b"\x1a")  # DOS programs end a text file with Ctrl-Z.
     if b"\r" not in raw:
         return raw
     return raw.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _header_start(text: bytes, per_line: int) -> int | None:
-    """Where the first line of numbers starts, after any title."""
+    """Return the offset of the first line of numbers, after any title, or None if there is no such line."""
     position = titles = 0
     for line in text[:4096].split(b"\n"):
         # One faulty number must not make a title of the line, or the error would point elsewhere.
@@ -73,7 +71,7 @@ def looks_like_text(head: bytes, format: SacFormat) -> bool:
 
 
 class _Lines:
-    """A cursor over the header's lines."""
+    """Reads the header's lines one by one, and records in `spans` where each line lies."""
 
     def __init__(self, text: bytes, name: str, spans: list[Span], position: int) -> None:
         self.text, self.name, self.spans = text, name, spans
@@ -106,7 +104,7 @@ def read_text(opened: Input, format: SacFormat, strict: bool, warn: Warn) -> Con
 
 
 def parse_text(page: Page, name: str, format: SacFormat, strict: bool, warn: Warn) -> tuple[Contents, list[Span]]:
-    """The contents, and where in the page's text each line of the header stands."""
+    """Return the file's contents, and the span of each header line in the page's text."""
     text = page.text
     _refuse_long_lines(text, name)
     *numeric, strings = text_sections(format, "header")
@@ -189,6 +187,7 @@ def _read_body(lines: _Lines, contents: Contents, warn: Warn | None) -> None:
     except NumberError as error:
         lines.fail(str(error), error.position)
     doubles = len(format.footer.fields)
+    # The same plans, with their sizes in numbers instead of bytes.
     counting = tuple(plan._replace(fixed_size=doubles * plan.has_footer, size_per_sample=plan.blocks) for plan in plans)
     plan = fitting_plan(counting, npts, len(values))
     blocks = (plan or plans[0]).blocks
@@ -212,8 +211,8 @@ def _read_body(lines: _Lines, contents: Contents, warn: Warn | None) -> None:
         contents.footer = values[count:].astype("<f8").tobytes()
 
 
-def _position_of(text: bytes, position: int, index: Any) -> int:
-    """The start of the line that holds number `index`, counted from `position`."""
+def _position_of(text: bytes, position: int, index: int) -> int:
+    """Return the offset of the line that holds the number with this `index`, counting from `position`."""
     for line in text[position:].split(b"\n"):
         index -= len(numbers_of_line(line))
         if index < 0:
@@ -223,7 +222,7 @@ def _position_of(text: bytes, position: int, index: Any) -> int:
 
 
 def _restore_header_digits(contents: Contents, section: TextSection) -> None:
-    """The header's few digits do not contradict a double that rounds to them."""
+    """Take a value from the footer where the header differs from it only by being printed with fewer digits."""
     if contents.footer is not None:
         for name, single, double in contents.format.disagreements(contents.header, contents.footer):
             if abs(single - double) <= abs(single) * 10.0 ** (1 - (section.digits or 0)) < float("inf"):

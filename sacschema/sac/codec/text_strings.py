@@ -1,4 +1,4 @@
-"""The lines of a text file's header that hold strings, which stand in fixed columns."""
+"""Reads and changes the strings of an alphanumeric SAC header, which stand in fixed columns."""
 
 from contextlib import suppress
 from typing import NamedTuple
@@ -20,7 +20,7 @@ class Cell(NamedTuple):
 
 
 def string_cells(format: SacFormat, section: TextSection) -> list[list[Cell]]:
-    """The cells of each line."""
+    """Return a list of cells for each line of the header's strings."""
     first, last = (word * format.schema.word_size for word in section.words or (0, 0))
     width = (section.width or 0) * section.per_line
     fields = [field for field in format.header.table.fields if field.offset >= first]
@@ -36,7 +36,7 @@ def string_cells(format: SacFormat, section: TextSection) -> list[list[Cell]]:
 
 
 class StringLine:
-    """A column is a byte, as programs write it, or a character where an editor has saved the file as Unicode."""
+    """One line of header strings. A column is a byte, or a character if an editor has saved the file as Unicode."""
 
     def __init__(self, raw: bytes, cells: list[Cell], is_unicode: bool, is_first: bool) -> None:
         self.width, self._last = cells[-1].column + cells[-1].size, cells[-1]
@@ -60,7 +60,7 @@ class StringLine:
         return cell.column + self._is_shifted, self.width + self._extra_columns
 
     def stored(self, cell: Cell, encoding: str, warn: Warn) -> bytes:
-        """The cell as bytes of a header whose text has this encoding."""
+        """Return the cell's text as the bytes of a binary header whose strings have this `encoding`."""
         text = self.text[slice(*self._columns(cell))]
         try:
             raw = text.encode(TEXT_ENCODING if self._encoding == TEXT_ENCODING else encoding, "surrogateescape")
