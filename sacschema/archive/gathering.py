@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import os
 from collections.abc import Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,11 +14,10 @@ from sacschema.archive.table.header_table import HeaderTable, stored_of
 from sacschema.archive.table.scanning import CHUNK_SIZE, scan_chunks
 from sacschema.errors import FieldError, SacError, Warn, ignore_warning, issue_warning
 from sacschema.files.searching import Paths
-from sacschema.files.streams import READ_FLAGS
-from sacschema.sac.cutting import read_window
+from sacschema.sac.cutting import read_samples, read_window
 from sacschema.sac.rules.markers import Marker, Moment
 from sacschema.sac.rules.windows import MAX_PADDING, Window, make_window, nearest_index
-from sacschema.sac.sac_format import DEFAULT_FORMAT
+from sacschema.support.hints import Array
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -29,7 +27,8 @@ if TYPE_CHECKING:
 _SAME_RATE = 1e-5  # Writers round a delta differently in its last digits.
 _BLOCK_SAMPLES = 1 << 17
 _MOST_NAMED = 10
-_GENERAL_READER = -1
+_OVERHANGS = -1
+"""In place of a first sample: the window must be trimmed or padded."""
 
 
 class Gather(NamedTuple):
@@ -75,9 +74,7 @@ def gather(
     step = _common(table, steps, steps * _SAME_RATE, "a delta of {:.7g}")
     length = _common_length(table, last - first + 1)
     trimmed = _common(table, first - asked, 1, "{:.0f} samples of the window before its data")
-    positions = DEFAULT_FORMAT.header.size + np.where(is_inside, first, 0) * np.dtype(np.float32).itemsize
-    positions = np.where(is_inside & stored_of(table)["_plain"], positions, _GENERAL_READER).astype(np.int64)
-    rows = zip(table.paths, positions.tolist(), stored_of(table)["_swapped"].tolist(), strict=True)
+    rows = zip(table.paths, np.where(is_inside, first, _OVERHANGS).astype(np.int64).tolist(), strict=True)
     data, filled = np.empty((len(table), length), np.float32), 0
     work = functools.partial(_read_rows, window, length)
     size = min(max(_BLOCK_SAMPLES // max(length, 1), 1), CHUNK_SIZE)
@@ -96,8 +93,8 @@ def _refuse(faults: Sequence[str]) -> None:
         raise FieldError("cannot gather: " + "; ".join([*faults[:_MOST_NAMED], *more]))
 
 
-def _index(table: HeaderTable, moment: Moment | None, begins: Any, steps: Any, default: Any) -> Any:
-    """NaN where a file cannot place the moment."""
+def _index(table: HeaderTable, moment: Moment | None, begins: Array, steps: Array, default: Array | int) -> Array:
+    """The number of the sample at `moment` in each file, or NaN where a file lacks what places the moment."""
     if moment is None:
         return begins * 0 + steps * 0 + default
     seconds: Any = moment
@@ -109,8 +106,8 @@ def _index(table: HeaderTable, moment: Moment | None, begins: Any, steps: Any, d
     return nearest_index(seconds, begins, steps)
 
 
-def _refuse_unfit(table: HeaderTable, window: Window, steps: Any, first: Any, last: Any) -> None:
-    """The reader of one window has the words for what is wrong."""
+def _refuse_unfit(table: HeaderTable, window: Window, steps: Array, first: Array, last: Array) -> None:
+    """Raise for the files that cannot give the window. Reading the window of each supplies the message."""
     held = np.minimum(last, table["npts"].data - 1) - np.maximum(first, 0)
     fits = held >= 0 if window.pad is None else last - first - np.maximum(held, -1) <= MAX_PADDING
     unfit = np.flatnonzero(~(fits & (first <= last) & np.isfinite(steps) & stored_of(table)["_even"]))
@@ -123,8 +120,8 @@ def _refuse_unfit(table: HeaderTable, window: Window, steps: Any, first: Any, la
     _refuse([attempt(cause, path, path).error or path for path in paths[:_MOST_NAMED]] + paths[_MOST_NAMED:])
 
 
-def _common(table: HeaderTable, values: Any, tolerance: Any, what: str) -> float:
-    """The most frequent value, and among equally frequent ones the earliest."""
+def _common(table: HeaderTable, values: Array, tolerance: Array | int, what: str) -> float:
+    """The most frequent value. Raises for the files that differ from it by more than `tolerance`."""
     distinct, earliest, counts = np.unique(values, return_index=True, return_counts=True)
     usual = distinct[np.lexsort((earliest, -counts))[0]]
     model = table.paths[int(np.argmax(values == usual))]
@@ -137,49 +134,35 @@ def _common(table: HeaderTable, values: Any, tolerance: Any, what: str) -> float
     return float(usual)
 
 
-def _common_length(table: HeaderTable, lengths: Any) -> int:
+def _common_length(table: HeaderTable, lengths: Array) -> int:
     _common(table, lengths, 1, "{:.0f} samples in the window")
     return int(lengths.min())
 
 
-def _first_time(start: Moment | None, begins: Any, step: float) -> float:
+def _first_time(start: Moment | None, begins: Array, step: float) -> float:
     if start is None:
         return float(begins[0]) if np.ptp(begins) <= step / 2 else 0.0
     return start.offset if isinstance(start, Marker) else 0.0 if isinstance(start, datetime) else start
 
 
 def _read_rows(
-    window: Window, length: int, chunk: list[tuple[str, int, bool]], folder: str
-) -> tuple[Any, list[str], list[str]]:
-    block, locate = np.empty((len(chunk), length), "<f4"), locator(folder)
+    window: Window, length: int, chunk: list[tuple[str, int]], folder: str
+) -> tuple[Array, list[str], list[str]]:
+    """One row of samples for each file and its first sample, and the warnings and errors."""
+    block, locate = np.empty((len(chunk), length), np.float32), locator(folder)
     warnings, errors = list[str](), list[str]()
 
-    def read_row(path: str, warn: Warn) -> Any:
-        samples = read_window(path, window, warn).data1
+    def read_row(first: int, path: str, warn: Warn) -> Array:
+        samples = read_window(path, window, warn).data1 if first == _OVERHANGS else read_samples(path, first, length)
         if samples is None or len(samples) < length:
             raise SacError("the file changed while it was being read")
         return samples[:length]
 
-    for row, (path, position, is_swapped) in zip(block, chunk, strict=True):
-        if position != _GENERAL_READER and _read_into(row, locate(path), position):
-            if is_swapped:
-                row.byteswap(inplace=True)
-            continue
-        outcome = attempt(read_row, path, locate(path))
+    for row, (path, first) in zip(block, chunk, strict=True):
+        outcome = attempt(functools.partial(read_row, first), path, locate(path))
         warnings += outcome.warnings
         if outcome.error:
             errors.append(outcome.error)
         else:
             row[:] = outcome.result
     return block, warnings, errors
-
-
-def _read_into(row: Any, path: str, position: int) -> bool:
-    try:
-        descriptor = os.open(path, READ_FLAGS)
-        try:
-            return bool(os.preadv(descriptor, [row], position) == row.nbytes)
-        finally:
-            os.close(descriptor)
-    except (AttributeError, OSError):  # Windows has no preadv.
-        return False

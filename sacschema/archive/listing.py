@@ -5,12 +5,12 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from sacschema.errors import Warn
+from sacschema.errors import Warn, ignore_warning
 from sacschema.files.streams import Input, Source
 from sacschema.layout import Layout, builtin_layout
 from sacschema.layout.model import Part, Schema
 from sacschema.layout.values import shortest
-from sacschema.sac.codec.binary import fitting_plan
+from sacschema.sac.codec.binary import read_sound
 from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.field_text import holds_double, value_text
@@ -20,21 +20,13 @@ from sacschema.text.escaping import printable
 from sacschema.text.row_writers import write_aligned
 
 
-def _is_sound_sac(head: bytes, size: int | None) -> bool:
-    byteorder = DEFAULT_FORMAT.layout.byteorder_of(head)
-    if byteorder is None or size is None or len(head) < DEFAULT_FORMAT.header.size:
-        return False
-    npts, plans = DEFAULT_FORMAT.plans(head, byteorder)
-    return fitting_plan(plans, npts, size) is not None
-
-
 def holds_cybershake(path: str) -> bool:
     if os.path.exists(path) and not os.path.isfile(path):  # A look into a pipe would use it up.
         return False
     with Input(path, head_size=1024) as opened:
-        head, size = opened.head, opened.size
-    if _is_sound_sac(head, size):  # Which spares loading CyberShake's table.
-        return False
+        head = opened.head
+        if opened.size and read_sound(opened, DEFAULT_FORMAT, "auto", False, ignore_warning):
+            return False
     from sacschema.cybershake.kinds import has_extension, has_version_text
 
     # The version goes first: a duration record holds a number that passes for nvhdr at just that byte.

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from sacschema.errors import TableError
 from sacschema.layout.model import TEXT_ENCODING, Bytes, Schema
-from sacschema.layout.shapes import all_parts, names_in_rule, names_used
+from sacschema.layout.names import all_parts, names_in_rule, names_used
 
 GROUPS = "repeated groups of parts"
 CHOSEN_TYPES = "a sample type chosen by a field"

@@ -4,8 +4,8 @@ import re
 import textwrap
 
 from sacschema.codegen.prose import comment_text
+from sacschema.layout.field_types import TYPES as _T
 from sacschema.layout.model import Field
-from sacschema.layout.shapes import type_size
 
 LONGEST_NAME, WIDTH = 63, 120
 _LONGEST_LINE = 132
@@ -33,7 +33,7 @@ def text_literal(text: str | bytes) -> str:
 
 def kind_of(stored_type: str) -> str:
     """Fortran has no unsigned integers, so those are signed ones with the same bits."""
-    return {"f32": "c_float", "f64": "c_double"}.get(stored_type) or f"c_int{8 * type_size(stored_type)}_t"
+    return {"f32": "c_float", "f64": "c_double"}.get(stored_type) or f"c_int{8 * _T[stored_type].size}_t"
 
 
 def type_of(stored_type: str) -> str:
@@ -43,7 +43,7 @@ def type_of(stored_type: str) -> str:
 def widened(expression: str, stored_type: str) -> str:
     """An integer as 64 bits, with the value that its bits have in the file."""
     if stored_type.startswith("u") and stored_type != "u64":
-        return f"iand(int({expression}, i8), {256 ** type_size(stored_type) - 1}_i8)"
+        return f"iand(int({expression}, i8), {256 ** _T[stored_type].size - 1}_i8)"
     return f"int({expression}, i8)"
 
 

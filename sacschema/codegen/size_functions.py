@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from sacschema.codegen.prose import condition_text, undefined_values
 from sacschema.errors import TableError
-from sacschema.layout.model import NUMBER_CODES, Bits, Condition, Enum, File, Part, Rule, Schema, Table
-from sacschema.layout.shapes import names_used
+from sacschema.layout.model import Bits, Condition, Enum, File, Part, Rule, Schema, Table
+from sacschema.layout.names import names_used
 
 HEADER_ARGUMENT, SIZE_ARGUMENT = "h", "file_size"
 
@@ -188,7 +188,7 @@ def swapped_runs(table: Table) -> list[tuple[int, int, int]]:
     """Offset, item size and count of each run of numbers that have a byte order."""
     runs: list[tuple[int, int, int]] = []
     for field in table.fields:
-        if field.stored_type in NUMBER_CODES and field.size > 1:
+        if field.kind.is_number and field.size > 1:
             offset, size, count = runs[-1] if runs else (0, 0, 0)
             if size == field.size and offset + size * count == field.offset:
                 runs[-1] = offset, size, count + 1
@@ -201,7 +201,7 @@ def require_alignment(schema: Schema, language: str) -> None:
     """A compiler would pad a misplaced number, and the struct would no longer be the file's bytes."""
     for table in schema.tables:
         for field in table.fields:
-            if field.stored_type in NUMBER_CODES and (field.offset % field.size or table.size % field.size):
+            if field.kind.is_number and (field.offset % field.size or table.size % field.size):
                 raise TableError(
                     f"{schema.source}: {table.name}.{field.name} is not aligned to its {field.size} bytes, "
                     f"which a {language} structure needs; the other targets can express it"

@@ -1,7 +1,12 @@
-"""Finding the records of a file by their headers alone, and checking that they fill it exactly."""
+"""Parsing a file's records with the Struct of its kind, and checking what the table's rules cannot."""
 
+import functools
 import math
-from typing import Any, NamedTuple
+import sys
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import construct
 
 from sacschema.cybershake.kinds import (
     FLAGS,
@@ -20,15 +25,21 @@ from sacschema.cybershake.kinds import (
     known_period_counts,
     parse_components,
 )
-from sacschema.cybershake.record import IDENTITY_FIELDS
+from sacschema.cybershake.record import IDENTITY_FIELDS, Stored
 from sacschema.detection.signatures import recognise
 from sacschema.errors import FieldError, FormatError, Warn
 from sacschema.files.streams import Input
 from sacschema.layout.model import ByteOrder, File
-from sacschema.layout.shapes import Shape, shape_of, size_of
+from sacschema.layout.structs.errors import plain_message
+from sacschema.layout.structs.groups import Run
+from sacschema.layout.structs.parsed import table_bytes
+from sacschema.layout.structs.reading import SKIP_ARRAYS, SkippedArray
 from sacschema.layout.table_codec import order_mark
+from sacschema.support.hints import Seekable
 
-_NO_LIMIT = 1 << 62
+Components = tuple[str, ...]
+_version_and_comps = HEADER.picker(["version", "comps"])[0].unpack_from
+_identity = HEADER.picker(list(IDENTITY_FIELDS))[0].unpack_from
 
 
 class Hints(NamedTuple):
@@ -42,131 +53,117 @@ class Hints(NamedTuple):
     byteorder: ByteOrder | None = None
 
 
-class Frame(NamedTuple):
-    """The shape of a record. Most files have one for all their records."""
-
-    size: int
-    shapes: dict[str, Shape]
-    components: tuple[str, ...]
-    stored_count: int | None
-
-
-class Index(NamedTuple):
-    file: File
-    byteorder: ByteOrder
-    places: list[tuple[int, Frame, bytes | None]]
-    """Each record's byte offset, frame and little-endian header."""
-    given: dict[str, Any] | None = None
-
-
-def index_file(opened: Input, hints: Hints, warn: Warn) -> Index:
-    size, name, head = opened.buffer(_NO_LIMIT), opened.name, opened.head
+def records_in(opened: Input, hints: Hints, warn: Warn, bodies: bool) -> list[Stored]:
+    """Every record of a file. Without `bodies`, each body is a `SkippedArray`."""
+    size, name = opened.buffer(sys.maxsize), opened.name
     candidates = files_of_kind(hints.kind) if hints.kind else files_for_name(name)
     components = parse_components(hints.components) if hints.components else None
     if not size:
         raise FormatError(f"{name}: the file is empty")
-    byteorder = LAYOUT.byteorder_of(head)
-    if byteorder is None and not has_version_text(head):
-        return _index_headerless(opened, candidates, components, hints)
-    start, errors = opened.stream.tell(), []
-
-    def walk(file: File) -> Index:
-        try:
-            return _walk(opened, file, byteorder or "little", components)
-        finally:
-            opened.stream.seek(start)
-
+    byteorder = LAYOUT.byteorder_of(opened.head)
+    if byteorder is None and not has_version_text(opened.head):
+        return _headerless(opened, candidates, components, hints, bodies)
+    parse = functools.partial(_parse, opened, opened.stream.tell(), byteorder or "little", components)
+    errors, fitting = [], []
     for file in candidates:
         try:
-            index = walk(file)
+            records = parse(file, bodies)
         except FormatError as error:
             errors.append(str(error))
         else:
-            _report_oddities(index, name, components, warn)
-            return index
-    fitting = []
+            _report_oddities(records, name, components, warn)
+            return records
     for file in SCHEMA.files:
         try:
-            if file not in candidates:
-                fitting.append(walk(file).file.kind)
+            if file not in candidates and parse(file, False):
+                fitting.append(file.kind)
         except FormatError:
             continue
-    advice = f"; its content fits the kind {' or '.join(dict.fromkeys(fitting))}" * bool(fitting)
+    advice = f"; its content fits the kind {' or '.join(dict.fromkeys(fitting))}" if fitting else ""
     if errors:
         raise FormatError(errors[0] + advice)
     raise FormatError(f"{name}: the name does not tell the kind; give kind (--kind): {', '.join(KINDS)}{advice}")
 
 
-def _walk(opened: Input, file: File, byteorder: ByteOrder, components: tuple[str, ...] | None) -> Index:
-    stream, size, start = opened.stream, opened.size or 0, opened.stream.tell()
-    fixed = sum(part.item_size for part in file.parts[:-1])
-    deciding = HEADER.picker(["version", "nt", "comps"])[0].unpack_from
-    frames: dict[Any, Frame] = {}
-    places: list[tuple[int, Frame, bytes | None]] = []
-    offset = 0
-    while offset < size:
-        stream.seek(start + offset)
-        raw = stream.read(fixed)
-        try:
-            if len(raw) < fixed:
-                raise FieldError(f"cut off: expected at least {fixed} bytes, found {len(raw)}")
-            header, count = raw[: HEADER.size], raw[HEADER.size :]
-            if byteorder == "big":
-                header = HEADER.swap(header)
-            if (frame := frames.get(key := (deciding(header), count))) is None:
-                number = int.from_bytes(count, byteorder, signed=True) if count else None
-                frame = frames[key] = _frame(file, header, number, components, is_intermediate(opened.name))
-            if frame.size > size - offset:
-                claim = (
-                    f"nt {HEADER.stored(header, 'nt')}" if frame.stored_count is None else f"count {frame.stored_count}"
-                )
-                raise FieldError(
-                    f"cut off, or its size is absurd: expected {frame.size} bytes ({claim}, components "
-                    f"{''.join(frame.components)}), found {size - offset}"
-                )
-        except FieldError as error:
-            place = f"{opened.name}: {file.kind} record {len(places)} at byte {offset}"
-            raise FormatError(f"{place}: {error}") from None
-        places.append((offset, frame, header))
-        offset += frame.size
-    return Index(file, byteorder, places)
+def _parse(
+    opened: Input, start: int, byteorder: ByteOrder, given: Components | None, file: File, bodies: bool
+) -> list[Stored]:
+    stream, body, known = opened.stream, file.parts[-1], dict[object, Components]()
+    assumed = {"comps": comps_of(given)} if given and body.order else {}
+
+    def refuse(number: int, offset: int, problem: object) -> FormatError:
+        return FormatError(f"{opened.name}: {file.kind} record {number} at byte {offset}: {problem}")
+
+    def components_of(header: bytes, number: int, offset: int) -> Components:
+        if (key := _version_and_comps(header)) not in known:
+            try:
+                known[key] = _checked_components(file, header, given, is_intermediate(opened.name))
+            except FieldError as error:
+                raise refuse(number, offset, error) from None
+        return known[key]
+
+    stream.seek(start)
+    try:
+        struct = LAYOUT.records_struct(file.name, byteorder, **assumed)
+        parsed = struct.parse_stream(stream, **({} if bodies else {SKIP_ARRAYS: True}))["records"]
+    except construct.ConstructError as error:
+        number, offset, numbers = error.item
+        for place in (0, start), (number, offset):  # A wrong header explains a wrong size.
+            stream.seek(place[1])
+            if len(raw := stream.read(HEADER.size)) == HEADER.size:
+                components_of(HEADER.swap(raw) if byteorder == "big" else raw, place[0], place[1] - start)
+        counts = ", ".join(f"{key.rpartition('.')[2]} {value}" for key, value in numbers.items())
+        cause = plain_message(error).partition(" -> ")[2]
+        if negative := [key.rpartition(".")[2] for key, value in numbers.items() if value < 0]:
+            raise refuse(number, offset - start, f"absurd {negative[0]} ({counts})") from None
+        raise refuse(number, offset - start, f"cut off, or its size is absurd ({counts}): {cause}") from None
+    if bodies:
+        found = [(table_bytes(each["header"]), each.get("count"), each[body.name]) for each in parsed]
+    else:
+        found = [each for run in parsed for each in _records_of_run(stream, run, body.name)]
+    records, offset = list[Stored](), 0
+    for header, count, values in found:
+        records.append(Stored(file, header, count, values, components_of(header, len(records), offset), byteorder))
+        offset += records[-1].size
+    return records
 
 
-def _frame(file: File, header: bytes, count: int | None, given: tuple[str, ...] | None, intermediate: bool) -> Frame:
-    version, comps, body = HEADER.readers["version"](header), HEADER.stored(header, "comps"), file.parts[-1]
+def _records_of_run(stream: Seekable, run: Run, body: str) -> Iterator[tuple[bytes, int | None, SkippedArray]]:
+    offset, shape, item, byteorder = run.first[body]
+    headers, count = run.rows(stream, "header"), run.first.get("count")
+    if byteorder == "big":
+        headers = headers.take(HEADER.swap_index, axis=1)
+    for number, header in enumerate(headers.view(f"V{HEADER.size}").ravel().tolist()):
+        yield header, count, SkippedArray(offset + number * run.size, shape, item, byteorder)
+
+
+def _checked_components(file: File, header: bytes, given: Components | None, intermediate: bool) -> Components:
+    """The components of a record in their order on disk. Raises for a header that cannot be one."""
+    version, comps, order = HEADER.readers["version"](header), HEADER.stored(header, "comps"), file.parts[-1].order
     if version not in SCHEMA.constant("versions"):
         raise FieldError(f"unknown version {version!r}; expected {' or '.join(SCHEMA.constant('versions'))}")
     if LAYOUT.byteorder_of(header) != "little":
         raise FieldError(f"comps is {comps}; expected a sum of the flags {FLAGS}")
-    components = components_in(comps, body.order or FLAGS)
-    if body.order and given:
-        components = given
-    elif body.order and intermediate and components != components_in(comps, SCHEMA.constant("intermediate_order")):
-        order = "".join(SCHEMA.constant("intermediate_order"))
+    if order and given:
+        return given
+    components = components_in(comps, order or FLAGS)
+    if order and intermediate and components != components_in(comps, SCHEMA.constant("intermediate_order")):
+        letters = "".join(SCHEMA.constant("intermediate_order"))
         raise FieldError(
             "an intermediate file's header does not tell which components it holds; give components "
-            f"(--components) in their order on disk: {order[:-1]} or {order}"
+            f"(--components) in their order on disk: {letters[:-1]} or {letters}"
         )
-    numbers = {
-        "comps": comps_of(components),
-        "nt": HEADER.stored(header, "nt"),
-        "count": count or 0,
-    }
-    shapes = {part.name: shape_of(part, numbers.__getitem__) for part in file.parts}
-    if min(shapes[body.name] or ()) < 0:
-        raise FieldError(f"absurd {'nt' if count is None else 'count'}: {min(shapes[body.name] or ())}")
-    return Frame(sum(size_of(part, shapes[part.name]) for part in file.parts), shapes, components, count)
+    return components
 
 
-def _report_oddities(index: Index, name: str, components: tuple[str, ...] | None, warn: Warn) -> None:
-    _, frame, header = index.places[0]
-    suspect = HEADER.stored(header or b"", "det_max_freq") == SCHEMA.constant("intermediate_det_max_freq")
-    if suspect and not components and index.file.kind == "seismogram" and len(frame.components) == len(FLAGS):
+def _report_oddities(records: list[Stored], name: str, components: Components | None, warn: Warn) -> None:
+    first = records[0]
+    suspect = first.get("det_max_freq") == SCHEMA.constant("intermediate_det_max_freq")
+    if suspect and not components and first.file.kind == "seismogram" and len(first.components) == len(FLAGS):
         warn(f"{name}: det_max_freq suggests an intermediate file, whose order is XYZ; if so, give components")
-    ids = HEADER.picker(list(IDENTITY_FIELDS))[0].unpack_from
     seen, repeated = set(), {}
-    for _, _, header in index.places:
-        site, *numbers = ids(header or b"")
+    for record in records:
+        site, *numbers = _identity(record.header or b"")
         if (key := (site.partition(b"\0")[0], *numbers)) in seen:
             repeated[numbers[-1]] = True
         seen.add(key)
@@ -174,18 +171,20 @@ def _report_oddities(index: Index, name: str, components: tuple[str, ...] | None
         warn(f"{name}: duplicate records of rup_var_id {ids_text(repeated)}")
 
 
-def _index_headerless(opened: Input, candidates: list[File], given: tuple[str, ...] | None, hints: Hints) -> Index:
+def _headerless(
+    opened: Input, candidates: list[File], given: Components | None, hints: Hints, bodies: bool
+) -> list[Stored]:
+    """An old file that holds nothing but bodies, whose shape the user must give."""
     name, size = opened.name, opened.size or 0
     file = next((file for file in candidates if file.parts[-1].order), None)
-    components: tuple[str, ...] = given or SCHEMA.constant("headerless_order")
+    components: Components = given or SCHEMA.constant("headerless_order")
     length = file and (hints.periods if file.kind == "psa" else hints.nt)
     if not length and (what := recognise(opened.head)):
         raise FormatError(f"{name}: not a CyberShake file: it is {what}")
     if file is None:
-        advice = "; for an old headerless file, give its kind (--kind)" * (not candidates)
+        advice = "" if candidates else "; for an old headerless file, give its kind (--kind)"
         raise FormatError(f"{name}: record 0 at byte 0 has no CyberShake header{advice}")
-    body = file.parts[-1]
-    per_value = len(components) * body.item_size
+    per_value = len(components) * file.parts[-1].item_size
     if file.kind == "psa" and not length:
         counts = [count for count in known_period_counts() if size % (count * per_value) == 0]
         raise FormatError(
@@ -198,10 +197,17 @@ def _index_headerless(opened: Input, candidates: list[File], given: tuple[str, .
         headerless_periods(length)
     if length < 0 or not 0 < (hints.dt or 1) < math.inf:
         raise FieldError(f"{name}: nt and dt must be positive, not {length} and {hints.dt}")
-    frame = Frame(length * per_value, {"header": None, body.name: (len(components), length)}, components, None)
-    if rest := size % frame.size:
-        place = f"record {size // frame.size} at byte {size - rest}"
-        raise FormatError(f"{name}: {place}: cut off: expected {frame.size} bytes, found {rest}")
+    count, rest = divmod(size, record_size := length * per_value)
+    if rest:
+        raise FormatError(
+            f"{name}: record {count} at byte {size - rest}: cut off: expected {record_size} bytes, found {rest}"
+        )
     order_mark(byteorder := hints.byteorder or "little")
+    member, shape = getattr(LAYOUT.file_struct(file.name, byteorder), file.parts[-1].name), (len(components), length)
+    if bodies:
+        each = member.parse_stream(opened.stream).reshape(count, *shape)
+    else:
+        whole = member.parse_stream(opened.stream, **{SKIP_ARRAYS: True})
+        each = [whole._replace(offset=whole.offset + at, shape=shape) for at in range(0, size, record_size)]
     known = {"nt": hints.nt, "dt": hints.dt, "comps": comps_of(components)}
-    return Index(file, byteorder, [(offset, frame, None) for offset in range(0, size, frame.size)], known)
+    return [Stored(file, None, None, body, components, byteorder, known) for body in each]

@@ -58,12 +58,12 @@ def comps_of(components: Iterable[str]) -> int:
 
 
 def ids_text(ids: Iterable[int]) -> str:
-    """For a message: the first twenty."""
+    """The first twenty ids, for a message."""
     return ", ".join(map(str, list(ids)[:20]))
 
 
 def parse_components(given: str | Iterable[str]) -> tuple[str, ...]:
-    """From "XY", "x,y" or a sequence of names."""
+    """The components that "XY", "x,y" or a sequence of names stands for."""
     names = tuple(name.upper() for name in given if name not in (",", " "))
     if not names or len(set(names)) < len(names) or not set(names) <= FLAGS.keys():
         raise FieldError(f"components must name some of {', '.join(FLAGS)} in their order on disk, not {given!r}")

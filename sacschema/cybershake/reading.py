@@ -1,22 +1,24 @@
 """Reading CyberShake files: all records, one variation, the headers, or one array."""
 
+import math
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, NamedTuple, TypeVar, overload
+from contextlib import contextmanager
+from typing import Any, NamedTuple, overload
 
 import construct
 import numpy as np
 from numpy.typing import NDArray
 
-from sacschema.cybershake.index import Hints, Index, index_file
-from sacschema.cybershake.kinds import FLAGS, HEADER, LAYOUT, ids_text
+from sacschema.cybershake.index import Hints, records_in
+from sacschema.cybershake.kinds import FLAGS, HEADER, ids_text
 from sacschema.cybershake.record import Record, Stored, duplicate_ids, identity, record_of
 from sacschema.errors import FieldError, FormatError, Warn, ignore_warning, issue_warning
 from sacschema.files.streams import Input, Source
 from sacschema.layout.model import ByteOrder
-from sacschema.layout.structs.arrays import SharedBuffer
+from sacschema.layout.structs.arrays import in_native_order
 from sacschema.layout.structs.arrays import read_array as read_block
 
-Result = TypeVar("Result")
 _HEAD_SIZE = 8 * HEADER.size  # Enough to recognise other formats, and little of a body.
 
 
@@ -85,31 +87,20 @@ def _position_of(ids: list[int | None], wanted: int, name: str, warn: Warn) -> i
     return positions[0]
 
 
-def _require_one_shape(shapes: set[tuple[Any, Any]], name: str) -> None:
+def _require_one_shape(shapes: set[tuple[tuple[str, ...], tuple[int, ...] | None]], name: str) -> None:
     if len(shapes) != 1 or next(iter(shapes))[1] is None:
         raise FormatError(
             f"{name}: one array needs seismogram or PSA records that all have the same components and length"
         )
 
 
-def _record(index: Index, position: int, parts: Any) -> Record:
-    file, byteorder, places, given = index
-    _, frame, header = places[position]
-    return record_of(
-        Stored(file, header, frame.stored_count, parts[file.parts[-1].name], frame.components, byteorder, given)
-    )
-
-
-def _with_index(source: Source, hints: Hints, warn: Warn, use: Callable[[Input, Index], Result]) -> Result:
+@contextmanager
+def _opened(source: Source) -> Iterator[Input]:
     with Input(source, _HEAD_SIZE) as opened:
         try:
-            return use(opened, index_file(opened, hints, warn))
-        except construct.ConstructError:
+            yield opened
+        except construct.StreamError:  # Its size was checked before its bodies were read.
             raise FormatError(f"{opened.name}: the file shrank while it was being read") from None
-
-
-def _whole(opened: Input) -> Any:
-    return read_block(opened.stream, np.dtype(np.uint8), (opened.size or 0,), "(parsing)")
 
 
 def read(
@@ -128,35 +119,25 @@ def read(
     `components` ("XY" or "XYZ", as on disk) is for `_hf` intermediates. A headerless file needs
     `periods`, or `nt` and `dt`, and is little-endian unless `byteorder` says otherwise.
     """
-
-    def use(opened: Input, index: Index) -> Records:
-        struct = LAYOUT.records_struct(index.file.name, index.byteorder)
-        shapes = {"records": [frame.shapes for _, frame, _ in index.places]}
-        parsed = struct.parse_stream(SharedBuffer(_whole(opened)), shapes=shapes)["records"]
-        return Records((_record(index, position, parts) for position, parts in enumerate(parsed)), opened.name)
-
-    return _with_index(path, Hints(kind, components, nt, dt, periods, byteorder), warn, use)
+    with _opened(path) as opened:
+        stored = records_in(opened, Hints(kind, components, nt, dt, periods, byteorder), warn, bodies=True)
+        return Records(map(record_of, stored), opened.name)
 
 
 def read_chosen(
     path: Source, choose: Callable[[list[int | None], str], list[int]], hints: Hints, warn: Warn
 ) -> list[Record]:
     """The records at the positions that `choose` picks from the file's ids. Other bodies are not read."""
-
-    def use(opened: Input, index: Index) -> list[Record]:
-        struct, start, records = LAYOUT.file_struct(index.file.name, index.byteorder), opened.stream.tell(), []
-        for position in choose(_ids(index), opened.name):
-            offset, frame, _ = index.places[position]
-            opened.stream.seek(start + offset)
-            records.append(_record(index, position, struct.parse_stream(opened.stream, shapes=frame.shapes)))
-        return records
-
-    return _with_index(path, hints, warn, use)
+    with _opened(path) as opened:
+        records = records_in(opened, hints, warn, bodies=False)
+        chosen = [records[position] for position in choose(_ids(records), opened.name)]
+        for record in chosen:
+            record.body = record.body.read(opened.stream, 0, math.prod(record.body.shape)).reshape(record.body.shape)
+        return list(map(record_of, chosen))
 
 
-def _ids(index: Index) -> list[int | None]:
-    rup_var_id = HEADER.readers["rup_var_id"]
-    return [rup_var_id(header) if header else None for _, _, header in index.places]
+def _ids(records: list[Stored]) -> list[int | None]:
+    return [record.get("rup_var_id") for record in records]
 
 
 def read_variation(path: Source, rup_var_id: int, kind: str | None = None, **hints: Any) -> Record:
@@ -172,33 +153,32 @@ def read_headers(
     path: Source, kind: str | None = None, *, warn: Warn = issue_warning, **hints: Any
 ) -> list[dict[str, Any]]:
     """Each record's kind, byte offset, header fields, components and count. No body is read."""
-
-    def use(opened: Input, index: Index) -> list[dict[str, Any]]:
-        rows = []
-        for offset, frame, header in index.places:
-            fields = record_of(Stored(index.file, header, None, None, (), given=index.given)).to_dict()
-            extras = {"components": "".join(frame.components), "count": frame.stored_count}
-            rows.append({"kind": index.file.kind, "offset": offset, **fields, **extras})
-        return rows
-
-    return _with_index(path, Hints(kind, **hints), warn, use)
+    rows, offset = [], 0
+    with _opened(path) as opened:
+        for record in records_in(opened, Hints(kind, **hints), warn, bodies=False):
+            extras = {"components": "".join(record.components), "count": record.count}
+            rows.append({"kind": record.file.kind, "offset": offset, **record_of(record).to_dict(), **extras})
+            offset += record.size
+    return rows
 
 
 def read_array(path: Source, kind: str | None = None, **hints: Any) -> Stack:
     """A seismogram or PSA file as one array. `hints` are as for `read`."""
-
-    def use(opened: Input, index: Index) -> Stack:
-        body, (_, frame, header) = index.file.parts[-1], index.places[0]
-        shapes = {(each.components, each.shapes[body.name] if body.order else None) for _, each, _ in index.places}
-        _require_one_shape(shapes, opened.name)
-        steps = {HEADER.readers["dt"](each) if each else (index.given or {})["dt"] for _, _, each in index.places}
-        stored = LAYOUT.item_dtype(body, index.byteorder)
-        rows = _whole(opened).reshape(len(index.places), frame.size)[:, HEADER.size if header else 0 :]
-        values = rows.view(stored).reshape(len(rows), *(frame.shapes[body.name] or ())).astype(np.float32, copy=False)
-        components = tuple(name for name in FLAGS if name in frame.components)
-        if components != frame.components:
-            for block in values:  # One record at a time, to keep to one copy of the file.
-                block[:] = block[[frame.components.index(name) for name in components]]
-        return Stack(values, _ids(index), components, steps.pop() if len(steps) == 1 else None)
-
-    return _with_index(path, Hints(kind, **hints), issue_warning, use)
+    with _opened(path) as opened:
+        opened.buffer(sys.maxsize)
+        start, records = opened.stream.tell(), records_in(opened, Hints(kind, **hints), issue_warning, bodies=False)
+        first, body = records[0], records[0].body
+        has_values = bool(first.file.parts[-1].order)
+        _require_one_shape(
+            {(each.components, each.body.shape if has_values else None) for each in records}, opened.name
+        )
+        opened.stream.seek(start)
+        rows = read_block(opened.stream, np.dtype(np.uint8), (len(records), first.size))
+    stored = rows[:, body.offset - start :].view(body.item.stored_dtype(body.byteorder))
+    values = in_native_order(stored).reshape(len(records), *body.shape)
+    components = tuple(name for name in FLAGS if name in first.components)
+    if components != first.components:
+        for block in values:  # One record at a time, to keep to one copy of the file.
+            block[:] = block[[first.components.index(name) for name in components]]
+    steps = {record.get("dt") for record in records}
+    return Stack(values, _ids(records), components, steps.pop() if len(steps) == 1 else None)

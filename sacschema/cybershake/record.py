@@ -11,16 +11,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from sacschema.cybershake.kinds import FLAGS, HEADER, LAYOUT, components_in, comps_of, files_of_kind, headerless_periods
 from sacschema.errors import FieldError
+from sacschema.layout.compiler import resolve
 from sacschema.layout.model import ByteOrder, File
-from sacschema.layout.shapes import names_used, shape_of
+from sacschema.layout.names import names_used
 from sacschema.sac.rules.samples import as_samples
 
 IDENTITY_FIELDS = ("site_name", "source_id", "rupture_id", "rup_var_id")
-"""What no two records should share."""
+"""The fields that together identify a record."""
 
 
 class Stored:
-    """A record as its file holds it. `header` is None in a headerless file, where `given` stands in."""
+    """A record as its file holds it. In a headerless file, `header` is None and `given` holds the known fields."""
 
     __slots__ = ("body", "byteorder", "components", "count", "file", "given", "header")
 
@@ -36,6 +37,12 @@ class Stored:
     ) -> None:
         self.file, self.header, self.count, self.body = file, header, count, body
         self.components, self.byteorder, self.given = components, byteorder, given
+
+    @property
+    def size(self) -> int:
+        """The bytes that the record takes in its file."""
+        fixed = sum([part.item_size for part in self.file.parts[:-1]]) if self.header else 0
+        return fixed + int(self.body.nbytes)
 
     def get(self, name: str) -> Any:
         return (self.given or {}).get(name) if self.header is None else HEADER.readers[name](self.header)
@@ -152,7 +159,7 @@ class Record:
 
     if not TYPE_CHECKING:
 
-        def __setattr__(self, name: str, value: Any) -> None:
+        def __setattr__(self, name: str, value: object) -> None:
             stored = self._stored
             if name.upper() in FLAGS and (block := self.component(name)) is not None:
                 if len(samples := as_samples(name, value)) != len(block):
@@ -168,7 +175,7 @@ class Record:
     def __copy__(self) -> "Record":
         return copy.deepcopy(self)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return record_of, (self._stored,)
 
     def __dir__(self) -> list[str]:
@@ -203,7 +210,7 @@ def stored_of(record: Record) -> Stored:
     return record._stored
 
 
-def _from_blocks(file: File, header: bytes, given: dict[str, Any]) -> Stored:
+def _from_blocks(file: File, header: bytes, given: dict[str, ArrayLike]) -> Stored:
     components = tuple(name for name in file.parts[-1].order if name in given)
     blocks = [as_samples(name.lower(), given[name]) for name in components]
     length = file.parts[-1].shape[-1]
@@ -231,7 +238,8 @@ def _from_entries(file: File, header: bytes, entries: Any, has_comps: bool) -> S
         present = {codec.decoders["component"](code) for code in body["component"].tolist()}
         header = HEADER.with_value(header, "comps", sum(FLAGS.get(getattr(code, "name", ""), 0) for code in present))
     comps = HEADER.stored(header, "comps")
-    per_count = math.prod(shape_of(part, {"comps": comps, "count": 1}.__getitem__) or ())
+    (one,) = resolve(LAYOUT, file.name).arrangements({"header.comps": comps, "count": 1})
+    per_count = math.prod(one[part.name].shape)
     if not per_count or len(body) % per_count:
         raise FieldError(f"{len(body)} entries cannot be shared evenly among the components of comps = {comps}")
     return Stored(file, header, len(body) // per_count, body, components_in(comps, FLAGS))

@@ -14,9 +14,9 @@ from sacschema.errors import FieldError, RefusedOutputError, SacError, Warn, ign
 from sacschema.files.paths import FileSet
 from sacschema.files.streams import PATH_TYPES, Source, name_of, one_or_many
 from sacschema.layout.model import ByteOrder
-from sacschema.layout.structs.files import SHAPES
 from sacschema.layout.structs.parsed import Words
 from sacschema.outputs.guard import open_output, refuse_input
+from sacschema.support.hints import Writable
 
 
 def write(
@@ -26,27 +26,34 @@ def write(
 
     The byte order is that of the first record unless given. Warns if the file's name will mislead a reader.
     """
-    name, misleading = name_of(path), list[str]()
-    listed: Any = [records] if isinstance(records, Record) else records
-    remaining = _of_one_kind(listed, name)
-
-    def parts_of(stored: Stored) -> dict[str, Any]:
-        if not misleading and isinstance(path, PATH_TYPES) and (remark := _misleading(name, stored)):
-            misleading.append(remark)
-        body, header = stored.file.parts[-1].name, stored.header and Words(HEADER, stored.header)
-        shapes = {"header": stored.header and (), "count": (), body: stored.body.shape}
-        return {"header": header, "count": stored.count, body: stored.body, SHAPES: shapes}
-
+    name, misleading = name_of(path), None
+    remaining = _of_one_kind([records] if isinstance(records, Record) else records, name)
     with open_output(path, CYBERSHAKE, warn=warn) as stream:
         if (first := next(remaining, None)) is None:
             raise FieldError(f"{name}: there are no records to write")
         _refuse_other_kind(path, first)
-        struct = LAYOUT.records_struct(first.file.name, byteorder or first.byteorder)
-        struct.build_stream(
-            {"records": map(parts_of, itertools.chain([first], remaining))}, stream, shapes={"records": ()}
-        )
+        for stored in itertools.chain([first], remaining):
+            _build(stored, stream, byteorder or first.byteorder)
+            if not misleading and isinstance(path, PATH_TYPES):
+                misleading = _misleading(name, stored)
     if misleading:
-        warn(f"{name}: {misleading[0]}")
+        warn(f"{name}: {misleading}")
+
+
+def _build(stored: Stored, stream: Writable, byteorder: str) -> None:
+    body = stored.file.parts[-1]
+    assumed = {"comps": comps_of(stored.components)} if body.order and _is_miscounted(stored) else {}
+    struct = LAYOUT.file_struct(stored.file.name, byteorder, **assumed)
+    if stored.header is None:
+        getattr(struct, body.name).build_stream(stored.body, stream)
+    else:
+        parts = {"header": Words(HEADER, stored.header), body.name: stored.body}
+        struct.build_stream(parts if stored.count is None else parts | {"count": stored.count}, stream)
+
+
+def _is_miscounted(stored: Stored) -> bool:
+    """Whether comps claims other components than the record holds, as in an intermediate file."""
+    return bool(len(stored.components) != stored.get("comps").bit_count())
 
 
 def _of_one_kind(records: Iterable[Record], name: str) -> Iterator[Stored]:
@@ -63,7 +70,7 @@ def _of_one_kind(records: Iterable[Record], name: str) -> Iterator[Stored]:
 
 
 def _headers_there(path: Source, kind: str | None) -> list[dict[str, Any]]:
-    """Those of the file that is about to be replaced; none if it cannot be read as this kind."""
+    """The headers of the file that is about to be replaced; none if it cannot be read as this kind."""
     if not (isinstance(path, PATH_TYPES) and os.path.isfile(path)):
         return []
     try:
@@ -91,10 +98,10 @@ def _order_for(name: str, stored: Stored) -> tuple[str, ...]:
 
 
 def _misleading(name: str, stored: Stored) -> str | None:
+    """How a reader who goes by the file's name would misread the record, if at all."""
     if (promised := [file.kind for file in files_for_name(name)]) and stored.file.kind not in promised:
         return f"the name says {promised[0]}, but the records are {stored.file.kind}"
-    is_miscounted = len(stored.components) != stored.get("comps").bit_count() and not is_intermediate(name)
-    if is_miscounted or stored.components != _order_for(name, stored):
+    if (_is_miscounted(stored) and not is_intermediate(name)) or stored.components != _order_for(name, stored):
         return f"the components are stored as {''.join(stored.components)}, unlike in other files of such a name"
     return None
 

@@ -1,12 +1,14 @@
 """YAML word-offset tables, validated and compiled. This package knows no seismology.
 
+field_types  every field type, with `ibm` for the arithmetic of IBM's floats
 model        the frozen model of a table file
-values       one field's value, to and from what is stored
 loading      from YAML to the model
-shapes       which parts a file has, and how large
+values       one field's value, to and from what is stored
 table_codec  the fields in the bytes of one table
-ibm          IBM's floats
-structs      the construct classes that tables compile to
+names        which earlier numbers a part may name
+expressions  counts and conditions as small trees
+resolved     which parts a file has, and where
+structs      the construct classes that a resolved layout compiles to
 compiler     `Layout`, which puts them together
 """
 

@@ -1,20 +1,24 @@
-"""Compiling the model into construct Structs and numpy dtypes."""
+"""`Layout`: a table file compiled into construct Structs and numpy dtypes."""
 
 import functools
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
-import construct
 import numpy as np
 
 from sacschema.errors import TableError, did_you_mean
 from sacschema.files.streams import Source
+from sacschema.layout.field_types import TYPES
 from sacschema.layout.loading.schema import load_builtin_schema, load_schema
-from sacschema.layout.model import NUMBER_CODES, ByteOrder, File, Part, Schema
-from sacschema.layout.structs.fields import FieldValue
+from sacschema.layout.model import ByteOrder, File, Part, Schema
+from sacschema.layout.resolved import ResolvedFile
+from sacschema.layout.structs.fields import TableStruct
 from sacschema.layout.structs.files import FileStruct
-from sacschema.layout.structs.place import AUTO
+from sacschema.layout.structs.reading import AUTO
 from sacschema.layout.table_codec import TableCodec, order_mark, probed_order
 from sacschema.layout.values import enum_class
+
+Named = TypeVar("Named")
 
 
 class Layout:
@@ -23,47 +27,47 @@ class Layout:
     def __init__(self, schema: Schema, builtin_name: str | None = None) -> None:
         self.schema, self._builtin_name = schema, builtin_name
         self.codecs = {table.name: TableCodec(table, schema) for table in schema.tables}
-        self._structs: dict[tuple[tuple[Part, ...], str], Any] = {}
+        self._structs: dict[tuple[object, ...], FileStruct] = {}
 
     def struct(self, table: str = "header", byteorder: str = "little") -> Any:
         """A construct Struct with one member for each field of a table."""
-        fields, order = self._named("table", table, self.codecs).table.fields, self.schema.byte_order or byteorder
-        return construct.Struct(*(field.name / FieldValue(field, self.schema, order) for field in fields))
+        codec = self._named("table", table, self.codecs)
+        return TableStruct(codec.table, self.schema, self.schema.byte_order or byteorder)
 
-    def file_struct(self, file: str | None = None, byteorder: str = "little") -> Any:
+    def file_struct(self, file: str | None = None, byteorder: str = "little", **assumed: int) -> Any:
         """The construct Struct of a whole file, or of one record where a file repeats them.
 
         With "auto" it detects the byte order, and builds in the order that it parsed. A table that fixes the
-        byte order overrides the argument.
+        byte order overrides the argument. A keyword such as `npts=100` gives a count to use in place of a wrong one.
         """
-        return self._compiled(self._file(file).parts, byteorder)
+        return self._compiled(self._file(file), False, byteorder, assumed)
 
-    def records_struct(self, file: str | None = None, byteorder: str = "little") -> Any:
+    def records_struct(self, file: str | None = None, byteorder: str = "little", **assumed: int) -> Any:
         """The Struct of a whole file that repeats records. Its one member, `records`, is their list."""
         found = self._file(file)
         if not found.repeated:
             raise TableError(f"{self.schema.source}: the file {found.name!r} is not repeated; use file_struct")
-        return self._compiled((found.as_group,), byteorder)
+        return self._compiled(found, True, byteorder, assumed)
 
     def _file(self, name: str | None) -> File:
         files = {file.name: file for file in self.schema.files}
-        found: File = self._named("file", name or next(iter(files), ""), files)
-        return found
+        return self._named("file", name or next(iter(files), ""), files)
 
-    def _compiled(self, parts: tuple[Part, ...], byteorder: str) -> Any:
+    def _compiled(self, file: File, as_records: bool, byteorder: str, assumed: Mapping[str, int]) -> FileStruct:
         if byteorder != AUTO:
             order_mark(byteorder)
         elif not (self.schema.probe or self.schema.byte_order):
             raise TableError(f"{self.schema.source}: the table has no byte_order probe; give 'little' or 'big'")
-        key = parts, self.schema.byte_order or byteorder
+        order = self.schema.byte_order or byteorder
+        key = file.name, as_records, order, *assumed.items()
         if key not in self._structs:
-            self._structs[key] = FileStruct(parts, self.schema, self.codecs, key[1])
+            parts = (file.as_group,) if as_records else file.parts
+            self._structs[key] = FileStruct(ResolvedFile(self.schema, self.codecs, parts, assumed), order)
         return self._structs[key]
 
     def dtype(self, table: str = "header", byteorder: str = "little") -> np.dtype[np.void]:
         """A structured numpy dtype with a table's fields as they are stored."""
-        codec: TableCodec = self._named("table", table, self.codecs)
-        return codec.dtype(self.schema.byte_order or byteorder)
+        return self._named("table", table, self.codecs).stored_dtype(self.schema.byte_order or byteorder)
 
     def enum(self, name: str) -> Any:
         """The IntEnum class of an enum."""
@@ -81,18 +85,24 @@ class Layout:
         """The dtype of one item of a part."""
         if part.table:
             return self.dtype(part.table, byteorder)
-        return np.dtype(order_mark(byteorder) + NUMBER_CODES[part.type or ""])
+        return TYPES[part.type or ""].stored_dtype(byteorder)
 
-    def _named(self, what: str, name: str, known: dict[str, Any]) -> Any:
+    def _named(self, what: str, name: str, known: Mapping[str, Named]) -> Named:
         if name not in known:
             raise TableError(f"{self.schema.source}: there is no {what} {name!r}{did_you_mean(name, known)}")
         return known[name]
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return (builtin_layout, (self._builtin_name,)) if self._builtin_name else (compile_schema, (self.schema,))
 
     def __repr__(self) -> str:
         return f"<Layout {self.schema.name} from {self.schema.source!r}>"
+
+
+@functools.lru_cache(maxsize=64)
+def resolve(layout: Layout, file: str) -> ResolvedFile:
+    """The resolved layout of one of the table's files, or of one record where it repeats them."""
+    return ResolvedFile(layout.schema, layout.codecs, layout._file(file).parts)
 
 
 @functools.lru_cache(maxsize=16)

@@ -1,22 +1,22 @@
 """IBM's hexadecimal floats: a sign, a power of 16 that is biased by 64, and a fraction of 24 bits."""
 
-from typing import Any
-
 import numpy as np
 
 from sacschema.errors import FieldError
+from sacschema.support.hints import Array
 
 _FRACTION_BITS, _BIAS = 24, 64
 _POWERS = np.ldexp(1.0, 4 * (np.arange(128) - _BIAS) - _FRACTION_BITS)
 _SCALES = np.concatenate([_POWERS, -_POWERS])
 
 
-def from_ibm(words: Any) -> Any:
+def from_ibm(words: Array) -> Array:
     """32-bit words as float64, which holds each exactly."""
-    return _SCALES.take(words >> _FRACTION_BITS) * (words & (1 << _FRACTION_BITS) - 1)
+    values: Array = _SCALES.take(words >> _FRACTION_BITS) * (words & (1 << _FRACTION_BITS) - 1)
+    return values
 
 
-def to_ibm(values: Any) -> Any:
+def to_ibm(values: Array | float) -> Array:
     """The nearest IBM floats, as words. What is too small becomes zero."""
     values = np.asarray(values, np.float64)
     size = np.abs(values)

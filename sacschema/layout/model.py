@@ -1,21 +1,17 @@
-"""The frozen model of a YAML table file. Named tuples, as dataclasses would slow the import."""
+"""The frozen model of a YAML table file, as its author wrote it.
+
+Stored pickles give the members of these named tuples by position, so new members go last and have a default.
+"""
 
 from typing import Any, Literal, NamedTuple
+
+from sacschema.layout.field_types import ORDER_MARKS as ORDER_MARKS
+from sacschema.layout.field_types import FieldType, field_type
 
 TABLE_FORMAT = 1
 TEXT_ENCODING = "latin-1"  # Every byte is a character, so reading never fails and is reversible.
 
 ByteOrder = Literal["little", "big"]
-ORDER_MARKS = {"little": "<", "big": ">"}
-
-NUMBER_CODES = {
-    "f32": "f", "f64": "d", "i8": "b", "i16": "h", "i32": "i", "u8": "B", "u16": "H", "u32": "I",
-    "i64": "q", "u64": "Q", "ibm32": "I",
-}  # fmt: skip
-"""The `struct` and numpy code of each plain number type. An IBM float is stored as a 32-bit word."""
-INTEGER_TYPES = ("i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64")
-CODED_TYPES = {"enum": "i32", "flags": "i32", "logical": "i32"}
-"""Types that give meaning to a stored number, and the type of that number."""
 
 Condition = tuple[tuple[str, tuple[int, ...]], ...]
 """Names of fields or rules, each with the stored numbers that it may hold. All must match."""
@@ -39,13 +35,17 @@ class Field(NamedTuple):
     undefined: int | str | None = None
     aliases: tuple[tuple[str, str], ...] = ()
     encodings: tuple[str, ...] = ()
-    """Of this text, where it is not the schema's. Of several, the content decides."""
+    """The encodings that this text may have in place of the schema's. If there are several, the content decides."""
     const: Any = None
 
     @property
+    def kind(self) -> FieldType:
+        return field_type(self.type, self.size)
+
+    @property
     def stored_type(self) -> str:
-        """A key of NUMBER_CODES, or "text" or "bytes"."""
-        return CODED_TYPES.get(self.type, self.type)
+        """The name of a plain number type, or "text" or "bytes"."""
+        return self.kind.stored_as
 
     @property
     def is_float(self) -> bool:
@@ -102,7 +102,7 @@ class Bytes(NamedTuple):
     """In a shape: as many items as fill the number of bytes in a field."""
 
     field: str
-    unit: str = "bytes"  # Or, as a tuple, it would equal Bits.
+    unit: str = "bytes"  # Without a second member, this tuple would equal Bits of the same field.
 
 
 Dimension = int | str | Bits | Bytes
@@ -121,7 +121,7 @@ class Part(NamedTuple):
     table: str | None
     type: str | None
     item_size: int
-    """0 for a group, and where a field chooses the type."""
+    """The bytes of one item. It is 0 for a group, and where a field chooses the type."""
     shape: tuple[Dimension, ...]
     when: Condition
     unit: str | None
@@ -148,7 +148,7 @@ class File(NamedTuple):
 
     @property
     def as_group(self) -> Part:
-        """All the records of a repeated file."""
+        """A repeated file as one group of records, which repeats to the end."""
         return Part("records", self.doc, None, None, 0, (), (), None, (), parts=self.parts, to_end=True)
 
 
@@ -211,7 +211,7 @@ class Note(NamedTuple):
 
 
 class Schema(NamedTuple):
-    """Stored pickles give the members of these tuples by position, so new ones go last and have a default."""
+    """A whole table file."""
 
     source: str
     name: str
@@ -231,7 +231,7 @@ class Schema(NamedTuple):
     lookups: tuple[Lookup, ...]
     text_encoding: str = TEXT_ENCODING
     byte_order: str | None = None
-    """Where the format has only one."""
+    """The byte order, if the format has only one."""
     notes: tuple[Note, ...] = ()
     example: str | None = None
     """The parts of a tiny file, as JSON."""

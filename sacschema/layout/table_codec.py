@@ -1,4 +1,4 @@
-"""Reading and changing single fields in the bytes of one table.
+"""Reading and changing single fields in the bytes of one table, and converting arrays of its rows.
 
 In memory a table is its own bytes, always little-endian. Keeping the bytes is what makes
 rewriting exact, and decoding a field only on request is what makes reading fast.
@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 
 from sacschema.errors import FieldError, UnknownFieldError, did_you_mean
-from sacschema.layout.model import INTEGER_TYPES, NUMBER_CODES, ORDER_MARKS, ByteOrder, Field, Probe, Schema, Table
-from sacschema.layout.values import encoding_of, make_decoder, make_encoder, struct_code
+from sacschema.layout.field_types import NUMBER_TYPES
+from sacschema.layout.model import ORDER_MARKS, ByteOrder, Field, Probe, Schema, Table
+from sacschema.layout.values import encoding_of, make_decoder, make_encoder
+from sacschema.support.hints import Array, Stored
 
 
 def order_mark(byteorder: str) -> str:
@@ -23,7 +25,7 @@ def order_mark(byteorder: str) -> str:
 
 
 def probed_order(probe: Probe, head: bytes) -> ByteOrder | None:
-    """The one byte order in which the probe's field is in its range."""
+    """The byte order in which the probe's field is in its range; None if that holds in both orders or in neither."""
     field, (low, high), start = probe
     word = head[start + field.offset : start + field.offset + field.size]
     is_little, is_big = low <= int.from_bytes(word, "little") <= high, low <= int.from_bytes(word, "big") <= high
@@ -33,30 +35,43 @@ def probed_order(probe: Probe, head: bytes) -> ByteOrder | None:
 
 
 class TableCodec:
+    """The fields of one table. `readers` take each field's value out of the table's bytes."""
+
     def __init__(self, table: Table, schema: Schema) -> None:
-        self.table, self.size, self._schema = table, table.size, schema
+        self.table, self.name, self.size, self._schema = table, table.name, table.size, schema
         self.fields = {field.name: field for field in table.fields}
-        self._packers = {field.name: struct.Struct("<" + struct_code(field)) for field in table.fields}
+        self.unpackers = {field.name: field.kind.unpacker(field.offset) for field in table.fields}
         self.decoders = {field.name: make_decoder(field, schema) for field in table.fields}
         self.encoders = {field.name: make_encoder(field, schema) for field in table.fields}
         self.readers = {field.name: self._reader(field) for field in table.fields}
+        self.is_converted = any(field.kind.is_converted for field in table.fields)
+        self._dtypes: dict[str, np.dtype[np.void]] = {}
 
     def _reader(self, field: Field) -> Callable[[bytes], Any]:
-        unpack, offset, undefined = self._packers[field.name].unpack_from, field.offset, field.undefined
-        if field.is_float or field.type in INTEGER_TYPES:  # The commonest, so they spare the decoder's call.
+        if field.type in NUMBER_TYPES and not field.kind.is_converted:  # Most fields, so two calls are spared.
+            unpack, offset, undefined = struct.Struct("<" + field.kind.code).unpack_from, field.offset, field.undefined
             return lambda raw: None if (number := unpack(raw, offset)[0]) == undefined else number
-        decode = self.decoders[field.name]
-        return lambda raw: decode(unpack(raw, offset)[0])
+        stored, decode = self.unpackers[field.name], self.decoders[field.name]
+        if not field.kind.is_number:
+            span = slice(field.offset, field.offset + field.size)
+            return lambda raw: decode(raw[span])
+        return lambda raw: decode(stored(raw))
 
     def stored(self, raw: bytes, name: str) -> Any:
         """A field's number or bytes as they stand, undefined or not."""
-        return self._packers[name].unpack_from(raw, self.fields[name].offset)[0]
+        return self.unpackers[name](raw)
 
-    def with_stored(self, raw: bytes, name: str, stored: Any) -> bytes:
+    def unpacker_of(self, names: list[str]) -> Callable[[bytes], Iterable[Any]]:
+        """A function that gives what is stored in these fields, which are listed in the table's order."""
+        if any(self.fields[name].kind.is_converted for name in names):
+            return lambda raw: [self.stored(raw, name) for name in names]
+        return self.picker(names)[0].unpack_from
+
+    def with_stored(self, raw: bytes, name: str, stored: Stored) -> bytes:
         field = self.fields[name]
-        return raw[: field.offset] + self._packers[name].pack(stored) + raw[field.offset + field.size :]
+        return raw[: field.offset] + field.kind.pack(stored) + raw[field.offset + field.size :]
 
-    def with_value(self, raw: bytes, name: str, value: Any) -> bytes:
+    def with_value(self, raw: bytes, name: str, value: object) -> bytes:
         field, encode = self.fields[name], self.encoders[name]
         if len(field.encodings) > 1:  # New text keeps the encoding of the old.
             kept = encoding_of(self.stored(raw, name), field, self._schema)
@@ -64,7 +79,7 @@ class TableCodec:
         return self.with_stored(raw, name, encode(value))
 
     def differing(self, first: bytes, second: bytes) -> list[str]:
-        """The fields whose bytes differ, in their order."""
+        """The names of the fields whose bytes differ, in the table's order."""
         names, bits = [], int.from_bytes(first, "little") ^ int.from_bytes(second, "little")
         while bits:
             field = self._field_at[(bits.bit_length() - 1) // 8]
@@ -95,7 +110,7 @@ class TableCodec:
 
     @cached_property
     def blank(self) -> bytes:
-        """Every field undefined, or zero or empty where the format has no undefined value."""
+        """The table with every field undefined, or zero or empty where the format has no undefined value."""
         raw = bytes(self.size)
         for field in self.table.fields:
             if field.undefined is not None:
@@ -106,7 +121,7 @@ class TableCodec:
 
     @cached_property
     def fresh(self) -> bytes:
-        """`blank` with the defaults of a new file."""
+        """The table of a new file: `blank`, with the defaults filled in."""
         raw = self.blank
         for field in self.table.fields:
             if field.default is not None:
@@ -114,42 +129,69 @@ class TableCodec:
         return raw
 
     @cached_property
-    def swap_index(self) -> Any:
+    def swap_index(self) -> Array:
         """For each byte, where it stands in the other byte order."""
         index: list[int] = []
         for field in self.table.fields:
             span = range(field.offset, field.offset + field.size)
-            index += reversed(span) if field.stored_type in NUMBER_CODES else span
+            index += reversed(span) if field.kind.is_number else span
         return np.array(index)
 
     def swap(self, raw: bytes) -> bytes:
-        swapped: bytes = np.frombuffer(raw, np.uint8).take(self.swap_index).tobytes()
-        return swapped
+        return np.frombuffer(raw, np.uint8).take(self.swap_index).tobytes()
 
-    def dtype(self, byteorder: str) -> np.dtype[np.void]:
-        mark = order_mark(byteorder)
-        codes = {"text": "S", "bytes": "V"}
-        return np.dtype(
-            [
-                (
-                    field.name,
-                    f"{codes[field.type]}{field.size}" if field.type in codes else mark + struct_code(field),
-                )
-                for field in self.table.fields
-            ]
-        )
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return TableCodec, (self.table, self._schema)
-
-    def __deepcopy__(self, memo: Any) -> "TableCodec":
-        return self
+    def have_marks(self, rows: Array) -> Array:
+        """For each row of a table's little-endian bytes, whether it holds all the constant marks."""
+        marked = [field for field in self.table.fields if field.const is not None]
+        columns = [at for field in marked for at in range(field.offset, field.offset + field.size)]
+        return np.asarray((rows[:, columns] == np.frombuffer(self.fresh, np.uint8)[columns]).all(axis=1))
 
     def picker(self, names: list[str], byteorder: str = "little") -> tuple[struct.Struct, list[str]]:
         """One Struct that unpacks only the named fields, and their names in the order it gives them."""
         layout, end = order_mark(byteorder), 0
         fields = [field for field in self.table.fields if field.name in names]
         for field in fields:
-            layout += f"{field.offset - end}x{struct_code(field)}"
+            layout += f"{field.offset - end}x{field.kind.code}"
             end = field.offset + field.size
         return struct.Struct(layout), [field.name for field in fields]
+
+    # A table can be the item of an array, as a number can, so it has FieldType's methods for arrays.
+
+    def stored_dtype(self, byteorder: str) -> np.dtype[np.void]:
+        order_mark(byteorder)
+        if byteorder not in self._dtypes:
+            columns = [(field.name, field.kind.stored_dtype(byteorder)) for field in self.table.fields]
+            self._dtypes[byteorder] = np.dtype(columns)
+        return self._dtypes[byteorder]
+
+    dtype = stored_dtype
+
+    @cached_property
+    def value_dtype(self) -> np.dtype[np.void]:
+        return np.dtype([(field.name, field.kind.value_dtype) for field in self.table.fields])
+
+    def column(self, stored: Array, name: str) -> Array:
+        """One field of an array of stored rows, as values. Text stays bytes, and undefined numbers their mark."""
+        return self.fields[name].kind.to_values(stored[name])
+
+    def to_samples(self, stored: Array) -> Array:
+        if not self.is_converted:
+            return stored
+        rows = np.empty(stored.shape, self.value_dtype)
+        for name in self.fields:
+            rows[name] = self.column(stored, name)
+        return rows
+
+    def to_stored_array(self, rows: Array, original: Array | None = None) -> Array:
+        if not self.is_converted:
+            return rows
+        stored = np.empty(rows.shape, self.stored_dtype("little"))
+        for name, field in self.fields.items():
+            stored[name] = field.kind.to_stored_array(rows[name], None if original is None else original[name])
+        return stored
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return TableCodec, (self.table, self._schema)
+
+    def __deepcopy__(self, memo: object) -> "TableCodec":
+        return self

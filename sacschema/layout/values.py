@@ -1,9 +1,8 @@
-"""Between a field's Python value and the number or bytes that are stored for it."""
+"""Converting between a field's value and its stored form, by its type and by what its row in the table adds."""
 
 import enum
 import functools
 import math
-import numbers
 import struct
 import unicodedata
 from collections.abc import Callable
@@ -12,17 +11,13 @@ from typing import Any
 import numpy as np
 
 from sacschema.errors import FieldError, did_you_mean
-from sacschema.layout.model import NUMBER_CODES, TEXT_ENCODING, Enum, Field, Schema
+from sacschema.layout.model import TEXT_ENCODING, Enum, Field, Schema
+from sacschema.support.hints import Stored
 
 Convert = Callable[[Any], Any]
 
 _BLANKS = " \t\n\r\x0b\x0c"
-_NOT_NUMBERS = (bool, np.timedelta64)  # Both pass for integers.
 _FLOAT32 = struct.Struct("<f")
-
-
-def struct_code(field: Field) -> str:
-    return NUMBER_CODES.get(field.stored_type) or f"{field.size}s"
 
 
 def to_float32(value: float) -> float:
@@ -39,13 +34,13 @@ def shortest(value: float) -> float:
     return float(str(np.float32(to_float32(value))))
 
 
-def same_value(first: Any, second: Any) -> bool:
+def same_value(first: object, second: object) -> bool:
     """Equality under which NaN is NaN."""
     return bool(first == second or (first != first and second != second))
 
 
 def clean_text(stored: bytes, encoding: str = TEXT_ENCODING) -> str:
-    """Cut at the first NUL and trim. Bytes that the encoding lacks become surrogates, which give them back."""
+    """The text before the first NUL, trimmed. Bytes that the encoding lacks become surrogates, so none is lost."""
     return stored.partition(b"\0")[0].decode(encoding, "surrogateescape").strip(_BLANKS)
 
 
@@ -71,102 +66,89 @@ def enum_class(spec: Enum) -> Any:
     return made
 
 
-def _enum_member(spec: Enum, value: int) -> Any:
+def _enum_member(spec: Enum, value: int) -> object:
+    """Pickles call this by name to restore a member of an enum."""
     return enum_class(spec)(value)
 
 
 def make_decoder(field: Field, schema: Schema) -> Convert:
     """A function from what is stored to the value, with None for undefined."""
-    undefined: Any = field.undefined
+    undefined, to_value = field.undefined, field.kind.to_value
     if field.type == "text":
+        # Many writers fill a long field by repeating the mark, as in "-12345  -12345".
+        mark = str(undefined or "").strip()
 
         def decode_text(stored: bytes) -> str | None:
             text = clean_text(stored, encoding_of(stored, field, schema) if field.encodings else schema.text_encoding)
-            return None if undefined and text.startswith(undefined) else text
+            return None if mark and text.startswith(mark) and not text.replace(mark, "").strip() else text
 
         return decode_text
-    if field.type == "ibm32":
-        from sacschema.layout.ibm import from_ibm
-
-        return lambda stored: float(from_ibm(stored))
     if field.type == "logical":
         return lambda stored: None if stored == undefined else stored != 0
     if field.type == "enum" and field.enum:
         spec = schema.enum(field.enum)
-        members: dict[int, Any] = {}
+        members: dict[object, object] = {}
 
-        def decode_enum(stored: int) -> Any:
+        def decode_enum(stored: int) -> object:
             if not members:
                 made = enum_class(spec)
-                listed = {entry.value: made(entry.value) for entry in spec.values_for(field.name)}
-                members.update(listed | {undefined: None})
+                members.update({entry.value: made(entry.value) for entry in spec.values_for(field.name)})
+                members[undefined] = None
             return members.get(stored, stored)
 
         return decode_enum
-    return lambda stored: None if stored == undefined else stored
+    return lambda stored: None if stored == undefined else to_value(stored)
 
 
 def make_encoder(field: Field, schema: Schema) -> Convert:
-    """A function from a value to what is stored. It raises FieldError for a value that does not fit."""
-    convert: Callable[[Field, Schema, Any], Any] = _ENCODERS.get(field.type, _encode_integer)
+    """A function from a value to what is stored. It raises FieldError for a value that the type cannot hold."""
+    name, to_stored = field.name, field.kind.to_stored
+    convert = {"logical": _encode_logical, "enum": _encode_enum, "text": _encode_text}.get(field.type)
 
-    def encode(value: Any) -> Any:
+    def encode(value: object) -> object:
         if value is None:
             if field.undefined is None:
-                raise FieldError(f"{field.name} cannot be undefined")
+                raise FieldError(f"{name} cannot be undefined")
             if field.type != "text":
                 return field.undefined
             value = field.undefined
-        return convert(field, schema, value)
+        return convert(field, schema, value) if convert else to_stored(name, value)
 
     return encode
 
 
-def _encode_float(field: Field, schema: Schema, value: Any) -> float:
-    if type(value) is not float and (isinstance(value, _NOT_NUMBERS) or not isinstance(value, numbers.Real)):
-        raise FieldError(f"{field.name} must be a number, not {value!r:.60}")
-    try:
-        number = float(value)
-        if field.type == "f32":
-            _FLOAT32.pack(number)
-    except OverflowError:
-        raise FieldError(f"{field.name}: the number is too large for a {field.size * 8}-bit float") from None
-    return number
+class _IntAsRead(int):
+    pass
 
 
-def _encode_ibm(field: Field, schema: Schema, value: Any) -> int:
-    from sacschema.layout.ibm import to_ibm
-
-    number = _encode_float(field, schema, value)
-    try:
-        return int(to_ibm(number))
-    except FieldError as error:
-        raise FieldError(f"{field.name}: {error}") from None
+class _FloatAsRead(float):
+    pass
 
 
-def _encode_integer(field: Field, schema: Schema, value: Any) -> int:
-    if type(value) is not int:
-        whole = isinstance(value, numbers.Integral) or (isinstance(value, numbers.Real) and float(value).is_integer())
-        if isinstance(value, _NOT_NUMBERS) or not whole:
-            raise FieldError(f"{field.name} must be a whole number, not {value!r:.60}")
-    number, bits = int(value), field.size * 8
-    low = 0 if field.stored_type.startswith("u") else -(1 << bits - 1)
-    high = low + (1 << bits) - 1
-    if not low <= number <= high:
-        shown = number if number.bit_length() < 200 else "the number"
-        raise FieldError(f"{field.name}: {shown} is too large for {bits} bits, which hold {low} to {high}")
-    return number
+def as_read(field: Field, value: Any) -> Any:
+    """Mark a value that a file holds outside its field's range, so that `check_range` lets it be built back."""
+    if field.range and value is not None and not field.range[0] <= value <= field.range[1]:
+        return _FloatAsRead(value) if isinstance(value, float) else _IntAsRead(value)
+    return value
 
 
-def _encode_logical(field: Field, schema: Schema, value: Any) -> int:
+def check_range(field: Field, value: Any) -> None:
+    """Raise for a number outside the field's range, unless it was read from a file."""
+    if field.range and value not in (None, field.undefined) and not isinstance(value, _IntAsRead | _FloatAsRead):
+        low, high = field.range
+        if not low <= value <= high:
+            raise FieldError(f"{field.name} must be from {low} to {high}, not {value}")
+
+
+def _encode_logical(field: Field, schema: Schema, value: object) -> int:
     if isinstance(value, int | np.bool_ | np.integer) and value in (0, 1, field.undefined):
         return int(value)
     raise FieldError(f"{field.name} must be True, False or None, not {value!r:.60}")
 
 
-def _encode_enum(field: Field, schema: Schema, value: Any) -> int:
+def _encode_enum(field: Field, schema: Schema, value: object) -> Stored:
     if not isinstance(value, str | enum.Enum):
-        return _encode_integer(field, schema, value)
+        return int(field.kind.to_stored(field.name, value))
     name = value if isinstance(value, str) else value.name
     listed = {entry.name.upper(): entry.value for entry in schema.enum(field.enum or "").values_for(field.name)}
     if (number := listed.get(name.strip().upper())) is None:
@@ -175,7 +157,7 @@ def _encode_enum(field: Field, schema: Schema, value: Any) -> int:
     return number
 
 
-def _encode_text(field: Field, schema: Schema, value: Any) -> bytes:
+def _encode_text(field: Field, schema: Schema, value: object) -> bytes:
     if not isinstance(value, str):
         raise FieldError(f"{field.name} must be text, not {value!r:.60}")
     text = value if value.isascii() else unicodedata.normalize("NFC", value)
@@ -194,20 +176,3 @@ def _encode_text(field: Field, schema: Schema, value: Any) -> bytes:
         raise FieldError(f"{field.name}: {value!r:.60} is too long: {len(stored)} {unit}, and {field.size} fit")
     is_blank_padded = schema.text_padding == "blank" or (value == field.const and value.endswith(" "))  # As in "fmt ".
     return stored.ljust(field.size, " ".encode(encoding) if is_blank_padded else b"\0")
-
-
-def _encode_bytes(field: Field, schema: Schema, value: Any) -> bytes:
-    if not isinstance(value, bytes | bytearray) or len(value) != field.size:
-        raise FieldError(f"{field.name} must be {field.size} bytes, not {value!r:.60}")
-    return bytes(value)
-
-
-_ENCODERS: dict[str, Callable[[Field, Schema, Any], Any]] = {
-    "f32": _encode_float,
-    "f64": _encode_float,
-    "ibm32": _encode_ibm,
-    "logical": _encode_logical,
-    "enum": _encode_enum,
-    "text": _encode_text,
-    "bytes": _encode_bytes,
-}

@@ -11,7 +11,7 @@ class ReadableFields:
     _contents: Any
 
     def __getattr__(self, name: str) -> Any:
-        """Reached for aliases, for the fields of a user's table, and for mistakes."""
+        """Python calls this only for names without a property: aliases, a user's own fields, and mistakes."""
         if name.startswith("_"):
             raise AttributeError(name)
         contents = self._contents
@@ -48,6 +48,8 @@ def _attribute(field: Field) -> property:
     def get(self: ReadableFields) -> Any:
         contents = self._contents
         try:
+            if contents.footer is None:
+                return contents.format.header.readers[name](contents.header)
             return contents.format.getters[name](contents.header, contents.footer)
         except KeyError:  # A user's table has renamed it.
             raise AttributeError(name) from None

@@ -8,6 +8,7 @@ import numpy as np
 
 from sacschema.layout import Layout
 from sacschema.layout.model import ByteOrder
+from sacschema.layout.structs.reading import SkippedArray
 from sacschema.layout.values import to_float32
 from sacschema.sac.sac_format import SacFormat, format_of
 
@@ -16,11 +17,13 @@ CODE_FIELDS = ("knetwk", "kstnm", "khole", "kcmpnm")
 
 
 class Contents:
-    """Header and footer are little-endian bytes. A v6 trace gains a footer too, in memory, once a
-    field that has a double is set. The blocks are None where absent or not read.
+    """The header and the footer as little-endian bytes, and the blocks of samples.
+
+    A block is None if it is absent or was not read. A v6 trace gains a footer in memory once a field that has a double
+    is set, so that the value stays exact until the trace is written.
     """
 
-    __slots__ = ("alpha", "byteorder", "data1", "data2", "footer", "format", "header")
+    __slots__ = ("alpha", "byteorder", "data1", "data2", "footer", "format", "header", "skipped")
 
     def __init__(
         self,
@@ -39,11 +42,15 @@ class Contents:
         self.data2 = data2
         self.byteorder = byteorder
         self.alpha = alpha
+        self.skipped: tuple[SkippedArray, ...] = ()
+        """The blocks that were left in a sound binary file when only its header was read."""
 
     def get(self, name: str) -> Any:
+        if self.footer is None:
+            return self.format.header.readers[name](self.header)
         return self.format.getters[name](self.header, self.footer)
 
-    def put(self, name: str, value: Any) -> None:
+    def put(self, name: str, value: object) -> None:
         """Store one field, in header and footer together."""
         format = self.format
         header = format.header.with_value(self.header, name, value)
@@ -102,7 +109,7 @@ class Contents:
             self.header, self.footer, self.data1, self.data2, self.byteorder, self.alpha = before
             raise
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _restore, (self.format.layout, *self._state())
 
 

@@ -1,6 +1,5 @@
 """Changing header fields in place."""
 
-import os
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
@@ -15,7 +14,6 @@ from sacschema.layout.table_codec import TableCodec
 from sacschema.layout.values import same_value, to_float32
 from sacschema.outputs.guard import refuse_unwritable_place
 from sacschema.sac.checking import header_errors
-from sacschema.sac.codec.binary import fitting_plan
 from sacschema.sac.codec.forms import read_opened, write_contents
 from sacschema.sac.codec.text_editing import rewrite_text_header
 from sacschema.sac.contents import Contents
@@ -28,7 +26,7 @@ _MOST_ROUNDS = 3
 _CHECKED_FIELDS = {"b", "delta", "frequency", "iftype", "leven", "nxsize", "nysize", "kzdate", *DATE_FIELDS}
 LAYOUT_FIELDS = ("npts", "nvhdr")
 Fields = Mapping[str, Any] | Callable[[Contents, Warn], Mapping[str, Any]]
-"""The values to set, or what works them out from the header."""
+"""The values to set, or a function that works them out from a file's header."""
 
 
 class Change(NamedTuple):
@@ -45,14 +43,17 @@ def refuse_if_protected(contents: Contents, name: str, force: bool) -> None:
 
 
 def editing(path: Path, dry_run: bool) -> AbstractContextManager[None]:
-    """Surrounds the reading and the writing of a file that is changed in place."""
+    """The lock to hold from the reading to the writing of a file that is changed in place."""
     if not isinstance(path, PATH_TYPES):
         raise FieldError(f"editing in place needs a path, not {type(path).__name__}")
     return nullcontext() if dry_run else locked(path)
 
 
-def _needs_no_assignment(contents: Contents, name: str, value: Any) -> bool:
-    """A value that is there already and has no rules. Assigning it would drop junk after a NUL, or be refused."""
+def _needs_no_assignment(contents: Contents, name: str, value: object) -> bool:
+    """Whether the field holds this value already and has no rules.
+
+    Assigning it again would drop the junk after a NUL, or be refused if the file holds a value out of range.
+    """
     format = contents.format
     if name not in format.getters or name in (*HAVE_RULES, *DERIVED):
         return False
@@ -63,8 +64,8 @@ def _needs_no_assignment(contents: Contents, name: str, value: Any) -> bool:
     return isinstance(value, int | float | str | None) and same_value(contents.get(name), value)
 
 
-def _stands_alone(contents: Contents, name: str, value: Any) -> bool:
-    """Whether assigning it neither reads nor changes another field, so that a repeat would store the same."""
+def _stands_alone(contents: Contents, name: str, value: object) -> bool:
+    """Whether the assignment neither reads nor changes another field, so that a repeat would store the same."""
     field = contents.format.header.fields.get(name)
     if field is None or name in HAVE_RULES:
         return False
@@ -125,20 +126,15 @@ def edited(old: Contents, fields: Mapping[str, Any], warn: Warn = ignore_warning
     )
 
 
-def _refuse_other_blocks(path: Path, old: Contents, new: Contents) -> None:
-    if old.format.deciding_numbers(old.header) == old.format.deciding_numbers(new.header):
+def _refuse_other_blocks(old: Contents, new: Contents) -> None:
+    """An edit in place cannot add or drop a block, so the new header must call for as many as the file has."""
+    format = old.format
+    if format.deciding_numbers(old.header) == format.deciding_numbers(new.header):
         return
-    if any(old.get(name) != new.get(name) for name in old.format.deciding_fields):
-        blocks, needed = _blocks_on_disk(old, path), old.format.block_case(new.header).value
+    if any(old.get(name) != new.get(name) for name in format.deciding_fields):
+        blocks, needed = len(old.skipped) or 1 + (old.data2 is not None), format.block_case(new.header).value
         if needed != blocks:
             raise FieldError(f"this would change the file's layout: it has {blocks} data block(s), not {needed}")
-
-
-def _blocks_on_disk(contents: Contents, path: Path) -> int:
-    if contents.data1 is not None:
-        return 1 + (contents.data2 is not None)
-    npts, plans = contents.format.plans(contents.header)
-    return (fitting_plan(plans, npts, os.path.getsize(path)) or plans[0]).blocks
 
 
 def _changes(old: Contents, new: Contents) -> list[Change]:
@@ -150,7 +146,7 @@ def _changes(old: Contents, new: Contents) -> list[Change]:
 
 
 def _replaced_value(old: Contents, new: Contents, name: str) -> Any:
-    """Where header and footer disagreed, the one that differs from the new value."""
+    """The old value to report. Where header and footer disagreed, it is the one that differs from the new value."""
     value, format = old.get(name), old.format
     if old.footer and name in format.footer.fields and same_value(value, new.get(name)):
         double = format.footer.readers[name](old.footer)
@@ -159,10 +155,10 @@ def _replaced_value(old: Contents, new: Contents, name: str) -> Any:
 
 
 def checked_edit(path: Path, old: Contents, fields: Mapping[str, Any], warn: Warn) -> Contents:
-    """As `edited`, for the file whose header is `old`. Messages name it."""
+    """As `edited`, for the file at `path`: it also refuses a change of layout, and its messages name the file."""
     try:
         new = edited(old, fields, lambda message: warn(f"{name_of(path)}: {message}"))
-        _refuse_other_blocks(path, old, new)
+        _refuse_other_blocks(old, new)
     except FieldError as error:
         raise type(error)(f"{name_of(path)}: {error}") from None
     if not _CHECKED_FIELDS.isdisjoint(map(str.lower, fields)):
@@ -198,6 +194,8 @@ def edit_file(
 
 
 def _patch(path: Path, old: Contents, new: Contents) -> None:
+    """Write the changed bytes of header and footer into a plain binary file."""
+
     def write_changed(codec: TableCodec, start: int, before: bytes, after: bytes) -> None:
         if differing := codec.differing(before, after):
             first, last = codec.fields[differing[0]], codec.fields[differing[-1]]
@@ -208,8 +206,8 @@ def _patch(path: Path, old: Contents, new: Contents) -> None:
     try:
         with open(path, "r+b", buffering=0) as stream, uninterrupted():
             if old.footer and new.footer:  # First, as it wins: an edit that is killed then reads as the new value.
-                footer = old.format.footer
-                write_changed(footer, stream.seek(0, os.SEEK_END) - footer.size, old.footer, new.footer)
+                last = old.skipped[-1]
+                write_changed(old.format.footer, last.offset + last.nbytes, old.footer, new.footer)
             write_changed(old.format.header, 0, old.header, new.header)
     except OSError as error:
         raise file_error(error, name_of(path), "write") from None

@@ -36,7 +36,7 @@ def _thinned_curve(contents: Contents, values: Array | None) -> Curve:
 
 def _picks(contents: Contents, without: str = "") -> list[Marker]:
     found = []
-    for name in times.relative_fields(contents):
+    for name in contents.format.relative_fields:
         seconds = contents.get(name)
         if name not in ("b", "e", without) and seconds is not None and math.isfinite(seconds):
             phase = contents.get("k" + name) if "k" + name in contents.format.getters else None

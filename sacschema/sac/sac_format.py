@@ -1,17 +1,18 @@
-"""A compiled layout put to work as SAC: what its tables imply for sizes and for the footer."""
+"""`SacFormat`: a compiled layout with what SAC's reader, writer and rules need of it."""
 
 import codecs
 import functools
 import operator
 import struct
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from sacschema.errors import FieldError, TableError
 from sacschema.layout import Layout, builtin_layout
-from sacschema.layout.compiler import compile_schema
-from sacschema.layout.model import ORDER_MARKS, Case, Field
-from sacschema.layout.shapes import Shape, file_size, holds, matching_case, names_in_rule, names_used, shape_of
+from sacschema.layout.compiler import compile_schema, resolve
+from sacschema.layout.model import Case, Field, File, Part
+from sacschema.layout.names import names_in_rule
+from sacschema.layout.resolved import Extent
 from sacschema.layout.values import same_value, to_float32
 
 Getter = Callable[[bytes, bytes | None], Any]
@@ -22,53 +23,29 @@ RESERVED_NAMES = """
     absolute_time alpha byteorder calc_geometry copy data data1 data2 date endtime frequency from_obspy grid
     kzdate kztime layout legacy_write path plot reftime spectrum starttime time times to_dict to_obspy update write
 """
-"""What a Trace or a header table means by these names would hide a field."""
+"""A field of a user's table cannot have these names, since a Trace or a header table uses them."""
 
 
-class Plan(NamedTuple):
-    """One way in which a header's file may be laid out."""
-
-    blocks: int
-    has_footer: bool
-    lacks_footer: bool
-    fixed_size: int
-    size_per_sample: int
-
-    def size(self, npts: int) -> int:
-        return self.fixed_size + self.size_per_sample * npts
-
-
-@functools.lru_cache(maxsize=256)
-def shapes_for(npts: int, blocks: int, footer: bool, header: bool = True) -> dict[str, Shape]:
-    """Tells the file's Struct which parts to parse or build."""
-    return {
-        "header": () if header else None,
-        "data1": (npts,) if blocks else None,
-        "data2": (npts,) if blocks > 1 else None,
-        "footer": () if footer else None,
-    }
+BLOCKS = ("data1", "data2")
 
 
 class SacFormat:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.schema = layout, layout.schema
         self.header, self.footer = layout.codecs["header"], layout.codecs["footer"]
-        self.structs = {order: layout.file_struct("sac", order) for order in ORDER_MARKS}
+        self.file = resolve(layout, "sac")
+        self.struct = functools.cache(functools.partial(layout.file_struct, "sac"))
+        """Gives the file's Struct for "little", "big" or "auto"."""
         self.getters = {name: self._getter(field) for name, field in self.header.fields.items()}
         self.required_fields = [field.name for field in self.header.table.fields if field.required]
         self.relative_fields = [field.name for field in self.header.table.fields if field.relative]
-        self.block_rule = self.schema.rule("blocks")
-        self._file = next(file for file in self.schema.files if file.name == "sac")
-        self.footer_versions = dict(self._file.parts[-1].when)["nvhdr"]
+        self.footer_versions = dict(self.file.nodes[-1].part.when)["nvhdr"]
 
-        used = names_in_rule(self.block_rule)
-        used += [name for part in self._file.parts for name in names_used(part) if name != "npts"]
-        self.deciding_fields = self.header.picker(used)[1]
-        self._deciding = {order: self.header.picker(used, order)[0].unpack_from for order in ORDER_MARKS}
-        self.deciding_numbers = self._deciding["little"]
-        self._npts = {order: self.header.picker(["npts"], order)[0].unpack_from for order in ORDER_MARKS}
-        self.plans_for = functools.lru_cache(maxsize=256)(self._make_plans)
-        self._case_for = functools.lru_cache(maxsize=256)(self._find_case)
+        deciding = [variable.name for variable in self.file.variables.values() if variable.name != "npts"]
+        picker, self.deciding_fields = self.header.picker(deciding)
+        self.deciding_numbers = picker.unpack_from
+        """The fields of a header that decide which parts its file has."""
+        self._form_of = functools.lru_cache(maxsize=256)(self._find_form)
 
         mirrored, in_header_order = self.header.picker(list(self.footer.fields))
         self._mirrored = mirrored.unpack_from
@@ -88,40 +65,23 @@ class SacFormat:
 
         return get
 
-    def plans(self, head: bytes, byteorder: str = "little") -> tuple[int, tuple[Plan, ...]]:
-        """npts, and the layouts that the header allows, the likeliest first."""
-        return self._npts[byteorder](head)[0], self.plans_for(self._deciding[byteorder](head))
-
-    def _make_plans(self, deciding: tuple[int, ...]) -> tuple[Plan, ...]:
-        numbers = dict(zip(self.deciding_fields, deciding, strict=True))
-        counts = [matching_case(self.block_rule, numbers.__getitem__).value]
-        if not holds(self.block_rule.certain_when, numbers.__getitem__):
-            counts += sorted({case.value for case in self.block_rule.cases} - set(counts))
-        whole = []
-        for blocks in counts:
-            empty, single = ((numbers | {"blocks": blocks, "npts": npts}).__getitem__ for npts in (0, 1))
-            has_footer = shape_of(self._file.parts[-1], empty) is not None
-            fixed = file_size(self._file, empty)
-            whole.append(Plan(blocks, has_footer, False, fixed, file_size(self._file, single) - fixed))
-        footless = [
-            plan._replace(has_footer=False, lacks_footer=True, fixed_size=plan.fixed_size - self.footer.size)
-            for plan in whole
-            if plan.has_footer
-        ]
-        return (*whole, *footless)
+    def arrangements(self, header: bytes) -> list[dict[str, Extent]]:
+        """The ways in which the file of this header may be laid out, the likeliest first."""
+        return self.file.arrangements(self.file.numbers_in(header))
 
     def wants_footer(self, header: bytes) -> bool:
-        return self.plans_for(self.deciding_numbers(header))[0].has_footer
+        return self._form_of(self.deciding_numbers(header))[1]
 
     def block_case(self, header: bytes) -> Case:
         """The case of the block rule that a header falls under; its label names the kind of data."""
-        return self._case_for(self.deciding_numbers(header))
+        return self._form_of(self.deciding_numbers(header))[0]
 
-    def _find_case(self, deciding: tuple[int, ...]) -> Case:
-        return matching_case(self.block_rule, dict(zip(self.deciding_fields, deciding, strict=True)).__getitem__)
+    def _find_form(self, deciding: tuple[int, ...]) -> tuple[Case, bool]:
+        numbers = {f"header.{name}": number for name, number in zip(self.deciding_fields, deciding, strict=True)}
+        return self.file.case_of("blocks", numbers), bool(self.file.nodes[-1].is_present(numbers))
 
     def widened(self, header: bytes) -> bytes:
-        """The footer that says what `header` says."""
+        """A footer that holds the header's own values as doubles."""
         return self._doubles.pack(*self._to_footer_order(self._mirrored(header)))
 
     def disagreements(self, header: bytes, footer: bytes) -> list[tuple[str, float, float]]:
@@ -147,7 +107,7 @@ def _require_sac(layout: Layout) -> None:
         if names.get(field.name) != field.stored_type and not field.name.startswith("resp")
     ]
 
-    def outline(files: Any) -> list[Any]:
+    def outline(files: Sequence[File]) -> list[list[Part]]:
         return [[part._replace(doc="") for part in file.parts] for file in files if file.name == "sac"]
 
     if outline(schema.files) != outline(builtin.files) or schema.probe is None:
@@ -182,7 +142,7 @@ def format_of(layout: Layout | None, encoding: str | None = None) -> SacFormat:
 
 
 def describes_sac(layout: Layout | None) -> bool:
-    """A table with SAC's name counts even if it is unfit, so that what it lacks gets reported."""
+    """Whether a table is meant for SAC. One named "sac" counts even if it is unfit, so that its fault is reported."""
     try:
         return bool(format_of(layout))
     except TableError:

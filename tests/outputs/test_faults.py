@@ -42,9 +42,9 @@ def test_a_writer_that_is_stopped_half_way_leaves_the_old_file(name, status):
     path = sac_file()
     code = f"""import os, signal, sys
 from sacschema.cli import main
-from sacschema.layout.structs.members import Block
+from sacschema.layout.structs import drafting
 signal.signal(signal.SIGINT, signal.default_int_handler)
-Block.write = lambda self, values, stream, *_: (stream.flush(), os.kill(os.getpid(), signal.{name}))
+drafting.write_array = lambda stream, *_: (stream.flush(), os.kill(os.getpid(), signal.{name}))
 sys.exit(main(["convert", "a.sac", "--version", "7", "--in-place"]))"""
     done = subprocess.run([sys.executable, "-c", code], capture_output=True)
     assert (done.returncode, done.stderr, path.read_bytes()) == (status, b"", pack_sac())

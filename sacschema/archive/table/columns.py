@@ -6,12 +6,21 @@ from typing import Any
 import numpy as np
 
 from sacschema.sac.axis import sampling_of
-from sacschema.sac.rules.times import CLOCK_FIELDS, DATE_FIELDS, REFERENCE_FIELDS, clock_text
+from sacschema.sac.rules.times import (
+    CLOCK_FIELDS,
+    DATE_FIELDS,
+    REFERENCE_FIELDS,
+    calendar_day_text,
+    clock_text,
+    is_on_the_clock,
+    start_of_day,
+)
 from sacschema.sac.sac_format import SacFormat
+from sacschema.support.hints import Array
 
-Stored = Mapping[str, Any]
-"""Arrays of fields as they are stored, and for each file: `_double` (it has a footer), `_steps` (to its end),
-`_even` (an evenly sampled series), `_plain` (a sound binary file on disk) and `_swapped` (big-endian)."""
+Stored = Mapping[str, Array]
+"""The fields of many files as they are stored, with three more arrays: `_double` tells whether a file has a footer,
+`_even` whether it is an evenly sampled series, and `_steps` how many steps of delta lie between b and e."""
 
 DERIVED = {
     "reftime": REFERENCE_FIELDS,
@@ -47,7 +56,7 @@ def sort_keys(keys: str | Iterable[Any]) -> list[str]:
     return [name for key in keys for name in sort_keys(key)]
 
 
-def map_distinct(convert: Callable[[Any], Any], values: Any) -> Any:
+def map_distinct(convert: Callable[[Any], Any], values: Array) -> Array:
     """An object array of `convert(value)`, called once for each distinct value."""
     distinct, positions = np.unique(values, return_inverse=True)
     converted = np.empty(len(distinct), object)
@@ -59,11 +68,12 @@ def decode_column(format: SacFormat, stored: Stored, name: str) -> Any:
     """Text as an object array with None for undefined; all else as a masked array."""
     if name in DERIVED:
         return _derived(format, stored, name)
-    field, values = format.header.fields[name], stored[name]
-    if field.type in ("text", "bytes"):
-        return map_distinct(format.header.decoders[name], values)
+    field = format.header.fields[name]
+    if not field.kind.is_number:
+        return map_distinct(format.header.decoders[name], stored[name])
+    values = field.kind.to_values(stored[name])
     undefined = values == field.undefined
-    if field.is_float:
+    if values.dtype.kind == "f":
         with np.errstate(invalid="ignore"):
             return np.ma.array(np.where(undefined, np.nan, values.astype(np.float64)), mask=undefined)
     return np.ma.array(values != 0 if field.type == "logical" else values, mask=undefined)
@@ -79,9 +89,9 @@ def _derived(format: SacFormat, stored: Stored, name: str) -> Any:
     if name == "kztime":
         clock = zip(*(column(field).tolist() for field in CLOCK_FIELDS), strict=True)
         return np.array(list(map(clock_text, clock)), object)
-    moments = _reference(format, stored, DATE_FIELDS if name == "kzdate" else REFERENCE_FIELDS)
     if name == "kzdate":
-        return map_distinct(lambda day: day and day.isoformat().replace("-", "/"), moments.astype("M8[D]"))
+        return map_distinct(lambda day: calendar_day_text(format, int(day.real), int(day.imag)), _days(stored))
+    moments = _reference(format, stored)
     if name != "reftime":
         with np.errstate(invalid="ignore", over="ignore"):
             seconds = column("b").filled(np.nan)
@@ -95,7 +105,7 @@ def _derived(format: SacFormat, stored: Stored, name: str) -> Any:
     return np.ma.array(moments, mask=np.isnat(moments))
 
 
-def _sampling(stored: Stored, deltas: Any, part: str) -> Any:
+def _sampling(stored: Stored, deltas: Any, part: str) -> Array:
     """The step or the rate of each file; NaN where delta is not positive."""
     deltas, result = deltas.filled(0), np.full(len(deltas), np.nan)
     for is_double in (False, True):
@@ -106,19 +116,22 @@ def _sampling(stored: Stored, deltas: Any, part: str) -> Any:
     return result
 
 
-def _reference(format: SacFormat, stored: Stored, names: tuple[str, ...]) -> Any:
-    """As `times.reference_time` for one file, with NaT for None."""
-    valid = np.ones(len(stored["_double"]), bool)
-    for name in names:
-        low, high = format.header.fields[name].range or (0, 0)
-        valid &= (stored[name] >= low) & (stored[name] <= high + 1)
-    year, day, *clock = (np.where(valid, stored[name], 1).astype(np.int64) for name in names)
-    year += format.schema.constant("short_year_base") * (year < 100)
-    moments = (np.datetime64("0000") + year).astype("M8[us]") + (day - 1).astype("m8[D]")
-    for part, unit in zip(clock, ("h", "m", "s", "ms"), strict=False):
-        moments += part.astype(f"m8[{unit}]")
-    return _on_the_calendar(np.where(valid, moments, np.datetime64("NaT", "us")))
+def _days(stored: Stored) -> Array:
+    """Each file's year and day in one number, since numpy finds distinct numbers far quicker than distinct pairs."""
+    year, day = (stored[name].astype(np.float64) for name in DATE_FIELDS)
+    return year + 1j * day
 
 
-def _on_the_calendar(moments: Any) -> Any:
+def _reference(format: SacFormat, stored: Stored) -> Array:
+    """The reference time of each file, with NaT where it has none."""
+    days, positions = np.unique(_days(stored), return_inverse=True)
+    starts = [start_of_day(format, int(day.real), int(day.imag)) for day in days.tolist()]
+    moments = np.array([start and start.replace(tzinfo=None) for start in starts], "M8[us]")[positions]
+    for name, unit in zip(CLOCK_FIELDS, ("h", "m", "s", "ms"), strict=True):
+        moments += stored[name].astype(f"m8[{unit}]")
+        moments[~is_on_the_clock(format, name, stored[name])] = np.datetime64("NaT", "us")
+    return _on_the_calendar(moments)
+
+
+def _on_the_calendar(moments: Array) -> Array:
     return np.where((moments >= _FIRST_TIME) & (moments <= _LAST_TIME), moments, np.datetime64("NaT", "us"))

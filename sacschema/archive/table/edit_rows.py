@@ -163,7 +163,7 @@ def _pinned_cells(
     others = [name for name in said if name not in values and name not in _READ_ONLY]
     before, after = _values_in(contents, others), _values_in(edited(contents, values), others)
     kept = {name: said[name] for name in others if said[name] is not None and not same_value(before[name], after[name])}
-    if seconds := [name for name in kept if name in times.relative_fields(contents)]:
+    if seconds := [name for name in kept if name in contents.format.relative_fields]:
         warn(
             f"{row.place}: {', '.join(seconds)} keep the seconds that the row gives, now from the new reftime; "
             "to keep their absolute times, leave those columns out"

@@ -18,7 +18,7 @@ from sacschema.files.searching import Paths, find_files
 from sacschema.files.streams import Input, Source
 from sacschema.layout import Layout
 from sacschema.layout.model import ORDER_MARKS, Field, File, Part, Schema
-from sacschema.layout.structs.arrays import bytes_left
+from sacschema.layout.structs.errors import plain_message
 from sacschema.layout.values import shortest
 from sacschema.support.late_imports import require
 
@@ -35,7 +35,7 @@ def parse_whole(source: Source, layout: Layout) -> tuple[File, str | None, Mappi
     if not schema.files:
         raise TableError(f"{schema.source}: the table has no 'files', so it does not say what a file holds")
     with Input(source) as opened:
-        opened.buffer(_NO_LIMIT)
+        size = opened.buffer(_NO_LIMIT)
         stream = io.BufferedReader(opened.stream) if isinstance(opened.stream, io.FileIO) else opened.stream
         start, problems = stream.tell(), []
         is_told = schema.probe or schema.byte_order
@@ -46,9 +46,9 @@ def parse_whole(source: Source, layout: Layout) -> tuple[File, str | None, Mappi
                 try:
                     parsed = struct.parse_stream(stream)
                 except construct.ConstructError as error:
-                    problems.append(str(error).removeprefix("Error in path (parsing) -> ").replace("\n", ": "))
+                    problems.append(plain_message(error))
                     continue
-                if left := bytes_left(stream):
+                if left := start + size - stream.tell():
                     problems.append(f"{left} bytes are left after the last part")
                     continue
                 return file, layout.byteorder_of(opened.head) if is_told else order, parsed

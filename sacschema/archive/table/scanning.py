@@ -1,11 +1,15 @@
-"""Reading the headers of many files at once."""
+"""Reading the headers of many files at once.
+
+The headers of a chunk of files are viewed through the table's dtype and checked together. Any file that is not plainly
+sound goes through the general reader, which also words the error.
+"""
 
 from __future__ import annotations
 
 import functools
 import os
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,10 +21,12 @@ from sacschema.files.searching import Paths, find_presuming_files, find_with_roo
 from sacschema.files.streams import READ_FLAGS
 from sacschema.layout import Layout
 from sacschema.layout.model import ByteOrder
+from sacschema.layout.resolved import total_size
 from sacschema.sac.axis import steps_to_end
 from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.sac_format import SacFormat, format_of
+from sacschema.support.hints import Array
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -88,13 +94,13 @@ def _scan_chunk(
         table = _scan_chunk(layout, fields, match, expanded, folder)
         table.warnings += empty
         return table
-    ordinary, double, swapped = _sort_out(format, headers, footers, sizes)
+    sound, double = _sort_out(format, headers, footers, sizes)
     errors, warnings, usable = [], list[str](), np.ones(len(chunk), bool)
 
     def read_one(path: str, warn: Warn) -> Contents:
         return read_contents(path, format, samples=False, warn=warn)
 
-    for index in np.flatnonzero(~ordinary).tolist():  # Text, damaged and foreign files take the general reader.
+    for index in np.flatnonzero(~sound).tolist():  # Text, damaged and foreign files take the general reader.
         item = chunk[index]
         outcome = attempt(read_one, item, located[index]) if isinstance(item, str) else None
         if outcome and outcome.result:
@@ -106,17 +112,10 @@ def _scan_chunk(
             errors.append(Failure(outcome.path, outcome.error or "") if outcome else Failure(*item))
             usable[index] = False
     if errors:
-        columns = headers, footers, double, ordinary, swapped
-        headers, footers, double, ordinary, swapped = (column[usable] for column in columns)
+        headers, footers, double = headers[usable], footers[usable], double[usable]
         chunk = [item for item, keep in zip(chunk, usable, strict=True) if keep]
-    return HeaderTable(
-        layout,
-        fields,
-        list(map(str, chunk)),
-        _stored(format, fields, headers, footers, double) | {"_plain": ordinary, "_swapped": swapped},
-        errors,
-        warnings,
-    )
+    stored = _stored(format, fields, headers, footers, double)
+    return HeaderTable(layout, fields, list(map(str, chunk)), stored, errors, warnings)
 
 
 def _with_folders_expanded(
@@ -137,7 +136,7 @@ def _read_at(descriptor: int, size: int, position: int) -> bytes:
     return os.read(descriptor, size)
 
 
-def _read_ends(format: SacFormat, paths: list[str]) -> tuple[Any, Any, Any]:
+def _read_ends(format: SacFormat, paths: list[str]) -> tuple[Array, Array, Array]:
     """Each file's header, its last bytes if its version has a footer, and its size; zeros on any trouble."""
     header_size, footer_size, version = format.header.size, format.footer.size, format.header.fields["nvhdr"]
     start, end = version.offset, version.offset + version.size
@@ -167,21 +166,17 @@ def _read_ends(format: SacFormat, paths: list[str]) -> tuple[Any, Any, Any]:
     return _as_rows(headers, header_size), _as_rows(footers, footer_size), np.array(sizes, np.int64)
 
 
-def _as_rows(pieces: list[bytes], size: int) -> Any:
+def _as_rows(pieces: list[bytes], size: int) -> Array:
     return np.frombuffer(bytearray().join(pieces), np.uint8).reshape(len(pieces), size)
 
 
-@functools.lru_cache(maxsize=16)
-def _dtypes(format: SacFormat) -> tuple[Any, Any]:
-    return format.header.dtype("little"), format.footer.dtype("little")
+def _records(format: SacFormat, headers: Array, footers: Array) -> tuple[Array, Array]:
+    """Rows of bytes as structured arrays that share their memory."""
+    header, footer = format.header.stored_dtype("little"), format.footer.stored_dtype("little")
+    return headers.reshape(-1).view(header), footers.reshape(-1).view(footer)
 
 
-def _records(format: SacFormat, headers: Any, footers: Any) -> tuple[Any, Any]:
-    header_dtype, footer_dtype = _dtypes(format)
-    return headers.reshape(-1).view(header_dtype), footers.reshape(-1).view(footer_dtype)
-
-
-def _groups(format: SacFormat, records: Any) -> Iterator[tuple[Any, bytes]]:
+def _groups(format: SacFormat, records: Array) -> Iterator[tuple[Array, bytes]]:
     """The files whose deciding fields agree, as a mask, with the header of one of them."""
     left = np.ones(len(records), bool)
     deciding = [np.ascontiguousarray(records[name]) for name in format.deciding_fields]
@@ -192,30 +187,35 @@ def _groups(format: SacFormat, records: Any) -> Iterator[tuple[Any, bytes]]:
         yield group, records[first].tobytes()
 
 
-def _sort_out(format: SacFormat, headers: Any, footers: Any, sizes: Any) -> tuple[Any, Any, Any]:
-    """Make all rows little-endian. Returns which files are well-formed, which have a footer, and which were not."""
+def _sort_out(format: SacFormat, headers: Array, footers: Array, sizes: Array) -> tuple[Array, Array]:
+    """Make all rows little-endian. Returns which files are sound binary ones, and which of them have a footer."""
     assert format.schema.probe is not None
     records, doubles = _records(format, headers, footers)
     probe, (low, high) = records[format.schema.probe.field.name], format.schema.probe.range
     swapped = (probe < low) | (probe > high)
     headers[swapped] = headers[swapped].take(format.header.swap_index, axis=1)
     footers[swapped] = footers[swapped].take(format.footer.swap_index, axis=1)
-    ordinary, double = (probe >= low) & (probe <= high) & (records["npts"] >= 0), np.zeros(len(sizes), bool)
+    sound, double = (probe >= low) & (probe <= high) & (records["npts"] >= 0), np.zeros(len(sizes), bool)
     for group, header in _groups(format, records):
-        plan = format.plans(header)[1][0]
-        ordinary[group] &= plan.size(records["npts"][group].astype(np.int64)) == sizes[group]
-        double[group] = plan.has_footer
+        numbers = format.file.numbers_in(header) | {"header.npts": records["npts"][group].astype(np.int64)}
+        likeliest = format.file.arrangements(numbers)[0]
+        sound[group] &= total_size(likeliest) == sizes[group]
+        double[group] = "footer" in likeliest
+    sound &= format.header.have_marks(headers)
     if double.any():
         with np.errstate(over="ignore", invalid="ignore"):
             for name in format.footer.fields:
-                ordinary &= ~double | (doubles[name].astype(np.float32) == records[name])
-    return ordinary, double, swapped
+                sound &= ~double | (doubles[name].astype(np.float32) == records[name])
+    return sound, double
 
 
-def _stored(format: SacFormat, fields: tuple[str, ...], headers: Any, footers: Any, double: Any) -> dict[str, Any]:
+def _stored(
+    format: SacFormat, fields: tuple[str, ...], headers: Array, footers: Array, double: Array
+) -> dict[str, Array]:
+    """The arrays from which the columns of these fields are decoded, as `columns.Stored` describes them."""
     records, doubles = _records(format, headers, footers)
     stored = {"_double": double, "_steps": np.full(len(records), np.nan)}
-    stored |= {name: np.zeros(len(records), bool) for name in ("_even", "_plain", "_swapped")}
+    stored["_even"] = np.zeros(len(records), bool)
     for name in {needed for field in fields for needed in DERIVED.get(field, (field,))}:
         stored[name] = records[name].copy()
         if name in format.footer.fields and double.any():

@@ -3,11 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from sacschema.layout.field_types import NUMBER_TYPES
 from sacschema.layout.loading.mappings import Faults, Keys, Row
 from sacschema.layout.loading.tables import check_known, check_name, load_range
 from sacschema.layout.model import (
-    INTEGER_TYPES,
-    NUMBER_CODES,
     ORDER_MARKS,
     Bits,
     Bytes,
@@ -24,7 +23,7 @@ from sacschema.layout.model import (
     TextForm,
     TextSection,
 )
-from sacschema.layout.shapes import names_in_rule, names_used, type_size, visible_numbers
+from sacschema.layout.names import names_in_rule, names_used, visible_numbers
 
 RULE_KEYS: Keys = {"doc": str, "cases": list, "certain_when": dict}
 CASE_KEYS: Keys = {"when": dict, "count": int, "label": str, "doc": str}
@@ -48,7 +47,7 @@ def _integer_fields(schema: Schema) -> dict[str, Field]:
     known = {}
     for table in reversed(schema.tables):
         for field in table.fields:
-            if field.stored_type in INTEGER_TYPES:
+            if field.kind.is_integer:
                 known[field.name] = known[f"{table.name}.{field.name}"] = field
     return known
 
@@ -146,7 +145,7 @@ def _load_part(row: Row, schema: Schema, levels: list[Sequence[Part]], faults: F
     if "table" in row:
         size = schema.table(check_known(row, "table", row["table"], [table.name for table in schema.tables])).size
     elif "type" in row:
-        size = type_size(check_known(row, "type", row["type"], NUMBER_CODES))
+        size = NUMBER_TYPES[check_known(row, "type", row["type"], NUMBER_TYPES)].size
     to_end = row.get("repeat") == TO_THE_END
     terms = [row["repeat"]] if "repeat" in row and not to_end else row.get("shape", ())
     shape = _load_shape(row, terms, known)
@@ -160,7 +159,13 @@ def _load_part(row: Row, schema: Schema, levels: list[Sequence[Part]], faults: F
             check_known(row, f"earlier field for the rule {rule.name},", name, origins)
     for name in part.also_counted_by:
         origin = origins[check_known(row, "count", name, origins)]
-        if origin.depth or not origin.field or "parts" in row or len(shape) != 1 or shape[0] not in origins:
+        if (
+            origin.level < len(levels) - 1
+            or not origin.field
+            or "parts" in row
+            or len(shape) != 1
+            or shape[0] not in origins
+        ):
             row.fail("also_counted_by names fields of the same group, for an array whose shape is one count")
     if "parts" in row:
         return part._replace(parts=_load_parts(row, schema, levels, faults, must_fill=True))
@@ -170,7 +175,7 @@ def _load_part(row: Row, schema: Schema, levels: list[Sequence[Part]], faults: F
 def _load_choices(row: Row, schema: Schema, known: _Known) -> tuple[Choice, ...]:
     choices = []
     for each in row.items_of("types", dict):
-        kind = check_known(each, "type", each.check(CHOICE_KEYS, "when", "type")["type"], NUMBER_CODES)
+        kind = check_known(each, "type", each.check(CHOICE_KEYS, "when", "type")["type"], NUMBER_TYPES)
         choices.append(Choice(_load_condition(each, "when", schema, known), kind))
     if "types" in row and not (choices and row.get("shape")):
         row.fail("types must list at least one type, for an array")

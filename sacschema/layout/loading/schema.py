@@ -15,9 +15,9 @@ from sacschema.layout.loading.tables import (
     check_encoding,
     check_known,
     check_name,
-    field_type,
     load_enums,
     load_tables,
+    type_in,
 )
 from sacschema.layout.model import TABLE_FORMAT, TEXT_ENCODING, Constant, Lookup, Note, Schema
 from sacschema.layout.values import make_encoder
@@ -161,7 +161,7 @@ def _span(row: Row, word_size: int) -> tuple[int, int]:
     """The bytes that a row covers; none for a faulty one, which is reported with the others."""
     try:
         start = row.check(FIELD_KEYS, "word", "name", "type")["word"] * word_size
-        return start, start + field_type(row)[1]
+        return start, start + type_in(row).size
     except TableError:
         return 0, 0
 

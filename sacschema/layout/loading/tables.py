@@ -3,13 +3,13 @@
 import functools
 import keyword
 import re
-import struct
 from collections.abc import Collection
 from typing import Any
 
 from sacschema.errors import did_you_mean
+from sacschema.layout.field_types import NUMBER_TYPES, TYPES, FieldType, parse_type
 from sacschema.layout.loading.mappings import Faults, Keys, Row
-from sacschema.layout.model import CODED_TYPES, NUMBER_CODES, Enum, EnumValue, Field, Table
+from sacschema.layout.model import Enum, EnumValue, Field, Table
 
 MAX_TABLE_SIZE = 1 << 16
 INT32_RANGE = range(-(2**31), 2**31)
@@ -24,7 +24,6 @@ ENUM_KEYS: Keys = {"doc": str, "values": list}
 ENUM_VALUE_KEYS: Keys = {"value": int, "name": str, "doc": str, "fields": list}
 
 _NAME = re.compile("[A-Za-z][A-Za-z0-9_]{0,30}")
-_SIZED_TYPE = re.compile("(text|bytes)([1-9][0-9]{0,3})")
 _WRAPS = ("latitude", "longitude")
 
 
@@ -52,14 +51,10 @@ def load_range(row: Row, key: str) -> tuple[int, int]:
     return ends[0], ends[1]
 
 
-def field_type(row: Row) -> tuple[str, int]:
-    """The type of a field's row, and its size in bytes."""
-    written = row["type"]
-    if code := NUMBER_CODES.get(CODED_TYPES.get(written, written)):
-        return written, struct.calcsize("<" + code)
-    if sized := _SIZED_TYPE.fullmatch(written):
-        return sized[1], int(sized[2])
-    row.fail(f"unknown type {written!r}; the types are {', '.join([*NUMBER_CODES, *CODED_TYPES])}, textN, bytesN")
+def type_in(row: Row) -> FieldType:
+    return parse_type(row["type"]) or row.fail(
+        f"unknown type {row['type']!r}; the types are {', '.join(TYPES)}, textN, bytesN"
+    )
 
 
 def check_encoding(row: Row, name: Any) -> str:
@@ -110,7 +105,8 @@ def _load_table(
 def _load_field(row: Row, top: Row, enums: Collection[str], taken: set[str]) -> Field:
     row.check(FIELD_KEYS, "word", "name", "type")
     check_name(row, row["name"], taken)
-    kind, size = field_type(row)
+    stored = type_in(row)
+    kind, size = stored.name, stored.size
     if size % top["word_size"] or row["word"] < 0:
         row.fail(f"a field must fill whole words of {top['word_size']} bytes, counted from 0")
     if (kind in ("enum", "flags")) != ("enum" in row):
@@ -120,7 +116,7 @@ def _load_field(row: Row, top: Row, enums: Collection[str], taken: set[str]) -> 
             check_known(row, key, row[key], known)
     if ("wrap" in row or "relative" in row) and kind not in ("f32", "f64"):
         row.fail("the keys 'wrap' and 'relative' go with floating-point types")
-    if "range" in row and kind not in NUMBER_CODES:
+    if "range" in row and kind not in NUMBER_TYPES:
         row.fail("the key 'range' goes with plain number types")
     if isinstance(row.get("default"), list | dict) or isinstance(row.get("const"), list | dict):
         row.fail("default and const must be single values")
@@ -133,13 +129,13 @@ def _load_field(row: Row, top: Row, enums: Collection[str], taken: set[str]) -> 
     if any(type(alias) is not str for alias in aliases.values()):
         row.fail("aliases must map each tool to one name")
     undefined = top.get("undefined", {}).get("text" if kind == "text" else "number")
-    too_narrow = size < len(undefined or "") if kind == "text" else size < 4 or kind in ("u32", "u64", "ibm32", "bytes")
+    has_room = stored.can_be_undefined and (kind != "text" or size >= len(undefined or ""))
     resolved = {
         "type": kind,
         "size": size,
         "offset": row["word"] * top["word_size"],
         "range": load_range(row, "range") if "range" in row else None,
-        "undefined": None if too_narrow or const is not None else undefined,
+        "undefined": undefined if has_room and const is None else None,
         "aliases": tuple(aliases.items()),
         "encodings": tuple(encodings),
         "const": const,

@@ -1,10 +1,12 @@
-"""The construct classes that tables compile to, and what they parse to.
+"""The construct classes that a resolved layout compiles to, and what they parse to.
 
-faults   errors that are construct's and ours at once
-parsed   `Words` and `Parts`: a parsed table, and a parsed file
-fields   one field as a construct
-arrays   numpy arrays to and from a stream
-place    how one part finds the counts, the type and the byte order that it depends on
-members  a table, a number or an array as a member of a Struct
-files    a whole file, and a repeated group within one
+files     a whole file as a Struct
+members   a table, a number or an array as one of its members
+groups    a list of members, and a group that repeats such a list
+reading   the state of one parse
+drafting  the state of one build, in which counts follow their arrays
+parsed    `Words` and `Parts`: a parsed table, and a parsed file
+arrays    numpy arrays to and from a stream
+fields    one table as a Struct with a member for each field
+errors    errors that are construct's and ours at once
 """

@@ -1,252 +1,145 @@
-"""The members of a file's Struct. Each keeps construct's contract by itself, so they can be used in other Structs."""
+"""The members of a file's Struct that hold values: tables, single numbers and arrays."""
 
 import functools
+import io
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import MutableMapping
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import construct
 import numpy as np
 
 from sacschema.errors import FieldError
-from sacschema.files.streams import write_all
-from sacschema.layout.model import NUMBER_CODES, ORDER_MARKS, Bytes, Field
-from sacschema.layout.shapes import Numbers, Shape, dimension, item_size, shape_of, type_of
+from sacschema.files.streams import PIECE_SIZE, Path
+from sacschema.layout.expressions import Numbers
+from sacschema.layout.resolved import Extent, Node
 from sacschema.layout.structs import arrays, parsed
-from sacschema.layout.structs.faults import at_path
+from sacschema.layout.structs.drafting import ArrayPiece, Draft
 from sacschema.layout.structs.parsed import Given, Words
-from sacschema.layout.structs.place import AUTO, NotInContextError, Place
+from sacschema.layout.structs.reading import Reading, SkippedArray
+from sacschema.layout.table_codec import TableCodec
 from sacschema.layout.values import same_value, to_float32
+from sacschema.support.hints import Array
 
-ROWS = "_rows"
-"""In the scope of `read_rows`: what the earlier members made of the same rows."""
-
-
-class Dependent(NamedTuple):
-    """An array or group whose length along `axis` a field or a number gives."""
-
-    field: Field | None
-    route: tuple[str, ...]
-    """The groups in which it stands."""
-    member: "Member"
-    axis: int
+Siblings = MutableMapping[str, Any]
+"""The parts of one file or record by name."""
 
 
-class Member(construct.Construct):
-    """Settles whether its part is there and its shape. Subclasses `read` and `write` it."""
+class SafeFileBuilding(construct.Construct):
+    def build_file(self, value: object, filename: Path, **keywords: Any) -> None:
+        """As construct's own, except that a build which fails leaves the old file as it was."""
+        from sacschema.outputs.replacing import replaced_atomically
 
-    def __init__(self, place: Place) -> None:
-        super().__init__()
-        self.place, self.part = place, place.part
-        self.flagbuildnone = True
-        self.dependents: list[Dependent] = []
-        self._fixed_order = None if place.byteorder == AUTO else place.byteorder
+        with replaced_atomically(filename) as stream:
+            self.build_stream(value, stream, **keywords)
 
-    def read(self, stream: Any, shape: Any, context: Any, path: str) -> Any:
+
+class Member:
+    """Reads and lays out the part of one node. Its list of members has already found the part to be present."""
+
+    def __init__(self, node: Node, siblings: list[Node]) -> None:
+        self.node, self.name = node, node.name
+
+    def read(self, reading: Reading, siblings: Siblings) -> Any:
         raise NotImplementedError
 
-    def read_rows(self, rows: Any, scope: Any, path: str) -> list[Any]:
-        """This part of many items at once, from a row of bytes each. `scope` holds an item that is like them."""
+    def read_rows(self, rows: Array, extent: Extent, order: str, columns: dict[str, list[Any]]) -> list[Any]:
+        """This part of many like items, from a row of bytes for each. `columns` holds their earlier parts."""
         raise NotImplementedError
 
-    def write(self, value: Any, stream: Any, context: Any, path: str) -> Any:
+    def draft(self, value: Any, draft: Draft, siblings: Siblings) -> Any:
+        """Add the part's pieces to the draft, and return the value as it is built."""
         raise NotImplementedError
 
-    def complete(self, value: Any, shape: tuple[int, ...] | None, context: Any, path: str) -> Any:
-        """What is to be written for `value`. The shape is None for a member that is used alone."""
-        raise NotImplementedError
+    def provide(self, value: Any, numbers: dict[str, Any]) -> None:
+        """Enter the variables that stand in this part."""
 
-    def extent(self, value: Any) -> tuple[int, ...]:
-        return ()
+    def is_empty(self, value: Any) -> bool:
+        """Whether the value may be given for a part that the file does not have."""
+        return value is None
 
-    def _parse(self, stream: Any, context: Any, path: str) -> Any:
-        try:
-            shape = self._shape_in(stream, context) if self.part.shape or self.part.when else ()
-            if shape and min(shape) < 0:
-                raise construct.RangeError(f"the count {min(shape)} is negative", path=path)
-            return None if shape is None else self.read(stream, shape, context, path)
-        except FieldError as error:
-            raise at_path(error, path) from None
-
-    def _shape_in(self, stream: Any, context: Any) -> Shape:
-        try:
-            readings = self.place.readings(context)
-            if len(readings) > 1:
-                left = arrays.bytes_left(stream)
-                readings.sort(key=lambda numbers: self._size_of_the_rest(numbers) != left)
-            return shape_of(self.part, readings[0])
-        except NotInContextError:
-            if not self.part.shape:
-                return ()
-            if len(self.part.shape) > 1 or not self.part.item_size or (left := arrays.bytes_left(stream)) is None:
-                raise
-            return (left // self.part.item_size,)
-
-    def _size_of_the_rest(self, numbers: Numbers) -> int | None:
-        """None where it depends on what has not been read yet."""
-        size = 0
-        for part in (self.part, *self.place.later):
-            try:
-                shape = shape_of(part, numbers)
-                size += 0 if shape is None else math.prod(shape) * item_size(part, numbers)
-            except KeyError:
-                return None
-        return size
-
-    def _build(self, value: Any, stream: Any, context: Any, path: str) -> Any:
-        try:
-            try:
-                shapes = [shape_of(self.part, numbers) for numbers in self.place.readings(context)]
-            except NotInContextError:
-                return self.write(self.complete(value, None, context, path), stream, context, path)
-            shape = next((each for each in shapes if self._suits(value, each)), shapes[0])
-            if shape is not None:
-                return self.write(self.complete(value, shape, context, path), stream, context, path)
-            if not self._suits(value, None):
-                names = " and ".join(name for name, _ in self.part.when)
-                raise construct.RangeError(f"by {names} the file has no such part; set it to None", path=path)
-            return None
-        except FieldError as error:
-            raise at_path(error, path) from None
-
-    def _suits(self, value: Any, shape: Shape) -> bool:
-        size = 0 if value is None else math.prod(self.extent(value))
-        return size == (0 if shape is None else math.prod(shape))
-
-    def _sizeof(self, context: Any, path: str) -> int:
-        try:
-            numbers, *others = self.place.readings(context)
-            shape = shape_of(self.part, numbers)
-            if not others and not self.part.to_end:
-                return 0 if shape is None else math.prod(shape) * self.size_of_one(numbers, context, path)
-        except FieldError as error:
-            raise construct.SizeofError(str(error), path=path) from None
-        raise construct.SizeofError("only the length of the data tells the size", path=path)
-
-    def size_of_one(self, numbers: Numbers, context: Any, path: str) -> int:
-        return item_size(self.part, numbers)
-
-    def _with(self, own: Any, context: Any) -> dict[str, Any]:
-        return {**{name: context[name] for name in context}, self.part.name: own}
-
-    def counts(self, own: Any, context: Any, path: str) -> dict[str | None, int]:
-        """The value that each of this member's counts must have, for the arrays that are given with it."""
-        found: dict[str | None, tuple[int, str]] = {}
-        scope = self._with(own, context)
-        for field, route, member, axis in self.dependents:
-            for inner in _scopes(scope, route):
-                if (count := member.count_along(axis, inner, path)) is None:
-                    continue
-                first, of = found.setdefault(field and field.name, (count, member.part.name))
-                if count != first:
-                    counter = field.name if field else self.part.name
-                    raise construct.RangeError(
-                        f"{counter} cannot be {first} for {of} and {count} for {member.part.name}", path=path
-                    )
-        return {name: count for name, (count, _) in found.items()}
-
-    def count_along(self, axis: int, scope: Mapping[str, Any], path: str) -> int | None:
-        part, value = self.part, scope.get(self.part.name)
-        if value is None:
-            return None
-        try:
-            extent = self.extent(value)
-        except FieldError as error:
-            raise at_path(error, f"{path.rpartition(' -> ')[0]} -> {part.name}") from None
-        if part.when and not math.prod(extent):
-            return None
-        numbers = functools.partial(self.place.number, scope)
-        if isinstance(part.shape[axis], Bytes):
-            return math.prod(extent) * item_size(part, numbers)
-        if len(extent) == len(part.shape):
-            return extent[axis]
-        others = math.prod(dimension(part, term, numbers) for term in part.shape[:axis] + part.shape[axis + 1 :])
-        return math.prod(extent) // others if others > 0 else None
-
-
-def _scopes(scope: Mapping[str, Any], route: tuple[str, ...]) -> Iterator[Mapping[str, Any]]:
-    """The context of each item of the innermost group."""
-    if not route:
-        yield scope
-        return
-    for item in scope.get(route[0]) or ():
-        if isinstance(item, Mapping):
-            yield from _scopes({**{name: item[name] for name in item}, "_": scope}, route[1:])
+    def size(self, numbers: Numbers) -> int:
+        return Extent(0, self.node.shape_in(numbers), self.node.item(numbers)).size
 
 
 class WordTable(Member):
     """A whole table, read in one piece and parsed to `Words`."""
 
-    def __init__(self, place: Place) -> None:
-        super().__init__(place)
-        self.codec = codec = place.codecs[self.part.table or ""]
+    def __init__(self, node: Node, siblings: list[Node]) -> None:
+        super().__init__(node, siblings)
+        self.codec = codec = _codec_of(node)
         self._words = parsed.words_class(codec.fields)
-        self._marks = [field for field in codec.table.fields if field.const is not None]
-        singles = [part for part in (*place.levels[-1], *place.later) if part.table and part.is_single]
-        self._mirror = next(
-            (part for part in singles if place.codecs[part.table or ""].table.mirrors == self.part.table), None
-        )
-        self._mirrored = next((part for part in singles if part.table == codec.table.mirrors), None)
-        self.echoes: list[tuple[Field, Block]] = []
-        """Fields that repeat the length of an array, which another field gives."""
+        self.marks = [field for field in codec.table.fields if field.const is not None]
+        keys = {variable.name: variable.key for variable in node.provides}
+        names = [name for name in codec.fields if name in keys]
+        self._keys, self._variables = [keys[name] for name in names], codec.unpacker_of(names)
+        self._is_mirror = node.twin is not None and codec.table.mirrors is not None
 
-    def read(self, stream: Any, shape: Any, context: Any, path: str) -> Words:
-        codec, order = self.codec, self._fixed_order or self.place.order(context, stream, path)
-        if len(raw := stream.read(codec.size)) != codec.size:
-            raw = arrays.read_exactly(stream, codec.size, path, raw)
+    def read(self, reading: Reading, siblings: Siblings) -> Words | None:
+        codec, order = self.codec, reading.order
+        if len(raw := reading.stream.read(codec.size)) != codec.size:
+            if self.node.may_lack and self.node.twin and not raw:
+                reading.lacked_a_part = True
+                if isinstance(twin := siblings.get(self.node.twin.name), Words):
+                    parsed.mark_lacking_mirror(twin)
+                return None
+            raw = arrays.read_exactly(reading.stream, codec.size, raw)
         if order == "big":
             raw = codec.swap(raw)
-        if self._marks:
-            self._check_marks(raw, path)
+        self._take_in(raw, reading.numbers)
         return self._words(codec, raw, order)
 
-    def read_rows(self, rows: Any, scope: Any, path: str) -> list[Any]:
-        codec, order, make = self.codec, parsed.byteorder_of(scope[self.part.name]), self._words
+    def _take_in(self, raw: bytes, numbers: dict[str, Any]) -> None:
+        for field in self.marks:
+            if (found := self.codec.stored(raw, field.name)) != self.codec.stored(self.codec.fresh, field.name):
+                raise construct.ConstError(f"expected {field.name} to be {field.const!r}, found {found!r}")
+        numbers.update(zip(self._keys, self._variables(raw)))  # noqa: B905 (a keyword would slow every read)
+
+    def provide(self, value: object, numbers: dict[str, Any]) -> None:
+        self._take_in(parsed.table_bytes(parsed.as_words(self.codec, value)), numbers)
+
+    def read_rows(self, rows: Array, extent: Extent, order: str, columns: dict[str, list[Any]]) -> list[Any]:
+        codec, make = self.codec, self._words
         rows = rows.take(codec.swap_index, axis=1) if order == "big" else np.ascontiguousarray(rows)
         return [make(codec, raw, order) for raw in rows.view(f"V{codec.size}").ravel().tolist()]
 
-    def write(self, value: Words, stream: Any, context: Any, path: str) -> Words:
-        raw = parsed.table_bytes(value)
-        self._check_marks(raw, path)
-        write_all(stream, self.codec.swap(raw) if self.place.order(context, None, path) == "big" else raw)
-        return value
+    def is_empty(self, value: object) -> bool:
+        return value is None or self._is_mirror  # A footer is added or dropped with the version, given or not.
 
-    def _check_marks(self, raw: bytes, path: str) -> None:
-        for field in self._marks:
-            if (found := self.codec.stored(raw, field.name)) != self.codec.stored(self.codec.fresh, field.name):
-                raise construct.ConstError(f"expected {field.name} to be {field.const!r}, found {found!r}", path=path)
-
-    def _suits(self, value: Any, shape: Shape) -> bool:
-        return self._mirrored is not None or (value is None) == (shape is None)  # A mirror comes and goes by itself.
-
-    def complete(self, value: Any, shape: tuple[int, ...] | None, context: Any, path: str) -> Words:
-        words = parsed.as_words(self.codec, value)
-        if self._mirror and (doubles := context.get(self._mirror.name)) is not None:
-            _take_over(words, parsed.as_words(self.place.codecs[self._mirror.table or ""], doubles))
-        if self._mirrored and (singles := context.get(self._mirrored.name)) is not None:
-            singles = parsed.as_words(self.place.codecs[self._mirrored.table or ""], singles)
-            for name in self.codec.fields if not isinstance(value, Words) else ():
-                if name not in parsed.given_values(words):
-                    parsed.give(words, name, Given(singles[name], 0))
-            _take_over(words, singles)
-        for counter, count in self.counts(words, context, path).items():
-            self._follow(words, counter or "", count, path)
-        for field, member in self.echoes:
-            if not isinstance(value, Words) or member.has_new_count(self._with(words, context)):
-                self._follow(words, field.name, member.count_along(0, context, path) or 0, path)
+    def draft(self, value: object, draft: Draft, siblings: Siblings) -> Words | None:
+        words, twin = parsed.as_words(self.codec, value), self.node.twin
+        if twin and (given := siblings.get(twin.name)) is not None:
+            other = parsed.as_words(_codec_of(twin), given)
+            if self._is_mirror and not isinstance(value, Words):
+                if value is None and parsed.lacks_mirror(other) and not self._needs_doubles(other):
+                    return None
+                for name in self.codec.fields.keys() - parsed.given_values(words).keys():
+                    parsed.give(words, name, Given(other[name], 0))
+            words = _with_values_of_twin(words, other)
+        raw = parsed.table_bytes(words)
+        self._take_in(raw, draft.numbers)
+        draft.pieces.append(self.codec.swap(raw) if draft.order == "big" else raw)
         return words
 
-    def _follow(self, words: Words, name: str, count: int, path: str) -> None:
-        given = parsed.given_values(words).get(name)
-        if parsed.stored_number(words, name) != count:
-            if given and given.turn:
-                raise construct.RangeError(f"{name} was set to {given.value}, but its array has {count}", path=path)
-            parsed.give(words, name, Given(count, 0))
+    def _needs_doubles(self, singles: Words) -> bool:
+        """Whether a value was set that would lose precision without this mirror."""
+        given = parsed.given_values(singles)
+        return any(
+            not same_value(given[name].value, _rounded(given[name].value))
+            for name in given
+            if name in self.codec.fields
+        )
 
 
-def _take_over(words: Words, twin: Words) -> None:
-    """Give `words` what was assigned to the same fields of its twin in the other precision. The later one wins."""
+def _codec_of(node: Node) -> TableCodec:
+    codec = node.items[0][1]
+    assert isinstance(codec, TableCodec)
+    return codec
+
+
+def _with_values_of_twin(words: Words, twin: Words) -> Words:
+    """`words` with what was assigned to the same fields in the other precision. The later assignment wins."""
     own = parsed.given_values(words)
     for name, given in parsed.given_values(twin).items():
         if name not in words or (name in own and own[name].turn > given.turn):
@@ -256,85 +149,101 @@ def _take_over(words: Words, twin: Words) -> None:
                 continue
         elif not given.turn and name in own:
             raise FieldError(f"{name} is given twice, as {words[name]!r} and as {given.value!r}")
-        parsed.give(words, name, given)
+        words = parsed.with_given(words, name, given)
+    return words
 
 
-def _rounded(value: Any) -> Any:
+def _rounded(value: Any) -> object:
     with suppress(TypeError, ValueError, OverflowError):
         return to_float32(float(value))
     return value
 
 
-class Block(Member):
-    """Numbers or table rows, read straight into a numpy array. A single number is a plain one."""
+class Number(Member):
+    """A single number that is a part by itself."""
 
-    def __init__(self, place: Place) -> None:
-        super().__init__(place)
-        self._codec = place.codecs.get(self.part.table or "")
-        self._dtype = functools.cache(self._make_dtype)
-        self._keeper = next((part.name for part in place.levels[-1] if part.table and part.is_single), None)
+    def __init__(self, node: Node, siblings: list[Node]) -> None:
+        super().__init__(node, siblings)
+        kind = node.items[0][1]
+        assert not isinstance(kind, TableCodec)
+        self._kind, self._unpack = kind, kind.unpacker(0)
 
-    def _make_dtype(self, kind: str | None, order: str) -> np.dtype[Any]:
-        return self._codec.dtype(order) if self._codec else np.dtype(ORDER_MARKS[order] + NUMBER_CODES[kind or ""])
+    def read(self, reading: Reading, siblings: Siblings) -> object:
+        raw = arrays.read_exactly(reading.stream, self._kind.size)
+        value = self._kind.to_value(self._unpack(raw[::-1] if reading.order == "big" else raw))
+        self.provide(value, reading.numbers)
+        return value
 
-    def _type(self, context: Any) -> str | None:
-        return (
-            type_of(self.part, functools.partial(self.place.number, context)) if self.part.choices else self.part.type
-        )
+    def provide(self, value: object, numbers: dict[str, Any]) -> None:
+        numbers[self.node.key] = value
 
-    def read(self, stream: Any, shape: Any, context: Any, path: str) -> Any:
-        kind = self._type(context) if self.part.choices else self.part.type
-        order = self._fixed_order or self.place.order(context, stream, path)
-        array = arrays.read_array(stream, self._dtype(kind, order), shape, path)
-        if kind == "ibm32":
-            if isinstance(keeper := context.get(self._keeper), Words):
-                parsed.keep_original(keeper, self.part.name, array)
-            array = arrays.ibm_values(array)
-        return array if shape else array.item()
-
-    def read_rows(self, rows: Any, scope: Any, path: str) -> list[Any]:
-        kind, shape = self._type(scope), np.shape(scope[self.part.name])
-        stored = self._dtype(kind, self.place.order(scope, None, path))
-        array = rows.view(stored).astype(stored.newbyteorder("="), order="C").reshape(len(rows), *shape)
-        if kind == "ibm32":
-            for keeper, original in zip(scope[ROWS].get(self._keeper, ()), array, strict=False):
-                parsed.keep_original(keeper, self.part.name, original)
-            array = arrays.ibm_values(array)
-        values: list[Any] = list(array) if shape else array.tolist()
+    def read_rows(self, rows: Array, extent: Extent, order: str, columns: dict[str, list[Any]]) -> list[Any]:
+        stored = arrays.in_native_order(rows.view(self._kind.stored_dtype(order)))
+        values: list[Any] = self._kind.to_values(stored).ravel().tolist()
         return values
 
-    def _as_array(self, value: Any) -> Any:
-        return arrays.as_rows(value, self._codec) if self._codec else arrays.as_numbers(value)
+    def draft(self, value: object, draft: Draft, siblings: Siblings) -> object:
+        if value is None:  # A count is left to follow its array.
+            draft.disagree(f"{self.name} is missing")
+        stored = self._kind.to_stored(self.name, 0 if value is None else value)
+        self.provide(None if value is None else stored, draft.numbers)
+        draft.pieces.append(self._kind.pack(stored)[:: -1 if draft.order == "big" else 1])
+        return value
 
-    def extent(self, value: Any) -> tuple[int, ...]:
-        shape: tuple[int, ...] = self._as_array(value).shape
-        return shape
 
-    def has_new_count(self, context: Any) -> bool:
-        origin = self.place.origins[str(self.part.shape[0])]
-        holder = self.place.holder(context, origin)
-        return not isinstance(holder, Words) or getattr(origin.field, "name", "") in parsed.given_values(holder)
+class Block(Member):
+    """Numbers or a table's rows, read straight into a numpy array."""
 
-    def complete(self, value: Any, shape: tuple[int, ...] | None, context: Any, path: str) -> Any:
-        if not self.part.shape:
-            value = self.counts(value, context, path).get(None, value)
-        if value is None and (shape is None or 0 not in shape):
-            raise construct.RangeError(f"{self.part.name} is missing", path=path)
-        array = self._as_array([] if value is None else value)
-        if shape is None:
-            return array
-        if array.shape != shape and (array.ndim > 1 or array.size != math.prod(shape) or min(shape, default=0) < 0):
-            raise construct.RangeError(f"{self.part.name} must have the shape {shape}, not {array.shape}", path=path)
-        return array.reshape(shape)
+    def __init__(self, node: Node, siblings: list[Node]) -> None:
+        super().__init__(node, siblings)
+        earlier = siblings[: siblings.index(node)]
+        self._keeper = next((each.name for each in earlier if each.part.table and each.part.is_single), "")
+        """The table that keeps the stored form of converted values."""
+        self._dtype = functools.cache(lambda item, order: item.stored_dtype(order))
 
-    def write(self, value: Any, stream: Any, context: Any, path: str) -> Any:
-        kind, stored = self._type(context), np.asarray(value)
-        dtype = self._dtype(kind, self.place.order(context, None, path))
-        if kind == "ibm32":
-            keeper = context.get(self._keeper)
-            original = parsed.original_of(keeper, self.part.name) if isinstance(keeper, Words) else None
-            stored = arrays.ibm_words(stored, original)
-        elif kind:
-            stored = arrays.fitted(stored, dtype.newbyteorder("="))
-        arrays.write_array(stream, stored, dtype)
-        return value if self.part.shape else np.asarray(value).item()
+    def read(self, reading: Reading, siblings: Siblings, shape: tuple[int, ...] = ()) -> Array | SkippedArray:
+        numbers, node = reading.numbers, self.node
+        item, shape = node.only_item or node.item(numbers), shape or node.shape_in(numbers)
+        size = math.prod(shape) * item.size
+        if size > PIECE_SIZE or reading.skips_arrays:  # Nothing large is allocated unless the stream holds it.
+            if (left := reading.left(size)) < size:
+                raise arrays.cut_short(size, left)
+            if reading.skips_arrays:
+                return SkippedArray(reading.stream.seek(size, io.SEEK_CUR) - size, shape, item, reading.order)
+        stored = arrays.read_array(reading.stream, self._dtype(item, reading.order), shape)
+        if not item.is_converted:
+            return stored
+        parsed.keep_original(siblings.get(self._keeper), self.name, stored)
+        return item.to_samples(stored)
+
+    def read_rows(self, rows: Array, extent: Extent, order: str, columns: dict[str, list[Any]]) -> list[Any]:
+        stored = arrays.in_native_order(rows.view(extent.item.stored_dtype(order)))
+        stored = np.require(stored, requirements="A").reshape(len(rows), *extent.shape)
+        if extent.item.is_converted:
+            for keeper, original in zip(columns.get(self._keeper, ()), stored, strict=False):
+                parsed.keep_original(keeper, self.name, original)
+        return list(extent.item.to_samples(stored))
+
+    def read_alone(self, reading: Reading) -> Array | SkippedArray:
+        """Without the parts that give its shape, the array is the rest of the stream, flat."""
+        return self.read(reading, {}, (reading.left() // self.node.item(reading.numbers).size,))
+
+    def _as_array(self, value: object) -> Array:
+        item = self.node.only_item
+        return arrays.as_rows(value, item) if isinstance(item, TableCodec) else arrays.as_numbers(value)
+
+    def is_empty(self, value: object) -> bool:
+        return value is None or not self._as_array(value).size
+
+    def draft(self, value: object, draft: Draft, siblings: Siblings) -> Array | None:
+        if value is None:
+            if draft.is_alone or self.size(draft.numbers):
+                draft.disagree(f"{self.name} is missing")
+            return None
+        array = self._as_array(value)
+        if not draft.is_alone:
+            array = array.reshape(draft.fit_shape(self.node, array.shape))
+        item = self.node.only_item or self.node.item(draft.numbers)
+        original = parsed.original_of(siblings.get(self._keeper), self.name) if item.is_converted else None
+        draft.pieces.append(ArrayPiece(item.to_stored_array(array, original), self._dtype(item, draft.order)))
+        return array

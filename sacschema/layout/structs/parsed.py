@@ -11,15 +11,18 @@ import numpy as np
 
 from sacschema.errors import FieldError
 from sacschema.layout.table_codec import TableCodec
-from sacschema.layout.values import same_value
+from sacschema.layout.values import as_read, check_range, same_value
+from sacschema.support.hints import Array
 
 _assignments = itertools.count(1)
 
 
 class Given(NamedTuple):
+    """A value that was set on a table, and is encoded when the table is built."""
+
     value: Any
     turn: int
-    """Later assignments have higher numbers. 0 marks a value from a dict, which may be a mere copy."""
+    """Later assignments have higher numbers. 0 marks a derived value, or one from a dict, which may be a copy."""
 
 
 class Words(Mapping[str, Any]):
@@ -29,8 +32,10 @@ class Words(Mapping[str, Any]):
     _raw: bytes
     _byteorder: str | None
     _given: Mapping[str, Given] = MappingProxyType({})
-    _originals: Mapping[str, Any] = MappingProxyType({})
-    """The stored form of arrays beside this table that cannot be made again from their values."""
+    _lacks_mirror = False
+    """Whether the file ended just before the table that should repeat this one in double precision."""
+    _originals: Mapping[str, Array] = MappingProxyType({})
+    """The stored form of the arrays beside this table whose values have several stored forms."""
 
     def __init__(self, codec: TableCodec, raw: bytes, byteorder: str | None = None) -> None:
         state = self.__dict__
@@ -46,7 +51,9 @@ class Words(Mapping[str, Any]):
         return self._codec
 
     def __getitem__(self, name: str) -> Any:
-        return self._given[name].value if name in self._given else self._codec.readers[name](self._raw)
+        if name in self._given:
+            return self._given[name].value
+        return as_read(self._codec.fields[name], self._codec.readers[name](self._raw))
 
     def __setitem__(self, name: str, value: Any) -> None:
         give(self, self._codec.resolve(name), Given(value, next(_assignments)))
@@ -97,6 +104,12 @@ def give(words: Words, name: str, given: Given) -> None:
     words.__dict__["_given"] = {**words._given, name: given}  # A new dict, as copies share the old one.
 
 
+def with_given(words: Words, name: str, given: Given) -> Words:
+    """A copy with one more value, so that building never changes what the user holds."""
+    give(words := words.__copy__(), name, given)
+    return words
+
+
 def given_values(words: Words) -> Mapping[str, Given]:
     return words._given
 
@@ -106,34 +119,47 @@ def byteorder_of(words: Words) -> str | None:
 
 
 def table_bytes(words: Words) -> bytes:
-    """Little-endian. A field that is given the value which it has keeps its bytes."""
+    """The table's little-endian bytes with the given values. A field that is given its own value keeps its bytes."""
     raw, codec = words._raw, words._codec
     if not words._given:
         return raw
     for name, (value, _) in words._given.items():
         current = codec.readers[name](raw)
-        if not (type(value) is type(current) and same_value(value, current) and repr(value) == repr(current)):
+        if not (isinstance(value, type(current)) and same_value(value, current) and repr(value) == repr(current)):
             raw = codec.with_value(raw, name, value)
+            check_range(codec.fields[name], value)
     return raw
 
 
-def stored_number(words: Words, name: str) -> int:
-    codec = words._codec
-    return int(codec.encoders[name](words[name]) if name in words._given else codec.stored(words._raw, name))
+def as_parsed(words: Words) -> tuple[bytes, Any, bool]:
+    """The little-endian bytes that were parsed, their byte order in the file, and whether their mirror was missing."""
+    state = words.__dict__
+    return state["_raw"], state["_byteorder"], "_lacks_mirror" in state
 
 
-def keep_original(words: Words, part: str, stored: Any) -> None:
-    words.__dict__["_originals"] = {**words._originals, part: stored}
+def mark_lacking_mirror(words: Words) -> None:
+    words.__dict__["_lacks_mirror"] = True
 
 
-def original_of(words: Words, part: str) -> Any:
-    return words._originals.get(part)
+def lacks_mirror(words: object) -> bool:
+    return isinstance(words, Words) and words._lacks_mirror
 
 
-def as_words(codec: TableCodec, values: Any) -> Words:
-    """A copy of parsed Words, or the values of a dict on top of the table's defaults."""
+def keep_original(words: object, part: str, stored: Array) -> None:
+    if isinstance(words, Words):
+        words.__dict__["_originals"] = {**words._originals, part: stored}
+
+
+def original_of(words: object, part: str) -> Array | None:
+    return words._originals.get(part) if isinstance(words, Words) else None
+
+
+def as_words(codec: TableCodec, values: object) -> Words:
+    """Parsed Words as they are, or the values of a dict on top of the table's defaults."""
+    if type(values) is Words and values._codec is codec:  # Spares the slow test of an abstract class.
+        return values
     if isinstance(values, Words) and (values._codec is codec or values._codec.table == codec.table):
-        return values.__copy__()
+        return values
     values = {} if values is None else values
     if not isinstance(values, Mapping):
         raise FieldError(f"expected the fields of {codec.table.name} as a dict, not {type(values).__name__}")
@@ -148,7 +174,7 @@ class Parts(construct.Container):
 
 
 class _EntriesFirst:
-    """For a table or a file with an entry named like a method, such as `values`."""
+    """Makes an entry that is named like a method, such as `values` or `keys`, reachable as an attribute."""
 
     def __getattribute__(self, name: str) -> Any:
         entries: Any = self
@@ -163,7 +189,7 @@ class _EntriesFirst:
 
 
 def _also_calling(value: Any, method: Any) -> Any:
-    """The value, such that `record.values()` and `dict(header)`, which calls `keys()`, keep working."""
+    """A copy of the value that calls `method` when called, so that `record.values()` and `dict(header)` work too."""
     if type(value) not in (int, float, str, bytes, list, construct.ListContainer, np.ndarray):
         return value
     base: type = type(value)
@@ -191,7 +217,7 @@ class _PartsEntriesFirst(_EntriesFirst, Parts):
 
 
 def words_class(names: Iterable[str]) -> type[Words]:
-    """Looking at the entries first is slower, so only a table that needs it does."""
+    """The class for a table with these fields. Only one with a field named like a method gets the slower one."""
     return _WordsEntriesFirst if set(dir(Words)).intersection(names) else Words
 
 

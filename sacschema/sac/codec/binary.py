@@ -1,78 +1,81 @@
-"""The binary form: choosing the layout that fits a file, then parsing or building it."""
+"""Binary SAC: the file's Struct, a check that nothing is left over, and what can be saved from a damaged file."""
 
-from typing import Any
-
+import construct
 import numpy as np
 
-from sacschema.errors import Warn, WrongSizeError
+from sacschema.errors import FieldError, FormatError, Warn, WrongSizeError
 from sacschema.files.streams import Input
 from sacschema.layout.model import ByteOrder
-from sacschema.layout.structs.parsed import Words, table_bytes
+from sacschema.layout.resolved import total_size
+from sacschema.layout.structs.errors import plain_message
+from sacschema.layout.structs.parsed import Words, as_parsed, table_bytes
+from sacschema.layout.structs.reading import SKIP_ARRAYS
 from sacschema.sac.axis import update_end
-from sacschema.sac.contents import Contents
-from sacschema.sac.sac_format import Plan, SacFormat, shapes_for
+from sacschema.sac.contents import Contents, Samples
+from sacschema.sac.sac_format import BLOCKS, SacFormat
+from sacschema.support.hints import Writable
+
+_SKIPPING = {SKIP_ARRAYS: True}
 
 
-def fitting_plan(plans: tuple[Plan, ...], npts: int, size: int) -> Plan | None:
-    if npts >= 0:
-        for plan in plans:
-            if plan.fixed_size + plan.size_per_sample * npts == size:
-                return plan
-    return None
-
-
-def size_problem(format: SacFormat, plans: tuple[Plan, ...], npts: int, size: int, at_least: bool = False) -> str:
-    """Why no plan fits a file of `size` bytes."""
-    if npts < 0:
-        return f"npts (byte {format.header.fields['npts'].offset}) is {npts}; expected 0 or more"
-    plan = min((plan for plan in plans if not plan.lacks_footer), key=lambda plan: abs(plan.size(npts) - size))
-    expected = plan.size(npts)
-    parts = f"npts {npts}, " + ("1 block" if plan.blocks == 1 else f"{plan.blocks} blocks")
-    if plan.has_footer:
-        parts += ", a footer"
-    verdict = "it is cut short, or npts is wrong" if size < expected else "it is too long"
-    return f"wrong size: expected {expected} bytes ({parts}), found {'at least ' * at_least}{size}; {verdict}"
+def read_sound(opened: Input, format: SacFormat, byteorder: str, samples: bool, warn: Warn) -> Contents | None:
+    """The contents of a source that can seek. None, with the stream where it was, unless it is sound binary SAC."""
+    stream, struct = opened.stream, format.struct(byteorder)
+    start = stream.tell()
+    try:
+        parts = struct.parse_stream(stream) if samples else struct.parse_stream(stream, **_SKIPPING)
+    except construct.ConstructError:
+        parts = None
+    if parts is None or stream.tell() - start != opened.size:
+        stream.seek(start)
+        return None
+    header, first, second, footer = dict.values(parts)
+    raw, order, lacks_footer = as_parsed(header)
+    contents = Contents(format, raw, None, first, second, order)
+    if not samples:
+        contents.data1, contents.data2, contents.skipped = None, None, (first,) if second is None else (first, second)
+    if footer is not None:
+        contents.footer = table_bytes(footer)
+    if footer is not None or lacks_footer:
+        report_footer(contents, opened, warn)
+    return contents
 
 
 def read_binary(
     opened: Input, format: SacFormat, byteorder: ByteOrder, strict: bool, samples: bool, warn: Warn
 ) -> Contents:
-    head, size = opened.head, opened.size
-    if len(head) < format.header.size:
+    """Read any source that is meant to be binary SAC, or say what is wrong with it."""
+    if len(opened.head) < format.header.size:
         raise WrongSizeError(
-            f"{opened.name}: cut short: expected a header of {format.header.size} bytes, found {len(head)}"
+            f"{opened.name}: cut short: expected a header of {format.header.size} bytes, found {len(opened.head)}"
         )
-    npts, plans = format.plans(head, byteorder)
-    at_least = False
-    if size is None:
-        limit = max(plan.size(npts) for plan in plans) + len(head)
-        size = opened.buffer(limit)
-        at_least = size >= limit
-    plan = fitting_plan(plans, npts, size)
-    if plan is None:
-        problem = f"{opened.name}: {size_problem(format, plans, npts, size, at_least)}"
-        if strict or npts < 0:
-            raise WrongSizeError(problem + "; strict=False reads what is there" * (npts >= 0))
-        return _salvage(opened.stream, format, byteorder, size, samples, lambda note: warn(f"{problem}; {note}"))
-    if samples:
-        shapes = shapes_for(npts, plan.blocks, plan.has_footer)
-        parts = format.structs[byteorder].read(opened.stream, shapes, {}, "(parsing)")
-        footer = table_bytes(parts["footer"]) if plan.has_footer else None
-        contents = Contents(format, table_bytes(parts["header"]), footer, parts["data1"], parts["data2"], byteorder)
-    else:
-        start = opened.stream.tell()
-        contents = Contents(format, _table(opened.stream, format, byteorder, start, "header"), byteorder=byteorder)
-        if plan.has_footer:
-            contents.footer = _table(opened.stream, format, byteorder, start + size - format.footer.size, "footer")
-    if plan.has_footer or plan.lacks_footer:
-        report_footer(contents, opened, warn)
+    try:
+        header = table_bytes(format.struct(byteorder).header.parse(opened.head))
+    except construct.ConstError as error:
+        raise FormatError(f"{opened.name}: not a file of this table: {plain_message(error)}") from None
+    npts, arrangements = format.header.stored(header, "npts"), format.arrangements(header)
+    if npts < 0:
+        raise WrongSizeError(
+            f"{opened.name}: npts (byte {format.header.fields['npts'].offset}) is {npts}; expected 0 or more"
+        )
+    limit = max(map(total_size, arrangements)) + len(opened.head)  # An endless pipe is read no further.
+    is_pipe, size = opened.size is None, opened.buffer(limit)
+    if contents := read_sound(opened, format, byteorder, samples, warn):
+        return contents
+    nearest = min(arrangements, key=lambda extents: abs(total_size(extents) - size))
+    if (expected := total_size(nearest)) == size:
+        raise FormatError(f"{opened.name}: the file changed while it was being read")
+    parts = (
+        f"npts {npts}, {'2 blocks' if 'data2' in nearest else '1 block'}{', a footer' if 'footer' in nearest else ''}"
+    )
+    found = f"at least {size}" if is_pipe and size >= limit else size
+    verdict = "it is cut short, or npts is wrong" if size < expected else "it is too long"
+    problem = f"{opened.name}: wrong size: expected {expected} bytes ({parts}), found {found}; {verdict}"
+    if strict:
+        raise WrongSizeError(f"{problem}; strict=False reads what is there")
+    contents = Contents(format, header, byteorder=byteorder)
+    warn(f"{problem}; {_salvage(opened, contents, samples)}")
     return contents
-
-
-def _table(stream: Any, format: SacFormat, byteorder: str, position: int, name: str) -> bytes:
-    stream.seek(position)
-    shapes = shapes_for(0, 0, footer=name == "footer", header=name == "header")
-    return table_bytes(format.structs[byteorder].parse_stream(stream, shapes=shapes)[name])
 
 
 def report_footer(contents: Contents, opened: Input, warn: Warn) -> None:
@@ -86,30 +89,26 @@ def report_footer(contents: Contents, opened: Input, warn: Warn) -> None:
         warn(f"{opened.name}: stale footer: {listed}; the footer wins unless it is undefined")
 
 
-def _salvage(stream: Any, format: SacFormat, byteorder: ByteOrder, size: int, samples: bool, warn: Warn) -> Contents:
-    """Read what a file of the wrong size holds."""
-    start = stream.tell()
-    contents = Contents(format, _table(stream, format, byteorder, start, "header"), byteorder=byteorder)
-    npts, (plan, *_) = format.plans(contents.header)
-    data_end = size
-    if plan.has_footer:
-        for position in (plan.size(npts) - format.footer.size, size - format.footer.size):
-            if format.header.size <= position <= size - format.footer.size:
-                footer = _table(stream, format, byteorder, start + position, "footer")
-                if not format.disagreements(contents.header, footer):
-                    contents.footer, data_end = footer, position
+def _salvage(opened: Input, contents: Contents, samples: bool) -> str:
+    """Add to a header what its file of the wrong size holds, and say what was done."""
+    format, stream, start, end = contents.format, opened.stream, opened.stream.tell(), opened.size or 0
+    struct, extents = format.struct(contents.byteorder), format.arrangements(contents.header)[0]
+    first, blocks = extents["data1"], [extents[name] for name in BLOCKS if name in extents]
+    if footer := extents.get("footer"):
+        for position in (footer.offset, end - footer.size):  # Where it belongs, or else at the end.
+            if first.offset <= position <= end - footer.size:
+                stream.seek(start + position)
+                doubles = table_bytes(struct.footer.parse_stream(stream))
+                if not format.disagreements(contents.header, doubles):
+                    contents.footer, end = doubles, position
                     break
-    present = min((data_end - format.header.size) * plan.blocks // plan.size_per_sample, npts * plan.blocks)
-    values = None
-    if samples:
-        stream.seek(start + format.header.size)
-        shapes = shapes_for(present, 1, footer=False, header=False)
-        values = format.structs[byteorder].parse_stream(stream, shapes=shapes)["data1"]
-    warn(keep_present(contents, values, present, plan.blocks))
-    return contents
+    present = (min(end, blocks[-1].end) - first.offset) // first.item.size
+    stream.seek(start + first.offset)
+    values = struct.data1.parse_stream(stream, **_SKIPPING).read(stream, 0, present) if samples else None
+    return keep_present(contents, values, present, len(blocks))
 
 
-def keep_present(contents: Contents, values: Any, present: int, blocks: int) -> str:
+def keep_present(contents: Contents, values: Samples | None, present: int, blocks: int) -> str:
     """Share the `present` values of a damaged file among its blocks, and say what was done."""
     claimed = contents.get("npts")
     npts = min(present, claimed)
@@ -128,15 +127,16 @@ def keep_present(contents: Contents, values: Any, present: int, blocks: int) -> 
     return f"using {npts} samples" + ", with NaN for what data2 lacks" * (present < npts * blocks)
 
 
-def write_binary(contents: Contents, stream: Any) -> None:
+def write_binary(contents: Contents, stream: Writable) -> None:
     """Build contents whose footer is there exactly if their version has one."""
-    format, footer = contents.format, contents.footer
+    format = contents.format
     parts = {
         "header": Words(format.header, contents.header),
         "data1": contents.data1,
         "data2": contents.data2,
-        "footer": footer and Words(format.footer, footer),
+        "footer": None if contents.footer is None else Words(format.footer, contents.footer),
     }
-    blocks = (contents.data1 is not None) + (contents.data2 is not None)
-    shapes = shapes_for(contents.get("npts"), blocks, footer is not None)
-    format.structs[contents.byteorder].write(parts, stream, shapes)
+    try:
+        format.struct(contents.byteorder).build_stream(parts, stream)
+    except construct.ConstructError as error:
+        raise FieldError(f"the trace cannot be written: {plain_message(error)}") from None

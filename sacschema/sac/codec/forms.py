@@ -1,17 +1,15 @@
 """Detecting a file's form when reading, and settling it when writing."""
 
-from typing import Any
-
-import construct
-
 from sacschema.errors import FieldError, FormatError, Warn, issue_warning
 from sacschema.files.streams import Input, Source
 from sacschema.layout.model import ByteOrder
+from sacschema.layout.structs.reading import AUTO
 from sacschema.layout.table_codec import order_mark
 from sacschema.sac.axis import widen
-from sacschema.sac.codec.binary import read_binary, write_binary
+from sacschema.sac.codec.binary import read_binary, read_sound, write_binary
 from sacschema.sac.contents import Contents
 from sacschema.sac.sac_format import DEFAULT_FORMAT, SacFormat
+from sacschema.support.hints import Writable
 
 
 def read_contents(
@@ -22,7 +20,7 @@ def read_contents(
     warn: Warn = issue_warning,
     byteorder: ByteOrder | None = None,
 ) -> Contents:
-    """`byteorder` is for a binary file whose version word does not show it."""
+    """Read a SAC file of any form. `byteorder` is for a binary file whose version word does not show it."""
     with Input(source) as opened:
         return read_opened(opened, format, strict, samples, warn, byteorder)
 
@@ -30,14 +28,15 @@ def read_contents(
 def read_opened(
     opened: Input, format: SacFormat, strict: bool, samples: bool, warn: Warn, byteorder: ByteOrder | None
 ) -> Contents:
+    """Most files are sound and binary, so the Struct is tried first. The rest is for pipes, text and damage."""
+    if byteorder is None and opened.size and (contents := read_sound(opened, format, AUTO, samples, warn)):
+        return contents
     if byteorder is None or not _is_binary(opened, format, byteorder):
         byteorder = format.layout.byteorder_of(opened.head)
     if byteorder is None:
         return _read_other(opened, format, strict, warn)
     try:
         return read_binary(opened, format, byteorder, strict, samples, warn)
-    except construct.ConstructError:
-        raise FormatError(f"{opened.name}: the file shrank while it was being read") from None
     except FormatError:
         _refuse_recognised(opened)  # Another format can hold a SAC version at that byte by chance.
         raise
@@ -83,7 +82,7 @@ def _read_other(opened: Input, format: SacFormat, strict: bool, warn: Warn) -> C
     raise FormatError(f"{opened.name}: not a SAC file: {cause}")
 
 
-def in_form(contents: Contents, version: int | None, byteorder: Any, alpha: bool | None) -> Contents:
+def in_form(contents: Contents, version: int | None, byteorder: ByteOrder | None, alpha: bool | None) -> Contents:
     """A copy that is ready to be written in the given form; None keeps what was read."""
     result = contents.copy()
     if version is not None and version != contents.get("nvhdr"):
@@ -108,14 +107,14 @@ def set_version(contents: Contents, version: int) -> None:
     contents.put("nvhdr", version)
 
 
-def check_version(format: SacFormat, version: Any) -> None:
-    low, high = format.header.fields["nvhdr"].range or (version, version)
-    if version not in range(low, high + 1):
+def check_version(format: SacFormat, version: object) -> None:
+    low, high = format.header.fields["nvhdr"].range or (0, 0)
+    if high and version not in range(low, high + 1):
         raise FieldError(f"version must be {low} or {high}, not {version!r}")
 
 
-def write_stream(contents: Contents, stream: Any) -> None:
-    """Write the result of `in_form`."""
+def write_stream(contents: Contents, stream: Writable) -> None:
+    """Write contents that `in_form` has made ready."""
     npts = contents.get("npts")
     for block in (contents.data1, contents.data2):
         if block is not None and block.shape != (npts,):

@@ -9,7 +9,8 @@ from sacschema.detection.stored_files import SAC
 from sacschema.errors import ignore_warning
 from sacschema.files.streams import Input, Path
 from sacschema.files.text_input import read_raw_text
-from sacschema.layout.model import NUMBER_CODES, TextSection
+from sacschema.layout.field_types import TYPES
+from sacschema.layout.model import TextSection
 from sacschema.outputs.guard import open_output
 from sacschema.sac.codec.text_numbers import number_spans
 from sacschema.sac.codec.text_reader import Page, Span, page_of, parse_text
@@ -54,7 +55,7 @@ def _number_patches(
     page: Page, lines: Iterator[Span], section: TextSection, old: Contents, new: Contents
 ) -> Iterator[_Patch]:
     first, last = section.words or (0, 0)
-    before, after = (np.frombuffer(each.header, "<" + NUMBER_CODES[section.type]) for each in (old, new))
+    before, after = (np.frombuffer(each.header, TYPES[section.type].stored_dtype("little")) for each in (old, new))
     for word in range(first, last + 1, section.per_line):
         words, (start, end) = range(word, min(word + section.per_line, last + 1)), next(lines)
         changed = [each for each in words if before[each].tobytes() != after[each].tobytes()]

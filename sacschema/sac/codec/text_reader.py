@@ -11,13 +11,14 @@ import numpy as np
 from sacschema.errors import FormatError, Warn, WrongSizeError
 from sacschema.files.streams import Input
 from sacschema.files.text_input import read_raw_text
-from sacschema.layout.model import NUMBER_CODES, TEXT_ENCODING, TextSection
-from sacschema.sac.codec.binary import fitting_plan, keep_present, report_footer
+from sacschema.layout.field_types import TYPES
+from sacschema.layout.model import TEXT_ENCODING, TextSection
+from sacschema.sac.codec.binary import keep_present, report_footer
 from sacschema.sac.codec.text_numbers import NumberError, count_numbers, numbers_in, numbers_of_line
 from sacschema.sac.codec.text_strings import StringLine, string_cells
 from sacschema.sac.codec.text_writer import text_sections
 from sacschema.sac.contents import Contents
-from sacschema.sac.sac_format import SacFormat
+from sacschema.sac.sac_format import BLOCKS, SacFormat
 from sacschema.text.decoding import MAX_LINE_LENGTH, decode, line_too_long, marked_encoding, wide_encoding
 
 _MAX_TITLE_LINES = 10
@@ -146,7 +147,7 @@ def _refuse_long_lines(text: bytes, name: str) -> None:
 
 def _header_numbers(lines: _Lines, section: TextSection) -> Iterator[bytes]:
     first, last = section.words or (0, 0)
-    dtype = np.dtype("<" + NUMBER_CODES[section.type])
+    dtype = TYPES[section.type].stored_dtype("little")
     for word in range(first, last + 1, section.per_line):
         line, expected = lines.next(skip_blank=True), min(section.per_line, last + 1 - word)
         try:
@@ -179,18 +180,20 @@ def _header_strings(
 def _read_body(lines: _Lines, contents: Contents, warn: Warn | None) -> None:
     """Add samples and footer to `contents`. A wrong count is an error unless `warn` is given."""
     format, position = contents.format, lines.position
-    npts, plans = format.plans(contents.header)
+    npts = format.header.stored(contents.header, "npts")
     if npts < 0:
         raise FormatError(f"{lines.name}: npts is {npts}; expected 0 or more")
     try:
         values = numbers_in(lines.text, position)
     except NumberError as error:
         lines.fail(str(error), error.position)
-    doubles = len(format.footer.fields)
-    # The same plans, with their sizes in numbers instead of bytes.
-    counting = tuple(plan._replace(fixed_size=doubles * plan.has_footer, size_per_sample=plan.blocks) for plan in plans)
-    plan = fitting_plan(counting, npts, len(values))
-    blocks = (plan or plans[0]).blocks
+    # Each way to lay the file out, as its count of numbers and of blocks. A footer may be missing.
+    arrangements = format.arrangements(contents.header)
+    counts = [sum(name in extents for name in BLOCKS) for extents in arrangements]
+    doubles = len(format.footer.fields) if "footer" in arrangements[0] else 0
+    forms = [(npts * blocks + extra, blocks) for extra in (doubles, 0) for blocks in counts]
+    fitting = next((form for form in forms if form[0] == len(values)), None)
+    blocks = (fitting or forms[0])[1]
     count = min(npts * blocks, len(values))
     with np.errstate(over="ignore"):
         samples = values[:count].astype(np.float32)
@@ -198,8 +201,8 @@ def _read_body(lines: _Lines, contents: Contents, warn: Warn | None) -> None:
     for index in overflows[np.isfinite(values[overflows])][:1]:
         lines.fail(f"{values[index]} is too large for a float32 sample", _position_of(lines.text, position, index))
     note = keep_present(contents, samples, count, blocks)
-    if plan is None:
-        expected = counting[0].size(npts)
+    if fitting is None:
+        expected = forms[0][0]
         problem = (
             f"{lines.name}: wrong size: expected {expected} numbers after the header (npts {npts}), found "
             f"{len(values)}; it is {'cut short' if len(values) < expected else 'too long'}"
@@ -207,7 +210,7 @@ def _read_body(lines: _Lines, contents: Contents, warn: Warn | None) -> None:
         if warn is None:
             raise WrongSizeError(f"{problem}; strict=False reads what is there")
         warn(f"{problem}; {note}")
-    elif plan.has_footer:
+    elif len(values) > count:
         contents.footer = values[count:].astype("<f8").tobytes()
 
 

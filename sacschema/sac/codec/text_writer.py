@@ -6,7 +6,8 @@ import numpy as np
 
 from sacschema.errors import TableError
 from sacschema.files.streams import write_all
-from sacschema.layout.model import NUMBER_CODES, TextSection
+from sacschema.layout.field_types import TYPES
+from sacschema.layout.model import TextSection
 from sacschema.sac.contents import Contents
 from sacschema.sac.sac_format import DEFAULT_FORMAT, SacFormat
 from sacschema.support.hints import Array, Writable
@@ -43,7 +44,7 @@ def write_text(contents: Contents, stream: Writable) -> None:
 
 def _write_numbers(stream: Writable, section: TextSection, values: Array | bytes) -> None:
     if isinstance(values, bytes):
-        values = np.frombuffer(values, "<" + NUMBER_CODES[section.type])
+        values = np.frombuffer(values, TYPES[section.type].stored_dtype("little"))
     cell, per_line = section.c_format, section.per_line
     if section.digits is None and any(len(cell % value) > (section.width or 0) for value in values):
         cell = " " + cell  # A number wider than its column would make the line ambiguous.

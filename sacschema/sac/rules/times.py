@@ -21,51 +21,61 @@ REFERENCE_FIELDS = DATE_FIELDS + CLOCK_FIELDS
 MILLISECOND = 0.001
 
 
-def relative_fields(contents: Contents) -> list[str]:
-    return list(contents.format.relative_fields)
-
-
-def full_year(contents: Contents, year: int) -> int:
-    return year + int(contents.format.schema.constant("short_year_base")) if 0 <= year < 100 else year
+def _full_year(format: SacFormat, year: int) -> int:
+    return year + int(format.schema.constant("short_year_base")) if 0 <= year < 100 else year
 
 
 def last_day(contents: Contents) -> int | None:
     """The number of days in the reference year."""
     year = contents.get("nzyear")
-    return None if year is None else days_in_year(full_year(contents, year))
+    return None if year is None else days_in_year(_full_year(contents.format, year))
 
 
 def date_text(contents: Contents) -> str | None:
     year, day = map(contents.get, DATE_FIELDS)
-    return None if None in (year, day) else f"{full_year(contents, year):04d}-{day:03d}"
+    return None if None in (year, day) else f"{_full_year(contents.format, year):04d}-{day:03d}"
 
 
 def time_text(contents: Contents) -> str | None:
     return clock_text(list(map(contents.get, CLOCK_FIELDS)))
 
 
-def clock_text(clock: Sequence[Any]) -> str | None:
+def clock_text(clock: Sequence[int | None]) -> str | None:
     return None if None in clock else "{:02d}:{:02d}:{:02d}.{:03d}".format(*clock)
 
 
 def reference_time(contents: Contents) -> datetime | None:
-    return _reference_in(contents.format, contents.header, contents.footer)
+    return _reference_in(contents.format, contents.header)
 
 
 @functools.lru_cache(maxsize=16)  # One job asks several times, as for each end of a window.
-def _reference_in(format: SacFormat, header: bytes, footer: bytes | None) -> datetime | None:
-    contents, values = Contents(format, header, footer), []
-    for name in REFERENCE_FIELDS:
-        value = contents.get(name)
-        low, high = contents.format.header.fields[name].range or (value, value)
-        # One past the range is a leap second or a rounding carry; more is no time at all.
-        if value is None or not low <= value <= high + 1:
-            return None
-        values.append(value)
-    year, day, hour, minute, second, millisecond = values
+def _reference_in(format: SacFormat, header: bytes) -> datetime | None:
+    year, day, hour, minute, second, millisecond = (format.header.stored(header, name) for name in REFERENCE_FIELDS)
+    start, clock = start_of_day(format, year, day), (hour, minute, second, millisecond)
+    if start is None or not all(map(functools.partial(is_on_the_clock, format), CLOCK_FIELDS, clock)):
+        return None
     try:
-        start = datetime(full_year(contents, year), 1, 1, tzinfo=UTC)
-        return start + timedelta(day - 1, second, 0, millisecond, minute, hour)
+        return start + timedelta(0, second, 0, millisecond, minute, hour)
+    except OverflowError:
+        return None
+
+
+def is_on_the_clock(format: SacFormat, name: str, stored: Any) -> Any:
+    """Whether a field of the reference time, or each of an array of them, can be part of a time.
+
+    One past the field's range is a leap second or a carry from rounding. Anything further out is no time at all.
+    """
+    field = format.header.fields[name]
+    low, high = field.range or (0, 9999)
+    return (stored >= low) & (stored <= high + 1) & (stored != field.undefined)
+
+
+def start_of_day(format: SacFormat, year: int, day: int) -> datetime | None:
+    """Midnight of the stored nzyear and nzjday; None if they give no date."""
+    if not (is_on_the_clock(format, "nzyear", year) and is_on_the_clock(format, "nzjday", day)):
+        return None
+    try:
+        return datetime(_full_year(format, year), 1, 1, tzinfo=UTC) + timedelta(day - 1)
     except (OverflowError, ValueError):
         return None
 
@@ -79,12 +89,12 @@ def absolute_time(contents: Contents, seconds: float | None) -> datetime | None:
 
 
 def end_time(contents: Contents) -> datetime | None:
-    """From b, delta and npts where possible: `e` is often stale, and coarse in a long v6 file."""
+    """The last sample's time. It comes from b, delta and npts if it can, since `e` is often stale or coarse."""
     end = expected_end(contents)
     return absolute_time(contents, contents.get("e") if end is None else end)
 
 
-def seconds_from_reference(contents: Contents, name: str, value: Any) -> float:
+def seconds_from_reference(contents: Contents, name: str, value: object) -> float:
     try:
         if isinstance(value, str) and re.fullmatch(r"[\s+-]*\d*\.?\d*\s*", value):  # "1250" would pass for a year.
             raise FieldError(f"{value!r} is text")
@@ -109,16 +119,16 @@ def store_reference(contents: Contents, moment: datetime | None) -> None:
         contents.put(name, value)
 
 
-def date_fields(value: Any) -> dict[str, int | None]:
-    """What setting kzdate means."""
+def date_fields(value: object) -> dict[str, int | None]:
+    """The values of nzyear and nzjday that an assignment to kzdate stands for."""
     day = parse_date(value) if isinstance(value, str) else value
     if day is not None and not isinstance(day, date):
         raise FieldError(f"kzdate must be a date, not {value!r:.60}")
     return dict(zip(DATE_FIELDS, (None, None) if day is None else (day.year, day.timetuple().tm_yday), strict=True))
 
 
-def clock_fields(value: Any) -> dict[str, int | None]:
-    """What setting kztime means."""
+def clock_fields(value: object) -> dict[str, int | None]:
+    """The values of the four clock fields that an assignment to kztime stands for."""
     clock = parse_clock(value) if isinstance(value, str) else value
     if clock is None:
         return dict.fromkeys(CLOCK_FIELDS)
@@ -128,14 +138,17 @@ def clock_fields(value: Any) -> dict[str, int | None]:
 
 
 def calendar_text(contents: Contents) -> str | None:
-    year, day = map(contents.get, DATE_FIELDS)
-    try:
-        return (date(full_year(contents, year), 1, 1) + timedelta(day - 1)).isoformat().replace("-", "/")
-    except (OverflowError, TypeError, ValueError):
-        return None
+    year, day = (contents.format.header.stored(contents.header, name) for name in DATE_FIELDS)
+    return calendar_day_text(contents.format, year, day)
 
 
-def move_reference(contents: Contents, value: Any) -> None:
+def calendar_day_text(format: SacFormat, year: int, day: int) -> str | None:
+    """The stored nzyear and nzjday as YYYY/MM/DD."""
+    start = start_of_day(format, year, day)
+    return start.date().isoformat().replace("-", "/") if start else None
+
+
+def move_reference(contents: Contents, value: object) -> None:
     """Set the reference time and shift the relative times, so that absolute times stay put.
 
     With no earlier reference they count from `value`, whose sub-millisecond rest they take up.
@@ -152,7 +165,7 @@ def move_reference(contents: Contents, value: Any) -> None:
 def shift_relative_times(contents: Contents, shift: float) -> None:
     if not shift:
         return
-    names = relative_fields(contents)
+    names = contents.format.relative_fields
     if contents.is_spectrum:  # Its b and e are frequencies, and sb holds the time.
         names = [name for name in names if name not in ("b", "e")] + ["sb"]
     for name in names:
@@ -170,7 +183,7 @@ def _shift_x_values(contents: Contents, seconds: float) -> None:
         update_limits(contents)
 
 
-def move_start(contents: Contents, value: Any) -> None:
+def move_start(contents: Contents, value: object) -> None:
     """Put the first sample at an absolute time: by `b` if there is a reference time, else by setting one."""
     moment, begin = as_utc(value), contents.get("b") or 0.0
     if contents.is_spectrum:
@@ -185,13 +198,13 @@ def move_start(contents: Contents, value: Any) -> None:
 
 
 def moved_times(given: Contents, stored: Contents) -> str | None:
-    """Tells of the samples and picks that single precision moves by over half a sample, if there are any."""
+    """A warning if storing in single precision moves a pick or the samples by over half a sample; otherwise None."""
     if given.footer is None or stored.footer is not None or given.is_spectrum:
         return None
     found = sampling(given)
     tolerance = (found.step if found and given.kind != "uneven" else MILLISECOND) / 2
     rounded = given.format.footer.differing(given.footer, given.format.widened(stored.header))
-    names = [name for name in relative_fields(given) if name in rounded and name != "e"]
+    names = [name for name in given.format.relative_fields if name in rounded and name != "e"]
     pairs = {name: (given.get(name), stored.get(name)) for name in names}
     pairs["the last sample"] = expected_end(given), expected_end(stored)
     moved = [
