@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 
 def validate_fields(fields: Mapping[str, Any], encoding: str | None = None) -> None:
-    """Raise FieldError for what would be wrong in any file."""
+    """Raise FieldError for values that would be wrong in any file."""
     format = format_of(None, encoding)
     trial = Contents(format, format.header.fresh)
     store_reference(trial, EPOCH)
@@ -53,8 +53,8 @@ def edit_files(
     encoding: str | None = None,
     executor: Executor | None = None,
     match: str | None = None,
-    stations: Any = None,
-    event: Any = None,
+    stations: object = None,
+    event: object = None,
     event_id: str | None = None,
     picks: bool = False,
 ) -> Iterator[Outcome[list[Change]]]:
@@ -75,7 +75,7 @@ def edit_files(
 
 
 def _plan_row(path: str, warn: Warn, row: EditRow, encoding: str | None, literal: bool) -> dict[str, Any] | str:
-    """The values to set, or what is wrong with them."""
+    """Give the values that one row sets in its file, or the text of what is wrong with them."""
     contents = read_contents(path, format_of(None, encoding), samples=False, warn=warn)
     try:
         values = assignments(row, contents, literal, warn)

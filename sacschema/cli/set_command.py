@@ -1,4 +1,4 @@
-"""`sacschema set`"""
+"""The command `sacschema set`, which changes header fields in place."""
 
 import os
 import re
@@ -20,7 +20,12 @@ def parser() -> Parser:
     made.add_where()
     made.add_argument("--from", dest="table", metavar="CSV", help="apply a table of edits that has a path column")
     made.add_argument("--literal", action="store_true", help="with --from: apply cells that look merely retyped, too")
-    made.add_argument("--stations", metavar="FILE", help="fill in stations from StationXML, FDSN text or CSV")
+    made.add_argument(
+        "--stations",
+        action="append",
+        metavar="FILE",
+        help="fill in stations from StationXML, FDSN text or CSV; may be repeated",
+    )
     made.add_argument("--event", metavar="FILE", help="fill in the event from QuakeML, FDSN text or TIME/LAT/LON/DEPTH")
     made.add_argument("--event-id", metavar="ID", help="choose among several events")
     made.add_argument("--picks", action="store_true", help="put the event's picks into the free ones of t0 to t9")

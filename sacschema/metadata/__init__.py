@@ -1,12 +1,14 @@
-"""Stations and events, from the files and the words in which users give them.
+"""Reading stations and events from the files that users have, and putting them into SAC headers.
 
-code_rows            rows that start with network, station, location and channel, under an optional heading
-channels, events     epochs and events, and mseed2sac's spellings of them
-xml_stream           XML as a stream
-stationxml, quakeml  FDSN's XML, and ObsPy's objects for it
-event_text           FDSN's event text
+code_rows            reads rows that start with network, station, location and channel, under an optional heading
+channels, events     define `Epoch` and `Event`, and read mseed2sac's spellings of them
+xml_stream           reads XML as a stream
+stationxml, quakeml  read FDSN's XML, and ObsPy's objects for it
+event_text           reads FDSN's event text and spreadsheets' event tables
 sources              tells these forms apart
-matching, filling    the epoch for a series, and the fields for a SAC file
+catalog, matching    choose the event with its origin and picks, and the epoch for a series
+header_text          fits names to a header's encoding
+filling              works out the fields for one SAC file
 """
 
 from typing import TYPE_CHECKING

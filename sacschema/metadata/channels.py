@@ -1,4 +1,4 @@
-"""Channel metadata: mseed2sac's comma-separated lines, and FDSN text at channel level."""
+"""Reading channel metadata from mseed2sac's comma-separated lines and from FDSN station text."""
 
 import math
 import re
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from sacschema.errors import FieldError, FormatError, Warn, issue_warning
 from sacschema.layout.values import to_float32
 from sacschema.metadata.code_rows import CODE_COUNT, EMPTY_LOCATION, as_header_text, code_rows
+from sacschema.metadata.header_text import VerbatimText
 from sacschema.text.cells import AmbiguousNumberError, parse_number, split_row, uses_decimal_commas
 from sacschema.text.timestamps import nanoseconds, parse_time
 
@@ -27,7 +28,7 @@ _COLUMNS = {
     "end": ("end", "end|endtime|enddate|offdate"),
     "site name": (None, "site"),
 }
-"""What follows the four codes: its use in SAC, if any, and the names that a heading may give it."""
+"""For each column after the four codes: its use in SAC, if any, and the names that a heading may give it."""
 _USES = [use for use, _ in _COLUMNS.values()]
 _NO_NUMBERS = (None, "kinst", "start", "end")
 _STATION_LEVEL = r"(?i)^\s*#(?=\s*network\s*\|\s*station\s*\|\s*latitude)"  # A heading, though it has a #.
@@ -46,14 +47,16 @@ class Epoch(NamedTuple):
     end: int | None = None
 
     def is_for(self, codes: Iterable[str]) -> bool:
-        """A code that begins with * matches anything; there are no other wildcards."""
+        """Tell whether this epoch fits the four codes. A code of its own that begins with * matches anything."""
         return all(ours == theirs or ours.startswith("*") for ours, theirs in zip(self.codes, codes, strict=True))
 
     def overlaps(self, start: int, end: int) -> bool:
+        """Tell whether this epoch shares any moment with the span from `start` to `end`, in nanoseconds."""
         return (self.start is None or end >= self.start) and (self.end is None or start <= self.end)
 
 
 def _delimiter(line: str) -> str:
+    """Find the character that separates the cells of one line: a bar, a comma, a semicolon or a tab."""
     if "|" in re.sub(r'(?:^|(?<=[,;\t])) ?"[^"]*" ?(?=[,;\t]|$)', "", line):  # Not in a quoted cell.
         return "|"
     first_cell = re.match(r'\s*(?:"[^"]*"|[^,;\t]*) *([,;\t])', line)
@@ -94,7 +97,7 @@ def parse_metadata(
 
 
 def _angle_by_heading(place: str, line: str, cells: list[str], warn: Warn) -> str:
-    """Either "dip" or "inclination" where the heading decides, as when a spreadsheet has saved FDSN text."""
+    """Tell from a heading whether its rows give a "dip" or an "inclination". The result is empty if it does not say."""
     name = dict(zip(_USES, cells[CODE_COUNT:], strict=False)).get("cmpinc", "").lower()
     is_comment = line.startswith("#")
     if not name.startswith("dip"):
@@ -106,6 +109,7 @@ def _angle_by_heading(place: str, line: str, cells: list[str], warn: Warn) -> st
 
 
 def _epoch(place: str, cells: list[str], is_dip: bool, decimal_comma: bool, warn: Warn) -> Epoch:
+    """Make the Epoch of one row. A bad date is an error, while a bad number only leaves its field undefined."""
     network, station, location, channel = map(as_header_text, cells[:CODE_COUNT])
     values: dict[str, Any] = {}
     for column, cell in zip(_USES, cells[CODE_COUNT:], strict=False):
@@ -115,7 +119,7 @@ def _epoch(place: str, cells: list[str], is_dip: bool, decimal_comma: bool, warn
             if column in ("start", "end"):
                 values[column] = nanoseconds(parse_time(cell))
             else:
-                values[column] = as_header_text(cell) if column == "kinst" else _number(cell, decimal_comma)
+                values[column] = VerbatimText(cell) if column == "kinst" else _number(cell, decimal_comma)
         except FieldError as error:
             if column in ("start", "end") or isinstance(error, AmbiguousNumberError):
                 raise FormatError(f"{place}: {column}: {error}") from None

@@ -1,4 +1,4 @@
-"""What metadata and selection files have in common: rows that start with four codes."""
+"""Reading rows that start with four codes, as both metadata files and selection files have them."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -12,15 +12,17 @@ EMPTY_LOCATION = "--"
 
 
 def as_header_text(text: str) -> str:
-    """One character for each byte of the UTF-8, as codes from records have it and as mseed2sac writes it."""
+    """Spell `text` with one character for each byte of its UTF-8, as codes from miniSEED records are spelt."""
     return text.encode("utf-8", "surrogateescape").decode(TEXT_ENCODING)
 
 
 class Row(NamedTuple):
+    """One line of a file, split into cells. `place` names the file and the line for messages."""
+
     place: str
     line: str
     cells: list[str]
-    """In the usual order of the columns, wherever a heading has put them."""
+    """The cells are in the usual order of the columns, whatever order a heading gave them."""
     is_heading: bool = False
 
 
@@ -33,6 +35,7 @@ _CODE_COLUMNS = {
 
 
 def _column_named(cell: str, columns: Mapping[str, str]) -> str | None:
+    """Find the column that a cell of a heading names. An unknown name gives None."""
     name = re.sub(r"[(\[].*|[^a-z0-9]", "", cell.lower())  # Without a unit in brackets. NET2020 is a code.
     return next((key for key, names in columns.items() if re.fullmatch(f"(?:{names})(?:code|name|id)?", name)), None)
 
@@ -42,7 +45,7 @@ def _is_heading(cells: list[str]) -> bool:
 
 
 def _order(heading: Row, columns: Mapping[str, str], warn: Warn) -> list[int | None] | None:
-    """For each usual column, where the heading has it. None if the rows are read by place."""
+    """Find the position that the heading gives each usual column. None means that the rows are in the usual order."""
     usual, named = list(columns), [_column_named(cell, columns) for cell in heading.cells]
     misplaced = [position for position, key in enumerate(named) if key and usual.index(key) != position]
     if not misplaced:
@@ -63,7 +66,7 @@ def _order(heading: Row, columns: Mapping[str, str], warn: Warn) -> list[int | N
 
 
 def _arranged(cells: list[str], order: list[int | None] | None) -> list[str]:
-    """A code that has no column matches anything."""
+    """Put the cells into the usual order. A code that has no column becomes *, which matches anything."""
     if order is None:
         return cells
     absent = ["*"] * CODE_COUNT + [""] * len(order)
@@ -73,7 +76,7 @@ def _arranged(cells: list[str], order: list[int | None] | None) -> list[str]:
 def code_rows(
     lines: Iterable[str], name: str, split: Callable[[str], list[str]], columns: Mapping[str, str], warn: Warn
 ) -> Iterator[Row]:
-    """Each row or heading. Comments, and a title above a heading, are skipped.
+    """Yield each row and heading. Comments are skipped, and so is a title above a heading.
 
     `columns` are those after the four codes, each with a pattern of the names that a heading may give it.
     """

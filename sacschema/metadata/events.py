@@ -1,4 +1,4 @@
-"""An event, and mseed2sac's ways of spelling events and places."""
+"""`Event` and `Pick`, and mseed2sac's ways of spelling events and places."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from sacschema.errors import FieldError, Warn, issue_warning
 from sacschema.layout.values import to_float32
-from sacschema.metadata.code_rows import as_header_text
+from sacschema.metadata.header_text import VerbatimText, text_for_mseed2sac
 from sacschema.text.timestamps import parse_time
 
 NO_PICKS = "the event has no picks; ask the data centre for QuakeML with includearrivals=true"
@@ -37,9 +37,9 @@ class Event(NamedTuple):
     id: str | None = None
     picks: tuple[Pick, ...] = ()
 
-    def fields(self) -> dict[str, Any]:
-        """What it says in SAC's terms, apart from the times."""
-        name = self.name and as_header_text(self.name)
+    def fields(self, warn: Warn = issue_warning) -> dict[str, Any]:
+        """Give the event's SAC fields, apart from its times, as a conversion from miniSEED stores them."""
+        name = self.name and text_for_mseed2sac("kevnm", self.name, warn)
         values = {
             "evla": self.latitude,
             "evlo": self.longitude,
@@ -54,12 +54,13 @@ class Event(NamedTuple):
 
 
 def doubt_about(event: Event, start: datetime, end: datetime) -> str | None:
-    """A remark if an event from a catalog is far from the data in time, as a wrongly chosen one is."""
+    """Give a warning's text if an event from a catalog is over a day from the data, as a wrongly chosen one is."""
     days = max(start - event.time, event.time - end) / timedelta(days=1) if event.id else 0
     return f"the origin of event {event.id} is {days:.0f} day(s) from the data" if days > 1 else None
 
 
 def _leading_number(text: str, what: str, warn: Warn) -> float | None:
+    """Read the number at the start of `text`, as mseed2sac does. Empty text and -999 mean undefined."""
     if not (text := text.strip()):
         return None
     found = re.match(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", text, re.ASCII)
@@ -71,7 +72,7 @@ def _leading_number(text: str, what: str, warn: Warn) -> float | None:
 
 
 def parse_coordinates(text: str, warn: Warn = issue_warning) -> tuple[float | None, float | None]:
-    """`LAT/LON`; either half may be empty."""
+    """Parse `LAT/LON`. Either half may be empty."""
     latitude, slash, longitude = text.partition("/")
     if not slash:
         raise FieldError(f"expected coordinates as LAT/LON, found {text!r:.60}")
@@ -85,4 +86,4 @@ def parse_event(text: str, warn: Warn = issue_warning) -> Event:
     time, latitude, longitude, depth, name = [*text.split("/", 4), "", "", "", ""][:5]
     numbers = (latitude, "event's latitude"), (longitude, "event's longitude"), (depth, "event's depth")
     evla, evlo, evdp = (_leading_number(*pair, warn) for pair in numbers)
-    return Event(parse_time(time, short_ordinal=True), evla, evlo, evdp, name or None)
+    return Event(parse_time(time, short_ordinal=True), evla, evlo, evdp, VerbatimText(name) if name else None)

@@ -1,13 +1,12 @@
-"""The header fields that stations and an event give to one SAC file."""
+"""Working out the header fields that stations and an event give to one SAC file."""
 
-import codecs
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from sacschema.errors import FieldError, Warn, ignore_warning, issue_warning
-from sacschema.layout.model import TEXT_ENCODING
-from sacschema.metadata.code_rows import EMPTY_LOCATION, as_header_text
+from sacschema.metadata.code_rows import EMPTY_LOCATION
 from sacschema.metadata.events import NO_PICKS, Event, Pick, doubt_about
+from sacschema.metadata.header_text import fitted_text
 from sacschema.metadata.matching import Stations
 from sacschema.metadata.sources import read_event, read_metadata
 from sacschema.sac.contents import CODE_FIELDS, Contents
@@ -18,26 +17,34 @@ from sacschema.sac.rules.assignment import assign
 from sacschema.sac.trace import Trace
 from sacschema.text.timestamps import nanoseconds
 
-_SAME_PICK = 1e-4, 2.0**-22  # Seconds, and the share that single precision adds.
+_SAME_PICK_SECONDS = 1e-4
+_SAME_PICK_SHARE = 2.0**-22  # Single precision moves a stored pick by up to this share of its value.
 
 
 class Filler(NamedTuple):
+    """Stations and an event that have been read once, to be applied to many files."""
+
     stations: Stations | None
     event: Event | None
     picks: bool
 
-    def fields(self, given: Mapping[str, Any], contents: Contents, warn: Warn) -> dict[str, Any]:
-        """The fields to set, among which the `given` ones win. They are the same on a second run."""
+    def fields(self, given: Mapping[str, object], contents: Contents, warn: Warn) -> dict[str, object]:
+        """Work out the fields to set in one file. The `given` ones win, and a second run gives the same result."""
         named = edited(contents, {name: value for name, value in given.items() if name in CODE_FIELDS})
         values = _station_fields(named, self.stations, warn) if self.stations else {}
         if self.event:
-            values |= {"o": self.event.time, **self.event.fields()}
+            values |= {"o": self.event.time, **self.event._replace(name=None).fields()}
+            if self.event.name:
+                values["kevnm"] = self.event.name
             start, end = times.absolute_time(contents, contents.get("b")), times.end_time(contents)
             if start and end and (doubt := doubt_about(self.event, start, end)):
                 warn(doubt)
             if self.picks:
                 values |= pick_fields(named, self.event.picks, warn)
-        values = {name: fitted(contents, name, value) for name, value in values.items()} | dict(given)
+        for name in ("kinst", "kevnm"):
+            if values.get(name) and name not in given:
+                values[name] = fitted_text(name, values[name], contents.format, warn)
+        values |= given
         if values.keys().isdisjoint(geometry.COORDINATES):
             return values
         placed = edited(contents, {name: values[name] for name in values.keys() & {*geometry.COORDINATES, "ibody"}})
@@ -45,7 +52,10 @@ class Filler(NamedTuple):
         return solution._asdict() | values if solution else values
 
 
-def make_filler(stations: Any, event: Any, event_id: str | None, picks: bool, warn: Warn = issue_warning) -> Filler:
+def make_filler(
+    stations: object, event: object, event_id: str | None, picks: bool, warn: Warn = issue_warning
+) -> Filler:
+    """Read the stations and the event, which are as for `fill`."""
     if event is None and (picks or event_id is not None):
         raise FieldError("picks and an event's id need an event")
     filler = Filler(
@@ -59,7 +69,7 @@ def make_filler(stations: Any, event: Any, event_id: str | None, picks: bool, wa
 
 
 def fill(
-    trace: Trace, stations: Any = None, event: Any = None, *, event_id: str | None = None, picks: bool = False
+    trace: Trace, stations: object = None, event: object = None, *, event_id: str | None = None, picks: bool = False
 ) -> None:
     """Fill a trace's header from station metadata and an event, and compute distances once both ends are known.
 
@@ -70,22 +80,12 @@ def fill(
     assign(contents, make_filler(stations, event, event_id, picks).fields({}, contents, issue_warning))
 
 
-def fitted(contents: Contents, name: str, value: Any) -> Any:
-    """Text that holds UTF-8 a byte a character, cut to the field between two letters."""
-    if name == "imagtyp" or not isinstance(value, str):
-        return value
-    size, encoding = contents.format.header.fields[name].size, contents.format.schema.text_encoding
-    text = value.encode(TEXT_ENCODING).decode("utf-8", "ignore")
-    if codecs.lookup(encoding).name == codecs.lookup(TEXT_ENCODING).name:
-        return as_header_text(text.encode()[:size].decode("utf-8", "ignore").rstrip())
-    return text.encode(encoding, "replace")[:size].decode(encoding, "ignore").rstrip()
-
-
 def _station_fields(contents: Contents, stations: Stations, warn: Warn) -> dict[str, Any]:
+    """Give the fields of the epoch that matches the file's codes and times, or warn that there is none."""
     codes = ["" if (code := contents.get(name)) in (None, EMPTY_LOCATION) else code for name in CODE_FIELDS]
     start, end = times.absolute_time(contents, contents.get("b")), times.end_time(contents)
     if start and end and not contents.is_spectrum:
-        epoch = stations.match(codes, nanoseconds(start), nanoseconds(end), warn)
+        epoch = stations.epoch_for(codes, nanoseconds(start), nanoseconds(end), warn)
     else:
         listed = stations.epochs_of(codes)
         if any(each.fields != listed[0].fields for each in listed):
@@ -98,7 +98,7 @@ def _station_fields(contents: Contents, stations: Stations, warn: Warn) -> dict[
 
 
 def pick_fields(contents: Contents, picks: tuple[Pick, ...], warn: Warn = ignore_warning) -> dict[str, Any]:
-    """The station's picks that the file lacks, in order of time, as absolute times with their labels."""
+    """Assign the station's picks that the file lacks to the free ones of t0 to t9, as absolute times with labels."""
     slots = [row for row in contents.format.schema.lookup("picks") if row["time"].startswith("t")]
     held = [(contents.get(slot["time"]), contents.get(slot["label"]) or None) for slot in slots]
     free = [slot for slot, (seconds, _) in zip(slots, held, strict=True) if seconds is None]
@@ -111,14 +111,14 @@ def pick_fields(contents: Contents, picks: tuple[Pick, ...], warn: Warn = ignore
     values, left = dict[str, Any](), list[str]()
     for pick in sorted(own, key=lambda pick: pick.time):
         seconds = times.seconds_from_reference(contents, "a pick", pick.time)
-        phase = fitted(contents, slots[0]["label"], pick.phase and as_header_text(pick.phase))
-        slack = _SAME_PICK[0] + _SAME_PICK[1] * abs(seconds)
+        phase = fitted_text(slots[0]["label"], pick.phase, contents.format, warn) if pick.phase else None
+        slack = _SAME_PICK_SECONDS + _SAME_PICK_SHARE * abs(seconds)
         if any(at is not None and abs(at - seconds) <= slack and label == phase for at, label in held):
             continue
         held.append((seconds, phase))
         if free:
             slot = free.pop(0)
-            values |= {slot["time"]: pick.time, slot["label"]: pick.phase and as_header_text(pick.phase)}
+            values |= {slot["time"]: pick.time, slot["label"]: phase}
         else:
             left.append(pick.phase or "one without a name")
     if left:

@@ -1,13 +1,15 @@
-"""Which epoch describes a series."""
+"""Choosing the epoch that describes a series."""
 
 from collections.abc import Iterable, Sequence
 
 from sacschema.errors import Warn
+from sacschema.layout.values import to_float32
 from sacschema.metadata.channels import Epoch
+from sacschema.metadata.header_text import text_for_mseed2sac
 
 
 class Stations:
-    """Epochs by station, in the order given."""
+    """An index of epochs by station code, which keeps the order in which they were given."""
 
     def __init__(self, epochs: Iterable[Epoch]) -> None:
         self._by_station: dict[str | None, list[tuple[int, Epoch]]] = {}
@@ -16,24 +18,42 @@ class Stations:
             self._by_station.setdefault(None if station.startswith("*") else station, []).append((order, epoch))
 
     def epochs_of(self, codes: Sequence[str]) -> list[Epoch]:
+        """List the epochs that fit the four codes, whatever their dates."""
         near = sorted(self._by_station.get(codes[1], []) + self._by_station.get(None, []))
         return [epoch for _, epoch in near if epoch.is_for(codes)]
 
-    def match(self, codes: Sequence[str], start: int, end: int, warn: Warn) -> Epoch | None:
-        """The first that overlaps, but one that ends at the first sample yields to a later one."""
+    def epoch_for(self, codes: Sequence[str], start: int, end: int, warn: Warn) -> Epoch | None:
+        """Give the first epoch that overlaps the data, and warn of other such epochs that differ from it.
+
+        An epoch that ends exactly at the first sample yields to a later one.
+        """
         found = [epoch for epoch in self.epochs_of(codes) if epoch.overlaps(start, end)]
         found = [epoch for epoch in found if epoch.end != start] or found
         for other in found[1:]:
-            is_apart = not all(_covers(epoch, start, end) for epoch in (found[0], other)) and other.start != end
-            if other.codes == found[0].codes and is_apart and (difference := _difference(found[0], other)):
-                warn(f"{'.'.join(codes)} spans epochs that differ, and gets the first one's values: {difference}")
+            is_fallback = _wildcards(other) > _wildcards(found[0])
+            begins_at_last_sample = other.start == end != start
+            if not (is_fallback or begins_at_last_sample) and (difference := _difference(found[0], other)):
+                warn(f"{'.'.join(codes)} matches epochs that differ, and gets the first one's values: {difference}")
         return found[0] if found else None
 
+    def match(self, codes: Sequence[str], start: int, end: int, warn: Warn) -> Epoch | None:
+        """Give `epoch_for`'s result, with the instrument's name as a conversion from miniSEED stores it."""
+        epoch = self.epoch_for(codes, start, end, warn)
+        if epoch is None or not epoch.fields.get("kinst"):
+            return epoch
+        return epoch._replace(fields=epoch.fields | {"kinst": text_for_mseed2sac("kinst", epoch.fields["kinst"], warn)})
 
-def _covers(epoch: Epoch, start: int, end: int) -> bool:
-    return epoch.overlaps(start, start) and epoch.overlaps(end, end)
+
+def _wildcards(epoch: Epoch) -> int:
+    return sum(code.startswith("*") for code in epoch.codes)
 
 
 def _difference(first: Epoch, second: Epoch) -> str:
-    pairs = {name: (first.fields.get(name), second.fields.get(name)) for name in first.fields | second.fields}
-    return ", ".join(f"{name} {one} against {other}" for name, (one, other) in pairs.items() if one != other)
+    """Describe the fields for which the two epochs would give different headers."""
+    described = []
+    for name in first.fields | second.fields:
+        one, other = first.fields.get(name, "undefined"), second.fields.get(name, "undefined")
+        are_numbers = isinstance(one, float) and isinstance(other, float)
+        if to_float32(one) != to_float32(other) if are_numbers else one != other:
+            described.append(f"{name} {one} against {other}")
+    return ", ".join(described)

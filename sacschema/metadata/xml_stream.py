@@ -1,13 +1,12 @@
-"""XML read as a stream, of which only named elements are kept. No entity is expanded, and nothing is fetched."""
+"""Reading XML as a stream, keeping only the named elements. No entity is expanded, and nothing is fetched."""
 
 import codecs
 import functools
 import itertools
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from datetime import datetime
-from typing import Any
 from xml.parsers import expat
 
 from sacschema.errors import FieldError, FormatError, Warn
@@ -22,13 +21,14 @@ _ROOTS = {"FDSNStationXML": STATIONXML, "quakeml": QUAKEML, "html": "a web page,
 _OWN_NAMESPACES = ("http://www.fdsn.org/xml/station/", "http://quakeml.org/xmlns/")
 MAX_NESTING = 1_000
 MAX_MARKUP = 8 << 20
-"""Characters in one tag or comment, which the parser starts on again with each piece, or in one bulk element."""
+"""The most characters in one tag, comment or bulk element. The parser rereads an unfinished tag with each piece."""
 _DEEPEST = 32
 _BULK = "Stage"  # Nearly all of an inventory. It never nests, so only its end needs to be watched for.
 _STRAY_BYTES = "sacschema-cp1252"
 
 
-def _as_cp1252(error: Any) -> tuple[str, int]:
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
@@ -45,6 +45,8 @@ def _number(text: str) -> float:
 
 
 class Element:
+    """One kept XML element. `place` names its file and line for messages."""
+
     __slots__ = ("attributes", "children", "content", "name", "parent", "place")
 
     def __init__(self, name: str, attributes: dict[str, str], parent: "Element | None", place: str) -> None:
@@ -56,7 +58,7 @@ class Element:
         return [child for child in self.children if child.name == name]
 
     def text(self, route: str) -> str:
-        """Of the first element down `a/b`, or of the attribute `a/@b`. Empty if there is none."""
+        """Give the text of the first element at the route `a/b`, or of the attribute `a/@b`. It is empty if absent."""
         first, _, rest = route.partition("/")
         if first.startswith("@"):
             return self.attributes.get(first[1:], "").strip()
@@ -86,6 +88,7 @@ def is_xml(head: bytes) -> bool:
 
 
 def _pieces(opened: Input) -> Iterator[str]:
+    """Yield the file's text in pieces, decoded by its byte-order mark or its declaration, or else as UTF-8."""
     encoding = marked_encoding(opened.head)[0]
     if declared := not encoding and re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]{1,30})", opened.head):
         try:
@@ -99,6 +102,8 @@ def _pieces(opened: Input) -> Iterator[str]:
 
 
 class _Builder:
+    """Handles the parser's events, and collects each finished element named `unit` in `finished`."""
+
     def __init__(self, name: str, kind: str, unit: str, kept: Collection[str]) -> None:
         self._name, self._kind, self._unit, self._kept = name, kind, unit, kept
         self.finished: list[Element] = []
@@ -112,14 +117,19 @@ class _Builder:
 
     @property
     def progress(self) -> int:
-        """It stands still within a bulk element, whose depth is not counted, so that its length is limited."""
+        """The byte that the parser has reached. It stands still in a bulk element, which limits that one's length."""
         return self._bulk_start or self.parser.CurrentByteIndex
 
-    def _listen(self, start: Any, end: Any, text: Any) -> None:
+    def _listen(
+        self,
+        start: Callable[[str, dict[str, str]], None] | None,
+        end: Callable[[str], None],
+        text: Callable[[str], None] | None,
+    ) -> None:
         parser = self.parser
         parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
 
-    def _refuse_entity(self, *declaration: Any) -> None:
+    def _refuse_entity(self, *declaration: object) -> None:
         raise FormatError(f"{self._name}: uses XML entities, which {self._kind} never needs and which are not expanded")
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -140,6 +150,8 @@ class _Builder:
         self._open.append(Element(name, attributes, self._open[-1] if self._open else None, place))
 
     def _skip(self, tag: str, name: str) -> None:
+        """Ignore everything up to the end of the element that has just started."""
+
         def end_bulk(ending: str) -> None:
             if ending == tag:
                 self._bulk_start = None
@@ -175,7 +187,7 @@ class _Builder:
 
 
 def elements(opened: Input, kind: str, unit: str, kept: Collection[str]) -> Iterator[Element]:
-    """Each element named `unit` as it ends, with those below it whose names are `kept`."""
+    """Yield each element named `unit` as it ends, holding those of its descendants whose names are in `kept`."""
     builder = _Builder(opened.name, kind, unit, kept)
     reached = unfinished = 0
     try:

@@ -1,8 +1,9 @@
-"""What people type and read. Nothing here opens a file or knows a format.
+"""Reading the text that people type, and writing the text that they read. Nothing here opens a file or knows a format.
 
-decoding     from bytes to lines, however an editor or a spreadsheet saved them
-cells        from a line to cells, and from a cell to a number
-timestamps   times as people spell them
-escaping     text from files, made harmless for a terminal or a spreadsheet
-row_writers  rows as CSV, JSON or aligned columns
+decoding     turns bytes into lines, however an editor or a spreadsheet saved them
+cells        splits a line into cells, and reads a cell as a number
+timestamps   reads times as people spell them
+escaping     makes text from files harmless for a terminal or a spreadsheet
+row_writers  writes rows as CSV, JSON or aligned columns
+markup       writes rows as HTML
 """

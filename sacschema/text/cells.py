@@ -1,4 +1,4 @@
-"""Rows and numbers as people and spreadsheets save them."""
+"""Reading rows and numbers as people and spreadsheets save them."""
 
 import csv
 import re
@@ -15,7 +15,7 @@ class AmbiguousNumberError(FieldError):
 
 
 def split_row(line: str, delimiter: str, trim: bool = True) -> list[str]:
-    """The cells of one line, unquoted."""
+    """Split one line into cells, and remove their quotes."""
     try:
         cells = next(csv.reader([line + "\n"], delimiter=delimiter, skipinitialspace=trim), [])
     except csv.Error as error:
@@ -30,17 +30,17 @@ def is_number(text: str) -> bool:
 
 
 def uses_decimal_commas(cells: list[str], semicolons: bool) -> bool:
-    """Whether a cell shows it beyond doubt, or the separator suggests it and no cell has a point."""
+    """Tell whether numbers have decimal commas: one cell proves it, or the file has semicolons and no cell a point."""
     if any(_DECIMAL_COMMA.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell) for cell in cells):
         return True
     return semicolons and not any("." in cell and is_number(cell) for cell in cells)
 
 
 def parse_number(text: str, decimal_comma: bool | None = None) -> float:
-    """A number with a decimal point or comma.
+    """Read a number that has a decimal point or a decimal comma.
 
-    `1,234` needs `decimal_comma`, which says that the file is known to use commas; in such a file
-    it is `1.234` that is refused, as it may be a thousand and more.
+    `1,234` needs `decimal_comma`, which says that the file is known to use commas. In such a file
+    `1.234` is refused instead, as its point may separate thousands.
     """
     text = text.strip().replace("\N{MINUS SIGN}", "-")
     grouped = _MAYBE_THOUSANDS.fullmatch(text)

@@ -15,7 +15,7 @@ _MARKS = (
 
 
 def wide_encoding(head: bytes) -> str | None:
-    """UTF-16 or UTF-32 where a byte-order mark, or every other byte being zero, shows it."""
+    """Name the UTF-16 or UTF-32 encoding that a byte-order mark or alternate zero bytes show, if there is one."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -27,7 +27,7 @@ def wide_encoding(head: bytes) -> str | None:
 
 
 def marked_encoding(head: bytes) -> tuple[str | None, bytes]:
-    """The Unicode encoding that a file shows, if any, and its byte-order mark, if any."""
+    """Give the Unicode encoding that a file's first bytes show, or None, and its byte-order mark, if any."""
     if head.startswith(codecs.BOM_UTF8):
         return "utf-8", codecs.BOM_UTF8
     return wide_encoding(head), next((mark for mark, _ in _MARKS if head.startswith(mark)), b"")
@@ -52,7 +52,7 @@ def line_too_long(name: str, number: int) -> FormatError:
 
 
 def split_lines(text: str, name: str) -> list[str]:
-    """Lines without their ends, which may be LF, CRLF or CR."""
+    """Split text at LF, CRLF or CR. An overlong line or a NUL is an error."""
     lines = re.split("\r*\n|\r", text.rstrip("\x1a"))
     for number, line in enumerate(lines, 1):
         if len(line) > MAX_LINE_LENGTH:

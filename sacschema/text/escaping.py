@@ -11,7 +11,7 @@ _FORMULA, _DISARMED = re.compile("(^|;)" + _BEFORE_FORMULA), re.compile("(^|;)'"
 
 
 def printable(text: str) -> str:
-    """`text` with every character that could drive a terminal written as an escape."""
+    """Write every character that could drive a terminal as an escape."""
     return _UNPRINTABLE.sub(lambda found: _escaped(ord(found[0])), text)
 
 
@@ -30,7 +30,7 @@ def from_printable(text: str) -> str:
 
 
 def spreadsheet_text(text: str) -> str:
-    """A CSV cell that a spreadsheet shows and does not run: a would-be formula gets an apostrophe."""
+    """Put an apostrophe before whatever a spreadsheet would run as a formula, so that it shows the text instead."""
     return _FORMULA.sub(r"\1'", printable(text))
 
 

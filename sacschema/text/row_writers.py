@@ -6,16 +6,20 @@ import json
 import math
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import Any, TextIO
+from typing import Protocol, TextIO
 
 from sacschema.text.escaping import printable, spreadsheet_text
 from sacschema.text.timestamps import iso_time
 
-Batches = Iterable[Sequence[Sequence[Any]]]
+Batches = Iterable[Sequence[Sequence[object]]]
 
 
-def plain(value: Any) -> Any:
-    """`value` in terms of JSON, which has no enums, times or non-finite numbers."""
+class _TextSink(Protocol):
+    def write(self, text: str, /) -> object: ...
+
+
+def plain(value: object) -> object:
+    """Convert `value` to what JSON can hold, which has no enums, times, bytes or non-finite numbers."""
     if isinstance(value, enum.Enum):
         return value.name
     if isinstance(value, float) and not math.isfinite(value):
@@ -29,11 +33,12 @@ def plain(value: Any) -> Any:
     return [plain(item) for item in value] if isinstance(value, list | tuple) else value
 
 
-def to_json(value: Any, indent: int | None = None) -> str:
+def to_json(value: object, indent: int | None = None) -> str:
     return json.dumps(plain(value), indent=indent).replace("\x7f", "\\u007f")
 
 
-def cell_text(value: Any, missing: str = "") -> str:
+def cell_text(value: object, missing: str = "") -> str:
+    """Spell one value for a table, with `missing` for None."""
     if value is None:
         return missing
     if isinstance(value, bool):
@@ -55,7 +60,7 @@ def write_json_lines(out: TextIO, columns: Sequence[str], batches: Batches) -> N
         out.writelines(to_json(dict(zip(columns, row, strict=True))) + "\n" for row in rows)
 
 
-def write_json_array(out: Any, items: Iterable[Any], indent: int | None = None) -> None:
+def write_json_array(out: _TextSink, items: Iterable[object], indent: int | None = None) -> None:
     separator = "\n"
     out.write("[")
     for item in items:
@@ -65,7 +70,7 @@ def write_json_array(out: Any, items: Iterable[Any], indent: int | None = None) 
 
 
 def write_aligned(out: TextIO, columns: Sequence[str], batches: Batches) -> None:
-    """Numbers stand to the right. A column widens if a later batch needs it."""
+    """Write padded columns, with numbers aligned right. A column widens if a later batch needs more room."""
     widths, numeric = [len(column) for column in columns], [False] * len(columns)
     heading = [list(columns)]
     for rows in batches:

@@ -1,9 +1,8 @@
-"""Times as people type them. Every time is UTC unless it carries an offset."""
+"""Reading and writing times as people spell them. Every time is UTC unless it carries an offset."""
 
 import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from sacschema.errors import FieldError
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MICROSECOND = timedelta(microseconds=1)
 
+_LAST_MOMENT = datetime.max.replace(tzinfo=UTC)
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _SEPARATOR = r"[-,:./]"
 _CLOCK = (
@@ -64,7 +64,7 @@ def parse_date(text: str) -> date:
 def parse_clock(text: str) -> time:
     """Read `11:59:58.5`. The seconds may be left out."""
     with suppress(FieldError):
-        if re.fullmatch(r"\s*\d{1,2}:\d{1,2}(?::[0-5]?\d(?:[.,]\d*)?)?\s*", text):
+        if re.fullmatch(r"\s*(?:[01]?\d|2[0-3]):\d{1,2}(?::[0-5]?\d(?:[.,]\d*)?)?\s*", text):
             return parse_time("2000-01-01T" + text.strip()).time()
     raise FieldError(f"{text[:60]!r} is not a time of day, such as 11:59:58.5")
 
@@ -74,6 +74,8 @@ def days_in_year(year: int) -> int:
 
 
 def _assemble(parts: dict[str, str | None]) -> datetime:
+    """Make a UTC time from the named groups of a matched pattern."""
+
     def number(name: str, absent: int = 0) -> int:
         return int(parts.get(name) or absent)
 
@@ -82,14 +84,19 @@ def _assemble(parts: dict[str, str | None]) -> datetime:
         raise ValueError(f"{year} has no day {ordinal}")
     if second > 60:
         raise ValueError("second must be in 0..60")
-    moment = datetime(year, number("month", 1), number("day", 1), number("hour"), number("minute"), tzinfo=UTC)
+    hour, minute, fraction = number("hour"), number("minute"), float("0." + (parts["fraction"] or ""))
+    if (hour, minute, second, fraction) == (24, 0, 0, 0):  # ISO 8601 and XML spell the end of a day like this.
+        hour, ordinal = 0, ordinal + 1
+    moment = datetime(year, number("month", 1), number("day", 1), hour, minute, tzinfo=UTC)
     zone = timedelta(hours=number("zone_hours"), minutes=number("zone_minutes"))
-    fraction = float("0." + (parts["fraction"] or ""))
-    return moment + timedelta(ordinal - 1, second + fraction) + (zone if parts["sign"] == "-" else -zone)
+    shift = timedelta(ordinal - 1, second + fraction) + (zone if parts["sign"] == "-" else -zone)
+    if shift > _LAST_MOMENT - moment and second < 60:  # Metadata use the end of the year 9999 for "no end".
+        return _LAST_MOMENT
+    return moment + shift
 
 
-def as_utc(value: Any) -> datetime:
-    """A datetime, date, numpy or ObsPy time, or text, as an aware UTC datetime."""
+def as_utc(value: object) -> datetime:
+    """Convert a datetime, a date, a numpy or ObsPy time, or text to an aware UTC datetime."""
     if isinstance(value, str):
         return parse_time(value)
     moment = value.astype("M8[us]").item() if isinstance(value, np.datetime64) else value
@@ -108,5 +115,5 @@ def iso_time(moment: datetime) -> str:
 
 
 def nanoseconds(moment: datetime) -> int:
-    """Since 1970."""
+    """Count the nanoseconds from 1970 to `moment`."""
     return (moment - EPOCH) // MICROSECOND * 1000

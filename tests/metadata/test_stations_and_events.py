@@ -73,7 +73,9 @@ def test_every_value_of_real_quakeml_is_obspys(path):
     for event in by_obspy(obspy.read_events, path, "QUAKEML"):
         if any(origin.time for origin in event.origins):
             ours = metadata.read_event(path, str(event.resource_id), warn=lambda message: None)
-            assert ours == metadata.read_event(event)
+            assert ours == metadata.read_event(event, warn=lambda message: None)
+            if (origin := event.preferred_origin()) and origin.evaluation_status != "rejected":
+                assert (ours.latitude, obspy.UTCDateTime(ours.time)) == (origin.latitude, origin.time)
 
 
 @pytest.mark.parametrize("event", [QUAKEML.format(EVENT), EVENT_TEXT])
@@ -82,10 +84,10 @@ def test_set_fills_stations_and_events_once(cli, event, saved):
     path, stations = sac_file(**CODES), save("s", SAVED_AS[saved](STATIONS))
     words = "set", "--stations", stations, "--event", save("e", SAVED_AS[saved](event)), path
     assert cli(*words)[::2] == (0, "")
-    trace = ss.read(path, encoding="utf-8")
+    trace = ss.read(path)
     numbers = trace.stla, trace.stdp, trace.cmpinc, trace.scale, trace.o, trace.evdp, trace.mag, trace.dist
     assert numbers == pytest.approx((34.9, 100, 0, 2.5e9, -1.5, 8, 6.4, 1012.8), rel=1e-3)
-    assert (trace.kinst, trace.kevnm, trace.imagtyp.name) == ("Güralp", "Central Californ", "IMW")
+    assert (trace.kinst, trace.kevnm, trace.imagtyp.name) == ("Güralp C", "Central Californ", "IMW")
     assert cli(*words)[:3] == (0, "", "no file was changed\n")
 
 

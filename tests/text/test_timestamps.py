@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from sacschema import SacError
-from sacschema.text.timestamps import iso_time, parse_time
+from sacschema.text.timestamps import iso_time, parse_clock, parse_time
 
 MOMENT = datetime(2020, 3, 1, 11, 59, 58, 500000, UTC)
 
@@ -46,3 +46,12 @@ def test_refused(text):
 )
 def test_year_day_and_clock_is_the_day_of_the_year(text, moment, short_ordinal):
     assert iso_time(parse_time(text, short_ordinal)) == moment
+
+
+def test_the_end_of_a_day_and_of_the_calendar():
+    assert parse_time("2019-12-31T24:00:00Z") == parse_time("2019-365T24:00") == parse_time("2020")
+    for text in ("9999-12-31T23:59:59.9999999Z", "9999-12-31T24:00:00", "9999-12-31T23:59:59-05:00"):
+        assert iso_time(parse_time(text)) == "9999-12-31T23:59:59.999999Z"
+    for parse, text in ((parse_time, "2019-12-31T24:00:01"), (parse_clock, "24:00")):
+        with pytest.raises(SacError, match="not a time"):
+            parse(text)
