@@ -45,7 +45,7 @@ def test_the_corpus_goes_there_and_back(name, version):
     raw = to_mseed.records(trace, version=version, network="XX", station="STA", location="", channel="BHZ")
     (back,) = mseed.convert(io.BytesIO(raw), version=7)
     np.testing.assert_array_equal(back.data, trace.data)
-    assert back.starttime == trace.starttime and back.delta == pytest.approx(trace.delta, rel=5e-6)
+    assert back.starttime == trace.starttime and back.delta == pytest.approx(trace.delta, rel=2e-7)
 
 
 @pytest.mark.parametrize("channel", ["Z", "HZ", "BHZ", ""])
@@ -69,6 +69,7 @@ def test_the_flags_of_earthscopes_program(cli):
     ("fields", "flags", "cause"),
     [
         ({"kstnm": b"LONGNAME"}, "", "-t, or use version 3"), ({"nzyear": -12345}, "", "reference time"),
+        ({"b": -12345}, "", "b is undefined; set b to"), ({"delta": 1.0000043}, "-r 128", "use -r 256"),
         ({"iftype": 2, "second": (1, 2, 3)}, "", "spectrum"), ({"leven": 0, "second": (1, 2, 3)}, "", "uneven"),
         ({"samples": [0.5]}, "-e 11", "never scaled"), ({}, "-r 1000", "power of two"), ({}, "-e 2", "one of"),
     ],
@@ -84,3 +85,30 @@ def test_raw_data_of_the_same_name_are_kept(cli):
     raw = save("d/a.mseed", series(0))
     assert "--overwrite" in cli("sac2mseed", "d").err and raw.read_bytes() == series(0)
     assert cli("sac2mseed", "d/a.sac", "-o", "d/a.sac").status == 2
+
+
+@pytest.mark.parametrize("sac_version", [6, 7])
+@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("rate", [0.9999957, 39.999874, 19.999949, 0.0999996, 100.00005])
+@pytest.mark.parametrize("scale", [1, 0.5])
+def test_a_drift_corrected_rate_is_kept(rate, version, sac_version, scale):
+    made = ss.Trace(data=np.arange(3000) ** 2 * scale, frequency=rate, reftime="2020-03-01", kcmpnm="BHZ")
+    raw = to_mseed.records(ss.parse(ss.build(made, sac_version)), version=version, record_length=512)
+    (back,) = mseed.convert(io.BytesIO(raw), version=7, network="XX")
+    assert back.frequency == pytest.approx(rate, rel=1.2e-7) and np.array_equal(back.data, made.data)
+    if version == 2:
+        (whole,), (last,) = obspy.read(io.BytesIO(raw)), obspy.read(io.BytesIO(raw[-512:]))
+        assert whole.stats.sampling_rate == pytest.approx(rate, rel=1.2e-7) and np.array_equal(whole.data, made.data)
+        assert last.stats.starttime - whole.stats.starttime == pytest.approx((3000 - len(last)) / rate, rel=1.2e-7)
+
+
+@pytest.mark.parametrize(("delta", "rate"), [(0.040000003, 25), (0.04, 25), (0.099999994, 10), (1 / 3, 3), (10, 0.1)])
+def test_a_delta_within_float32_rounding_of_a_simple_rate_is_that_rate(delta, rate):
+    raw = to_mseed.records(ss.read(sac_file(delta=delta, **CODES)))
+    assert obspy.read(io.BytesIO(raw))[0].stats.sampling_rate == rate
+
+
+def test_a_rate_that_moves_the_last_sample_gets_a_warning():
+    trace = ss.Trace(data=np.zeros(10_000_000, np.float32), frequency=128.0000075, reftime="2020-03-01")
+    with pytest.warns(ss.SacWarning, match="holds the rate 128.0000075 as 128; version 3"):
+        to_mseed.records(trace)

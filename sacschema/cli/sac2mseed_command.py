@@ -1,4 +1,4 @@
-"""`sacschema sac2mseed`"""
+"""The command `sacschema sac2mseed`, which writes SAC files as miniSEED."""
 
 import sys
 

@@ -1,14 +1,18 @@
-"""The x axis: its step, where it ends, and every value along it."""
+"""Working out a trace's x axis: its step, where it ends, and every value along it."""
 
 import functools
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from sacschema.errors import FieldError
 from sacschema.layout.values import to_float32
 from sacschema.sac.contents import Contents
+from sacschema.support.hints import Array
+
+_Count = TypeVar("_Count", int, Array)
+_SIMPLE_DIGITS = 3
 
 
 class Sampling(NamedTuple):
@@ -18,7 +22,7 @@ class Sampling(NamedTuple):
 
 @functools.lru_cache(maxsize=1024)
 def simplest_sampling(delta: float) -> Sampling:
-    """The step or the rate of fewest digits that gives the float32 `delta`: 0.01 s, or 3 Hz."""
+    """Find the step or the rate of fewest digits that gives the float32 `delta`, such as 0.01 s or 3 Hz."""
     for digits in range(1, 10):
         step, rate = (float(f"{value:.{digits}g}") for value in (delta, 1 / delta))
         if to_float32(1 / rate) == delta and (to_float32(step) != delta or 1 / rate == step):
@@ -29,22 +33,41 @@ def simplest_sampling(delta: float) -> Sampling:
 
 
 def sampling_of(delta: float, is_double: bool) -> Sampling:
-    """What a positive `delta` stands for. Over a day, the error of a float32 would add up to milliseconds."""
+    """Give the step and rate that a positive `delta` stands for.
+
+    A float32 is not taken literally, because its error would add up to milliseconds over a day.
+    """
     if is_double or math.isinf(delta) or delta != to_float32(delta):
         return Sampling(delta, 1 / delta)
     return simplest_sampling(delta)
 
 
 def sampling(contents: Contents) -> Sampling | None:
-    """None unless delta is positive."""
+    """Give the trace's step and rate, or None if its delta is not positive."""
     delta = contents.get("delta")
     if delta is None or not delta > 0:
         return None
     return sampling_of(delta, contents.footer is not None and contents.has_doubles)
 
 
+def intended_rate(contents: Contents) -> float | None:
+    """Give the sample rate, allowing for a writer that rounded a simple delta to the farther of two float32 values.
+
+    So 0.040000003 s is 25 Hz. A delta any farther from a simple one was corrected for drift, and is kept.
+    """
+    found, delta = sampling(contents), contents.get("delta")
+    if found is None or math.isinf(delta) or delta != to_float32(delta):
+        return found.rate if found else None
+    step, rate = (float(f"{value:.{_SIMPLE_DIGITS}g}") for value in found)
+    spacing = float(np.spacing(np.float32(delta)))
+    return next((each for each in (rate, 1 / step) if abs(1 / each - delta) < spacing), found.rate)
+
+
 def whole_rate(contents: Contents) -> float | None:
-    """The whole rate that a single-precision delta gives when rounded to microseconds, as ObsPy rounds it."""
+    """Give the whole rate that ObsPy would make of a single-precision delta by rounding it to microseconds.
+
+    The result is None if the rate is whole already, or if that rounding gives no whole rate.
+    """
     found = sampling(contents)
     if found is None or found.rate.is_integer() or (contents.has_doubles and found.step != to_float32(found.step)):
         return None
@@ -53,12 +76,13 @@ def whole_rate(contents: Contents) -> float | None:
 
 
 def step_of(contents: Contents) -> float | None:
+    """Give the step that delta stands for, or delta itself if that is not positive."""
     found = sampling(contents)
     return found.step if found else contents.get("delta")
 
 
 def widen(contents: Contents) -> None:
-    """Give contents that lack true doubles the footer with which their samples keep their times."""
+    """Give contents a footer of doubles, with a delta under which the samples keep their times."""
     step, end, stored_end = step_of(contents), expected_end(contents), contents.get("e")
     contents.footer = contents.footer or contents.format.widened(contents.header)
     if step is not None and step > 0 and step != contents.get("delta"):
@@ -68,7 +92,7 @@ def widen(contents: Contents) -> None:
 
 
 def expected_end(contents: Contents) -> float | None:
-    """What `e` should be; None where the header does not tell."""
+    """Compute what `e` should be. The result is None if the header does not tell."""
     if contents.kind == "uneven":
         if contents.data2 is None:
             return contents.get("e")  # type: ignore[no-any-return]
@@ -79,12 +103,13 @@ def expected_end(contents: Contents) -> float | None:
     return float(begin + steps_to_end(contents, npts) * delta)
 
 
-def steps_to_end(contents: Contents, npts: Any) -> Any:
-    """How many steps of delta lie between b and e. A spectrum ends at the Nyquist frequency."""
+def steps_to_end(contents: Contents, npts: _Count) -> _Count:
+    """Count the steps of delta between b and e. A spectrum ends at the Nyquist frequency."""
     return npts // 2 if contents.is_spectrum else npts - (npts > 0)
 
 
 def _extreme(choose: np.ufunc, contents: Contents) -> float | None:
+    """Give the lowest or the highest x value of uneven data, ignoring NaN."""
     if contents.data2 is None or not len(contents.data2):
         return None
     value = float(choose.reduce(contents.data2))
@@ -100,13 +125,13 @@ def update_end(contents: Contents) -> None:
 
 
 def update_limits(contents: Contents) -> None:
-    """After a change of the blocks: uneven data take `b` from their x values too."""
+    """Recompute `e` after the blocks have changed, and for uneven data also `b`."""
     if (begin := uneven_begin(contents)) is not None:
         contents.put("b", begin)
     update_end(contents)
 
 
-def x_values(contents: Contents) -> np.ndarray[tuple[Any, ...], np.dtype[np.float64]]:
+def x_values(contents: Contents) -> Array:
     if contents.kind == "uneven" and contents.data2 is not None:
         return contents.data2.astype(np.float64)
     begin, delta = contents.get("b"), step_of(contents)
