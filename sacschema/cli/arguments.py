@@ -1,11 +1,11 @@
-"""Arguments that several commands share."""
+"""The arguments that several commands share, and the reading of their values."""
 
 import argparse
 import os
 import re
 import sys
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.cli.examples import example_for
@@ -14,8 +14,13 @@ from sacschema.layout import Layout, load_layout
 from sacschema.sac.sac_format import describes_sac, format_of
 from sacschema.text.escaping import printable
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
 
 class Parser(argparse.ArgumentParser):
+    """A command's argument parser, with a method for each group of flags that commands share."""
+
     def __init__(self, command: str, description: str) -> None:
         # No abbreviations: a later flag could make one ambiguous and break a script.
         super().__init__(f"sacschema {command}", description=description, allow_abbrev=False)
@@ -28,7 +33,7 @@ class Parser(argparse.ArgumentParser):
         super().error(printable(message))
 
     def parse(self, arguments: list[str]) -> argparse.Namespace:
-        """Options may stand among the files."""
+        """Parse the arguments, allowing options to stand among the files."""
         arguments = _with_dashed_values(arguments)
         return self.parse_args(arguments) if "--" in arguments else self.parse_intermixed_args(arguments)
 
@@ -89,7 +94,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def _with_dashed_values(arguments: list[str]) -> list[str]:
-    """argparse would take the value in `--sort -dist` for a flag."""
+    """Join a flag to a value that starts with a dash, since argparse would take `-dist` for another flag."""
     joined: list[str] = []
     for word in arguments:
         if joined and joined[-1] in ("--sort", "--start", "--end", "--pad") and re.match(r"-\w\w|-[\d.]", word):
@@ -100,7 +105,7 @@ def _with_dashed_values(arguments: list[str]) -> list[str]:
 
 
 def settle_output(options: argparse.Namespace) -> None:
-    """-o may name a folder."""
+    """Refuse an empty output or stdout, and treat an -o that names a folder as --output-dir."""
     if "" in (options.output, options.output_dir):
         raise UsageError("the name of the output is empty")
     if options.output == "-":
@@ -110,9 +115,9 @@ def settle_output(options: argparse.Namespace) -> None:
 
 
 def chosen_files(
-    options: argparse.Namespace, console: Console, executor: Any = None, layout: Layout | None = None
+    options: argparse.Namespace, console: Console, executor: "Executor | None" = None, layout: Layout | None = None
 ) -> list[Any]:
-    """The inputs after --where and --sort."""
+    """List the inputs that meet --where, in the order of --sort."""
     if not (options.where or options.sort):
         return list(options.files)
     from sacschema.archive.table.selecting import select
@@ -129,7 +134,7 @@ def chosen_files(
 
 
 def table_format(options: argparse.Namespace, formats: Sequence[str], default: str) -> str:
-    """From --format, or else from the output's name."""
+    """Choose the format of a table from --format, or else from the ending of the output's name."""
     options.output = None if options.output == "-" else options.output
     extension = os.path.splitext(without_packing(options.output or ""))[1][1:].lower()
     extension = "jsonl" if extension in ("json", "ndjson") and extension not in formats else extension
@@ -140,7 +145,7 @@ def table_format(options: argparse.Namespace, formats: Sequence[str], default: s
 
 
 def chosen_layout(options: argparse.Namespace) -> Layout:
-    """What --schema and --encoding ask for."""
+    """Load the layout that --schema and --encoding ask for."""
     layout = load_layout(options.schema) if options.schema else None
     if layout and not describes_sac(layout):
         if options.encoding:
@@ -161,6 +166,7 @@ def positive_integer(text: str) -> int:
 
 
 def _id_list(text: str) -> list[int]:
+    """Read a list of ids and ranges, such as 0,4,10-19."""
     ids: list[int] = []
     for part in text.split(","):
         first, _, last = part.strip().partition("-")

@@ -1,10 +1,9 @@
-"""Header values as text, for people and from people."""
+"""Spelling header values for people, and reading the values that people type."""
 
 import enum
 import re
 from collections.abc import Iterable
 from datetime import datetime
-from typing import Any
 
 from sacschema.errors import FieldError
 from sacschema.layout.model import Field
@@ -23,8 +22,8 @@ _LOGICALS = {
 }
 
 
-def value_text(value: Any, double: bool = False) -> str:
-    """The shortest text that gives the value back, at single precision unless `double`."""
+def value_text(value: object, double: bool = False) -> str:
+    """Give the shortest text that reads back as the value, at single precision unless `double` is true."""
     if value is None:
         return "undefined"
     if isinstance(value, enum.Enum):
@@ -36,22 +35,22 @@ def value_text(value: Any, double: bool = False) -> str:
     return repr(value if double else shortest(value)) if isinstance(value, float) else str(value)
 
 
-def shown_value(value: Any) -> str:
-    """For a before and after: text in quotes, and a float with all the digits that it has."""
+def shown_value(value: object) -> str:
+    """Spell a value for a comparison: text in quotes, and a float with all the digits that it has."""
     if isinstance(value, str):
         return repr(value)
     return value_text(value, isinstance(value, float) and value != to_float32(value))
 
 
-def shown_pair(first: Any, second: Any) -> tuple[str, str]:
-    """Two values that differ, with enough digits to show it."""
+def shown_pair(first: object, second: object) -> tuple[str, str]:
+    """Spell two values that differ, with enough digits to show the difference."""
     shown = shown_value(first), shown_value(second)
     if shown[0] == shown[1] and isinstance(first, float) and isinstance(second, float):
         return repr(first), repr(second)
     return shown
 
 
-def change_text(name: str, old: Any, new: Any) -> str:
+def change_text(name: str, old: object, new: object) -> str:
     before, after = shown_pair(old, new)
     return f"{name}: {before} -> {after}" if before != after else f"{name}: {after} is stored in other bytes"
 
@@ -60,8 +59,8 @@ def holds_double(contents: Contents, name: str) -> bool:
     return contents.footer is not None and name in contents.format.footer.fields
 
 
-def parse_value(name: str, field: Field | None, text: str, decimal_comma: bool | None = None) -> Any:
-    """What `text` means for a field or, with no field, for frequency, reftime or starttime."""
+def parse_value(name: str, field: Field | None, text: str, decimal_comma: bool | None = None) -> object:
+    """Read `text` as a value of `field`. For a name that is no field, such as reftime, `field` is None."""
     text = text.strip()
     word = text.lower()
     if word == UNDEFINED_WORD or (field and text == str(field.undefined)):
@@ -89,8 +88,8 @@ def parse_value(name: str, field: Field | None, text: str, decimal_comma: bool |
     return number if field.is_float or not number.is_integer() else int(number)
 
 
-def parse_assignments(words: Iterable[str]) -> dict[str, Any]:
-    """The values in words such as `stla=34.9`."""
+def parse_assignments(words: Iterable[str]) -> dict[str, object]:
+    """Read words such as `stla=34.9` into values by field name."""
     blank, values = Contents(DEFAULT_FORMAT, DEFAULT_FORMAT.header.blank), {}
     for word in words:
         given, _, text = word.partition("=")

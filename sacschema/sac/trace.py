@@ -20,8 +20,8 @@ from sacschema.sac.codec.forms import in_form, read_contents, write_contents, wr
 from sacschema.sac.contents import Contents, Samples
 from sacschema.sac.header import Header, contents_of, set_contents
 from sacschema.sac.rules.samples import as_grid, as_spectrum, contradicted_statistics
-from sacschema.sac.rules.times import moved_times
 from sacschema.sac.sac_format import DEFAULT_FORMAT, format_of
+from sacschema.support.hints import Writable
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -43,7 +43,7 @@ class Trace(WritableFields, Header):
         source: Source | None = None,
         /,
         *,
-        layout: Any = None,
+        layout: Any = None,  # A Layout. Any narrower type would make type checkers refuse `Trace(**fields)`.
         **fields: Any,
     ) -> None:
         format = format_of(layout)
@@ -63,7 +63,7 @@ class Trace(WritableFields, Header):
         starttime: datetime | None
     else:
 
-        def __setattr__(self, name: str, value: Any) -> None:
+        def __setattr__(self, name: str, value: object) -> None:
             try:
                 self.update(**{name: value})
             except UnknownFieldError:
@@ -112,28 +112,37 @@ class Trace(WritableFields, Header):
         store_geometry(self._contents, solve(self._contents, method))
 
     def times(self) -> NDArray[np.float64]:
-        """The x axis in double precision: seconds from the reference time, or hertz for a spectrum."""
+        """Return the x axis in double precision: seconds from the reference time, or hertz for a spectrum."""
         return x_values(self._contents)
 
-    def cut(self, start: Any = None, end: Any = None, pad: float | None = None) -> Self:
-        """A new trace with the samples from `start` to `end`, both included.
+    def cut(
+        self,
+        start: object = None,
+        end: object = None,
+        pad: float | None = None,
+        *,
+        samples: int | None = None,
+        strict: bool = False,
+    ) -> Self:
+        """Return a new trace with the samples from `start` to `end`, both included.
 
         Each end is seconds from the reference time, an absolute time, a marker such as "a-5", or None for that
-        end of the data. A window that overhangs is trimmed with a warning, or filled with the value `pad`.
+        end of the data. `samples` gives the number of samples in place of `end`. A window that overhangs is trimmed
+        with a warning, or filled with the value `pad`; with `strict` it is an error.
         """
         from sacschema.sac.rules.windows import cut, make_window
 
-        return self._holding(cut(self._contents, make_window(start, end, pad), issue_warning))
+        return self._holding(cut(self._contents, make_window(start, end, pad, samples, strict), issue_warning))
 
     if not TYPE_CHECKING:
         cut = UnlessAField(cut)
 
     def spectrum(self) -> NDArray[np.complex128]:
-        """An IRLIM or IAMPH spectrum as complex numbers."""
+        """Return an IRLIM or IAMPH spectrum as complex numbers."""
         return as_spectrum(self._contents)
 
     def grid(self) -> Samples:
-        """An IXYZ grid as a view of data1, indexed [y, x]."""
+        """Return an IXYZ grid as a view of data1, indexed [y, x]."""
         return as_grid(self._contents)
 
     def write(
@@ -168,9 +177,10 @@ class Trace(WritableFields, Header):
         self.write(target, version=self._contents.format.schema.constant("portable_version"))
 
     def to_obspy(self, round_sampling_interval: bool = True) -> Any:
-        """An `obspy.Trace` with the same times and codes, and the SAC header in `stats.sac`.
+        """Return an `obspy.Trace` with the same times and codes, and the SAC header in `stats.sac`.
 
         A delta that ObsPy would round to a whole rate gives that rate, unless `round_sampling_interval` is false.
+        With lcalda true, distances that the header lacks are computed, as SAC and ObsPy do on reading.
         """
         from sacschema.sac.obspy_bridge import to_obspy
 
@@ -178,7 +188,7 @@ class Trace(WritableFields, Header):
 
     @classmethod
     def from_obspy(cls, trace: Any, keep_sac_header: bool = True) -> Self:
-        """A Trace from an `obspy.Trace`. Its stats win over a SAC header that it carries, if that is kept."""
+        """Make a Trace from an `obspy.Trace`. Where its stats and its `stats.sac` disagree, the stats win."""
         from sacschema.sac.obspy_bridge import from_obspy
 
         return cls._holding(from_obspy(trace, keep_sac_header))
@@ -190,7 +200,7 @@ class Trace(WritableFields, Header):
         return plot_contents(self._contents, target, axes)
 
     def copy(self) -> Self:
-        """An independent copy, samples included."""
+        """Return an independent copy, samples included."""
         contents = self._contents.copy()
         contents.data1 = self.data1.copy()
         contents.data2 = None if contents.data2 is None else contents.data2.copy()
@@ -200,22 +210,27 @@ class Trace(WritableFields, Header):
 
 
 def trace_of(contents: Contents) -> Trace:
-    """A Trace over `contents`, with no rule applied. For other modules of this package."""
+    """Wrap `contents` in a Trace without applying any rule. This is for other modules of this package."""
     trace = object.__new__(Trace)
     set_contents(trace, contents)
     return trace
 
 
-def stream_writer(trace: Trace) -> Callable[[Any], None]:
-    """Writes `trace` as it is, and leaves it to the stream's owner to put a name on an OSError."""
+def stream_writer(trace: Trace) -> Callable[[Writable], None]:
+    """Make a function that writes `trace` to a stream as it is. The caller must name the file in any OSError."""
     contents = contents_of(trace)
     is_ready = contents.footer is None and not contents.has_doubles
     return functools.partial(write_stream, contents if is_ready else in_form(contents, None, None, None))
 
 
-def _ready(contents: Contents, version: int | None, byteorder: Any, alpha: bool | None, name: str) -> Contents:
+def _ready(
+    contents: Contents, version: int | None, byteorder: ByteOrder | None, alpha: bool | None, name: str
+) -> Contents:
+    """Give the contents in the form that will be written, and warn if that form moves their times."""
+    from sacschema.sac.rules.windows import rounding_remark
+
     ready = in_form(contents, version, byteorder, alpha)
-    if moved := moved_times(contents, ready):
+    if moved := rounding_remark(contents, ready):
         issue_warning(f"{name}: {moved}")
     return ready
 
@@ -227,23 +242,25 @@ def read(
     layout: Layout | None = None,
     encoding: str | None = None,
     byteorder: ByteOrder | None = None,
-    start: Any = None,
-    end: Any = None,
+    start: object = None,
+    end: object = None,
     pad: float | None = None,
+    samples: int | None = None,
 ) -> Trace:
     """Read a SAC file and return a `Trace`. Its form, byte order and version are detected.
 
     With `strict=False`, a file of the wrong size gives a warning and the samples that are there. `encoding` is
     that of the header's text (default: Latin-1). `byteorder` opens a file whose writer left nvhdr at 0.
-    `start`, `end` and `pad` are as for `Trace.cut`, and only the window's samples are read.
+    `start`, `end`, `pad` and `samples` are as for `Trace.cut`, and only the window's samples are read.
     """
     format = DEFAULT_FORMAT if layout is None and encoding is None else format_of(layout, encoding)
-    if start is None and end is None:
+    if start is None and end is None and samples is None:
         return trace_of(read_contents(source, format, strict, True, issue_warning, byteorder))
     from sacschema.sac.cutting import read_window
     from sacschema.sac.rules.windows import make_window
 
-    return trace_of(read_window(source, make_window(start, end, pad), issue_warning, format, strict, byteorder))
+    window = make_window(start, end, pad, samples)
+    return trace_of(read_window(source, window, issue_warning, format, strict, byteorder))
 
 
 def parse(

@@ -1,4 +1,5 @@
 import io
+import re
 import tracemalloc
 from datetime import UTC, datetime
 
@@ -18,6 +19,7 @@ FROM_LIBSACIO = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:.*only padding")
 @pytest.mark.parametrize("form", [{}, {"order": ">"}, {"nvhdr": 7}])
 @pytest.mark.parametrize(("start", "end", "pad", "npts", "b", "first", "last"), FROM_LIBSACIO)
 def test_every_way_of_cutting_gives_what_libsacio_gives(cli, form, start, end, pad, npts, b, first, last):
@@ -128,3 +130,62 @@ def test_a_notebook_gets_text_as_text():
     pages = ss.read(path)._repr_html_(), ss.read_header(path)._repr_html_(), ss.scan(path)._repr_html_()
     assert all("&lt;script&gt;" in page and "<b>" not in page and "$x$" not in page for page in pages)
     assert "<polyline" in pages[0] and "<i>" not in pages[2]
+
+
+def test_a_window_of_nothing_but_padding_gets_a_warning(cli):
+    done = cli("cut", "--start", 300, "--end", 400, "--pad", 0, sac_file(**RAMP), "-o", "out.sac")
+    assert done.status == 0 and "lies outside the data (10 to 259.75 s), so the result is only padding" in done.err
+    cut = ss.read("out.sac")
+    assert (cut.npts, cut.b, cut.data.any()) == (401, 300, False)
+
+
+@pytest.mark.parametrize(
+    ("start", "pad", "first", "last"), [("a-5", None, 141, 150), (None, None, 1, 10), ("e", 0, 1000, 0)]
+)
+def test_a_number_of_samples_in_place_of_the_end(cli, start, pad, first, last):
+    path, words = sac_file(**RAMP), ["--start", start] * bool(start) + ["--pad", 0] * (pad == 0)
+    assert cli("cut", *words, "--samples", 10, path, "-o", "out.sac")[::2] == (0, "")
+    window = {"start": start, "pad": pad, "samples": 10}
+    for cut in (ss.read("out.sac"), ss.read(path, **window), ss.read(path).cut(**window)):
+        assert (cut.npts, cut.data[0], cut.data[-1]) == (10, first, last)
+
+
+def test_samples_and_strict_on_uneven_data():
+    trace = ss.read(sac_file(samples=(1, 2, 3, 4), second=(0, 0.1, 0.7, 3), leven=0))
+    assert trace.cut(0.1, samples=2, strict=True).data.tolist() == [2, 3]
+    with pytest.raises(ss.SacError, match="strict forbids"):
+        trace.cut(0.1, samples=4, strict=True)
+
+
+@pytest.mark.parametrize("words", [["--end", 100], ["--samples", 200]])
+def test_strict_fails_only_the_files_that_do_not_cover_the_window(cli, words):
+    files = sac_file("short.sac", **RAMP | {"samples": range(300)}), sac_file("long.sac", **RAMP)
+    done = cli("cut", "--start", "a", *words, "--strict", *files, "--output-dir", "cut")
+    assert done.status == 1 and "short.sac: the window" in done.err and list(contents_of_folder("cut")) == ["long.sac"]
+
+
+@pytest.mark.parametrize(
+    "window",
+    [{"end": 20, "samples": 3}, {"pad": 0, "strict": True}, *({"samples": each} for each in (0, 2.5, True, 10**400))],
+)
+def test_samples_and_strict_that_make_no_sense(window):
+    with pytest.raises(ss.SacError, match=r"not both|whole number"):
+        ss.read(sac_file(**RAMP)).cut(**window)
+
+
+def test_a_late_window_of_a_version_6_file_keeps_its_time_or_says_how_far_it_moves(cli):
+    path = sac_file(samples=range(100), delta=0.01, b=86000.0, **NOON)
+    said = r"moves the samples by -2\.19 ms"  # The float32 nearest to 86000.01 is 86000.0078125.
+    assert re.search(said, cli("cut", "--start", 86000.01, path, "-o", "out.sac").err)
+    window = ss.read(path, start=86000.01)
+    assert window.starttime.microsecond == 10_000
+    with pytest.warns(ss.SacWarning, match=said):
+        window.write("six.sac")
+    window.write("seven.sac", version=7)
+    assert ss.read("seven.sac").starttime == window.starttime
+    assert cli("cut", "--start", 86000.5, path, "-o", "exact.sac").err == ""
+
+
+def test_an_edge_half_way_between_samples_counts_by_the_simplest_step():
+    # With the stored float32, which is a little over 0.1, the edge would round down to sample 2.
+    assert ss.read(sac_file(samples=range(10), delta=0.1), start=0.25).data[0] == 3

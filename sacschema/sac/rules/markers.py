@@ -1,11 +1,11 @@
-"""Moments named as SAC users name them: `a`, `t1-5`, `e+30`."""
+"""Reading and placing moments that are named as SAC users name them: `a`, `t1-5`, `e+30`."""
 
 import functools
 import math
 import numbers
 import re
 from datetime import datetime, timedelta
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 from sacschema.errors import FieldError, Warn
 from sacschema.layout.values import to_float32
@@ -23,6 +23,8 @@ _MICROSECOND = 1e-6
 
 
 class Marker(NamedTuple):
+    """A time field of the header, and an offset from it in seconds."""
+
     name: str
     offset: float = 0.0
 
@@ -31,11 +33,11 @@ class Marker(NamedTuple):
 
 
 Moment = float | datetime | Marker
-"""A number is seconds from the reference time."""
+"""A point in time. A number counts seconds from the reference time."""
 
 
-def as_marker(value: Any) -> Marker | None:
-    """None for what does not start with a letter. Text that does must be a marker."""
+def as_marker(value: object) -> Marker | None:
+    """Read text that starts with a letter as a marker, or raise FieldError. Any other value gives None."""
     if isinstance(value, Marker):
         return value
     return _parse_marker(value) if isinstance(value, str) and value.lstrip()[:1].isalpha() else None
@@ -55,8 +57,8 @@ def _parse_marker(text: str) -> Marker:
     return Marker(found[1].lower(), offset if found[2] in ("+", None) else -offset)
 
 
-def as_moment(value: Any) -> Moment:
-    """From a number, a time, a marker, or the text of any of them."""
+def as_moment(value: object) -> Moment:
+    """Read a moment from a number, a time, a marker, or the text of any of them."""
     if marker := as_marker(value):
         return marker
     if isinstance(value, str) and re.fullmatch(r"[-+\N{MINUS SIGN}]?\d*(?:[.,]\d*)?(?:[eE][-+]?\d+)?", value.strip()):
@@ -69,7 +71,7 @@ def as_moment(value: Any) -> Moment:
 
 
 def seconds_at(contents: Contents, moment: Moment) -> float:
-    """Seconds from the reference time."""
+    """Place a moment in this trace, as seconds from its reference time."""
     if isinstance(moment, Marker):
         seconds = expected_end(contents) if moment.name == "e" else None  # A stored e is often stale.
         if seconds is None:
@@ -86,13 +88,13 @@ def seconds_at(contents: Contents, moment: Moment) -> float:
 
 
 def zero_type(contents: Contents, name: str) -> str | None:
-    """The value of iztype that says that this marker is the reference time."""
+    """Give the value of iztype that names this marker as the reference time, if there is one."""
     listed = contents.format.schema.enum("sac_enum").values_for("iztype")
     return next((value.name for value in listed if value.name == f"I{name.upper()}"), None)
 
 
 def make_zero(contents: Contents, marker: Marker, warn: Warn) -> None:
-    """Move the reference time to the marker. Absolute times stay."""
+    """Move the reference time to the marker, keeping all absolute times where they are."""
     if contents.is_spectrum and marker.name in ("b", "e"):
         raise FieldError(f"{marker.name} of a spectrum is a frequency")
     seconds, reference = seconds_at(contents, marker), times.reference_time(contents)
@@ -116,6 +118,7 @@ def make_zero(contents: Contents, marker: Marker, warn: Warn) -> None:
 
 
 def warn_if_only_relabelled(contents: Contents, warn: Warn) -> None:
+    """Warn if iztype now names a marker that is not zero, since the user probably meant to move the times."""
     label = getattr(contents.get("iztype"), "name", "")
     name = label[1:].lower()
     if name in MARKERS and abs(seconds := contents.get(name) or 0) >= times.MILLISECOND:
