@@ -1,11 +1,12 @@
 import io
+import pickle
 import sys
 
 import numpy as np
 import obspy
 import pytest
 from helpers import corpus, pack_sac, run, sac_file, save
-from obspy.io.sac import SACTrace
+from obspy.io.sac import SacIOError, SACTrace
 
 import sacschema as ss
 
@@ -38,6 +39,7 @@ def test_to_obspy_and_back():
 @pytest.mark.parametrize(
     "name", ["v6_funcgen.sac", "v7_pysmo_a21k.sac", "imp_be.sac", "dataselect_jsc.sac", "tly_be.sac"]
 )
+@pytest.mark.filterwarnings("ignore:.*is rounded to 20 Hz")
 def test_real_files_survive_obspy(name):
     trace = ss.read(corpus(f"sac/{name}"))
     trace.write(io.BytesIO())
@@ -75,6 +77,7 @@ def test_plugin(tmp_path):
 
 
 @pytest.mark.parametrize(("name", "rate"), [("delta_rounding.sac", 25), ("tly_be.sac", 20)])
+@pytest.mark.filterwarnings("ignore:.*is rounded to 20 Hz")
 def test_a_rate_that_obspy_makes_whole_is_whole(name, rate):
     path = corpus(f"sac/{name}")
     (trace,) = obspy.read(path, format="SACSCHEMA")
@@ -95,7 +98,7 @@ def test_obspys_keywords():
 
 def test_a_hand_made_header():
     trace = obspy.Trace(np.array([1.0, 2, 6]), {"sac": {"scale": 2.5, "stlaa": 1}})
-    with pytest.warns(ss.SacWarning, match="stlaa .* did you mean 'stla'"):
+    with pytest.warns(ss.SacWarning, match="stlaa, .* did you mean 'stla'"):
         made = ss.Trace.from_obspy(trace)
     assert (made.scale, made.depmin, made.depmax, made.depmen) == (2.5, 1, 6, 3)
 
@@ -117,3 +120,88 @@ def test_one_call_lets_plain_obspy_open_version_7():
     code += "print(obspy.read('a.sac')[0].data, obspy.read('a.sac', format='SAC')[0].data, len(obspy.read()))"
     sac_file(nvhdr=7)
     assert run(sys.executable, "-c", code).split() == ["[1.", "2.", "3.]"] * 2 + ["3"]
+
+
+PLACES = {"stla": 32, "stlo": 90, "evla": 28, "evlo": 85}
+
+
+def through_the_plugin(stream):
+    stream.write("out.sac", format="SACSCHEMA")
+    names = ["out.sac"] if len(stream) == 1 else [f"out0{number + 1}.sac" for number in range(len(stream))]
+    return [ss.read(name) for name in names]
+
+
+def test_the_plugin_computes_the_distances_that_lcalda_implies():
+    path = sac_file(lcalda=1, **PLACES)
+    ours, theirs = (obspy.read(path, format=name)[0].stats.sac for name in ("SACSCHEMA", "SAC"))
+    for name in ("dist", "az", "baz", "gcarc"):
+        assert ours[name] == pytest.approx(theirs[name], rel=2e-3)
+    assert (ours.dist, ours.baz) == pytest.approx((655, 228.7), abs=0.5) and ss.read(path).dist is None
+    assert "dist" not in obspy.read(sac_file(lcalda=0, **PLACES), format="SACSCHEMA")[0].stats.sac
+    assert obspy.read(sac_file(lcalda=1, dist=7, **PLACES), format="SACSCHEMA")[0].stats.sac.dist == 7
+
+
+def test_computed_distances_follow_a_coordinate_that_is_changed_in_obspy():
+    stream = obspy.read(sac_file(lcalda=1, **PLACES), format="SACSCHEMA")
+    stream[0].stats.sac.update({"stla": 28, "stlo": 85})
+    assert through_the_plugin(stream)[0].dist == 0
+
+
+def unit_motions(format):
+    """Three channels whose three samples are a unit motion up, to the north and to the east."""
+    for row, (letter, cmpaz, cmpinc) in enumerate([(b"Z", 0, 0), (b"N", 0, 90), (b"E", 90, 90)]):
+        sac_file(f"in{row}.sac", samples=np.eye(3)[row], kcmpnm=b"BH" + letter, cmpaz=cmpaz, cmpinc=cmpinc)
+    return obspy.read("in?.sac", format=format)
+
+
+def assert_angles_fit_the_samples(traces, channels):
+    assert {trace.kcmpnm[-1] for trace in traces} == set(channels)
+    for trace in traces:
+        azimuth, tilt = np.radians([trace.cmpaz, trace.cmpinc])
+        direction = np.cos(tilt), np.sin(tilt) * np.cos(azimuth), np.sin(tilt) * np.sin(azimuth)
+        assert trace.data == pytest.approx(direction, abs=1e-6)
+
+
+@pytest.mark.parametrize("format", ["SACSCHEMA", "SAC"])
+@pytest.mark.parametrize(("there", "back", "letters"), [("NE->RT", "RT->NE", "ZRT"), ("ZNE->LQT", "LQT->ZNE", "LQT")])
+def test_the_angles_follow_a_rotation(format, there, back, letters):
+    stream = unit_motions(format).rotate(there, back_azimuth=228.7, inclination=25)
+    assert_angles_fit_the_samples(through_the_plugin(stream), letters)
+    stream = obspy.read("out0?.sac", format=format).rotate(back, back_azimuth=228.7, inclination=25)
+    assert_angles_fit_the_samples(through_the_plugin(stream), "ZNE")
+
+
+def test_the_angles_of_a_renamed_component_are_undefined_unless_they_are_set_or_fit():
+    stream = obspy.read(sac_file(kcmpnm=b"BH1", cmpaz=37, cmpinc=90), format="SACSCHEMA")
+    stream[0].stats.channel = "HH1"
+    assert through_the_plugin(stream)[0].cmpaz == 37
+    stream[0].stats.channel = "BHN"
+    with pytest.warns(ss.SacWarning, match="cmpaz 37.0 .* BH1"):
+        assert through_the_plugin(stream)[0].cmpaz is None
+    stream[0].stats.sac.cmpaz = 2
+    assert through_the_plugin(stream)[0].cmpaz == 2
+    stream = obspy.read(sac_file(kcmpnm=b"BH2", cmpaz=90, cmpinc=90), format="SACSCHEMA")
+    stream[0].stats.channel = "BHE"
+    assert through_the_plugin(stream)[0].cmpaz == 90
+
+
+@pytest.mark.parametrize(
+    ("raw", "ours"), [(pack_sac() + b"12345", ss.errors.WrongSizeError), (b"junk" * 200, ValueError)]
+)
+def test_the_plugins_errors_are_obspys_and_ours(raw, ours):
+    with pytest.raises(SacIOError, match=r"bad\.sac") as caught:
+        obspy.read(save("bad.sac", raw), format="SACSCHEMA")
+    assert isinstance(caught.value, ours) and isinstance(pickle.loads(pickle.dumps(caught.value)), ss.SacError)
+
+
+def test_text_mode_is_a_value_error_and_debug_headers_keep_their_padding():
+    for use in (ss.obspy_plugin.is_format, lambda stream: obspy.read()[:1].write(stream, format="SACSCHEMA")):
+        with pytest.raises(ValueError, match="text mode"):
+            use(io.StringIO())
+    assert obspy.read(sac_file(kstnm=b"STA"), format="SACSCHEMA", debug_headers=True)[0].stats.sac.kstnm == "STA     "
+
+
+def test_rounding_a_drift_corrected_rate_gets_a_warning():
+    with pytest.warns(ss.SacWarning, match="39.99987.* is rounded to 40 Hz"):
+        ss.read(sac_file(delta=1 / 39.999874)).to_obspy()
+    assert ss.read(sac_file(delta=0.040000003)).to_obspy().stats.sampling_rate == 25

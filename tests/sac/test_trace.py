@@ -76,7 +76,7 @@ def test_a_refused_value_says_why_and_changes_nothing(name, value, problem):
 
 def test_coordinates_fold():
     with pytest.warns(ss.SacWarning, match="(stla 91|evla -100) .* stored as (89|-80); .* may be swapped") as said:
-        trace = series(stla=91, evla=-100, stlo=181, evlo=540)
+        trace = series(stla=91, evla=-100, stlo=181, evlo=540, lcalda=True)
     assert len(said) == 2
     assert (trace.stla, trace.evla, trace.stlo, trace.evlo) == (89, -80, -179, 180)
     assert series(stlo=-118.123456789).stlo == -118.123456789 and series(stla=-12345).stla is None
@@ -247,7 +247,7 @@ class Assignments(RuleBasedStateMachine):
         assert ss.parse(ss.build(trace, alpha=True)).npts == trace.npts
 
 
-TestAssignments = pytest.mark.filterwarnings("ignore:.*(may be swapped|stay stale|single precision)")(
+TestAssignments = pytest.mark.filterwarnings("ignore:.*(may be swapped|set lcalda|single precision)")(
     Assignments.TestCase
 )
 TestAssignments.settings = settings(max_examples=60, stateful_step_count=30)

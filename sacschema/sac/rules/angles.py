@@ -10,6 +10,7 @@ _COINCIDENT = 1e-14  # Radians; rounding alone leaves less than this between equ
 
 
 def _plain(result: Any) -> Any:
+    """Turn a result without dimensions into a Python float, and leave an array as it is."""
     return float(result) if np.ndim(result) == 0 else result
 
 
@@ -47,7 +48,7 @@ def limit_90(degrees: ArrayLike) -> Any:
 
 
 def _local_vector(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> tuple[Any, Any, Any]:
-    """The second point as east, north and up at the first. Unlike arccos, this is never NaN."""
+    """Give the second point's east, north and up parts as seen at the first. Unlike arccos, these never give NaN."""
     first, second = degrees_to_radians(lat1), degrees_to_radians(lat2)
     apart = degrees_to_radians(limit_180(np.subtract(lon2, lon1, dtype=np.float64)))
     east = np.cos(second) * np.sin(apart)
@@ -57,14 +58,14 @@ def _local_vector(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: Array
 
 
 def gcarc(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Any:
-    """The great-circle arc between two points on a sphere, in degrees. Takes numbers or arrays."""
+    """Compute the great-circle arc between two points on a sphere, in degrees. Takes numbers or arrays."""
     east, north, up = _local_vector(lat1, lon1, lat2, lon2)
     across = np.hypot(east, north)
     return radians_to_degrees(np.arctan2(np.where(across < _COINCIDENT, 0.0, across), up))
 
 
 def azimuth(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Any:
-    """The direction from the first point to the second, in degrees in [0, 360); 0 if they coincide."""
+    """Compute the direction from the first point to the second, in [0, 360) degrees. It is 0 if they coincide."""
     east, north, _ = _local_vector(lat1, lon1, lat2, lon2)
     east, north = (np.where(np.abs(part) < _COINCIDENT, 0.0, part) for part in (east, north))
     return _plain(np.degrees(np.arctan2(east, north)) % 360.0 % 360.0)

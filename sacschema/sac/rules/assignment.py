@@ -1,4 +1,4 @@
-"""What follows from an assignment. No run of assignments can make a corrupt file."""
+"""Assigning header fields, and recomputing what follows from them, so that no assignment can corrupt a file."""
 
 import math
 import numbers
@@ -12,7 +12,7 @@ from sacschema.layout.model import Field
 from sacschema.layout.values import to_float32
 from sacschema.sac.axis import update_end, update_limits, widen
 from sacschema.sac.codec.forms import set_version
-from sacschema.sac.contents import Contents
+from sacschema.sac.contents import Contents, Samples
 from sacschema.sac.rules import angles, geometry, markers, times
 from sacschema.sac.rules.samples import STATISTICS, as_samples, refresh_statistics, resized
 
@@ -29,19 +29,19 @@ DERIVED = ("e", *STATISTICS, *geometry.Geometry._fields)
 _STRUCTURE = ("iftype", "leven", "npts", "data1", "data2")
 _MISSING_TYPES = ("NAType", "MaskedConstant")
 HAVE_RULES = ("b", "delta", "iftype", "leven", *GEOMETRY_INPUTS)
-"""The header fields, apart from npts, whose assignment can change others."""
+"""Assigning one of these header fields, or npts, can change other fields."""
 
 
 def resolve(contents: Contents, name: str) -> str:
-    """The assignable name that `name` means."""
+    """Give the assignable name that `name` means, whatever its letter case and also if it is an alias."""
     lower = "data1" if name == "data" else name.lower()
     if lower in READ_ONLY:
         raise FieldError(f"{lower} cannot be set: {READ_ONLY[lower]}")
     return lower if lower in _OTHER_NAMES else contents.format.header.resolve(name, also_known=_OTHER_NAMES)
 
 
-def resolve_values(contents: Contents, given: Mapping[str, Any]) -> dict[str, Any]:
-    """By their own names, and with None for the missing values of pandas and numpy."""
+def resolve_values(contents: Contents, given: Mapping[str, object]) -> dict[str, Any]:
+    """Key the values by their fields' own names, read any markers, and turn pandas' and numpy's NA into None."""
     values = {resolve(contents, name): value for name, value in given.items()}
     if len(values) < len(given) or {"delta", "frequency"} <= values.keys() or {"b", "starttime"} <= values.keys():
         raise FieldError(f"one field is given twice, under two names, among {', '.join(sorted(given))}")
@@ -61,10 +61,11 @@ def resolve_values(contents: Contents, given: Mapping[str, Any]) -> dict[str, An
 
 
 def takes_marker(field: Field | None, name: str) -> bool:
+    """Tell whether a marker such as a+5 can be assigned to this field, or to this name that is no field."""
     return field.relative if field else name in ("reftime", "starttime")
 
 
-def assign(contents: Contents, given: Mapping[str, Any], warn: Warn = issue_warning) -> None:
+def assign(contents: Contents, given: Mapping[str, object], warn: Warn = issue_warning) -> None:
     """Set several fields, all or none. The order in which they are given does not matter."""
     values = resolve_values(contents, given)
     for name in values.keys() & {"data1", "data2"}:
@@ -104,7 +105,7 @@ def assign(contents: Contents, given: Mapping[str, Any], warn: Warn = issue_warn
 
 
 def _set_from_markers(contents: Contents, marked: dict[str, markers.Marker], warn: Warn) -> None:
-    """Markers are read after the plain values are set, and all before any is assigned. The zero moves last."""
+    """Assign the values that are markers. All are read before any is assigned, and reftime moves last."""
     zero = marked.pop("reftime", None)
     for name, seconds in [(name, markers.seconds_at(contents, marker)) for name, marker in marked.items()]:
         if name != "starttime":
@@ -118,6 +119,7 @@ def _set_from_markers(contents: Contents, marked: dict[str, markers.Marker], war
 
 
 def _warn_of_coordinates(contents: Contents, values: Mapping[str, Any], before: dict[str, Any], warn: Warn) -> None:
+    """Warn of a latitude past a pole, and of distances that the new coordinates leave stale or undefined."""
     for name in before:
         if (
             contents.format.header.fields[name].wrap == "latitude"
@@ -129,25 +131,33 @@ def _warn_of_coordinates(contents: Contents, values: Mapping[str, Any], before: 
                     f"{name} {values[name]:g} is past a pole, and is stored as {folded:g}; "
                     "latitude and longitude may be swapped"
                 )
-    stale = [name for name in geometry.Geometry._fields if name not in values and contents.get(name) is not None]
-    if stale and not contents.get("lcalda"):
-        is_complete = geometry.coordinates(contents) is not None
-        moved = [name for name, was in before.items() if _has_moved(was, contents.get(name), is_complete)]
-        if moved:
-            warn(
-                f"{', '.join(moved)} changed, but {', '.join(stale)} stay stale because lcalda is not true; "
-                "set lcalda to true to compute them again"
-            )
+    if contents.get("lcalda"):
+        return
+    is_complete = geometry.coordinates(contents) is not None
+    moved = [name for name, was in before.items() if _has_moved(was, contents.get(name), is_complete)]
+    defined = [name for name in geometry.Geometry._fields if contents.get(name) is not None]
+    if moved and (stale := [name for name in defined if name not in values]):
+        warn(
+            f"{', '.join(moved)} changed, but {', '.join(stale)} stay stale because lcalda is not true; "
+            "set lcalda to true to compute them again"
+        )
+    elif moved and is_complete and not defined and "lcalda" not in values and contents.get("npts"):
+        # A trace without samples is spared this, as such a trace is how one asks `calc_geometry` for a distance.
+        warn("all four coordinates are set, but dist, az, baz and gcarc are not; set lcalda to true to compute them")
 
 
 def _has_moved(was: float | None, now: float | None, is_complete: bool) -> bool:
+    """Tell whether a coordinate has changed. One that was undefined counts only if all four are now defined."""
     if was is None:
         return now is not None and is_complete
     return now is None or to_float32(was) != to_float32(now)
 
 
-def _rank(contents: Contents, name: str, value: Any, had_reference: bool) -> int:
-    """Structure first. Seconds count from a reference time that is given with them."""
+def _rank(contents: Contents, name: str, value: object, had_reference: bool) -> int:
+    """Give a name's place in the order of assignment.
+
+    The file's structure comes first, and seconds count from a reference time that is given along with them.
+    """
     if name in _STRUCTURE:
         return _STRUCTURE.index(name) - len(_STRUCTURE)
     if name == "reftime":
@@ -161,6 +171,7 @@ def _rank(contents: Contents, name: str, value: Any, had_reference: bool) -> int
 
 
 def _refuse_contradictions(contents: Contents, values: Mapping[str, Any]) -> None:
+    """Raise FieldError if the file type, npts and the blocks that were given together do not agree."""
     header = contents.format.header
     for name in values.keys() & {"iftype", "leven"}:
         if values[name] is not None and header.stored(contents.header, name) != header.encoders[name](values[name]):
@@ -175,7 +186,7 @@ def _refuse_contradictions(contents: Contents, values: Mapping[str, Any]) -> Non
 
 
 def checked_value(contents: Contents, field: Field, value: Any) -> Any:
-    """`value` as it will be stored: folded, made relative, or refused."""
+    """Give `value` as the field will store it, with an angle folded and a time made relative, or refuse it."""
     if field.relative and value is not None and not isinstance(value, numbers.Number):
         value = times.seconds_from_reference(contents, field.name, value)
     codec = contents.format.header
@@ -193,17 +204,17 @@ def checked_value(contents: Contents, field: Field, value: Any) -> Any:
     return value
 
 
-def _set_field(contents: Contents, name: str, value: Any) -> None:
+def _set_field(contents: Contents, name: str, value: object) -> None:
     contents.put(name, checked_value(contents, contents.format.header.fields[name], value))
     if name in ("b", "delta"):
         update_end(contents)
 
 
-def _set_version(contents: Contents, name: str, value: Any) -> None:
+def _set_version(contents: Contents, name: str, value: object) -> None:
     set_version(contents, checked_value(contents, contents.format.header.fields[name], value))
 
 
-def _set_npts(contents: Contents, name: str, value: Any) -> None:
+def _set_npts(contents: Contents, name: str, value: object) -> None:
     _set_field(contents, "npts", value)
     assert contents.data1 is not None
     npts, before = contents.get("npts"), contents.data1
@@ -215,12 +226,12 @@ def _set_npts(contents: Contents, name: str, value: Any) -> None:
     update_limits(contents)
 
 
-def _set_data1(contents: Contents, name: str, samples: Any) -> None:
+def _set_data1(contents: Contents, name: str, samples: Samples) -> None:
     contents.data1 = samples
     _set_npts(contents, name, len(samples))
 
 
-def _set_data2(contents: Contents, name: str, samples: Any) -> None:
+def _set_data2(contents: Contents, name: str, samples: Samples) -> None:
     if not len(samples):
         contents.data2 = None
         _fit_second_block(contents)
@@ -232,12 +243,12 @@ def _set_data2(contents: Contents, name: str, samples: Any) -> None:
 
 
 def _needs_even_spacing(contents: Contents) -> bool:
-    """Whether the file type alone settles the blocks, so that leven has no say."""
+    """Tell whether the file type alone settles the number of blocks, so that leven has no say."""
     case = contents.format.block_case(contents.header)
     return any(name == "iftype" for name, _ in case.when)
 
 
-def _set_file_type(contents: Contents, name: str, value: Any) -> None:
+def _set_file_type(contents: Contents, name: str, value: object) -> None:
     before = contents.header
     contents.put(name, value)
     if _needs_even_spacing(contents):
@@ -250,6 +261,7 @@ def _set_file_type(contents: Contents, name: str, value: Any) -> None:
 
 
 def _fit_second_block(contents: Contents, earlier_kind: str | None = None) -> None:
+    """Add or drop data2 as the file type demands, and update the limits if the kind of data has changed."""
     if contents.format.block_case(contents.header).value < 2:
         contents.data2 = None
     elif contents.data2 is None and contents.data1 is not None:
@@ -259,13 +271,13 @@ def _fit_second_block(contents: Contents, earlier_kind: str | None = None) -> No
         (update_limits if has_x_values else update_end)(contents)
 
 
-def _set_frequency(contents: Contents, name: str, value: Any) -> None:
+def _set_frequency(contents: Contents, name: str, value: object) -> None:
     if value is not None and not (isinstance(value, numbers.Real) and float(value) > 0):
         raise FieldError(f"frequency must be a positive number, not {value!r:.60}")
     _set_field(contents, "delta", value and 1 / float(value))
 
 
-def _set_starttime(contents: Contents, name: str, value: Any) -> None:
+def _set_starttime(contents: Contents, name: str, value: object) -> None:
     times.move_start(contents, value)
     update_end(contents)
 

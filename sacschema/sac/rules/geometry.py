@@ -1,4 +1,4 @@
-"""dist, az, baz and gcarc from the coordinates of event and station."""
+"""Computing dist, az, baz and gcarc from the coordinates of the event and the station."""
 
 import functools
 import math
@@ -25,7 +25,7 @@ class Geometry(NamedTuple):
 
 
 def coordinates(contents: Contents) -> tuple[float, ...] | None:
-    """Event and station coordinates; None unless all four are defined and on the globe."""
+    """Give evla, evlo, stla and stlo, or None unless all four are defined and on the globe."""
     values = tuple(contents.get(name) for name in COORDINATES)
     if None in values or not all(map(math.isfinite, values)) or max(map(abs, values[::2])) > 90:
         return None
@@ -33,7 +33,7 @@ def coordinates(contents: Contents) -> tuple[float, ...] | None:
 
 
 def spheroid(contents: Contents) -> tuple[float, float]:
-    """Semi-major axis in metres, and flattening."""
+    """Give the semi-major axis in metres and the flattening of the body that ibody names."""
     rows = contents.format.schema.lookup("spheroids")
     body = getattr(contents.get("ibody"), "name", None)
     row = next((row for row in rows if row["ibody"] == body), rows[0])
@@ -46,13 +46,14 @@ def _geocentric(latitude: float, flattening: float) -> float:
 
 
 def geocentric_angles(points: tuple[float, ...], flattening: float) -> tuple[float, float, float]:
-    """az, baz and gcarc on a sphere, after making both latitudes geocentric."""
+    """Compute az, baz and gcarc on a sphere, after making both latitudes geocentric."""
     event = _geocentric(points[0], flattening), points[1]
     station = _geocentric(points[2], flattening), points[3]
     return azimuth(*event, *station), azimuth(*station, *event), gcarc(*event, *station)
 
 
 def solve(contents: Contents, method: str = "sac") -> Geometry | None:
+    """Compute the distances by one of `METHODS`, whatever lcalda says. They are None if a coordinate is missing."""
     if method not in METHODS:
         raise FieldError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
     points = coordinates(contents)
@@ -78,7 +79,13 @@ def _solve(problem: bytes, method: str) -> Geometry:
     return Geometry(line["s12"] / 1000, *geocentric_angles(points, flattening))
 
 
+def implied_geometry(contents: Contents) -> Geometry | None:
+    """Give the distances that SAC computes on reading this header: it needs lcalda true and all four coordinates."""
+    return solve(contents) if contents.get("lcalda") else None
+
+
 def store_geometry(contents: Contents, geometry: Geometry | None) -> None:
+    """Store dist, az, baz and gcarc, or make all four undefined if `geometry` is None."""
     for name in Geometry._fields:
         value = geometry and getattr(geometry, name)
         if value and name in ("az", "baz"):

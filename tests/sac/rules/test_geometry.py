@@ -4,6 +4,8 @@ import pytest
 from helpers import sac_file
 
 import sacschema as ss
+from sacschema.sac.header import contents_of
+from sacschema.sac.rules.geometry import implied_geometry
 
 PLACES = {"evla": 48, "evlo": -125, "stla": 48, "stlo": -120}
 
@@ -61,3 +63,21 @@ def test_coincident_points_antipodes_and_poles(method, points, arc):
     trace.calc_geometry(method)
     assert trace.gcarc == pytest.approx(arc) and trace.dist == pytest.approx(arc * 111.2, rel=0.002)
     assert 0 <= trace.az < 360 and 0 <= trace.baz < 360
+
+
+def test_four_coordinates_without_lcalda_get_advice(cli):
+    words = "set", "stla=32", "stlo=90", "evla=28", "evlo=85", sac_file()
+    assert "set lcalda to true" in cli(*words).err and ss.read("a.sac").dist is None
+    assert cli("set", "lcalda=true", "a.sac").err == "" and round(ss.read("a.sac").dist) == 655
+    assert cli("set", "stla=32", "stlo=90", sac_file()).err == ""
+    assert cli("set", "lcalda=false", *words[1:]).err == ""
+
+
+@pytest.mark.parametrize(
+    ("fields", "dist"), [({"lcalda": 1}, 655), ({"lcalda": 0}, None), ({}, None), ({"lcalda": 1, "evla": -12345}, None)]
+)
+def test_the_implied_geometry_needs_lcalda_and_four_coordinates(fields, dist):
+    found = implied_geometry(
+        contents_of(ss.read(sac_file(**{"stla": 32, "stlo": 90, "evla": 28, "evlo": 85} | fields)))
+    )
+    assert (found and round(found.dist)) == dist
