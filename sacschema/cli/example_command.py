@@ -1,4 +1,4 @@
-"""`sacschema example`"""
+"""The command `sacschema example`, which writes the tutorial's files."""
 
 from sacschema.cli.arguments import Parser
 from sacschema.cli.console import Console

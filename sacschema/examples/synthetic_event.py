@@ -1,5 +1,9 @@
-"""A small synthetic earthquake, in the three files that a data centre would send. The tutorial uses it."""
+"""Writing a small synthetic earthquake for the tutorial, in the three files that a data centre would send.
 
+Like real data it has a superseded origin, a station that was moved, and horizontal channels named 1 and 2.
+"""
+
+import hashlib
 import os
 from datetime import UTC, datetime, timedelta
 
@@ -20,8 +24,21 @@ _STATIONS = {
     "DELT": (34.9, -116.0), "ECHO": (37.3, -119.0), "FOXT": (33.4, -117.2),
 }  # fmt: skip
 _ORIENTATIONS = {"BHZ": (0, -90), "BHN": (0, 0), "BHE": (90, 0)}
+_TURNED_STATION, _TURNED_ORIENTATIONS = "FOXT", {"BHZ": (0, -90), "BH1": (37, 0), "BH2": (127, 0)}
+_MOVED_STATION, _EARLIER_PLACE, _MOVED_ON = "CHAR", (36.5, -118.2), "2019-01-01T00:00:00Z"
 _SPEEDS = {"P": 6.0, "S": 3.5}
 _RATE, _SECONDS, _LEAD = 20, 140, 20
+_EARLIER_EXAMPLE = {
+    "9dcf9f4e15674835ed8dba53f3bcd6925d486cf85d9287ad6351c6e7860b54b7",
+    "e0531a9043c8978067541e910027381ea1a15ee73a0049813a85e2ee0aba1ab3",
+    "e6215c7e0677dc5108c562cf3c16cb2f71c04147f095732851d1292a53f112bc",
+}
+"""The SHA-256 of the files that earlier releases wrote. They are nobody's data, so they may be replaced."""
+
+
+def _channels(station: str) -> dict[str, tuple[int, int]]:
+    """Give the azimuth and dip of each of a station's channels."""
+    return _TURNED_ORIENTATIONS if station == _TURNED_STATION else _ORIENTATIONS
 
 
 def _travel_times(station: str) -> dict[str, float]:
@@ -34,7 +51,7 @@ def _waveforms() -> bytes:
     noise, seconds = np.random.RandomState(0), np.arange(_SECONDS * _RATE) / _RATE - _LEAD
     made = []
     for station in _STATIONS:
-        for channel in _ORIENTATIONS:
+        for channel in _channels(station):
             samples = noise.normal(0, 8, len(seconds))
             for phase, arrival in _travel_times(station).items():
                 since = np.maximum(seconds - arrival, 0)
@@ -51,50 +68,77 @@ def _waveforms() -> bytes:
     return b"".join(made)
 
 
+def _station_epoch(station: str, coordinates: tuple[float, float], dates: str) -> list[str]:
+    """Write one Station element. Its channels have no dates of their own, as in many real files."""
+    place = "<Latitude>{}</Latitude><Longitude>{}</Longitude><Elevation>900</Elevation>".format(*coordinates)
+    lines = [f'<Station code="{station}" {dates}>{place}<Site><Name>Synthetic</Name></Site>']
+    for channel, (azimuth, dip) in _channels(station).items():
+        lines.append(f'  <Channel code="{channel}" locationCode="">{place}')
+        lines.append(f"    <Depth>0</Depth><Azimuth>{azimuth}</Azimuth><Dip>{dip}</Dip></Channel>")
+    return [*lines, "</Station>"]
+
+
 def _stations() -> bytes:
     lines = [
         '<FDSNStationXML xmlns="http://www.fdsn.org/xml/station/1" schemaVersion="1.2">',
         f'<Source>Synthetic</Source><Created>{iso_time(_ORIGIN)}</Created><Network code="XX">',
     ]
-    for station, (latitude, longitude) in _STATIONS.items():
-        place = f"<Latitude>{latitude}</Latitude><Longitude>{longitude}</Longitude><Elevation>900</Elevation>"
-        lines.append(f'<Station code="{station}">{place}<Site><Name>Synthetic</Name></Site>')
-        for channel, (azimuth, dip) in _ORIENTATIONS.items():
-            lines.append(f'  <Channel code="{channel}" locationCode="" startDate="2019-01-01T00:00:00Z">{place}')
-            lines.append(f"    <Depth>0</Depth><Azimuth>{azimuth}</Azimuth><Dip>{dip}</Dip></Channel>")
-        lines.append("</Station>")
+    for station, place in _STATIONS.items():
+        if station == _MOVED_STATION:
+            lines += _station_epoch(station, _EARLIER_PLACE, f'startDate="2010-01-01T00:00:00Z" endDate="{_MOVED_ON}"')
+        lines += _station_epoch(station, place, f'startDate="{_MOVED_ON}"')
     return "\n".join([*lines, "</Network></FDSNStationXML>", ""]).encode()
 
 
-def _event() -> bytes:
-    def value(name: str, content: object) -> str:
-        return f"<{name}><value>{content}</value></{name}>"
+def _value(name: str, content: object) -> str:
+    return f"<{name}><value>{content}</value></{name}>"
 
-    place = value("latitude", _LATITUDE) + value("longitude", _LONGITUDE) + value("depth", _DEPTH_KM * 1000)
+
+def _solution(name: str, delay: float, latitude: float, longitude: float, depth_km: float) -> list[str]:
+    """Write one origin, and the picks that its arrivals name. All their times are `delay` seconds late."""
+    origin_time = _ORIGIN + timedelta(seconds=delay)
+    place = _value("latitude", latitude) + _value("longitude", longitude) + _value("depth", depth_km * 1000)
+    arrivals, picks = [], []
+    for station in _STATIONS:
+        for phase, seconds in _travel_times(station).items():
+            key, time = f"{name}/{station}{phase}", iso_time(origin_time + timedelta(seconds=seconds))
+            arrivals.append(f'  <arrival publicID="smi:local/arrival/{key}">')
+            arrivals.append(f"    <pickID>smi:local/pick/{key}</pickID><phase>{phase}</phase></arrival>")
+            picks.append(f'<pick publicID="smi:local/pick/{key}">{_value("time", time)}')
+            picks.append(
+                f'  <waveformID networkCode="XX" stationCode="{station}"/><phaseHint>{phase}</phaseHint></pick>'
+            )
+    origin = f'<origin publicID="smi:local/origin/{name}">{_value("time", iso_time(origin_time))}{place}'
+    return [origin, *arrivals, "</origin>", *picks]
+
+
+def _event() -> bytes:
     lines = [
         '<q:quakeml xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" xmlns="http://quakeml.org/xmlns/bed/1.2">',
         '<eventParameters publicID="smi:local/catalog"><event publicID="smi:local/event/1">',
         "<description><text>Synthetic</text></description>",
-        f'<origin publicID="smi:local/origin">{value("time", iso_time(_ORIGIN))}{place}</origin>',
-        f'<magnitude publicID="smi:local/magnitude">{value("mag", 4.5)}<type>ML</type></magnitude>',
+        "<preferredOriginID>smi:local/origin/reviewed</preferredOriginID>",
+        *_solution("automatic", 0.4, 35.74, -117.55, 10),
+        *_solution("reviewed", 0, _LATITUDE, _LONGITUDE, _DEPTH_KM),
+        f'<magnitude publicID="smi:local/magnitude">{_value("mag", 4.5)}<type>ML</type></magnitude>',
     ]
-    for station in _STATIONS:
-        for phase, arrival in _travel_times(station).items():
-            time = value("time", iso_time(_ORIGIN + timedelta(seconds=arrival)))
-            lines.append(f'<pick publicID="smi:local/pick/{station}{phase}">{time}')
-            lines.append(
-                f'  <waveformID networkCode="XX" stationCode="{station}"/><phaseHint>{phase}</phaseHint></pick>'
-            )
     return "\n".join([*lines, "</event></eventParameters></q:quakeml>", ""]).encode()
 
 
+def _is_earlier_example(path: str) -> bool:
+    with open(path, "rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest() in _EARLIER_EXAMPLE
+
+
 def write_example(folder: str) -> list[str]:
-    """Returns the paths. These are common names, so a file with other content is never replaced."""
+    """Write the three files and return their paths. A user's own file of the same name is never replaced."""
     contents = {"waveforms.mseed": _waveforms(), "stations.xml": _stations(), "event.xml": _event()}
     files = {os.path.join(folder, name): content for name, content in contents.items()}
     for path in filter(os.path.lexists, files):
-        if not has_content(path, files[path]):
-            raise RefusedOutputError(f"{path} exists with other content; name another folder")
+        if not has_content(path, files[path]) and not _is_earlier_example(path):
+            raise RefusedOutputError(
+                f"{path} exists and is not this example's file, so it is kept; name another folder"
+            )
     make_folder(folder)
     for path, content in files.items():
         with open_output(path, MINISEED if path.endswith(".mseed") else "XML") as output:
