@@ -204,6 +204,14 @@ files:
       - {name: data2,  type: f32, shape: [npts], when: {blocks: [2]}, doc: "Second block."}
       - {name: footer, table: footer, when: {nvhdr: [7]}}
 
+derived:
+  - {field: e, is: end, start: b, step: delta, steps: npts / 2, when: {iftype: [IRLIM, IAMPH]}, doc: "A spectrum ends at the Nyquist frequency."}
+  - {field: e, is: max, of: data2, when: leven == 0 and iftype != IXYZ, doc: "Uneven data end at their highest x."}
+  - {field: e, is: end, start: b, step: delta, steps: "max(npts - 1, 0)"}
+  - {field: depmin, is: min,  of: data1}
+  - {field: depmax, is: max,  of: data1}
+  - {field: depmen, is: mean, of: data1}
+
 text_form:
   doc: >-
     The alphanumeric form holds the same parts as lines that end in LF. Each section starts on a
@@ -269,6 +277,7 @@ example:
 
 constants:
   - {name: portable_version, value: 6, doc: "The version that every SAC reader opens."}
+  - {name: write_permit, value: lovrok, doc: "The field that, if false, forbids changing the file."}
   - {name: short_year_base, value: 1900, doc: "Added to a year of two digits."}
 
 lookups:

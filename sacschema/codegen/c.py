@@ -68,7 +68,7 @@ static inline int64_t {name}_bits(int64_t flags) {{
 """
     if schema.probe is None:
         return text
-    field, (low, high), _ = schema.probe
+    field, (low, high) = schema.probe[:2]
     return f"""{text}
 /* The byte order of a {schema.header.name} as read: the one in which {field.name} is from {low} to {high}. */
 static inline int {name}_byte_order(const void *raw) {{

@@ -3,9 +3,10 @@
 import codecs
 from collections.abc import Collection
 
+from sacschema.codegen.old_names import names_in_rule, names_used
 from sacschema.errors import TableError
 from sacschema.layout.model import TEXT_ENCODING, Bytes, Schema
-from sacschema.layout.names import all_parts, names_in_rule, names_used
+from sacschema.layout.names import all_parts
 
 GROUPS = "repeated groups of parts"
 CHOSEN_TYPES = "a sample type chosen by a field"

@@ -85,7 +85,7 @@ def _byte_helpers(schema: Schema) -> str:
 """
     if schema.probe is None:
         return text
-    field, (low, high), _ = schema.probe
+    field, (low, high) = schema.probe[:2]
     return f"""{text}
   ! The byte order of a {schema.header.name} as read: the one in which {field.name} is from {low} to {high}.
   pure integer function {name}_byte_order(bytes) result(order)

@@ -4,10 +4,24 @@ import json
 from typing import Any
 
 from sacschema.codegen.prose import banner
-from sacschema.layout.model import TABLE_FORMAT, Bits, Bytes, Condition, Dimension, Field, File, Part, Rule, Schema
+from sacschema.layout.model import (
+    TABLE_FORMAT,
+    Bits,
+    Bytes,
+    Condition,
+    Dimension,
+    Field,
+    File,
+    Formula,
+    Part,
+    Rule,
+    Schema,
+)
 
 
-def _condition(condition: Condition) -> dict[str, list[int]]:
+def _condition(condition: Condition) -> dict[str, list[int]] | str:
+    if isinstance(condition, Formula):
+        return condition.text
     return {name: list(values) for name, values in condition}
 
 

@@ -137,7 +137,7 @@ def render_kaitai(schema: Schema) -> str:
         ]
     spec["seq"] = [{"id": "body", "type": "body"}]
     if schema.probe:
-        field, (low, high), _ = schema.probe
+        field, (low, high) = schema.probe[:2]
         spec["instances"] = {}
         for order, suffix in (("little", "le"), ("big", "be")):
             probe = "probe" if order == "little" else "probe_big"

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from sacschema.codegen.features import types_used
+from sacschema.codegen.old_names import names_used
 from sacschema.codegen.prose import banner, comment_text, condition_text, listed, one_line, shape_text, type_name
 from sacschema.codegen.reference_figures import diagram, hex_dump
 from sacschema.layout.model import Field, File, Note, Part, Rule, Schema, Table, TextForm
-from sacschema.layout.names import all_parts, names_used
+from sacschema.layout.names import all_parts
 from sacschema.text.escaping import printable
 
 _TYPE_MEANINGS = {

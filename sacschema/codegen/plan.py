@@ -8,9 +8,9 @@ rules; check every array's length; write the parts, each field from its stored b
 from typing import Any, Literal, NamedTuple
 
 from sacschema.codegen import features
+from sacschema.codegen.old_names import names_used
 from sacschema.codegen.size_functions import size_can_decide
 from sacschema.layout.model import Bits, Condition, Field, File, Part, Rule, Schema, Table
-from sacschema.layout.names import names_used
 from sacschema.layout.values import make_encoder
 
 SUPPORTED = (features.LONG_INTEGERS, features.MARKS, features.FIXED_ORDER)

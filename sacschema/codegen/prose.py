@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 
-from sacschema.layout.model import Bits, Bytes, Condition, Dimension, Field, Part, Schema
+from sacschema.layout.model import Bits, Bytes, Condition, Dimension, Field, Formula, Part, Schema
 from sacschema.text.escaping import printable
 
 
@@ -63,6 +63,8 @@ def value_name(schema: Schema, name: str, number: int) -> str:
 
 
 def condition_text(schema: Schema, condition: Condition) -> str:
+    if isinstance(condition, Formula):
+        return condition.text
     clauses = []
     for name, numbers in condition:
         values = [value_name(schema, name, number) for number in numbers]
@@ -73,6 +75,8 @@ def condition_text(schema: Schema, condition: Condition) -> str:
 
 
 def dimension_text(term: Dimension) -> str:
+    if isinstance(term, Formula):
+        return term.text if term.text.replace(".", "_").isidentifier() else f"({term.text})"
     if isinstance(term, Bits):
         return f"(bits set in {term.field})"
     return f"as many as fill {term.field} bytes" if isinstance(term, Bytes) else str(term)

@@ -4,10 +4,10 @@ import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from sacschema.codegen.old_names import names_used
 from sacschema.codegen.prose import condition_text, undefined_values
 from sacschema.errors import TableError
 from sacschema.layout.model import Bits, Condition, Enum, File, Part, Rule, Schema, Table
-from sacschema.layout.names import names_used
 
 HEADER_ARGUMENT, SIZE_ARGUMENT = "h", "file_size"
 

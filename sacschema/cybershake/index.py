@@ -31,9 +31,9 @@ from sacschema.errors import FieldError, FormatError, Warn
 from sacschema.files.streams import Input
 from sacschema.layout.model import ByteOrder, File
 from sacschema.layout.structs.errors import plain_message
-from sacschema.layout.structs.groups import Run
 from sacschema.layout.structs.parsed import table_bytes
 from sacschema.layout.structs.reading import SKIP_ARRAYS, SkippedArray
+from sacschema.layout.structs.runs import Run
 from sacschema.layout.table_codec import order_mark
 from sacschema.support.hints import Seekable
 
@@ -129,12 +129,12 @@ def _parse(
 
 
 def _records_of_run(stream: Seekable, run: Run, body: str) -> Iterator[tuple[bytes, int | None, SkippedArray]]:
-    offset, shape, item, byteorder = run.first[body]
-    headers, count = run.rows(stream, "header"), run.first.get("count")
+    offset, shape, item, byteorder = run.model[body]
+    headers, count = run.rows(stream, "header"), run.model.get("count")
     if byteorder == "big":
         headers = headers.take(HEADER.swap_index, axis=1)
     for number, header in enumerate(headers.view(f"V{HEADER.size}").ravel().tolist()):
-        yield header, count, SkippedArray(offset + number * run.size, shape, item, byteorder)
+        yield header, count, SkippedArray(offset - run.origin + run.start + number * run.size, shape, item, byteorder)
 
 
 def _checked_components(file: File, header: bytes, given: Components | None, intermediate: bool) -> Components:

@@ -13,7 +13,6 @@ from sacschema.cybershake.kinds import FLAGS, HEADER, LAYOUT, components_in, com
 from sacschema.errors import FieldError
 from sacschema.layout.compiler import resolve
 from sacschema.layout.model import ByteOrder, File
-from sacschema.layout.names import names_used
 from sacschema.sac.rules.samples import as_samples
 
 IDENTITY_FIELDS = ("site_name", "source_id", "rupture_id", "rup_var_id")
@@ -166,7 +165,10 @@ class Record:
                     raise FieldError(f"{name} needs {len(block)} values, not {len(samples)}; make a new Record")
                 block[:] = samples
                 return
-            if hasattr(type(self), name) or HEADER.resolve(name) in names_used(stored.file.parts[-1]):
+            if (
+                hasattr(type(self), name)
+                or f"header.{HEADER.resolve(name)}" in resolve(LAYOUT, stored.file.name).variables
+            ):
                 raise FieldError(f"{name} belongs to the record's shape; change values in place, or make a new Record")
             if stored.header is None:
                 raise FieldError(f"{name} cannot be set, as the record has no header; make a new Record")

@@ -1,13 +1,15 @@
 """`Layout`: a table file compiled into construct Structs and numpy dtypes."""
 
 import functools
+import os
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from sacschema.errors import TableError, did_you_mean
-from sacschema.files.streams import Source
+from sacschema.files.packed import without_packing
+from sacschema.files.streams import Source, name_of
 from sacschema.layout.field_types import TYPES
 from sacschema.layout.loading.schema import load_builtin_schema, load_schema
 from sacschema.layout.model import ByteOrder, File, Part, Schema
@@ -17,6 +19,9 @@ from sacschema.layout.structs.files import FileStruct
 from sacschema.layout.structs.reading import AUTO
 from sacschema.layout.table_codec import TableCodec, order_mark, probed_order
 from sacschema.layout.values import enum_class
+
+if TYPE_CHECKING:
+    from sacschema.layout.lazy import LazyFile
 
 Named = TypeVar("Named")
 
@@ -49,6 +54,29 @@ class Layout:
             raise TableError(f"{self.schema.source}: the file {found.name!r} is not repeated; use file_struct")
         return self._compiled(found, True, byteorder, assumed)
 
+    def open(
+        self, source: Source, mode: str = "r", *, file: str | None = None, byteorder: str = AUTO, force: bool = False
+    ) -> "LazyFile":
+        """Open a file of any size, to read only the parts that are asked for. Use it in a `with` statement.
+
+        With the mode "r+", the file is locked, and an assignment writes only its own bytes, at once. An edit that would
+        change a size is refused. `force` edits a file that says that it must not be changed.
+        """
+        from sacschema.layout.lazy import LazyFile
+
+        if byteorder != AUTO:
+            order_mark(byteorder)
+        found = self._file(file) if file else self.files_for_name(name_of(source))[0]
+        resolved = ResolvedFile(self.schema, self.codecs, (found.as_group,) if found.repeated else found.parts)
+        return LazyFile(resolved, source, mode, self.schema.byte_order or byteorder, force)
+
+    def files_for_name(self, path: str) -> list[File]:
+        """The table's files that a file of this name may be: by its prefix, or else by its extension, or else all."""
+        name, files = os.path.basename(without_packing(path)).lower(), self.schema.files
+        by_prefix = [file for file in files if file.prefix and name.startswith(file.prefix.lower())]
+        by_extension = [file for file in files if file.extension and name.endswith(file.extension.lower())]
+        return by_prefix or by_extension or list(files) or [self._file(None)]
+
     def _file(self, name: str | None) -> File:
         files = {file.name: file for file in self.schema.files}
         return self._named("file", name or next(iter(files), ""), files)
@@ -56,8 +84,6 @@ class Layout:
     def _compiled(self, file: File, as_records: bool, byteorder: str, assumed: Mapping[str, int]) -> FileStruct:
         if byteorder != AUTO:
             order_mark(byteorder)
-        elif not (self.schema.probe or self.schema.byte_order):
-            raise TableError(f"{self.schema.source}: the table has no byte_order probe; give 'little' or 'big'")
         order = self.schema.byte_order or byteorder
         key = file.name, as_records, order, *assumed.items()
         if key not in self._structs:
@@ -120,5 +146,5 @@ def load_layout(source: Source) -> Layout:
 
 @functools.cache
 def builtin_layout(name: str, /) -> Layout:
-    """One of the tables that come with sacschema: "sac", "cybershake" or "mseed"."""
+    """One of the tables that come with sacschema: "sac", "cybershake", "mseed", "segy", "su", "seg2" or "wav"."""
     return Layout(load_builtin_schema(name), name)

@@ -5,6 +5,7 @@ adds, such as its undefined mark, its enum or its encoding, is in `values`.
 """
 
 import functools
+import math
 import numbers
 import re
 import struct
@@ -15,7 +16,7 @@ import numpy as np
 
 from sacschema.errors import FieldError
 from sacschema.layout.ibm import from_ibm, to_ibm
-from sacschema.support.hints import Array, Stored
+from sacschema.support.hints import Array
 
 ORDER_MARKS = {"little": "<", "big": ">"}
 _NOT_NUMBERS = (bool, np.timedelta64)  # Python counts both as integers.
@@ -45,14 +46,22 @@ class FieldType:
         self._struct = struct.Struct("<" + code)
         self.size = self._struct.size
         self.stored_as = name
+        self.swapped_size = self.size
+        """A change of byte order reverses each run of this many bytes."""
 
     def unpacker(self, offset: int) -> Callable[[bytes], Any]:
         """A function that takes the stored form out of little-endian bytes."""
         unpack = self._struct.unpack_from
         return lambda raw: unpack(raw, offset)[0]
 
-    def pack(self, stored: Stored) -> bytes:
+    def pack(self, stored: Any, old: bytes = b"") -> bytes:
+        """The little-endian bytes of a stored form. `old` are those that it replaces."""
         return self._struct.pack(stored)
+
+    def swap(self, raw: bytes) -> bytes:
+        """The bytes of one value in the other byte order."""
+        step = self.swapped_size
+        return raw[::-1] if step == len(raw) else b"".join(raw[at : at + step][::-1] for at in range(0, len(raw), step))
 
     def to_value(self, stored: Any) -> Any:
         return stored
@@ -179,7 +188,8 @@ class Integer(FieldType):
         if not self.low <= (number := int(value)) <= self.high:
             shown = number if number.bit_length() < 200 else "the number"
             raise FieldError(
-                f"{name}: {shown} is too large for {self.size * 8} bits, which hold {self.low} to {self.high}"
+                f"{name}: {shown} is too large for {(self.high - self.low).bit_length()} bits, "
+                f"which hold {self.low} to {self.high}"
             )
         return number
 
@@ -202,7 +212,7 @@ class ThreeByteInteger(Integer):
     def unpacker(self, offset: int) -> Callable[[bytes], int]:
         return lambda raw: int.from_bytes(raw[offset : offset + 3], "little", signed=self.is_signed)
 
-    def pack(self, stored: Stored) -> bytes:
+    def pack(self, stored: Any, old: bytes = b"") -> bytes:
         return int(stored).to_bytes(3, "little", signed=self.is_signed)
 
     def stored_dtype(self, byteorder: str) -> np.dtype[Any]:
@@ -223,6 +233,110 @@ class ThreeByteInteger(Integer):
         return stored
 
 
+class Complex(FieldType):
+    """A real part and then an imaginary part, each a float of half the size."""
+
+    def __init__(self, name: str, half: FieldType) -> None:
+        meaning = f"A complex number: the real part and then the imaginary part, each an {half.name}."
+        super().__init__(name, f"{2 * half.size}s", meaning, half.spelling)
+        self.half, self.swapped_size, self._pair = half, half.size, struct.Struct(f"<2{half.code}")
+
+    def unpacker(self, offset: int) -> Callable[[bytes], complex]:
+        return lambda raw: complex(*self._pair.unpack_from(raw, offset))
+
+    def pack(self, stored: Any, old: bytes = b"") -> bytes:
+        return self._pair.pack(stored.real, stored.imag)
+
+    def to_stored(self, name: str, value: Any) -> complex:
+        if isinstance(value, _NOT_NUMBERS) or not isinstance(value, numbers.Complex):
+            raise FieldError(f"{name} must be a number, not {value!r:.60}")
+        return complex(self.half.to_stored(name, value.real), self.half.to_stored(name, value.imag))
+
+    def stored_dtype(self, byteorder: str) -> np.dtype[Any]:
+        return np.dtype(f"{ORDER_MARKS[byteorder]}c{self.size}")
+
+
+class BitRange(Integer):
+    """Some bits of an integer that several fields share. They are signed if the integer's type is."""
+
+    is_converted = True
+
+    def __init__(self, word: Integer, bits: tuple[int, int]) -> None:
+        super().__init__(word.name, word.code)
+        self.word, self.shift, self.width = word, bits[0], bits[1] - bits[0] + 1
+        self.low = -(1 << self.width - 1) if word.is_signed else 0
+        self.high, self.can_be_undefined = self.low + (1 << self.width) - 1, False
+        self.value_dtype = word.value_dtype
+
+    def unpacker(self, offset: int) -> Callable[[bytes], int]:
+        unpack, mask = self.word.unpacker(offset), (1 << self.width) - 1
+        return lambda raw: int(((unpack(raw) >> self.shift) - self.low & mask) + self.low)
+
+    def pack(self, stored: Any, old: bytes = b"") -> bytes:
+        mask = (1 << self.width) - 1 << self.shift
+        return int(int.from_bytes(old, "little") & ~mask | stored << self.shift & mask).to_bytes(self.size, "little")
+
+    def stored_dtype(self, byteorder: str) -> np.dtype[Any]:
+        return self.word.stored_dtype(byteorder)
+
+    def to_values(self, stored: Array) -> Array:
+        above = 8 * self.value_dtype.itemsize - self.shift - self.width
+        return np.asarray(self.word.to_values(stored) << above >> above + self.shift)
+
+    def merged(self, words: Array | None, values: Array) -> Array:
+        """Whole words with `values` in these bits. The fields of a word are merged in turn, starting from None."""
+        _require_all((self.low <= values) & (values <= self.high), values, f"{self.width} bits")
+        above = 8 * self.value_dtype.itemsize - self.width
+        unsigned = values.astype(f"u{self.value_dtype.itemsize}") << above >> above << self.shift
+        spare = 8 * (self.value_dtype.itemsize - self.size)  # A 24-bit word is held in 32 bits, with its sign.
+        bits = unsigned.view(self.value_dtype) << spare >> spare
+        return np.asarray(bits if words is None else words | bits)
+
+
+class FieldArray(FieldType):
+    """Several numbers of one type in one field. Its stored form is bytes, and its value a numpy array."""
+
+    def __init__(self, item: FieldType, shape: tuple[int, ...]) -> None:
+        super().__init__(item.name, f"{item.size * math.prod(shape)}s", item.meaning, item.spelling)
+        self.item, self.shape, self.swapped_size, self.is_converted = item, shape, item.swapped_size, item.is_converted
+        self.value_dtype = np.dtype((item.value_dtype, shape))
+
+    def to_value(self, stored: Any) -> Array:
+        values = self.item.to_values(np.frombuffer(stored, self.item.stored_dtype("little")))
+        return values.astype(self.item.value_dtype).reshape(self.shape)
+
+    def to_stored(self, name: str, value: Any) -> bytes:
+        try:
+            values = as_numbers(value, self.item)
+            if values.shape != self.shape:
+                raise FieldError(f"expected the shape {self.shape}, not {values.shape}")
+            return self.item.to_stored_array(values).astype(self.item.stored_dtype("little")).tobytes()
+        except FieldError as error:
+            raise FieldError(f"{name}: {error}") from None
+
+    def stored_dtype(self, byteorder: str) -> np.dtype[Any]:
+        return np.dtype((self.item.stored_dtype(byteorder), self.shape))
+
+    def to_values(self, stored: Array) -> Array:
+        return self.item.to_values(stored)
+
+    def to_stored_array(self, values: Array, original: Array | None = None) -> Array:
+        return self.item.to_stored_array(values, original)
+
+
+def as_numbers(values: Any, kind: FieldType | None) -> Array:
+    """What a user gives for an array of this type, as an array."""
+    if type(values) is not np.ndarray and hasattr(values, "mask") and np.ma.is_masked(values):
+        raise FieldError("a masked array has gaps, which the file cannot mark")
+    try:
+        given = np.frombuffer(values, np.uint8) if isinstance(values, bytes) else np.asarray(values)
+    except (TypeError, ValueError) as error:
+        raise FieldError(f"expected an array of numbers: {error}") from None
+    if given.dtype.kind not in "fiub" and not (given.dtype.kind == "c" and isinstance(kind, Complex)):
+        raise FieldError(f"expected real numbers of at most 64 bits, not {given.dtype}")
+    return given
+
+
 class Characters(FieldType):
     """Text or plain bytes of a fixed size, which no byte order affects."""
 
@@ -233,6 +347,7 @@ class Characters(FieldType):
         meaning = "textN is N bytes of text." if is_text else "bytesN is N bytes with no meaning of their own."
         spelling = Spelling("char" if is_text else "unsigned char", "character(kind=c_char)", "Uint8", "uint8", "str")
         super().__init__(name, f"{size}s", meaning, spelling)
+        self.swapped_size = 1
 
     def to_stored(self, name: str, value: Any) -> bytes:
         if not isinstance(value, bytes | bytearray) or len(value) != self.size:
@@ -246,16 +361,25 @@ class Characters(FieldType):
         return values
 
 
-_SINGLE = Spelling("float", "real(c_float)", "Float32", "single", "f4")
-_DOUBLE = Spelling("double", "real(c_double)", "Float64", "double", "f8")
+_F32 = Float(
+    "f32",
+    "f",
+    "An IEEE 754 single-precision number of 4 bytes.",
+    Spelling("float", "real(c_float)", "Float32", "single", "f4"),
+)
+_F64 = Float(
+    "f64",
+    "d",
+    "An IEEE 754 double-precision number of 8 bytes.",
+    Spelling("double", "real(c_double)", "Float64", "double", "f8"),
+)
 _IBM_MEANING = "An IBM float of 4 bytes: a sign bit, 7 bits for a power of 16 plus 64, and a fraction of 24 bits."
 
 NUMBER_TYPES: dict[str, FieldType] = {
     each.name: each
     for each in (
-        Float("f32", "f", "An IEEE 754 single-precision number of 4 bytes.", _SINGLE),
-        Float("f64", "d", "An IEEE 754 double-precision number of 8 bytes.", _DOUBLE),
-        IbmFloat("ibm32", "I", _IBM_MEANING, _DOUBLE._replace(kaitai="u4")),
+        _F32, _F64, Complex("c64", _F32), Complex("c128", _F64),
+        IbmFloat("ibm32", "I", _IBM_MEANING, _F64.spelling._replace(kaitai="u4")),
         Integer("i8", "b"), Integer("i16", "h"), ThreeByteInteger("i24"), Integer("i32", "i"), Integer("i64", "q"),
         Integer("u8", "B"), Integer("u16", "H"), ThreeByteInteger("u24"), Integer("u32", "I"), Integer("u64", "Q"),
     )
@@ -269,9 +393,12 @@ TYPES: dict[str, FieldType] = NUMBER_TYPES | {
 
 
 @functools.cache
-def field_type(name: str, size: int) -> FieldType:
-    """The type of this name. Only "text" and "bytes" need their size."""
-    return TYPES.get(name) or Characters(name, size)
+def field_type(name: str, size: int, bits: tuple[int, int] | None = None, shape: tuple[int, ...] = ()) -> FieldType:
+    """The type of this name, or some `bits` or an array of it. Only "text" and "bytes" need their size."""
+    kind = TYPES.get(name) or Characters(name, size)
+    if bits and isinstance(kind, Integer):
+        return BitRange(kind, bits)
+    return FieldArray(kind, shape) if shape else kind
 
 
 def parse_type(written: str) -> FieldType | None:

@@ -5,6 +5,7 @@ Stored pickles give the members of these named tuples by position, so new member
 
 from typing import Any, Literal, NamedTuple
 
+from sacschema.layout.expressions import Expression
 from sacschema.layout.field_types import ORDER_MARKS as ORDER_MARKS
 from sacschema.layout.field_types import FieldType, field_type
 
@@ -13,8 +14,16 @@ TEXT_ENCODING = "latin-1"  # Every byte is a character, so reading never fails a
 
 ByteOrder = Literal["little", "big"]
 
-Condition = tuple[tuple[str, tuple[int, ...]], ...]
-"""Names of fields or rules, each with the stored numbers that it may hold. All must match."""
+
+class Formula(NamedTuple):
+    """Arithmetic or a condition, as it was written and as a tree."""
+
+    text: str
+    tree: Expression
+
+
+Condition = tuple[tuple[str, tuple[int, ...]], ...] | Formula
+"""A formula, or else names of fields or rules, each with the stored numbers that it may hold. All must match."""
 
 
 class Field(NamedTuple):
@@ -37,10 +46,16 @@ class Field(NamedTuple):
     encodings: tuple[str, ...] = ()
     """The encodings that this text may have in place of the schema's. If there are several, the content decides."""
     const: Any = None
+    bits: tuple[int, int] | None = None
+    """The lowest and the highest bit, where several fields share one integer."""
+    shape: tuple[int, ...] = ()
+    """For a field that is an array. `size` is that of the whole array."""
+    equals: Formula | None = None
+    """Over the other fields of the table. The field is computed again when one of them changes."""
 
     @property
     def kind(self) -> FieldType:
-        return field_type(self.type, self.size)
+        return field_type(self.type, self.size, self.bits, self.shape)
 
     @property
     def stored_type(self) -> str:
@@ -49,7 +64,11 @@ class Field(NamedTuple):
 
     @property
     def is_float(self) -> bool:
-        return self.type in ("f32", "f64")
+        return self.type in ("f32", "f64") and not self.shape
+
+    @property
+    def is_enum(self) -> bool:
+        return self.enum is not None and self.type != "flags"
 
 
 class Table(NamedTuple):
@@ -78,7 +97,8 @@ class Enum(NamedTuple):
 
 class Case(NamedTuple):
     when: Condition
-    value: int
+    value: Any
+    """A number, or a Formula."""
     label: str
     doc: str
 
@@ -105,7 +125,7 @@ class Bytes(NamedTuple):
     unit: str = "bytes"  # Without a second member, this tuple would equal Bits of the same field.
 
 
-Dimension = int | str | Bits | Bytes
+Dimension = int | str | Bits | Bytes | Formula
 
 
 class Choice(NamedTuple):
@@ -114,7 +134,7 @@ class Choice(NamedTuple):
 
 
 class Part(NamedTuple):
-    """One stretch of a file: a table or a number, alone or as an array of the given shape, or a repeated group."""
+    """One stretch of a file: a table or a number, alone or as an array of the given shape, text, or a group."""
 
     name: str
     doc: str
@@ -128,9 +148,20 @@ class Part(NamedTuple):
     order: tuple[str, ...]
     choices: tuple[Choice, ...] = ()
     parts: tuple[Any, ...] = ()
-    """The Parts of a group. Its shape is its count, unless it repeats `to_end`."""
+    """The Parts of a group. If it repeats, its shape is its count, or else it repeats `to_end`."""
     to_end: bool = False
-    also_counted_by: tuple[str, ...] = ()
+    also_counted_by: tuple[str | Formula, ...] = ()
+    size: Formula | None = None
+    """The bytes of the region that the part lies in."""
+    at: Formula | None = None
+    align: int = 0
+    until: Formula | None = None
+    equals: Formula | None = None
+    terminator: int | None = None
+
+    @property
+    def repeats(self) -> bool:
+        return bool(self.parts and (self.shape or self.to_end))
 
     @property
     def is_single(self) -> bool:
@@ -152,6 +183,22 @@ class File(NamedTuple):
         return Part("records", self.doc, None, None, 0, (), (), None, (), parts=self.parts, to_end=True)
 
 
+class Derived(NamedTuple):
+    """How a float of the first table follows from the arrays. Of several for one field, the first that applies counts.
+
+    `kind` is "min", "max" or "mean" of the array `of`, leaving out NaN; or "end", which is `start` + `steps` * `step`.
+    """
+
+    field: str
+    kind: str
+    when: Condition
+    of: str | None
+    start: str | None
+    step: str | None
+    steps: Formula | None
+    doc: str
+
+
 class Probe(NamedTuple):
     """The byte order is the one in which `field` lies in `range`."""
 
@@ -159,6 +206,8 @@ class Probe(NamedTuple):
     range: tuple[int, int]
     start: int = 0
     """The byte of the file at which the field's table starts."""
+    marks: tuple[bytes, bytes] | None = None
+    """In place of `range`: what the field holds in a little-endian file, and in a big-endian one."""
 
     @property
     def offset(self) -> int:
@@ -235,6 +284,7 @@ class Schema(NamedTuple):
     notes: tuple[Note, ...] = ()
     example: str | None = None
     """The parts of a tiny file, as JSON."""
+    derived: tuple[Derived, ...] = ()
 
     @property
     def header(self) -> Table:

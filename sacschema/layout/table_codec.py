@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from sacschema.errors import FieldError, UnknownFieldError, did_you_mean
-from sacschema.layout.field_types import NUMBER_TYPES
+from sacschema.layout.expressions import evaluator
+from sacschema.layout.field_types import NUMBER_TYPES, BitRange
 from sacschema.layout.model import ORDER_MARKS, ByteOrder, Field, Probe, Schema, Table
 from sacschema.layout.values import encoding_of, make_decoder, make_encoder
 from sacschema.support.hints import Array, Stored
@@ -26,12 +27,19 @@ def order_mark(byteorder: str) -> str:
 
 def probed_order(probe: Probe, head: bytes) -> ByteOrder | None:
     """The byte order in which the probe's field is in its range; None if that holds in both orders or in neither."""
-    field, (low, high), start = probe
-    word = head[start + field.offset : start + field.offset + field.size]
+    field, (low, high) = probe.field, probe.range
+    word = head[probe.offset : probe.offset + field.size]
     is_little, is_big = low <= int.from_bytes(word, "little") <= high, low <= int.from_bytes(word, "big") <= high
+    if probe.marks:
+        is_little, is_big = word == probe.marks[0], word == probe.marks[1]
     if is_little == is_big or len(word) < field.size:
         return None
     return "little" if is_little else "big"
+
+
+def _is_unpacked_as_it_is(field: Field) -> bool:
+    """Whether `struct` gives the field's number with no more ado."""
+    return len(field.kind.code) == 1 and not field.kind.is_converted
 
 
 class TableCodec:
@@ -45,10 +53,16 @@ class TableCodec:
         self.encoders = {field.name: make_encoder(field, schema) for field in table.fields}
         self.readers = {field.name: self._reader(field) for field in table.fields}
         self.is_converted = any(field.kind.is_converted for field in table.fields)
+        first_at = {field.offset: field.name for field in reversed(table.fields)}
+        self._words = {field.name: first_at[field.offset] for field in table.fields}
+        """For each field, its column in the stored dtype. Bit fields share the column of the first of them."""
+        self.computed = [(field, evaluator(field.equals.tree)) for field in table.fields if field.equals]
         self._dtypes: dict[str, np.dtype[np.void]] = {}
 
     def _reader(self, field: Field) -> Callable[[bytes], Any]:
-        if field.type in NUMBER_TYPES and not field.kind.is_converted:  # Most fields, so two calls are spared.
+        if (
+            field.type in NUMBER_TYPES and _is_unpacked_as_it_is(field) and not field.enum
+        ):  # Most fields, so two calls are spared.
             unpack, offset, undefined = struct.Struct("<" + field.kind.code).unpack_from, field.offset, field.undefined
             return lambda raw: None if (number := unpack(raw, offset)[0]) == undefined else number
         stored, decode = self.unpackers[field.name], self.decoders[field.name]
@@ -61,15 +75,20 @@ class TableCodec:
         """A field's number or bytes as they stand, undefined or not."""
         return self.unpackers[name](raw)
 
-    def unpacker_of(self, names: list[str]) -> Callable[[bytes], Iterable[Any]]:
-        """A function that gives what is stored in these fields, which are listed in the table's order."""
-        if any(self.fields[name].kind.is_converted for name in names):
-            return lambda raw: [self.stored(raw, name) for name in names]
+    def variable(self, raw: bytes, name: str) -> int | str:
+        """A field as a formula sees it: its stored number, or its trimmed text."""
+        return self.readers[name](raw) or "" if self.fields[name].type == "text" else self.unpackers[name](raw)
+
+    def unpacker_of(self, names: list[str]) -> Callable[[bytes], tuple[Any, ...]]:
+        """A function that gives these fields as `variable` does. They are listed in the table's order."""
+        if not all(_is_unpacked_as_it_is(self.fields[name]) for name in names):
+            return lambda raw: tuple(self.variable(raw, name) for name in names)
         return self.picker(names)[0].unpack_from
 
     def with_stored(self, raw: bytes, name: str, stored: Stored) -> bytes:
         field = self.fields[name]
-        return raw[: field.offset] + field.kind.pack(stored) + raw[field.offset + field.size :]
+        end = field.offset + field.size
+        return raw[: field.offset] + field.kind.pack(stored, raw[field.offset : end]) + raw[end:]
 
     def with_value(self, raw: bytes, name: str, value: object) -> bytes:
         field, encode = self.fields[name], self.encoders[name]
@@ -83,7 +102,11 @@ class TableCodec:
         names, bits = [], int.from_bytes(first, "little") ^ int.from_bytes(second, "little")
         while bits:
             field = self._field_at[(bits.bit_length() - 1) // 8]
-            names.append(field.name)
+            if field.bits:
+                sharing = [name for name, word in self._words.items() if word == self._words[field.name]]
+                names += [name for name in sharing[::-1] if self.stored(first, name) != self.stored(second, name)]
+            else:
+                names.append(field.name)
             bits &= (1 << 8 * field.offset) - 1
         return names[::-1]
 
@@ -131,11 +154,11 @@ class TableCodec:
     @cached_property
     def swap_index(self) -> Array:
         """For each byte, where it stands in the other byte order."""
-        index: list[int] = []
+        index = np.arange(self.size)
         for field in self.table.fields:
-            span = range(field.offset, field.offset + field.size)
-            index += reversed(span) if field.kind.is_number else span
-        return np.array(index)
+            span = np.arange(field.offset, field.offset + field.size)
+            index[span] = span.reshape(-1, field.kind.swapped_size)[:, ::-1].ravel()
+        return index
 
     def swap(self, raw: bytes) -> bytes:
         return np.frombuffer(raw, np.uint8).take(self.swap_index).tobytes()
@@ -160,7 +183,8 @@ class TableCodec:
     def stored_dtype(self, byteorder: str) -> np.dtype[np.void]:
         order_mark(byteorder)
         if byteorder not in self._dtypes:
-            columns = [(field.name, field.kind.stored_dtype(byteorder)) for field in self.table.fields]
+            words = dict.fromkeys(self._words.values())
+            columns = [(name, self.fields[name].kind.stored_dtype(byteorder)) for name in words]
             self._dtypes[byteorder] = np.dtype(columns)
         return self._dtypes[byteorder]
 
@@ -170,24 +194,28 @@ class TableCodec:
     def value_dtype(self) -> np.dtype[np.void]:
         return np.dtype([(field.name, field.kind.value_dtype) for field in self.table.fields])
 
-    def column(self, stored: Array, name: str) -> Array:
-        """One field of an array of stored rows, as values. Text stays bytes, and undefined numbers their mark."""
-        return self.fields[name].kind.to_values(stored[name])
+    def stored_column(self, stored: Array, name: str) -> Array:
+        """One field of an array of stored rows, in the form that its type's `to_values` takes."""
+        return stored[self._words[name]]
 
     def to_samples(self, stored: Array) -> Array:
         if not self.is_converted:
             return stored
         rows = np.empty(stored.shape, self.value_dtype)
         for name in self.fields:
-            rows[name] = self.column(stored, name)
+            rows[name] = self.fields[name].kind.to_values(self.stored_column(stored, name))
         return rows
 
     def to_stored_array(self, rows: Array, original: Array | None = None) -> Array:
         if not self.is_converted:
             return rows
-        stored = np.empty(rows.shape, self.stored_dtype("little"))
+        stored, words = np.empty(rows.shape, self.stored_dtype("little")), dict[str, Array]()
         for name, field in self.fields.items():
-            stored[name] = field.kind.to_stored_array(rows[name], None if original is None else original[name])
+            if isinstance(kind := field.kind, BitRange):
+                word = words[self._words[name]] = kind.merged(words.get(self._words[name]), rows[name])
+                stored[self._words[name]] = kind.word.to_stored_array(word)
+            else:
+                stored[name] = kind.to_stored_array(rows[name], None if original is None else original[name])
         return stored
 
     def __reduce__(self) -> tuple[object, ...]:

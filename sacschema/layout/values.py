@@ -36,6 +36,8 @@ def shortest(value: float) -> float:
 
 def same_value(first: object, second: object) -> bool:
     """Equality under which NaN is NaN."""
+    if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
+        return np.array_equal(np.asarray(first), np.asarray(second), equal_nan=True)
     return bool(first == second or (first != first and second != second))
 
 
@@ -85,7 +87,7 @@ def make_decoder(field: Field, schema: Schema) -> Convert:
         return decode_text
     if field.type == "logical":
         return lambda stored: None if stored == undefined else stored != 0
-    if field.type == "enum" and field.enum:
+    if field.is_enum and field.enum:
         spec = schema.enum(field.enum)
         members: dict[object, object] = {}
 
@@ -103,7 +105,9 @@ def make_decoder(field: Field, schema: Schema) -> Convert:
 def make_encoder(field: Field, schema: Schema) -> Convert:
     """A function from a value to what is stored. It raises FieldError for a value that the type cannot hold."""
     name, to_stored = field.name, field.kind.to_stored
-    convert = {"logical": _encode_logical, "enum": _encode_enum, "text": _encode_text}.get(field.type)
+    convert = {"logical": _encode_logical, "text": _encode_text}.get(
+        field.type, _encode_enum if field.is_enum else None
+    )
 
     def encode(value: object) -> object:
         if value is None:
@@ -157,22 +161,28 @@ def _encode_enum(field: Field, schema: Schema, value: object) -> Stored:
     return number
 
 
-def _encode_text(field: Field, schema: Schema, value: object) -> bytes:
+def encode_text(name: str, value: object, encoding: str) -> bytes:
+    """The bytes of a text, with no padding."""
     if not isinstance(value, str):
-        raise FieldError(f"{field.name} must be text, not {value!r:.60}")
+        raise FieldError(f"{name} must be text, not {value!r:.60}")
     text = value if value.isascii() else unicodedata.normalize("NFC", value)
-    encoding = field.encodings[0] if field.encodings else schema.text_encoding
     try:
         stored = text.rstrip(" ").encode(encoding, "strict" if encoding == TEXT_ENCODING else "surrogateescape")
     except UnicodeEncodeError as error:
         lacking = error.object[error.start]
         raise FieldError(
-            f"{field.name}: {lacking!r} is not a {encoding.title()} character; choose another encoding, such as utf-8"
+            f"{name}: {lacking!r} is not a {encoding.title()} character; choose another encoding, such as utf-8"
         ) from None
     if b"\0" in stored:
-        raise FieldError(f"{field.name}: text cannot hold a NUL, which would end it")
+        raise FieldError(f"{name}: text cannot hold a NUL, which would end it")
+    return stored
+
+
+def _encode_text(field: Field, schema: Schema, value: Any) -> bytes:
+    encoding = field.encodings[0] if field.encodings else schema.text_encoding
+    stored = encode_text(field.name, value, encoding)
     if len(stored) > field.size:
-        unit = "characters" if len(stored) == len(text.rstrip(" ")) else "bytes"
+        unit = "characters" if len(stored) == len(value.rstrip(" ")) else "bytes"
         raise FieldError(f"{field.name}: {value!r:.60} is too long: {len(stored)} {unit}, and {field.size} fit")
     is_blank_padded = schema.text_padding == "blank" or (value == field.const and value.endswith(" "))  # As in "fmt ".
     return stored.ljust(field.size, " ".encode(encoding) if is_blank_padded else b"\0")

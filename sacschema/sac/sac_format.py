@@ -11,7 +11,6 @@ from sacschema.errors import FieldError, TableError
 from sacschema.layout import Layout, builtin_layout
 from sacschema.layout.compiler import compile_schema, resolve
 from sacschema.layout.model import Case, Field, File, Part
-from sacschema.layout.names import names_in_rule
 from sacschema.layout.resolved import Extent
 from sacschema.layout.values import same_value, to_float32
 
@@ -42,8 +41,8 @@ class SacFormat:
         self.footer_versions = dict(self.file.nodes[-1].part.when)["nvhdr"]
 
         deciding = [variable.name for variable in self.file.variables.values() if variable.name != "npts"]
-        picker, self.deciding_fields = self.header.picker(deciding)
-        self.deciding_numbers = picker.unpack_from
+        self.deciding_fields = [name for name in self.header.fields if name in deciding]
+        self.deciding_numbers = self.header.unpacker_of(self.deciding_fields)
         """The fields of a header that decide which parts its file has."""
         self._form_of = functools.lru_cache(maxsize=256)(self._find_form)
 
@@ -114,8 +113,8 @@ def _require_sac(layout: Layout) -> None:
         lacking = ["SAC's parts and byte-order probe"]
     elif [(rule.name, {case.value for case in rule.cases}) for rule in schema.rules[:1]] != [("blocks", {1, 2})]:
         lacking = ["the rule 'blocks'"]
-    elif not names.keys() >= set(names_in_rule(schema.rules[0])):
-        lacking = ["a rule 'blocks' that names header fields alone"]
+    elif not all(each.field and each.field.kind.is_integer for each in resolve(layout, "sac").variables.values()):
+        lacking = ["a rule 'blocks' that names integer fields alone"]
     elif schema.table("footer").mirrors != "header":
         lacking = ["a footer that mirrors the header"]
     if hidden := names.keys() & RESERVED_NAMES.split():

@@ -1,13 +1,14 @@
-# SEG-Y revision 1, with Seismic Unix's names for the fields. docs/table-format.md explains the keys. MIT licence.
+# SEG-Y through revision 2.1, with Seismic Unix's names for the fields. docs/table-format.md explains the keys. MIT licence.
 table_format: 1
 name: segy
 title: SEG-Y
 doc: >-
-  A text header, a binary header, any extended text headers, and traces of one length. The standard
-  is big-endian, but little-endian files are common. Bytes count from 0 here and from 1 in the standard.
+  A text header, a binary header, any extended text headers, and the traces. The standard is big-endian, but
+  little-endian files are common. Bytes count from 0 here and from 1 in the standard. Set trflag to 0 before you give
+  traces different lengths.
 word_size: 1
 text_padding: blank
-byte_order: {field: binary_header.format, range: [1, 8]}
+byte_order: {field: binary_header.format, range: [1, 16]}
 
 files:
   segy:
@@ -16,23 +17,97 @@ files:
       - {name: text_header,   table: text_header}
       - {name: binary_header, table: binary_header}
       - name: extended_headers
-        doc: "Their count holds whatever the revision says."
+        doc: "Their count holds whatever the revision says. If it is -1, they end with the EndText stanza."
         repeat: binary_header.exth
+        until: mentions(header.text, "((SEG:EndText))")
+        also_counted_by: ["(binary_header.first - 3600) / 3200 if is_revision_2 and binary_header.first else 0"]
         parts:
           - {name: header, table: text_header}
       - name: traces
         repeat: end
+        size: rest - 3200 * trailer_count
+        also_counted_by: ["binary_header.ntraces if is_revision_2 and binary_header.ntraces else 0"]
         parts:
-          - {name: header, table: trace_header}
+          - {name: header,    table: trace_header}
+          - {name: extension, table: trace_extension, when: added_headers > 0, doc: "The first additional header."}
+          - name: more_headers
+            doc: "The other additional headers."
+            when: added_headers > 0 and own_added_headers > 1
+            type: u8
+            shape: [own_added_headers - 1, 240]
           - name: samples
-            shape: [binary_header.hns]
-            also_counted_by: [header.ns]
+            shape: [trace_samples]
+            also_counted_by: [header.ns, binary_header.hns, "binary_header.exthns if binary_header.exthns > 0 and is_revision_2 else 0"]
             types:
-              - {when: {binary_header.format: [1]}, type: ibm32}
-              - {when: {binary_header.format: [2]}, type: i32}
-              - {when: {binary_header.format: [3]}, type: i16}
-              - {when: {binary_header.format: [5]}, type: f32}
-              - {when: {binary_header.format: [8]}, type: i8}
+              - {when: {binary_header.format: [1]},  type: ibm32}
+              - {when: {binary_header.format: [2]},  type: i32}
+              - {when: {binary_header.format: [3]},  type: i16}
+              - {when: {binary_header.format: [5]},  type: f32}
+              - {when: {binary_header.format: [6]},  type: f64}
+              - {when: {binary_header.format: [7]},  type: i24}
+              - {when: {binary_header.format: [8]},  type: i8}
+              - {when: {binary_header.format: [9]},  type: i64}
+              - {when: {binary_header.format: [10]}, type: u32}
+              - {when: {binary_header.format: [11]}, type: u16}
+              - {when: {binary_header.format: [12]}, type: u64}
+              - {when: {binary_header.format: [15]}, type: u24}
+              - {when: {binary_header.format: [16]}, type: u8}
+      - name: trailers
+        when: trailer_count > 0
+        repeat: trailer_count
+        parts:
+          - {name: header, table: text_header}
+
+rules:
+  is_revision_2:
+    doc: "This is 1 from revision 2 on. Its two bytes are never swapped by the standard, but some writers swap them."
+    cases:
+      - {when: "binary_header.rev in (0x0200, 0x0201, 0x0002, 0x0102)", count: 1}
+      - {when: {}, count: 0}
+  trailer_count:
+    doc: "This is the number of text records after the traces."
+    cases:
+      - {when: is_revision_2 and binary_header.ntrailers > 0, count: binary_header.ntrailers}
+      - {when: {}, count: 0}
+  file_samples:
+    doc: "This is the number of samples in a trace by the binary header."
+    cases:
+      - {when: binary_header.exthns > 0 and (is_revision_2 or binary_header.hns == 0), count: binary_header.exthns}
+      - {when: {}, count: binary_header.hns}
+  added_from:
+    doc: "This tells where the number of additional trace headers stands."
+    cases:
+      - {when: not is_revision_2, count: 0, doc: "There are none."}
+      - when: binary_header.rev in (0x0200, 0x0002) and binary_header.nadded == 0
+        count: 2
+        doc: "In the last two of the four bytes that revision 2.0 gave it."
+      - {when: {}, count: 1, doc: "In nadded."}
+    certain_when: not is_revision_2 or (binary_header.nadded == 0 and binary_header.survey == 0)
+  added_headers:
+    doc: "This is the number of additional headers of a trace by the binary header."
+    cases:
+      - {when: added_from == 1, count: binary_header.nadded}
+      - {when: added_from == 2, count: binary_header.survey}
+      - {when: {}, count: 0}
+  own_added_headers:
+    doc: "This is the number of additional headers of one trace."
+    cases:
+      - {when: trace_extension.name == "SEG00001" and trace_extension.nadded > 0, count: trace_extension.nadded}
+      - {when: {}, count: added_headers}
+  counted_by:
+    doc: "This tells which header gives the length of a trace."
+    cases:
+      - {when: binary_header.trflag == 1 and file_samples > 0, count: 0, doc: "The binary header."}
+      - {when: file_samples > 0, count: 1, doc: "The trace's own, unless it says 0."}
+      - {when: {}, count: 2, doc: "The trace's own."}
+    certain_when: false
+  trace_samples:
+    doc: "This is the number of samples in one trace."
+    cases:
+      - {when: counted_by == 0, count: file_samples}
+      - {when: added_headers > 0 and trace_extension.name == "SEG00001" and trace_extension.ns > 0, count: trace_extension.ns}
+      - {when: trace_header.ns > 0 or counted_by == 2, count: trace_header.ns}
+      - {when: {}, count: file_samples}
 
 tables:
   text_header:
@@ -70,11 +145,25 @@ tables:
       - {word: 54,  name: mfeet,   type: i16, doc: "1 for metres, 2 for feet."}
       - {word: 56,  name: polyt,   type: i16, doc: "Polarity of an impulse."}
       - {word: 58,  name: vpol,    type: i16, doc: "Polarity of a vibrator."}
-      - {word: 60,  name: spare1,  type: bytes240, doc: "Unassigned."}
+      - {word: 60,  name: extntrpr, type: i32, doc: "From revision 2: ntrpr, if not 0."}
+      - {word: 64,  name: extnart, type: i32, doc: "From revision 2: nart, if not 0."}
+      - {word: 68,  name: exthns,  type: i32, doc: "From revision 2: hns, if not 0."}
+      - {word: 72,  name: exthdt,  type: f64, unit: us, doc: "From revision 2: hdt, if not 0."}
+      - {word: 80,  name: extdto,  type: f64, unit: us, doc: "From revision 2: dto, if not 0."}
+      - {word: 88,  name: extnso,  type: i32, doc: "From revision 2: nso, if not 0."}
+      - {word: 92,  name: extfold, type: i32, doc: "From revision 2: fold, if not 0."}
+      - {word: 96,  name: endian,  type: i32, doc: "From revision 2: 16909060, which shows the byte order, or 0."}
+      - {word: 100, name: spare1,  type: bytes200, doc: "Unassigned."}
       - {word: 300, name: rev,     type: u16, default: 256, doc: "Revision; 256 is revision 1."}
       - {word: 302, name: trflag,  type: i16, default: 1, doc: "1 if all traces have one length."}
-      - {word: 304, name: exth,    type: i16, doc: "Extended text headers that follow."}
-      - {word: 306, name: spare2,  type: bytes94, doc: "Unassigned."}
+      - {word: 304, name: exth,    type: i16, doc: "Extended text headers that follow, or -1."}
+      - {word: 306, name: nadded,  type: u16, doc: "From revision 2: the most additional headers that a trace has."}
+      - {word: 308, name: survey,  type: u16, doc: "From revision 2.1: the kind of survey. In 2.0, part of nadded."}
+      - {word: 310, name: timbas,  type: i16, doc: "From revision 2: the basis of times."}
+      - {word: 312, name: ntraces, type: u64, doc: "From revision 2: the number of traces, or 0."}
+      - {word: 320, name: first,   type: u64, doc: "From revision 2: the byte at which the traces start, or 0."}
+      - {word: 328, name: ntrailers, type: i32, doc: "From revision 2: text records after the traces."}
+      - {word: 332, name: spare2,  type: bytes68, doc: "Unassigned."}
 
   trace_header:
     words: 240
@@ -169,3 +258,20 @@ tables:
       - {word: 228, name: sme,     type: i16, doc: "Source measurement, power of ten."}
       - {word: 230, name: smunit,  type: i16, doc: "Unit of the source measurement."}
       - {word: 232, name: spare,   type: bytes8, doc: "Unassigned."}
+
+  trace_extension:
+    doc: "The fields have this meaning only if name is SEG00001."
+    words: 240
+    fields:
+      - {word: 0,   name: numbers, type: u64, shape: [4], doc: "tracl, tracr, fldr and cdp in 64 bits."}
+      - {word: 32,  name: places,  type: f64, shape: [13], doc: "Elevations, depths, coordinates and the offset."}
+      - {word: 136, name: ns,      type: u32, doc: "Samples in this trace, if not 0."}
+      - {word: 140, name: nanosec, type: i32, doc: "Nanoseconds to add to sec."}
+      - {word: 144, name: dt,      type: f64, unit: us, doc: "Sample interval, if not 0."}
+      - {word: 152, name: cable,   type: i32, doc: "Cable or recording device."}
+      - {word: 156, name: nadded,  type: u16, doc: "Additional headers of this trace, this one included, if not 0."}
+      - {word: 158, name: last,    type: i16, doc: "Flags that mark the last trace of a set."}
+      - {word: 160, name: cdpx,    type: f64, doc: "Ensemble x."}
+      - {word: 168, name: cdpy,    type: f64, doc: "Ensemble y."}
+      - {word: 176, name: spare,   type: bytes56, doc: "Unassigned."}
+      - {word: 232, name: name,    type: text8, encoding: [latin-1, cp037], doc: "The kind of header."}

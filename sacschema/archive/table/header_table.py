@@ -115,8 +115,8 @@ class HeaderTable:
     def _values(self, name: str, short_floats: bool = False) -> list[Any]:
         format = format_of(self._layout)
         field, column = format.header.fields.get(name), self[name]
-        if field and field.type == "enum":
-            column = map_distinct(format.header.decoders[name], self._stored[name])
+        if field and field.is_enum:
+            column = map_distinct(format.header.decoders[name], field.kind.to_values(self._stored[name]))
         elif field and field.type == "f32" and short_floats:
             single = ~column.mask & ~(self._stored["_double"] & (name in format.footer.fields))
             column = column.copy()
@@ -129,7 +129,7 @@ class HeaderTable:
         field = format_of(self._layout).header.fields.get(name)
         if name == "path" or (field and field.type == "text"):
             return np.array([text and text.encode("utf-8", "backslashreplace").decode() for text in self[name]], object)
-        if field and field.type in ("enum", "bytes"):
+        if field and (field.is_enum or field.type == "bytes" or field.shape or field.type.startswith("c")):
             return np.array(
                 [None if value is None else getattr(value, "name", str(value)) for value in self._values(name)],
                 object,

@@ -217,7 +217,7 @@ def _stored(
     stored = {"_double": double, "_steps": np.full(len(records), np.nan)}
     stored["_even"] = np.zeros(len(records), bool)
     for name in {needed for field in fields for needed in DERIVED.get(field, (field,))}:
-        stored[name] = records[name].copy()
+        stored[name] = format.header.stored_column(records, name).copy()
         if name in format.footer.fields and double.any():
             with np.errstate(invalid="ignore"):
                 defined = double & (doubles[name] != format.footer.fields[name].undefined)

@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sacschema.layout.field_types import NUMBER_TYPES
-from sacschema.layout.loading.mappings import Faults, Keys, Row
+from sacschema.layout.expressions import leaves, names_in
+from sacschema.layout.field_types import NUMBER_TYPES, parse_type
+from sacschema.layout.loading.formulas import ARRAY, NUMBER, TEXT, load_formula
+from sacschema.layout.loading.mappings import Faults, Keys, Row, as_number
 from sacschema.layout.loading.tables import check_known, check_name, load_range
 from sacschema.layout.model import (
     ORDER_MARKS,
@@ -13,9 +15,11 @@ from sacschema.layout.model import (
     Case,
     Choice,
     Condition,
+    Derived,
     Dimension,
     Field,
     File,
+    Formula,
     Part,
     Probe,
     Rule,
@@ -23,74 +27,135 @@ from sacschema.layout.model import (
     TextForm,
     TextSection,
 )
-from sacschema.layout.names import names_in_rule, names_used, visible_numbers
+from sacschema.layout.names import visible_names
+from sacschema.layout.values import make_encoder
 
-RULE_KEYS: Keys = {"doc": str, "cases": list, "certain_when": dict}
-CASE_KEYS: Keys = {"when": dict, "count": int, "label": str, "doc": str}
+RULE_KEYS: Keys = {"doc": str, "cases": list, "certain_when": object}
+CASE_KEYS: Keys = {"when": object, "count": object, "label": str, "doc": str}
 FILE_KEYS: Keys = {"doc": str, "kind": str, "repeated": bool, "prefix": str, "extension": str, "parts": list}
 PART_KEYS: Keys = {
     "name": str, "doc": str, "table": str, "type": str, "types": list, "parts": list, "repeat": object, "shape": list,
-    "when": dict, "unit": str, "order": list, "also_counted_by": list,
+    "when": object, "unit": str, "order": list, "also_counted_by": list, "size": object, "at": object, "align": int,
+    "until": str, "equals": object, "terminator": int,
 }  # fmt: skip
-CHOICE_KEYS: Keys = {"when": dict, "type": str}
-PROBE_KEYS: Keys = {"field": str, "range": list}
+CHOICE_KEYS: Keys = {"when": object, "type": str}
+PROBE_KEYS: Keys = {"field": str, "range": list, "little": str, "big": str}
+DERIVED_KEYS: Keys = {
+    "field": str, "is": str, "when": object, "of": str, "start": str, "step": str, "steps": object, "doc": str,
+}  # fmt: skip
 TEXT_FORM_KEYS: Keys = {"doc": str, "sections": list}
 TEXT_SECTION_KEYS: Keys = {"part": str, "type": str, "words": list, "per_line": int, "width": int, "digits": int}
 
 TO_THE_END = "end"
+STRINGS = ("text", "bytes", "padding")
+"""The types of parts whose length is given by `size` or `terminator`."""
+MAX_RULE_TERMS = 1000
 _COUNTS = range(2**31)
-_Known = Mapping[str, Field | None]
 
 
-def _integer_fields(schema: Schema) -> dict[str, Field]:
-    """Of all tables, as `table.name` and as a bare name, which the first table to have it wins."""
-    known = {}
-    for table in reversed(schema.tables):
-        for field in table.fields:
-            if field.kind.is_integer:
-                known[field.name] = known[f"{table.name}.{field.name}"] = field
-    return known
+class _Names:
+    """What one row may name, and the loading of its conditions and formulas."""
 
+    def __init__(self, row: Row, schema: Schema, kinds: Mapping[str, str], fields: Mapping[str, Field | None]) -> None:
+        self.row, self.schema, self.kinds, self.fields = row, schema, kinds, fields
+        self.used: list[str] = []
 
-def _load_condition(row: Row, key: str, schema: Schema, known: _Known) -> Condition:
-    condition = []
-    for name, values in row.get(key, {}).items():
-        field = known[check_known(row, "integer field or rule", name, known)]
-        if type(values) is not list or not values:
-            row.fail(f"{key} must give a list of values for {name}")
-        condition.append((name, tuple(_stored_number(row, value, field, schema) for value in values)))
-    return tuple(condition)
+    def formula(self, written: object) -> Formula:
+        constants = {value.name: value.value for enum in self.schema.enums for value in enum.values}
+        formula = load_formula(self.row, written, self.kinds, constants)
+        self.used += names_in(formula.tree)
+        return formula
 
+    def optional_formula(self, key: str) -> Formula | None:
+        return self.formula(self.row[key]) if key in self.row else None
 
-def _stored_number(row: Row, value: Any, field: Field | None, schema: Schema) -> int:
-    if isinstance(value, str) and field and field.enum:
-        numbers = {entry.name: entry.value for entry in schema.enum(field.enum).values}
-        return numbers[check_known(row, f"value of {field.name}", value, numbers)]
-    if not isinstance(value, int):
-        row.fail(f"{value!r:.60} is not a whole number, true, false or an enum's name")
-    return int(value)
+    def integer(self, what: str, name: str) -> str:
+        self.used.append(name)
+        return check_known(self.row, what, name, [each for each, kind in self.kinds.items() if kind == NUMBER])
+
+    def condition(self, written: object) -> Condition:
+        if isinstance(written, str | bool):
+            return self.formula(str(written).lower() if isinstance(written, bool) else written)
+        if not isinstance(written, dict):
+            self.row.fail(f"a condition must be a mapping or a formula, not {written!r:.60}")
+        condition = []
+        for name, values in written.items():
+            field = self.fields.get(self.integer("integer field or rule", name))
+            if type(values) is not list or not values:
+                self.row.fail(f"a condition must give a list of values for {name}")
+            condition.append((name, tuple(self._stored_number(as_number(value), field) for value in values)))
+        return tuple(condition)
+
+    def _stored_number(self, value: object, field: Field | None) -> int:
+        if isinstance(value, str) and field and field.enum:
+            numbers = {entry.name: entry.value for entry in self.schema.enum(field.enum).values}
+            return numbers[check_known(self.row, f"value of {field.name}", value, numbers)]
+        if not isinstance(value, int):
+            self.row.fail(f"{value!r:.60} is not a whole number, true, false or an enum's name")
+        return int(value)
+
+    def dimension(self, term: object) -> Dimension:
+        if type(term := as_number(term)) is int and term in _COUNTS:
+            return term
+        if type(term) is str:
+            return self.integer("count", term) if term in self.fields else self.formula(term)
+        if type(term) is Row and "bytes" in term:
+            return Bytes(self.integer("count", term.check({"bytes": str})["bytes"]))
+        if type(term) is Row:
+            flags = [name for name, field in self.fields.items() if field and field.type == "flags"]
+            name = term.check({"bits": str, "bytes": str}, "bits")["bits"]
+            return Bits(check_known(self.row, "flags field", name, flags))
+        self.row.fail("a dimension is a number, the name of a count, a formula, {bits: FIELD} or {bytes: FIELD}")
 
 
 def load_rules(top: Row, schema: Schema, faults: Faults) -> tuple[Rule, ...]:
-    rules = []
-    fields = _integer_fields(schema)
+    """A rule may name the fields of any table, and earlier rules. Each part that uses it must know them too."""
+    fields: dict[str, Field | None] = {}
+    for table in reversed(schema.tables):
+        for field in table.fields:
+            if field.kind.is_integer or (field.type == "text" and field.name not in fields):
+                fields[field.name] = fields[f"{table.name}.{field.name}"] = field
+    kinds = {name: TEXT if field and field.type == "text" else NUMBER for name, field in fields.items()}
+    rules: dict[str, Rule] = {}
     taken = {field.name for field in schema.header.fields}
     for name, row in top.sections("rules").items():
         with faults.at(name):
             check_name(row.check(RULE_KEYS, "cases"), name, taken)
+            known = kinds | {each: NUMBER for each in rules if each not in kinds}
             rows = row.items_of("cases", dict)
-            cases = faults.each(rows, lambda case: _load_case(case, schema, fields))
+            cases = faults.each(rows, lambda case, known=known: _load_case(_Names(case, schema, known, fields)))  # type: ignore[misc]
             if not rows or rows[-1].get("when") or any(case.get("when") == {} for case in rows[:-1]):
                 row.fail("the last case, and only that one, must match always: 'when: {}'")
-            certain_when = _load_condition(row, "certain_when", schema, fields)
-            rules.append(Rule(name, row.get("doc", ""), tuple(cases), certain_when))
-    return tuple(rules)
+            certain_when = _Names(row, schema, known, fields).condition(row.get("certain_when", {}))
+            if certain_when and any(isinstance(case.value, Formula) for case in cases):
+                row.fail("the counts of a rule with certain_when must be plain numbers")
+            rule = Rule(name, row.get("doc", ""), tuple(cases), certain_when)
+            if len(_terms_of(rule, rules)) > MAX_RULE_TERMS:
+                row.fail(f"with the rules that it names, it has over {MAX_RULE_TERMS:,} terms")
+            rules[name] = rule
+    return tuple(rules.values())
 
 
-def _load_case(row: Row, schema: Schema, fields: _Known) -> Case:
-    if row.check(CASE_KEYS, "when", "count")["count"] not in _COUNTS:
-        row.fail("count must fit 32 bits and not be negative")
-    return Case(_load_condition(row, "when", schema, fields), row["count"], row.get("label", ""), row.get("doc", ""))
+def _load_case(names: _Names) -> Case:
+    row = names.row.check(CASE_KEYS, "when", "count")
+    count = as_number(row["count"])
+    if type(count) is not str and (type(count) is not int or count not in _COUNTS):
+        row.fail("count must fit 32 bits and not be negative, or else be a formula")
+    value = names.formula(count) if type(count) is str else count
+    return Case(names.condition(row["when"]), value, row.get("label", ""), row.get("doc", ""))
+
+
+def _terms_of(rule: Rule, rules: Mapping[str, Rule]) -> list[object]:
+    """The names and constants in a rule, with those of the earlier rules that it names in their place."""
+    terms: list[object] = []
+    for each in (rule.certain_when, *(item for case in rule.cases for item in (case.when, case.value))):
+        if isinstance(each, Formula):
+            for leaf in leaves(each.tree):
+                is_rule = isinstance(leaf, str) and leaf in rules and leaf != rule.name
+                terms += _terms_of(rules[str(leaf)], rules) if is_rule else [leaf]
+        elif isinstance(each, tuple):
+            terms += [name for name, _ in each]
+    return terms
 
 
 def load_files(top: Row, schema: Schema, faults: Faults) -> tuple[File, ...]:
@@ -99,28 +164,31 @@ def load_files(top: Row, schema: Schema, faults: Faults) -> tuple[File, ...]:
     for name, row in top.sections("files").items():
         with faults.at(name):
             check_name(row.check(FILE_KEYS, "parts"), name, taken)
-            parts = _load_parts(row, schema, [], faults, must_fill=row.get("repeated", False))
-            naming = row.get("kind", name), row.get("repeated", False), row.get("prefix"), row.get("extension")
+            repeated = row.get("repeated", False)
+            parts = _load_parts(row, schema, [], faults, repeated, repeated)
+            naming = row.get("kind", name), repeated, row.get("prefix"), row.get("extension")
             files.append(File(name, row.get("doc", ""), *naming, parts))
     return tuple(files)
 
 
 def _load_parts(
-    row: Row, schema: Schema, outer: list[Sequence[Part]], faults: Faults, must_fill: bool
+    row: Row, schema: Schema, outer: list[Sequence[Part]], faults: Faults, repeats: bool, is_counted: bool
 ) -> tuple[Part, ...]:
+    """`repeats` tells that these parts do, and `is_counted` that they lie in any group that does."""
     parts: list[Part] = []
     names = {rule.name for rule in schema.rules}
     rows = row.items_of("parts", dict)
     for part_row in rows:
         with faults.at(part_row.get("name"), *_field_names(schema, part_row)):
-            part = _load_part(part_row, schema, [*outer, parts], faults)
+            part = _load_part(part_row, schema, [*outer, parts], faults, is_counted)
             check_name(part_row, part.name, names)
-            if part.to_end and (must_fill or part_row is not rows[-1]):
-                part_row.fail("only the last part of a file can repeat to the end")
+            is_last = part_row is rows[-1] and (not repeats or "at" in row)
+            if part.to_end and not (part.size or part.until or part.at or is_last):
+                part_row.fail("only the last part of a file or of a region can repeat to the end")
             parts.append(part)
     if not rows:
         row.fail("parts must list at least one part")
-    if must_fill and len(parts) == len(rows) and not any(map(_always_takes_room, parts)):
+    if repeats and len(parts) == len(rows) and not any(map(_can_take_room, parts)):
         row.fail("what repeats needs a table or a number that is always there, or it could take no bytes")
     return tuple(parts)
 
@@ -129,89 +197,152 @@ def _field_names(schema: Schema, row: Row) -> list[str]:
     return [field.name for table in schema.tables if table.name == row.get("table") for field in table.fields]
 
 
-def _always_takes_room(part: Part) -> bool:
-    return not part.when and not part.parts and all(type(term) is int and term for term in part.shape)
+def _can_take_room(part: Part) -> bool:
+    """An item that takes no bytes after all is refused when it is read."""
+    if part.when or part.repeats:
+        return False
+    return (
+        any(map(_can_take_room, part.parts)) if part.parts else all(type(term) is int and term for term in part.shape)
+    )
 
 
-def _load_part(row: Row, schema: Schema, levels: list[Sequence[Part]], faults: Faults) -> Part:
-    row.check(PART_KEYS, "name")
-    if len(row.keys() & {"table", "type", "types", "parts"}) != 1:
-        row.fail("a part has either a table or a type, or else types to choose from or parts to repeat")
-    if ("parts" in row) != ("repeat" in row) or ("parts" in row and "shape" in row):
-        row.fail("a group has parts and, in place of a shape, repeat: a count, or end")
-    origins = visible_numbers(schema, levels)
-    known = {name: origin.field for name, origin in origins.items()} | dict.fromkeys(rule.name for rule in schema.rules)
-    size = 0
+def _names_for(row: Row, schema: Schema, levels: Sequence[Sequence[Part]], is_counted: bool) -> _Names:
+    origins = visible_names(schema, levels)
+    kinds = dict.fromkeys(("rest", "index") if is_counted else ("rest",), NUMBER)
+    for name, origin in origins.items():
+        kinds[name] = TEXT if origin.is_text else ARRAY if origin.part.shape else NUMBER
+    rules = dict.fromkeys(rule.name for rule in schema.rules)
+    fields = {name: origin.field for name, origin in origins.items()} | rules
+    return _Names(row, schema, kinds | dict.fromkeys(rules, NUMBER), fields)
+
+
+def _check_rules_used(names: _Names) -> None:
+    rules = {rule.name: rule for rule in names.schema.rules}
+    for rule in (rules[name] for name in dict.fromkeys(names.used) if name in rules):
+        for term in _terms_of(rule, rules):
+            if isinstance(term, str):
+                check_known(names.row, f"earlier field for the rule {rule.name},", term, names.fields.keys() - rules)
+
+
+def _load_part(row: Row, schema: Schema, levels: list[Sequence[Part]], faults: Faults, is_counted: bool) -> Part:
+    _check_keys_of_part(row.check(PART_KEYS, "name"))
+    is_repeated = bool(row.keys() & {"repeat", "until"})
+    names = _names_for(row, schema, levels, is_counted)
+    kind, item_size, size = row.get("type"), 0, names.optional_formula("size")
     if "table" in row:
-        size = schema.table(check_known(row, "table", row["table"], [table.name for table in schema.tables])).size
-    elif "type" in row:
-        size = NUMBER_TYPES[check_known(row, "type", row["type"], NUMBER_TYPES)].size
-    to_end = row.get("repeat") == TO_THE_END
-    terms = [row["repeat"]] if "repeat" in row and not to_end else row.get("shape", ())
-    shape = _load_shape(row, terms, known)
+        item_size = schema.table(check_known(row, "table", row["table"], [each.name for each in schema.tables])).size
+    elif kind is not None and (sized := parse_type(kind)) and not sized.is_number and not size:
+        kind, size = sized.name, names.formula(sized.size)
+    elif kind is not None and kind not in STRINGS:
+        item_size = NUMBER_TYPES[check_known(row, "type", kind, [*NUMBER_TYPES, *STRINGS])].size
+    if kind in STRINGS and ("shape" in row or not (size or "terminator" in row)):
+        row.fail(f"{kind} has a size or a terminator, and no shape")
+    to_end = is_repeated and row.get("repeat", TO_THE_END) == TO_THE_END
+    shape = _load_shape(names, [row["repeat"]] if is_repeated and not to_end else row.get("shape", ()))
+    at = (_names_for(row, schema, levels, True) if is_repeated else names).optional_formula("at")
     part = Part(
-        row["name"], row.get("doc", ""), row.get("table"), row.get("type"), size, shape,
-        _load_condition(row, "when", schema, known), row.get("unit"), _load_order(row, schema, shape, known),
-        _load_choices(row, schema, known), (), to_end, tuple(row.items_of("also_counted_by", str)),
+        row["name"], row.get("doc", ""), row.get("table"), kind, item_size, shape,
+        names.condition(row.get("when", {})), row.get("unit"), _load_order(names, shape), _load_choices(names), (),
+        to_end, _load_echoes(names), size, at, row.get("align", 0), None, names.optional_formula("equals"),
+        row.get("terminator"),
     )  # fmt: skip
-    for rule in schema.rules:
-        for name in names_in_rule(rule) if rule.name in names_used(part) else ():
-            check_known(row, f"earlier field for the rule {rule.name},", name, origins)
-    for name in part.also_counted_by:
-        origin = origins[check_known(row, "count", name, origins)]
-        if (
-            origin.level < len(levels) - 1
-            or not origin.field
-            or "parts" in row
-            or len(shape) != 1
-            or shape[0] not in origins
-        ):
-            row.fail("also_counted_by names fields of the same group, for an array whose shape is one count")
-    if "parts" in row:
-        return part._replace(parts=_load_parts(row, schema, levels, faults, must_fill=True))
+    _check_rules_used(names)
+    if "parts" not in row:
+        return part
+    part = part._replace(parts=_load_parts(row, schema, levels, faults, is_repeated, is_counted or is_repeated))
+    after_item = _names_for(row, schema, [*levels, part.parts], True)
+    part = part._replace(until=after_item.optional_formula("until"))
+    _check_rules_used(after_item)
     return part
 
 
-def _load_choices(row: Row, schema: Schema, known: _Known) -> tuple[Choice, ...]:
-    choices = []
+def _check_keys_of_part(row: Row) -> None:
+    if len(row.keys() & {"table", "type", "types", "parts"}) != 1:
+        row.fail("a part has either a table or a type, or else types to choose from or parts to repeat")
+    if ("parts" in row and "shape" in row) or ("parts" not in row and row.keys() & {"repeat", "until"}):
+        row.fail("a group has parts and, in place of a shape, repeat: a count, or end")
+    kind = NUMBER_TYPES.get(row.get("type", ""))
+    if "equals" in row and ("shape" in row or not (kind and kind.is_integer)):
+        row.fail("equals goes with a single integer")
+    if "terminator" in row and (row.get("type") not in ("text", "bytes") or row["terminator"] not in range(256)):
+        row.fail("terminator is the value of one byte, and goes with the types text and bytes")
+    if not 0 < row.get("align", 1) <= 1 << 16:
+        row.fail("align must be from 1 to 65,536")
+    if (
+        "at" in row
+        and row.keys() & {"repeat", "until"}
+        and row.get("repeat", TO_THE_END) == TO_THE_END
+        and "index" in str(row["at"])
+    ):
+        row.fail("a group whose items each lie at an offset needs a count")
+    if "also_counted_by" in row and not row.keys() & {"shape", "repeat", "until"}:
+        row.fail("also_counted_by goes with an array or a repeated group")
+
+
+def _load_echoes(names: _Names) -> tuple[str | Formula, ...]:
+    listed = names.row.items_of("also_counted_by", str)
+    return tuple(names.integer("count", each) if each in names.fields else names.formula(each) for each in listed)
+
+
+def _load_choices(names: _Names) -> tuple[Choice, ...]:
+    choices, row = [], names.row
     for each in row.items_of("types", dict):
         kind = check_known(each, "type", each.check(CHOICE_KEYS, "when", "type")["type"], NUMBER_TYPES)
-        choices.append(Choice(_load_condition(each, "when", schema, known), kind))
+        own = _Names(each, names.schema, names.kinds, names.fields)
+        choices.append(Choice(own.condition(each["when"]), kind))
+        names.used += own.used
     if "types" in row and not (choices and row.get("shape")):
         row.fail("types must list at least one type, for an array")
     return tuple(choices)
 
 
-def _load_order(row: Row, schema: Schema, shape: tuple[Dimension, ...], known: _Known) -> tuple[str, ...]:
-    order = tuple(row.items_of("order", str))
+def _load_order(names: _Names, shape: tuple[Dimension, ...]) -> tuple[str, ...]:
+    order = tuple(names.row.items_of("order", str))
     if order:
-        field = known[shape[0].field] if shape and isinstance(shape[0], Bits) else None
-        flags = [value.name for value in schema.enum(field.enum).values] if field and field.enum else []
+        field = names.fields[shape[0].field] if shape and isinstance(shape[0], Bits) else None
+        flags = [value.name for value in names.schema.enum(field.enum).values] if field and field.enum else []
         if sorted(order) != sorted(flags):
-            row.fail("order must list each flag of the field whose bits give the first dimension")
+            names.row.fail("order must list each flag of the field whose bits give the first dimension")
     return order
 
 
-def _load_shape(row: Row, terms: Sequence[Any], known: _Known) -> tuple[Dimension, ...]:
-    shape = tuple(_load_dimension(row, term, known) for term in terms)
+def _load_shape(names: _Names, terms: Sequence[Any]) -> tuple[Dimension, ...]:
+    shape = tuple(map(names.dimension, terms))
     if len(shape) > 3:
-        row.fail("a shape has at most three dimensions")
-    if any(isinstance(term, Bytes) for term in shape) and (len(shape) > 1 or "parts" in row):
-        row.fail("a count in bytes must be the only dimension of an array")
+        names.row.fail("a shape has at most three dimensions")
+    if any(isinstance(term, Bytes) for term in shape) and (len(shape) > 1 or "parts" in names.row):
+        names.row.fail("a count in bytes must be the only dimension of an array")
+    if Formula("rest", "rest") in (shape if "parts" in names.row else shape[1:]):
+        names.row.fail("rest can be the first dimension of an array; a group has 'repeat: end'")
     return shape
 
 
-def _load_dimension(row: Row, term: Any, known: _Known) -> Dimension:
-    if type(term) is int and term in _COUNTS:
-        return term
-    if type(term) is str:
-        return check_known(row, "count", term, known)
-    if type(term) is Row and "bytes" in term:
-        return Bytes(check_known(row, "count", term.check({"bytes": str})["bytes"], known))
-    if type(term) is Row:
-        flags = [name for name, field in known.items() if field and field.type == "flags"]
-        return Bits(check_known(row, "flags field", term.check({"bits": str, "bytes": str}, "bits")["bits"], flags))
-    row.fail("a dimension is a number, the name of a count, {bits: FIELD} or {bytes: FIELD}")
+def load_derived(top: Row, schema: Schema, faults: Faults) -> tuple[Derived, ...]:
+    """They describe the first file, and may name the fields of its first part."""
+    parts = schema.files[0].parts if schema.files else ()
+    floats = (
+        [field.name for field in schema.table(parts[0].table).fields if field.is_float]
+        if parts and parts[0].table
+        else []
+    )
+    arrays = [part.name for part in parts if part.shape and part.type in ("f32", "f64")]
+
+    def load(row: Row) -> Derived:
+        kind = check_known(row, "kind", row.check(DERIVED_KEYS, "field", "is")["is"], ("min", "max", "mean", "end"))
+        row.check(DERIVED_KEYS, *(("start", "step", "steps") if kind == "end" else ("of",)))
+        for key in row.keys() & {"field", "start", "step", "of"}:
+            check_known(
+                row, "array of floats" if key == "of" else "float field", row[key], arrays if key == "of" else floats
+            )
+        names = _names_for(row, schema, [parts[:1]], False)
+        when, steps = names.condition(row.get("when", {})), names.optional_formula("steps")
+        if not set(names.used) <= names.fields.keys() - {rule.name for rule in schema.rules}:
+            row.fail("when and steps may name only the fields of the first part")
+        return Derived(
+            row["field"], kind, when, row.get("of"), row.get("start"), row.get("step"), steps, row.get("doc", "")
+        )
+
+    return tuple(faults.each(top.items_of("derived", dict), load))
 
 
 def load_byte_order(top: Row, schema: Schema) -> Schema:
@@ -223,26 +354,39 @@ def load_byte_order(top: Row, schema: Schema) -> Schema:
         if not isinstance(row, str) or row not in ORDER_MARKS:
             top.fail(f"byte_order must be little, big or {{field, range}}, not {row!r:.60}")
         return schema._replace(byte_order=row)
-    name = row.check(PROBE_KEYS, "field", "range")["field"]
+    has_marks = bool(row.keys() & ORDER_MARKS.keys())
+    name = row.check(PROBE_KEYS, "field", *(ORDER_MARKS if has_marks else ["range"]))["field"]
     header = Part(schema.header.name, "", schema.header.name, None, schema.header.size, (), (), None, ())
     found = set()
     for parts in [file.parts for file in schema.files if file.parts] or [(header,)]:
         leading = _at_fixed_offsets(parts)
-        origins = visible_numbers(schema, [leading])
-        origin = origins[check_known(row, "integer field at a fixed place", name, origins)]
+        origins = {key: each for key, each in visible_names(schema, [leading]).items() if each.is_text == has_marks}
+        origin = origins[
+            check_known(row, f"{'text' if has_marks else 'integer'} field at a fixed place", name, origins)
+        ]
         found.add((origin.field, sum(part.item_size for part in leading[: leading.index(origin.part)])))
-    (field, start), (low, high) = found.pop(), load_range(row, "range")
-    if found or field is None or field.size == 1:
+    field, start = found.pop()
+    if found or field is None or field.size == 1 or field.bits:
         row.fail("the probe must be a table's field of two bytes or more, at the same place in every file")
+    if has_marks:
+        if row["little"] == row["big"] or any(
+            len(row[key]) != field.size or not row[key].isascii() for key in ORDER_MARKS
+        ):
+            row.fail(f"little and big must be two different texts of {field.size} ASCII characters")
+        encode = make_encoder(field, schema)
+        return schema._replace(probe=Probe(field, (0, 0), start, (encode(row["little"]), encode(row["big"]))))
+    low, high = load_range(row, "range")
     if low < 1:
         row.fail("range must start at 1 or above, as 0 is the same in both byte orders")
     return schema._replace(probe=Probe(field, (low, high), start))
 
 
 def _at_fixed_offsets(parts: Sequence[Part]) -> list[Part]:
-    if parts and parts[0].parts and not parts[0].when:
+    if parts and parts[0].parts and not (parts[0].when or parts[0].at):
         return _at_fixed_offsets(parts[0].parts)
-    varies = [not part.is_single or bool(part.when) for part in parts]
+    varies = [
+        not (part.is_single and part.item_size) or any((part.when, part.size, part.at, part.align)) for part in parts
+    ]
     return list(parts[: varies.index(True)] if True in varies else parts)
 
 

@@ -1,5 +1,6 @@
 """The mappings of a table file, which check their own keys and report faults at their own line."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NoReturn, TypeVar
@@ -17,6 +18,11 @@ Keys = dict[str, Any]
 
 Loaded = TypeVar("Loaded")
 _MOST_SHOWN = 50
+
+
+def as_number(value: Any) -> Any:
+    """A hexadecimal number is read as text, which it stays wherever text is allowed. Here it becomes a number."""
+    return int(value, 16) if type(value) is str and re.fullmatch("[-+]?0[xX][0-9a-fA-F]{1,16}", value) else value
 
 
 class RowError(TableError):
@@ -44,6 +50,8 @@ class Row(dict[str, Any]):
             kind = keys.get(key)
             if kind is None:
                 self.fail(f"unknown key {key!r}{did_you_mean(key, keys)}")
+            if kind is int:
+                value = self[key] = as_number(value)
             if kind is not object and (Row if kind is dict else kind) is not type(value):
                 self.fail(f"{key} must be {_TYPE_NAMES[kind]}, not {value!r:.60}")
         for key in required:
@@ -54,6 +62,8 @@ class Row(dict[str, Any]):
     def items_of(self, key: str, kind: type) -> list[Any]:
         """The list under `key`, whose items must all be of one type."""
         items: list[Any] = self.get(key, [])
+        if kind is int and type(items) is list:
+            items = list(map(as_number, items))
         if type(items) is not list or any(type(item) is not (Row if kind is dict else kind) for item in items):
             self.fail(f"{key} must be a list in which each item is {_TYPE_NAMES[kind]}")
         return items

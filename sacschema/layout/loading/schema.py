@@ -7,7 +7,7 @@ import os
 from sacschema import errors
 from sacschema.errors import FieldError, TableError, did_you_mean
 from sacschema.files.streams import Source
-from sacschema.layout.loading.files import load_byte_order, load_files, load_rules, load_text_form
+from sacschema.layout.loading.files import load_byte_order, load_derived, load_files, load_rules, load_text_form
 from sacschema.layout.loading.mappings import Faults, Keys, Row
 from sacschema.layout.loading.snapshot import read_snapshot
 from sacschema.layout.loading.tables import (
@@ -17,6 +17,7 @@ from sacschema.layout.loading.tables import (
     check_name,
     load_enums,
     load_tables,
+    place_rows,
     type_in,
 )
 from sacschema.layout.model import TABLE_FORMAT, TEXT_ENCODING, Constant, Lookup, Note, Schema
@@ -26,7 +27,7 @@ TOP_KEYS: Keys = {
     "table_format": int, "extends": str, "name": str, "title": str, "doc": str, "sources": list,
     "word_size": int, "undefined": dict, "text_padding": str, "byte_order": object, "groups": list,
     "tables": dict, "enums": dict, "rules": dict, "files": dict, "text_form": dict, "constants": list,
-    "lookups": dict, "text_encoding": str, "notes": list, "example": dict,
+    "lookups": dict, "text_encoding": str, "notes": list, "example": dict, "derived": list,
 }  # fmt: skip
 UNDEFINED_KEYS: Keys = {"number": int, "text": str}
 NOTE_KEYS: Keys = {"title": str, "text": str, "formulas": list, "steps": list}
@@ -39,15 +40,22 @@ IN_CHECKOUT = not os.path.isdir(os.path.join(_PACKAGE, "schema"))
 SCHEMA_FOLDER = os.path.join(os.path.dirname(_PACKAGE) if IN_CHECKOUT else _PACKAGE, "schema")
 
 
+@functools.cache
+def _builtin_paths() -> dict[str, str]:
+    folders = SCHEMA_FOLDER, os.path.join(SCHEMA_FOLDER, "examples")
+    found = [(name, folder) for folder in folders for name in os.listdir(folder) if name.endswith(".yaml")]
+    return {name.removesuffix(".yaml"): os.path.join(folder, name) for name, folder in sorted(found)}
+
+
 def builtin_names() -> list[str]:
-    return sorted(name.removesuffix(".yaml") for name in os.listdir(SCHEMA_FOLDER) if name.endswith(".yaml"))
+    return list(_builtin_paths())
 
 
 def builtin_path(name: str) -> str:
     known = builtin_names()
     if name not in known:
         raise TableError(f"there is no built-in table {name!r}{did_you_mean(name, known)}")
-    return os.path.join(SCHEMA_FOLDER, f"{name}.yaml")
+    return _builtin_paths()[name]
 
 
 def load_schema(source: Source) -> Schema:
@@ -82,9 +90,11 @@ def _validate(top: Row) -> Schema:
 
 def _load(top: Row, faults: Faults) -> Schema:
     """Raises for a fault that leaves nothing more to check, and notes the others."""
+    inherits_derived = False
     if "extends" in top:
         base = builtin_path(check_known(top, "table", top["extends"], builtin_names()))
         # A fault that shows at an inherited row still lies in the user's file.
+        inherits_derived = "derived" not in top
         _extend(top, _read(base, f"{top.source}, which extends {base}"))
     _check_settings(top, faults)
     tables = load_tables(top, top.sections("enums"), faults)
@@ -116,7 +126,9 @@ def _load(top: Row, faults: Faults) -> Schema:
     schema = schema._replace(files=load_files(top, schema, faults))
     with faults.at():
         schema = load_byte_order(top, schema)
-    return schema._replace(text_form=load_text_form(top, schema, faults))
+    # An inherited rule is dropped, with no fault, if the user's table lacks a field that it names.
+    derived = load_derived(top, schema, Faults() if inherits_derived else faults)
+    return schema._replace(text_form=load_text_form(top, schema, faults), derived=derived)
 
 
 def _check_settings(top: Row, faults: Faults) -> None:
@@ -139,6 +151,8 @@ def _extend(top: Row, base: Row) -> None:
     for name, table in top.sections("tables").items():
         if inherited := base["tables"].get(name):
             rows = table.items_of("fields", dict)
+            place_rows(rows, base["word_size"])
+            place_rows(inherited["fields"], base["word_size"])
             spans = [_span(row, base["word_size"]) for row in rows]
             kept = [
                 row

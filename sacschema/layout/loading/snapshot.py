@@ -14,6 +14,7 @@ from sacschema.layout.loading.mappings import Row
 
 def snapshot_path(table_path: str) -> str:
     folder, name = os.path.split(table_path)
+    folder = folder.removesuffix(os.sep + "examples")
     return os.path.join(folder, "parsed", os.path.splitext(name)[0] + ".json")
 
 

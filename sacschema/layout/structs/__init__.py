@@ -2,7 +2,10 @@
 
 files     a whole file as a Struct
 members   a table, a number or an array as one of its members
+strings   text, bytes and padding as members
+regions   members that place another: in a region, before padding, or at an offset
 groups    a list of members, and a group that repeats such a list
+runs      finding and reading many items of one form at once
 reading   the state of one parse
 drafting  the state of one build, in which counts follow their arrays
 parsed    `Words` and `Parts`: a parsed table, and a parsed file

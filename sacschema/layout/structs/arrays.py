@@ -71,18 +71,6 @@ def write_array(stream: Writable, array: Array, stored: np.dtype[Any]) -> None:
         write_all(stream, np.ascontiguousarray(flat[start : start + step], stored).view(np.uint8).data)
 
 
-def as_numbers(values: Any) -> Array:
-    if type(values) is not np.ndarray and hasattr(values, "mask") and np.ma.is_masked(values):
-        raise FieldError("a masked array has gaps, which the file cannot mark")
-    try:
-        given = np.frombuffer(values, np.uint8) if isinstance(values, bytes) else np.asarray(values)
-    except (TypeError, ValueError) as error:
-        raise FieldError(f"expected an array of numbers: {error}") from None
-    if given.dtype.kind not in "fiub":
-        raise FieldError(f"expected real numbers of at most 64 bits, not {given.dtype}")
-    return given
-
-
 def as_rows(values: object, codec: TableCodec) -> Array:
     """A structured array of a table's rows, from such an array or from nested lists of tuples or dicts."""
     if isinstance(values, np.ndarray) and values.dtype.newbyteorder("=") == codec.value_dtype:

@@ -1,23 +1,32 @@
 """The state of one pass of a build, which lays the parts out as pieces before anything is written.
 
-A strict pass requires every count to agree with its array. A deriving pass changes the counts instead, and a strict
-pass over its result then confirms that everything fits together.
+A strict pass requires every count, size and offset to agree with the parts. A deriving pass changes them instead. It is
+repeated until nothing changes, and a strict pass over its result then confirms that everything fits together.
 """
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import construct
 import numpy as np
 
 from sacschema.files.streams import write_all
-from sacschema.layout.expressions import evaluator
-from sacschema.layout.resolved import ACTUAL, Node, OpenRule, ResolvedFile
+from sacschema.layout.expressions import REST, Solution
+from sacschema.layout.resolved import ACTUAL, Measure, Node, OpenRule, ResolvedFile
 from sacschema.layout.structs.arrays import write_array
 from sacschema.layout.structs.parsed import Given, Parts, Words, byteorder_of, given_values, with_given
 from sacschema.layout.structs.reading import AUTO
 from sacschema.support.hints import Array, Writable
+
+AS_PARSED, DERIVING, CONFIRMING = "as parsed", "deriving", "confirming"
+"""The kinds of pass. The first and the last are strict, and only the first keeps the faults of a parsed file."""
+_UNBOUNDED = 1 << 62
+"""What `rest` stands for on writing."""
+
+
+class ConflictError(construct.RangeError):
+    """Two arrays that share a count have different lengths."""
 
 
 class ArrayPiece(NamedTuple):
@@ -36,22 +45,58 @@ def write_pieces(pieces: list[Piece], stream: Writable) -> None:
             write_array(stream, *piece)
 
 
+class Provider(Protocol):
+    name: str
+
+    def provide(self, value: Any, numbers: dict[str, Any]) -> None: ...
+
+
+class Holder(NamedTuple):
+    """A part that holds variables: the built parts among which it stands, and its member."""
+
+    parts: Parts
+    member: Provider
+
+
+class Target(NamedTuple):
+    """One variable in one item of the file, with the value that it should get."""
+
+    holder: Holder
+    key: str
+    value: int
+    position: int | None
+    """The element, if the variable is an array."""
+
+    @property
+    def place(self) -> tuple[int, str, int | None]:
+        return id(self.holder.parts), self.key, self.position
+
+
 class Draft:
     """`assumed` gives the value of an open rule, by its place among the `doubts` that an earlier pass met."""
 
-    def __init__(self, file: ResolvedFile, order: str, is_deriving: bool, assumed: Mapping[int, int]) -> None:
+    def __init__(self, file: ResolvedFile, order: str, kind: str, assumed: Mapping[int, int]) -> None:
         self._variables, self._assumed = file.variables, assumed
-        self.order, self.is_auto, self.is_deriving = "little" if order == AUTO else order, order == AUTO, is_deriving
+        self.order, self.is_auto = "little" if order == AUTO else order, order == AUTO
+        self.is_deriving, self.is_as_parsed = kind == DERIVING, kind == AS_PARSED
         self.is_alone = False
         """Whether a part is built without the parts that give its shape."""
         self.pieces: list[Piece] = []
-        self.numbers: dict[str, Any] = {}
-        self.holders: dict[str, Parts] = {}
-        """For the key of each table and number, the built parts among which it stands."""
+        self.position = 0
+        self.open_ends: list[int] = []
+        """Where a parsed file ended too early, and so the enclosing region must end too."""
+        self.islands: list[Any] = []
+        self.numbers: dict[str, Any] = {REST: _UNBOUNDED, **file.initial}
+        self.holders: dict[str, Holder] = {}
         self.doubts: list[tuple[int, ...]] = []
         """The candidates of each open rule that was not certain."""
-        self._claims: dict[tuple[int, str], tuple[int, str]] = {}
-        self._derived: set[tuple[int, str]] = set()
+        self.derived: set[object] = set()
+        self._claims: dict[object, tuple[int, str]] = {}
+        self._echoes: dict[object, list[tuple[Target, list[Target], bool]]] = {}
+
+    def add(self, piece: Piece) -> None:
+        self.pieces.append(piece)
+        self.position += len(piece) if isinstance(piece, bytes) else piece.array.size * piece.stored.itemsize
 
     def settle(self, rule: OpenRule) -> None:
         candidates = rule.candidates(self.numbers)
@@ -65,76 +110,118 @@ class Draft:
         if not self.is_deriving:
             raise construct.RangeError(message)
 
+    def is_open(self, measure: Measure) -> bool:
+        """Whether a length is simply all that is left, so that any is right."""
+        solution = measure.solution(self.numbers)
+        return solution is not None and solution.name == REST
+
+    def target(self, measure: Measure, actual: int) -> Target | None:
+        """The variable that must change, and to what, for a measure to be `actual`."""
+        solution: Solution | None = measure.solution(self.numbers)
+        variable = solution and self._variables.get(solution.name)
+        if not (solution and variable and variable.holder in self.holders):
+            return None
+        numbers = self.numbers | {ACTUAL: actual}
+        position = None if solution.index is None else measure.compiled(solution.index)(numbers)
+        return Target(self.holders[variable.holder], variable.key, measure.compiled(solution.value)(numbers), position)
+
+    def follow(self, measure: Measure, actual: int, owner: str) -> None:
+        """In a deriving pass, make a measure equal `actual` by changing its variable."""
+        if not self.is_deriving or not (target := self.target(measure, actual)):
+            return
+        if measure.value(self.numbers) == actual:
+            target = target._replace(value=self.current(target))
+        first, earlier = self._claims.setdefault(target.place, (target.value, owner))
+        if target.value != first:
+            name = self._variables[target.key].name
+            raise ConflictError(f"{name} cannot be {first} for {earlier} and {target.value} for {owner}")
+        self.set(target)
+
     def fit_shape(self, node: Node, given: tuple[int, ...]) -> tuple[int, ...]:
         """The shape for an array or a list of the `given` shape, after its counts have followed it."""
-        if self.is_deriving:
-            for axis in range(len(node.shape)):
-                if (length := self._length_along(node, axis, given)) is not None:
-                    self._follow(node, axis, length)
-        shape = tuple([dimension(self.numbers) for dimension in node.dimensions])
-        if shape != given and (len(given) > 1 or math.prod(given) != math.prod(shape) or min(shape, default=0) < 0):
-            self.disagree(f"{node.name} must have the shape {shape}, not {given}")
+        shape = tuple([measure.value(self.numbers) for measure in node.shape])
+        if shape == given and not (self.is_deriving or node.echoes):
             return given
-        for key in node.echoes:
-            if self._value(key) != shape[0] and (self._is_new(key) or self._was_changed(node)):
-                self.disagree(f"{self._variables[key].name} must follow {node.name}")
-                self._derive(key, shape[0])
-        return shape
+        if len(given) == 1 < len(shape):  # A flat array is shared among the dimensions, of which one may change.
+            free = next((axis for axis, measure in enumerate(node.shape) if measure.solution(self.numbers)), 0)
+            others = math.prod(shape[:free] + shape[free + 1 :])
+            if math.prod(shape) == given[0] and min(shape) >= 0:
+                given = shape
+            elif others > 0 and given[0] % others == 0:
+                given = (*shape[:free], given[0] // others, *shape[free + 1 :])
+        if len(given) == len(shape):
+            self.echo(node, given[0])
+            for measure, length in zip(node.shape, given, strict=True):
+                self.follow(measure, length, node.name)
+            shape = tuple(
+                length if self.is_open(each) else each.value(self.numbers)
+                for each, length in zip(node.shape, given, strict=True)
+            )
+        if shape != given:
+            self.disagree(f"{node.name} must have the shape {shape}, not {given}")
+        return given
 
-    def _length_along(self, node: Node, axis: int, given: tuple[int, ...]) -> int | None:
-        """A flat array may be given for several dimensions; its length is then shared among them."""
-        if len(given) == len(node.shape):
-            return given[axis]
-        others = math.prod(each(self.numbers) for place, each in enumerate(node.dimensions) if place != axis)
-        return math.prod(given) // others if others > 0 else None
+    def echo(self, node: Node, length: int, has_changed: bool = False) -> None:
+        """Note the values that repeat a length. They follow it at the end, if it has changed and all items agree."""
+        if not node.echoes:
+            return
+        counts = [self.target(measure, length) for measure in (*node.shape[:1], node.size) if measure]
+        for target in filter(None, (self.target(measure, length) for measure in node.echoes)):
+            field = self._variables[target.key].field
+            if field and not field.kind.low <= target.value <= field.kind.high:  # type: ignore[attr-defined]
+                target = target._replace(value=0)
+            words = target.holder.parts[target.holder.member.name]
+            is_new = isinstance(words, Words) and byteorder_of(words) is None
+            if is_new and target.key.startswith(node.key.rpartition(".")[0]):
+                self._require(target)
+            self._echoes.setdefault(target.place, []).append(
+                (target, list(filter(None, counts)), is_new or has_changed)
+            )
 
-    def _follow(self, node: Node, axis: int, length: int) -> None:
-        numbers = self.numbers | {ACTUAL: length}
-        for when, key, value in node.solutions[axis]:
-            if key in self._variables and evaluator(when)(numbers):
-                count = evaluator(value)(numbers)
-                first, owner = self._claims.setdefault(self._place(key), (count, node.name))
-                if count != first:
-                    name = self._variables[key].name
-                    raise construct.RangeError(f"{name} cannot be {first} for {owner} and {count} for {node.name}")
-                if count != numbers[key]:
-                    self._derive(key, count)
-                return
+    def finish(self) -> None:
+        self.close(0)
+        for noted in self._echoes.values():
+            target = noted[0][0]
+            has_changed = any(changed or any(map(self._has_changed, counts)) for _, counts, changed in noted)
+            if has_changed and all(each.value == target.value for each, _, _ in noted):
+                self._require(target)
 
-    def _derive(self, key: str, count: int) -> None:
-        variable = self._variables[key]
-        parts, part = self.holders[variable.holder], variable.holder.rpartition(".")[2]
-        if variable.field is None:
-            parts[part] = count
-        elif (given := given_values(parts[part]).get(variable.name)) and given.turn:
-            raise construct.RangeError(f"{variable.name} was set to {given.value}, but its array has {count}")
+    def close(self, first: int) -> None:
+        """End a region, in which the open ends from number `first` on were noted."""
+        if self.open_ends[first:] and set(self.open_ends[first:]) != {self.position}:
+            self.disagree("a part that was cut short is no longer the last")
+        del self.open_ends[first:]
+
+    def _require(self, target: Target) -> None:
+        if self.current(target) != target.value:
+            self.disagree(f"{self._variables[target.key].name} must be {target.value}")
+            self.set(target)
+
+    def _has_changed(self, target: Target) -> bool:
+        words = target.holder.parts[target.holder.member.name]
+        is_given = isinstance(words, Words) and self._variables[target.key].name in given_values(words)
+        return is_given or target.place in self.derived
+
+    def current(self, target: Target) -> Any:
+        held = target.holder.parts[target.holder.member.name]
+        if target.position is not None:
+            return int(held[target.position]) if 0 <= target.position < len(held) else None
+        return held[self._variables[target.key].name] if isinstance(held, Words) else held
+
+    def set(self, target: Target) -> None:
+        (parts, member), name = target.holder, self._variables[target.key].name
+        if (current := self.current(target)) == target.value:
+            return
+        held = parts[member.name]
+        if target.position is not None:
+            if current is not None:  # Otherwise the next pass makes the array long enough.
+                held[target.position] = target.value
+        elif not isinstance(held, Words):
+            parts[member.name] = target.value
+        elif (given := given_values(held).get(name)) and given.turn:
+            raise construct.RangeError(f"{name} was set to {given.value}, but its array has {target.value}")
         else:
-            parts[part] = with_given(parts[part], variable.name, Given(count, 0))
-        self.numbers[key] = count
-        self._derived.add(self._place(key))
-
-    def _place(self, key: str) -> tuple[int, str]:
-        """Tells a variable in one item of a group from the same variable in another."""
-        return id(self.holders[self._variables[key].holder]), key
-
-    def _holder(self, key: str) -> Any:
-        holder = self._variables[key].holder
-        return self.holders[holder][holder.rpartition(".")[2]]
-
-    def _value(self, key: str) -> object:
-        holder = self._holder(key)
-        return holder[self._variables[key].name] if isinstance(holder, Words) else holder
-
-    def _is_new(self, key: str) -> bool:
-        """Whether the variable's table was made from a dict, and not parsed."""
-        return isinstance(holder := self._holder(key), Words) and byteorder_of(holder) is None
-
-    def _was_changed(self, node: Node) -> bool:
-        """Whether the count of the node's first dimension was assigned or derived."""
-        for _, key, _ in node.solutions[0]:
-            holder = self._holder(key) if key in self._variables else None
-            if holder is not None and self._place(key) in self._derived:
-                return True
-            if isinstance(holder, Words) and self._variables[key].name in given_values(holder):
-                return True
-        return False
+            parts[member.name] = with_given(held, name, Given(target.value, 0))
+        self.derived.add(target.place)
+        if target.position is None and self.holders[self._variables[target.key].holder] is target.holder:
+            member.provide(parts[member.name], self.numbers)

@@ -1,48 +1,65 @@
-"""A list of members that follow each other, and a group that repeats such a list."""
+"""A list of members that follow each other, and groups of such lists."""
 
-import functools
 import sys
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import construct
-import numpy as np
 
 from sacschema.errors import FieldError, did_you_mean
-from sacschema.layout.expressions import ALWAYS, Numbers
-from sacschema.layout.model import Probe
-from sacschema.layout.resolved import Extent, Node, OpenRule, arrange
-from sacschema.layout.structs.arrays import read_array, read_strided
-from sacschema.layout.structs.drafting import Draft
+from sacschema.layout.expressions import ALWAYS, REST, Numbers, names_in
+from sacschema.layout.model import Probe, Schema
+from sacschema.layout.resolved import Node, OpenRule, arrange
+from sacschema.layout.structs.drafting import Draft, Holder
 from sacschema.layout.structs.errors import PART_ERRORS, add_step
 from sacschema.layout.structs.members import Block, Member, Number, Siblings, WordTable
-from sacschema.layout.structs.parsed import Parts, Words, byteorder_of, parts_class
+from sacschema.layout.structs.parsed import KEPT, Parts, Words, byteorder_of, parts_class
 from sacschema.layout.structs.reading import OrderFinder, Reading
-from sacschema.support.hints import Array, Seekable
+from sacschema.layout.structs.regions import Aligned, AtOffset, Region, Wrapper
+from sacschema.layout.structs.runs import Run, RunFinder
+from sacschema.layout.structs.strings import Padding, String
+
+
+class Placed(NamedTuple):
+    """A value that is not a group, with the member that read it and the byte of the stream at which it starts."""
+
+    offset: int
+    member: Member
+    value: Any
+    byteorder: str
+
+
+class _Placing(Wrapper):
+    def read(self, reading: Reading, siblings: Siblings) -> Placed | None:
+        offset, value = reading.stream.tell(), self.inner.read(reading, siblings)
+        return None if value is None else Placed(offset, self.inner, value, reading.order)
 
 
 class MemberList:
-    """The parts of a file, or of one item of a group. `probe` is given if the byte order is to be found here."""
+    """The parts of a file, or of one item of a group.
 
-    def __init__(self, nodes: list[Node], probe: Probe | None) -> None:
-        starts_with_group = bool(nodes[0].children)
-        self.nodes, self.probe = nodes, None if starts_with_group else probe
-        self.members = [_member(node, nodes, probe if node is nodes[0] else None) for node in nodes]
+    `probe` is given if the byte order is to be found here. With `places`, each value is read as a `Placed`.
+    """
+
+    def __init__(self, nodes: list[Node], schema: Schema, probe: Probe | None, places: bool = False) -> None:
+        self.nodes, self.probe = nodes, None if nodes[0].children else probe
+        self.members = [_member(node, nodes, schema, probe if node is nodes[0] else None, places) for node in nodes]
         self.finder = OrderFinder(self.probe) if self.probe else None
         self._names = {node.name for node in nodes}
         self.parts_class = parts_class(self._names)
-        self._steps, settled = [], set[str]()
-        for member, node in zip(self.members, nodes, strict=True):
-            rules = [rule for rule in node.rules if rule.name not in settled]
-            settled.update(rule.name for rule in rules)
-            self._steps.append((node.name, rules, None if node.when == ALWAYS else node.is_present, member))
+        self._steps = [
+            (node.name, node.rules, REST in node.inputs, None if node.when == ALWAYS else node.is_present, member)
+            for node, member in zip(nodes, self.members, strict=True)
+        ]
 
     def read(self, reading: Reading, first: int = 0) -> Parts:
         parts, numbers, name = self.parts_class(), reading.numbers, self.nodes[0].name
         try:
             if self.finder and not first:
                 self.finder.find(reading)
-            for name, rules, is_present, member in self._steps[first:] if first else self._steps:
+            for name, rules, names_rest, is_present, member in self._steps[first:] if first else self._steps:
+                if names_rest:
+                    numbers[REST] = reading.left()
                 for rule in rules:
                     candidates = rule.candidates(numbers)
                     numbers[rule.name] = self.choose(rule, member, reading) if candidates[1:] else candidates[0]
@@ -53,43 +70,48 @@ class MemberList:
         return parts
 
     def choose(self, rule: OpenRule, member: Member, reading: Reading) -> int:
-        """The first value of an open rule with which the parts from `member` on end where the stream does."""
-        candidates = rule.candidates(reading.numbers)
-        if len(candidates) > 1 and rule.name in reading.trying:
-            return int(reading.numbers[rule.name])
-        return (
-            min(candidates, key=functools.partial(self._misfit, rule, member, reading))
-            if candidates[1:]
-            else candidates[0]
-        )
+        """The first value of an open rule with which the parts from `member` on end where the stream does.
 
-    def _misfit(self, rule: OpenRule, member: Member, reading: Reading, value: int) -> int:
-        """0 if the rest of the stream fits this value, 1 if it does but lacks its last part, and 2 if not."""
-        start, trial = reading.stream.tell(), reading.trial()
-        trial.numbers[rule.name], trial.trying = value, (*reading.trying, rule.name)
+        A value with which they end there too, but only by lacking their last part, comes second.
+        """
+        if rule.name in reading.trying:
+            return int(reading.numbers[rule.name])
+        candidates, lacking = rule.candidates(reading.numbers), []
+        for value in candidates if len(candidates) > 1 else ():
+            trial = reading.trial()
+            trial.numbers[rule.name], trial.trying = value, (*reading.trying, rule.name)
+            if self.fit(trial, self.members.index(member)) is not None:
+                if not trial.lacked_a_part:
+                    return value
+                lacking.append(value)
+        return (lacking or candidates)[0]
+
+    def fit(self, trial: Reading, first: int = 0) -> Parts | None:
+        """The parts if they end where the stream does. The stream is left where it was."""
+        start = trial.stream.tell()
         try:
-            self.read(trial, self.members.index(member))
-            return 2 if trial.left() else int(trial.lacked_a_part)
+            parts = self.read(trial, first)
+            return parts if trial.file.spans or not trial.left() else None
         except PART_ERRORS:
-            return 2
+            return None
         finally:
-            reading.stream.seek(start)
+            trial.stream.seek(start)
 
     def draft(self, given: object, draft: Draft) -> Parts:
         siblings = self._checked(given)
         if draft.is_auto and self.probe:
-            orders = (byteorder_of(each) for each in siblings.values() if isinstance(each, Words))
-            draft.order = next(filter(None, orders), draft.order)
+            draft.order = order_in(siblings) or draft.order
         built = self.parts_class()
-        for name, rules, _, member in self._steps:
+        for name, rules, _, _, member in self._steps:
             try:
                 for rule in rules:
                     draft.settle(rule)
-                draft.holders[member.node.key] = built
-                siblings[name] = built[name] = draft_member(member, siblings.get(name), draft, siblings)
+                siblings[name] = built[name] = draft_member(member, siblings.get(name), draft, siblings, built)
             except PART_ERRORS as error:
                 add_step(error, f" -> {name}")
                 raise
+        if KEPT in siblings:
+            built[KEPT] = siblings[KEPT]
         return built
 
     def _checked(self, given: object) -> Siblings:
@@ -105,30 +127,41 @@ class MemberList:
         return sum(member.size(numbers) for member in self.members if member.node.is_present(numbers))
 
 
-def draft_member(member: Member, value: object, draft: Draft, siblings: Siblings) -> Any:
+def order_in(parts: object) -> str | None:
+    """The byte order in which the first parsed table among these parts was read."""
+    if isinstance(parts, Words):
+        return byteorder_of(parts)
+    inner = [parts[name] for name in parts] if isinstance(parts, dict) else parts if isinstance(parts, list) else ()
+    return next(filter(None, map(order_in, inner[:100])), None)
+
+
+def draft_member(member: Member, value: object, draft: Draft, siblings: Siblings, built: Parts) -> Any:
     """Lay out one part if the file has it. A deriving pass lays out all that is given, as its count may decide."""
-    if not member.node.is_present(draft.numbers):
+    node = member.node
+    if not node.is_present(draft.numbers) or (value is None and node.is_optional):
         if member.is_empty(value):
             return None
-        names = " and ".join(key.rpartition(".")[2] for key in member.node.conditions)
+        names = " and ".join(key.rpartition(".")[2].rstrip("!#") for key in names_in(node.when))
         draft.disagree(f"by {names} the file has no such part; set it to None")
+    draft.holders[node.key] = Holder(built, member)
     return member.draft(value, draft, siblings)
 
 
-class Run(NamedTuple):
-    """Items of one form that follow each other, from byte `start` of the stream. `first` has its arrays skipped."""
+class Nested(Member):
+    """A group that does not repeat, or one item of a group that does."""
 
-    start: int
-    size: int
-    length: int
-    first: Parts
-    extents: dict[str, Extent]
-    """Where the parts lie in each item. It is empty if the items hold groups."""
+    def __init__(self, node: Node, members: MemberList) -> None:
+        super().__init__(node)
+        self.members = members
 
-    def rows(self, stream: Seekable, part: str) -> Array:
-        """The bytes of one part of every item."""
-        extent = self.extents[part]
-        return read_strided(stream, self.start + extent.offset, self.size, self.length, extent.size)
+    def read(self, reading: Reading, siblings: Siblings) -> Parts:
+        return self.members.read(reading)
+
+    def draft(self, value: object, draft: Draft, siblings: Siblings) -> Parts:
+        return self.members.draft(value, draft)
+
+    def size(self, numbers: Numbers) -> int:
+        return self.members.size(numbers)
 
 
 class FailedItem(NamedTuple):
@@ -139,123 +172,122 @@ class FailedItem(NamedTuple):
     numbers: Numbers
 
 
-class Group(Member):
-    """Parts that repeat, so many times or to the end. Unlike in a GreedyRange, a damaged item is an error.
+class Items(construct.ListContainer):
+    """The items of a repeated group, which remember how many they were when they were parsed."""
 
-    Items of one form usually come in long runs. After two of one size, the rest of their run is found by comparing the
-    bytes that decide the form, and is read as one block. If arrays are skipped, the result is the list of the runs.
+    parsed_length: int | None = None
+
+
+class Group(Member):
+    """Parts that repeat: so many times, to the end, or until a condition holds. A damaged item is an error.
+
+    Items of one form usually come in long runs. After two of one size, the rest of their run is found and read as one
+    block. If arrays are skipped, the result is the list of the runs.
     """
 
-    def __init__(self, node: Node, siblings: list[Node], probe: Probe | None) -> None:
-        super().__init__(node, siblings)
-        self.item = MemberList(node.children, probe)
-        self._is_flat = not any(child.children or child.rules for child in node.children)
+    def __init__(self, node: Node, members: MemberList) -> None:
+        super().__init__(node)
+        self.members, self._item = members, _placed(Nested(node, members), node, is_item=True)
+        is_flat = all(child.is_plain and not child.rules for child in node.children)
+        is_flat = is_flat and not (node.until or node.is_scattered or node.part.align)
+        self.runs = RunFinder(members.members, members.probe, members.parts_class) if is_flat else None
+
+    def _count(self, numbers: Numbers) -> int | None:
+        """None if the items go on to the end. With `until`, a count below 0 means that too."""
+        if self.node.part.to_end or (self.node.until and self.node.shape[0].value(numbers) < 0):
+            return None
+        return self.node.shape_in(numbers)[0]
 
     def read(self, reading: Reading, siblings: Siblings) -> list[Any]:
-        stream, to_end = reading.stream, self.node.part.to_end
-        count = sys.maxsize if to_end else self.node.shape_in(reading.numbers)[0]
-        found: list[Any] = construct.ListContainer()
-        done, size = 0, None
-        while done < count and (not to_end or reading.left(1)):
-            start, earlier_size = stream.tell(), size
+        stream, numbers, count = reading.stream, reading.numbers, self._count(reading.numbers)
+        until = self.node.until if count is None else None
+        found, done, size, forms = Items(), 0, None, dict[object, Run]()
+        while reading.left(1) > 0 if count is None else done < count:
+            start, earlier_size, numbers[self.node.index] = stream.tell(), size, done
             try:
-                item = self.item.read(reading)
+                item = self._item.read(reading, {})
+                size = stream.tell() - start
+                reading.count_item(size, self.node.is_scattered)
             except PART_ERRORS as error:
                 add_step(error, f"[{done}]")
-                vars(error).setdefault("item", FailedItem(done, start, reading.numbers))
+                vars(error).setdefault("item", FailedItem(done, start, numbers))
                 raise
-            size, more, extents = stream.tell() - start, 0, {}
-            if self._is_flat and (earlier_size in (None, size) or reading.skips_arrays):
-                extents = arrange(self.node.children, reading.numbers)
+            run = Run(start, size, 1, item, start, {})
+            if self.runs and (reading.skips_arrays or earlier_size in (None, size)):
+                if (form := (size, *map(numbers.get, self.runs.keys))) not in forms:
+                    forms[form] = run._replace(extents=arrange(self.node.children, numbers))
+                run = forms[form]._replace(start=start)  # Items of one form share their description.
                 if earlier_size in (None, size) and reading.is_seekable:
-                    more = self._count_alike(
-                        stream, start, size, extents, min(count - done - 1, reading.left() // size)
-                    )
+                    run = self.runs.extended(run, reading, sys.maxsize if count is None else count - done)
             if reading.skips_arrays:
-                found.append(Run(start, size, 1 + more, item, extents))
-                stream.seek(start + (1 + more) * size)
+                found.append(run)
+                stream.seek(start + run.length * size)
             else:
-                found += [item, *self._read_alike(reading, size, extents, more)]
-            done += 1 + more
-        return found
-
-    def _count_alike(self, stream: Seekable, start: int, size: int, extents: dict[str, Extent], most: int) -> int:
-        """How many of the `most` items after the one at `start` agree with it in every byte that decides its form."""
-        deciding = [extents[name].offset + at for name, at in self._deciding_bytes() if name in extents]
-        if not deciding or not most:
-            return most
-        low, span, columns = min(deciding), max(deciding) - min(deciding) + 1, np.array(deciding) - min(deciding)
-        model, alike = read_strided(stream, start + low, size, 1, span)[:, columns], 0
-        while alike < most:  # Looking ever further ahead keeps the cost of a short run small.
-            ahead = min(8 * alike + 4, most - alike, 1 << 14)
-            differs = (
-                read_strided(stream, start + (1 + alike) * size + low, size, ahead, span)[:, columns] != model
-            ).any(1)
-            alike += int(differs.argmax()) if differs.any() else ahead
-            if differs.any():
+                found.append(item)
+                found += self.runs.read_rest(run, reading) if self.runs and run.length > 1 else ()
+            done += run.length
+            if until and until.value(numbers):
                 break
-        stream.seek(start + size)
-        return alike
-
-    def _deciding_bytes(self) -> list[tuple[str, int]]:
-        """The part and the byte in it of each variable, each mark and the probe."""
-        found = []
-        for member in self.item.members:
-            fields = [variable.field for variable in member.node.provides]
-            if isinstance(member, WordTable):
-                probe = self.item.probe
-                fields += [
-                    *member.marks,
-                    *(each for each in member.codec.table.fields if probe and each == probe.field),
-                ]
-            for field in fields:
-                offset, size = (field.offset, field.size) if field else (0, member.node.part.item_size)
-                found += [(member.name, at) for at in range(offset, offset + size)]
+        found.parsed_length = done
         return found
-
-    def _read_alike(self, reading: Reading, size: int, extents: dict[str, Extent], count: int) -> list[Parts]:
-        if not count:
-            return []
-        rows = read_array(reading.stream, np.dtype(np.uint8), (count, size))
-        columns: dict[str, list[Any]] = {}
-        for member in self.item.members:
-            extent = extents.get(member.name)
-            if extent is None:
-                columns[member.name] = [None] * count
-            else:
-                columns[member.name] = member.read_rows(
-                    rows[:, extent.offset : extent.end], extent, reading.order, columns
-                )
-        make = self.item.parts_class
-        return [make(zip(columns, values)) for values in zip(*columns.values(), strict=True)]  # noqa: B905
 
     def is_empty(self, value: object) -> bool:
         return value is None or (isinstance(value, Sequence) and not value)
 
     def draft(self, value: object, draft: Draft, siblings: Siblings) -> list[Parts]:
-        items = [] if value is None else value
-        if not isinstance(items, Sequence):
+        node, items = self.node, [] if value is None else value
+        if not isinstance(items, Sequence) or isinstance(items, str | bytes):
             raise FieldError(f"expected a list, not {type(items).__name__}")
-        if not self.node.part.to_end:
-            draft.fit_shape(self.node, (len(items),))
-        built: list[Parts] = construct.ListContainer()
+        is_counted = bool(node.shape) and not (node.until and node.shape[0].value(draft.numbers) < 0)
+        if is_counted:
+            draft.fit_shape(node, (len(items),))
+        else:
+            draft.echo(node, len(items), getattr(items, "parsed_length", None) != len(items))
+        built, has_ended = Items(), False
         for index, item in enumerate(items):
             try:
-                built.append(self.item.draft(item, draft))
+                if has_ended:
+                    draft.disagree("the item before this one ends the group")
+                draft.numbers[node.index] = index
+                built.append(self._item.draft(item, draft, {}))
+                has_ended = bool(node.until and not is_counted and node.until.value(draft.numbers))
             except PART_ERRORS as error:
                 add_step(error, f"[{index}]")
                 raise
+        if node.until and not is_counted and not has_ended:
+            draft.open_ends.append(draft.position)
+        built.parsed_length = len(built)
         return built
 
     def size(self, numbers: Numbers) -> int:
-        if self.node.part.to_end:
+        if (count := self._count(numbers)) is None:
             raise construct.SizeofError("only the length of the data tells the size")
-        return int(self.node.dimensions[0](numbers) * self.item.size(numbers))
+        return count * self._item.size(numbers)
 
 
-def _member(node: Node, siblings: list[Node], probe: Probe | None) -> Member:
+def _member(node: Node, siblings: list[Node], schema: Schema, probe: Probe | None, places: bool) -> Member:
+    member: Member
     if node.children:
-        return Group(node, siblings, probe)
-    if node.shape:
-        return Block(node, siblings)
-    return WordTable(node, siblings) if node.part.table else Number(node, siblings)
+        members = MemberList(node.children, schema, probe, places)
+        member = Group(node, members) if node.part.repeats else Nested(node, members)
+    elif not node.items:
+        member = Padding(node) if node.part.type == "padding" else String(node, schema.text_encoding)
+    elif node.shape:
+        member = Block(node, siblings)
+    else:
+        member = WordTable(node, schema.probe) if node.part.table else Number(node)
+    if places and not node.children:
+        member = _Placing(member)
+    if node.size:
+        is_blank = node.part.type == "text" and schema.text_padding == "blank" and node.part.terminator is None
+        member = Region(member, node.size, " ".encode(schema.text_encoding) if is_blank else b"\0")
+    return _placed(member, node, is_item=False)
+
+
+def _placed(member: Member, node: Node, is_item: bool) -> Member:
+    """Add the offset or the alignment. In a repeated group they belong to each item, apart from a shared offset."""
+    if node.at and is_item == node.is_scattered:
+        return AtOffset(member, node.at)
+    if node.part.align and not node.at and is_item == node.part.repeats:
+        return Aligned(member, is_item)
+    return member

@@ -13,6 +13,8 @@ import numpy as np
 from sacschema.errors import FieldError
 from sacschema.files.streams import PIECE_SIZE, Path
 from sacschema.layout.expressions import Numbers
+from sacschema.layout.field_types import as_numbers
+from sacschema.layout.model import Probe
 from sacschema.layout.resolved import Extent, Node
 from sacschema.layout.structs import arrays, parsed
 from sacschema.layout.structs.drafting import ArrayPiece, Draft
@@ -38,7 +40,7 @@ class SafeFileBuilding(construct.Construct):
 class Member:
     """Reads and lays out the part of one node. Its list of members has already found the part to be present."""
 
-    def __init__(self, node: Node, siblings: list[Node]) -> None:
+    def __init__(self, node: Node) -> None:
         self.node, self.name = node, node.name
 
     def read(self, reading: Reading, siblings: Siblings) -> Any:
@@ -66,9 +68,10 @@ class Member:
 class WordTable(Member):
     """A whole table, read in one piece and parsed to `Words`."""
 
-    def __init__(self, node: Node, siblings: list[Node]) -> None:
-        super().__init__(node, siblings)
+    def __init__(self, node: Node, probe: Probe | None) -> None:
+        super().__init__(node)
         self.codec = codec = _codec_of(node)
+        self._order_mark = probe if probe and probe.marks and probe.field in codec.table.fields else None
         self._words = parsed.words_class(codec.fields)
         self.marks = [field for field in codec.table.fields if field.const is not None]
         keys = {variable.name: variable.key for variable in node.provides}
@@ -118,8 +121,13 @@ class WordTable(Member):
                     parsed.give(words, name, Given(other[name], 0))
             words = _with_values_of_twin(words, other)
         raw = parsed.table_bytes(words)
+        if (probe := self._order_mark) and probe.marks:
+            mark, name = self.codec.stored(raw, probe.field.name), probe.field.name
+            if draft.is_auto and mark in probe.marks:
+                draft.order = "big" if mark == probe.marks[1] else "little"
+            raw = self.codec.with_stored(raw, name, probe.marks[draft.order == "big"])
         self._take_in(raw, draft.numbers)
-        draft.pieces.append(self.codec.swap(raw) if draft.order == "big" else raw)
+        draft.add(self.codec.swap(raw) if draft.order == "big" else raw)
         return words
 
     def _needs_doubles(self, singles: Words) -> bool:
@@ -162,20 +170,22 @@ def _rounded(value: Any) -> object:
 class Number(Member):
     """A single number that is a part by itself."""
 
-    def __init__(self, node: Node, siblings: list[Node]) -> None:
-        super().__init__(node, siblings)
+    def __init__(self, node: Node) -> None:
+        super().__init__(node)
         kind = node.items[0][1]
         assert not isinstance(kind, TableCodec)
         self._kind, self._unpack = kind, kind.unpacker(0)
 
     def read(self, reading: Reading, siblings: Siblings) -> object:
         raw = arrays.read_exactly(reading.stream, self._kind.size)
-        value = self._kind.to_value(self._unpack(raw[::-1] if reading.order == "big" else raw))
+        value = self._kind.to_value(self._unpack(self._kind.swap(raw) if reading.order == "big" else raw))
+        if self.node.equals and value != (expected := self.node.equals.value(reading.numbers)):
+            raise construct.ConstError(f"expected {expected}, found {value}")
         self.provide(value, reading.numbers)
         return value
 
     def provide(self, value: object, numbers: dict[str, Any]) -> None:
-        numbers[self.node.key] = value
+        numbers[self.node.key] = value or 0
 
     def read_rows(self, rows: Array, extent: Extent, order: str, columns: dict[str, list[Any]]) -> list[Any]:
         stored = arrays.in_native_order(rows.view(self._kind.stored_dtype(order)))
@@ -183,11 +193,13 @@ class Number(Member):
         return values
 
     def draft(self, value: object, draft: Draft, siblings: Siblings) -> object:
-        if value is None:  # A count is left to follow its array.
-            draft.disagree(f"{self.name} is missing")
-        stored = self._kind.to_stored(self.name, 0 if value is None else value)
-        self.provide(None if value is None else stored, draft.numbers)
-        draft.pieces.append(self._kind.pack(stored)[:: -1 if draft.order == "big" else 1])
+        if self.node.equals and not draft.is_alone:
+            value = self.node.equals.value(draft.numbers)
+        elif value is None and not (self.node.provides and not draft.is_as_parsed):  # A count follows its array.
+            raise construct.RangeError(f"{self.name} is missing")
+        raw = self._kind.pack(stored := self._kind.to_stored(self.name, 0 if value is None else value))
+        self.provide(stored, draft.numbers)
+        draft.add(self._kind.swap(raw) if draft.order == "big" else raw)
         return value
 
 
@@ -195,7 +207,7 @@ class Block(Member):
     """Numbers or a table's rows, read straight into a numpy array."""
 
     def __init__(self, node: Node, siblings: list[Node]) -> None:
-        super().__init__(node, siblings)
+        super().__init__(node)
         earlier = siblings[: siblings.index(node)]
         self._keeper = next((each.name for each in earlier if each.part.table and each.part.is_single), "")
         """The table that keeps the stored form of converted values."""
@@ -208,13 +220,19 @@ class Block(Member):
         if size > PIECE_SIZE or reading.skips_arrays:  # Nothing large is allocated unless the stream holds it.
             if (left := reading.left(size)) < size:
                 raise arrays.cut_short(size, left)
-            if reading.skips_arrays:
+            if reading.skips_arrays and not node.provides:
                 return SkippedArray(reading.stream.seek(size, io.SEEK_CUR) - size, shape, item, reading.order)
         stored = arrays.read_array(reading.stream, self._dtype(item, reading.order), shape)
-        if not item.is_converted:
-            return stored
-        parsed.keep_original(siblings.get(self._keeper), self.name, stored)
-        return item.to_samples(stored)
+        if item.is_converted:
+            parsed.keep_original(siblings.get(self._keeper), self.name, stored)
+            stored = item.to_samples(stored)
+        if node.provides:
+            self.provide(stored, numbers)
+        return stored
+
+    def provide(self, value: Any, numbers: dict[str, Any]) -> None:
+        if self.node.provides:
+            numbers[self.node.key] = np.asarray(value).tolist()
 
     def read_rows(self, rows: Array, extent: Extent, order: str, columns: dict[str, list[Any]]) -> list[Any]:
         stored = arrays.in_native_order(rows.view(extent.item.stored_dtype(order)))
@@ -230,20 +248,46 @@ class Block(Member):
 
     def _as_array(self, value: object) -> Array:
         item = self.node.only_item
-        return arrays.as_rows(value, item) if isinstance(item, TableCodec) else arrays.as_numbers(value)
+        return (
+            arrays.as_rows(value, item)
+            if isinstance(item, TableCodec)
+            else as_numbers(value, item or self.node.items[-1][1])
+        )
 
     def is_empty(self, value: object) -> bool:
         return value is None or not self._as_array(value).size
 
     def draft(self, value: object, draft: Draft, siblings: Siblings) -> Array | None:
+        if self.node.holds_offsets and draft.is_deriving and not draft.is_open(self.node.shape[0]):
+            return self._draft_offsets([] if value is None else value, draft)
         if value is None:
-            if draft.is_alone or self.size(draft.numbers):
+            if draft.is_alone or (not draft.is_open(self.node.shape[0]) and self.size(draft.numbers)):
                 draft.disagree(f"{self.name} is missing")
+            self.provide([], draft.numbers)
             return None
         array = self._as_array(value)
         if not draft.is_alone:
             array = array.reshape(draft.fit_shape(self.node, array.shape))
+        self.provide(array, draft.numbers)
+        if draft.is_deriving:  # Only the size matters yet.
+            draft.position += array.size * self._item_size(draft.numbers)
+            return array
         item = self.node.only_item or self.node.item(draft.numbers)
         original = parsed.original_of(siblings.get(self._keeper), self.name) if item.is_converted else None
-        draft.pieces.append(ArrayPiece(item.to_stored_array(array, original), self._dtype(item, draft.order)))
+        draft.add(ArrayPiece(item.to_stored_array(array, original), self._dtype(item, draft.order)))
         return array
+
+    def _item_size(self, numbers: Numbers) -> int:
+        """0 while the fields that choose the type have yet to follow their arrays."""
+        try:
+            return self.node.item(numbers).size
+        except FieldError:
+            return 0
+
+    def _draft_offsets(self, value: object, draft: Draft) -> Array:
+        """An array of offsets follows its count, and the parts that it points to fill it in."""
+        given, offsets = self._as_array(value).ravel(), np.zeros(self.node.shape_in(draft.numbers), np.int64)
+        offsets[: len(given)] = given[: len(offsets)]
+        self.provide(offsets, draft.numbers)
+        draft.position += offsets.size * self._item_size(draft.numbers)
+        return offsets

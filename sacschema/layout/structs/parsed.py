@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ import construct
 import numpy as np
 
 from sacschema.errors import FieldError
+from sacschema.layout.expressions import names_in
 from sacschema.layout.table_codec import TableCodec
 from sacschema.layout.values import as_read, check_range, same_value
 from sacschema.support.hints import Array
@@ -53,7 +54,10 @@ class Words(Mapping[str, Any]):
     def __getitem__(self, name: str) -> Any:
         if name in self._given:
             return self._given[name].value
-        return as_read(self._codec.fields[name], self._codec.readers[name](self._raw))
+        field, value = self._codec.fields[name], self._codec.readers[name](self._raw)
+        if field.shape:  # The same array is given each time, so that a change within it counts.
+            give(self, name, Given(value, 0))
+        return as_read(field, value)
 
     def __setitem__(self, name: str, value: Any) -> None:
         give(self, self._codec.resolve(name), Given(value, next(_assignments)))
@@ -121,13 +125,27 @@ def byteorder_of(words: Words) -> str | None:
 def table_bytes(words: Words) -> bytes:
     """The table's little-endian bytes with the given values. A field that is given its own value keeps its bytes."""
     raw, codec = words._raw, words._codec
-    if not words._given:
+    if not words._given and (words._byteorder or not codec.computed):
         return raw
     for name, (value, _) in words._given.items():
         current = codec.readers[name](raw)
         if not (isinstance(value, type(current)) and same_value(value, current) and repr(value) == repr(current)):
             raw = codec.with_value(raw, name, value)
             check_range(codec.fields[name], value)
+    return _with_computed_fields(words, raw) if codec.computed else raw
+
+
+def _with_computed_fields(words: Words, raw: bytes) -> bytes:
+    """Compute each field that has `equals` again, if the table is new or one of the field's inputs has changed."""
+    codec = words._codec
+    for field, value_of in codec.computed:
+        names = names_in(field.equals and field.equals.tree)
+        before, now = ({name: codec.stored(each, name) for name in names} for each in (words._raw, raw))
+        given, value = words._given.get(field.name), value_of(now)
+        if given and given.turn and codec.stored(raw, field.name) != value:
+            raise FieldError(f"{field.name} was set to {given.value}, but the other fields make it {value}")
+        if before != now or words._byteorder is None:
+            raw = codec.with_value(raw, field.name, value)
     return raw
 
 
@@ -171,6 +189,18 @@ def as_words(codec: TableCodec, values: object) -> Words:
 
 class Parts(construct.Container):
     """A parsed file or record, with None for a part that is absent."""
+
+
+KEPT = "_kept"
+"""The entry of parsed parts, if they have it, for bytes that no part shows, such as the slack of a region."""
+
+
+def keep(parts: MutableMapping[str, Any], key: str, value: object) -> None:
+    parts[KEPT] = {**parts[KEPT], key: value} if KEPT in parts else {key: value}
+
+
+def kept(parts: Mapping[str, Any], key: str) -> Any:
+    return parts[KEPT].get(key) if KEPT in parts else None
 
 
 class _EntriesFirst:

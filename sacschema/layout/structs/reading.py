@@ -1,5 +1,6 @@
 """The state of one parse: the stream, the byte order, and the variables that have been read so far."""
 
+import copy
 import functools
 import io
 import math
@@ -60,25 +61,48 @@ class _Rewindable(io.BytesIO):
         return super().read(size)
 
 
-class Reading:
-    __slots__ = ("_end", "is_auto", "lacked_a_part", "numbers", "order", "skips_arrays", "stream", "trying")
+class FileState:
+    """What all the readings of one file share. `start` and `end` are known only if the file has parts at offsets."""
 
-    def __init__(self, stream: Any, byteorder: str, skips_arrays: bool) -> None:
+    start = end = taken = 0
+    may_sample = False
+
+    def __init__(self) -> None:
+        self.spans: list[tuple[int, int]] = []
+        """Where each part that lies at an offset starts and ends."""
+        self.known_runs: dict[object, tuple[int, bool]] = {}
+
+
+class Reading:
+    lacked_a_part = False
+    trying: tuple[str, ...] = ()
+    """The open rules whose values are being tried."""
+    end: int | None = None
+    """Where the enclosing region or the stream ends, once that is known."""
+    origin = 0
+    """The byte of the stream from which alignment counts."""
+
+    def __init__(self, stream: Any, byteorder: str, skips_arrays: bool, numbers: dict[str, Any]) -> None:
         try:
             self.stream: Seekable = stream if stream.seekable() else _Rewindable(stream)
         except AttributeError:
             self.stream = _Rewindable(stream)
-        self.order, self.is_auto, self.skips_arrays = byteorder, byteorder == AUTO, skips_arrays
-        self.numbers: dict[str, Any] = {}
-        self.lacked_a_part = False
-        self.trying: tuple[str, ...] = ()
-        """The open rules whose values are being tried."""
-        self._end: int | None = None
+        self.order, self.is_auto, self.skips_arrays, self.numbers = byteorder, byteorder == AUTO, skips_arrays, numbers
+
+    @functools.cached_property
+    def file(self) -> FileState:
+        return FileState()
+
+    def start_file(self, has_parts_at_offsets: bool) -> None:
+        self.file.start = self.origin = self.stream.tell()
+        if has_parts_at_offsets:
+            self.file.end = self.origin + self.left()
 
     def trial(self) -> "Reading":
         """A copy that skips arrays, to try a way of reading on. The caller moves the stream back afterwards."""
-        made = Reading(self.stream, self.order, True)
-        made.is_auto, made.numbers, made._end = self.is_auto, dict(self.numbers), self._end
+        made, made_file = copy.copy(self), copy.copy(self.file)
+        made.file, made_file.spans = made_file, list(made_file.spans)
+        made.skips_arrays, made.lacked_a_part, made.numbers = True, False, dict(self.numbers)
         return made
 
     @property
@@ -87,14 +111,20 @@ class Reading:
 
     def left(self, enough: int = sys.maxsize) -> int:
         """How many bytes are left. A pipe is read only until it has given `enough`."""
-        stream = self.stream
-        if isinstance(stream, _Rewindable):
-            return stream.fill(enough)
-        position = stream.tell()
-        if self._end is None:
-            self._end = stream.seek(0, io.SEEK_END)
+        stream, position = self.stream, self.stream.tell()
+        if self.end is None:
+            if isinstance(stream, _Rewindable):
+                return stream.fill(enough)
+            self.end = stream.seek(0, io.SEEK_END)
             stream.seek(position)
-        return self._end - position
+        return self.end - position
+
+    def count_item(self, size: int, lies_elsewhere: bool) -> None:
+        """Refuse an item of a group that makes no progress, or that runs past the end of its region."""
+        if not size and not lies_elsewhere:
+            raise construct.RangeError("an item takes no bytes, so the group would never end")
+        if self.end is not None and (excess := self.stream.tell() - self.end) > 0:
+            raise construct.StreamError(f"it runs {excess} bytes past the end of its region")
 
 
 class OrderFinder:
@@ -117,12 +147,13 @@ class OrderFinder:
             raise self._error(found, word)
 
     def _error(self, found: str | None, word: bytes) -> Exception:
-        field, (low, high), _ = self.probe
+        field, (low, high), marks = self.probe.field, self.probe.range, self.probe.marks
+        expected = f"{marks[0]!r} or {marks[1]!r}" if marks else f"from {low} to {high} in just one"
         error: Exception = construct.ValidationError(
             f'{field.name} shows that the data are {found}-endian; ask for the Struct with byteorder="auto"'
             if found
-            else f"cannot tell the byte order: expected {field.name} at byte {self._offset} to be from {low} to "
-            f"{high} in just one, found the bytes {word.hex(' ')}"
+            else f"cannot tell the byte order: expected {field.name} at byte {self._offset} to be {expected}, "
+            f"found the bytes {word.hex(' ')}"
         )
         if len(word) < field.size:
             error = construct.StreamError(f"the data end before {field.name}, which gives the byte order")
