@@ -1,12 +1,13 @@
-"""`sacschema check`"""
+"""The `sacschema check` command, which prints the problems in SAC files and can fix some."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import NamedTuple
 
-from sacschema.archive.checking import check_files
-from sacschema.archive.running import open_executor
+from sacschema.archive.checking import Report, check_files
+from sacschema.archive.running import Outcome, open_executor
 from sacschema.cli.arguments import Parser, chosen_files
 from sacschema.cli.console import FAILED, Console, UsageError
+from sacschema.sac.checking import Finding
 from sacschema.text.row_writers import write_json_array
 
 
@@ -15,37 +16,45 @@ def parser() -> Parser:
     made.add_files()
     made.add_where()
     made.add_argument("--json", action="store_true", help="print a JSON array with one object a finding")
-    made.add_argument("--fix", action="store_true", help="repair what has one right answer")
-    made.add_argument("--prefer", choices=("header", "footer"), help="with --fix: who is right about a stale footer")
+    made.add_argument("--fix", action="store_true", help="fix the problems that need no decision from you")
+    made.add_argument("--prefer", choices=("header", "footer"), help="with --fix: the side to keep if the two differ")
     made.add_argument("--force", action="store_true", help="with --fix: repair files whose lovrok is false too")
     made.add_dry_run()
     made.add_workers()
     return made
 
 
-def _rows(console: Console, outcomes: Iterable[Any], dry_run: bool) -> Iterator[dict[str, Any]]:
+class _Row(NamedTuple):
+    path: str
+    finding: Finding
+    is_repaired: bool
+    """Whether the problem was fixed, or in a dry run would be."""
+
+
+def _rows(console: Console, outcomes: Iterable[Outcome[Report]]) -> Iterator[_Row]:
+    """Yield a row for each finding, and note on the console whether files changed or errors remain."""
     for outcome in console.results(outcomes):
-        console.has_changed |= bool(outcome.result.fixed)
-        for repaired, findings in ((True, outcome.result.fixed), (False, outcome.result.findings)):
-            for finding in findings:
-                row = {"path": outcome.path, **finding._asdict(), "fixed": repaired and not dry_run}
-                if finding.severity == "error" and not repaired:
-                    console.status = FAILED
-                yield row | {"would_fix": repaired} if dry_run else row
+        for finding in outcome.result.fixed:
+            console.has_changed = True
+            yield _Row(outcome.path, finding, True)
+        for finding in outcome.result.findings:
+            if finding.severity == "error":
+                console.status = FAILED
+            yield _Row(outcome.path, finding, False)
 
 
-def _line(row: dict[str, Any]) -> str:
-    place = (row["field"] or "") + f" (byte {row['offset']})" * (row["offset"] is not None)
-    remedy = "--fix --prefer header|footer" if row["code"] == "stale-footer" else "--fix"
-    verdict = "fixed" if row["fixed"] else "would fix" if row.get("would_fix") else row["severity"]
-    advice: str = f" [{remedy}]" * (row["fixable"] and verdict == row["severity"])
-    parts = (
-        row["path"],
-        f"{verdict} {row['code']}",
-        place,
-        row["message"],
-    )
-    return ": ".join(filter(None, parts)) + advice
+def _json_object(row: _Row, dry_run: bool) -> dict[str, object]:
+    made = {"path": row.path, **row.finding._asdict(), "fixed": row.is_repaired and not dry_run}
+    return made | {"would_fix": row.is_repaired} if dry_run else made
+
+
+def _line(row: _Row, dry_run: bool) -> str:
+    path, finding, is_repaired = row
+    place = (finding.field or "") + f" (byte {finding.offset})" * (finding.offset is not None)
+    verdict = finding.severity if not is_repaired else "would fix" if dry_run else "fixed"
+    line = ": ".join(filter(None, (path, f"{verdict} {finding.code}", place, finding.message)))
+    remedy = "--fix --prefer header|footer" if finding.code == "stale-footer" else "--fix"
+    return f"{line} [{remedy}]" if finding.fixable and not is_repaired else line
 
 
 def run(arguments: list[str]) -> int:
@@ -58,12 +67,12 @@ def run(arguments: list[str]) -> int:
             chosen_files(options, console, executor), fix=options.fix, prefer=options.prefer, force=options.force,
             executor=executor, dry_run=options.dry_run, match=options.match,
         )  # fmt: skip
-        rows = _rows(console, outcomes, options.dry_run)
+        rows = _rows(console, outcomes)
         if options.json:
-            write_json_array(console, rows)
+            write_json_array(console, (_json_object(row, options.dry_run) for row in rows))
         else:
             for row in rows:
-                console.result(_line(row))
+                console.result(_line(row, options.dry_run))
     if options.fix:
         console.conclude(options.dry_run)
     return console.status

@@ -1,4 +1,4 @@
-"""Repairing the findings that have one right answer."""
+"""Fixes the problems in a SAC file that need no decision from the user, such as a missing footer."""
 
 from contextlib import suppress
 from typing import Literal
@@ -26,7 +26,7 @@ def repair(path: Path, prefer: Side | None = None, force: bool = False, *, dry_r
 
 
 def repair_file(path: Path, prefer: Side | None, force: bool, dry_run: bool) -> tuple[list[Finding], list[Finding]]:
-    """The findings that were fixed, and those that remain."""
+    """Repair a file, and return the findings that were fixed and those that remain."""
     if prefer not in (None, "header", "footer"):
         raise FieldError(f"prefer must be 'header' or 'footer', not {prefer!r}")
     with editing(path, dry_run):
@@ -45,6 +45,7 @@ def repair_file(path: Path, prefer: Side | None, force: bool, dry_run: bool) -> 
 
 
 def _fix(contents: Contents, prefer: Side | None) -> list[Fault]:
+    """Apply every certain fix to `contents`, and return the faults that were fixed."""
     found = faults(contents)
     stale = [fault for fault in found if fault.code == "stale-footer"]
     mended = [fault for fault in found if fault.code == "missing-footer"]
@@ -53,6 +54,7 @@ def _fix(contents: Contents, prefer: Side | None) -> list[Fault]:
     if stale and prefer:
         contents.reconcile(prefer_footer=prefer == "footer")
         mended, stale, found = stale, [], faults(contents)
+    # While header and footer disagree on the time axis, the right b and e are unknown.
     undecided = any(fault.field in ("b", "delta", "e") for fault in stale)
     for fault in found:
         if fault.fix is not None and not (undecided and fault.field in ("b", "e")):

@@ -1,4 +1,4 @@
-"""Accepting samples, viewing them, and the three header statistics that describe them."""
+"""Converts what users give into samples, views samples as a spectrum or a grid, and computes their statistics."""
 
 import math
 from typing import Any
@@ -11,14 +11,15 @@ from sacschema.sac.contents import Contents, Samples
 
 STATISTICS = ("depmin", "depmax", "depmen")
 MEAN_TOLERANCE = 1e-4
-"""As a share of the samples' range: writers sum in different ways."""
+"""How far depmen may be off, as a share of the samples' range. Writers sum in different ways."""
 _FLOAT32_STEP = 2.0**-23
-_SURE_SUM_SHARE = 1e-3  # For long traces the worst case would excuse anything, so past this the sum is repeated.
+# The worst-case error of a float32 sum would excuse any mean of a long trace. Past this share, we redo that sum.
+_SURE_SUM_SHARE = 1e-3
 _SUM_PIECE = 1 << 16
 
 
-def as_samples(name: str, values: Any) -> Samples:
-    """A new one-dimensional float32 array."""
+def as_samples(name: str, values: object) -> Samples:
+    """Copy `values` into a one-dimensional float32 array. `name` stands for them in errors."""
     if values is None:
         return np.empty(0, np.float32)
     if hasattr(values, "mask") and np.ma.is_masked(values):
@@ -43,7 +44,7 @@ def as_samples(name: str, values: Any) -> Samples:
 
 
 def resized(samples: Samples, npts: int) -> Samples:
-    """Cut, or padded with zeros."""
+    """Return the samples cut to `npts`, or padded to it with zeros."""
     if len(samples) == npts:
         return samples
     result = np.zeros(npts, np.float32)
@@ -68,15 +69,15 @@ def as_grid(contents: Contents) -> Samples:
 
 
 def statistics(samples: Samples) -> tuple[float | None, float | None, float | None]:
-    """Minimum, maximum and mean, passing over NaN."""
+    """Return the minimum, maximum and mean of the samples that are not NaN."""
     if not len(samples):
         return None, None, None
     with np.errstate(invalid="ignore"):
-        low = float(samples.min())
+        low, high = float(np.minimum.reduce(samples)), float(np.maximum.reduce(samples))
         if low != low:
             return statistics(samples[~np.isnan(samples)])
         mean = float(np.einsum("i->", samples, dtype=np.float64)) / len(samples)
-        return low, float(samples.max()), mean if mean == mean else None
+    return low, high, mean if mean == mean else None
 
 
 def refresh_statistics(contents: Contents) -> None:
@@ -86,7 +87,7 @@ def refresh_statistics(contents: Contents) -> None:
 
 
 def _is_single_precision_mean(stored: float, mean: float, samples: Samples) -> bool:
-    """Whether a sum kept in float32 explains the difference, as it can for samples that are far from zero."""
+    """Tell whether a writer that sums in float32 could get `stored`, as happens with samples far from zero."""
     worst_share = len(samples) * _FLOAT32_STEP / 4
     if abs(stored - mean) <= abs(mean) * min(worst_share, _SURE_SUM_SHARE):
         return True
@@ -100,7 +101,7 @@ def _is_single_precision_mean(stored: float, mean: float, samples: Samples) -> b
 
 
 def contradicted_statistics(contents: Contents) -> dict[str, float | None]:
-    """The right value of each defined statistic that the samples contradict."""
+    """Return the right value of each of depmin, depmax and depmen that is defined and contradicts the samples."""
     stored = [contents.get(name) for name in STATISTICS]
     if contents.data1 is None or not len(contents.data1) or stored == [None, None, None]:
         return {}
@@ -108,7 +109,7 @@ def contradicted_statistics(contents: Contents) -> dict[str, float | None]:
     spread = 0.0 if low is None or high is None or math.isinf(high - low) else high - low
     wrong: dict[str, float | None] = {}
     for name, was, value in zip(STATISTICS, stored, true, strict=True):
-        if was is None or same_value(was, to_float32(math.nan if value is None else value)):
+        if was is None or was == value or same_value(was, to_float32(math.nan if value is None else value)):
             continue
         if was != was and np.isnan(contents.data1).any():
             continue  # Other writers let one NaN sample spread to the statistics.

@@ -1,4 +1,4 @@
-"""Checking files in batches finds exactly what checking each one finds."""
+"""The shortcuts within the checks hide nothing, and many files are checked as each is alone."""
 
 import math
 import random
@@ -10,9 +10,9 @@ from helpers import corpus, corpus_names, pack_sac, save
 
 import sacschema as ss
 from sacschema.archive.checking import check_files
-from sacschema.sac.checking import CHECKS, findings_in
+from sacschema.sac import checking
 from sacschema.sac.header import contents_of
-from sacschema.sac.screening import needed_checks
+from sacschema.sac.rules import geometry
 
 FLOATS = [None, 0.0, -1.0, 1e-42, 90.0, 90.01, 180.5, 1000.5, 3e38, math.inf, -math.inf, math.nan]
 INTEGERS = [None, -1, 0, 1, 5, 23, 24, 59, 60, 365, 366, 367, 999, 1000, 2021, 10000]
@@ -55,21 +55,23 @@ def spoil(contents, chance):
 
 
 @pytest.mark.parametrize("body", BODIES)
-def test_a_screen_clears_nothing_that_its_check_would_report(body):
+def test_the_estimated_distance_clears_nothing_that_the_geodesic_would_report(body, monkeypatch):
     chance = random.Random(str(body))
     files = [sound(chance, body) for _ in range(1000)]
     for contents in files[1:]:
         for _ in range(chance.randint(1, 4)):
             spoil(contents, chance)
-    for contents, needed in zip(files, needed_checks(files), strict=True):
-        assert findings_in(contents, needed) == findings_in(contents)
+    found = [list(checking.distance_faults(contents)) for contents in files]
+    monkeypatch.setattr(checking, "_estimated_geometry", lambda *_: None)
+    assert any(found) and found == [list(checking.distance_faults(contents)) for contents in files]
 
 
-def test_sound_files_need_hardly_any_check():
+@pytest.mark.parametrize("body", BODIES)
+def test_a_sound_file_has_no_fault_and_needs_no_geodesic(body, monkeypatch):
     chance = random.Random(0)
-    files = [sound(chance) for _ in range(100)]
-    for contents, needed in zip(files, needed_checks(files), strict=True):
-        assert needed == (CHECKS[:1] if contents.footer else ())
+    files = [sound(chance, body) for _ in range(100)]
+    monkeypatch.delattr(geometry, "solve")
+    assert not any(map(checking.faults, files))
 
 
 @pytest.mark.parametrize("threads", [0, 2])
