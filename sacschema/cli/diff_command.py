@@ -1,11 +1,11 @@
-"""`sacschema diff`"""
+"""The `sacschema diff` command, which prints how SAC files differ."""
 
 import sys
 
 from sacschema.archive.comparing import diff_files
 from sacschema.cli.arguments import Parser
 from sacschema.cli.console import FAILED, Console, UsageError, as_usage
-from sacschema.sac.comparing import TOLERANCE, BlockDifference
+from sacschema.sac.comparing import BlockDifference
 from sacschema.sac.field_text import shown_pair
 from sacschema.text.row_writers import write_json_array
 
@@ -18,7 +18,9 @@ def parser() -> Parser:
     made.add_argument("first", metavar="A", help="a file, folder, glob or @list")
     made.add_argument("second", metavar="B", help="likewise; files pair up by their names")
     made.add_argument(
-        "--tolerance", type=float, default=TOLERANCE, help="samples closer than this are equal (%(default)s)"
+        "--tolerance",
+        type=float,
+        help="samples closer than this, in their own unit, are equal (default: about a millionth of their size)",
     )
     made.add_argument("--json", action="store_true", help="print a JSON array with one object a pair")
     made.add_where()
@@ -38,7 +40,7 @@ def _block_line(block: BlockDifference) -> str:
 
 def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console()
-    if not options.tolerance >= 0:
+    if options.tolerance is not None and not options.tolerance >= 0:
         raise UsageError("the tolerance must not be negative")
     with as_usage():
         outcomes = diff_files(options.first, options.second, options.tolerance, where=options.where)

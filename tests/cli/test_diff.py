@@ -16,3 +16,10 @@ def test_diff(cli):
     assert json.loads(cli("diff", first, second, "--json").out)[0]["blocks"][0]["largest"] == 0.25
     sac_file("y/b.sac")
     assert "y/b.sac: the other side" in cli("diff", "x", "y").err
+
+
+def test_the_tolerance_follows_the_data_unless_it_is_given(cli):
+    sac_file("a.sac", samples=[3e-7, 0, -3e-7]), sac_file("b.sac", samples=[-3e-7, 0, 3e-7])
+    done = cli("diff", "a.sac", "b.sac")
+    assert done.status == 1 and "2 of 3 samples differ" in done.out
+    assert cli("diff", "a.sac", "b.sac", "--tolerance", "1e-6")[:2] == (0, "")
