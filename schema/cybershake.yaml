@@ -144,6 +144,7 @@ enums:
 
 constants:
   - {name: versions, value: ["12.10"], doc: "The versions that any writer has used."}
+  - {name: signature, value: '[0-9]+[.][0-9]+\x00', doc: "A regular expression for the start of a file with headers, whatever its version."}
   - {name: standard_gravity, value: 980.665, unit: cm/s2, doc: "One g."}
   - {name: angle_of_north, value: 181, doc: "The azimuth of RotD100 is this minus rotd100_angle, modulo 180."}
   - {name: unscaled_pgv_count, value: 67, doc: "RotD records with this many entries, from 2021, hold a doubtful PGV that was not divided by g."}

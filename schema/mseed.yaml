@@ -92,6 +92,13 @@ tables:
       - {word: 36, name: data_length,       type: u32, doc: "Bytes of samples."}
 
 constants:
+  - {name: extensions, value: [.mseed, .mseed2, .mseed3, .miniseed, .msd, .seed], doc: "The usual endings of a file's name."}
+  - name: signature
+    doc: "A regular expression for the start of a file. ${NAME} stands for the characters of that constant."
+    value: '${signature3}|[${sequence_characters}]{6}[${qualities}][${reserved_characters}]|[0-9]{6}${volume_type} 0'
+  - name: inner_signature
+    doc: "A stricter one that includes the codes, to find a record that follows junk."
+    value: '${signature3}.{37}${identifier_prefix}|[${sequence_characters}]{6}[${qualities}][${reserved_characters}][ 0-9A-Z]{12}'
   - {name: signature3, value: "MS\x03", doc: "How a version 3 record starts."}
   - {name: identifier_prefix, value: "FDSN:", doc: "Starts an identifier of the form NET_STA_LOC_B_S_SS."}
   - {name: longest_identifier, value: 63, doc: "The format allows 255 bytes, but libmseed reads no more than this."}

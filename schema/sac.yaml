@@ -270,6 +270,7 @@ example:
 constants:
   - {name: portable_version, value: 6, doc: "The version that every SAC reader opens."}
   - {name: short_year_base, value: 1900, doc: "Added to a year of two digits."}
+  - {name: extensions, value: [.sac, .saca], doc: "The usual endings of a file's name. Many SAC files have neither."}
 
 lookups:
   axis:

@@ -11,8 +11,8 @@ import sacschema
 from sacschema.codegen import TARGETS, export
 from sacschema.codegen.generated_files import sync_files
 from sacschema.codegen.stub import render_stub
-from sacschema.detection.signatures import CYBERSHAKE
-from sacschema.detection.stored_files import SAC
+from sacschema.detection import kinds
+from sacschema.detection.signatures import CYBERSHAKE, SAC
 from sacschema.docs import pages
 from sacschema.layout.loading.schema import builtin_names, builtin_path
 from sacschema.layout.loading.snapshot import render_snapshot, snapshot_path
@@ -27,6 +27,7 @@ def generated_files() -> dict[str, str | bytes]:
     files: dict[str, str | bytes] = {
         "sacschema/sac/attributes.pyi": render_stub(sacschema.builtin_layout("sac").schema),
         "sacschema/example.sac": sacschema.build(example()),
+        kinds.SNAPSHOT_PATH: kinds.render_snapshot(),
         "docs/api.md": api_reference.render(),
         **pages("docs/format"),
         **{f"schema/conformance/{name}": content for name, content in conformance_kit().items()},

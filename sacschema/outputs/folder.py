@@ -1,11 +1,11 @@
-"""Adding new files to a folder under names that are never taken twice."""
+"""Adds new files to a folder, under names that are never taken twice."""
 
 import functools
 import io
 import os
 import unicodedata
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import BinaryIO
 
 from sacschema.detection.stored_files import SAC, misleading_name
 from sacschema.errors import FieldError, SacError, Warn, file_error, issue_warning
@@ -17,7 +17,7 @@ from sacschema.outputs.guard import NO_INPUTS, open_output, warn_of_name
 from sacschema.outputs.replacing import make_folder, remove_quietly, temporary_path
 
 _UNNAMED = os.O_WRONLY | getattr(os, "O_TMPFILE", 0)
-Writer = Callable[[Any], None]
+Writer = Callable[[BinaryIO], None]
 """Writes one file's content to a binary stream."""
 
 
@@ -44,13 +44,13 @@ class UniqueNames:
 
 
 class Places:
-    """The places that a run writes to. Links, and folders that ignore case, give one place several names."""
+    """Records the files that a run writes, to notice when two names mean one file, through a link or letter case."""
 
     def __init__(self) -> None:
         self._owners: dict[str, dict[str, str]] = {}
 
     def take(self, path: str, owner: str) -> str | None:
-        """Returns the earlier owner if the place is taken."""
+        """Claim `path` for `owner` and return None, or return the earlier owner if the place is taken."""
         place = real_path(path)
         alike = self._owners.setdefault(unicodedata.normalize("NFC", place).casefold(), {})
         for other, earlier in alike.items():
@@ -61,7 +61,7 @@ class Places:
 
 
 def _ignores_case(folder: str) -> bool:
-    """Only a trial can tell. A folder that is yet to be made will be like its parent."""
+    """Find out with a trial file whether a folder ignores letter case. A missing folder is judged by its parent."""
     while folder != os.path.dirname(folder) and not os.path.isdir(folder):
         folder = os.path.dirname(folder)
     trial = temporary_path(folder)
@@ -75,7 +75,7 @@ def _ignores_case(folder: str) -> bool:
 
 
 class OutputFolder:
-    """SAC files. With `overwrite`, a file from before this run is replaced; one from this run never is."""
+    """A folder that receives SAC files. `overwrite` replaces files from before this run, but none from this run."""
 
     def __init__(
         self, folder: str = "", overwrite: bool = False, inputs: FileSet = NO_INPUTS, warn: Warn = issue_warning
@@ -106,7 +106,10 @@ class OutputFolder:
             raise file_error(error, path, "write") from None
 
     def _add_unnamed(self, path: str, write: Writer, buffering: int) -> str | None:
-        """Linux can write a file that has no name yet, which is quicker and leaves nothing after a crash."""
+        """Write a file that has no name yet and then name it, or return None where the system cannot.
+
+        Linux can, and it is quicker than a temporary name and leaves nothing behind after a crash.
+        """
         if not self._can_be_unnamed:
             return None
         try:
@@ -119,7 +122,7 @@ class OutputFolder:
             stream.flush()
             try:
                 return self._give_free_name(descriptor, path)
-            except SacError:  # As without hard links or /proc. A fault that lasts is reported by the other way.
+            except SacError:  # There may be no hard links or no /proc. `_add_named` reports any other fault.
                 self._can_be_unnamed, self._names = False, UniqueNames()
                 return None
 
@@ -155,7 +158,7 @@ class OutputFolder:
         return path
 
     def _path(self, name: str) -> str:
-        """Its folder is made."""
+        """Return the path of the output `name`, and make the folder that it lies in."""
         below = name[: max(name.rfind("/"), name.rfind("\\")) + 1]
         path = self._prefix + name
         if below not in self._made or name.endswith(os.pardir):
@@ -167,14 +170,14 @@ class OutputFolder:
         return path if path.isascii() and "\0" not in path else checked_path(path)
 
 
-def _copy(path: str, stream: Any) -> None:
+def _copy(path: str, stream: BinaryIO) -> None:
     import shutil
 
     with open(path, "rb") as source:
         shutil.copyfileobj(source, stream)
 
 
-def _write_packed(write: Writer, packing: str, stream: Any) -> None:
+def _write_packed(write: Writer, packing: str, stream: BinaryIO) -> None:
     with packed_into(stream, packing) as packer:
         write(packer)
 

@@ -1,4 +1,4 @@
-"""Writing a file so that it is the old one or the new one, whatever happens."""
+"""Replaces a file so that it is the old one or the new one, whatever happens. Nothing here knows any format."""
 
 import errno
 import os
@@ -6,13 +6,16 @@ import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import BinaryIO, NamedTuple
 
 from sacschema.errors import file_error
 from sacschema.files import interrupts
-from sacschema.files.streams import checked_path
+from sacschema.files.paths import real_path
+from sacschema.files.streams import Path, checked_path
 
 TEMPORARY_PREFIX = ".sacschema-"
+DESCRIPTOR_PATHS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+_EFFECTIVE_IDS = os.access in os.supports_effective_ids
 _ACCESS_LIST = "system.posix_acl_access"
 _CANNOT_SYNC = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
 
@@ -27,15 +30,58 @@ def remove_quietly(path: str) -> None:
 
 
 def make_folder(folder: str, shown: str | None = None) -> None:
+    """Make a folder and its parents. An error calls it `shown`, if that is given."""
     try:
         os.makedirs(checked_path(folder) or os.curdir, exist_ok=True)
     except OSError as error:
         raise file_error(error, shown or folder, "write to the folder") from None
 
 
+class Destination(NamedTuple):
+    """The place that a write to some name reaches."""
+
+    path: str
+    """The path behind any symbolic link."""
+    old: os.stat_result | None
+    """The status of what is there now, if anything is."""
+    is_stream: bool
+    """Whether it is a pipe or a device, which can be written to but not replaced."""
+
+
+def destination_of(name: Path) -> Destination:
+    """Find where a write to `name` goes. Raise PermissionError if that is a write-protected file."""
+    path = checked_path(name)
+    is_descriptor = path.startswith(DESCRIPTOR_PATHS)
+    old = _status(path, follow=False)
+    if old and stat.S_ISLNK(old.st_mode) and not is_descriptor:
+        old, path = _status(path, follow=True), real_path(path)
+    is_stream = is_descriptor or (old is not None and not stat.S_ISREG(old.st_mode))
+    # A rename would ignore the file's own protection.
+    if old and not is_stream and not os.access(path, os.W_OK, effective_ids=_EFFECTIVE_IDS):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), path)
+    return Destination(path, old, is_stream)
+
+
+def _status(path: str, follow: bool) -> os.stat_result | None:
+    try:
+        return os.stat(path, follow_symlinks=follow)
+    except FileNotFoundError:
+        return None
+
+
 @contextmanager
-def replacing(path: str, old: os.stat_result | None, sync: bool | None, size: int | None) -> Iterator[Any]:
-    """A stream whose content gets the name `path` if the block ends without an error."""
+def replaced_atomically(path: Path, *, sync: bool | None = None, size: int | None = None) -> Iterator[BinaryIO]:
+    """Yield a binary stream whose content becomes the file at `path` if the block ends without an error.
+
+    A link is followed, a pipe or a device is written to directly, and a write-protected file is refused.
+    Failures are plain OSErrors. By default the content is synced to disk only if it replaces a file. With `sync`
+    True it always is, and with False never; giving the exact `size` then saves more time.
+    """
+    path, old, is_stream = destination_of(path)
+    if is_stream:
+        with open(path, "ab") as stream:
+            yield stream
+        return
     folder = os.path.dirname(path)
     temporary = temporary_path(folder)
     mode = 0o600 if old else 0o666  # Nobody may open it before it has the old file's rights.
@@ -75,7 +121,7 @@ def _sync(descriptor: int) -> None:
 
 
 def _sync_folder(folder: str) -> None:
-    """Make the name last too. Not every system can open a folder."""
+    """Sync a folder so that a new name in it survives a crash, where the system allows that."""
     with suppress(OSError):
         descriptor = os.open(folder or os.curdir, os.O_RDONLY)
         try:

@@ -9,6 +9,12 @@ word_size: 1
 text_padding: blank
 byte_order: {field: binary_header.format, range: [1, 8]}
 
+constants:
+  - {name: extensions, value: [.segy], doc: "Other endings of a file's name."}
+  - name: signature
+    doc: "A regular expression for the start of the usual text header, in EBCDIC or ASCII."
+    value: '\xc3[\x40\xf0]\xf1\x40|C[ 0]1 [^\n]{76}C[ 0]2 '
+
 files:
   segy:
     extension: .sgy

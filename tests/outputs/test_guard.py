@@ -5,6 +5,8 @@ import gzip
 import io
 import lzma
 import os
+import subprocess
+import sys
 import tarfile
 import zipfile
 
@@ -14,7 +16,12 @@ from miniseed import NAME, series
 
 import sacschema as ss
 from sacschema import archive, cybershake, docs
+from sacschema.archive.table.writing import FORMATS
+from sacschema.codegen import TARGETS
 from sacschema.errors import RefusedOutputError
+from sacschema.examples.synthetic_event import write_example
+from sacschema.files.paths import FileSet
+from sacschema.outputs.guard import open_output
 
 TEXT = ss.build(ss.parse(pack_sac()), alpha=True)
 WAVES = pack_cybershake(floats(*range(6))) + pack_cybershake(floats(*range(6)), ids=(12, 0, 7))
@@ -49,6 +56,8 @@ OTHER_DATA = {
     "cybershake": WAVES,
     "PeakVals.bsa": floats(*range(54)),
     "seg-y": "C 1 CLIENT".ljust(3200).encode("cp037"),
+    "seg-y-with-no-cards": b" " * 3200 + bytes(24) + b"\0\5" + bytes(374),
+    "miniseed-after-junk": b"junk" * 32 + series(0),
     "gzip": gzip.compress(pack_sac()),
     "bzip2": bz2.compress(TEXT),
     "xz": lzma.compress(series(0)),
@@ -196,3 +205,63 @@ def test_names_that_differ_only_in_case(cli, monkeypatch, ignores_case):
     save("two", series(0) + series(0, codes="XX.sta..BHZ"))
     cli("mseed2sac", "two", "-O", "--name", "{station}", "--output-dir", "both")
     assert sorted(os.listdir("both")) == ["STA", "sta-1" if ignores_case else "sta"]
+
+
+def respelt(line, cell, text):
+    lines = [each.split() if number < 22 else [each] for number, each in enumerate(TEXT.decode().splitlines())]
+    lines[line][cell] = text
+    return "".join(" ".join(each) + "\n" for each in lines)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [respelt(15, 1, "+6"), respelt(15, 1, "6.0"), respelt(15, 1, "0.6D1"), respelt(2, 0, "1.0000000-100")],
+    ids=["sign", "point", "exponent", "bare-exponent"],
+)
+def test_text_sac_is_kept_in_every_spelling_that_is_read(cli, text):
+    path = save("x.saca", text)
+    assert ss.read(path).nvhdr == 6
+    assert "holds seismic data (SAC)" in cli("table", "a.sac", "-o", path).err and path.read_text() == text
+
+
+@pytest.mark.parametrize("packing", ["", ".gz"])
+@pytest.mark.parametrize("command", ["sac2mseed timed.sac -o", "export --to json -o", "table a.sac -o"])
+@pytest.mark.parametrize("name", ["stations.xml", "event.xml", "mine.yaml", "meta"])
+def test_metadata_and_tables_are_kept(cli, command, name, packing):
+    write_example("."), save("meta", "XX,STA,,BHZ,1,2\n")
+    ss.Trace(data1=[1], delta=1, reftime="2020-01-01", knetwk="XX", kstnm="A", kcmpnm="BHZ").write("timed.sac")
+    content = contents_of_folder(".")[name]
+    path = save(name + packing, content := gzip.compress(content) if packing else content)
+    done = cli(*command.split(), path)
+    assert done.status and "--overwrite" in done.err and path.read_bytes() == content
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        *(f"export --to {to}" for to in TARGETS),
+        *(f"table a.sac -f knetwk,kstnm,khole,kcmpnm,stla,stlo --format {form}" for form in FORMATS),
+        "table a.sac -f all",
+    ],
+)
+def test_every_output_replaces_its_earlier_self(cli, command):
+    if "parquet" in command:
+        pytest.importorskip("pyarrow")
+    assert [cli(*command.split(), "-o", "out").status for _ in range(2)] == [0, 0]
+
+
+def test_overwrite_replaces_another_kind_but_never_an_input():
+    with open_output(save("day", series(0)), "a table", overwrite=True) as stream:
+        stream.write(b"new")
+    with pytest.raises(RefusedOutputError, match="is an input"):
+        open_output("./a.sac", "a table", FileSet(["a.sac"]), overwrite=True).__enter__()
+    assert (contents_of_folder(".")["day"], contents_of_folder(".")["a.sac"]) == (b"new", pack_sac())
+
+
+def test_replacing_a_sac_file_loads_no_other_table():
+    code = """import sys, sacschema as ss
+for name in ("a.sac", "IU.ANMO.BHZ", "a.sac.gz") * 2:
+    for alpha in (False, True):
+        ss.read("a.sac").write(name, alpha=alpha)
+assert "yaml" not in sys.modules and ss.builtin_layout.cache_info().currsize == 1"""
+    subprocess.run([sys.executable, "-c", code], check=True)

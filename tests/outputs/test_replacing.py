@@ -10,6 +10,7 @@ from helpers import contents_of_folder, pack_sac, sac_file, save
 from miniseed import series
 
 import sacschema as ss
+from sacschema.outputs.replacing import replaced_atomically
 
 fcntl = pytest.importorskip("fcntl")
 ACCESS_LIST = "system.posix_acl_access"
@@ -88,3 +89,24 @@ def test_a_file_system_that_cannot_sync_and_a_disk_that_fails(monkeypatch):
     code = errno.EINVAL
     trace.write(path, version=7)
     assert path.read_bytes() == pack_sac(nvhdr=7)
+
+
+def test_a_failed_block_leaves_the_old_file_and_a_link_is_followed():
+    os.symlink(save("real", "old"), "link")
+    with pytest.raises(ZeroDivisionError), replaced_atomically("link") as stream:
+        stream.write(b"%d" % (1 // 0))
+    assert contents_of_folder(".")["real"] == b"old" and sorted(os.listdir()) == ["link", "real"]
+    with replaced_atomically("link") as stream:
+        stream.write(b"new")
+    assert os.path.islink("link") and contents_of_folder(".")["real"] == b"new"
+
+
+def test_a_pipe_is_written_to_and_a_protected_file_is_refused(monkeypatch):
+    os.mkfifo("pipe")
+    with open(os.open("pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
+        with replaced_atomically("pipe") as stream:
+            stream.write(b"new")
+        assert reader.read() == b"new"
+    monkeypatch.setattr(os, "access", lambda *_, **__: False)  # As for a user who is not root.
+    with pytest.raises(PermissionError), replaced_atomically(save("kept", "old")):
+        pass

@@ -1,6 +1,5 @@
 """Reads SAC's alphanumeric form, with the variations that other programs and text editors bring to it."""
 
-import codecs
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -8,19 +7,20 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
+from sacschema.detection.printed_numbers import NumberError, numbers_of_line
+from sacschema.detection.sac_text import header_start, plain_text, with_plain_line_ends
 from sacschema.errors import FormatError, Warn, WrongSizeError
 from sacschema.files.streams import Input
 from sacschema.files.text_input import read_raw_text
-from sacschema.layout.model import NUMBER_CODES, TEXT_ENCODING, TextSection
+from sacschema.layout.model import NUMBER_CODES, TextSection
 from sacschema.sac.codec.binary import fitting_plan, keep_present, report_footer
-from sacschema.sac.codec.text_numbers import NumberError, count_numbers, numbers_in, numbers_of_line
+from sacschema.sac.codec.text_numbers import numbers_in
 from sacschema.sac.codec.text_strings import StringLine, string_cells
 from sacschema.sac.codec.text_writer import text_sections
 from sacschema.sac.contents import Contents
 from sacschema.sac.sac_format import SacFormat
 from sacschema.text.decoding import MAX_LINE_LENGTH, decode, line_too_long, marked_encoding, wide_encoding
 
-_MAX_TITLE_LINES = 10
 Span = tuple[int, int]
 
 
@@ -36,38 +36,14 @@ class Page(NamedTuple):
 def page_of(raw: bytes, name: str) -> Page:
     encoding, mark = marked_encoding(raw)
     raw = decode(raw, name).encode("utf-8") if wide_encoding(raw) else raw.removeprefix(mark)
-    return Page(_with_plain_line_ends(raw), encoding, mark, raw)
-
-
-def _with_plain_line_ends(raw: bytes) -> bytes:
-    raw = raw.rstrip(b"\x1a")  # DOS programs end a text file with Ctrl-Z.
-    if b"\r" not in raw:
-        return raw
-    return raw.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-
-
-def _header_start(text: bytes, per_line: int) -> int | None:
-    """Return the offset of the first line of numbers, after any title, or None if there is no such line."""
-    position = titles = 0
-    for line in text[:4096].split(b"\n"):
-        # One faulty number must not make a title of the line, or the error would point elsewhere.
-        counts = [count_numbers(token) for token in line.replace(b";", b" ").split()]
-        if sum(counts) >= per_line - 1 and counts.count(0) <= 1 and (b"." in line or b"," in line or all(counts)):
-            return position
-        titles += bool(line.strip())
-        if titles > _MAX_TITLE_LINES:
-            break
-        position += len(line) + 1
-    return None
+    return Page(with_plain_line_ends(raw), encoding, mark, raw)
 
 
 def looks_like_text(head: bytes, format: SacFormat) -> bool:
-    if format.schema.text_form is None:
+    """Tell whether the file starts with a line of numbers. If so, the text reader can name what else is wrong."""
+    if format.schema.text_form is None or (text := plain_text(head)) is None:
         return False
-    if encoding := wide_encoding(head):
-        head = head.decode(encoding, "replace").removeprefix("\ufeff").encode(TEXT_ENCODING, "replace")
-    text = _with_plain_line_ends(head.removeprefix(codecs.BOM_UTF8))
-    return b"\0" not in text[:256] and _header_start(text, text_sections(format, "header")[0].per_line) is not None
+    return header_start(text, text_sections(format, "header")[0].per_line) is not None
 
 
 class _Lines:
@@ -108,7 +84,7 @@ def parse_text(page: Page, name: str, format: SacFormat, strict: bool, warn: War
     text = page.text
     _refuse_long_lines(text, name)
     *numeric, strings = text_sections(format, "header")
-    lines = _Lines(text, name, [], _header_start(text, numeric[0].per_line) or 0)
+    lines = _Lines(text, name, [], header_start(text, numeric[0].per_line) or 0)
     numbers = b"".join(piece for section in numeric for piece in _header_numbers(lines, section))
     if format.layout.byteorder_of(numbers) != "little":
         lines.fail("not a SAC file: the header's lines hold no known version number (nvhdr)")
