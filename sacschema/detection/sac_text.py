@@ -8,7 +8,7 @@ from sacschema.layout.model import TEXT_ENCODING, Schema
 from sacschema.text.decoding import wide_encoding
 
 _MAX_TITLE_LINES = 10
-_MAX_LINES_TO_VERSION = 100
+_MAX_BYTES_TO_VERSION = 1 << 15
 
 
 def with_plain_line_ends(raw: bytes) -> bytes:
@@ -53,8 +53,8 @@ def has_sac_version(text: bytes, schema: Schema) -> bool:
         if section.words
         for _ in range(section.words[0], section.words[1] + 1)
     ]
-    start = header_start(text, per_line)
-    lines = [line for line in text[start:].split(b"\n") if line.strip()][:_MAX_LINES_TO_VERSION]
+    start = header_start(text, per_line) or 0
+    lines = [line for line in text[start : start + _MAX_BYTES_TO_VERSION].split(b"\n") if line.strip()]
     for faulty_line in ([], [math.nan] * per_line):
         numbers: list[float] = []
         for line in lines:

@@ -48,10 +48,10 @@ kinds:
   - name: event text
     holds: events
     rows: '(?i)(?!path\b|[\[{])(?:[^\n]*\n){0,20}?(?=[^\n]*\b(?:event[ _]?)?id\b)(?=[^\n]*\btime\b)(?=[^\n]*[|,;\t][ "]*latitude\b)[^\n]*\blongitude\b|(?:\s|#[^\n]*)*+[^|\n]*\|[ "]*\d{4}-\d[^|\n]*(?:\|[^|\n]*){2}'
-  # A heading with network and station, or else a first row of four codes and a latitude.
+  # A heading with network and station, or else an early row of four codes and a latitude.
   - name: station text
     holds: station metadata
-    rows: '(?i)(?!path\b|[\[{])(?:(?:[^\n]*\n){0,20}?(?=(?:[^\n]*[|,;\t])?[# "]*(?:net|network|knetwk)[ _]?(?:code|name|id)?[ "]*[|,;\t\n])(?:[^\n]*[|,;\t])?[# "]*(?:sta|stat|station|kstnm)[ _]?(?:code|name|id)?[ "]*[|,;\t\n]|(?:[\s,;]|"?#[^\n]*|[^|,;\t\n]*\n)*+(?:[ "]*[\w*-]{0,8}[ "]*[|,;\t]){4}[ "]*(?:[-+]?[\d.]|[|,;\t]))'
+    rows: '(?i)(?!path\b|[\[{])(?:(?:[^\n]*\n){0,20}?(?=(?:[^\n]*[|,;\t])?[# "]*(?:net|network|knetwk)[ _]?(?:code|name|id)?[ "]*[|,;\t\n])(?:[^\n]*[|,;\t])?[# "]*(?:sta|stat|station|kstnm)[ _]?(?:code|name|id)?[ "]*[|,;\t\n]|(?:\s|"?#[^\n]*)*+(?:[^\n]*\n){0,20}?(?:[ "]*+[\w*-]{0,8}[ "]*[|,;\t]){3}[ "]*[a-z*][\w*]{0,3}[ "]*[|,;\t][ "]*(?:[-+]?[\d.]|[|,;\t]))'
 
   - {name: CSV,  extensions: [.csv]}
   - {name: JSON, extensions: [.json, .jsonl]}

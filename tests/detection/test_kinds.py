@@ -37,6 +37,7 @@ TEXTS = [
     ("station text", "#Network | Station | Location | Channel\nIU|ANMO|00|BHZ\n"),
     ("station text", "My stations\n\nLatitude;Station code;Network\n1,5;ANMO;IU\n"),
     ("station text", "# By hand\nIU,ANMO,--,*,34.9,-106.4\n"),
+    ("station text", "A title,,,,\nIU,ANMO,00,BHZ,n/a,1\nIU,COLA,00,BHZ,64.9,1\n"),
     ("event text", "#EventID | Time | Latitude | Longitude\n"),
     ("event text", "time,latitude,longitude,depth,mag,id\n"),
     ("event text", "us1|2020-01-01T00:00:00|1|2|10\n"),

@@ -242,9 +242,11 @@ def test_metadata_and_tables_are_kept(cli, command, name, packing):
         *(f"export --to {to}" for to in TARGETS),
         *(f"table a.sac -f knetwk,kstnm,khole,kcmpnm,stla,stlo --format {form}" for form in FORMATS),
         "table a.sac -f all",
+        "cybershake table RotD.rotd",
     ],
 )
 def test_every_output_replaces_its_earlier_self(cli, command):
+    cybershake.write("RotD.rotd", cybershake.Record("rotd", entries=[(2, 0.1, 9, 0.1)], site_name="USC"))
     if "parquet" in command:
         pytest.importorskip("pyarrow")
     assert [cli(*command.split(), "-o", "out").status for _ in range(2)] == [0, 0]
