@@ -1,14 +1,17 @@
 """Bytes in, and the operating system's ways with files. Writing is in `outputs`.
 
-streams     paths, file objects and pipes, read in one way
-packed      gzip, bzip2 and xz
-members     ZIP and tar archives as folders
-remote      URLs
-ranges      the stream on which members and URLs stand
-text_input  a text file, read whole within limits
+streams     reading paths, file objects and pipes in one way
+packed      telling compressed files and archives by their bytes; gzip, bzip2 and xz
+members     paths that lead into archives, and the archives that a process keeps
+archives    listing one ZIP or tar archive, and opening its members
+broken_zip  the whole members of a ZIP file that is cut off
+spool       temporary disk space for unpacked archives
+remote      reading URLs
+ranges      the seekable stream over a member or a URL
+text_input  reading a text file whole, within limits
 lists       the paths in an @LIST
 searching   from files, folders, globs and lists to files
-paths       where a path leads, and which names are safe
-locking     one editor at a time
-interrupts  signals wait until a change is whole and reported
+paths       which file a path means, and which names are safe
+locking     letting one program at a time edit a file
+interrupts  making signals wait until a change is whole and reported
 """

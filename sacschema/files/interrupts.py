@@ -1,4 +1,4 @@
-"""Ctrl-C, SIGTERM and SIGHUP: they unwind a command, but never part a change from its report.
+"""Handling Ctrl-C, SIGTERM and SIGHUP, so that a command stops only when each change is whole and reported.
 
 Whoever is about to change a file calls `hold`. A signal then waits for `release`, which the loops over
 files call before they begin the next one, that is, once the last one has been reported.
@@ -8,14 +8,14 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from types import FrameType
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _WORKER_GRACE_SECONDS = 2
 
 
 class Terminated(SystemExit):
-    """Its code is that of a process which the signal had killed."""
+    """Raised for SIGTERM and SIGHUP. The exit code is the one that a shell gives for a process killed by the signal."""
 
 
 class _State:
@@ -32,13 +32,14 @@ def _in_main_thread() -> bool:
     return threading.current_thread() is threading.main_thread()
 
 
-def _on_signal(number: int, frame: Any) -> None:
+def _on_signal(number: int, frame: FrameType | None) -> None:
     _state.waiting.append(number)
     if not _state.holding:
         check()
 
 
 def hold() -> None:
+    """Make signals wait until `release` or `check` is called. Outside a command this does nothing."""
     if _state.in_command and _in_main_thread():
         _state.holding = True
 
@@ -51,14 +52,15 @@ def check() -> None:
 
 
 def release() -> None:
+    """Stop holding signals, and raise for one that is waiting."""
     if _state.holding and _in_main_thread():
         _state.holding = False
         check()
 
 
 @contextmanager
-def _handled_by(handler: Callable[[int, Any], None]) -> Iterator[None]:
-    """A signal that is ignored, as under nohup, or that C code handles, is left alone."""
+def _handled_by(handler: Callable[[int, FrameType | None], None]) -> Iterator[None]:
+    """Install `handler` meanwhile. A signal that is ignored, as under nohup, or that C code handles, is left alone."""
     ours = [number for number in _SIGNALS if signal.getsignal(number) not in (signal.SIG_IGN, None)]
     previous = {number: signal.signal(number, handler) for number in ours}
     try:
@@ -70,7 +72,7 @@ def _handled_by(handler: Callable[[int, Any], None]) -> Iterator[None]:
 
 @contextmanager
 def as_command() -> Iterator[None]:
-    """Within this the signals raise exceptions, so that temporary files are removed."""
+    """Make the signals raise exceptions while a command runs, so that its temporary files are removed."""
     if not _in_main_thread():
         yield
         return
@@ -85,7 +87,7 @@ def as_command() -> Iterator[None]:
 
 
 def prepare_worker() -> None:
-    """A pool's worker leaves the signals to its parent, which collects what has been done.
+    """Make a pool's worker ignore the signals, as its parent handles them and collects what has been done.
 
     A broken pool is ended with SIGTERM, so that one does stop the worker, a little later.
     """
@@ -100,7 +102,7 @@ def prepare_worker() -> None:
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """For writes that must not be torn apart. In another's program the signal is delivered afterwards."""
+    """Keep signals from coming between writes that belong together. They are delivered afterwards."""
     if not _in_main_thread():  # Only the main thread can set handlers.
         with _blocked_in_this_thread():
             yield

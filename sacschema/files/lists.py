@@ -19,7 +19,13 @@ def _is_member(name: str) -> bool:
     from sacschema.files.members import archive_at, split_member
 
     found = None if is_url(name) else split_member(name)
-    return found is not None and found[1] in archive_at(found[0]).members
+    if found is None:
+        return False
+    try:
+        archive = archive_at(found[0])
+    except OSError:  # Opening the member will report it.
+        return True
+    return bool(archive.damage) or archive.behind_links(found[1]) in archive.members
 
 
 def existing_spelling(name: str) -> str | None:

@@ -49,7 +49,7 @@ def _lock(descriptor: int) -> bool:
 
 
 def _is_still_named(descriptor: int, path: Path) -> bool:
-    """The editor that we waited for may have replaced the file."""
+    """Whether `path` still names the open file, which the editor that we waited for may have replaced."""
     try:
         return os.path.samestat(os.fstat(descriptor), os.stat(path))
     except OSError:

@@ -1,15 +1,18 @@
-"""Where a path leads, also through links, from a deleted folder, and where files have no inode numbers."""
+"""Which file a path means, however it is spelt, and which names are safe for new files."""
 
 import functools
 import os
 import re
+import stat
 import sys
 from collections.abc import Iterable
-from typing import Any
+from urllib.parse import unquote
 
 PATH_TYPES = (str, bytes, os.PathLike)
-Identity = tuple[int, int] | str
+Identity = tuple[int | str, ...]
+"""A value that is equal for all names of one file."""
 
+_LOCAL_URL = re.compile(r"(?:file|local)://(?:localhost(?=/))?", re.IGNORECASE)
 _NOT_IN_FILE_NAMES = re.compile(r"[\x00-\x1f\x7f/\\]")
 _NOT_IN_WINDOWS_NAMES = re.compile(r'[<>:"|?*]')
 _WINDOWS_DEVICE = re.compile(r"(?:CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(?:COM|LPT)[0-9¹²³]) *(?:\.|$)", re.IGNORECASE)
@@ -24,7 +27,7 @@ def is_url(path: str) -> bool:
 
 
 def working_folder() -> str:
-    """Empty if the folder has been deleted. Absolute paths still work then."""
+    """The current folder, or "" if it has been deleted. Absolute paths still work then."""
     try:
         return os.getcwd()
     except OSError:
@@ -32,7 +35,7 @@ def working_folder() -> str:
 
 
 def absolute(path: str) -> str:
-    """Unlike `os.path.abspath`, this keeps `..`, which after a link does not undo the name before it."""
+    """The path from the root. It keeps `..`, which after a link does not undo the name before it."""
     return os.path.join(working_folder(), path)
 
 
@@ -43,18 +46,71 @@ def real_path(path: str) -> str:
         return path
 
 
-def identity(path: Any) -> Identity | None:
-    """Equal for all names of one file. None if `path` is no path, or nothing is there."""
-    if not isinstance(path, PATH_TYPES):
+def name_parts(name: str) -> list[str]:
+    """The folders and the file in the name of an archive's member, which either kind of slash may separate."""
+    return [part for part in name.replace("\\", "/").split("/") if part not in ("", ".")]
+
+
+def enclosing_file(path: str) -> str | None:
+    """The file that stands where `path` has a folder, as `event.zip` does in `event.zip/a.sac`."""
+    while (parent := os.path.dirname(path)) != path:
+        try:
+            return parent if stat.S_ISREG(os.stat(parent).st_mode) else None
+        except (OSError, ValueError):
+            path = parent
+    return None
+
+
+def local_path(url: str) -> str | None:
+    """The path that a `file://` or `local://` URL means, or None for anything else.
+
+    Percent-escapes are decoded unless a file has them in its name, as fsspec writes URLs without escaping.
+    """
+    if not (scheme := _LOCAL_URL.match(url)):
         return None
+    path = os.path.expanduser(url[scheme.end() :])
+    if on_windows():
+        path = re.sub(r"^/(?=[A-Za-z]:)", "", path)
+    if "%" not in path or os.path.lexists(path) or enclosing_file(path):
+        return path
+    return unquote(path, sys.getfilesystemencoding(), "surrogateescape")
+
+
+def _identity_on_disk(path: str) -> Identity | None:
     try:
         status = os.stat(path)
     except (OSError, ValueError):
         return None
-    return (status.st_dev, status.st_ino) if status.st_ino else real_path(os.fsdecode(path))
+    return (status.st_dev, status.st_ino) if status.st_ino else (real_path(path),)  # Some systems have no inodes.
 
 
-def same_file(first: Any, second: Any) -> bool:
+def _place(path: object) -> tuple[Identity | None, list[str]]:
+    """The identity of the file on disk that `path` leads to or into, and the parts of the name within that file."""
+    if not isinstance(path, PATH_TYPES):
+        return None, []
+    name = os.fsdecode(path)
+    if found := _identity_on_disk(name):
+        return found, []
+    if is_url(name):
+        *chain, name = name.split("::")  # In fsspec's `zip://a.sac::event.zip`, the last link holds the others.
+        name = local_path(name) or name
+        if found := _identity_on_disk(name):
+            return found, [link for link in chain if not link.endswith("://")]
+    if outer := enclosing_file(name):
+        return _identity_on_disk(outer), name_parts(name[len(outer) :])
+    return None, []
+
+
+def identity(path: object) -> Identity | None:
+    """A value that all names of one file share: links, `file://` URLs and spellings of an archive's member.
+
+    It is None for what is no path, for a missing file and for a file on a server.
+    """
+    on_disk, within = _place(path)
+    return on_disk and (*on_disk, *within)
+
+
+def same_file(first: object, second: object) -> bool:
     found = identity(first)
     return found is not None and found == identity(second)
 
@@ -65,28 +121,32 @@ def has_content(path: str, content: bytes) -> bool:
 
 
 class FileSet:
-    """Files under any of their names. `@LIST` stands for the list file itself."""
+    """Files under any of their names. A member brings its archive in too, and `@LIST` the list file itself."""
 
-    def __init__(self, paths: Iterable[Any] = ()) -> None:
+    def __init__(self, paths: Iterable[object] = ()) -> None:
         self._paths = list(paths)
 
     @functools.cached_property
-    def _identities(self) -> set[Identity | None]:
+    def _identities(self) -> set[Identity]:
         lists = [path[1:] for path in self._paths if isinstance(path, str) and path.startswith("@")]
-        return set(map(identity, self._paths + lists)) - {None}
+        found: set[Identity] = set()
+        for on_disk, within in map(_place, [*self._paths, *lists]):
+            if on_disk:
+                found.update((on_disk, (*on_disk, *within)))
+        return found
 
     def __contains__(self, path: object) -> bool:
         return identity(path) in self._identities
 
 
 def file_name_part(text: str) -> str:
-    """`text` made fit to stand in a file name: it can neither enter nor leave a folder."""
+    """Replace the characters of `text` that a file name cannot hold, slashes among them."""
     text = _NOT_IN_FILE_NAMES.sub("_", text)
     return _NOT_IN_WINDOWS_NAMES.sub("_", text) if on_windows() else text
 
 
 def plain_file_name(name: str) -> str:
-    """A whole name that means an ordinary file: not `..`, and on Windows no drive, stream or device."""
+    """Change a name that means no ordinary file: `..`, and on Windows a drive, a stream or a device."""
     if not name.strip("."):
         return "_" * max(len(name), 1)
     if not on_windows():

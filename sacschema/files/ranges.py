@@ -1,13 +1,15 @@
-"""A stream over anything that can give the bytes at an offset."""
+"""Streams over anything that can give the bytes at an offset: a part of an archive, or a file on a server."""
 
 import io
 import os
-import threading
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
 
 Fetch = Callable[[int, int], bytes]
-"""From an offset and a size to those bytes."""
+"""Takes an offset and a count, and returns that many bytes; fewer only at the end. Any thread may call it."""
 _BUFFER_SIZE = 1 << 15
 
 
@@ -28,7 +30,7 @@ class _Ranges(io.RawIOBase):
         self._position = position
         return position
 
-    def readinto(self, buffer: Any) -> int:
+    def readinto(self, buffer: "WriteableBuffer") -> int:
         view = memoryview(buffer).cast("B")
         size = min(len(view), self._size - self._position)
         piece = self._fetch(self._start + self._position, size) if size > 0 else b""
@@ -37,18 +39,6 @@ class _Ranges(io.RawIOBase):
         return len(piece)
 
 
-def stream_over(fetch: Fetch, size: int, start: int = 0) -> Any:
+def stream_over(fetch: Fetch, size: int, start: int = 0) -> io.BufferedReader:
+    """A seekable stream of the `size` bytes that `fetch` has from `start` on."""
     return io.BufferedReader(_Ranges(fetch, start, size), _BUFFER_SIZE)
-
-
-def fetch_from(stream: Any) -> Fetch:
-    """For any number of threads."""
-    lock = threading.Lock()
-
-    def fetch(offset: int, size: int) -> bytes:
-        with lock:
-            stream.seek(offset)
-            piece: bytes = stream.read(size)
-            return piece
-
-    return fetch

@@ -1,4 +1,4 @@
-"""From files, folders, globs and @lists to files."""
+"""Finding the files that names of files, folders, archives, globs and @lists stand for."""
 
 import fnmatch
 import glob
@@ -8,22 +8,29 @@ import stat
 from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
-from sacschema.errors import Failure, SacError, Warn, file_error, issue_warning
+from sacschema.errors import Failure, SacError, Warn, file_error, ignore_warning, issue_warning
 from sacschema.files.lists import read_list
-from sacschema.files.packed import FIRST_BYTES
+from sacschema.files.packed import ARCHIVE_MARK_SIZE, archive_in, packing_in
 from sacschema.files.paths import Identity, identity, is_url
-from sacschema.files.streams import PATH_TYPES, Path
+from sacschema.files.streams import PATH_TYPES, READ_FLAGS, Path
 
 Paths = Path | Iterable[Any]
 """Files, folders, globs and @lists, or a header table."""
-_LIST_OR_GLOB = re.compile(r"[@*?[]")
-_ARCHIVE_ENDINGS = (".zip", ".ZIP", ".tar", "gz", "z2", "xz", "bz")
+Rooted = tuple[str | Failure, str | None]
+"""A file that was found, and the folder or archive in which the search for it began, if any."""
+_GLOB = re.compile(r"[*?[]")
+_ARCHIVE_ENDINGS = (".zip", ".tar", "gz", "z2", "xz", "bz")
 _LONG_RUN = 100
-_TAR_HEADER = 512
+
+
+class Presumed(str):
+    """A name that `find_presuming_files` has not looked at. It may yet prove to be a folder or an archive."""
+
+    __slots__ = ()
 
 
 class Found(str):
-    """A path from an earlier search, which remembers the folder in which that began."""
+    """A path from an earlier search. `root` is the folder or archive in which that search began."""
 
     root: str | None
 
@@ -34,17 +41,19 @@ class Found(str):
 
 
 class Selection(list[str | Failure]):
-    """Files that were chosen among `considered`, all of which count as inputs."""
+    """The files that were chosen from those in `considered`. The guard protects all of the latter as inputs."""
 
-    considered: Iterable[Any] = ()
+    considered: Iterable[Path | Failure] = ()
 
 
 def listed(paths: Paths) -> Iterable[Any]:
+    """The entries of `paths`, which may be one path, several, or a header table."""
     names: Iterable[Any] = [paths] if isinstance(paths, PATH_TYPES) else getattr(paths, "paths", paths)
     return names
 
 
-def considered(paths: Paths) -> list[Any]:
+def considered(paths: Paths) -> list[Path | Failure]:
+    """The files from which `paths` were selected, if they are a `Selection`."""
     return list(paths.considered) if isinstance(paths, Selection) else []
 
 
@@ -60,70 +69,129 @@ def find_files(paths: Paths, match: str | None = None) -> Iterator[str | Failure
 
 
 def find_presuming_files(paths: Paths, match: str | None = None) -> Iterator[str | Failure]:
-    """As `find_files`, but after a long run of plain files, plain names are taken for files unseen.
+    """As `find_files`, but after a long run of plain files, names are yielded unseen, as `Presumed`.
 
-    Looking at each costs a third of a scan. The caller must expand a name that proves to be a folder.
+    Looking at each file would double the time of a scan. The caller must pass any `Presumed` name that it cannot
+    read to `find_with_roots`. A name with an archive's ending is still looked at, so that workers share its members.
     """
     run = 0
-    for given in listed(paths):
-        path = given if isinstance(given, str | Failure) else os.fsdecode(given)
-        if run >= _LONG_RUN and isinstance(path, str) and not (_LIST_OR_GLOB.search(path) or _may_be_more(path)):
-            yield path
+    for name in _names(paths, issue_warning):
+        if run >= _LONG_RUN and type(name) is str and not name.endswith(_ARCHIVE_ENDINGS) and "://" not in name:
+            yield Presumed(name)
         else:
-            for found, root in find_with_roots([path], match):
+            for found, root in _files_of(name, match, issue_warning):
                 run = run + 1 if root is None else 0
                 yield found
 
 
-def _may_be_more(path: str) -> bool:
-    return path.endswith(_ARCHIVE_ENDINGS) or "://" in path
+def find_with_roots(paths: Paths, match: str | None = None, warn: Warn = issue_warning) -> Iterator[Rooted]:
+    """As `find_files`, but each file comes with the folder or archive in which the search for it began."""
+    for name in _names(paths, warn):
+        yield from _files_of(name, match, warn)
 
 
-def find_with_roots(
-    paths: Paths, match: str | None = None, warn: Warn = issue_warning
-) -> Iterator[tuple[str | Failure, str | None]]:
-    """As `find_files`, each with the folder or archive in which the search for it began."""
-    for number, given in enumerate(listed(paths)):
-        if isinstance(given, Failure):
-            yield given, None
-        elif isinstance(given, Found):
-            yield str(given), given.root
+def without_repeats(found: Iterable[Rooted], warn: Warn = ignore_warning) -> Iterator[Rooted]:
+    """Keep only the first name of each file that `find_with_roots` has found. `warn` hears of each other spelling."""
+    first_names: dict[Identity | str, str] = {}
+    for path, root in found:
+        if isinstance(path, Failure):
+            yield path, root
+        elif (key := identity(path) or path) not in first_names:
+            first_names[key] = path
+            yield path, root
+        elif first_names[key] != path:
+            warn(f"{path}: taken only once, as it is the same file as {first_names[key]}")
+
+
+def _names(paths: Paths, warn: Warn) -> Iterator[str | Failure]:
+    """The entries of `paths` as text, with each @list and each glob on this machine replaced by its names."""
+    for given in listed(paths):
+        if type(given) is not str:
+            if isinstance(given, Failure | Found):
+                yield given
+                continue
+            given = str(os.fsdecode(given))
+        if not ("@" in given or "*" in given or "?" in given or "[" in given) or os.path.exists(given):
+            yield given
+        elif given.startswith("@"):
+            yield from _in_list(given, warn)
+        elif _GLOB.search(given) and "\0" not in given and not is_url(given) and not _as_member(given):
+            yield from _matching(given, warn)
         else:
-            path = given if type(given) is str else os.fsdecode(given)
-            yield from _existing(path, match, warn, number) or _expand(path, match, warn)
+            yield given
 
 
-def _existing(
-    path: str, match: str | None, warn: Warn, number: int
-) -> Iterable[tuple[str | Failure, str | None]] | None:
-    """None if nothing has this name. Deep in a long list, only a file that is named like an archive is looked into."""
+def _in_list(given: str, warn: Warn) -> Iterator[str | Failure]:
+    name = None
+    for name in read_list(given[1:]):
+        yield name
+    if name is None:
+        warn(f"{given}: this names no file")
+
+
+def _matching(pattern: str, warn: Warn) -> Iterable[str | Failure]:
+    if not (names := sorted(glob.glob(pattern, recursive=True))):
+        return [Failure(pattern, f"{pattern}: no file matches this pattern")]
+    if "**" in pattern:  # The pattern has named the files in every folder already.
+        names = [name for name in names if not os.path.isdir(name)]
+    if not names:
+        warn(f"{pattern}: this names no file")
+    return names
+
+
+def _files_of(name: str | Failure, match: str | None, warn: Warn) -> Iterable[Rooted]:
+    """The files that one name stands for: those in a folder or an archive, or else the name itself."""
+    if isinstance(name, Failure):
+        return [(name, None)]
+    if isinstance(name, Found):
+        return [(str(name), name.root)]
     try:
-        mode = os.stat(path).st_mode
+        mode = os.stat(name).st_mode
     except (OSError, ValueError):
-        return None
+        return _elsewhere(name, match, warn)
     if stat.S_ISDIR(mode):
-        return _below(path, _walk(path, match, ()), match, warn)
-    if stat.S_ISREG(mode) and (number < _LONG_RUN or _may_be_more(path)) and _is_archive(path):
-        return _below(path, _members(path, "", match), match, warn)
-    return [(path, None)]
+        return _below(name, _walk(name, match, ()), match, warn)
+    if stat.S_ISREG(mode) and _is_archive(name):
+        return _below(name, _members(name, "", match, warn), match, warn)
+    return [(name, None)]
+
+
+def _elsewhere(name: str, match: str | None, warn: Warn) -> Iterable[Rooted]:
+    """The files of a name that is not on disk: members of an archive, or URLs."""
+    if member := _as_member(name):
+        root = None if _GLOB.search(member[1]) else name
+        return ((found, None if found == name else root) for found in _members(*member, match, warn))
+    if is_url(name) and "\0" not in name:
+        return _remote(name, match, warn)
+    return [(name, None)]  # Opening it will say what is wrong.
+
+
+def _as_member(name: str) -> tuple[str, str] | None:
+    if "\0" in name or os.path.isdir(os.path.dirname(name) or os.curdir):
+        return None
+    from sacschema.files.members import split_member
+
+    return split_member(name)
 
 
 def _is_archive(path: str) -> bool:
     try:
-        with open(path, "rb", buffering=0) as stream:
-            head = stream.read(_TAR_HEADER)
+        descriptor = os.open(path, READ_FLAGS)
+        try:
+            head = os.read(descriptor, ARCHIVE_MARK_SIZE)
+        finally:
+            os.close(descriptor)
     except OSError:
         return False
-    if not head.startswith((b"PK", *FIRST_BYTES)) and b"ustar" not in head:  # Spares most runs the import.
-        return False
+    if not packing_in(head):
+        return archive_in(head) is not None
     from sacschema.files.members import holds_archive
 
     return holds_archive(path)
 
 
-def _below(
-    root: str, files: Iterable[str | Failure], match: str | None, warn: Warn
-) -> Iterator[tuple[str | Failure, str]]:
+def _below(root: str, files: Iterable[str | Failure], match: str | None, warn: Warn) -> Iterator[Rooted]:
+    """Pair the files of a folder or an archive with it, and warn if there are none."""
     found = None
     for found in files:
         yield found, root
@@ -135,8 +203,8 @@ def _fits(name: str, match: str | None) -> bool:
     return match is None or fnmatch.fnmatchcase(name.rpartition("/")[2], match)
 
 
-def _members(path: str, within: str, match: str | None) -> Iterator[str | Failure]:
-    """Of the whole archive, or of a folder or glob `within` it. Its faults come last."""
+def _members(path: str, within: str, match: str | None, warn: Warn) -> Iterator[str | Failure]:
+    """The members of an archive, or those that the name, folder or glob `within` means. Its faults come last."""
     from sacschema.files.members import archive_at
 
     try:
@@ -144,19 +212,25 @@ def _members(path: str, within: str, match: str | None) -> Iterator[str | Failur
     except (OSError, SacError) as error:
         yield Failure(path, str(file_error(error, path, "read") if isinstance(error, OSError) else error))
         return
-    if within in archive.members:
-        yield f"{path}/{within}"
+    asked, real = f"{path}/{within}" if within else path, archive.behind_links(within)
+    if archive.damage:
+        yield Failure(asked, archive.damage)
+        return
+    if within and real in archive.members:
+        if archive.is_unchecked:
+            warn(f"{asked}: no checksum vouches for this member, as its archive cannot be unpacked to the end")
+        yield asked
         return
     names = [name for name in archive.members if not re.search(r"(?:^|/)(?:\.|__MACOSX/)", name)]
     if within:
-        names = [name for name in names if name.startswith(f"{within}/") or fnmatch.fnmatchcase(name, within)]
+        names = [name for name in names if name.startswith(f"{real}/") or fnmatch.fnmatchcase(name, real)]
         if not names:
-            yield Failure(f"{path}/{within}", f"{path}/{within}: the archive has no such member")
+            yield Failure(asked, f"{asked}: the archive has no such member")
     yield from (f"{path}/{name}" for name in sorted(names, key=lambda name: name.split("/")) if _fits(name, match))
     yield from (Failure(path, fault) for fault in archive.faults)
 
 
-def _remote(url: str, match: str | None, warn: Warn) -> Iterator[tuple[str | Failure, str | None]]:
+def _remote(url: str, match: str | None, warn: Warn) -> Iterator[Rooted]:
     from sacschema.files.members import holds_archive
     from sacschema.files.remote import urls_below
 
@@ -172,7 +246,10 @@ def _remote(url: str, match: str | None, warn: Warn) -> Iterator[tuple[str | Fai
         yield from _below(url, (each for each in urls if _fits(each, match)), match, warn)
         return
     for each in urls:
-        yield from _below(each, _members(each, "", match), match, warn) if holds_archive(each) else [(each, None)]
+        if holds_archive(each):
+            yield from _below(each, _members(each, "", match, warn), match, warn)
+        else:
+            yield each, None
 
 
 def name_below(path: str, root: str | None) -> str:
@@ -184,36 +261,8 @@ def name_below(path: str, root: str | None) -> str:
     )
 
 
-def _expand(path: str, match: str | None, warn: Warn) -> Iterator[tuple[str | Failure, str | None]]:
-    if not path.startswith("@") and "\0" not in path and not os.path.isdir(os.path.dirname(path) or os.curdir):
-        from sacschema.files.members import split_member
-
-        if member := split_member(path):
-            root = None if _LIST_OR_GLOB.search(member[1]) else path
-            yield from ((found, None if found == path else root) for found in _members(*member, match))
-            return
-        if is_url(path):
-            yield from _remote(path, match, warn)
-            return
-    if path.startswith("@"):
-        names: Iterable[str | Failure] = read_list(path[1:])
-    elif re.search(r"[*?[]", path) and "\0" not in path:
-        names = sorted(glob.glob(path, recursive=True)) or [Failure(path, f"{path}: no file matches this pattern")]
-        if "**" in path:  # It has named the files in every folder already.
-            names = [found for found in names if isinstance(found, Failure) or not os.path.isdir(found)]
-    else:
-        names = [path]  # Opening it will say what is wrong.
-    number = -1
-    for number, found in enumerate(names):
-        if isinstance(found, str) and is_url(found):
-            yield from _expand(found, match, warn)
-        else:
-            yield from (isinstance(found, str) and _existing(found, match, warn, number)) or [(found, None)]
-    if number < 0:
-        warn(f"{path}: this names no file")
-
-
 def _walk(folder: str, match: str | None, above: tuple[Identity | None, ...]) -> Iterator[str | Failure]:
+    """The files below a folder, in order of name. `above` holds the folders through which the search came."""
     if (own := identity(folder)) in above:  # A link that leads back up.
         return
     try:
@@ -231,7 +280,7 @@ def _walk(folder: str, match: str | None, above: tuple[Identity | None, ...]) ->
 
 
 def _kind(entry: os.DirEntry[str]) -> str | None:
-    """None for hidden entries, and for pipes and devices, on which a search would hang."""
+    """Tell a "file" from a "folder". Hidden entries give None, as do pipes and devices, which could hang a reader."""
     if entry.name.startswith("."):
         return None
     try:

@@ -5,12 +5,16 @@ import io
 import os
 import stat
 from collections.abc import Iterable
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from sacschema.errors import FieldError, file_error
 from sacschema.files.packed import FIRST_BYTES, MARK_SIZE, packing_in, unpacked
 from sacschema.files.paths import PATH_TYPES as PATH_TYPES
 from sacschema.files.paths import is_url
+from sacschema.support.hints import Readable, Writable
+
+if TYPE_CHECKING:
+    from sacschema.files.archives import Member
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Source = Path | IO[bytes] | io.IOBase
@@ -22,21 +26,21 @@ PIECE_SIZE = 1 << 20
 _CHEAP_TO_SEEK = (io.BytesIO, io.BufferedReader, io.BufferedRandom, io.FileIO)
 
 
-def name_of(source: Any) -> str:
+def name_of(source: object) -> str:
     """What to call a path or a file object in a message."""
     name = source if isinstance(source, PATH_TYPES) else getattr(source, "name", None)
     return os.fsdecode(name) if isinstance(name, PATH_TYPES) else "<stream>"
 
 
 def one_or_many(sources: Any) -> Iterable[Any]:
-    """A path and a file object are iterable themselves, but each is one source."""
+    """The sources in an argument that may be one path, one file object, several of them, or a header table."""
     is_one = isinstance(sources, PATH_TYPES) or hasattr(sources, "read")
     listed: Iterable[Any] = [sources] if is_one else getattr(sources, "paths", sources)  # A header table has paths.
     return listed
 
 
 def checked_path(path: Path) -> str:
-    """The path as text. The system calls would raise a bare ValueError for what this refuses."""
+    """The path as text. Raises FieldError for a path on which the system calls would raise a bare ValueError."""
     name = os.fsdecode(path)
     if "\0" in name:
         raise FieldError(f"{name[:40]!r}: a path cannot hold a NUL; to read bytes in memory, use parse()")
@@ -47,7 +51,7 @@ def checked_path(path: Path) -> str:
     return name
 
 
-def read_up_to(stream: Any, size: int) -> bytes:
+def read_up_to(stream: Readable, size: int) -> bytes:
     """Read `size` bytes, or fewer at the end. Memory grows with what arrives, not with `size`."""
     pieces = []
     while size > 0:
@@ -63,7 +67,7 @@ def read_up_to(stream: Any, size: int) -> bytes:
     return b"".join(pieces)
 
 
-def write_all(stream: Any, content: bytes | memoryview) -> None:
+def write_all(stream: Writable, content: bytes | memoryview) -> None:
     """Write everything, also to a raw stream that takes a part at a time."""
     if isinstance(stream, io.TextIOBase):
         raise io.UnsupportedOperation("the file is open in text mode; open it with 'wb'")
@@ -76,15 +80,15 @@ def write_all(stream: Any, content: bytes | memoryview) -> None:
         content = memoryview(content)[written:]
 
 
-def _seeks_cheaply(stream: Any) -> bool:
+def _seeks_cheaply(stream: object) -> bool:
     try:
         return isinstance(stream, _CHEAP_TO_SEEK) and stream.seekable()
     except AttributeError:  # A member of a tar stream asks an object that has no `seekable`.
         return False
 
 
-def _open_elsewhere(path: str) -> Any:
-    """A member of an archive, or a URL. None for any other path."""
+def _open_elsewhere(path: str) -> "Member | None":
+    """Open a member of an archive, or a URL. Returns None for any other path."""
     from sacschema.files.members import open_member, split_member
 
     if member := split_member(path):
@@ -114,7 +118,7 @@ class Input:
 
     def __init__(self, source: Source, head_size: int = HEAD_SIZE) -> None:
         self.source = source
-        self._opened: Any = None
+        self._opened: Member | io.FileIO | None = None
         self.packing: str | None = None
         self.is_plain = True
         head_size = head_size if head_size > MARK_SIZE else MARK_SIZE
@@ -155,7 +159,7 @@ class Input:
         try:
             try:  # Only a file that can seek allows this, and there a short read is the end.
                 head = os.pread(descriptor, head_size, 0)
-                more: Any = len(head) == head_size and os.lseek(descriptor, head_size, os.SEEK_SET) >= 0
+                more: bool | bytes = len(head) == head_size and os.lseek(descriptor, head_size, os.SEEK_SET) >= 0
             except (AttributeError, OSError):
                 head = os.read(descriptor, head_size)
                 more = len(head) == head_size or os.read(descriptor, head_size)
@@ -166,7 +170,7 @@ class Input:
         finally:
             if self._opened is None:
                 os.close(descriptor)
-        if more is not True:
+        if isinstance(more, bytes):
             head += more + read_up_to(self.stream, head_size - len(head) - len(more))
         self.head, self.size = head, None
         status = os.fstat(descriptor)

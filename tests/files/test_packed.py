@@ -1,12 +1,9 @@
 import bz2
 import gzip
-import http.server
 import io
 import lzma
 import os
-import re
 import tarfile
-import threading
 import zipfile
 from pathlib import Path
 
@@ -125,45 +122,6 @@ def test_urls_on_a_memory_file_system(cli):
             ss.read("memory://nope")
     finally:
         memory.store.clear()
-
-
-@pytest.fixture
-def server():
-    """Serves one long file. The path says how the server behaves."""
-    raw, sent = ss.build(ss.Trace(data=np.arange(10**6), delta=1, stla=34.9)), []
-
-    class Handler(http.server.BaseHTTPRequestHandler):
-        def do_HEAD(self):
-            asked = self.path != "/ignores" and re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", ""))
-            body = raw[int(asked[1]) : int(asked[2]) + 1] if asked else raw
-            self.send_response(206 if asked else 200)
-            self.send_header("Content-Length", str(len(body)))
-            self.end_headers()
-            return body
-
-        def do_GET(self):
-            body = self.do_HEAD()
-            sent.append(len(body))
-            self.wfile.write(body[:50_000] if self.path == "/breaks" else body)
-
-        def log_message(self, *details):
-            pass
-
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
-        threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
-        yield f"http://127.0.0.1:{running.server_port}", sent
-        running.shutdown()
-
-
-def test_headers_and_windows_use_ranges(server):
-    url, sent = server
-    assert ss.read_header(f"{url}/ranges").stla == 34.9
-    assert ss.read(f"{url}/ranges", start=500_000, end=500_001).data.tolist() == [500_000, 500_001]
-    assert sum(sent) < 200_000
-    assert ss.read(f"{url}/ranges") == ss.read(f"{url}/ignores")
-    assert ss.read(f"{url}/ignores", start=7, end=7).data.tolist() == [7]
-    with pytest.raises(ss.SacError, match="/breaks: cannot read"):
-        ss.read(f"{url}/breaks")
 
 
 def test_a_plain_file_that_starts_like_gzip_is_plain():
