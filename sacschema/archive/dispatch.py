@@ -6,10 +6,10 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent import futures
-from typing import Any
+from typing import Generic, TypeVar
 
-from sacschema.archive.executors import LocalPool
-from sacschema.errors import Failure, SacError
+from sacschema.archive.executors import LocalPool, NoWorkersError, WorkerWatch, is_lost_worker
+from sacschema.errors import SacError
 from sacschema.files import interrupts
 
 CHUNKS_IN_FLIGHT = 64
@@ -18,38 +18,43 @@ PATIENCE_SECONDS = 15
 """How long a job that is being stopped waits for a cluster's next result."""
 _POLL_SECONDS = 0.05
 _CAN_CANCEL = (LocalPool, futures.ProcessPoolExecutor, futures.ThreadPoolExecutor)  # Dask cancels what runs, too.
+_DIED = "the worker died on this file, perhaps killed for want of memory"
+_IN_DOUBT = "in doubt: it had been handed to the workers when the job ended, and one may have finished it"
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 class _WorkerLost(SacError):
     pass
 
 
-class _Task:
-    def __init__(self, chunk: list[Any], is_repeat: bool = False) -> None:
+class _Task(Generic[Item, Result]):
+    def __init__(self, chunk: list[Item], is_repeat: bool = False) -> None:
         self.chunk, self.is_repeat = chunk, is_repeat
-        self.future: futures.Future[Any] | None = None
+        self.future: futures.Future[Result] | None = None
 
 
-class Dispatch:
-    """Runs `work(chunk, folder)`, which must also take a Failure in place of a file.
+class Dispatch(Generic[Item, Result]):
+    """Gives each chunk to `submit`, which starts it on `executor`, and yields the results in order.
 
-    `after_repeat` sees each result that comes from a second attempt.
+    `changes_files`, `after_repeat` and `if_lost` are explained at `running.map_chunks`.
     """
 
     def __init__(
         self,
-        work: Callable[[list[Any], str], Any],
+        submit: Callable[[list[Item]], futures.Future[Result]],
         executor: futures.Executor,
-        folder: str,
         changes_files: bool,
-        after_repeat: Callable[[Any], Any],
+        after_repeat: Callable[[Result], Result],
+        if_lost: Callable[[list[Item], str], Result],
     ) -> None:
-        self._work, self._executor, self._folder = work, executor, folder
-        self._changes_files, self._after_repeat = changes_files, after_repeat
+        self._start, self._executor = submit, executor
+        self._changes_files, self._after_repeat, self._if_lost = changes_files, after_repeat, if_lost
         self._in_flight = 2 * executor.jobs + 2 if isinstance(executor, LocalPool) else CHUNKS_IN_FLIGHT
-        self._tasks: deque[_Task] = deque()
+        self._tasks: deque[_Task[Item, Result]] = deque()
 
-    def results(self, chunks: Iterator[list[Any]]) -> Iterator[Any]:
+    def results(self, chunks: Iterator[list[Item]]) -> Iterator[Result]:
         tasks = self._tasks
         try:
             if self._changes_files:
@@ -62,44 +67,47 @@ class Dispatch:
                     yield from self._next()
             while tasks:
                 yield from self._next()
-        except (KeyboardInterrupt, SystemExit, SacError):
+        except (KeyboardInterrupt, SystemExit, SacError) as error:
             if self._changes_files:
-                yield from self._wind_up()
+                yield from self._wind_up(wait=not isinstance(error, NoWorkersError))
             raise
         finally:
             for task in tasks:
                 if task.future:
                     task.future.cancel()
 
-    def _submit(self, task: _Task) -> None:
+    def _submit(self, task: _Task[Item, Result]) -> None:
         try:
-            task.future = self._executor.submit(self._work, task.chunk, self._folder)
+            task.future = self._start(task.chunk)
         except Exception as error:
             if not task.is_repeat:  # No worker has seen it.
                 self._tasks.remove(task)
             raise _executor_fault(error) from error
 
-    def _next(self) -> Iterator[Any]:
-        """The first task's result. If its worker died, its files run again one at a time, to find the cause."""
+    def _next(self) -> Iterator[Result]:
+        """Yield the first task's result. If its worker died, queue its files to run singly, to find the cause."""
         task = self._tasks[0]
         if task.future is None:
             self._submit(task)
         try:
             result = self._result(task)
         except _WorkerLost:
-            if not task.is_repeat:
-                self._tasks.popleft()
+            self._tasks.popleft()
+            if task.is_repeat:
+                yield self._if_lost(task.chunk, _DIED)
+            else:
                 self._tasks.extendleft(_Task([item], is_repeat=True) for item in reversed(task.chunk))
-                return
-            result = self._failed(task, "the worker died on this file, perhaps killed for want of memory")
-        self._tasks.popleft()
-        yield result
+        else:
+            self._tasks.popleft()
+            yield result
 
-    def _result(self, task: _Task, patience: float = float("inf")) -> Any:
+    def _result(self, task: _Task[Item, Result], patience: float = float("inf")) -> Result:
+        """Wait for a task's result, and raise TimeoutError after `patience` seconds."""
         assert task.future is not None
-        deadline = time.monotonic() + patience
+        deadline, watch = time.monotonic() + patience, WorkerWatch(self._executor)
         while not task.future.done():
             interrupts.check()
+            watch.check()
             if time.monotonic() >= deadline:
                 raise TimeoutError
             futures.wait([task.future], _POLL_SECONDS)
@@ -111,36 +119,30 @@ class Dispatch:
             raise _executor_fault(error) from error
         return self._after_repeat(result) if task.is_repeat else result
 
-    def _wind_up(self) -> Iterator[Any]:
-        """The results of all that was begun. A second Ctrl-C ends the waiting."""
+    def _wind_up(self, wait: bool) -> Iterator[Result]:
+        """Yield a result for each task that a worker may have begun. A second Ctrl-C ends the waiting."""
         can_cancel = isinstance(self._executor, _CAN_CANCEL)
         begun = [
             task for task in self._tasks if task.is_repeat or not (can_cancel and task.future and task.future.cancel())
         ]
-        patience = float("inf") if can_cancel else PATIENCE_SECONDS
+        patience = 0 if not wait else float("inf") if can_cancel else PATIENCE_SECONDS
         for task in begun:
-            result = None
+            results = []
             try:
-                result = task.future and self._result(task, patience)
+                if task.future:
+                    results.append(self._result(task, patience))
+            except (KeyboardInterrupt, SystemExit, TimeoutError, NoWorkersError):
+                patience = 0
             except SacError:
                 pass
-            except (KeyboardInterrupt, SystemExit, TimeoutError):
-                patience = 0
-            yield result or self._failed(task, "in doubt: a worker had it when the job ended, and may have finished it")
-
-    def _failed(self, task: _Task, cause: str) -> Any:
-        paths = [item if isinstance(item, str | Failure) else item[0] for item in task.chunk]
-        return self._work(
-            [each if isinstance(each, Failure) else Failure(each, f"{each}: {cause}") for each in paths], ""
-        )
+            yield from results or [self._if_lost(task.chunk, _IN_DOUBT)]
 
 
-def _goes_first(task: _Task) -> bool:
-    """A repeat runs with no new work beside it, so that a second death is its own."""
+def _goes_first(task: _Task[Item, Result]) -> bool:
+    """Whether to collect this task before submitting more. A repeat runs alone, so that a second death is its own."""
     return task.is_repeat or task.future is None or task.future.done()
 
 
 def _executor_fault(error: BaseException) -> SacError:
-    is_death = isinstance(error, futures.BrokenExecutor) or type(error).__name__ == "KilledWorker"
-    kind = _WorkerLost if is_death else SacError
+    kind = _WorkerLost if is_lost_worker(error) else SacError
     return kind(f"the executor could not run the job: {type(error).__name__}: {error}".removesuffix(": "))

@@ -5,9 +5,9 @@ from __future__ import annotations
 import functools
 import itertools
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, NoReturn, TypeVar
 
 from sacschema.errors import Failure, SacError, Warn
 from sacschema.files import interrupts
@@ -16,7 +16,10 @@ from sacschema.files.paths import is_url, working_folder
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
+FileItem = str | Failure | tuple[str, dict[str, Any]]
+"""An item of `map_files`: a path, an input that has failed already, or a path with keywords for its job."""
 _REPEATED = "a worker was lost while it had this file, so what it had changed by then is missing from this report"
 
 
@@ -29,8 +32,8 @@ class Outcome(NamedTuple, Generic[Result]):
     error: str | None = None
 
 
-def _chunks(items: Iterator[Any], size: int, start_small: bool) -> Iterator[list[Any]]:
-    """Starting small spreads a few large files over the workers too."""
+def _chunks(items: Iterator[Item], size: int, start_small: bool) -> Iterator[list[Item]]:
+    """Split `items` into lists of at most `size`. Starting small spreads a few large files over the workers too."""
     for number in itertools.count():
         count = min(size, 2 ** min(number // 4, 20)) if start_small else size
         if not (chunk := list(itertools.islice(items, count))):
@@ -38,31 +41,56 @@ def _chunks(items: Iterator[Any], size: int, start_small: bool) -> Iterator[list
         yield chunk
 
 
+def _stop_job(chunk: Sequence[object], cause: str) -> NoReturn:
+    raise SacError(f"{', '.join(map(str, chunk))}: {cause}")
+
+
 def map_chunks(
-    work: Callable[[list[Any], str], Result],
-    items: Iterable[Any],
+    work: Callable[[list[Item], str], Result],
+    items: Iterable[Item],
     executor: Executor | None,
     size: int,
     changes_files: bool = False,
     after_repeat: Callable[[Result], Result] = lambda result: result,
+    if_lost: Callable[[list[Item], str], Result] = _stop_job,
 ) -> Iterator[Result]:
-    """`work(chunk, the caller's folder)` for each chunk of at most `size` items, in order."""
+    """Yield `work(chunk, the caller's folder)` for each chunk of at most `size` items, in order.
+
+    If a worker dies, its items are done again singly, and `after_repeat` may amend their results. For an item that
+    kills its worker again, `if_lost(chunk, cause)` gives the result; by default the job stops with an error.
+    With `changes_files`, a job that is stopped first yields a result for each chunk that a worker may have begun,
+    from `if_lost` if none arrives.
+    """
     chunks, folder = _chunks(iter(items), size, start_small=executor is not None), working_folder()
     if executor is None:
         yield from (work(chunk, folder) for chunk in chunks)
         return
     from sacschema.archive.dispatch import Dispatch
+    from sacschema.archive.shipping import shipped
 
-    yield from Dispatch(work, executor, folder, changes_files, after_repeat).results(chunks)
+    with shipped(work, executor) as submit:
+        dispatch = Dispatch(lambda chunk: submit(chunk, folder), executor, changes_files, after_repeat, if_lost)
+        yield from dispatch.results(chunks)
+
+
+def as_failures(chunk: Iterable[FileItem], cause: str) -> list[Failure]:
+    """A Failure with this cause for each file of a chunk. An item that had failed before keeps its own cause."""
+    paths = [item if isinstance(item, str | Failure) else item[0] for item in chunk]
+    return [path if isinstance(path, Failure) else Failure(path, f"{path}: {cause}") for path in paths]
+
+
+def failed_outcomes(chunk: Iterable[FileItem], cause: str) -> list[Outcome[Result]]:
+    """The `if_lost` for work that returns an `Outcome` for each file."""
+    return [Outcome(failure.path, error=failure.message) for failure in as_failures(chunk, cause)]
 
 
 def locator(folder: str) -> Callable[[str], str]:
-    """Makes the caller's relative paths usable on a worker that runs in another folder."""
+    """The function that makes paths relative to the caller's `folder` usable on a worker in another folder."""
     return str if working_folder() == folder else lambda path: path if is_url(path) else os.path.join(folder, path)
 
 
 def attempt(job: Callable[[str, Warn], Result], path: str, located: str) -> Outcome[Result]:
-    """Run `job` on one file. A fault of the file becomes part of the outcome."""
+    """Run `job` on the file at `located`, which messages call `path`. A fault of the file goes into the outcome."""
     warnings: list[str] = []
     result, error = None, None
 
@@ -79,7 +107,7 @@ def attempt(job: Callable[[str, Warn], Result], path: str, located: str) -> Outc
     return Outcome(path, result, tuple(map(named, dict.fromkeys(warnings))), error)
 
 
-def _run_chunk(job: Callable[..., Result], chunk: list[Any], folder: str) -> list[Outcome[Result]]:
+def _run_chunk(job: Callable[..., Result], chunk: list[FileItem], folder: str) -> list[Outcome[Result]]:
     locate = locator(folder)
     outcomes: list[Outcome[Result]] = []
     for item in chunk:
@@ -94,12 +122,12 @@ def _run_chunk(job: Callable[..., Result], chunk: list[Any], folder: str) -> lis
 
 def map_files(
     job: Callable[..., Result],
-    items: Iterable[str | Failure | tuple[str, dict[str, Any]]],
+    items: Iterable[FileItem],
     executor: Executor | None = None,
     chunk_size: int = 64,
     effect: Literal["reads", "writes", "edits"] = "reads",
 ) -> Iterator[Outcome[Result]]:
-    """`job(path, warn)` for each file, in order. An item may add keywords for its own call.
+    """Yield the outcome of `job(path, warn)` for each file, in order. An item may add keywords for its own call.
 
     Unless the job only reads, an interruption still yields an outcome for each file that a worker had begun.
     """
@@ -110,7 +138,7 @@ def map_files(
         return [each._replace(warnings=(*each.warnings, f"{each.path}: {_REPEATED}")) for each in outcomes]
 
     work, size = functools.partial(_run_chunk, job), chunk_size if executor else 1
-    for outcomes in map_chunks(work, items, executor, size, effect != "reads", after_repeat):
+    for outcomes in map_chunks(work, items, executor, size, effect != "reads", after_repeat, failed_outcomes):
         yield from outcomes
 
 

@@ -1,12 +1,13 @@
 import os
 import shutil
 import signal
-import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import dask
 import pytest
 from distributed import Client, LocalCluster
+from distributed.cfexecutor import ClientExecutor
 from helpers import contents_of_folder, floats, pack_cybershake, sac_file, save
 from miniseed import series
 
@@ -18,9 +19,13 @@ FILES = 60
 
 @pytest.fixture(scope="module")
 def cluster():
-    with LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=60
-    ) as made:
+    # By default a LocalCluster closes a worker for good if it is away 15 s after a loss, even through another loss.
+    with (
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=60
+        ) as made,
+    ):
         yield made
 
 
@@ -59,11 +64,12 @@ def test_a_cluster_gives_the_serial_results(cluster):
         assert everything(client.get_executor(pure=False)) == everything(None)
 
 
-class Ambush:
+class Ambush(ClientExecutor):
     """Kills the worker of one task in every job: after its work is done, before its result is in."""
 
-    def __init__(self, executor):
-        self.executor, self.jobs, self.lock = executor, {}, threading.Lock()
+    def __init__(self, client):
+        super().__init__(client, pure=False)
+        self.jobs = {}
 
     def submit(self, work, *arguments):
         number, calls = self.jobs.setdefault(work, [len(self.jobs), []])
@@ -78,12 +84,12 @@ class Ambush:
                 time.sleep(60)
             return result
 
-        return self.executor.submit(work_and_die)
+        return super().submit(work_and_die)
 
 
 def test_a_lost_worker_changes_nothing(cluster):
     with Client(cluster, set_as_default=False) as client:
-        assert everything(Ambush(client.get_executor(pure=False))) == everything(None)
+        assert everything(Ambush(client)) == everything(None)
     assert len([name for name in os.listdir() if name.startswith("killed")]) == 6
 
 
