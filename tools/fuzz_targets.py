@@ -29,7 +29,7 @@ from sacschema.codegen.markdown import render_markdown
 from sacschema.errors import Failure, SacError, SacWarning, ignore_warning
 from sacschema.files.lists import read_list
 from sacschema.layout.loading.schema import SCHEMA_FOLDER
-from sacschema.mseed.naming import check_template, file_name
+from sacschema.mseed.file_names import check_template, file_name
 from sacschema.mseed.records.channels import Channel
 from sacschema.sac.contents import Contents
 from sacschema.sac.editing import edited

@@ -9,6 +9,8 @@ from sacschema.errors import did_you_mean
 
 
 class Flag(NamedTuple):
+    """`value` names the flag's value in the help, and is empty if it takes none. -h lists the `common` flags."""
+
     value: str
     help: str
     common: bool = True
@@ -21,13 +23,13 @@ FLAGS = {
     "-v": Flag("", "say more; -vv lists every record"),
     "-O": Flag("", "replace files from earlier runs, not add -1, -2 to names"),
     "-k": Flag("LAT/LON", "station coordinates in degrees; they win over metadata"),
-    "-m": Flag("FILE", "channel metadata: StationXML, FDSN text, or comma-separated"),
+    "-m": Flag("FILE", "channel metadata: StationXML, FDSN text, or comma-separated; may be repeated"),
     "-M": Flag("LINE", "one line of metadata; may be repeated"),
     "-msi": Flag("", "comma-separated metadata gives SEED's dip, not SAC's inclination"),
     "-E": Flag("EVENT", "a QuakeML or FDSN text file, or TIME[/LAT/LON/DEPTH/NAME]"),
     "--event-id": Flag("ID", "choose among several events in that file"),
     "--picks": Flag("", "put the event's picks into t0 to t9"),
-    "-l": Flag("FILE", "convert only what this selection file names"),
+    "-l": Flag("FILE", "convert only what this selection file names; may be repeated"),
     "-f": Flag("FORMAT", "1 text, 2 binary in this machine's order (default), 3 little-endian, 4 big-endian"),
     "-N": Flag("CODE", "use this network code", False),
     "-S": Flag("CODE", "use this station code", False),
@@ -61,7 +63,7 @@ def usage(everything: bool) -> str:
 
 
 def split_arguments(arguments: list[str]) -> tuple[list[tuple[str, str]], list[str]]:
-    """The flags with their values, in order, and the inputs."""
+    """Split a command line into the flags with their values, in order, and the inputs."""
     flags, inputs = [], list[str]()
     words = iter(arguments)
     for word in words:

@@ -1,5 +1,6 @@
 """`sacschema mseed2sac`"""
 
+import functools
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -8,9 +9,12 @@ from typing import Any
 from sacschema import __version__, metadata, mseed
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.cli.mseed2sac_arguments import split_arguments, usage
+from sacschema.errors import Failure
 from sacschema.files.lists import read_list
 from sacschema.files.searching import find_files
+from sacschema.files.streams import Source
 from sacschema.metadata.events import parse_coordinates
+from sacschema.mseed.converting import convert_and_write
 from sacschema.mseed.records.headers import Batch
 from sacschema.outputs.replacing import make_folder
 
@@ -68,6 +72,10 @@ class _ConsoleReporter(mseed.Reporter):
             )
 
 
+def _values_of(flag: str, flags: list[tuple[str, str]]) -> list[str]:
+    return [value for each, value in flags if each == flag]
+
+
 def _options(flags: list[tuple[str, str]], console: Console) -> mseed.Options:
     given = dict(flags)  # The last of each wins.
     if given.get("-f", "2") not in _FORMS:
@@ -85,19 +93,19 @@ def _options(flags: list[tuple[str, str]], console: Console) -> mseed.Options:
         if "-E" in given:
             values["event"] = metadata.read_event(given["-E"], given.get("--event-id"), warn=console.warn)
         mseed.Options(**values).checked()
+    dips = "-msi" in given
     if "-M" in given:
-        lines = [value for flag, value in flags if flag == "-M"]
-        values["metadata"] = mseed.parse_metadata(lines, "-msi" in given, name="-M", warn=console.warn)
-    if "-m" in given:
-        from_file = mseed.read_metadata(given["-m"], "-msi" in given, warn=console.warn)
-        values["metadata"] = [*values.get("metadata", ()), *from_file]
-    if "-l" in given:
-        values["selections"] = mseed.read_selections(given["-l"], warn=console.warn)
+        values["metadata"] = mseed.parse_metadata(_values_of("-M", flags), dips, name="-M", warn=console.warn)
+    # The first epoch that matches wins, so the last file goes first: it is the only one that the C program reads.
+    for path in dict.fromkeys(reversed(_values_of("-m", flags))):
+        values["metadata"] = [*values.get("metadata", ()), *metadata.read_metadata(path, dips, warn=console.warn)]
+    for path in dict.fromkeys(_values_of("-l", flags)):
+        values["selections"] = [*values.get("selections", ()), *mseed.read_selections(path, warn=console.warn)]
     return mseed.Options(**values)
 
 
-def _sources(inputs: list[str], match: str | None) -> Iterator[Any]:
-    """As in mseed2sac, listed files come after those that are named, and stdin is read once."""
+def _sources(inputs: list[str], match: str | None) -> Iterator[Source | Failure]:
+    """Yield the inputs. As in mseed2sac, listed files come after those that are named, and stdin is read once."""
     lists = [word for word in inputs if word.startswith("@") and not os.path.lexists(word)]
     named = [word for word in inputs if word not in lists]
     first_dash = named.index("-") if "-" in named else len(named)
@@ -110,8 +118,8 @@ def _sources(inputs: list[str], match: str | None) -> Iterator[Any]:
 
 
 def _on_cluster(
-    sources: list[Any], spared: list[Any], given: dict[str, str], options: mseed.Options, console: Console
-) -> Iterator[Any]:
+    sources: list[Any], spared: list[object], given: dict[str, str], options: mseed.Options, console: Console
+) -> Iterator[tuple[str, int]]:
     from sacschema.archive import mseed_to_sac, open_executor
 
     with open_executor(scheduler=given["--scheduler"]) as executor:
@@ -138,8 +146,8 @@ def run(arguments: list[str]) -> int:
     reporter = _ConsoleReporter(console, flags.count(("-v", "")))
     reporter.note(VERSION)
     options, sources = _options(flags, console), list(_sources(inputs, given.get("--match")))
-    named, folder = mseed.convert_named(sources, options, reporter), given.get("--output-dir", "")
-    spared = [*inputs, *sources, given.get("-m"), given.get("-E"), given.get("-l")]
+    folder = given.get("--output-dir", "")
+    spared: list[object] = [*inputs, *sources, *(value for flag, value in flags if flag in ("-m", "-E", "-l"))]
     if "--scheduler" in given:
         written = _on_cluster(sources, spared, given, options, console)
     elif zips:
@@ -147,11 +155,14 @@ def run(arguments: list[str]) -> int:
         if target != "-":
             make_folder(folder)
         reporter.note(f"Writing ZIP archive to {target}")
-        written = mseed.write_zip(
-            named, sys.stdout.buffer if target == "-" else os.path.join(folder, target), compress, inputs=spared
-        )
+        archive = sys.stdout.buffer if target == "-" else os.path.join(folder, target)
+        write = functools.partial(mseed.write_zip, target=archive, compress=compress, inputs=spared)
+        written = convert_and_write(sources, options, reporter, write)
     else:
-        written = mseed.write_files(named, reporter, folder, "-O" in given, inputs=spared)
+        write = functools.partial(
+            mseed.write_files, reporter=reporter, folder=folder, overwrite="-O" in given, inputs=spared
+        )
+        written = convert_and_write(sources, options, reporter, write)
     for path, samples in console.track(written):
         console.say(f"Wrote {samples} samples to {path}")
     return console.status

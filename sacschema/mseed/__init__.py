@@ -1,36 +1,32 @@
 """miniSEED to SAC, with the results of mseed2sac 2.3.
 
-`converting` runs these steps in order:
+`converting` runs six steps. Each takes what the one before yields, and none imports another:
 
-reading     takes the records that `records` finds and that `screening` and `selection` admit
-joining     joins them into continuous segments
-decoding    gets each segment's samples, from `unpacking` or `bundling`, after `overlaps` has dropped repeats
-sac_header  gives it a header, and with `naming` a file name
+indexing    finds the records of each input, and reads their headers
+selecting   keeps the records that were asked for and can be converted
+joining     makes continuous segments of them
+decoding    gives each segment its samples
+naming      adds the SAC header and the file name
+writing     puts the Traces into a folder or a ZIP archive
 
-`writing` puts the results into a folder or a ZIP archive. All steps share `options` and `reporting`.
+The steps share these:
+
+options, selection, file_names  what the user asks for
+reporting                       where messages go
+unpacking                       the calls of libmseed
+segments                        runs of records, and the segments that they form
+records                         the miniSEED format
+continuity                      the rules for joining, on plain numbers
 """
-
-from typing import TYPE_CHECKING, Any
 
 from sacschema.metadata.channels import Epoch, parse_metadata
 from sacschema.metadata.events import Event, parse_event
+from sacschema.metadata.sources import read_metadata
 from sacschema.mseed.converting import convert, convert_named
 from sacschema.mseed.options import Options
 from sacschema.mseed.reporting import Reporter
 from sacschema.mseed.selection import Selection, read_selections
 from sacschema.mseed.writing import write_files, write_zip
-
-if TYPE_CHECKING:
-    from sacschema.metadata.sources import read_metadata
-else:
-
-    def __getattr__(name: str) -> Any:  # A conversion without metadata is spared the XML readers.
-        if name != "read_metadata":
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from sacschema.metadata.sources import read_metadata
-
-        return read_metadata
-
 
 __all__ = [
     "Epoch",

@@ -1,20 +1,39 @@
-"""The conversion from end to end: records are read, joined into segments, decoded, and given a SAC header."""
+"""The conversion from end to end: index, select, join, decode, name, write."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
 
 from sacschema.errors import Failure
 from sacschema.files.streams import Source, one_or_many
-from sacschema.mseed.decoding import Decoder
-from sacschema.mseed.joining import joined
+from sacschema.mseed.decoding import decode
+from sacschema.mseed.indexing import index
+from sacschema.mseed.joining import join
+from sacschema.mseed.naming import name
 from sacschema.mseed.options import Options
-from sacschema.mseed.reading import RecordReader
-from sacschema.mseed.reporting import Reporter
-from sacschema.mseed.sac_header import HeaderMaker
-from sacschema.sac.trace import Trace, trace_of
+from sacschema.mseed.reporting import Reporter, Totals
+from sacschema.mseed.selecting import select
+from sacschema.sac.trace import Trace
 
 Sources = Source | Iterable[Source | Failure]
+Result = TypeVar("Result")
+Write = Callable[[Iterator[tuple[str, Trace]]], Iterator[Result]]
+
+
+def convert_and_write(sources: Sources, options: Options, reporter: Reporter, write: Write[Result]) -> Iterator[Result]:
+    """Run the six steps, and yield what `write` yields. `writing` has such functions for a folder and an archive.
+
+    Every step is a generator, so a series is decoded only shortly before it is written.
+    """
+    options, totals = options.checked(), Totals()
+    with contextlib.ExitStack() as cleanup:
+        records = index(one_or_many(sources), options, reporter, totals, cleanup)
+        selected = select(records, options, reporter, totals)
+        segments = join(selected, options, reporter)
+        series = decode(segments, options, reporter, cleanup)
+        named = name(series, options, reporter)
+        yield from write(named)
+    reporter.note(f"Files: {totals.files}, Records: {totals.records}, Samples: {totals.samples}")
 
 
 def convert(sources: Sources, **options: Any) -> Iterator[Trace]:
@@ -29,15 +48,5 @@ def convert(sources: Sources, **options: Any) -> Iterator[Trace]:
 
 
 def convert_named(sources: Sources, options: Options, reporter: Reporter) -> Iterator[tuple[str, Trace]]:
-    """As `convert`, each Trace with its file name. Failures go to `reporter`."""
-    with contextlib.ExitStack() as cleanup:
-        options = options.checked()
-        reader = RecordReader(options, reporter, cleanup)
-        decoder = Decoder(options, reporter, cleanup)
-        headers = HeaderMaker(options, reporter.warn, reporter.note)
-        for segments in joined(reader.stretches(one_or_many(sources))):
-            for segment, samples in decoder.decoded(segments):
-                name, contents = headers.make(segment, samples)
-                yield name, trace_of(contents)
-                del samples, contents  # Before the next ones are allocated.
-        reporter.note(f"Files: {reader.files}, Records: {reader.records}, Samples: {reader.samples}")
+    """Convert as `convert` does, and yield each Trace with its file name. Failures go to `reporter`."""
+    return convert_and_write(sources, options, reporter, lambda named: named)

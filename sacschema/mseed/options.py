@@ -8,7 +8,8 @@ from sacschema.errors import FieldError
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.table_codec import order_mark
 from sacschema.layout.values import to_float32
-from sacschema.mseed.naming import check_template
+from sacschema.metadata.sources import read_event, read_metadata
+from sacschema.mseed.file_names import check_template
 from sacschema.mseed.selection import Selection
 from sacschema.sac.codec.forms import check_version
 from sacschema.sac.sac_format import DEFAULT_FORMAT
@@ -46,7 +47,7 @@ class Options(NamedTuple):
     picks: bool = False
 
     def checked(self) -> "Options":
-        """Raise for a bad value. Returns the options with `metadata` and `event` read."""
+        """Raise FieldError for a bad value, and return the options with `metadata` and `event` read."""
         check_version(DEFAULT_FORMAT, self.version)
         order_mark(self.byteorder)
         if self.name is not None:
@@ -57,10 +58,6 @@ class Options(NamedTuple):
             raise FieldError("max_gap and min_samples must not be negative, and jobs must be at least 1")
         if self.event is None and (self.picks or self.event_id is not None):
             raise FieldError("picks and an event's id need an event")
-        if self.metadata is None and self.event is None:
-            return self
-        from sacschema.metadata.sources import read_event, read_metadata
-
         return self._replace(
             metadata=None if self.metadata is None else read_metadata(self.metadata),
             event=None if self.event is None else read_event(self.event, self.event_id),

@@ -1,8 +1,7 @@
-"""Putting converted Traces into a folder or a ZIP archive."""
+"""Step 6, write: put the named Traces into a folder or a ZIP archive."""
 
 import time
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from sacschema.detection.stored_files import ZIPPED_SAC
 from sacschema.errors import SacError
@@ -19,7 +18,7 @@ _TEXT_GROWTH = 4  # The alphanumeric form is less than this many times as large.
 
 
 def write_files(
-    named: Named, reporter: Reporter, folder: Path = "", overwrite: bool = False, *, inputs: Iterable[Any] = ()
+    named: Named, reporter: Reporter, folder: Path = "", overwrite: bool = False, *, inputs: Iterable[object] = ()
 ) -> Iterator[tuple[str, int]]:
     """Write each Trace, and yield its path and npts. A name that is taken gets -1, -2 and so on.
 
@@ -38,9 +37,12 @@ def write_files(
 
 
 def write_zip(
-    named: Named, target: Source, compress: bool = True, *, inputs: Iterable[Any] = ()
+    named: Named, target: Source, compress: bool = True, *, inputs: Iterable[object] = ()
 ) -> Iterator[tuple[str, int]]:
-    """As `write_files`, into one archive, which appears only once it is whole, and never empty over an earlier one."""
+    """Write the Traces into one ZIP archive, and yield each member's name and npts.
+
+    The archive appears only once it is whole, and an empty one never replaces an earlier file.
+    """
     import zipfile
 
     names = UniqueNames()

@@ -12,7 +12,7 @@ from miniseed import NAME, outputs, record, samples_written, series
 
 import sacschema as ss
 from sacschema import mseed
-from sacschema.mseed.records import indexing
+from sacschema.mseed.indexing import walking
 
 
 def packed(values, version=2, station="STA", rate=100.0):
@@ -35,7 +35,7 @@ def test_the_library_yields_traces_and_raises_at_the_end():
 @pytest.mark.parametrize("version", [2, 3])
 @pytest.mark.parametrize("jobs", [1, 3])
 def test_long_interleaved_channels_across_windows(version, jobs, monkeypatch):
-    monkeypatch.setattr(indexing, "WINDOW", 500_000)
+    monkeypatch.setattr(walking, "WINDOW", 500_000)
     first, second = packed(NOISE, version), packed(-NOISE, version, "TWO")
     mixed = (
         [each for pair in zip(first, second, strict=False) for each in pair]
@@ -48,8 +48,8 @@ def test_long_interleaved_channels_across_windows(version, jobs, monkeypatch):
 
 @pytest.mark.parametrize("version", [2, 3])
 def test_the_ordinary_path_does_not_take_records_one_by_one(version, monkeypatch):
-    calls, detect = [], indexing._detect
-    monkeypatch.setattr(indexing, "_detect", lambda *arguments: calls.append(1) or detect(*arguments))
+    calls, detect = [], walking.detect
+    monkeypatch.setattr(walking, "detect", lambda *arguments: calls.append(1) or detect(*arguments))
     monkeypatch.setattr(pymseed.MS3Record, "from_buffer", None)
     assert next(mseed.convert(io.BytesIO(b"".join(packed(NOISE, version))))).npts == len(NOISE)
     assert len(calls) < 10

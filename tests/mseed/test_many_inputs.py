@@ -10,7 +10,7 @@ from miniseed import record, record3, series
 
 import sacschema as ss
 from sacschema import mseed
-from sacschema.mseed import bundling, reading
+from sacschema.mseed import decoding, indexing
 
 
 def together_and_apart(cli, monkeypatch, *arguments):
@@ -19,8 +19,8 @@ def together_and_apart(cli, monkeypatch, *arguments):
         return done.status, done.err.replace(folder, ""), contents_of_folder(folder)
 
     together = run("together")
-    monkeypatch.setattr(reading, "small_content", lambda source: None)
-    monkeypatch.setattr(bundling, "_decode_together", lambda pieces: {})
+    monkeypatch.setattr(indexing, "small_content", lambda source: None)
+    monkeypatch.setattr(decoding, "_calls", lambda parts: ([part] for part in parts))
     return together, run("separately")
 
 
@@ -36,7 +36,7 @@ def test_a_mixture_of_files(cli, monkeypatch, seed, options):
         odd += [record3(at, samples), record(at, length=1024), record(at, encoding=19), record(at, kind="f")]
         return draw.choice(odd) if draw.random() < 0.05 * seed else usual
 
-    monkeypatch.setattr(reading, "_MOST_HELD", 20_000)
+    monkeypatch.setattr(indexing, "_MOST_HELD", 20_000)
     save("select", "* [AC] * *\n")
     paths = [save(f"in{n}", b"".join(one() for _ in range(draw.randint(1, 3)))) for n in range(60)]
     together, apart = together_and_apart(cli, monkeypatch, *options.split(), *paths[:30], "nosuch", *paths[30:])
@@ -62,7 +62,7 @@ def test_the_corpus_in_one_run(cli, monkeypatch):
 )
 def test_the_calls_do_not_grow_with_the_files(content, monkeypatch):
     calls = []
-    for owner, name in ((pymseed, "MS3TraceList"), (reading, "index_together"), (reading, "index_records")):
+    for owner, name in ((pymseed, "MS3TraceList"), (indexing, "_index_together"), (indexing, "walk")):
         real = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *a, real=real, **k: calls.append(1) or real(*a, **k))
     assert sum(trace.npts for trace in mseed.convert([save(f"in{n}", content(n)) for n in range(100)])) >= 10_000

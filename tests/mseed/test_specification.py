@@ -13,8 +13,8 @@ from miniseed import NAME, from_both, outputs, record, record3, samples_written,
 
 import sacschema as ss
 from sacschema import mseed
-from sacschema.mseed.records import indexing
-from sacschema.mseed.records.detecting import detect
+from sacschema.mseed.indexing import walking
+from sacschema.mseed.records.boundaries import detect
 
 
 def steim_record(number, station="STA", corrupt=False):
@@ -146,9 +146,9 @@ def volume(length):
     return head.ljust(length) + station.ljust(length, b"x")
 
 
-@pytest.mark.parametrize("window", [indexing.WINDOW, 1024 + 384])
+@pytest.mark.parametrize("window", [walking.WINDOW, 1024 + 384])
 def test_control_records_are_passed_over_whole(cli, window, monkeypatch):
-    monkeypatch.setattr(indexing, "WINDOW", window)
+    monkeypatch.setattr(walking, "WINDOW", window)
     done = cli("mseed2sac", save("in", (volume(1024) + series(0)).replace(b"54  24D", b"540024D")))
     assert (done.status, done.err) == (0, f"Wrote 100 samples to {NAME}\n")
     assert cli("mseed2sac", save("in", volume(4096) + series(0))).status == 0

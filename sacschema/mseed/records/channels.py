@@ -1,15 +1,15 @@
-"""What a record is a record of: its codes, and the source identifier that stands for them."""
+"""The channel to which a record belongs: its codes, and the source identifier that stands for them."""
 
 from typing import NamedTuple
 
-from sacschema.mseed.records.facts import FACTS, LAYOUT
+from sacschema.mseed.records.table import CONSTANTS, LAYOUT
 
-_PREFIX = FACTS["identifier_prefix"]
+_PREFIX = CONSTANTS["identifier_prefix"]
 _CHANNEL_PARTS = LAYOUT.codecs["header"].fields["channel"].size
 
 
 class Channel(NamedTuple):
-    """Codes hold one character for each of their bytes."""
+    """A record's codes, in which each character stands for one byte of the record."""
 
     network: str
     station: str
@@ -25,7 +25,7 @@ class Channel(NamedTuple):
 
     @property
     def key(self) -> tuple[object, ...]:
-        """Equal for records that may join. The quality letter is only a label."""
+        """A value that is equal for records that may join. It leaves out the quality letter, which is a label."""
         return self[:4] + self[5:]
 
     @property
@@ -38,10 +38,10 @@ class Channel(NamedTuple):
 
 
 def from_identifier(identifier: str, publication: int, quality: str | None) -> Channel:
-    """The channel of a version 3 record. No two identifiers give the same one."""
-    qualities = FACTS["qualities"]
+    """Make the channel of a version 3 record. Different identifiers give different channels."""
+    qualities = CONSTANTS["qualities"]
     if quality is None:
-        quality = qualities[min(publication, len(qualities)) - 1] if publication else FACTS["unknown_quality"]
+        quality = qualities[min(publication, len(qualities)) - 1] if publication else CONSTANTS["unknown_quality"]
     parts = identifier.removeprefix(_PREFIX).split("_")
     if not identifier.startswith(_PREFIX) or len(parts) < 4:
         return Channel("", identifier, "", "", quality, publication, identifier)

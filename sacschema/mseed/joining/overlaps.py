@@ -1,14 +1,14 @@
-"""Gaps and overlaps between the segments of a channel: telling of them, and dropping what is merely repeated."""
+"""Listing the gaps and overlaps between a channel's segments, and dropping samples that are only repeated."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 
 from sacschema.errors import Warn
-from sacschema.mseed.joining import Run, Segment, by_time, tolerance
-from sacschema.mseed.records.headers import SECOND
-from sacschema.mseed.unpacking import decode_run
+from sacschema.mseed.continuity import SECOND, count_differing, overlaps, time_tolerance
+from sacschema.mseed.segments import Run, Segment, by_time
+from sacschema.mseed.unpacking import Part, unpack
+from sacschema.support.hints import Array
 
 _MOST_RIVALS = 4  # A segment is compared with so many earlier ones, or the work would grow as a square.
 
@@ -24,7 +24,7 @@ def note_breaks(segments: list[Segment], note: Callable[[str], None]) -> None:
         if before is segment:
             continue
         period = SECOND / before.rate
-        if (length := segment.start - before.end - period) > tolerance(before.rate, segment.resolution):
+        if (length := segment.start - before.end - period) > time_tolerance(before.rate, segment.resolution):
             note(f"{segment.channel}: a gap of {length / SECOND:g} s before {_shown(segment.start)}")
         elif _overlaps(before, segment):
             length = min(before.end, segment.end) - segment.start + period
@@ -34,8 +34,7 @@ def note_breaks(segments: list[Segment], note: Callable[[str], None]) -> None:
 
 
 def _overlaps(before: Segment, after: Segment) -> bool:
-    resolution = min(before.resolution, after.resolution)
-    return bool(after.start - before.end < SECOND / before.rate - tolerance(before.rate, resolution))
+    return overlaps(after.start - before.end, before.rate, min(before.resolution, after.resolution))
 
 
 def without_repeats(segments: list[Segment], warn: Warn) -> list[Segment]:
@@ -66,7 +65,7 @@ def without_repeats(segments: list[Segment], warn: Warn) -> list[Segment]:
 
 
 def _position_in(segment: Segment, time: int) -> int:
-    """The sample nearest to `time`, by the stamps of the run that holds it, as a clock may drift."""
+    """The index of the sample nearest to `time`. A clock may drift, so the nearest run's time stamps decide."""
     position = segment.samples
     for run in reversed(segment.runs):
         position -= run.samples
@@ -78,6 +77,7 @@ def _position_in(segment: Segment, time: int) -> int:
 
 
 def _absorb(earlier: Segment, later: Segment, repeated: int) -> None:
+    """Append `later` to `earlier`, without its first `repeated` samples."""
     earlier.order = min(earlier.order, later.order)
     for run in later.runs:
         if repeated < run.samples:
@@ -94,33 +94,34 @@ class _SampleReader:
     """Decodes run by run, so that comparing two days takes no more memory than comparing two runs."""
 
     def __init__(self) -> None:
-        self._recent: list[tuple[Run, Any]] = []
+        self._recent: list[tuple[Run, Array | None]] = []
 
     def differing(self, earlier: Segment, position: int, later: Segment, count: int) -> int | None:
-        """How many of the first `count` samples of `later` differ. None if a record cannot be decoded."""
+        """Count the first `count` samples of `later` that differ from `earlier`. None means a damaged record."""
         total = 0
         for run, first, stop in _spans(later, 0, count):
-            if (ours := self._bits(run)) is None:
+            if (ours := self._samples(run)) is None:
                 return None
             for other, start, end in _spans(earlier, position, stop - first):
-                if (theirs := self._bits(other)) is None:
+                if (theirs := self._samples(other)) is None:
                     return None
-                total += int(np.count_nonzero(theirs[start:end] != ours[first : first + end - start]))
+                total += count_differing(theirs[start:end], ours[first : first + end - start])
                 first, position = first + end - start, position + end - start
         return total
 
-    def _bits(self, run: Run) -> Any:
-        """As integers, under which NaN is NaN."""
+    def _samples(self, run: Run) -> Array | None:
+        """Decode a run, or take it from the last few. Returns None if it has a damaged record."""
         found = next((entry for entry in self._recent if entry[0] is run), None)
         if found is None:
-            out = np.empty(run.samples, np.float32)
-            found = run, out.view(np.uint32) if decode_run(run, out, None).survivors is None else None
+            part = Part("", [run], np.empty(run.samples, np.float32))
+            unpack([part])
+            found = run, None if part.errors else part.out
         self._recent = [found, *(entry for entry in self._recent if entry is not found)][:_MOST_RIVALS]
         return found[1]
 
 
 def _spans(segment: Segment, position: int, count: int) -> Iterator[tuple[Run, int, int]]:
-    """The parts of runs that hold `count` samples from `position` on. Overlaps are mostly near the end."""
+    """Yield the runs that hold `count` samples from `position` on, each with the first and the stop index in it."""
     index, start = (len(segment.runs), segment.samples) if position else (0, 0)
     while start > position:
         index -= 1
