@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _DEFAULT_THREADS = 8
 _MOST_SEGMENTS = 512
+_LONG_PART = 8192  # Shorter parts take more time in Python than in libmseed, so threads would only fight for the GIL.
 _PLAIN_IDENTIFIER = re.compile(r"[!-~]+")  # libmseed spells other identifiers in its own way, perhaps two alike.
 
 
@@ -132,10 +133,11 @@ class _Threads:
         """Returns the group, and the functions to call before its samples are used."""
         waits: list[Callable[[], None]] = []
         for call in _calls(part for series in group for part in series.parts):
-            is_worth_a_thread = self._count > 1 and sum(len(part.out) for part in call) >= RUN_SAMPLES // 8
-            waits.append(
-                self._pool.submit(unpack, call).result if is_worth_a_thread else functools.partial(unpack, call)
-            )
+            size = sum(len(part.out) for part in call)
+            if self._count > 1 and size >= max(RUN_SAMPLES // 8, _LONG_PART * len(call)):
+                waits.append(self._pool.submit(unpack, call).result)
+            else:
+                waits.append(functools.partial(unpack, call))
         return group, waits
 
 

@@ -56,6 +56,7 @@ def _cut_to_fit(name: str, value: Value) -> Value:
 class _Namer:
     def __init__(self, options: Options, reporter: Reporter) -> None:
         self.options, self.warn, self.note = options, reporter.warn, reporter.note
+        self._takes_notes = reporter.takes_notes
         self._stations = Stations(options.metadata or ())
         self._template = Contents(
             DEFAULT_FORMAT, DEFAULT_FORMAT.header.fresh, None, None, None, options.byteorder, options.alpha
@@ -64,6 +65,8 @@ class _Namer:
         self._has_doubles = self._template.has_doubles
         given = {key: getattr(options, key) for key in Channel._fields[:CODE_COUNT]}
         self._given_codes = {key: as_header_text(code) for key, code in given.items() if code is not None}
+        position = {"stla": options.latitude, "stlo": options.longitude}
+        self._given_position = {key: value for key, value in position.items() if value is not None}
         self._stored_code = functools.lru_cache(1024)(self._store_code)
         self._latest_channel: Channel | None = None
         self._told: set[str] = set()
@@ -74,7 +77,8 @@ class _Namer:
     def make(self, segment: Segment, samples: Array) -> tuple[str, Trace]:
         """Make the file name and the Trace. As in mseed2sac, the statistics and most flags stay undefined."""
         contents, channel = self._template.copy(), self._output_channel(segment.channel)
-        self.note(f"Writing SAC for {channel}")
+        if self._takes_notes:
+            self.note(f"Writing SAC for {channel}")
         reference, rest = divmod(segment.start, _MILLISECOND)
         start = timestamps.EPOCH + reference * 1000 * timestamps.MICROSECOND
         begin, delta = rest / SECOND, 1 / self._rate(segment, channel)
@@ -158,8 +162,7 @@ class _Namer:
                 fields |= epoch.fields
             else:
                 self.warn(f"No metadata found for {channel}")
-        given = {"stla": self.options.latitude, "stlo": self.options.longitude}
-        return fields | {name: value for name, value in given.items() if value is not None}
+        return fields | self._given_position
 
     def _event_fields(self, reference: int, exact: bool) -> dict[str, Value]:
         if (event := self.options.event) is None:

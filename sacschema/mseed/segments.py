@@ -1,6 +1,7 @@
 """Runs of records and the continuous segments that they form, which `joining` hands to `decoding`."""
 
 import bisect
+import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -63,6 +64,13 @@ class Segment:
             self.order, self.rate = other.order, other.rate
 
 
+@functools.lru_cache(64)
+def _steps_to_try(rate: float, resolution: int) -> tuple[int, int]:
+    """Bounds for the steps that `abuts` allows. They are a little wider, so that rounding hides no segment."""
+    margin = 1.01 * time_tolerance(rate, resolution) + 1
+    return int(SECOND / rate - margin), int(SECOND / rate + margin)
+
+
 class SegmentsByEnd:
     """The segments of one channel, sorted by their end times, so that finding the one to continue is quick."""
 
@@ -79,9 +87,8 @@ class SegmentsByEnd:
 
     def candidates(self, piece: Segment, last_start: int) -> list[Segment]:
         """The segments that end about one sample before a time between the piece's start and `last_start`."""
-        period = SECOND / piece.rate
-        margin = 1.01 * time_tolerance(piece.rate, piece.resolution) + 1  # Rounding must not hide a candidate.
-        earliest, latest = piece.start - int(period + margin), last_start - int(period - margin)
+        shortest, longest = _steps_to_try(piece.rate, piece.resolution)
+        earliest, latest = piece.start - longest, last_start - shortest
         if not self._entries or self._entries[-1][0] < earliest:
             return []
         low = bisect.bisect_left(self._entries, (earliest,))

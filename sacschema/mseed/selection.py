@@ -20,7 +20,8 @@ _NAMES = {"quality": "q|qual|quality", "start": "start|starttime|begin", "end": 
 _COLUMNS = CODE_COUNT + len(_NAMES)
 _ALL_TIME = np.iinfo(np.int64)
 _DATE = re.compile(r"\d{4}[-,./:]\d")
-_SPLIT_TIME = re.compile(r"\d{4} \d{1,3}|[^:]*\d \d\d?:\d\d.*")  # A year and a day, or a date and a time of day.
+_SPLIT_TIME = re.compile(r"\d{4}\n\d{1,3}|[^:]*\d\n\d\d?:\d\d.*")
+"""Two cells, on a line each, that hold a year and a day, or a date and a time of day."""
 
 
 class Selection(NamedTuple):
@@ -119,7 +120,7 @@ def read_selections(source: Source, *, warn: Warn = issue_warning) -> list[Selec
     for place, _, cells, is_heading in code_rows(lines, name_of(source), _split, _NAMES, warn):
         if is_heading:
             continue
-        if any(_SPLIT_TIME.fullmatch(" ".join(cells[at : at + 2])) for at in (_COLUMNS - 2, _COLUMNS - 1)):
+        if any(_SPLIT_TIME.fullmatch("\n".join(cells[at : at + 2])) for at in (_COLUMNS - 2, _COLUMNS - 1)):
             raise FormatError(f"{place}: a time must hold no blank and no separator; write it as 2020-03-01T12:00:00")
         unused += _unused_cells(place, cells[_COLUMNS:])
         network, station, location, channel, quality, *window = [*cells, "", "", ""][:_COLUMNS]

@@ -92,6 +92,24 @@ def test_a_damaged_header_is_a_failure_wherever_it_stands(cli, before):
     assert list(range(100, 200)) in samples_written()
 
 
+def test_a_record_that_only_libmseed_refuses_is_named(cli):
+    done = cli("mseed2sac", save("in", series(0) + b"x" + series(1)[1:] + series(2)))
+    assert done.status == 1 and "in: cannot decode the record at byte 512" in done.err
+    assert samples_written() == [list(range(100)), list(range(200, 300))]
+
+
+@pytest.mark.parametrize("left", [0, 20, 512, 700])
+def test_a_file_that_shrinks_between_its_two_readings(left):
+    def sources():
+        yield save("in", series(0, 1).ljust(1 << 20, b"\0"))
+        save("in", series(0, 1)[:left])
+
+    reporter = mseed.Reporter()
+    named = list(mseed.convert_named(sources(), mseed.Options(), reporter))
+    assert reporter.failures == ["in: the file changed while it was being read"]
+    assert [trace.npts for _, trace in named] == [100] * (left // 512)
+
+
 def test_a_failed_checksum_is_reported(cli):
     records = [bytearray(each) for each in packed(NOISE[:1000], 3)]
     records[1][200] ^= 1

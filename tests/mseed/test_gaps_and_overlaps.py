@@ -48,6 +48,12 @@ def test_a_damaged_repeat_is_reported(cli):
     assert done.status == 1 and samples_written() == [list(range(100))]
 
 
+def test_a_damaged_record_after_an_overlap_brings_back_no_repeats(cli):
+    first, second = save("a", series(0) + span(50, 150)), save("b", span(150, 200, encoding=19) + series(2))
+    done = cli("mseed2sac", "--fill-gaps", "-1", first, second)
+    assert done.status == 1 and samples_written() == [[*range(150), *[-1] * 50, *range(200, 300)]]
+
+
 def fast_record(first, count, rate, has_microseconds):
     raw = bytearray(record(int(first / rate * 1e6) / 1e6, range(first, first + count), length=1024, rate=10_000))
     struct.pack_into(">h", raw, 34, rate // 10_000)

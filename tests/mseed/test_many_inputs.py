@@ -15,8 +15,9 @@ from sacschema.mseed import decoding, indexing
 
 def together_and_apart(cli, monkeypatch, *arguments):
     def run(folder):
-        done = cli("mseed2sac", "-vv", "--output-dir", folder, *arguments)
-        return done.status, done.err.replace(folder, ""), contents_of_folder(folder)
+        done = cli("mseed2sac", "--output-dir", folder, *arguments)
+        messages = done.err.replace(folder, "").splitlines()  # Only with -v do they come strictly file by file.
+        return done.status, messages if "-vv" in arguments else sorted(messages), contents_of_folder(folder)
 
     together = run("together")
     monkeypatch.setattr(indexing, "small_content", lambda source: None)
@@ -24,7 +25,7 @@ def together_and_apart(cli, monkeypatch, *arguments):
     return together, run("separately")
 
 
-@pytest.mark.parametrize("options", ["", "-i", "-ic", "--fill-gaps 0", "-l select"])
+@pytest.mark.parametrize("options", ["", "-vv", "-i", "-vv -i", "-ic", "-vv -ic", "--fill-gaps 0", "-l select"])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_mixture_of_files(cli, monkeypatch, seed, options):
     draw = random.Random(seed)
@@ -51,7 +52,7 @@ def test_a_record_that_claims_to_be_shorter_than_its_header(cli):
 
 
 def test_the_corpus_in_one_run(cli, monkeypatch):
-    together, apart = together_and_apart(cli, monkeypatch, *map(corpus, corpus_names("mseed", "mseed-made")))
+    together, apart = together_and_apart(cli, monkeypatch, "-vv", *map(corpus, corpus_names("mseed", "mseed-made")))
     assert together == apart
 
 

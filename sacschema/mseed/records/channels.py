@@ -30,6 +30,7 @@ class Channel(NamedTuple):
 
     @property
     def identifier(self) -> str:
+        """The source identifier, as in FDSN:XX_STA__B_H_Z."""
         if self.foreign is not None:
             return self.foreign
         is_spelled_out = self.channel.count("_") == _CHANNEL_PARTS - 1
