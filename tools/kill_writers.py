@@ -32,7 +32,7 @@ import pymseed
 
 import sacschema
 from sacschema import cybershake
-from sacschema.outputs.replacing import TEMPORARY_PREFIX
+from sacschema.files.replacing import TEMPORARY_PREFIX
 
 Files = dict[str, bytes]
 WAYS = ("SIGKILL", "SIGTERM", "full disk")

@@ -5,6 +5,7 @@ The batch functions take any `concurrent.futures` executor, go on past a bad fil
 
 running                     a job over many files, with an `Outcome` for each
 dispatch, executors         what `running` needs for an executor; the pool and the cluster
+shipping                    sending a large job to each worker once
 table                       header tables: scanning, selecting, writing, and reading edits back
 checking, comparing,        each gives `running` one of the tools of `sac`
 converting, cutting, editing

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 from sacschema.archive.running import Outcome, map_files
 from sacschema.archive.targets import Item, plan_targets, sparing_backups
 from sacschema.errors import Failure, FieldError, Warn
+from sacschema.files.replacing import make_folder
 from sacschema.files.searching import Paths
 from sacschema.files.streams import Path
 from sacschema.layout.model import ByteOrder
-from sacschema.outputs.replacing import make_folder
 from sacschema.sac.converting import convert_file
 
 if TYPE_CHECKING:

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING
 from sacschema.archive.running import Outcome, map_files
 from sacschema.archive.targets import plan_targets
 from sacschema.errors import FieldError, Warn
+from sacschema.files.replacing import make_folder
 from sacschema.files.searching import Paths
 from sacschema.files.streams import Path
-from sacschema.outputs.replacing import make_folder
 from sacschema.sac.codec.forms import in_form, write_contents
 from sacschema.sac.converting import what_else_it_holds
 from sacschema.sac.cutting import read_window
-from sacschema.sac.rules.windows import Window, make_window, rounding_remark
+from sacschema.sac.rules.times import rounding_remark
+from sacschema.sac.rules.windows import Window, make_window
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -78,7 +78,7 @@ def gather(
     data, filled = np.empty((len(table), length), np.float32), 0
     work = functools.partial(_read_rows, window, length)
     size = min(max(_BLOCK_SAMPLES // max(length, 1), 1), CHUNK_SIZE)
-    for block, warnings, errors in map_chunks(work, rows, executor, size):
+    for block, warnings, errors in map_chunks(work, rows, executor, size, if_lost=_refuse_lost):
         _refuse(errors)
         for warning in warnings:
             issue_warning(warning)
@@ -91,6 +91,10 @@ def _refuse(faults: Sequence[str]) -> None:
     if faults:
         more = [f"and {len(faults) - _MOST_NAMED} more"] * (len(faults) > _MOST_NAMED)
         raise FieldError("cannot gather: " + "; ".join([*faults[:_MOST_NAMED], *more]))
+
+
+def _refuse_lost(chunk: list[tuple[str, int]], cause: str) -> NoReturn:
+    raise FieldError(f"cannot gather: {chunk[0][0]}: {cause}")
 
 
 def _index(table: HeaderTable, moment: Moment | None, begins: Array, steps: Array, default: Array | int) -> Array:

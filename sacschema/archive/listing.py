@@ -5,16 +5,17 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from sacschema.errors import Warn, ignore_warning
+from sacschema.detection.signatures import CYBERSHAKE, kind_of
+from sacschema.errors import Warn
+from sacschema.files.packed import without_packing
 from sacschema.files.streams import Input, Source
-from sacschema.layout import Layout, builtin_layout
+from sacschema.layout import Layout
 from sacschema.layout.model import Part, Schema
 from sacschema.layout.values import shortest
-from sacschema.sac.codec.binary import read_sound
 from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.field_text import holds_double, value_text
-from sacschema.sac.sac_format import DEFAULT_FORMAT, describes_sac, format_of
+from sacschema.sac.sac_format import describes_sac, format_of
 from sacschema.sac.trace import trace_of
 from sacschema.text.escaping import printable
 from sacschema.text.row_writers import write_aligned
@@ -24,13 +25,8 @@ def holds_cybershake(path: str) -> bool:
     if os.path.exists(path) and not os.path.isfile(path):  # A look into a pipe would use it up.
         return False
     with Input(path, head_size=1024) as opened:
-        head = opened.head
-        if opened.size and read_sound(opened, DEFAULT_FORMAT, "auto", False, ignore_warning):
-            return False
-    from sacschema.cybershake.kinds import has_extension, has_version_text
-
-    # The version goes first: a duration record holds a number that passes for nvhdr at just that byte.
-    return has_version_text(head) or (has_extension(path) and not builtin_layout("sac").byteorder_of(head))
+        kind = kind_of(opened.head, opened.size, without_packing(path))
+    return kind is not None and kind.name == CYBERSHAKE
 
 
 class Description(NamedTuple):

@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from sacschema.archive.running import Outcome, map_files
 from sacschema.errors import Failure, SacError, Warn, file_error
 from sacschema.files.paths import FileSet, absolute
+from sacschema.files.replacing import make_folder, remove_quietly, temporary_path
 from sacschema.outputs.folder import OutputFolder, Writer
-from sacschema.outputs.replacing import make_folder, remove_quietly, temporary_path
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -14,11 +14,11 @@ from sacschema.detection.signatures import MINISEED
 from sacschema.errors import Failure, FieldError, RefusedOutputError, SacError, Warn
 from sacschema.files.packed import without_packing
 from sacschema.files.paths import FileSet, absolute, has_content
+from sacschema.files.replacing import make_folder
 from sacschema.files.searching import Paths, considered, find_with_roots, listed, name_below
 from sacschema.files.streams import PATH_TYPES, Path, Source, checked_path, write_all
 from sacschema.outputs.folder import Places
 from sacschema.outputs.guard import open_output
-from sacschema.outputs.replacing import make_folder
 from sacschema.sac.codec.forms import read_contents
 from sacschema.to_mseed import Choices, packed
 

@@ -11,12 +11,12 @@ from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.cli.mseed2sac_arguments import split_arguments, usage
 from sacschema.errors import Failure
 from sacschema.files.lists import read_list
+from sacschema.files.replacing import make_folder
 from sacschema.files.searching import find_files
 from sacschema.files.streams import Source
 from sacschema.metadata.events import parse_coordinates
 from sacschema.mseed.converting import convert_and_write
 from sacschema.mseed.records.headers import Batch
-from sacschema.outputs.replacing import make_folder
 
 VERSION = f"mseed2sac version: 2.3 (sacschema {__version__})"
 _FORMS: dict[str, dict[str, Any]] = {

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Mapping
 
 from sacschema.files.paths import FileSet, has_content
+from sacschema.files.replacing import make_folder
 from sacschema.outputs.guard import NO_INPUTS, open_output
-from sacschema.outputs.replacing import make_folder
 
 
 def sync_files(

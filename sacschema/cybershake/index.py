@@ -18,7 +18,6 @@ from sacschema.cybershake.kinds import (
     comps_of,
     files_for_name,
     files_of_kind,
-    has_version_text,
     headerless_periods,
     ids_text,
     is_intermediate,
@@ -26,7 +25,8 @@ from sacschema.cybershake.kinds import (
     parse_components,
 )
 from sacschema.cybershake.record import IDENTITY_FIELDS, Stored
-from sacschema.detection.signatures import recognise
+from sacschema.detection.kinds import kind_named
+from sacschema.detection.signatures import CYBERSHAKE, kind_of, recognise
 from sacschema.errors import FieldError, FormatError, Warn
 from sacschema.files.streams import Input
 from sacschema.layout.model import ByteOrder, File
@@ -61,7 +61,7 @@ def records_in(opened: Input, hints: Hints, warn: Warn, bodies: bool) -> list[St
     if not size:
         raise FormatError(f"{name}: the file is empty")
     byteorder = LAYOUT.byteorder_of(opened.head)
-    if byteorder is None and not has_version_text(opened.head):
+    if byteorder is None and kind_of(opened.head, guess=False) != kind_named(CYBERSHAKE):
         return _headerless(opened, candidates, components, hints, bodies)
     parse = functools.partial(_parse, opened, opened.stream.tell(), byteorder or "little", components)
     errors, fitting = [], []
@@ -179,7 +179,7 @@ def _headerless(
     file = next((file for file in candidates if file.parts[-1].order), None)
     components: Components = given or SCHEMA.constant("headerless_order")
     length = file and (hints.periods if file.kind == "psa" else hints.nt)
-    if not length and (what := recognise(opened.head)):
+    if not length and (what := recognise(opened.head, CYBERSHAKE)):
         raise FormatError(f"{name}: not a CyberShake file: it is {what}")
     if file is None:
         advice = "" if candidates else "; for an old headerless file, give its kind (--kind)"

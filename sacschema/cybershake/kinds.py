@@ -39,16 +39,6 @@ def is_intermediate(path: str) -> bool:
     )
 
 
-def has_version_text(head: bytes) -> bool:
-    """Whether `head` starts as a CyberShake header does, whatever the version."""
-    field = HEADER.fields["version"]
-    return bool(re.match(rb"\d+\.\d+\0", head[field.offset : field.offset + field.size]))
-
-
-def has_extension(path: str) -> bool:
-    return any(without_packing(path).lower().endswith(str(file.extension)) for file in SCHEMA.files)
-
-
 def components_in(comps: int, order: Iterable[str]) -> tuple[str, ...]:
     return tuple(name for name in order if comps & FLAGS[name])
 

@@ -12,8 +12,8 @@ import numpy as np
 from sacschema.detection.signatures import MINISEED
 from sacschema.errors import RefusedOutputError
 from sacschema.files.paths import has_content
+from sacschema.files.replacing import make_folder
 from sacschema.outputs.guard import open_output
-from sacschema.outputs.replacing import make_folder
 from sacschema.sac.trace import Trace
 from sacschema.text.timestamps import iso_time
 from sacschema.to_mseed import records
@@ -141,6 +141,7 @@ def write_example(folder: str) -> list[str]:
             )
     make_folder(folder)
     for path, content in files.items():
-        with open_output(path, MINISEED if path.endswith(".mseed") else "XML") as output:
+        kind = MINISEED if path.endswith(".mseed") else "XML"
+        with open_output(path, kind, overwrite=True) as output:  # Only files of an earlier example are left here.
             output.write(content)
     return list(files)

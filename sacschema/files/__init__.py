@@ -1,4 +1,4 @@
-"""Bytes in, and the operating system's ways with files. Writing is in `outputs`.
+"""Reads and replaces files of any format. Whether a file may be replaced is decided in `outputs`.
 
 streams     reading paths, file objects and pipes in one way
 packed      telling compressed files and archives by their bytes; gzip, bzip2 and xz
@@ -12,6 +12,7 @@ text_input  reading a text file whole, within limits
 lists       the paths in an @LIST
 searching   from files, folders, globs and lists to files
 paths       which file a path means, and which names are safe
+replacing   writing under a temporary name, keeping the old file's rights, syncing and renaming
 locking     letting one program at a time edit a file
 interrupts  making signals wait until a change is whole and reported
 """

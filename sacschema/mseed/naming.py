@@ -171,7 +171,7 @@ class _Namer:
         if not exact and event.id is None:
             microseconds = to_float32(microseconds)  # mseed2sac, which reads no catalogs, rounds twice.
         origin = microseconds / (SECOND // MICROSECOND)
-        return {"o": origin, **event.fields()}
+        return {"o": origin, **event.fields(self._warn_once)}
 
     def _add_picks(self, contents: Contents, event: Event, channel: Channel) -> None:
         from sacschema.metadata.filling import pick_fields

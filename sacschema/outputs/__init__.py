@@ -1,6 +1,5 @@
 """Writes files safely. Every file that sacschema writes whole passes through `guard.open_output`.
 
-replacing  `replaced_atomically` writes under a temporary name, keeps the old file's rights, syncs and renames
 guard      refuses to replace an input, or data of another kind, and opens the output
 folder     adds many outputs to one folder, under names that are never taken twice
 """

@@ -12,9 +12,9 @@ from sacschema.errors import FieldError, SacError, Warn, file_error, issue_warni
 from sacschema.files import interrupts
 from sacschema.files.packed import packed_into, packing_by_name, without_packing
 from sacschema.files.paths import FileSet, real_path
+from sacschema.files.replacing import make_folder, remove_quietly, temporary_path
 from sacschema.files.streams import checked_path
 from sacschema.outputs.guard import NO_INPUTS, open_output, warn_of_name
-from sacschema.outputs.replacing import make_folder, remove_quietly, temporary_path
 
 _UNNAMED = os.O_WRONLY | getattr(os, "O_TMPFILE", 0)
 Writer = Callable[[BinaryIO], None]

@@ -9,8 +9,8 @@ from sacschema.detection.stored_files import data_in, misleading_name
 from sacschema.errors import FieldError, RefusedOutputError, SacError, Warn, file_error, issue_warning
 from sacschema.files.packed import packed_into, packing_by_name, packing_of_file, without_packing
 from sacschema.files.paths import FileSet, is_url
+from sacschema.files.replacing import DESCRIPTOR_PATHS, destination_of, replaced_atomically
 from sacschema.files.streams import PATH_TYPES, Path, Source, checked_path, name_of
-from sacschema.outputs.replacing import DESCRIPTOR_PATHS, destination_of, replaced_atomically
 
 NO_INPUTS = FileSet()
 

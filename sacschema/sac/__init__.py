@@ -1,6 +1,6 @@
 """SAC: one file, from its bytes to a `Trace`, and the tools that work on it.
 
-structure                  what the table implies for sizes and for the footer
+sac_format                 the SAC table, with the facts that follow from it
 contents, axis             what a file holds, with no rules attached; its x axis
 codec                      binary and text files, to and from contents
 rules                      what follows from an assignment
@@ -8,8 +8,8 @@ field_text                 header values as people read and type them
 checking, comparing,       the tools for one file
 editing, repairing,
 converting, cutting
-screening                  which checks each of many small files needs
 obspy_bridge, panels,      contents for ObsPy, for a picture and for a notebook
 notebook
+words                      the header as arrays of raw words
 attributes, header, trace  the public faces of contents: `Header` and `Trace`
 """

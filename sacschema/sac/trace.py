@@ -20,6 +20,7 @@ from sacschema.sac.codec.forms import in_form, read_contents, write_contents, wr
 from sacschema.sac.contents import Contents, Samples
 from sacschema.sac.header import Header, contents_of, set_contents
 from sacschema.sac.rules.samples import as_grid, as_spectrum, contradicted_statistics
+from sacschema.sac.rules.times import rounding_remark
 from sacschema.sac.sac_format import DEFAULT_FORMAT, format_of
 from sacschema.support.hints import Writable
 
@@ -227,8 +228,6 @@ def _ready(
     contents: Contents, version: int | None, byteorder: ByteOrder | None, alpha: bool | None, name: str
 ) -> Contents:
     """Give the contents in the form that will be written, and warn if that form moves their times."""
-    from sacschema.sac.rules.windows import rounding_remark
-
     ready = in_form(contents, version, byteorder, alpha)
     if moved := rounding_remark(contents, ready):
         issue_warning(f"{name}: {moved}")

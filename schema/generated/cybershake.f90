@@ -27,6 +27,8 @@ module cybershake_format
   integer(c_int32_t), parameter :: CYBERSHAKE_PSA_VALUES_ORDER(3) = [integer(c_int32_t) :: 4, 1, 2]
   ! The versions that any writer has used.
   character(len=5), parameter :: CYBERSHAKE_VERSIONS(1) = [character(len=5) :: '12.10']
+  ! A regular expression for the start of a file with headers, whatever its version.
+  character(len=19), parameter :: CYBERSHAKE_SIGNATURE = '[0-9]+[.][0-9]+' // char(92) // 'x00'
   ! One g. [cm/s2]
   real(c_double), parameter :: CYBERSHAKE_STANDARD_GRAVITY = 980.665_c_double
   ! The azimuth of RotD100 is this minus rotd100_angle, modulo 180.

@@ -48,6 +48,8 @@
 #define CYBERSHAKE_PSA_VALUES_ORDER {4, 1, 2}
 /* The versions that any writer has used. */
 #define CYBERSHAKE_VERSIONS {"12.10"}
+/* A regular expression for the start of a file with headers, whatever its version. */
+#define CYBERSHAKE_SIGNATURE "[0-9]+[.][0-9]+\134x00"
 /* One g. [cm/s2] */
 #define CYBERSHAKE_STANDARD_GRAVITY 980.665
 /* The azimuth of RotD100 is this minus rotd100_angle, modulo 180. */

@@ -23,6 +23,8 @@ module sac_format
   integer(c_int32_t), parameter :: SAC_PORTABLE_VERSION = 6
   ! Added to a year of two digits.
   integer(c_int32_t), parameter :: SAC_SHORT_YEAR_BASE = 1900
+  ! The usual endings of a file's name. Many SAC files have neither.
+  character(len=5), parameter :: SAC_EXTENSIONS(2) = [character(len=5) :: '.sac', '.saca']
   ! Only in C headers.
   integer(c_int32_t), parameter :: SAC_IREAL = 0
   ! Time series.

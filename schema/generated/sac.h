@@ -45,6 +45,8 @@
 #define SAC_PORTABLE_VERSION 6
 /* Added to a year of two digits. */
 #define SAC_SHORT_YEAR_BASE 1900
+/* The usual endings of a file's name. Many SAC files have neither. */
+#define SAC_EXTENSIONS {".sac", ".saca"}
 
 /* All enumerated fields share one range of numbers; 200 to 299 are reserved for more bodies. Real
  * files hold numbers that are not listed for their field. */

@@ -185,9 +185,17 @@ def test_work_sees_only_its_own_items_when_a_worker_dies():
         list(running.map_chunks(total, range(20), executor, 4))
 
 
+def test_scan_and_check_go_on_after_a_file_that_kills_its_worker():
+    fill(20)
+    executor = DiesOn(lambda item: item == "d/0007")
+    table = ss.scan("d", executor=executor)
+    assert len(table) == 19 and table.errors[0].message.startswith("d/0007: the worker died")
+    assert [each.path for each in archive.check_files("d", executor=executor) if each.error] == ["d/0007"]
+
+
 def test_gather_names_the_file_that_kills_its_worker():
     fill(20)
-    with pytest.raises(ss.SacError, match=r"d/0007.*the worker died on this file"):
+    with pytest.raises(ss.SacError, match=r"cannot gather: d/0007: the worker died on this file"):
         ss.gather("d", executor=DiesOn(lambda item: item[0] == "d/0007"))
 
 

@@ -126,7 +126,8 @@ def test_a_compressed_table_has_the_format_of_its_inner_name(cli):
 
 
 def test_gather_survives_an_absurd_pick():
-    assert ss.gather(sac_file(nvhdr=7, a=-3e38), "a", "a", pad=7).data.tolist() == [[7]]
+    with pytest.warns(ss.SacWarning, match="only padding"):
+        assert ss.gather(sac_file(nvhdr=7, a=-3e38), "a", "a", pad=7).data.tolist() == [[7]]
 
 
 def test_an_empty_list_and_an_absurd_width_are_told(cli):

@@ -146,7 +146,9 @@ def test_an_archive_is_one_anywhere_in_a_list(name):
     plain = [str(sac_file(f"{number:03d}")) for number in range(150)]
     save(name, tar_of(("a.sac", pack_sac()))), save("list", "\n".join([*plain, name]))
     for given in ([*plain, name], "@list", "[0-9En]*"):
-        assert list(archive.find_files(given)) == [*plain, f"{name}/a.sac"]
+        assert list(archive.find_files(given)) == ss.scan(given).paths == [*plain, f"{name}/a.sac"]
+    assert ss.scan([*plain, f"{name}/*.sac"]).paths[-1] == f"{name}/a.sac"
+    assert ss.scan([*plain, "."]).paths.count(f"./{name}/a.sac") == 0
 
 
 def test_a_cut_off_zip_that_was_written_to_a_pipe():

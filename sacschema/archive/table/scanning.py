@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sacschema.archive.running import attempt, locator, map_chunks
+from sacschema.archive.running import as_failures, attempt, locator, map_chunks
 from sacschema.archive.table.columns import DERIVED, resolve_columns
 from sacschema.archive.table.header_table import HeaderTable
 from sacschema.errors import Failure, Warn, issue_warning
-from sacschema.files.searching import Paths, find_presuming_files, find_with_roots
+from sacschema.files.searching import Paths, Presumed, find_presuming_files, find_with_roots
 from sacschema.files.streams import READ_FLAGS
 from sacschema.layout import Layout
 from sacschema.layout.model import ByteOrder
@@ -67,7 +67,11 @@ def scan_chunks(
     """As `scan`, in bounded memory: one or more tables, each of a few thousand files at most."""
     format = format_of(layout, encoding)
     work = functools.partial(_scan_chunk, format.layout, resolve_columns(format, fields), match)
-    tables = map_chunks(work, find_presuming_files(paths, match), executor, CHUNK_SIZE)
+
+    def if_lost(chunk: list[str | Failure], cause: str) -> HeaderTable:
+        return work([*as_failures(chunk, cause)], "")
+
+    tables = map_chunks(work, find_presuming_files(paths, match), executor, CHUNK_SIZE, if_lost=if_lost)
     first = next(tables, None)
     yield work([], "") if first is None else first
     yield from tables
@@ -88,13 +92,15 @@ def _scan_chunk(
     format, locate = format_of(layout), locator(folder)
     located = [locate(item) if isinstance(item, str) else "" for item in chunk]
     headers, footers, sizes = _read_ends(format, located)
-    if folders := {index for index in np.flatnonzero(sizes == 0).tolist() if os.path.isdir(located[index])}:
-        empty: list[str] = []
-        expanded = list(_with_folders_expanded(chunk, located, folders, match, empty.append))
-        table = _scan_chunk(layout, fields, match, expanded, folder)
-        table.warnings += empty
-        return table
     sound, double = _sort_out(format, headers, footers, sizes)
+    unseen = [index for index in np.flatnonzero(~sound).tolist() if type(chunk[index]) is Presumed]
+    remarks: list[str] = []
+    found = {index: _files_of(str(chunk[index]), located[index], match, remarks.append) for index in unseen}
+    if remarks or any(files != [chunk[index]] for index, files in found.items()):
+        expanded = [file for index, item in enumerate(chunk) for file in found.get(index, [item])]
+        table = _scan_chunk(layout, fields, match, expanded, folder)
+        table.warnings += remarks
+        return table
     errors, warnings, usable = [], list[str](), np.ones(len(chunk), bool)
 
     def read_one(path: str, warn: Warn) -> Contents:
@@ -118,17 +124,11 @@ def _scan_chunk(
     return HeaderTable(layout, fields, list(map(str, chunk)), stored, errors, warnings)
 
 
-def _with_folders_expanded(
-    chunk: list[str | Failure], located: list[str], folders: set[int], match: str | None, warn: Warn
-) -> Iterator[str | Failure]:
-    """For the names that `find_presuming_files` took for files. Paths stay as the caller would spell them."""
-    for index, item in enumerate(chunk):
-        if index not in folders:
-            yield item
-            continue
-        prefix = located[index].removesuffix(str(item))
-        for found, _ in find_with_roots(located[index], match, warn):
-            yield found.removeprefix(prefix) if isinstance(found, str) else found
+def _files_of(name: str, located: str, match: str | None, warn: Warn) -> list[str | Failure]:
+    """The files of a `Presumed` name, which may be a folder or an archive, spelt as the caller would spell them."""
+    prefix = located.removesuffix(name)
+    found = (path for path, _ in find_with_roots(located, match, warn))
+    return [path.removeprefix(prefix) if isinstance(path, str) else path for path in found]
 
 
 def _read_at(descriptor: int, size: int, position: int) -> bytes:

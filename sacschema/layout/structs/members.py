@@ -11,6 +11,7 @@ import construct
 import numpy as np
 
 from sacschema.errors import FieldError
+from sacschema.files.replacing import replaced_atomically
 from sacschema.files.streams import PIECE_SIZE, Path
 from sacschema.layout.expressions import Numbers
 from sacschema.layout.resolved import Extent, Node
@@ -29,8 +30,6 @@ Siblings = MutableMapping[str, Any]
 class SafeFileBuilding(construct.Construct):
     def build_file(self, value: object, filename: Path, **keywords: Any) -> None:
         """As construct's own, except that a build which fails leaves the old file as it was."""
-        from sacschema.outputs.replacing import replaced_atomically
-
         with replaced_atomically(filename) as stream:
             self.build_stream(value, stream, **keywords)
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Generator, Iterator
 
-from sacschema.detection.signatures import recognise
+from sacschema.detection.signatures import MINISEED, recognise
 from sacschema.errors import FormatError, Warn
 from sacschema.mseed.records.boundaries import LONGEST_RECORD, RECORD_START, detect, length3
 from sacschema.mseed.records.headers import Batch, read_headers
@@ -50,8 +50,8 @@ def walk(source: RecordSource, warn: Warn, fail: Warn) -> Iterator[Batch]:
         base, window = base + used, WINDOW if used else window * 2
     walker.report_junk(size, at_end=True)
     if not walker.found:
-        what = recognise(source.read([(0, min(size, 512))]).tobytes())
-        cause = f": it is {what}" if what and not what.startswith("miniSEED") else ""
+        what = recognise(source.read([(0, min(size, 512))]).tobytes(), MINISEED)
+        cause = f": it is {what}" if what else ""
         if walker.control_length and not walker.has_lost:
             cause = ": it is a dataless SEED volume, which describes stations and holds no samples"
         raise FormatError(f"{name}: no whole miniSEED data record found{cause if size else ': the file is empty'}")

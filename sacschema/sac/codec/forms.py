@@ -53,9 +53,9 @@ def _is_binary(opened: Input, format: SacFormat, byteorder: ByteOrder) -> bool:
 
 
 def _refuse_recognised(opened: Input) -> None:
-    from sacschema.detection.signatures import recognise
+    from sacschema.detection.signatures import SAC, recognise
 
-    if what := recognise(opened.head):
+    if what := recognise(opened.head, SAC):
         raise FormatError(f"{opened.name}: not a SAC file: it is {what}") from None
 
 

@@ -13,7 +13,7 @@ from sacschema.errors import FormatError, Warn, WrongSizeError
 from sacschema.files.streams import Input
 from sacschema.files.text_input import read_raw_text
 from sacschema.layout.field_types import TYPES
-from sacschema.layout.model import TEXT_ENCODING, TextSection
+from sacschema.layout.model import TextSection
 from sacschema.sac.codec.binary import keep_present, report_footer
 from sacschema.sac.codec.text_numbers import numbers_in
 from sacschema.sac.codec.text_strings import StringLine, string_cells

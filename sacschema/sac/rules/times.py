@@ -18,6 +18,7 @@ from sacschema.text.timestamps import as_utc, days_in_year, parse_clock, parse_d
 DATE_FIELDS = ("nzyear", "nzjday")
 CLOCK_FIELDS = ("nzhour", "nzmin", "nzsec", "nzmsec")
 REFERENCE_FIELDS = DATE_FIELDS + CLOCK_FIELDS
+_HARMLESS_SHIFT = 1e-4  # Seconds. The time stamps of miniSEED 2 are no finer.
 MILLISECOND = 0.001
 
 
@@ -217,4 +218,20 @@ def moved_times(given: Contents, stored: Contents) -> str | None:
     return (
         f"the single precision of version {stored.get('nvhdr')} moves {', '.join(moved)}; "
         "move the reference time (reftime) close to the data, or use version 7"
+    )
+
+
+def rounding_remark(exact: Contents, stored: Contents) -> str | None:
+    """Describe how far storing `exact` in single precision moves its times, if that matters.
+
+    The first sample is held to a closer limit than the other times, since a window late in a day file has a large b.
+    """
+    if moved := moved_times(exact, stored):
+        return moved
+    was, now = exact.get("b"), stored.get("b")
+    if exact.is_spectrum or was is None or now is None or not abs(now - was) > _HARMLESS_SHIFT:
+        return None
+    return (
+        f"the single precision of version {stored.get('nvhdr')} moves the samples by {(now - was) * 1000:+.3g} ms "
+        f"(b from {was:.6f} to {now:.6f}); version 7 keeps their times"
     )

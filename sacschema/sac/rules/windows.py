@@ -11,13 +11,11 @@ from sacschema.sac.axis import sampling, update_limits, widen
 from sacschema.sac.contents import Contents, Samples
 from sacschema.sac.rules.markers import Marker, Moment, as_moment, seconds_at
 from sacschema.sac.rules.samples import refresh_statistics
-from sacschema.sac.rules.times import moved_times
 from sacschema.support.hints import Array
 
 MAX_PADDING = 100_000_000
 """The most samples that padding adds. This is over eleven days at 100 Hz, so more means a mistyped time."""
 _MOST_SAMPLES = 2**31 - 1
-_HARMLESS_SHIFT = 1e-4  # Seconds. The time stamps of miniSEED 2 are no finer.
 _STRICT = ", which strict forbids"
 _FLOAT32_MAX = float(np.finfo(np.float32).max)
 
@@ -95,22 +93,6 @@ def _against_data(start: float | None, end: float | None, samples: int | None, f
     begins, ends = (name if at is None else f"{at:.9g}" for name, at in (("b", start), ("e", end)))
     window = f"{samples} samples from {begins}{' s' * (start is not None)}" if samples else f"{begins} to {ends} s"
     return f"the window ({window}) {{}} the data ({first:.9g} to {last:.9g} s)"
-
-
-def rounding_remark(exact: Contents, stored: Contents) -> str | None:
-    """Describe how far storing `exact` in single precision moves its times, if that matters.
-
-    The first sample is held to a closer limit than the other times, since a window late in a day file has a large b.
-    """
-    if moved := moved_times(exact, stored):
-        return moved
-    was, now = exact.get("b"), stored.get("b")
-    if exact.is_spectrum or was is None or now is None or not abs(now - was) > _HARMLESS_SHIFT:
-        return None
-    return (
-        f"the single precision of version {stored.get('nvhdr')} moves the samples by {(now - was) * 1000:+.3g} ms "
-        f"(b from {was:.6f} to {now:.6f}); version 7 keeps their times"
-    )
 
 
 def cut(contents: Contents, window: Window, warn: Warn, fetch: Callable[[int, int], Samples] | None = None) -> Contents:

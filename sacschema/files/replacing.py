@@ -98,8 +98,10 @@ def replaced_atomically(path: Path, *, sync: bool | None = None, size: int | Non
                 _sync(stream.fileno())
         interrupts.hold()
         os.replace(temporary, path)
-    except BaseException:
+    except BaseException as error:
         remove_quietly(temporary)
+        if isinstance(error, OSError) and error.filename == temporary:
+            raise OSError(error.errno, error.strerror, path) from None  # The caller knows no temporary name.
         raise
     if sync:
         _sync_folder(folder)

@@ -10,7 +10,7 @@ from helpers import contents_of_folder, pack_sac, sac_file, save
 from miniseed import series
 
 import sacschema as ss
-from sacschema.outputs.replacing import replaced_atomically
+from sacschema.files.replacing import replaced_atomically
 
 fcntl = pytest.importorskip("fcntl")
 ACCESS_LIST = "system.posix_acl_access"
