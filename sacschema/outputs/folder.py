@@ -5,7 +5,7 @@ import io
 import os
 import unicodedata
 from collections.abc import Callable, Iterator
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from sacschema.detection.stored_files import SAC, misleading_name
 from sacschema.errors import FieldError, SacError, Warn, file_error, issue_warning
@@ -179,7 +179,7 @@ def _copy(path: str, stream: BinaryIO) -> None:
 
 def _write_packed(write: Writer, packing: str, stream: BinaryIO) -> None:
     with packed_into(stream, packing) as packer:
-        write(packer)
+        write(cast("BinaryIO", packer))
 
 
 def _claim(finished: str | int, path: str) -> None:

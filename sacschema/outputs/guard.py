@@ -40,7 +40,7 @@ def open_output(
                 replaced_atomically(target, sync=sync, size=None if packing else size) as stream,
                 packed_into(stream, packing) as packer,
             ):
-                yield packer
+                yield cast("BinaryIO", packer)
         elif hasattr(target, "write"):
             yield cast("BinaryIO", target)
         else:

@@ -68,7 +68,7 @@ def test_size_and_name_tell_a_file_that_has_no_mark():
 
 def test_readers_hear_only_of_clear_marks():
     assert recognise(series(0)) == "miniSEED or SEED; convert it with `sacschema mseed2sac`"
-    assert recognise(pack_sac()) is recognise(b"IU,ANMO,00,BHZ,1,2\n") is None
+    assert recognise(pack_sac(), "SAC") is recognise(b"IU,ANMO,00,BHZ,1,2\n") is None
 
 
 @pytest.mark.parametrize(
