@@ -52,7 +52,7 @@ def test_text_inputs_as_people_save_them(cli, flag, number, saved):
         ("-m", "Net,Sta,Loc,Chan,Lon,Lat,Long\n", "line 1: two columns give the longitude"),
         ("-m", LINE + "XX STA\n", "line 2: passed over"),
         ("-l", "\nXX STA * * * noon\n", "line 2: 'NOON' is not a time"),
-        ("-l", "XX STA * * * 2020-03-01 12:00 2020-03-02\n", "line 1: expected at most 7 fields"),
+        ("-l", "XX STA * * * 2020-03-01 12:00 2020-03-02\n", "line 1: a time must hold no blank"),
     ],
 )
 def test_a_line_that_is_not_understood_is_reported(cli, flag, text, problem):
