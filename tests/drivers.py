@@ -10,7 +10,7 @@ from helpers import ROOT, need, run, save
 
 from sacschema import codegen
 from sacschema.codegen.c_syntax import identifier
-from sacschema.codegen.plan import file_plans
+from sacschema.codegen.old_plan import file_plans
 
 SANITIZED = ["-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 COMPILERS = {

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import sacschema
 from sacschema import codegen
-from sacschema.codegen.plan import file_plans
+from sacschema.codegen.old_plan import file_plans
 from sacschema.layout.loading.schema import SCHEMA_FOLDER
 
 SEEDS = {"sac": "conformance/*.sac", "cybershake": "conformance/cybershake/*_*"}

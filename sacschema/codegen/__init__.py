@@ -23,7 +23,7 @@ from sacschema.codegen.javascript import render_javascript, render_typescript
 from sacschema.codegen.json_export import render_json
 from sacschema.codegen.kaitai import render_kaitai
 from sacschema.codegen.matlab import render_matlab
-from sacschema.codegen.plan import SUPPORTED
+from sacschema.codegen.old_plan import SUPPORTED
 from sacschema.codegen.viewer import render_viewer
 from sacschema.errors import FieldError
 from sacschema.layout import Layout
@@ -32,18 +32,27 @@ from sacschema.layout.model import Schema
 
 class Target(NamedTuple):
     extension: str
-    render: Callable[[Schema], str]
+    render: Callable[[Layout], str]
+
+
+def _old(render: Callable[[Schema], str], target: str) -> Callable[[Layout], str]:
+    def render_layout(layout: Layout) -> str:
+        if target != "json":
+            require_supported(layout.schema, target, SUPPORTED)
+        return render(layout.schema)
+
+    return render_layout
 
 
 TARGETS = {
-    "json": Target(".json", render_json),
-    "c": Target(".h", render_c),
-    "fortran": Target(".f90", render_fortran),
-    "javascript": Target(".mjs", render_javascript),
-    "typescript": Target(".d.mts", render_typescript),
-    "matlab": Target("_file.m", render_matlab),
-    "kaitai": Target(".ksy", render_kaitai),
-    "html": Target(".html", render_viewer),
+    "json": Target(".json", _old(render_json, "json")),
+    "c": Target(".h", _old(render_c, "c")),
+    "fortran": Target(".f90", _old(render_fortran, "fortran")),
+    "javascript": Target(".mjs", _old(render_javascript, "javascript")),
+    "typescript": Target(".d.mts", _old(render_typescript, "typescript")),
+    "matlab": Target("_file.m", _old(render_matlab, "matlab")),
+    "kaitai": Target(".ksy", _old(render_kaitai, "kaitai")),
+    "html": Target(".html", _old(render_viewer, "html")),
 }
 
 
@@ -51,9 +60,7 @@ def export(layout: Layout, to: str, *, prefix: str | None = None) -> str:
     """A layout as the text of one file for a target in `TARGETS`. `prefix` replaces the table's name in its names."""
     if to not in TARGETS:
         raise FieldError(f"the target must be one of {', '.join(TARGETS)}, not {to!r}")
-    if to != "json":
-        require_supported(layout.schema, to, SUPPORTED)
-    return TARGETS[to].render(layout.schema if prefix is None else _renamed(layout.schema, prefix))
+    return TARGETS[to].render(layout if prefix is None else Layout(_renamed(layout.schema, prefix)))
 
 
 def _renamed(schema: Schema, prefix: str) -> Schema:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from sacschema.codegen.c_syntax import TYPES, comment, identifier, literal, statement
-from sacschema.codegen.plan import Fields, Value, stored_mark
+from sacschema.codegen.old_plan import Fields, Value, stored_mark
 from sacschema.codegen.prose import comment_text, field_description
 from sacschema.layout.model import TEXT_ENCODING, Schema
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from sacschema.codegen.c_fields import fields_code, function
 from sacschema.codegen.c_syntax import TYPES, comment, identifier, literal, statement
-from sacschema.codegen.plan import FilePlan, Step, file_plans, stored_mark, table_plans
+from sacschema.codegen.old_plan import FilePlan, Step, file_plans, stored_mark, table_plans
 from sacschema.codegen.prose import comment_text, undefined_values
 from sacschema.codegen.size_functions import Dialect, Expressions
 from sacschema.codegen.templating import fill
@@ -12,7 +12,7 @@ from sacschema.layout.model import Schema
 
 
 def includes(schema: Schema) -> str:
-    return fill("files.h", "includes", P=schema.name.upper())
+    return fill("templates/files.h", "includes", P=schema.name.upper())
 
 
 def summary(schema: Schema) -> str:
@@ -40,19 +40,21 @@ def names(schema: Schema) -> list[str]:
 
 def render(schema: Schema) -> Iterator[str]:
     common = {"p": schema.name, "P": schema.name.upper()}
-    yield fill("files.h", "runtime", padding="' '" if schema.text_padding == "blank" else "0", **common)
+    yield fill("templates/files.h", "runtime", padding="' '" if schema.text_padding == "blank" else "0", **common)
     number, text = undefined_values(schema)
-    yield fill("files.h", "no undefined number" if number is None else "undefined number", **common)
+    yield fill("templates/files.h", "no undefined number" if number is None else "undefined number", **common)
     if text is not None:
-        yield fill("files.h", "undefined text", **common)
+        yield fill("templates/files.h", "undefined text", **common)
     for fields in table_plans(schema):
         yield from fields_code(schema, fields)
     for plan in file_plans(schema):
         record = _Record(schema, plan)
         yield from (*record.type(), *record.init(), *record.release(), *record.read(), *record.write())
         given = {"file": f"{plan.name}_file", "record": record.name, **common}
-        yield fill("files.h", "repeated" if plan.file.repeated else "single", **given)
-        yield fill("files.h", "calls", error="error" if plan.file.repeated else plan.free_name("error"), **given)
+        yield fill("templates/files.h", "repeated" if plan.file.repeated else "single", **given)
+        yield fill(
+            "templates/files.h", "calls", error="error" if plan.file.repeated else plan.free_name("error"), **given
+        )
 
 
 class _Record:

@@ -12,7 +12,7 @@ from sacschema.codegen.fortran_syntax import (
     text_literal,
     type_of,
 )
-from sacschema.codegen.plan import Fields, Value, stored_mark
+from sacschema.codegen.old_plan import Fields, Value, stored_mark
 from sacschema.codegen.prose import field_description
 from sacschema.codegen.size_functions import swapped_runs
 from sacschema.layout.model import TEXT_ENCODING, Field, Schema, Table

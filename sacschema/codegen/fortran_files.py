@@ -14,7 +14,7 @@ from sacschema.codegen.fortran_syntax import (
     type_of,
     widened,
 )
-from sacschema.codegen.plan import FilePlan, Step, file_plans, stored_mark, table_plans
+from sacschema.codegen.old_plan import FilePlan, Step, file_plans, stored_mark, table_plans
 from sacschema.codegen.prose import undefined_values
 from sacschema.codegen.size_functions import Dialect, Expressions
 from sacschema.codegen.templating import fill
@@ -61,8 +61,8 @@ def declarations(schema: Schema) -> Iterator[str]:
         )
     if tests := _undefined_tests(schema):
         procedures = ", ".join(f"is_undefined_{kind}" for kind in tests)
-        yield fill("files.f90", "undefined interface", procedures=procedures, **_common(schema))
-    yield fill("files.f90", "declarations", **_common(schema))
+        yield fill("templates/files.f90", "undefined interface", procedures=procedures, **_common(schema))
+    yield fill("templates/files.f90", "declarations", **_common(schema))
     inner = [f"{verb}_{plan.file.name}" for plan in plans for verb in ("read", "write", "read_one", "write_one")]
     inner += [f"{verb}_{each.table.name}_fields" for each in table_plans(schema) for verb in ("unpack", "pack")]
     yield statement(f"private :: {', '.join([*inner, *_helpers_used(schema)])}")
@@ -73,7 +73,7 @@ def _helpers_used(schema: Schema) -> dict[str, str]:
     number, _ = undefined_values(schema)
     is_defined = "" if number is None else f" .and. .not. {schema.name}_is_undefined(twin)"
     padding = str(ord(" ") if schema.text_padding == "blank" else 0)
-    runtime = fill("files.f90", "runtime", padding=padding, twin_is_defined=is_defined, **_common(schema))
+    runtime = fill("templates/files.f90", "runtime", padding=padding, twin_is_defined=is_defined, **_common(schema))
     helpers = {re.findall(r"(?:subroutine|function) (\w+)\(", text)[0]: text for text in runtime.split("\n\n")}
     callers, used = ["\n".join(_own_procedures(schema))], set[str]()
     while callers:
@@ -89,7 +89,7 @@ def procedures(schema: Schema) -> list[str]:
 
 def _own_procedures(schema: Schema) -> Iterator[str]:
     for kind, (declared, test) in _undefined_tests(schema).items():
-        yield fill("files.f90", "undefined", kind=kind, type=declared, test=test)
+        yield fill("templates/files.f90", "undefined", kind=kind, type=declared, test=test)
     for table in schema.tables:
         yield from encoder(schema, table)
     for fields in table_plans(schema):
@@ -98,9 +98,9 @@ def _own_procedures(schema: Schema) -> Iterator[str]:
         record, repeated = _Record(schema, plan), plan.file.repeated
         yield from (*record.read(), *record.write())
         given = {"file": plan.file.name, "record": record.name, **_common(schema)}
-        yield fill("files.f90", "repeated" if repeated else "single", **given)
+        yield fill("templates/files.f90", "repeated" if repeated else "single", **given)
         yield fill(
-            "files.f90",
+            "templates/files.f90",
             "calls",
             allocatable=", allocatable" if repeated else "",
             rank="(:)" if repeated else "",

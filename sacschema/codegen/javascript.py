@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from sacschema.codegen.plan import FilePlan, file_plans, plan_as_data
+from sacschema.codegen.old_plan import FilePlan, file_plans, plan_as_data
 from sacschema.codegen.prose import comment_text, field_description, preamble
 from sacschema.codegen.templating import fill
 from sacschema.layout.model import Field, Schema
@@ -42,7 +42,9 @@ def _preamble(schema: Schema) -> str:
 
 def render_javascript(schema: Schema) -> str:
     enums = {enum.name: {value.name: value.value for value in enum.values} for enum in schema.enums}
-    return fill("runtime.mjs", preamble=_preamble(schema), layout=literal(plan_as_data(schema)), enums=literal(enums))
+    return fill(
+        "templates/runtime.mjs", preamble=_preamble(schema), layout=literal(plan_as_data(schema)), enums=literal(enums)
+    )
 
 
 def _camel(*names: str) -> str:
@@ -92,4 +94,4 @@ def render_typescript(schema: Schema) -> str:
         for enum in schema.enums
     )
     enums = textwrap.fill(enums, _WIDTH, subsequent_indent="    ", replace_whitespace=False, break_long_words=False)
-    return "\n".join(lines) + "\n" + fill("declarations.d.mts", records=records, files=files, enums=enums)
+    return "\n".join(lines) + "\n" + fill("templates/declarations.d.mts", records=records, files=files, enums=enums)

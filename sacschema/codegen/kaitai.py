@@ -6,7 +6,7 @@ from typing import Any
 import yaml
 
 from sacschema.codegen import size_functions
-from sacschema.codegen.plan import stored_mark
+from sacschema.codegen.old_plan import stored_mark
 from sacschema.codegen.prose import banner, comment_text, field_description, preamble
 from sacschema.errors import TableError
 from sacschema.layout.model import Field, File, Part, Schema

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from sacschema.codegen.plan import file_plans, plan_as_data
+from sacschema.codegen.old_plan import file_plans, plan_as_data
 from sacschema.codegen.prose import comment_text, preamble
 from sacschema.codegen.templating import fill
 from sacschema.errors import TableError
@@ -81,4 +81,6 @@ def render_matlab(schema: Schema) -> str:
         )
     text = "\n".join(textwrap.fill(each, 118, initial_indent="% ", subsequent_indent="% ") for each in preamble(schema))
     layout = "\n".join(f"    {line}" for line in _layout(schema))
-    return fill("runtime.m", preamble=text.replace("% {", "% ("), layout=layout, **{"class": f"{schema.name}_file"})
+    return fill(
+        "templates/runtime.m", preamble=text.replace("% {", "% ("), layout=layout, **{"class": f"{schema.name}_file"}
+    )

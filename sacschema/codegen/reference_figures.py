@@ -82,7 +82,7 @@ def _stretches(schema: Schema, parts: Sequence[Part], parsed: Mapping[str, Any])
         if value is None:
             continue
         if part.parts:
-            for item in value:
+            for item in value if part.repeats else [value]:
                 yield from _stretches(schema, part.parts, item)
         elif part.is_single and part.table:
             for field in schema.table(part.table).fields:

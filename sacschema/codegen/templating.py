@@ -1,12 +1,12 @@
-"""The code that is the same for every table lives in `templates`, in its own language."""
+"""Filling in the code that is the same for every table, which each language's folder holds in that language."""
 
 import os
 import re
 
 
 def fill(template: str, section: str | None = None, **values: str) -> str:
-    """The template, or what follows its line `@@ section`, with each `@name@` replaced."""
-    with open(os.path.join(os.path.dirname(__file__), "templates", template), encoding="utf-8") as stream:
+    """A file below `codegen`, or what follows its line `@@ section`, with each `@name@` replaced."""
+    with open(os.path.join(os.path.dirname(__file__), template), encoding="utf-8") as stream:
         text = stream.read()
     if section is not None:
         text = text.split(f"@@ {section}\n")[1].split("\n@@ ")[0]

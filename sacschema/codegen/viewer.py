@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from sacschema.codegen.javascript import literal, render_javascript
-from sacschema.codegen.plan import file_plans
+from sacschema.codegen.old_plan import file_plans
 from sacschema.codegen.prose import banner, comment_text
 from sacschema.codegen.templating import fill
 from sacschema.errors import TableError
@@ -34,6 +34,6 @@ def render_viewer(schema: Schema) -> str:
     }
     module = re.sub(r"^export ", "", render_javascript(schema), flags=re.MULTILINE)
     return fill(
-        "viewer.html", banner=comment_text(banner(schema)).replace(">", ")").replace("--", "-"), module=module,
+        "templates/viewer.html", banner=comment_text(banner(schema)).replace(">", ")").replace("--", "-"), module=module,
         title=html.escape(comment_text(schema.title)), about=literal(about),
     )  # fmt: skip

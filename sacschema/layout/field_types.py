@@ -89,7 +89,8 @@ class FieldType:
     def to_stored_array(self, values: Array, original: Array | None = None) -> Array:
         """Floats are rounded, but nothing may wrap, overflow or lose a fraction. `original` is what had been read."""
         if values.dtype == self.value_dtype or not values.size:
-            return values.astype(self.value_dtype, copy=False)
+            return values if values.size else np.empty(values.shape, self.value_dtype)
+        as_numbers(values, self.value_dtype.kind == "c")
         with np.errstate(all="ignore"):
             cast = values.astype(self.value_dtype)
             _require_all(self._fits(values, cast), values, self.value_dtype.name)
@@ -307,7 +308,7 @@ class FieldArray(FieldType):
 
     def to_stored(self, name: str, value: Any) -> bytes:
         try:
-            values = as_numbers(value, self.item)
+            values = as_numbers(value, isinstance(self.item, Complex))
             if values.shape != self.shape:
                 raise FieldError(f"expected the shape {self.shape}, not {values.shape}")
             return self.item.to_stored_array(values).astype(self.item.stored_dtype("little")).tobytes()
@@ -324,15 +325,15 @@ class FieldArray(FieldType):
         return self.item.to_stored_array(values, original)
 
 
-def as_numbers(values: Any, kind: FieldType | None) -> Array:
-    """What a user gives for an array of this type, as an array."""
+def as_numbers(values: Any, may_be_complex: bool) -> Array:
+    """What a user gives for an array of numbers, as an array."""
     if type(values) is not np.ndarray and hasattr(values, "mask") and np.ma.is_masked(values):
         raise FieldError("a masked array has gaps, which the file cannot mark")
     try:
         given = np.frombuffer(values, np.uint8) if isinstance(values, bytes) else np.asarray(values)
     except (TypeError, ValueError) as error:
         raise FieldError(f"expected an array of numbers: {error}") from None
-    if given.dtype.kind not in "fiub" and not (given.dtype.kind == "c" and isinstance(kind, Complex)):
+    if given.dtype.kind not in "fiub" and not (given.dtype.kind == "c" and may_be_complex):
         raise FieldError(f"expected real numbers of at most 64 bits, not {given.dtype}")
     return given
 

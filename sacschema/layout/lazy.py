@@ -189,7 +189,7 @@ class _Storage:
         with self.reporting("write"):
             array, node = self.array(route), self.find(route)[1].node
             item = array.item
-            given = arrays.as_rows(values, item) if isinstance(item, TableCodec) else as_numbers(values, item)
+            given = arrays.as_rows(values, item) if isinstance(item, TableCodec) else as_numbers(values, True)
             if given.shape not in (array.shape, (math.prod(array.shape),)):
                 raise FieldError(
                     f"{node.name} has the shape {array.shape}, and {given.shape} would change the file's size"

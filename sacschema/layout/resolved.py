@@ -214,7 +214,7 @@ class ResolvedFile:
         schema: Schema,
         codecs: Mapping[str, TableCodec],
         parts: Sequence[Part],
-        assumed: Mapping[str, int] | None = None,
+        assumed: Mapping[str, Expression] | None = None,
     ) -> None:
         self.schema, self.codecs, self.assumed = schema, codecs, assumed or {}
         self.variables: dict[str, Variable] = {}
@@ -225,6 +225,8 @@ class ResolvedFile:
         self.nodes = self._resolve(parts, _Scope(self, [], [""], "records#"))
         self.by_key = {node.key: node for node in self.walk()}
         named = [name for node in self.walk() for each in (node, *node.rules) for name in each.inputs]
+        for solution in (each for node in self.walk() for echo in node.echoes for each in echo.solutions):
+            named += names_in(solution.when, solution.value)
         for variable in (self.variables[key] for key in dict.fromkeys(named) if key in self.variables):
             self.by_key[variable.holder].provides.append(variable)
         for solution in (each for node in self.walk() if node.at for each in node.at.solutions):

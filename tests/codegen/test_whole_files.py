@@ -30,7 +30,7 @@ from helpers import (
 
 import sacschema as ss
 from sacschema import codegen, cybershake
-from sacschema.codegen.plan import file_plans
+from sacschema.codegen.old_plan import file_plans
 from sacschema.layout.values import make_decoder
 
 SAC, CYBERSHAKE = ss.builtin_layout("sac"), ss.builtin_layout("cybershake")

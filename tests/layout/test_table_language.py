@@ -214,7 +214,7 @@ def test_long_integers_names_of_methods_and_counts_from_a_later_table():
     assert files.build(parsed) == bytes(8) + raw[8:28] + b"\1\0" + b"\0\1\1"
 
 
-@pytest.mark.parametrize("text", [WAV, ODD, *(path.read_text() for path in sorted(EXAMPLES.iterdir()))], ids=range(4))
+@pytest.mark.parametrize("text", [WAV, ODD, *(path.read_text() for path in sorted(EXAMPLES.iterdir()))], ids=range(6))
 def test_each_has_a_reference_and_json_and_meets_the_json_schema(text, cli):
     jsonschema.validate(yaml.safe_load(text), json.loads((ROOT / "schema/table.schema.json").read_text()))
     layout = ss.load_layout(save("t.yaml", text))

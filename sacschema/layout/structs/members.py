@@ -14,7 +14,7 @@ from sacschema.errors import FieldError
 from sacschema.files.replacing import replaced_atomically
 from sacschema.files.streams import PIECE_SIZE, Path
 from sacschema.layout.expressions import Numbers
-from sacschema.layout.field_types import as_numbers
+from sacschema.layout.field_types import Complex, as_numbers
 from sacschema.layout.model import Probe
 from sacschema.layout.resolved import Extent, Node
 from sacschema.layout.structs import arrays, parsed
@@ -210,6 +210,7 @@ class Block(Member):
         earlier = siblings[: siblings.index(node)]
         self._keeper = next((each.name for each in earlier if each.part.table and each.part.is_single), "")
         """The table that keeps the stored form of converted values."""
+        self._may_be_complex = any(isinstance(item, Complex) for _, item in node.items)
         self._dtype = functools.cache(lambda item, order: item.stored_dtype(order))
 
     def read(self, reading: Reading, siblings: Siblings, shape: tuple[int, ...] = ()) -> Array | SkippedArray:
@@ -247,11 +248,7 @@ class Block(Member):
 
     def _as_array(self, value: object) -> Array:
         item = self.node.only_item
-        return (
-            arrays.as_rows(value, item)
-            if isinstance(item, TableCodec)
-            else as_numbers(value, item or self.node.items[-1][1])
-        )
+        return arrays.as_rows(value, item) if isinstance(item, TableCodec) else as_numbers(value, self._may_be_complex)
 
     def is_empty(self, value: object) -> bool:
         return value is None or not self._as_array(value).size
