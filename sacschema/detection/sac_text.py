@@ -46,7 +46,7 @@ def has_sac_version(text: bytes, schema: Schema) -> bool:
     A damaged file counts too. A faulty line may be a spoilt line of the header or a stray one, so both are tried.
     """
     assert schema.text_form and schema.probe
-    per_line, (version, (low, high), _) = schema.text_form.sections[0].per_line, schema.probe
+    per_line, (version, (low, high)) = schema.text_form.sections[0].per_line, schema.probe[:2]
     widths = [
         section.width
         for section in schema.text_form.sections

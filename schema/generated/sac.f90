@@ -21,6 +21,8 @@ module sac_format
   character(len=6), parameter :: SAC_UNDEFINED_TEXT = '-12345'
   ! The version that every SAC reader opens.
   integer(c_int32_t), parameter :: SAC_PORTABLE_VERSION = 6
+  ! The field that, if false, forbids changing the file.
+  character(len=6), parameter :: SAC_WRITE_PERMIT = 'lovrok'
   ! Added to a year of two digits.
   integer(c_int32_t), parameter :: SAC_SHORT_YEAR_BASE = 1900
   ! The usual endings of a file's name. Many SAC files have neither.

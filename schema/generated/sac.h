@@ -43,6 +43,8 @@
 #define SAC_UNDEFINED_TEXT "-12345"
 /* The version that every SAC reader opens. */
 #define SAC_PORTABLE_VERSION 6
+/* The field that, if false, forbids changing the file. */
+#define SAC_WRITE_PERMIT "lovrok"
 /* Added to a year of two digits. */
 #define SAC_SHORT_YEAR_BASE 1900
 /* The usual endings of a file's name. Many SAC files have neither. */
