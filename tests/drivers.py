@@ -9,7 +9,7 @@ from pathlib import Path
 from helpers import ROOT, need, run, save
 
 from sacschema import codegen
-from sacschema.codegen.c_syntax import identifier
+from sacschema.codegen.c.syntax import identifier
 from sacschema.codegen.old_plan import file_plans
 
 SANITIZED = ["-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]

@@ -46,7 +46,7 @@ def _old(render: Callable[[Schema], str], target: str) -> Callable[[Layout], str
 
 TARGETS = {
     "json": Target(".json", _old(render_json, "json")),
-    "c": Target(".h", _old(render_c, "c")),
+    "c": Target(".h", render_c),
     "fortran": Target(".f90", _old(render_fortran, "fortran")),
     "javascript": Target(".mjs", _old(render_javascript, "javascript")),
     "typescript": Target(".d.mts", _old(render_typescript, "typescript")),

@@ -3,8 +3,17 @@
  * with no index. A record is a header and a body. Only the file's name tells which kind of body
  * follows. Writers use their machine's byte order; all published files are little-endian. */
 /* Source: SCEC's cybershake-core and cs-data-tools, and seismograms published with them. */
-/* For whole files, see cybershake_seismogram_file_load, _load_header, _decode, _init, _save, _encode
- * and _release near the end. Before them come the tables as they are stored. */
+/* MIT licence. */
+/* Each kind of file has a struct such as cybershake_seismogram_file, and these functions:
+ *   cybershake_seismogram_file_load(&file, path)             reads a file in either byte order
+ *   cybershake_seismogram_file_load_header(&file, path)      does so without the arrays; such a file cannot be saved
+ *   cybershake_seismogram_file_decode(&file, bytes, size)    reads from memory, and copies what it keeps
+ *   cybershake_seismogram_file_init(&file)                   makes a new one, with the table's defaults
+ *   cybershake_seismogram_file_update(&file)                 computes the fields that follow from the arrays
+ *   cybershake_seismogram_file_save(&file, path)             replaces what is at the path only on success
+ *   cybershake_seismogram_file_encode(&file, &bytes, &size)  writes to a new block, which the caller frees
+ *   cybershake_seismogram_file_release(&file)                frees all that was loaded
+ */
 
 #ifndef CYBERSHAKE_FORMAT_H
 #define CYBERSHAKE_FORMAT_H
@@ -31,6 +40,53 @@
 #else
 #define CYBERSHAKE_STATIC_ASSERT(test) _Static_assert(test, #test)
 #endif
+
+enum { CYBERSHAKE_UNKNOWN_ORDER = 0, CYBERSHAKE_LITTLE_ENDIAN = 1, CYBERSHAKE_BIG_ENDIAN = 2 };
+
+/* Whether numbers in this byte order must be swapped on this machine. */
+static inline int cybershake_needs_swap(int order) {
+    const uint16_t one = 1;
+    return (*(const unsigned char *)&one == 1) != (order == CYBERSHAKE_LITTLE_ENDIAN);
+}
+
+/* Reverses the bytes of each of `count` items of `size` bytes. */
+static inline void cybershake_swap(void *items, size_t size, size_t count) {
+    unsigned char *p = (unsigned char *)items;
+    for (; size == 4 && count > 0; count--, p += 4) { /* Compilers make one instruction of this. */
+        uint32_t word;
+        memcpy(&word, p, 4);
+        word = word << 24 | (word & 0xFF00) << 8 | (word >> 8 & 0xFF00) | word >> 24;
+        memcpy(p, &word, 4);
+    }
+    for (; count > 0; count--, p += size) {
+        for (size_t i = 0; i < size / 2; i++) {
+            const unsigned char kept = p[i];
+            p[i] = p[size - 1 - i];
+            p[size - 1 - i] = kept;
+        }
+    }
+}
+
+static inline int64_t cybershake_bits(int64_t flags) {
+    int64_t set = 0;
+    for (uint32_t rest = (uint32_t)flags; rest; rest &= rest - 1) set++;
+    return set;
+}
+
+/* A function that fails returns one of these, and leaves a message in the file's `error`. */
+enum { CYBERSHAKE_FILE_OK = 0, CYBERSHAKE_FILE_IO_ERROR, CYBERSHAKE_FILE_DAMAGED, CYBERSHAKE_FILE_BAD_VALUE, CYBERSHAKE_FILE_NO_MEMORY };
+enum { CYBERSHAKE_ERROR_SIZE = 512 };
+
+/* Sets a text field, as in CYBERSHAKE_ASSIGN_TEXT(file.header.name, "ABC"). If the text is too long, it gives 0, and
+ * saving fails with the field's name until the field is set again. */
+#define CYBERSHAKE_ASSIGN_TEXT(field, text) cybershake_assign_text(field, sizeof(field), text)
+#define CYBERSHAKE_IO_TOO_LONG "\025"
+static inline int cybershake_assign_text(char *field, size_t size, const char *text) {
+    const int fits = strlen(text) < size;
+    if (!fits) text = size > 1 ? CYBERSHAKE_IO_TOO_LONG : "";
+    memmove(field, text, strlen(text) + 1);
+    return fits;
+}
 
 /* Bytes in the header. */
 #define CYBERSHAKE_HEADER_SIZE 56
@@ -84,42 +140,15 @@ enum {
     CYBERSHAKE_COMPONENT_CODE_Y = 1, /* East. */
     CYBERSHAKE_COMPONENT_CODE_Z = 2, /* Up. */
 };
-
-enum { CYBERSHAKE_UNKNOWN_ORDER = 0, CYBERSHAKE_LITTLE_ENDIAN = 1, CYBERSHAKE_BIG_ENDIAN = 2 };
-
-/* Whether numbers in this byte order must be swapped on this machine. */
-static inline int cybershake_needs_swap(int order) {
-    const uint16_t one = 1;
-    return (*(const unsigned char *)&one == 1) != (order == CYBERSHAKE_LITTLE_ENDIAN);
-}
-
-/* Reverses the bytes of each of `count` items of `size` bytes. */
-static inline void cybershake_swap(void *items, size_t size, size_t count) {
-    unsigned char *p = (unsigned char *)items;
-    for (; count > 0; count--, p += size) {
-        for (size_t i = 0; i < size / 2; i++) {
-            const unsigned char kept = p[i];
-            p[i] = p[size - 1 - i];
-            p[size - 1 - i] = kept;
-        }
-    }
-}
-
-static inline int64_t cybershake_bits(int64_t flags) {
-    int64_t set = 0;
-    for (uint32_t rest = (uint32_t)flags; rest; rest &= rest - 1) set++;
-    return set;
-}
-
-/* The byte order of a header as read: the one in which comps is from 1 to 7. */
+/* The byte order of a file that starts with these bytes: the one in which comps is from 1 to 7. */
 static inline int cybershake_byte_order(const void *raw) {
     const unsigned char *p = (const unsigned char *)raw + 44;
     uint64_t little = 0, big = 0;
     for (int i = 0; i < 4; i++) {
-        little = little << 8 | p[3 - i];
+        little = little << 8 | p[4 - 1 - i];
         big = big << 8 | p[i];
     }
-    const int is_little = little - 1u <= 6u, is_big = big - 1u <= 6u;
+    const int is_little = little - 1u <= 7u - 1u, is_big = big - 1u <= 7u - 1u;
     if (is_little == is_big) return CYBERSHAKE_UNKNOWN_ORDER;
     return is_little ? CYBERSHAKE_LITTLE_ENDIAN : CYBERSHAKE_BIG_ENDIAN;
 }
@@ -140,17 +169,17 @@ typedef struct cybershake_header {
 } cybershake_header;
 
 CYBERSHAKE_STATIC_ASSERT(sizeof(cybershake_header) == 56);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, version) == 0 && sizeof(((cybershake_header *)0)->version) == 8);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, site_name) == 8 && sizeof(((cybershake_header *)0)->site_name) == 8);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, padding) == 16 && sizeof(((cybershake_header *)0)->padding) == 8);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, source_id) == 24 && sizeof(((cybershake_header *)0)->source_id) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, rupture_id) == 28 && sizeof(((cybershake_header *)0)->rupture_id) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, rup_var_id) == 32 && sizeof(((cybershake_header *)0)->rup_var_id) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, dt) == 36 && sizeof(((cybershake_header *)0)->dt) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, nt) == 40 && sizeof(((cybershake_header *)0)->nt) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, comps) == 44 && sizeof(((cybershake_header *)0)->comps) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, det_max_freq) == 48 && sizeof(((cybershake_header *)0)->det_max_freq) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, stoch_max_freq) == 52 && sizeof(((cybershake_header *)0)->stoch_max_freq) == 4);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, version) == 0);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, site_name) == 8);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, padding) == 16);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, source_id) == 24);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, rupture_id) == 28);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, rup_var_id) == 32);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, dt) == 36);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, nt) == 40);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, comps) == 44);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, det_max_freq) == 48);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_header, stoch_max_freq) == 52);
 
 /* Reverses the byte order of every number in a header. */
 static inline void cybershake_header_swap(cybershake_header *t) {
@@ -166,10 +195,10 @@ typedef struct cybershake_rotd_entry {
 } cybershake_rotd_entry;
 
 CYBERSHAKE_STATIC_ASSERT(sizeof(cybershake_rotd_entry) == 16);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_rotd_entry, period) == 0 && sizeof(((cybershake_rotd_entry *)0)->period) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_rotd_entry, rotd100) == 4 && sizeof(((cybershake_rotd_entry *)0)->rotd100) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_rotd_entry, rotd100_angle) == 8 && sizeof(((cybershake_rotd_entry *)0)->rotd100_angle) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_rotd_entry, rotd50) == 12 && sizeof(((cybershake_rotd_entry *)0)->rotd50) == 4);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_rotd_entry, period) == 0);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_rotd_entry, rotd100) == 4);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_rotd_entry, rotd100_angle) == 8);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_rotd_entry, rotd50) == 12);
 
 /* Reverses the byte order of every number in a rotd_entry. */
 static inline void cybershake_rotd_entry_swap(cybershake_rotd_entry *t) {
@@ -183,8 +212,8 @@ typedef struct cybershake_vertical_entry {
 } cybershake_vertical_entry;
 
 CYBERSHAKE_STATIC_ASSERT(sizeof(cybershake_vertical_entry) == 8);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_vertical_entry, period) == 0 && sizeof(((cybershake_vertical_entry *)0)->period) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_vertical_entry, response) == 4 && sizeof(((cybershake_vertical_entry *)0)->response) == 4);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_vertical_entry, period) == 0);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_vertical_entry, response) == 4);
 
 /* Reverses the byte order of every number in a vertical_entry. */
 static inline void cybershake_vertical_entry_swap(cybershake_vertical_entry *t) {
@@ -200,10 +229,10 @@ typedef struct cybershake_duration_entry {
 } cybershake_duration_entry;
 
 CYBERSHAKE_STATIC_ASSERT(sizeof(cybershake_duration_entry) == 16);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_duration_entry, type) == 0 && sizeof(((cybershake_duration_entry *)0)->type) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_duration_entry, type_value) == 4 && sizeof(((cybershake_duration_entry *)0)->type_value) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_duration_entry, component) == 8 && sizeof(((cybershake_duration_entry *)0)->component) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_duration_entry, value) == 12 && sizeof(((cybershake_duration_entry *)0)->value) == 4);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_duration_entry, type) == 0);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_duration_entry, type_value) == 4);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_duration_entry, component) == 8);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_duration_entry, value) == 12);
 
 /* Reverses the byte order of every number in a duration_entry. */
 static inline void cybershake_duration_entry_swap(cybershake_duration_entry *t) {
@@ -220,16 +249,2107 @@ typedef struct cybershake_period_duration_entry {
 } cybershake_period_duration_entry;
 
 CYBERSHAKE_STATIC_ASSERT(sizeof(cybershake_period_duration_entry) == 20);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_period_duration_entry, type) == 0 && sizeof(((cybershake_period_duration_entry *)0)->type) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_period_duration_entry, type_value) == 4 && sizeof(((cybershake_period_duration_entry *)0)->type_value) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_period_duration_entry, component) == 8 && sizeof(((cybershake_period_duration_entry *)0)->component) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_period_duration_entry, period) == 12 && sizeof(((cybershake_period_duration_entry *)0)->period) == 4);
-CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_period_duration_entry, value) == 16 && sizeof(((cybershake_period_duration_entry *)0)->value) == 4);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_period_duration_entry, type) == 0);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_period_duration_entry, type_value) == 4);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_period_duration_entry, component) == 8);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_period_duration_entry, period) == 12);
+CYBERSHAKE_STATIC_ASSERT(offsetof(cybershake_period_duration_entry, value) == 16);
 
 /* Reverses the byte order of every number in a period_duration_entry. */
 static inline void cybershake_period_duration_entry_swap(cybershake_period_duration_entry *t) {
     cybershake_swap((unsigned char *)t + 0, 4, 5);
 }
+
+/* The types of the items of arrays. */
+enum { CYBERSHAKE_NO_TYPE, CYBERSHAKE_TYPE_F32, CYBERSHAKE_TYPE_F64, CYBERSHAKE_TYPE_C64, CYBERSHAKE_TYPE_C128,
+    CYBERSHAKE_TYPE_IBM32, CYBERSHAKE_TYPE_I8, CYBERSHAKE_TYPE_I16, CYBERSHAKE_TYPE_I24, CYBERSHAKE_TYPE_I32,
+    CYBERSHAKE_TYPE_I64, CYBERSHAKE_TYPE_U8, CYBERSHAKE_TYPE_U16, CYBERSHAKE_TYPE_U24, CYBERSHAKE_TYPE_U32,
+    CYBERSHAKE_TYPE_U64, CYBERSHAKE_TYPE_TEXT, CYBERSHAKE_TYPE_BYTES };
+/* Whether programs hold this table's text as UTF-8, rather than as Latin-1. */
+#define CYBERSHAKE_TEXT_IS_UTF8 0
+
+/* ---- Names that hold _io_ or _IO_ serve only this header. Its structs for programs come last. ---- */
+#define CYBERSHAKE_IO_DEFAULT_ORDER CYBERSHAKE_LITTLE_ENDIAN
+#define CYBERSHAKE_IO_FITS_ORDER 0
+#define CYBERSHAKE_IO_PROBE_END 48
+#define CYBERSHAKE_IO_PADS_WITH_BLANKS 0
+#define CYBERSHAKE_IO_UNDEFINED 0
+#define CYBERSHAKE_IO_UNDEFINED_TEXT ""
+#define CYBERSHAKE_IO_LARGEST_TABLE 56
+#define CYBERSHAKE_IO_LONGEST_TEXT 25
+#define CYBERSHAKE_IO_MOST_CANDIDATES 1
+#define CYBERSHAKE_IO_UNBOUNDED ((int64_t)1 << 62)
+enum { CYBERSHAKE_IO_REST, CYBERSHAKE_IO_ACTUAL, CYBERSHAKE_IO_VAR_RECORDS_HEADER_COMPS,
+    CYBERSHAKE_IO_VAR_RECORDS_HEADER_NT, CYBERSHAKE_IO_VAR_RECORDS_INDEX, CYBERSHAKE_IO_VAR_RECORDS_COUNT,
+    CYBERSHAKE_IO_VARIABLES };
+
+/* ---- The descriptions of tables and files that the reader and the writer follow. ---- */
+
+typedef struct cybershake_io_stream cybershake_io_stream;
+typedef int64_t (*cybershake_io_formula)(cybershake_io_stream *);
+
+enum { CYBERSHAKE_IO_SIGNED, CYBERSHAKE_IO_UNSIGNED, CYBERSHAKE_IO_FLOAT, CYBERSHAKE_IO_IBM, CYBERSHAKE_IO_CHARACTERS };
+typedef struct cybershake_io_type {
+    const char *name;
+    int form;
+    size_t size, held; /* The bytes of one number in the file, and in memory. */
+    size_t numbers;    /* A complex value has two. */
+} cybershake_io_type;
+
+static const cybershake_io_type cybershake_io_types[] = {
+    {"no type", 0, 0, 0, 0},
+    {"f32", CYBERSHAKE_IO_FLOAT, 4, 4, 1},
+    {"f64", CYBERSHAKE_IO_FLOAT, 8, 8, 1},
+    {"c64", CYBERSHAKE_IO_FLOAT, 4, 4, 2},
+    {"c128", CYBERSHAKE_IO_FLOAT, 8, 8, 2},
+    {"ibm32", CYBERSHAKE_IO_IBM, 4, 8, 1},
+    {"i8", CYBERSHAKE_IO_SIGNED, 1, 1, 1},
+    {"i16", CYBERSHAKE_IO_SIGNED, 2, 2, 1},
+    {"i24", CYBERSHAKE_IO_SIGNED, 3, 4, 1},
+    {"i32", CYBERSHAKE_IO_SIGNED, 4, 4, 1},
+    {"i64", CYBERSHAKE_IO_SIGNED, 8, 8, 1},
+    {"u8", CYBERSHAKE_IO_UNSIGNED, 1, 1, 1},
+    {"u16", CYBERSHAKE_IO_UNSIGNED, 2, 2, 1},
+    {"u24", CYBERSHAKE_IO_UNSIGNED, 3, 4, 1},
+    {"u32", CYBERSHAKE_IO_UNSIGNED, 4, 4, 1},
+    {"u64", CYBERSHAKE_IO_UNSIGNED, 8, 8, 1},
+    {"text", CYBERSHAKE_IO_CHARACTERS, 1, 1, 1},
+    {"bytes", CYBERSHAKE_IO_CHARACTERS, 1, 1, 1},
+};
+
+/* The encodings that a text may have. Each gives the character of each byte, or is NULL if bytes stay as they are. */
+typedef struct cybershake_io_encodings {
+    size_t count;
+    const uint16_t *const *each;
+} cybershake_io_encodings;
+
+/* What a field's row in the table says beyond its type. */
+typedef struct cybershake_io_limits {
+    cybershake_io_formula is_required;
+    int has_range;
+    double low, high;
+    const char *mark; /* The little-endian bytes that every file has here. */
+} cybershake_io_limits;
+
+typedef struct cybershake_io_field {
+    const char *name;
+    int type;
+    size_t offset, count; /* Its place in the stored table, and how many numbers or characters it has. */
+    size_t member;        /* Its place in the struct of fields. */
+    int shift, width;     /* The width is 0 unless it is a bit field. */
+    int twin;             /* The place of its double in the table that mirrors this one, or -1. */
+    int can_be_undefined;
+    const cybershake_io_encodings *encodings;
+    const cybershake_io_limits *limits;
+} cybershake_io_field;
+
+typedef struct cybershake_io_table {
+    size_t size, fields_size, count;
+    const cybershake_io_field *fields;
+    int has_stored_rows; /* Whether an array of it holds the stored structs, rather than those of fields. */
+    void (*init)(void *fields);
+    void (*compute)(cybershake_io_stream *, const cybershake_io_field *, unsigned char *raw, const unsigned char *was, int is_new);
+} cybershake_io_table;
+
+/* Where `when` holds, a measure gets its actual value if the variable, or its element `index`, is set to `value`. */
+typedef struct cybershake_io_solution {
+    cybershake_io_formula when;
+    int variable;
+    cybershake_io_formula value, index;
+    int is_own; /* Whether the variable stands in the same item as the part that is measured. */
+} cybershake_io_solution;
+
+/* A length, a size or an offset. */
+typedef struct cybershake_io_measure {
+    cybershake_io_formula value;
+    size_t count;
+    const cybershake_io_solution *solutions;
+} cybershake_io_measure;
+
+/* A rule whose value, where it is not certain, is the one with which the file fits. */
+typedef struct cybershake_io_rule {
+    int variable;
+    cybershake_io_formula value, is_certain;
+    size_t count;
+    const int64_t *values;
+} cybershake_io_rule;
+
+typedef struct cybershake_io_choice {
+    cybershake_io_formula when;
+    int type;
+} cybershake_io_choice;
+
+/* A variable that a part holds, and its field if the part is a table. */
+typedef struct cybershake_io_holding {
+    int variable, field;
+} cybershake_io_holding;
+
+/* How a part is placed, if it does not simply follow the one before. */
+typedef struct cybershake_io_placing {
+    const cybershake_io_measure *size, *at;
+    int align, fill, terminator;
+    cybershake_io_formula until, equals;
+} cybershake_io_placing;
+
+enum { CYBERSHAKE_IO_TABLE, CYBERSHAKE_IO_MIRROR, CYBERSHAKE_IO_NUMBER, CYBERSHAKE_IO_ARRAY, CYBERSHAKE_IO_TEXT, CYBERSHAKE_IO_BYTES, CYBERSHAKE_IO_PADDING, CYBERSHAKE_IO_NESTED, CYBERSHAKE_IO_GROUP };
+enum {
+    CYBERSHAKE_IO_NAMES_REST = 1,    /* One of its formulas uses the number of bytes that are left. */
+    CYBERSHAKE_IO_OPTIONAL = 2,      /* Its condition does, so on writing it is there if it is given. */
+    CYBERSHAKE_IO_SCATTERED = 4,     /* Each item lies at an offset of its own. */
+    CYBERSHAKE_IO_HOLDS_OFFSETS = 8, /* It is an array of the offsets of later parts. */
+    CYBERSHAKE_IO_MAY_LACK = 16,     /* A file that ends just before it is still read. */
+    CYBERSHAKE_IO_DROPPABLE = 32     /* It is left out when its condition no longer holds. */
+};
+
+/* The places of a part's members in its struct. Those that it lacks are 0. */
+typedef struct cybershake_io_members {
+    size_t value, length, stored, has, type, shape;
+} cybershake_io_members;
+
+/* Each array in a part ends with an entry that starts with NULL or -1. */
+typedef struct cybershake_io_part {
+    const char *name;
+    int kind, flags;
+    cybershake_io_members at;
+    cybershake_io_formula when;
+    const cybershake_io_table *table;
+    const cybershake_io_choice *types;
+    const struct cybershake_io_list *list;
+    int index; /* For a group, the variable that numbers its items. For a table, the number of its twin, or -1. */
+    const cybershake_io_measure *const *shape, *const *echoes;
+    const cybershake_io_placing *placing;
+    const cybershake_io_rule *const *rules;
+    const cybershake_io_holding *holdings;
+} cybershake_io_part;
+
+/* The parts of a file, or of one item of a group. */
+typedef struct cybershake_io_list {
+    size_t size, kept, count;
+    const cybershake_io_part *parts;
+    size_t order; /* The place of byte_order, or 0. */
+    int has_probe;
+} cybershake_io_list;
+
+enum { CYBERSHAKE_IO_MIN, CYBERSHAKE_IO_MAX, CYBERSHAKE_IO_MEAN, CYBERSHAKE_IO_END };
+/* How a field of the first table follows from the arrays. Fields and parts are given by their numbers. */
+typedef struct cybershake_io_derived {
+    int field, kind;
+    cybershake_io_formula when;
+    int of, start, step;
+    cybershake_io_formula steps;
+} cybershake_io_derived;
+
+/* The byte order is the one in which a field lies in a range, or else the one whose mark it holds. */
+typedef struct cybershake_io_probe {
+    const cybershake_io_field *field;
+    int64_t low, high;
+    const char *marks[2];
+    int (*order_of)(const void *);
+    const char *refusal, *text_refusal;
+} cybershake_io_probe;
+
+typedef struct cybershake_io_format {
+    const cybershake_io_list *list;
+    size_t error, blocks; /* The places of these members in the file's struct. */
+    int is_repeated, has_offsets;
+    const cybershake_io_probe *probe;
+    const cybershake_io_encodings *encodings;
+    const cybershake_io_derived *derived;
+} cybershake_io_format;
+
+/* What is kept of a loaded part, so that it can be saved as it was. One more of these stands for the whole item. */
+typedef struct cybershake_io_kept {
+    void *items;
+    size_t length;
+    unsigned char *original, *slack, *padding;
+    int64_t cut_size; /* 1 more than the size, if the end of the file cut the part short. */
+    int32_t needed;   /* The padding that its alignment asked for. */
+    char was_read, is_lacking;
+} cybershake_io_kept;
+
+/* ---- The state of one load or save. After its first failure, every operation on it does nothing. ---- */
+
+/* Allocations are chained, so that all can be freed at once. The content follows this header. */
+typedef struct cybershake_io_block {
+    struct cybershake_io_block *next;
+    int64_t size;
+} cybershake_io_block;
+
+typedef struct cybershake_io_buffer {
+    unsigned char *bytes;
+    int64_t size, room;
+} cybershake_io_buffer;
+
+/* A value that later parts depend on. It stays until the same part is met again. */
+typedef struct cybershake_io_variable {
+    int64_t number; /* For an array, its length. */
+    const char *text;
+    const int64_t *items;
+    const void *place; /* On writing, the member that holds it. */
+    const cybershake_io_field *field;
+    const char *name;
+    char is_set_by_hand, is_new, is_on_trial;
+} cybershake_io_variable;
+
+struct cybershake_io_stream {
+    const cybershake_io_format *format;
+    const char *name;
+    char *error;
+    int status, fault, order;
+    FILE *file;
+    int64_t position;
+    cybershake_io_block *blocks, *scratch;
+    cybershake_io_variable vars[CYBERSHAKE_IO_VARIABLES];
+    struct cybershake_io_island *islands;
+
+    /* For reading. `size` is where the enclosing region ends, and `origin` where alignment counts from. */
+    const unsigned char *input;
+    int64_t size, file_size, file_position, origin, taken, bits;
+    int skips_arrays, is_trial, lacked_a_part, is_past_first_item;
+
+    struct cybershake_io_draft *draft; /* For writing. */
+};
+
+/* Bytes that lie at an offset of their own: a part, or else a gap between parts. */
+typedef struct cybershake_io_island {
+    struct cybershake_io_island *next;
+    int64_t offset, size;
+    const unsigned char *bytes;
+    const cybershake_io_part *part;
+    const cybershake_io_variable *vars;
+    size_t turn;
+    int is_new;
+} cybershake_io_island;
+
+#define CYBERSHAKE_IO_AT(type, item, place) (*(type *)(void *)((char *)(item) + (place)))
+
+static inline void cybershake_io_start(cybershake_io_stream *s, const cybershake_io_format *format, const char *name, char *error, int fault) {
+    memset(s, 0, sizeof *s);
+    s->format = format, s->name = name, s->error = error, s->fault = fault, s->order = CYBERSHAKE_IO_DEFAULT_ORDER;
+    error[0] = '\0';
+}
+
+/* A status of 0 stands for the stream's usual one: a damaged file on reading, and a bad value on writing. */
+static inline void cybershake_io_fail(cybershake_io_stream *s, int status, const char *format, ...) {
+    if (!s || s->status) return;
+    s->status = status ? status : s->fault;
+    const int used = snprintf(s->error, CYBERSHAKE_ERROR_SIZE, "%.250s: ", s->name);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(s->error + used, (size_t)(CYBERSHAKE_ERROR_SIZE - used), format, arguments);
+    va_end(arguments);
+}
+
+static inline void cybershake_io_fail_to(cybershake_io_stream *s, const char *action) {
+    cybershake_io_fail(s, CYBERSHAKE_FILE_IO_ERROR, "cannot %s: %s", action, strerror(errno));
+}
+
+/* Adds to the message in which item of a group the failure lies. */
+static inline void cybershake_io_name_item(cybershake_io_stream *s, const cybershake_io_part *part, size_t index) {
+    const size_t used = strlen(s->error);
+    if (used + 100 < CYBERSHAKE_ERROR_SIZE) snprintf(s->error + used, 100, ", in %.60s[%zu]", part->name, index);
+}
+
+static inline void *cybershake_io_resize(cybershake_io_stream *s, void *old, int64_t size) {
+    void *block = (uint64_t)size <= PTRDIFF_MAX ? realloc(old, (size_t)size) : NULL;
+    if (!block) cybershake_io_fail(s, CYBERSHAKE_FILE_NO_MEMORY, "there is no memory for %lld bytes", (long long)size);
+    return block;
+}
+
+static inline void *cybershake_io_chain(cybershake_io_block **chain, cybershake_io_block *block, int64_t size) {
+    if (!block) return NULL;
+    block->next = *chain, block->size = size;
+    *chain = block;
+    return block + 1;
+}
+
+static inline void *cybershake_io_allocate(cybershake_io_stream *s, cybershake_io_block **chain, int64_t size) {
+    const int64_t header = sizeof(cybershake_io_block), whole = size > INT64_MAX - header ? size : size + header;
+    return s->status ? NULL : cybershake_io_chain(chain, (cybershake_io_block *)cybershake_io_resize(s, NULL, whole), size);
+}
+
+static inline void *cybershake_io_zeros(cybershake_io_stream *s, cybershake_io_block **chain, int64_t size) {
+    void *block = cybershake_io_allocate(s, chain, size);
+    return block ? memset(block, 0, (size_t)size) : NULL;
+}
+
+static inline int64_t cybershake_io_size_of(const void *block) {
+    return block ? ((const cybershake_io_block *)block - 1)->size : 0;
+}
+
+static inline void cybershake_io_free_since(cybershake_io_block **chain, const cybershake_io_block *last_kept) {
+    while (*chain != last_kept) {
+        cybershake_io_block *block = *chain;
+        *chain = block->next;
+        free(block);
+    }
+}
+
+/* ---- The arithmetic of formulas. It stops at the limits of 64 bits, and divisions round down. ---- */
+
+static inline int64_t cybershake_io_min(int64_t a, int64_t b) { return a < b ? a : b; }
+static inline int64_t cybershake_io_max(int64_t a, int64_t b) { return a > b ? a : b; }
+
+static inline int64_t cybershake_io_add(int64_t a, int64_t b) {
+    if (b > 0) return a > INT64_MAX - b ? INT64_MAX : a + b;
+    return a < INT64_MIN - b ? INT64_MIN : a + b;
+}
+
+static inline int64_t cybershake_io_subtract(int64_t a, int64_t b) {
+    return cybershake_io_add(a, b == INT64_MIN ? INT64_MAX : -b);
+}
+
+static inline int64_t cybershake_io_multiply(int64_t a, int64_t b) {
+    const uint64_t x = a < 0 ? 0 - (uint64_t)a : (uint64_t)a, y = b < 0 ? 0 - (uint64_t)b : (uint64_t)b;
+    if (y && x > INT64_MAX / y) return (a < 0) == (b < 0) ? INT64_MAX : INT64_MIN;
+    return a * b;
+}
+
+static inline int64_t cybershake_io_modulo(cybershake_io_stream *s, int64_t a, int64_t b) {
+    if (!b) cybershake_io_fail(s, 0, "the table divides by a value that is 0 here");
+    if (!b || b == -1) return 0;
+    return a % b && (a < 0) != (b < 0) ? a % b + b : a % b;
+}
+
+static inline int64_t cybershake_io_divide(cybershake_io_stream *s, int64_t a, int64_t b) {
+    const int64_t remainder = cybershake_io_modulo(s, a, b);
+    return !b || b == -1 ? cybershake_io_multiply(a, b) : a / b - (remainder && (a < 0) != (b < 0));
+}
+
+static inline int64_t cybershake_io_shift(cybershake_io_stream *s, int64_t a, int64_t bits, int is_left) {
+    if (bits < 0 || bits > 63) {
+        cybershake_io_fail(s, 0, "the table shifts by %lld bits", (long long)bits);
+        return 0;
+    }
+    if (is_left) return cybershake_io_multiply(a, bits == 63 ? INT64_MAX : (int64_t)1 << bits);
+    return a < 0 ? ~(~a >> bits) : a >> bits;
+}
+
+static inline int64_t cybershake_io_items(cybershake_io_stream *s, int64_t size, int64_t item_size) {
+    if (cybershake_io_modulo(s, size, item_size)) {
+        cybershake_io_fail(s, 0, "%lld bytes are not a whole number of items of %lld bytes", (long long)size, (long long)item_size);
+    }
+    return cybershake_io_divide(s, size, item_size);
+}
+
+static inline int64_t cybershake_io_element(const cybershake_io_variable *array, int64_t index) {
+    return array->items && index >= 0 && index < array->number ? array->items[index] : 0;
+}
+
+static inline const char *cybershake_io_text(const cybershake_io_variable *variable) {
+    return variable->text ? variable->text : "";
+}
+
+static inline int cybershake_io_upper(char letter) {
+    return letter >= 'a' && letter <= 'z' ? letter - 'a' + 'A' : letter;
+}
+
+/* Whether the text holds the words, in any letter case and spacing. */
+static inline int cybershake_io_mentions(const char *text, const char *words) {
+    for (;; text++) {
+        if (*text == ' ') continue;
+        for (const char *found = text, *wanted = words;; found++, wanted++) {
+            found += strspn(found, " "), wanted += strspn(wanted, " ");
+            if (!*wanted) return 1;
+            if (cybershake_io_upper(*found) != cybershake_io_upper(*wanted)) break;
+        }
+        if (!*text) return 0;
+    }
+}
+
+static inline int cybershake_io_holds(cybershake_io_stream *s, cybershake_io_formula condition) {
+    return !condition || condition(s);
+}
+
+/* ---- Numbers, text and tables, between their stored form in this machine's byte order and their values. ---- */
+
+static inline uint64_t cybershake_io_get(const void *from, size_t size) {
+    uint64_t word = 0;
+    memcpy((char *)&word + (cybershake_needs_swap(CYBERSHAKE_LITTLE_ENDIAN) ? 8 - size : 0), from, size);
+    return word;
+}
+
+static inline void cybershake_io_set(void *into, size_t size, uint64_t word) {
+    memcpy(into, (char *)&word + (cybershake_needs_swap(CYBERSHAKE_LITTLE_ENDIAN) ? 8 - size : 0), size);
+}
+
+static inline uint64_t cybershake_io_mask(int width) {
+    return width >= 64 ? UINT64_MAX : ((uint64_t)1 << width) - 1;
+}
+
+/* The lowest `width` bits of a word as a number. An unsigned one stops at INT64_MAX. */
+static inline int64_t cybershake_io_extend(const cybershake_io_type *type, uint64_t word, int width) {
+    word &= cybershake_io_mask(width);
+    if (type->form == CYBERSHAKE_IO_SIGNED && word > cybershake_io_mask(width) / 2) return -1 - (int64_t)(~word & cybershake_io_mask(width));
+    return word > INT64_MAX ? INT64_MAX : (int64_t)word;
+}
+
+static inline int64_t cybershake_io_held_integer(const cybershake_io_type *type, const void *held) {
+    return cybershake_io_extend(type, cybershake_io_get(held, type->held), 8 * (int)type->held);
+}
+
+static inline int cybershake_io_width(const cybershake_io_field *field) {
+    return field->width ? field->width : 8 * (int)cybershake_io_types[field->type].size;
+}
+
+static inline int cybershake_io_fits(const cybershake_io_field *field, int64_t value) {
+    const cybershake_io_type *type = &cybershake_io_types[field->type];
+    return (value >= 0 || type->form == CYBERSHAKE_IO_SIGNED) && cybershake_io_extend(type, (uint64_t)value, cybershake_io_width(field)) == value;
+}
+
+/* The value of an integer field in the bytes of its table. */
+static inline int64_t cybershake_io_integer(const cybershake_io_field *field, const unsigned char *raw) {
+    const cybershake_io_type *type = &cybershake_io_types[field->type];
+    return cybershake_io_extend(type, cybershake_io_get(raw + field->offset, type->size) >> field->shift, cybershake_io_width(field));
+}
+
+static inline void cybershake_io_store_integer(cybershake_io_stream *s, const cybershake_io_field *field, unsigned char *raw, int64_t value) {
+    const size_t size = cybershake_io_types[field->type].size;
+    const uint64_t mask = cybershake_io_mask(cybershake_io_width(field)) << field->shift, old = cybershake_io_get(raw + field->offset, size);
+    if (!cybershake_io_fits(field, value)) {
+        cybershake_io_fail(s, 0, "%s: %lld does not fit %d bits", field->name, (long long)value, cybershake_io_width(field));
+    }
+    cybershake_io_set(raw + field->offset, size, (old & ~mask) | ((uint64_t)value << field->shift & mask));
+}
+
+/* A number that stands by itself, as the only field of a table. */
+static inline cybershake_io_field cybershake_io_lone_field(const char *name, int type) {
+    const cybershake_io_field field = {name, type, 0, 1, 0, 0, 0, -1, 0, NULL, NULL};
+    return field;
+}
+
+static inline double cybershake_io_power_of_two(int exponent) {
+    const uint64_t bits = (uint64_t)(exponent + 1023) << 52;
+    double power;
+    memcpy(&power, &bits, 8);
+    return power;
+}
+
+/* An IBM float has a sign, a power of 16 that is biased by 64, and a fraction of 24 bits. */
+static inline double cybershake_io_from_ibm(uint64_t word) {
+    const double size = (double)(word & 0xFFFFFF) * cybershake_io_power_of_two(4 * ((int)(word >> 24 & 127) - 64) - 24);
+    return word >> 31 ? -size : size;
+}
+
+static inline uint64_t cybershake_io_to_ibm(cybershake_io_stream *s, const char *name, double value) {
+    const double size = value < 0 ? -value : value;
+    const uint64_t bits = cybershake_io_get(&value, 8);
+    if (!(size <= cybershake_io_from_ibm(0x7FFFFFFF))) {
+        cybershake_io_fail(s, 0, "%s: an IBM float cannot hold %g", name, value);
+        return 0;
+    }
+    const int power = (int)cybershake_io_max(((int)(bits >> 52 & 2047) + 5) / 4 - 256, -64);
+    const double exact = size * cybershake_io_power_of_two(24 - 4 * power);
+    uint64_t fraction = (uint64_t)exact;
+    const double rest = exact - (double)fraction;
+    fraction += rest > 0.5 || (rest == 0.5 && fraction % 2);
+    const uint64_t carry = fraction >> 24;
+    return (fraction ? ((uint64_t)(power + 64) + carry) << 24 | fraction >> 4 * carry : 0) | bits >> 63 << 31;
+}
+
+static inline int cybershake_io_is_converted(const cybershake_io_type *type) {
+    return type->size != type->held;
+}
+
+static inline void cybershake_io_unpack_numbers(const cybershake_io_type *type, void *into, const unsigned char *stored, size_t count) {
+    unsigned char *held = (unsigned char *)into;
+    if (!cybershake_io_is_converted(type)) memcpy(held, stored, count * type->size);
+    for (; cybershake_io_is_converted(type) && count > 0; count--, held += type->held, stored += type->size) {
+        if (type->form == CYBERSHAKE_IO_IBM) {
+            const double value = cybershake_io_from_ibm(cybershake_io_get(stored, 4));
+            memcpy(held, &value, 8);
+        } else {
+            cybershake_io_set(held, type->held, (uint64_t)cybershake_io_extend(type, cybershake_io_get(stored, type->size), 8 * (int)type->size));
+        }
+    }
+}
+
+/* Item `index` of an array of a CYBERSHAKE_TYPE_ as a double. A complex value counts as two items. */
+static inline double cybershake_number_at(const void *items, int type, size_t index) {
+    const cybershake_io_type *kind = &cybershake_io_types[type];
+    const char *held = (const char *)items + index * kind->held;
+    if (kind->form == CYBERSHAKE_IO_UNSIGNED) return (double)cybershake_io_get(held, kind->held);
+    if (kind->form == CYBERSHAKE_IO_SIGNED) return (double)cybershake_io_held_integer(kind, held);
+    float single;
+    double value;
+    if (kind->held == sizeof single) memcpy(&single, held, sizeof single), value = single;
+    else memcpy(&value, held, sizeof value);
+    return value;
+}
+
+static inline void cybershake_io_store_real(cybershake_io_stream *s, const char *name, int type, unsigned char *stored, double value) {
+    const cybershake_io_type *kind = &cybershake_io_types[type];
+    const double size = value < 0 ? -value : value;
+    if (kind->form == CYBERSHAKE_IO_IBM) {
+        cybershake_io_set(stored, 4, cybershake_io_to_ibm(s, name, value));
+    } else if (kind->form != CYBERSHAKE_IO_FLOAT) {
+        const cybershake_io_field field = cybershake_io_lone_field(name, type);
+        if (size <= cybershake_io_power_of_two(53) && (double)(int64_t)value == value) cybershake_io_store_integer(s, &field, stored, (int64_t)value);
+        else cybershake_io_fail(s, 0, "%s: %g does not fit %s", name, value, kind->name);
+    } else if (kind->size == 8) {
+        memcpy(stored, &value, 8);
+    } else if (size > FLT_MAX && size <= DBL_MAX) {
+        cybershake_io_fail(s, 0, "%s is too large for a 32-bit float: %g", name, value);
+    } else {
+        const float single = (float)value;
+        memcpy(stored, &single, 4);
+    }
+}
+
+/* Stores numbers of the type `given` as `type`. An IBM float has several forms, and keeps the one in `original`. */
+static inline void cybershake_io_pack_numbers(cybershake_io_stream *s, const char *name, int type, unsigned char *stored, int given,
+    const void *items, size_t count, const unsigned char *original) {
+    const cybershake_io_type *kind = &cybershake_io_types[type];
+    if (type == given && !cybershake_io_is_converted(kind)) {
+        memcpy(stored, items, count * kind->size);
+        return;
+    }
+    for (size_t i = 0; i < count; i++, stored += kind->size) {
+        const double value = cybershake_number_at(items, given, i);
+        const int has_form = original && kind->form == CYBERSHAKE_IO_IBM;
+        const double was = has_form ? cybershake_io_from_ibm(cybershake_io_get(original + 4 * i, 4)) : 0;
+        if (has_form && !memcmp(&was, &value, sizeof was)) memmove(stored, original + 4 * i, 4);
+        else cybershake_io_store_real(s, name, type, stored, value);
+    }
+}
+
+static inline int cybershake_io_is_blank(unsigned character) {
+    return character == ' ' || (character >= '\t' && character <= '\r');
+}
+
+/* Whether a text is only the mark, once or repeated. */
+static inline int cybershake_io_is_mark(const char *text, const char *mark) {
+    const size_t length = strlen(mark);
+    if (!length || !*text) return !length && !*text;
+    while (!strncmp(text, mark, length)) {
+        for (text += length; cybershake_io_is_blank((unsigned char)*text);) text++;
+    }
+    return !*text;
+}
+
+static inline unsigned cybershake_io_character(const uint16_t *encoding, unsigned char byte) {
+    return encoding ? encoding[byte] : byte;
+}
+
+/* Of several encodings, the one in which the bytes have the most letters, digits and blanks. */
+static inline const uint16_t *cybershake_io_encoding_of(const cybershake_io_encodings *encodings, const unsigned char *stored, size_t size) {
+    size_t best = 0, most = 0;
+    for (size_t k = 0; encodings->count > 1 && k < encodings->count; k++) {
+        size_t plain = 0;
+        for (size_t i = 0; i < size; i++) {
+            const unsigned c = cybershake_io_character(encodings->each[k], stored[i]);
+            plain += c == ' ' || (c >= '0' && c <= '9') || ((c | 32) >= 'a' && (c | 32) <= 'z');
+        }
+        if (plain > most) best = k, most = plain;
+    }
+    return encodings->each[best];
+}
+
+/* Writes the character of a stored byte as programs hold it, and gives the number of bytes that this takes. */
+static inline size_t cybershake_io_spell(char *text, const uint16_t *encoding, unsigned char byte) {
+    const unsigned c = cybershake_io_character(encoding, byte);
+    const size_t size = !encoding || !CYBERSHAKE_TEXT_IS_UTF8 || c < 0x80 ? 1 : c < 0x800 ? 2 : 3;
+    text[0] = (char)(size == 1 ? c : size == 2 ? 0xC0 | c >> 6 : 0xE0 | c >> 12);
+    for (size_t i = 1; i < size; i++) text[i] = (char)(0x80 | (c >> 6 * (size - 1 - i) & 63));
+    return size;
+}
+
+/* Text ends at a NUL, and loses the blanks around it. */
+static inline void cybershake_io_decode_text(char *text, const uint16_t *encoding, const unsigned char *stored, size_t size) {
+    const unsigned char *end = (const unsigned char *)memchr(stored, 0, size);
+    if (!end) end = stored + size;
+    while (stored < end && cybershake_io_is_blank(cybershake_io_character(encoding, *stored))) stored++;
+    while (stored < end && cybershake_io_is_blank(cybershake_io_character(encoding, end[-1]))) end--;
+    while (stored < end) text += cybershake_io_spell(text, encoding, *stored++);
+    *text = '\0';
+}
+
+/* Stores a text without the blanks at its end, and gives its size. */
+static inline size_t cybershake_io_encode_text(cybershake_io_stream *s, const char *name, unsigned char *stored, size_t room,
+    const uint16_t *encoding, const char *text) {
+    size_t left = strlen(text), size = 0;
+    while (left && text[left - 1] == ' ') left--;
+    for (size_t taken = 1; left; left -= taken, text += taken) {
+        unsigned byte = encoding ? 1 : (unsigned char)*text;
+        for (char spelt[3]; encoding && byte < 256; byte++) {
+            taken = cybershake_io_spell(spelt, encoding, (unsigned char)byte);
+            if (taken <= left && !memcmp(spelt, text, taken)) break;
+        }
+        if (byte == 256) cybershake_io_fail(s, 0, "%s has a character that the file's encoding lacks", name);
+        if (size == room) cybershake_io_fail(s, 0, "%s is longer than %zu characters", name, room);
+        if (byte == 256 || size == room) break;
+        stored[size++] = (unsigned char)byte;
+    }
+    return size;
+}
+
+static inline size_t cybershake_io_text_room(const cybershake_io_field *field) {
+    for (size_t k = 0; CYBERSHAKE_TEXT_IS_UTF8 && k < field->encodings->count; k++) {
+        if (field->encodings->each[k]) return 3 * field->count + 1;
+    }
+    return field->count + 1;
+}
+
+static inline void cybershake_io_unpack_text(const cybershake_io_field *field, char *text, const unsigned char *raw) {
+    const unsigned char *stored = raw + field->offset;
+    memset(text, 0, cybershake_io_text_room(field));
+    cybershake_io_decode_text(text, cybershake_io_encoding_of(field->encodings, stored, field->count), stored, field->count);
+    if (field->can_be_undefined && cybershake_io_is_mark(text, CYBERSHAKE_IO_UNDEFINED_TEXT)) text[strlen(CYBERSHAKE_IO_UNDEFINED_TEXT)] = '\0';
+}
+
+/* Unchanged text keeps its stored bytes, whatever follows its NUL. New text keeps the encoding of the old. */
+static inline void cybershake_io_pack_text(cybershake_io_stream *s, const cybershake_io_field *field, const char *text, unsigned char *raw, int is_new) {
+    unsigned char *stored = raw + field->offset;
+    char was[CYBERSHAKE_IO_LONGEST_TEXT];
+    cybershake_io_unpack_text(field, was, raw);
+    const int has_end = memchr(text, 0, cybershake_io_text_room(field)) != NULL;
+    if (has_end && !is_new && !strcmp(text, was)) return;
+    if (!has_end || !strcmp(text, CYBERSHAKE_IO_TOO_LONG)) {
+        cybershake_io_fail(s, 0, "%s is longer than %zu characters", field->name, field->count);
+        return;
+    }
+    const uint16_t *encoding = cybershake_io_encoding_of(field->encodings, stored, field->count);
+    int padding = 0;
+    while (CYBERSHAKE_IO_PADS_WITH_BLANKS && padding < 255 && cybershake_io_character(encoding, (unsigned char)padding) != ' ') padding++;
+    memset(stored, padding, field->count);
+    cybershake_io_encode_text(s, field->name, stored, field->count, encoding, text);
+}
+
+/* A double in the `mirror` wins over the float that it repeats, unless it is undefined. */
+static inline double cybershake_io_exact(const cybershake_io_field *field, const unsigned char *raw, const unsigned char *mirror) {
+    const double twin = mirror ? cybershake_number_at(mirror + field->twin, CYBERSHAKE_TYPE_F64, 0) : 0;
+    if (mirror && !(field->can_be_undefined && twin == CYBERSHAKE_IO_UNDEFINED)) return twin;
+    return cybershake_number_at(raw + field->offset, field->type, 0);
+}
+
+static inline int cybershake_io_twin_has_changed(const cybershake_io_field *field, const char *fields, const unsigned char *raw,
+    const unsigned char *mirror) {
+    const double was = cybershake_io_exact(field, raw, mirror);
+    return memcmp(&was, fields + field->member, sizeof was) != 0;
+}
+
+static inline void cybershake_io_unpack(const cybershake_io_table *table, void *fields, const void *stored, const void *mirror) {
+    const unsigned char *raw = (const unsigned char *)stored;
+    for (const cybershake_io_field *field = table->fields; field < table->fields + table->count; field++) {
+        char *value = (char *)fields + field->member;
+        if (field->encodings) cybershake_io_unpack_text(field, value, raw);
+        else if (field->twin >= 0) CYBERSHAKE_IO_AT(double, value, 0) = cybershake_io_exact(field, raw, (const unsigned char *)mirror);
+        else if (field->width) cybershake_io_set(value, cybershake_io_types[field->type].held, (uint64_t)cybershake_io_integer(field, raw));
+        else cybershake_io_unpack_numbers(&cybershake_io_types[field->type], value, raw + field->offset, field->count);
+    }
+}
+
+/* Stores the fields over the bytes that they were read from. */
+static inline void cybershake_io_pack(cybershake_io_stream *s, const cybershake_io_table *table, const char *fields, unsigned char *raw,
+    const unsigned char *mirror, int is_new) {
+    for (const cybershake_io_field *field = table->fields; field < table->fields + table->count; field++) {
+        const char *value = fields + field->member;
+        unsigned char *stored = raw + field->offset;
+        if (field->encodings) {
+            cybershake_io_pack_text(s, field, value, raw, is_new);
+        } else if (field->width) {
+            cybershake_io_store_integer(s, field, raw, cybershake_io_held_integer(&cybershake_io_types[field->type], value));
+        } else if (field->twin < 0) {
+            cybershake_io_pack_numbers(s, field->name, field->type, stored, field->type, value, field->count, stored);
+        } else if (cybershake_io_twin_has_changed(field, fields, raw, mirror)) {
+            cybershake_io_store_real(s, field->name, field->type, stored, CYBERSHAKE_IO_AT(const double, value, 0));
+        }
+    }
+}
+
+static inline int cybershake_io_differs(const cybershake_io_field *field, const unsigned char *raw, const unsigned char *was) {
+    if (field->width) return cybershake_io_integer(field, raw) != cybershake_io_integer(field, was);
+    return memcmp(raw + field->offset, was + field->offset, field->count * cybershake_io_types[field->type].size) != 0;
+}
+
+/* Puts a field's constant mark into the bytes of its table. */
+static inline void cybershake_io_store_mark(cybershake_io_stream *s, const cybershake_io_field *field, unsigned char *raw) {
+    const size_t size = cybershake_io_types[field->type].size;
+    unsigned char *stored = raw + field->offset;
+    const uint64_t old = cybershake_io_get(stored, size);
+    memcpy(stored, field->limits->mark, size * field->count);
+    if (cybershake_needs_swap(CYBERSHAKE_LITTLE_ENDIAN)) cybershake_swap(stored, size, field->count);
+    if (!field->width) return;
+    const int64_t mark = cybershake_io_integer(field, raw);
+    cybershake_io_set(stored, size, old);
+    cybershake_io_store_integer(s, field, raw, mark);
+}
+
+/* Gives a field that has `equals` its value, if the fields that it follows have changed. */
+static inline void cybershake_io_compute(cybershake_io_stream *s, const cybershake_io_field *field, unsigned char *raw, const unsigned char *was,
+    int64_t value, int is_stale) {
+    const long long given = cybershake_io_integer(field, raw);
+    if (cybershake_io_differs(field, raw, was) && given != value) {
+        cybershake_io_fail(s, 0, "%s was set to %lld, but the other fields make it %lld", field->name, given, (long long)value);
+    }
+    if (is_stale) cybershake_io_store_integer(s, field, raw, value);
+}
+
+static inline void cybershake_io_swap_table(const cybershake_io_table *table, void *raw) {
+    for (const cybershake_io_field *field = table->fields; field < table->fields + table->count; field++) {
+        if (field > table->fields && field->offset == field[-1].offset) continue; /* Bit fields share a word. */
+        cybershake_swap((char *)raw + field->offset, cybershake_io_types[field->type].size, field->count);
+    }
+}
+
+/* ---- What reading and writing share. ---- */
+
+/* The items of an array: the rows of a table, or else numbers of a type. */
+typedef struct cybershake_io_element_type {
+    const cybershake_io_table *table;
+    int type, is_converted;
+    int64_t size, held;
+} cybershake_io_element_type;
+
+static inline cybershake_io_element_type cybershake_io_element_type_of(const cybershake_io_table *table, int type) {
+    const cybershake_io_type *kind = &cybershake_io_types[type];
+    cybershake_io_element_type found = {table, type, cybershake_io_is_converted(kind), (int64_t)(kind->size * kind->numbers),
+        (int64_t)(kind->held * kind->numbers)};
+    if (table) {
+        found.is_converted = !table->has_stored_rows, found.size = (int64_t)table->size;
+        found.held = (int64_t)(table->has_stored_rows ? table->size : table->fields_size);
+    }
+    return found;
+}
+
+static inline cybershake_io_element_type cybershake_io_choose_type(cybershake_io_stream *s, const cybershake_io_part *part, int must_have_one) {
+    const cybershake_io_choice *choice = part->types;
+    while (choice && choice->type >= 0 && !cybershake_io_holds(s, choice->when)) choice++;
+    if (choice && choice->type < 0 && must_have_one) cybershake_io_fail(s, 0, "the table has no type for %s with this header", part->name);
+    return cybershake_io_element_type_of(part->table, choice && choice->type >= 0 ? choice->type : 0);
+}
+
+static inline void cybershake_io_swap_items(const cybershake_io_stream *s, const cybershake_io_element_type *type, unsigned char *stored, size_t count) {
+    if (!cybershake_needs_swap(s->order)) return;
+    if (!type->table) cybershake_swap(stored, cybershake_io_types[type->type].size, count * cybershake_io_types[type->type].numbers);
+    for (size_t i = 0; type->table && i < count; i++) cybershake_io_swap_table(type->table, stored + i * type->table->size);
+}
+
+static inline cybershake_io_kept *cybershake_io_kept_in(const cybershake_io_list *list, const void *item) {
+    return &CYBERSHAKE_IO_AT(cybershake_io_kept, item, list->kept);
+}
+
+static inline const cybershake_io_placing *cybershake_io_placing_of(const cybershake_io_part *part) {
+    static const cybershake_io_placing plain = {NULL, NULL, 0, 0, -1, NULL, NULL};
+    return part->placing ? part->placing : &plain;
+}
+
+/* In a repeated group, the offset and the alignment belong to each item, apart from an offset that all share. */
+static inline int cybershake_io_lies_at_offset(const cybershake_io_part *part, int is_item) {
+    return cybershake_io_placing_of(part)->at && is_item == ((part->flags & CYBERSHAKE_IO_SCATTERED) != 0);
+}
+
+static inline int cybershake_io_alignment(const cybershake_io_part *part, int is_item) {
+    return !cybershake_io_placing_of(part)->at && is_item == (part->kind == CYBERSHAKE_IO_GROUP) ? cybershake_io_placing_of(part)->align : 0;
+}
+
+/* Whether a group has a count. With `until`, a count below 0 means that it has none. */
+static inline int cybershake_io_is_counted(cybershake_io_stream *s, const cybershake_io_part *part) {
+    return part->shape && !(cybershake_io_placing_of(part)->until && part->shape[0]->value(s) < 0);
+}
+
+/* The values to try for an open rule, of which the first is the one that its cases give. */
+static inline size_t cybershake_io_candidates(cybershake_io_stream *s, const cybershake_io_rule *rule, int64_t *values) {
+    size_t count = 1;
+    values[0] = rule->value(s);
+    for (size_t i = 0, all = rule->is_certain(s) ? 0 : rule->count; i < all; i++) {
+        if (rule->values[i] != values[0]) values[count++] = rule->values[i];
+    }
+    return count;
+}
+
+static inline void cybershake_io_provide_fields(cybershake_io_stream *s, const cybershake_io_part *part, const unsigned char *raw) {
+    for (const cybershake_io_holding *each = part->holdings; each && each->variable >= 0; each++) {
+        const cybershake_io_field *field = &part->table->fields[each->field];
+        char *text = field->encodings ? (char *)cybershake_io_allocate(s, &s->scratch, (int64_t)cybershake_io_text_room(field)) : NULL;
+        if (text) cybershake_io_unpack_text(field, text, raw);
+        s->vars[each->variable].text = text && field->can_be_undefined && !strcmp(text, CYBERSHAKE_IO_UNDEFINED_TEXT) ? "" : text;
+        s->vars[each->variable].number = field->encodings ? 0 : cybershake_io_integer(field, raw);
+    }
+}
+
+/* Enters an array of integers as a variable of `length` elements, of which the first `count` are given. */
+static inline int64_t *cybershake_io_provide_array(cybershake_io_stream *s, const cybershake_io_part *part, const void *items, int type, int64_t count,
+    int64_t length) {
+    int64_t *numbers = (int64_t *)cybershake_io_zeros(s, &s->scratch, cybershake_io_multiply(length, 8));
+    for (int64_t i = 0; numbers && i < cybershake_io_min(count, length); i++) {
+        numbers[i] = cybershake_io_held_integer(&cybershake_io_types[type], (const char *)items + (size_t)i * cybershake_io_types[type].held);
+    }
+    s->vars[part->holdings->variable].items = numbers, s->vars[part->holdings->variable].number = length;
+    return numbers;
+}
+
+static inline int cybershake_io_compare_islands(const void *first, const void *second) {
+    const cybershake_io_island *a = (const cybershake_io_island *)first, *b = (const cybershake_io_island *)second;
+    if (a->is_new != b->is_new) return a->is_new - b->is_new;
+    if (a->offset != b->offset) return a->offset < b->offset ? -1 : 1;
+    if (a->size != b->size) return a->size < b->size ? -1 : 1;
+    return (a->turn > b->turn) - (a->turn < b->turn);
+}
+
+static inline cybershake_io_island *cybershake_io_add_island(cybershake_io_stream *s, cybershake_io_block **chain, cybershake_io_island **list, int64_t offset, int64_t size) {
+    cybershake_io_island *island = (cybershake_io_island *)cybershake_io_zeros(s, chain, sizeof *island);
+    if (!island) return NULL;
+    island->offset = offset, island->size = size, island->next = *list, island->turn = *list ? (*list)->turn + 1 : 0;
+    return *list = island;
+}
+
+/* The stream's islands as an array in the order of the file. With `new_ones_last`, those with no offset yet follow. */
+static inline size_t cybershake_io_sort_islands(cybershake_io_stream *s, cybershake_io_island **sorted, int new_ones_last) {
+    const size_t count = s->islands ? s->islands->turn + 1 : 0;
+    *sorted = (cybershake_io_island *)cybershake_io_allocate(s, &s->scratch, (int64_t)(count * sizeof **sorted));
+    if (!*sorted) return 0;
+    for (const cybershake_io_island *each = s->islands; each; each = each->next) {
+        (*sorted)[each->turn] = *each;
+        (*sorted)[each->turn].is_new = new_ones_last && each->offset <= 0;
+    }
+    qsort(*sorted, count, sizeof **sorted, cybershake_io_compare_islands);
+    return count;
+}
+
+static inline void cybershake_io_init(const cybershake_io_list *list, void *item);
+
+static inline void cybershake_io_init_part(const cybershake_io_part *part, char *item) {
+    if (part->kind == CYBERSHAKE_IO_NESTED) cybershake_io_init(part->list, item + part->at.value);
+    if (part->kind != CYBERSHAKE_IO_TABLE) return;
+    part->table->init(item + part->at.value);
+    cybershake_io_pack(NULL, part->table, item + part->at.value, (unsigned char *)item + part->at.stored, NULL, 1);
+}
+
+static inline void cybershake_io_init(const cybershake_io_list *list, void *item) {
+    memset(item, 0, list->size);
+    for (size_t i = 0; i < list->count; i++) cybershake_io_init_part(&list->parts[i], (char *)item);
+    if (list->order) CYBERSHAKE_IO_AT(int, item, list->order) = CYBERSHAKE_IO_DEFAULT_ORDER;
+}
+
+/* Empties the members that point to loaded memory. The item cannot be saved afterwards. */
+static inline void cybershake_io_forget(const cybershake_io_list *list, void *item) {
+    for (const cybershake_io_part *part = list->parts; part < list->parts + list->count; part++) {
+        if (part->kind == CYBERSHAKE_IO_NESTED) cybershake_io_forget(part->list, (char *)item + part->at.value);
+        if (part->at.length || part->kind == CYBERSHAKE_IO_TEXT) memset((char *)item + part->at.value, 0, sizeof(void *));
+        if (part->at.length) CYBERSHAKE_IO_AT(size_t, item, part->at.length) = 0;
+    }
+    memset(cybershake_io_kept_in(list, item), 0, (list->count + 1) * sizeof(cybershake_io_kept));
+    cybershake_io_kept_in(list, item)[list->count].is_lacking = 1;
+}
+
+static inline void cybershake_io_release(const cybershake_io_format *format, void *file) {
+    cybershake_io_free_since(&CYBERSHAKE_IO_AT(cybershake_io_block *, file, format->blocks), NULL);
+    cybershake_io_forget(format->list, file);
+    if (format->is_repeated) cybershake_io_kept_in(format->list, file)[1].is_lacking = 0; /* It may be given other records. */
+}
+
+/* Pointer members have many types, so they are copied as bytes. */
+static inline char *cybershake_io_pointer(const char *item, const cybershake_io_part *part) {
+    char *pointer;
+    memcpy(&pointer, item + part->at.value, sizeof pointer);
+    return pointer;
+}
+
+/* ---- Reading. Nothing is allocated for a part until the file is known to hold it. ---- */
+
+static inline int cybershake_io_has_left(cybershake_io_stream *s, const char *part, int64_t size) {
+    if (size < 0) cybershake_io_fail(s, 0, "the size of %s is negative", part);
+    if (size > s->size - s->position) {
+        cybershake_io_fail(s, 0, "cut short: %s needs %lld bytes at byte %lld, and %lld are left", part, (long long)size,
+            (long long)s->position, (long long)(s->size - s->position));
+    }
+    return !s->status;
+}
+
+static inline int cybershake_io_take(cybershake_io_stream *s, const char *part, void *into, int64_t size) {
+    if (!cybershake_io_has_left(s, part, size) || !size) return !s->status;
+    if (!s->file) {
+        memcpy(into, s->input + s->position, (size_t)size);
+    } else if (s->file_position != s->position && fseek(s->file, (long)s->position, SEEK_SET)) {
+        cybershake_io_fail_to(s, "read");
+    } else if (fread(into, 1, (size_t)size, s->file) != (size_t)size) {
+        if (ferror(s->file)) cybershake_io_fail_to(s, "read");
+        cybershake_io_fail(s, 0, "the file shrank while it was being read");
+    }
+    s->file_position = s->position += size;
+    return !s->status;
+}
+
+/* The next bytes in a new block. It is NULL if there are none, or if they are skipped. */
+static inline unsigned char *cybershake_io_take_block(cybershake_io_stream *s, const char *part, int64_t size, int is_skipped) {
+    if (!cybershake_io_has_left(s, part, size) || !size) return NULL;
+    if (is_skipped) {
+        s->position += size;
+        return NULL;
+    }
+    unsigned char *block = (unsigned char *)cybershake_io_allocate(s, &s->blocks, size);
+    return block && cybershake_io_take(s, part, block, size) ? block : NULL;
+}
+
+static inline void cybershake_io_hand_over(const cybershake_io_part *part, char *item, cybershake_io_kept *kept, void *items, size_t length) {
+    memcpy(item + part->at.value, &items, sizeof items);
+    kept->items = items, kept->length = length;
+    if (part->at.length) CYBERSHAKE_IO_AT(size_t, item, part->at.length) = length;
+}
+
+/* Where nothing marks the byte order and both fit, the one wins in which the integers need fewer bits. */
+static inline void cybershake_io_count_bits(cybershake_io_stream *s, const cybershake_io_field *field, const unsigned char *raw) {
+    if (!s->is_trial || s->is_past_first_item || cybershake_io_types[field->type].form > CYBERSHAKE_IO_UNSIGNED || field->count > 1) return;
+    for (int64_t rest = cybershake_io_integer(field, raw); rest; rest /= 2) s->bits++;
+}
+
+static inline void cybershake_io_read_table(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, char *item, cybershake_io_kept *kept) {
+    const cybershake_io_table *table = part->table;
+    unsigned char *raw = (unsigned char *)item + part->at.stored, marked[CYBERSHAKE_IO_LARGEST_TABLE];
+    if (part->flags & CYBERSHAKE_IO_MAY_LACK && s->position == s->file_size) {
+        s->lacked_a_part = kept->is_lacking = 1;
+        return;
+    }
+    if (!cybershake_io_take(s, part->name, raw, (int64_t)table->size)) return;
+    if (cybershake_needs_swap(s->order)) cybershake_io_swap_table(table, raw);
+    memcpy(marked, raw, table->size);
+    for (const cybershake_io_field *field = table->fields; field < table->fields + table->count; field++) {
+        cybershake_io_count_bits(s, field, raw);
+        if (!field->limits || !field->limits->mark) continue;
+        cybershake_io_store_mark(s, field, marked);
+        if (cybershake_io_differs(field, raw, marked)) {
+            cybershake_io_fail(s, 0, "the mark %s is wrong at byte %lld", field->name,
+                (long long)s->position - (long long)(table->size - field->offset));
+        }
+    }
+    cybershake_io_provide_fields(s, part, raw);
+    const cybershake_io_part *shown = part->kind == CYBERSHAKE_IO_MIRROR ? &list->parts[part->index] : part;
+    if (!s->is_trial) cybershake_io_unpack(shown->table, item + shown->at.value, item + shown->at.stored, shown == part ? NULL : raw);
+}
+
+static inline void cybershake_io_read_number(cybershake_io_stream *s, const cybershake_io_part *part, char *item) {
+    const cybershake_io_element_type type = cybershake_io_choose_type(s, part, 1);
+    const cybershake_io_field field = cybershake_io_lone_field(part->name, type.type);
+    const cybershake_io_formula equals = cybershake_io_placing_of(part)->equals;
+    unsigned char *raw = (unsigned char *)item + part->at.stored;
+    if (!cybershake_io_take(s, part->name, raw, type.size)) return;
+    cybershake_io_swap_items(s, &type, raw, 1);
+    cybershake_io_unpack_numbers(&cybershake_io_types[type.type], item + part->at.value, raw, cybershake_io_types[type.type].numbers);
+    cybershake_io_count_bits(s, &field, raw);
+    if (equals && equals(s) != cybershake_io_integer(&field, raw)) {
+        cybershake_io_fail(s, 0, "expected %s to be %lld at byte %lld, found %lld", part->name, (long long)equals(s),
+            (long long)(s->position - type.size), (long long)cybershake_io_integer(&field, raw));
+    }
+    if (part->holdings) s->vars[part->holdings->variable].number = cybershake_io_integer(&field, raw);
+}
+
+static inline int64_t cybershake_io_read_count(cybershake_io_stream *s, const cybershake_io_part *part, size_t axis) {
+    const int64_t count = part->shape[axis]->value(s);
+    if (count < 0) cybershake_io_fail(s, 0, "the count of %s is negative: %lld", part->name, (long long)count);
+    return cybershake_io_max(count, 0);
+}
+
+static inline void cybershake_io_read_array(cybershake_io_stream *s, const cybershake_io_part *part, char *item, cybershake_io_kept *kept) {
+    const cybershake_io_element_type type = cybershake_io_choose_type(s, part, 1);
+    int64_t count = 1;
+    for (size_t axis = 0; part->shape[axis]; axis++) {
+        const int64_t length = cybershake_io_read_count(s, part, axis);
+        if (part->at.shape) (&CYBERSHAKE_IO_AT(size_t, item, part->at.shape))[axis] = (size_t)length;
+        count = cybershake_io_multiply(count, length);
+    }
+    if (part->at.type) CYBERSHAKE_IO_AT(int, item, part->at.type) = type.type;
+    unsigned char *stored = cybershake_io_take_block(s, part->name, cybershake_io_multiply(count, type.size), s->skips_arrays && !part->holdings);
+    char *items = (char *)stored;
+    if (stored) cybershake_io_swap_items(s, &type, stored, (size_t)count);
+    if (stored && type.is_converted) {
+        kept->original = stored;
+        items = (char *)cybershake_io_allocate(s, &s->blocks, count * type.held);
+        if (items && !type.table) cybershake_io_unpack_numbers(&cybershake_io_types[type.type], items, stored, (size_t)count);
+        for (int64_t i = 0; items && type.table && i < count; i++) {
+            cybershake_io_unpack(type.table, items + i * type.held, stored + i * type.size, NULL);
+        }
+    }
+    if (!items) count = 0;
+    cybershake_io_hand_over(part, item, kept, items, (size_t)count);
+    if (part->holdings) cybershake_io_provide_array(s, part, items, type.type, count, count);
+}
+
+/* The number of a string's stored bytes that stand before its terminator. */
+static inline size_t cybershake_io_content_size(const cybershake_io_part *part, const unsigned char *raw) {
+    const int terminator = cybershake_io_placing_of(part)->terminator;
+    const void *end = raw && terminator >= 0 ? memchr(raw, terminator, (size_t)cybershake_io_size_of(raw)) : NULL;
+    return end ? (size_t)((const unsigned char *)end - raw) : (size_t)cybershake_io_size_of(raw);
+}
+
+static inline char *cybershake_io_text_in(cybershake_io_stream *s, cybershake_io_block **chain, const unsigned char *raw, size_t size) {
+    char *text = (char *)cybershake_io_zeros(s, chain, (int64_t)size * (CYBERSHAKE_TEXT_IS_UTF8 ? 3 : 1) + 1);
+    if (text && raw) cybershake_io_decode_text(text, s->format->encodings->each[0], raw, size);
+    return text;
+}
+
+static inline void cybershake_io_read_string(cybershake_io_stream *s, const cybershake_io_part *part, char *item, cybershake_io_kept *kept) {
+    const cybershake_io_placing *placing = cybershake_io_placing_of(part);
+    const int64_t start = s->position;
+    int64_t size = s->size - start;
+    if (!placing->size) {
+        for (unsigned char byte = 0; cybershake_io_take(s, part->name, &byte, 1) && byte != placing->terminator;) continue;
+        size = s->position - start, s->position = start;
+    }
+    unsigned char *raw = cybershake_io_take_block(s, part->name, size, s->skips_arrays && part->kind == CYBERSHAKE_IO_BYTES);
+    const size_t length = cybershake_io_content_size(part, raw);
+    char *value = part->kind == CYBERSHAKE_IO_TEXT ? cybershake_io_text_in(s, &s->blocks, raw, length) : (char *)raw;
+    if (part->kind == CYBERSHAKE_IO_TEXT || placing->terminator >= 0) kept->original = raw;
+    if (part->kind == CYBERSHAKE_IO_BYTES && kept->original) { /* The program may change its bytes, but not the original. */
+        value = (char *)cybershake_io_allocate(s, &s->blocks, (int64_t)length);
+        if (value) memcpy(value, raw, length);
+    }
+    cybershake_io_hand_over(part, item, kept, value, length);
+    if (part->holdings) s->vars[part->holdings->variable].text = value;
+}
+
+static inline void cybershake_io_read_list(cybershake_io_stream *s, const cybershake_io_list *list, char *item, size_t first);
+static inline void cybershake_io_read_placed(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, char *item, int is_item);
+
+static inline void cybershake_io_read_group(cybershake_io_stream *s, const cybershake_io_part *part, char *item, cybershake_io_kept *kept) {
+    const int is_counted = cybershake_io_is_counted(s, part), was_past_first_item = s->is_past_first_item;
+    const int64_t count = is_counted ? cybershake_io_read_count(s, part, 0) : 0, size = (int64_t)part->list->size;
+    const cybershake_io_formula until = is_counted ? NULL : cybershake_io_placing_of(part)->until;
+    cybershake_io_block *block = NULL;
+    int64_t done = 0, room = 0;
+    while (!s->status && (is_counted ? done < count : s->position < s->size)) {
+        const int64_t start = s->position, slot = s->is_trial ? 0 : done;
+        if (slot == room) {
+            room = 2 * room + 1;
+            cybershake_io_block *grown = (cybershake_io_block *)cybershake_io_resize(s, block, (int64_t)sizeof *block + room * size);
+            if (!grown) break;
+            block = grown;
+        }
+        s->vars[part->index].number = done;
+        cybershake_io_read_placed(s, part->list, part, (char *)memset((char *)(block + 1) + slot * size, 0, (size_t)size), 1);
+        if (s->position == start && !(part->flags & CYBERSHAKE_IO_SCATTERED)) {
+            cybershake_io_fail(s, 0, "an item takes no bytes, so the group would never end");
+        }
+        if (s->status) cybershake_io_name_item(s, part, (size_t)done);
+        done++, s->is_past_first_item = 1;
+        if (until && until(s)) break;
+    }
+    s->is_past_first_item = was_past_first_item;
+    cybershake_io_hand_over(part, item, kept, cybershake_io_chain(&s->blocks, block, room * size), (size_t)done);
+}
+
+static inline void cybershake_io_read_content(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, char *item, cybershake_io_kept *kept) {
+    switch (part->kind) {
+    case CYBERSHAKE_IO_TABLE: case CYBERSHAKE_IO_MIRROR: cybershake_io_read_table(s, list, part, item, kept); break;
+    case CYBERSHAKE_IO_NUMBER: cybershake_io_read_number(s, part, item); break;
+    case CYBERSHAKE_IO_ARRAY: cybershake_io_read_array(s, part, item, kept); break;
+    case CYBERSHAKE_IO_TEXT: case CYBERSHAKE_IO_BYTES: cybershake_io_read_string(s, part, item, kept); break;
+    case CYBERSHAKE_IO_NESTED: cybershake_io_read_list(s, part->list, item + part->at.value, 0); break;
+    case CYBERSHAKE_IO_GROUP: cybershake_io_read_group(s, part, item, kept); break;
+    default: break; /* All the bytes of padding are the slack of its region. */
+    }
+}
+
+/* Reads a part that has a size. The bytes that it leaves over are its slack. */
+static inline void cybershake_io_read_region(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, char *item, cybershake_io_kept *kept) {
+    const cybershake_io_formula measure = part->placing->size->value;
+    const int64_t size = measure(s), outer_end = s->size;
+    if (!cybershake_io_has_left(s, part->name, size)) return;
+    s->vars[CYBERSHAKE_IO_REST].number = CYBERSHAKE_IO_UNBOUNDED;
+    if (part->flags & CYBERSHAKE_IO_NAMES_REST && measure(s) != size) kept->cut_size = size + 1;
+    s->vars[CYBERSHAKE_IO_REST].number = size, s->size = s->position + size;
+    cybershake_io_read_content(s, list, part, item, kept);
+    kept->slack = cybershake_io_take_block(s, part->name, s->size - s->position, s->skips_arrays);
+    s->size = outer_end;
+}
+
+/* Reads a part of `list`, or with `is_item` one item of a group, at its offset or with its alignment. */
+static inline void cybershake_io_read_placed(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, char *item, int is_item) {
+    cybershake_io_kept *kept = cybershake_io_kept_in(list, item) + (is_item ? list->count : (size_t)(part - list->parts));
+    const int64_t back = s->position, end = s->size, origin = s->origin, align = cybershake_io_alignment(part, is_item);
+    if (cybershake_io_lies_at_offset(part, is_item)) {
+        const int64_t offset = part->placing->at->value(s);
+        if (offset < 0 || offset > s->file_size) {
+            cybershake_io_fail(s, 0, "the offset %lld of %s lies outside the file's %lld bytes", (long long)offset, part->name,
+                (long long)s->file_size);
+            return;
+        }
+        s->position = s->origin = offset, s->size = s->file_size, s->vars[CYBERSHAKE_IO_REST].number = s->size - offset;
+    }
+    if (is_item) cybershake_io_read_list(s, list, item, 0);
+    else if (cybershake_io_placing_of(part)->size) cybershake_io_read_region(s, list, part, item, kept);
+    else cybershake_io_read_content(s, list, part, item, kept);
+    if (cybershake_io_lies_at_offset(part, is_item)) {
+        cybershake_io_add_island(s, &s->scratch, &s->islands, s->origin, s->position - s->origin);
+        s->taken += cybershake_io_max(s->position - s->origin, 1);
+        if (s->taken > 4 * s->file_size) cybershake_io_fail(s, 0, "too many parts share the same bytes");
+        s->position = back, s->size = end, s->origin = origin;
+    } else if (align) { /* The last part of a region may lack its padding. */
+        kept->needed = (int32_t)cybershake_io_modulo(s, s->origin - s->position, align);
+        kept->padding = cybershake_io_take_block(s, part->name, cybershake_io_min(kept->needed, s->size - s->position), 0);
+    }
+}
+
+/* Whether the parts from `first` on end where the region does. `trial` is a copy of the stream `s`. */
+static inline int cybershake_io_fits_on_trial(cybershake_io_stream *s, cybershake_io_stream *trial, const cybershake_io_list *list, size_t first) {
+    trial->is_trial = trial->skips_arrays = 1, trial->lacked_a_part = 0;
+    char *item = (char *)cybershake_io_zeros(trial, &trial->scratch, (int64_t)list->size);
+    if (item) cybershake_io_read_list(trial, list, item, first);
+    const int fits = !trial->status && (trial->islands || trial->position == trial->size);
+    cybershake_io_free_since(&trial->blocks, s->blocks);
+    cybershake_io_free_since(&trial->scratch, s->scratch);
+    s->file_position = trial->file_position;
+    if (trial->status != CYBERSHAKE_FILE_DAMAGED) s->status = trial->status;
+    return fits;
+}
+
+/* The first value of an open rule with which the file fits. One that fits only as a last part lacks comes second. */
+static inline int64_t cybershake_io_choose(cybershake_io_stream *s, const cybershake_io_rule *rule, const cybershake_io_list *list, size_t first) {
+    int64_t values[CYBERSHAKE_IO_MOST_CANDIDATES];
+    const size_t count = cybershake_io_candidates(s, rule, values);
+    if (count > 1 && s->vars[rule->variable].is_on_trial) return s->vars[rule->variable].number;
+    size_t lacking = count;
+    for (size_t i = 0; count > 1 && i < count && !s->status; i++) {
+        cybershake_io_stream trial = *s;
+        trial.vars[rule->variable].number = values[i], trial.vars[rule->variable].is_on_trial = 1;
+        if (!cybershake_io_fits_on_trial(s, &trial, list, first)) continue;
+        if (!trial.lacked_a_part) return values[i];
+        if (lacking == count) lacking = i;
+    }
+    return values[lacking == count ? 0 : lacking];
+}
+
+static inline void cybershake_io_probe_order(cybershake_io_stream *s) {
+    const cybershake_io_probe *probe = s->format->probe;
+    char head[CYBERSHAKE_IO_PROBE_END + 1] = {0};
+    if (!cybershake_io_take(s, "the header", head, CYBERSHAKE_IO_PROBE_END)) return;
+    s->position -= CYBERSHAKE_IO_PROBE_END;
+    s->order = probe->order_of(head);
+    if (s->order) return;
+    const int is_text = strspn(head, "0123456789+-.eE \t\r\nnaifNAIF") == CYBERSHAKE_IO_PROBE_END && strchr(head, '\n');
+    cybershake_io_fail(s, 0, "%s", is_text && probe->text_refusal ? probe->text_refusal : probe->refusal);
+}
+
+static inline void cybershake_io_read_list(cybershake_io_stream *s, const cybershake_io_list *list, char *item, size_t first) {
+    cybershake_io_kept *kept = cybershake_io_kept_in(list, item);
+    if (list->has_probe && !first) cybershake_io_probe_order(s);
+    if (list->order) CYBERSHAKE_IO_AT(int, item, list->order) = s->order;
+    kept[list->count].is_lacking = (char)s->skips_arrays;
+    for (size_t i = first; i < list->count && !s->status; i++) {
+        const cybershake_io_part *part = &list->parts[i];
+        if (part->flags & CYBERSHAKE_IO_NAMES_REST) s->vars[CYBERSHAKE_IO_REST].number = s->size - s->position;
+        for (const cybershake_io_rule *const *rule = part->rules; rule && *rule; rule++) {
+            const int64_t value = cybershake_io_choose(s, *rule, list, i);
+            s->vars[(*rule)->variable].number = value;
+        }
+        if (cybershake_io_holds(s, part->when) && !s->status) {
+            cybershake_io_read_placed(s, list, part, item, 0);
+            kept[i].was_read = !kept[i].is_lacking;
+            if (part->at.has) CYBERSHAKE_IO_AT(int, item, part->at.has) = 1;
+        } else if (!s->is_trial) {
+            cybershake_io_init_part(part, item);
+        }
+    }
+}
+
+/* Takes the byte order in which the file ends where its parts do. */
+static inline void cybershake_io_fit_order(cybershake_io_stream *s) {
+    int64_t fewest = INT64_MAX;
+    for (int order = CYBERSHAKE_LITTLE_ENDIAN; order <= CYBERSHAKE_BIG_ENDIAN && !s->status; order++) {
+        cybershake_io_stream trial = *s;
+        trial.order = order;
+        if (cybershake_io_fits_on_trial(s, &trial, s->format->list, 0) && trial.bits < fewest) s->order = order, fewest = trial.bits;
+    }
+}
+
+/* Keeps the bytes that lie between the parts at offsets. */
+static inline void cybershake_io_keep_gaps(cybershake_io_stream *s, cybershake_io_kept *kept) {
+    cybershake_io_island *sorted, *gaps = NULL;
+    cybershake_io_add_island(s, &s->scratch, &s->islands, s->file_size, 0);
+    for (size_t i = 0, count = cybershake_io_sort_islands(s, &sorted, 0); i < count; i++) {
+        const int64_t size = sorted[i].offset - s->position;
+        if (size > 0 && cybershake_io_add_island(s, &s->blocks, &gaps, s->position, size)) {
+            gaps->bytes = cybershake_io_take_block(s, "a gap", size, s->skips_arrays);
+        }
+        s->position = cybershake_io_max(s->position, sorted[i].offset + sorted[i].size);
+    }
+    kept->items = gaps;
+}
+
+static inline int cybershake_io_read_file(cybershake_io_stream *s, void *file) {
+    const cybershake_io_format *format = s->format;
+    s->size = s->file_size;
+    if (format->is_repeated) cybershake_io_has_left(s, "the first record", 1);
+    if (CYBERSHAKE_IO_FITS_ORDER) cybershake_io_fit_order(s);
+    if (!s->status) cybershake_io_read_list(s, format->list, (char *)file, 0);
+    if (s->islands && !s->status) cybershake_io_keep_gaps(s, cybershake_io_kept_in(format->list, file) + format->list->count);
+    if (s->position != s->size) {
+        cybershake_io_fail(s, 0, "too long: expected %lld bytes, found %lld", (long long)s->position, (long long)s->size);
+    }
+    if (s->file) fclose(s->file);
+    cybershake_io_free_since(&s->scratch, NULL);
+    CYBERSHAKE_IO_AT(cybershake_io_block *, file, format->blocks) = s->blocks;
+    if (s->status) cybershake_io_release(format, file);
+    else s->error[0] = '\0'; /* A trial may have left its message. */
+    return s->status;
+}
+
+static inline int cybershake_io_load(const cybershake_io_format *format, void *file, const char *path, int skips_arrays) {
+    cybershake_io_stream s;
+    cybershake_io_start(&s, format, path, (char *)memset(file, 0, format->list->size) + format->error, CYBERSHAKE_FILE_DAMAGED);
+    s.skips_arrays = skips_arrays, s.file_position = -1;
+    s.file = fopen(path, "rb");
+    if (!s.file || (getc(s.file) == EOF && ferror(s.file)) || fseek(s.file, 0, SEEK_END) || (s.file_size = ftell(s.file)) < 0) {
+        cybershake_io_fail_to(&s, "read");
+    }
+    return cybershake_io_read_file(&s, file);
+}
+
+static inline int cybershake_io_decode(const cybershake_io_format *format, void *file, const void *bytes, size_t size) {
+    cybershake_io_stream s;
+    cybershake_io_start(&s, format, "<memory>", (char *)memset(file, 0, format->list->size) + format->error, CYBERSHAKE_FILE_DAMAGED);
+    s.input = (const unsigned char *)bytes, s.file_size = (int64_t)size;
+    return cybershake_io_read_file(&s, file);
+}
+
+/* ---- Making counts, sizes and offsets follow the parts. The program's structs are never changed for this.
+ * A strict pass over the parts requires them all to agree. If it fails, deriving passes note new values for them until
+ * nothing changes, and a second strict pass confirms the result. ---- */
+
+enum { CYBERSHAKE_IO_AS_LOADED, CYBERSHAKE_IO_DERIVING, CYBERSHAKE_IO_CONFIRMING };
+enum { CYBERSHAKE_IO_MOST_PASSES = 8, CYBERSHAKE_IO_MOST_DOUBTS = 3, CYBERSHAKE_IO_MOST_READINGS = 32 };
+
+/* What the passes know about one member, or one element of an array. The notes form a tree by a hash of the place. */
+typedef struct cybershake_io_note {
+    struct cybershake_io_note *children[4];
+    const void *place;
+    int64_t index, value, claim, echo;
+    const char *claimant;
+    int set_in, claimed_in, echoed_in; /* The numbers of passes. */
+    char echoes_differ, echo_has_changed;
+} cybershake_io_note;
+
+/* One variable in one item of the file, with the value that it has and the one that it should get. */
+typedef struct cybershake_io_target {
+    cybershake_io_variable holder;
+    int variable, is_own;
+    int64_t index, value, old;
+} cybershake_io_target;
+
+/* A value that repeats a length, with the counts that give that length. */
+typedef struct cybershake_io_echo {
+    struct cybershake_io_echo *next;
+    cybershake_io_target target, counts[2];
+    int has_changed;
+} cybershake_io_echo;
+
+/* An open rule that was not certain: its number among those of the pass, and its candidates. */
+typedef struct cybershake_io_doubt {
+    size_t turn, count;
+    int64_t values[CYBERSHAKE_IO_MOST_CANDIDATES], assumed;
+} cybershake_io_doubt;
+
+typedef struct cybershake_io_draft {
+    int kind, pass, has_derived, has_conflict, has_mirror;
+    cybershake_io_note *notes;
+    cybershake_io_echo *echoes;
+    cybershake_io_island *gaps;
+    int64_t open_end; /* Where a loaded file ended too early, so that its region must end there too; or -1. */
+    cybershake_io_doubt met[CYBERSHAKE_IO_MOST_DOUBTS], assumed[CYBERSHAKE_IO_MOST_DOUBTS];
+    size_t met_count, assumed_count;
+    cybershake_io_buffer *buffer; /* Bytes go here, or else to the stream's file if it is open. */
+} cybershake_io_draft;
+
+/* Fails, unless a count may yet change and mend it. */
+#define CYBERSHAKE_IO_DISAGREE(s, ...) ((s)->draft->kind == CYBERSHAKE_IO_DERIVING ? (void)0 : cybershake_io_fail(s, 0, __VA_ARGS__))
+
+static inline cybershake_io_note *cybershake_io_note_on(cybershake_io_stream *s, const void *place, int64_t index, int makes_one) {
+    cybershake_io_note **note = &s->draft->notes;
+    uint64_t hash = ((uint64_t)(uintptr_t)place + ((uint64_t)index << 40)) * UINT64_C(0x9E3779B97F4A7C15);
+    for (; *note && ((*note)->place != place || (*note)->index != index); hash <<= 2) note = &(*note)->children[hash >> 62];
+    if (!*note && makes_one && (*note = (cybershake_io_note *)cybershake_io_zeros(s, &s->blocks, sizeof **note)) != NULL) {
+        (*note)->place = place, (*note)->index = index;
+    }
+    return *note;
+}
+
+/* The value that was derived for a place, or else the `given` one. */
+static inline int64_t cybershake_io_current(cybershake_io_stream *s, const void *place, int64_t index, int64_t given) {
+    const cybershake_io_note *note = cybershake_io_note_on(s, place, index, 0);
+    return note && note->set_in ? note->value : given;
+}
+
+static inline void cybershake_io_note_value(cybershake_io_stream *s, const void *place, int64_t index, int64_t value) {
+    cybershake_io_note *note = cybershake_io_note_on(s, place, index, 1);
+    if (note) note->value = value, note->set_in = s->draft->pass;
+}
+
+static inline const cybershake_io_solution *cybershake_io_solution_of(cybershake_io_stream *s, const cybershake_io_measure *measure) {
+    for (size_t i = 0; measure && i < measure->count; i++) {
+        if (cybershake_io_holds(s, measure->solutions[i].when)) return &measure->solutions[i];
+    }
+    return NULL;
+}
+
+/* Whether a length is simply all that is left, so that any is right. */
+static inline int cybershake_io_is_open(cybershake_io_stream *s, const cybershake_io_measure *measure) {
+    const cybershake_io_solution *solution = cybershake_io_solution_of(s, measure);
+    return solution && solution->variable == CYBERSHAKE_IO_REST;
+}
+
+/* Finds the variable that must change, and to what, for a measure to be `actual`. */
+static inline int cybershake_io_find_target(cybershake_io_stream *s, const cybershake_io_measure *measure, int64_t actual, cybershake_io_target *target) {
+    const cybershake_io_solution *solution = cybershake_io_solution_of(s, measure);
+    if (!solution || !s->vars[solution->variable].place) return 0;
+    s->vars[CYBERSHAKE_IO_ACTUAL].number = actual;
+    target->holder = s->vars[solution->variable], target->variable = solution->variable, target->is_own = solution->is_own;
+    target->index = solution->index ? solution->index(s) : -1, target->value = solution->value(s);
+    target->old = solution->index ? cybershake_io_element(&target->holder, target->index) : target->holder.number;
+    return 1;
+}
+
+static inline int64_t cybershake_io_value_now(cybershake_io_stream *s, const cybershake_io_target *target) {
+    return cybershake_io_current(s, target->holder.place, target->index, target->old);
+}
+
+static inline void cybershake_io_set_target(cybershake_io_stream *s, const cybershake_io_target *target) {
+    const long long now = cybershake_io_value_now(s, target), wanted = target->value;
+    cybershake_io_variable *variable = &s->vars[target->variable];
+    if (now == wanted) return;
+    if (target->holder.is_set_by_hand) cybershake_io_fail(s, 0, "%s was set to %lld, but its array needs %lld", target->holder.name, now, wanted);
+    cybershake_io_note_value(s, target->holder.place, target->index, wanted);
+    s->draft->has_derived = 1;
+    if (!variable->items && variable->place == target->holder.place) variable->number = wanted;
+}
+
+/* In a deriving pass, makes a measure equal `actual` by changing its variable. */
+static inline void cybershake_io_follow(cybershake_io_stream *s, const cybershake_io_measure *measure, int64_t actual, const char *owner) {
+    cybershake_io_target target;
+    if (s->draft->kind != CYBERSHAKE_IO_DERIVING || !cybershake_io_find_target(s, measure, actual, &target)) return;
+    if (measure->value(s) == actual) target.value = cybershake_io_value_now(s, &target);
+    cybershake_io_note *note = cybershake_io_note_on(s, target.holder.place, target.index, 1);
+    if (s->status || !note) return;
+    if (note->claimed_in != s->draft->pass) note->claimed_in = s->draft->pass, note->claim = target.value, note->claimant = owner;
+    if (note->claim != target.value) {
+        s->draft->has_conflict = 1;
+        cybershake_io_fail(s, 0, "%s cannot be %lld for %s and %lld for %s", target.holder.name, (long long)note->claim, note->claimant,
+            (long long)target.value, owner);
+    }
+    cybershake_io_set_target(s, &target);
+}
+
+static inline void cybershake_io_require(cybershake_io_stream *s, const cybershake_io_target *target) {
+    if (cybershake_io_value_now(s, target) != target->value) CYBERSHAKE_IO_DISAGREE(s, "%s must be %lld", target->holder.name, (long long)target->value);
+    cybershake_io_set_target(s, target);
+}
+
+/* Notes the values that repeat a length. They follow it at the end, if it has changed and all items agree. */
+static inline void cybershake_io_note_echoes(cybershake_io_stream *s, const cybershake_io_part *part, int64_t length, int has_changed) {
+    for (const cybershake_io_measure *const *measure = part->echoes; measure && *measure; measure++) {
+        cybershake_io_target target;
+        if (!cybershake_io_find_target(s, *measure, length, &target)) continue;
+        cybershake_io_echo *echo = (cybershake_io_echo *)cybershake_io_zeros(s, &s->scratch, sizeof *echo);
+        if (!echo) return;
+        if (target.holder.field && !cybershake_io_fits(target.holder.field, target.value)) target.value = 0;
+        cybershake_io_find_target(s, part->shape ? part->shape[0] : NULL, length, &echo->counts[0]);
+        cybershake_io_find_target(s, cybershake_io_placing_of(part)->size, length, &echo->counts[1]);
+        if (target.holder.is_new && target.is_own) cybershake_io_require(s, &target);
+        echo->target = target, echo->has_changed = has_changed || target.holder.is_new;
+        echo->next = s->draft->echoes, s->draft->echoes = echo;
+    }
+}
+
+static inline int cybershake_io_has_changed(cybershake_io_stream *s, const cybershake_io_target *count) {
+    const cybershake_io_note *note = cybershake_io_note_on(s, count->holder.place, count->index, 0);
+    return count->holder.is_set_by_hand || (note && note->set_in);
+}
+
+static inline void cybershake_io_settle_echoes(cybershake_io_stream *s) {
+    for (const cybershake_io_echo *echo = s->draft->echoes; echo; echo = echo->next) {
+        cybershake_io_note *note = cybershake_io_note_on(s, echo->target.holder.place, echo->target.index, 1);
+        if (!note) return;
+        if (note->echoed_in != s->draft->pass) {
+            note->echoed_in = s->draft->pass, note->echo = echo->target.value;
+            note->echoes_differ = note->echo_has_changed = 0;
+        }
+        if (note->echo != echo->target.value) note->echoes_differ = 1;
+        if (echo->has_changed || cybershake_io_has_changed(s, &echo->counts[0]) || cybershake_io_has_changed(s, &echo->counts[1])) {
+            note->echo_has_changed = 1;
+        }
+    }
+    for (const cybershake_io_echo *echo = s->draft->echoes; echo; echo = echo->next) {
+        const cybershake_io_note *note = cybershake_io_note_on(s, echo->target.holder.place, echo->target.index, 0);
+        if (note->echo_has_changed && !note->echoes_differ) cybershake_io_require(s, &echo->target);
+    }
+}
+
+/* Makes the counts follow an array or a group of `length` items. Of several dimensions, one may change. */
+static inline void cybershake_io_fit_shape(cybershake_io_stream *s, const cybershake_io_part *part, int64_t length) {
+    int64_t shape[3] = {0, 0, 0}, all = 1, others = 1, least = 0;
+    size_t axes = 0, free_axis = 0;
+    for (; axes < 3 && part->shape[axes]; axes++) shape[axes] = part->shape[axes]->value(s);
+    while (free_axis < axes && !cybershake_io_solution_of(s, part->shape[free_axis])) free_axis++;
+    if (free_axis == axes) free_axis = 0;
+    for (size_t i = 0; i < axes; i++) {
+        all = cybershake_io_multiply(all, shape[i]), least = cybershake_io_min(least, shape[i]);
+        if (i != free_axis) others = cybershake_io_multiply(others, shape[i]);
+    }
+    if (all != length || least < 0) {
+        if (others <= 0 || length % others) {
+            CYBERSHAKE_IO_DISAGREE(s, "%s has %lld items, which do not fill rows of %lld", part->name, (long long)length, (long long)others);
+            return;
+        }
+        shape[free_axis] = length / others;
+    }
+    cybershake_io_note_echoes(s, part, shape[0], 0);
+    for (size_t i = 0; i < axes; i++) cybershake_io_follow(s, part->shape[i], shape[i], part->name);
+    for (size_t i = 0; i < axes; i++) {
+        if (cybershake_io_is_open(s, part->shape[i]) || part->shape[i]->value(s) == shape[i]) continue;
+        CYBERSHAKE_IO_DISAGREE(s, "%s has %lld items, but the header needs %lld", part->name, (long long)length, (long long)all);
+    }
+}
+
+/* Gives an open rule its own value, or the one that this attempt assumes for it. */
+static inline void cybershake_io_settle_rule(cybershake_io_stream *s, const cybershake_io_rule *rule) {
+    cybershake_io_draft *draft = s->draft;
+    cybershake_io_doubt doubt = {draft->met_count, 0, {0}, 0};
+    doubt.count = cybershake_io_candidates(s, rule, doubt.values);
+    s->vars[rule->variable].number = doubt.values[0];
+    if (doubt.count == 1) return;
+    for (size_t i = 0; i < draft->assumed_count; i++) {
+        if (draft->assumed[i].turn == doubt.turn) s->vars[rule->variable].number = draft->assumed[i].assumed;
+    }
+    draft->met[draft->met_count++ % CYBERSHAKE_IO_MOST_DOUBTS] = doubt; /* A file's size can decide only its last doubts. */
+}
+
+static inline void cybershake_io_note_open_end(cybershake_io_stream *s) {
+    if (s->draft->open_end < 0) s->draft->open_end = s->position;
+}
+
+/* Ends a region, and goes back to the open end of the one around it. */
+static inline void cybershake_io_close_region(cybershake_io_stream *s, int64_t outer_open_end) {
+    const int64_t open_end = s->draft->open_end;
+    if (open_end >= 0 && open_end != s->position) CYBERSHAKE_IO_DISAGREE(s, "a part that was cut short is no longer the last");
+    s->draft->open_end = outer_open_end;
+}
+
+/* ---- Writing: one pass over the parts. Until the last pass, their bytes are only counted. ---- */
+
+static inline int cybershake_io_wants_bytes(const cybershake_io_stream *s) {
+    return !s->status && (s->draft->buffer || s->file);
+}
+
+static inline void cybershake_io_put(cybershake_io_stream *s, const void *bytes, int64_t size) {
+    cybershake_io_buffer *buffer = s->draft->buffer;
+    s->position = cybershake_io_add(s->position, size);
+    if (!size || !cybershake_io_wants_bytes(s)) return;
+    if (!buffer) {
+        if (fwrite(bytes, 1, (size_t)size, s->file) != (size_t)size) cybershake_io_fail_to(s, "write");
+        return;
+    }
+    if (size > buffer->room - buffer->size) {
+        const int64_t room = cybershake_io_add(2 * buffer->size, size);
+        unsigned char *grown = (unsigned char *)cybershake_io_resize(s, buffer->bytes, room);
+        if (!grown) return;
+        buffer->bytes = grown, buffer->room = room;
+    }
+    memcpy(buffer->bytes + buffer->size, bytes, (size_t)size);
+    buffer->size += size;
+}
+
+static inline void cybershake_io_put_fill(cybershake_io_stream *s, int byte, int64_t size) {
+    unsigned char piece[256];
+    memset(piece, byte, sizeof piece);
+    for (; size > 0; size -= 256) cybershake_io_put(s, piece, cybershake_io_min(size, 256));
+}
+
+static inline void cybershake_io_put_table(cybershake_io_stream *s, const cybershake_io_table *table, unsigned char *raw) {
+    if (cybershake_needs_swap(s->order)) cybershake_io_swap_table(table, raw);
+    cybershake_io_put(s, raw, (int64_t)table->size);
+}
+
+/* Enters where the part's variable stands, so that it can follow a later part. */
+static inline cybershake_io_variable *cybershake_io_hold(cybershake_io_stream *s, const cybershake_io_holding *holding, const char *name, const void *place) {
+    cybershake_io_variable *variable = &s->vars[holding->variable];
+    variable->name = name, variable->place = place;
+    return variable;
+}
+
+static inline int cybershake_io_is_undefined(const cybershake_io_field *field, const unsigned char *raw) {
+    char text[CYBERSHAKE_IO_LONGEST_TEXT];
+    if (!field->can_be_undefined) return 0;
+    if (!field->encodings) return cybershake_number_at(raw + field->offset, field->type, 0) == CYBERSHAKE_IO_UNDEFINED;
+    cybershake_io_unpack_text(field, text, raw);
+    return !strcmp(text, CYBERSHAKE_IO_UNDEFINED_TEXT);
+}
+
+static inline void cybershake_io_check_limits(cybershake_io_stream *s, const cybershake_io_field *field, const unsigned char *raw) {
+    const cybershake_io_limits *limits = field->limits;
+    if (cybershake_io_is_undefined(field, raw)) {
+        if (limits->is_required && limits->is_required(s)) cybershake_io_fail(s, 0, "%s is undefined, but required", field->name);
+    } else if (limits->has_range) {
+        const int form = cybershake_io_types[field->type].form;
+        double value = (double)cybershake_io_integer(field, raw);
+        if (form == CYBERSHAKE_IO_FLOAT) value = cybershake_number_at(raw + field->offset, field->type, 0);
+        if (form == CYBERSHAKE_IO_IBM) value = cybershake_io_from_ibm(cybershake_io_get(raw + field->offset, 4));
+        if (value >= limits->low && value <= limits->high) return;
+        cybershake_io_fail(s, 0, "%s must be from %.16g to %.16g, not %.16g", field->name, limits->low, limits->high, value);
+    }
+}
+
+/* Makes sure that a reader will find the byte order in the probe's field. */
+static inline void cybershake_io_write_probe(cybershake_io_stream *s, const cybershake_io_list *list, unsigned char *raw, const unsigned char *was) {
+    const cybershake_io_probe *probe = s->format->probe;
+    const cybershake_io_field *field = probe->field;
+    const char *mark = probe->marks[s->order == CYBERSHAKE_BIG_ENDIAN];
+    if (mark) {
+        if (cybershake_io_differs(field, raw, was) && memcmp(raw + field->offset, mark, field->count)) {
+            cybershake_io_fail(s, 0, "%s follows from byte_order; set that instead", field->name);
+        }
+        memcpy(raw + field->offset, mark, field->count);
+    } else if (list->has_probe && (cybershake_io_integer(field, raw) < probe->low || cybershake_io_integer(field, raw) > probe->high)) {
+        CYBERSHAKE_IO_DISAGREE(s, "%s must be from %lld to %lld", field->name, (long long)probe->low, (long long)probe->high);
+    }
+}
+
+static inline const unsigned char *cybershake_io_loaded_mirror(const cybershake_io_list *list, const cybershake_io_part *part, const char *item) {
+    if (part->index < 0 || !cybershake_io_kept_in(list, item)[part->index].was_read) return NULL;
+    return (const unsigned char *)item + list->parts[part->index].at.stored;
+}
+
+static inline void cybershake_io_write_table(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, const char *item, int is_new) {
+    const cybershake_io_table *table = part->table;
+    const cybershake_io_field *const end = table->fields + table->count;
+    const char *fields = item + part->at.value;
+    const unsigned char *was = (const unsigned char *)item + part->at.stored;
+    unsigned char raw[CYBERSHAKE_IO_LARGEST_TABLE];
+    memcpy(raw, was, table->size);
+    cybershake_io_pack(s, table, fields, raw, cybershake_io_loaded_mirror(list, part, item), is_new);
+    for (const cybershake_io_holding *each = part->holdings; each && each->variable >= 0; each++) {
+        const cybershake_io_field *field = &table->fields[each->field];
+        if (field->encodings) continue;
+        cybershake_io_variable *variable = cybershake_io_hold(s, each, field->name, fields + field->member);
+        const int64_t given = cybershake_io_integer(field, raw), value = cybershake_io_current(s, variable->place, -1, given);
+        variable->field = field, variable->is_new = (char)is_new, variable->is_set_by_hand = (char)cybershake_io_differs(field, raw, was);
+        if (value != given) cybershake_io_store_integer(s, field, raw, value);
+    }
+    if (table->compute) table->compute(s, table->fields, raw, was, is_new);
+    cybershake_io_provide_fields(s, part, raw);
+    for (const cybershake_io_field *field = table->fields; field < end; field++) {
+        if (field->limits && field->limits->mark) cybershake_io_store_mark(s, field, raw);
+        if (field->limits && (cybershake_io_differs(field, raw, was) || (is_new && cybershake_io_is_undefined(field, raw)))) cybershake_io_check_limits(s, field, raw);
+        if (s->format->probe && field == s->format->probe->field) cybershake_io_write_probe(s, list, raw, was);
+    }
+    cybershake_io_put_table(s, table, raw);
+}
+
+/* A loaded file that lacks its mirror gains one only for a value that a float cannot hold. */
+static inline void cybershake_io_write_mirror(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, const char *item, const cybershake_io_kept *kept) {
+    const cybershake_io_part *twin = &list->parts[part->index];
+    const char *fields = item + twin->at.value;
+    const unsigned char *singles = (const unsigned char *)item + twin->at.stored, *was = cybershake_io_loaded_mirror(list, twin, item);
+    unsigned char raw[CYBERSHAKE_IO_LARGEST_TABLE], single[8] = {0};
+    int is_needed = !kept->is_lacking;
+    memcpy(raw, item + part->at.stored, part->table->size);
+    for (const cybershake_io_field *field = twin->table->fields; field < twin->table->fields + twin->table->count; field++) {
+        if (field->twin < 0) continue;
+        const double value = CYBERSHAKE_IO_AT(const double, fields, field->member);
+        const int has_changed = cybershake_io_twin_has_changed(field, fields, singles, was);
+        if (has_changed || !was) memcpy(raw + field->twin, fields + field->member, sizeof value);
+        cybershake_io_store_real(NULL, field->name, field->type, single, value);
+        is_needed |= has_changed && value == value && cybershake_number_at(single, field->type, 0) != value;
+    }
+    s->draft->has_mirror = is_needed;
+    if (is_needed) cybershake_io_put_table(s, part->table, raw);
+}
+
+static inline void cybershake_io_write_number(cybershake_io_stream *s, const cybershake_io_part *part, const char *item) {
+    const cybershake_io_element_type type = cybershake_io_choose_type(s, part, 1);
+    const cybershake_io_field field = cybershake_io_lone_field(part->name, type.type);
+    const cybershake_io_formula equals = cybershake_io_placing_of(part)->equals;
+    const char *value = item + part->at.value;
+    const cybershake_io_note *note = cybershake_io_note_on(s, value, -1, 0);
+    unsigned char raw[16] = {0};
+    if (equals || (note && note->set_in)) {
+        cybershake_io_store_integer(s, &field, raw, equals ? equals(s) : note->value);
+    } else {
+        const unsigned char *was = (const unsigned char *)item + part->at.stored;
+        cybershake_io_pack_numbers(s, part->name, type.type, raw, type.type, value, cybershake_io_types[type.type].numbers, was);
+    }
+    if (part->holdings) cybershake_io_hold(s, part->holdings, part->name, value)->number = cybershake_io_integer(&field, raw);
+    cybershake_io_swap_items(s, &type, raw, 1);
+    cybershake_io_put(s, raw, type.size);
+}
+
+/* The length of an array or a group, which must have been set together with its pointer. */
+static inline int64_t cybershake_io_length_of(cybershake_io_stream *s, const cybershake_io_part *part, const char *item, const cybershake_io_kept *kept) {
+    const char *items = cybershake_io_pointer(item, part);
+    const size_t length = CYBERSHAKE_IO_AT(const size_t, item, part->at.length);
+    if (length && !items) cybershake_io_fail(s, 0, "%s is NULL, but its length is %zu", part->name, length);
+    if (items && !length && items != kept->items && part->kind == CYBERSHAKE_IO_ARRAY) {
+        cybershake_io_fail(s, 0, "%s is set, but %s_length is 0; for no items, set it to NULL", part->name, part->name);
+    }
+    if (length > (uint64_t)CYBERSHAKE_IO_UNBOUNDED || (items == kept->items && length > kept->length)) {
+        cybershake_io_fail(s, 0, "the length of %s is %zu, which is more than it holds", part->name, length);
+    }
+    return s->status ? 0 : (int64_t)length;
+}
+
+/* Converts and swaps the items a piece at a time. `given` is their type in memory. */
+static inline void cybershake_io_put_items(cybershake_io_stream *s, const cybershake_io_part *part, const cybershake_io_element_type *type, int given,
+    const char *items, int64_t count, const unsigned char *original) {
+    unsigned char piece[CYBERSHAKE_IO_LARGEST_TABLE + 4096];
+    const int64_t held = cybershake_io_element_type_of(type->table, given).held, most = (int64_t)sizeof piece / type->size;
+    const size_t numbers = cybershake_io_types[type->type].numbers;
+    if (!cybershake_io_wants_bytes(s) || !(type->is_converted || given != type->type || cybershake_needs_swap(s->order))) {
+        cybershake_io_put(s, items, cybershake_io_multiply(count, type->size));
+        return;
+    }
+    for (int64_t done = 0, now; done < count && !s->status; done += now) {
+        const unsigned char *was = original && done * type->size < cybershake_io_size_of(original) ? original + done * type->size : NULL;
+        now = type->table && type->is_converted ? 1 : cybershake_io_min(count - done, most);
+        if (!type->table) {
+            cybershake_io_pack_numbers(s, part->name, type->type, piece, given, items + done * held, (size_t)now * numbers, was);
+        } else if (type->is_converted) {
+            if (was) memcpy(piece, was, (size_t)type->size);
+            else memset(piece, 0, (size_t)type->size);
+            cybershake_io_pack(s, type->table, items + done * held, piece, NULL, !was);
+        } else {
+            memcpy(piece, items + done * held, (size_t)(now * held));
+        }
+        cybershake_io_swap_items(s, type, piece, (size_t)now);
+        cybershake_io_put(s, piece, now * type->size);
+    }
+}
+
+static inline int cybershake_io_is_given(const cybershake_io_part *part, const char *item) {
+    if (part->at.length) return CYBERSHAKE_IO_AT(const size_t, item, part->at.length) > 0;
+    if (part->kind == CYBERSHAKE_IO_TEXT) return cybershake_io_pointer(item, part) && *cybershake_io_pointer(item, part);
+    return part->kind != CYBERSHAKE_IO_PADDING && part->at.has && CYBERSHAKE_IO_AT(const int, item, part->at.has);
+}
+
+static inline void cybershake_io_write_array(cybershake_io_stream *s, const cybershake_io_part *part, const char *item, const cybershake_io_kept *kept) {
+    const cybershake_io_element_type type = cybershake_io_choose_type(s, part, s->draft->kind != CYBERSHAKE_IO_DERIVING);
+    const char *items = cybershake_io_pointer(item, part);
+    int64_t count = cybershake_io_length_of(s, part, item, kept);
+    int given = part->at.type && count ? CYBERSHAKE_IO_AT(const int, item, part->at.type) : type.type;
+    if (count && part->at.type && (given <= 0 || given >= CYBERSHAKE_TYPE_TEXT || (type.type && cybershake_io_types[given].numbers != cybershake_io_types[type.type].numbers))) {
+        cybershake_io_fail(s, 0, "%s_type must give the type of its items, as real or complex as the file's", part->name);
+    }
+    if (s->status) return;
+    if (part->flags & CYBERSHAKE_IO_HOLDS_OFFSETS && s->draft->kind != CYBERSHAKE_IO_AS_LOADED && !cybershake_io_is_open(s, part->shape[0])) {
+        const int64_t length = cybershake_io_read_count(s, part, 0); /* It follows its count, and its parts fill it in. */
+        int64_t *offsets = cybershake_io_provide_array(s, part, items, given, count, length);
+        cybershake_io_hold(s, part->holdings, part->name, item + part->at.value);
+        for (int64_t i = 0; offsets && i < length; i++) offsets[i] = cybershake_io_current(s, item + part->at.value, i, offsets[i]);
+        items = (const char *)offsets, given = CYBERSHAKE_TYPE_I64, count = length;
+    } else if (part->holdings) {
+        cybershake_io_provide_array(s, part, items, given, count, count);
+    }
+    if (items || !part->when || kept->was_read || cybershake_io_is_open(s, part->shape[0])) {
+        cybershake_io_fit_shape(s, part, count);
+    } else {
+        int64_t needed = 1;
+        for (size_t axis = 0; part->shape[axis]; axis++) needed = cybershake_io_multiply(needed, part->shape[axis]->value(s));
+        if (needed) CYBERSHAKE_IO_DISAGREE(s, "%s has 0 items, but the header needs %lld", part->name, (long long)needed);
+    }
+    const int is_as_long = cybershake_io_size_of(kept->original) == cybershake_io_multiply(count, type.size);
+    if (type.size) cybershake_io_put_items(s, part, &type, given, items, count, type.table || is_as_long ? kept->original : NULL);
+}
+
+static inline void cybershake_io_write_string(cybershake_io_stream *s, const cybershake_io_part *part, const char *item, const cybershake_io_kept *kept) {
+    const int terminator = cybershake_io_placing_of(part)->terminator;
+    const unsigned char *original = kept->original, end = (unsigned char)terminator;
+    const char *value = cybershake_io_pointer(item, part) ? cybershake_io_pointer(item, part) : "";
+    const size_t old_size = cybershake_io_content_size(part, original);
+    size_t size = part->kind == CYBERSHAKE_IO_TEXT ? strlen(value) : (size_t)cybershake_io_length_of(s, part, item, kept);
+    int is_unchanged = part->kind == CYBERSHAKE_IO_BYTES && original && size == old_size && !memcmp(value, original, size);
+    if (part->kind == CYBERSHAKE_IO_TEXT) {
+        const char *was = cybershake_io_text_in(s, &s->scratch, original, old_size);
+        unsigned char *stored = (unsigned char *)cybershake_io_zeros(s, &s->scratch, (int64_t)size);
+        if (!was || !stored) return;
+        is_unchanged = kept->was_read && !strcmp(value, was);
+        if (!is_unchanged) size = cybershake_io_encode_text(s, part->name, stored, size, s->format->encodings->each[0], value);
+        if (part->holdings) s->vars[part->holdings->variable].text = is_unchanged ? was : cybershake_io_text_in(s, &s->scratch, stored, size);
+        value = (const char *)stored;
+    }
+    if (is_unchanged) {
+        cybershake_io_put(s, original, cybershake_io_size_of(original));
+        return;
+    }
+    if (terminator >= 0 && memchr(value, terminator, size)) {
+        cybershake_io_fail(s, 0, "%s cannot hold the byte %d, which would end it", part->name, terminator);
+    }
+    cybershake_io_put(s, value, (int64_t)size);
+    cybershake_io_put(s, &end, terminator >= 0);
+}
+
+static inline void cybershake_io_write_list(cybershake_io_stream *s, const cybershake_io_list *list, const char *item);
+static inline void cybershake_io_write_placed(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, const char *item, int is_item);
+
+static inline void cybershake_io_write_group(cybershake_io_stream *s, const cybershake_io_part *part, const char *item, const cybershake_io_kept *kept) {
+    const int64_t count = cybershake_io_length_of(s, part, item, kept);
+    const int is_counted = cybershake_io_is_counted(s, part);
+    const cybershake_io_formula until = is_counted ? NULL : cybershake_io_placing_of(part)->until;
+    int has_ended = 0;
+    if (is_counted) cybershake_io_fit_shape(s, part, count);
+    else cybershake_io_note_echoes(s, part, count, !kept->was_read || kept->length != (size_t)count);
+    for (size_t i = 0; i < (size_t)count && !s->status; i++) {
+        if (has_ended) CYBERSHAKE_IO_DISAGREE(s, "the item before this one ends the group");
+        s->vars[part->index].number = (int64_t)i;
+        cybershake_io_write_placed(s, part->list, part, cybershake_io_pointer(item, part) + i * part->list->size, 1);
+        has_ended = until && until(s);
+        if (s->status) cybershake_io_name_item(s, part, i);
+    }
+    if (until && !has_ended) cybershake_io_note_open_end(s);
+}
+
+static inline void cybershake_io_write_content(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, const char *item, const cybershake_io_kept *kept) {
+    switch (part->kind) {
+    case CYBERSHAKE_IO_TABLE: cybershake_io_write_table(s, list, part, item, !kept->was_read); break;
+    case CYBERSHAKE_IO_MIRROR: cybershake_io_write_mirror(s, list, part, item, kept); break;
+    case CYBERSHAKE_IO_NUMBER: cybershake_io_write_number(s, part, item); break;
+    case CYBERSHAKE_IO_ARRAY: cybershake_io_write_array(s, part, item, kept); break;
+    case CYBERSHAKE_IO_TEXT: case CYBERSHAKE_IO_BYTES: cybershake_io_write_string(s, part, item, kept); break;
+    case CYBERSHAKE_IO_NESTED: cybershake_io_write_list(s, part->list, item + part->at.value); break;
+    case CYBERSHAKE_IO_GROUP: cybershake_io_write_group(s, part, item, kept); break;
+    default: break;
+    }
+}
+
+/* Writes a part that has a size. The size follows the part if it can, and otherwise the region is filled up. */
+static inline void cybershake_io_write_region(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, const char *item, const cybershake_io_kept *kept) {
+    const cybershake_io_measure *measure = part->placing->size;
+    const int64_t start = s->position, outer_open_end = s->draft->open_end;
+    int64_t fill = cybershake_io_current(s, kept, -1, -1);
+    s->draft->open_end = -1;
+    cybershake_io_write_content(s, list, part, item, kept);
+    cybershake_io_close_region(s, outer_open_end);
+    const int64_t used = s->position - start, slack = fill < 0 ? cybershake_io_size_of(kept->slack) : fill, actual = cybershake_io_add(used, slack);
+    const int is_open = cybershake_io_is_open(s, measure);
+    const int is_cut = !is_open && s->draft->kind == CYBERSHAKE_IO_AS_LOADED && kept->cut_size - 1 == actual;
+    if (!is_open && !is_cut) {
+        cybershake_io_target target;
+        const int can_follow = part->kind != CYBERSHAKE_IO_PADDING && cybershake_io_find_target(s, measure, actual, &target);
+        if (can_follow) cybershake_io_follow(s, measure, actual, part->name);
+        const int64_t room = cybershake_io_subtract(measure->value(s), used);
+        const int is_open_ended = part->flags & CYBERSHAKE_IO_NAMES_REST || part->kind == CYBERSHAKE_IO_BYTES || part->placing->fill < 0;
+        const int may_fill = room >= 0 && room <= 1 << 24 && !is_open_ended && (!can_follow || s->draft->kind == CYBERSHAKE_IO_DERIVING);
+        if (room != slack && may_fill) {
+            cybershake_io_note_value(s, kept, -1, fill = room);
+        } else if (room != slack) {
+            CYBERSHAKE_IO_DISAGREE(s, "%s has %lld bytes, but its size is %lld", part->name, (long long)actual, (long long)measure->value(s));
+        }
+    }
+    if (fill < 0) cybershake_io_put(s, kept->slack, slack);
+    else cybershake_io_put_fill(s, part->placing->fill, fill);
+    if (is_cut) cybershake_io_note_open_end(s);
+}
+
+static inline void cybershake_io_write_here(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, const char *item, const cybershake_io_kept *kept, int is_item) {
+    if (is_item) cybershake_io_write_list(s, list, item);
+    else if (cybershake_io_placing_of(part)->size) cybershake_io_write_region(s, list, part, item, kept);
+    else cybershake_io_write_content(s, list, part, item, kept);
+}
+
+static inline void *cybershake_io_scratch_copy(cybershake_io_stream *s, const void *bytes, int64_t size) {
+    void *copy = size ? cybershake_io_allocate(s, &s->scratch, size) : NULL;
+    return copy ? memcpy(copy, bytes, (size_t)size) : NULL;
+}
+
+/* Sets aside a part that lies at an offset, until the parts that follow each other have been written. */
+static inline void cybershake_io_write_island(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, const char *item, const cybershake_io_kept *kept, int is_item) {
+    cybershake_io_buffer own = {NULL, 0, 0}, *const outer = s->draft->buffer;
+    const int64_t offset = part->placing->at->value(s), back = s->position, outer_open_end = s->draft->open_end;
+    const cybershake_io_variable *vars = (const cybershake_io_variable *)cybershake_io_scratch_copy(s, s->vars, sizeof s->vars);
+    s->draft->buffer = outer ? &own : NULL, s->position = 0, s->draft->open_end = -1;
+    cybershake_io_write_here(s, list, part, item, kept, is_item);
+    cybershake_io_close_region(s, outer_open_end);
+    cybershake_io_island *island = cybershake_io_add_island(s, &s->scratch, &s->islands, offset, s->position);
+    if (island) island->part = part, island->vars = vars, island->bytes = (unsigned char *)cybershake_io_scratch_copy(s, own.bytes, own.size);
+    free(own.bytes);
+    s->draft->buffer = outer, s->position = back;
+}
+
+/* Writes a part of `list`, or with `is_item` one item of a group, at its offset or with its alignment. */
+static inline void cybershake_io_write_placed(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, const char *item, int is_item) {
+    const cybershake_io_kept *kept = cybershake_io_kept_in(list, item) + (is_item ? list->count : (size_t)(part - list->parts));
+    if (cybershake_io_lies_at_offset(part, is_item)) cybershake_io_write_island(s, list, part, item, kept, is_item);
+    else cybershake_io_write_here(s, list, part, item, kept, is_item);
+    if (!cybershake_io_alignment(part, is_item)) return;
+    const int64_t needed = cybershake_io_modulo(s, -s->position, cybershake_io_alignment(part, is_item)), had = cybershake_io_size_of(kept->padding);
+    if (needed != kept->needed || (had < needed && s->draft->kind != CYBERSHAKE_IO_AS_LOADED)) {
+        cybershake_io_put_fill(s, 0, needed);
+    } else {
+        cybershake_io_put(s, kept->padding, had);
+        if (had < needed) cybershake_io_note_open_end(s);
+    }
+}
+
+static inline void cybershake_io_write_list(cybershake_io_stream *s, const cybershake_io_list *list, const char *item) {
+    if (cybershake_io_kept_in(list, item)[list->count].is_lacking) cybershake_io_fail(s, 0, "its arrays are not loaded");
+    if (list->order) s->order = CYBERSHAKE_IO_AT(const int, item, list->order) == CYBERSHAKE_LITTLE_ENDIAN ? CYBERSHAKE_LITTLE_ENDIAN : CYBERSHAKE_BIG_ENDIAN;
+    for (const cybershake_io_part *part = list->parts; part < list->parts + list->count && !s->status; part++) {
+        for (const cybershake_io_rule *const *rule = part->rules; rule && *rule; rule++) cybershake_io_settle_rule(s, *rule);
+        const int is_given = part->when && cybershake_io_is_given(part, item);
+        if (part->flags & CYBERSHAKE_IO_OPTIONAL && part->at.has && !is_given && !CYBERSHAKE_IO_AT(const int, item, part->at.has)) continue;
+        if (!cybershake_io_holds(s, part->when)) {
+            if (!is_given || part->flags & CYBERSHAKE_IO_DROPPABLE) continue;
+            CYBERSHAKE_IO_DISAGREE(s, "%s is given, but by the header the file has no such part", part->name);
+        }
+        cybershake_io_write_placed(s, list, part, item, 0);
+    }
+}
+
+/* In a deriving pass, moves an island to the end of what has been laid out. */
+static inline void cybershake_io_move_island(cybershake_io_stream *s, const cybershake_io_island *island) {
+    const int align = island->part ? island->part->placing->align : 0;
+    const int64_t gap = !island->part ? island->size : align ? cybershake_io_modulo(s, -s->position, align) : 0;
+    if (gap && cybershake_io_add_island(s, &s->blocks, &s->draft->gaps, s->position, gap)) {
+        s->draft->gaps->bytes = island->part ? (unsigned char *)cybershake_io_zeros(s, &s->blocks, gap) : island->bytes;
+    }
+    s->position += gap;
+    if (!island->part) return;
+    memcpy(s->vars, island->vars, sizeof s->vars);
+    cybershake_io_follow(s, island->part->placing->at, s->position, island->part->name);
+    s->position = cybershake_io_add(s->position, island->size);
+}
+
+/* In a strict pass, adds an island where its offset says. It may share bytes with earlier parts if they agree. */
+static inline void cybershake_io_put_island(cybershake_io_stream *s, const cybershake_io_island *island) {
+    const int64_t shared = island->offset < 0 ? -1 : cybershake_io_min(s->position - island->offset, island->size);
+    if (shared < 0 || (shared && memcmp(s->draft->buffer->bytes + island->offset, island->bytes, (size_t)shared))) {
+        cybershake_io_fail(s, 0, "%s lies at byte %lld, but the parts before it end at %lld", island->part ? island->part->name : "a gap",
+            (long long)island->offset, (long long)s->position);
+    } else if (shared < island->size) {
+        cybershake_io_put(s, island->bytes + shared, island->size - shared);
+    }
+}
+
+/* Puts the parts that lie at offsets after the others, in the order that they had, with the gaps between them. */
+static inline void cybershake_io_place_islands(cybershake_io_stream *s) {
+    const int is_deriving = s->draft->kind == CYBERSHAKE_IO_DERIVING;
+    cybershake_io_island *sorted;
+    for (const cybershake_io_island *gap = s->draft->gaps; gap; gap = gap->next) {
+        if (cybershake_io_add_island(s, &s->scratch, &s->islands, gap->offset, gap->size)) s->islands->bytes = gap->bytes;
+    }
+    if (is_deriving) s->draft->gaps = NULL;
+    for (size_t i = 0, count = cybershake_io_sort_islands(s, &sorted, is_deriving); i < count && !s->status; i++) {
+        if (is_deriving) cybershake_io_move_island(s, &sorted[i]);
+        else cybershake_io_put_island(s, &sorted[i]);
+    }
+}
+
+static inline void cybershake_io_write_pass(cybershake_io_stream *s, const char *file, int kind) {
+    cybershake_io_draft *draft = s->draft;
+    cybershake_io_buffer whole = {NULL, 0, 0}, *const output = draft->buffer;
+    cybershake_io_free_since(&s->scratch, NULL);
+    memset(s->vars, 0, sizeof s->vars);
+    s->vars[CYBERSHAKE_IO_REST].number = CYBERSHAKE_IO_UNBOUNDED, s->position = 0, s->islands = NULL;
+    draft->kind = kind, draft->pass++, draft->has_derived = draft->has_mirror = 0, draft->met_count = 0;
+    draft->echoes = NULL, draft->open_end = -1;
+    if (s->format->has_offsets && kind != CYBERSHAKE_IO_DERIVING) draft->buffer = &whole;
+    cybershake_io_write_list(s, s->format->list, file);
+    cybershake_io_close_region(s, -1);
+    if (!s->status) cybershake_io_settle_echoes(s);
+    if (s->format->has_offsets && !s->status) cybershake_io_place_islands(s);
+    draft->buffer = output;
+    cybershake_io_put(s, whole.bytes, whole.size);
+    free(whole.bytes);
+}
+
+/* ---- Saving: finding a layout in which everything agrees, the derived fields, and the output. ---- */
+
+static inline void cybershake_io_attempt(cybershake_io_stream *s, const char *file, int kind) {
+    cybershake_io_draft *draft = s->draft;
+    cybershake_io_free_since(&s->blocks, NULL);
+    s->status = draft->has_conflict = 0, draft->notes = NULL;
+    draft->gaps = (cybershake_io_island *)cybershake_io_kept_in(s->format->list, file)[s->format->list->count].items;
+    cybershake_io_write_pass(s, file, kind);
+    for (int i = 0; i < CYBERSHAKE_IO_MOST_PASSES && draft->kind == CYBERSHAKE_IO_DERIVING && !s->status; i++) {
+        cybershake_io_write_pass(s, file, draft->has_derived ? CYBERSHAKE_IO_DERIVING : CYBERSHAKE_IO_CONFIRMING);
+    }
+    if (draft->kind == CYBERSHAKE_IO_DERIVING) cybershake_io_fail(s, 0, "its counts and sizes depend on each other, and never settle");
+}
+
+/* Leaves the draft at the first attempt that is consistent. If none is, the error is that with the rules' own values. */
+static inline void cybershake_io_lay_out(cybershake_io_stream *s, const char *file) {
+    cybershake_io_draft *draft = s->draft;
+    char error[CYBERSHAKE_ERROR_SIZE];
+    size_t doubts = 0;
+    if (s->format->is_repeated && !cybershake_io_is_given(s->format->list->parts, file)) {
+        cybershake_io_fail(s, 0, "there are no records to write");
+        return;
+    }
+    for (int kind = CYBERSHAKE_IO_AS_LOADED; kind <= CYBERSHAKE_IO_DERIVING; kind++) {
+        draft->assumed_count = 0;
+        cybershake_io_attempt(s, file, kind);
+        if (s->status != CYBERSHAKE_FILE_BAD_VALUE || draft->has_conflict) return;
+        memcpy(error, s->error, sizeof error);
+        if (draft->met_count) doubts = (size_t)cybershake_io_min((int64_t)draft->met_count, CYBERSHAKE_IO_MOST_DOUBTS);
+        for (size_t i = 0; draft->met_count && i < doubts; i++) {
+            draft->assumed[i] = draft->met[(draft->met_count - doubts + i) % CYBERSHAKE_IO_MOST_DOUBTS];
+        }
+        draft->assumed_count = doubts;
+        for (size_t reading = 1; reading < CYBERSHAKE_IO_MOST_READINGS; reading++) {
+            size_t rest = reading;
+            for (size_t i = doubts; i > 0; i--) {
+                cybershake_io_doubt *doubt = &draft->assumed[i - 1];
+                doubt->assumed = doubt->values[rest % doubt->count], rest /= doubt->count;
+            }
+            if (rest) break;
+            cybershake_io_attempt(s, file, kind);
+            if (s->status != CYBERSHAKE_FILE_BAD_VALUE) return;
+        }
+        memcpy(s->error, error, sizeof error);
+    }
+}
+
+/* A float of the first table as the saved file will hold it. Gives 0 if it is undefined. */
+static inline int cybershake_io_saved_real(cybershake_io_stream *s, const cybershake_io_field *field, const char *fields, double *value) {
+    unsigned char single[8] = {0};
+    *value = cybershake_number_at(fields + field->member, field->twin < 0 ? field->type : (int)CYBERSHAKE_TYPE_F64, 0);
+    if (field->twin >= 0 && !s->draft->has_mirror) {
+        cybershake_io_store_real(s, field->name, field->type, single, *value);
+        *value = cybershake_number_at(single, field->type, 0);
+    }
+    return !field->can_be_undefined || *value != CYBERSHAKE_IO_UNDEFINED;
+}
+
+/* Computes a derived field. Gives 0 if there is nothing to compute it from. */
+static inline int cybershake_io_derive(cybershake_io_stream *s, const cybershake_io_derived *rule, const char *file, double *value) {
+    const cybershake_io_part *parts = s->format->list->parts;
+    if (rule->kind == CYBERSHAKE_IO_END) {
+        double step;
+        if (!cybershake_io_saved_real(s, &parts->table->fields[rule->start], file + parts->at.value, value)) return 0;
+        if (!cybershake_io_saved_real(s, &parts->table->fields[rule->step], file + parts->at.value, &step)) return 0;
+        *value += (double)rule->steps(s) * step;
+        return 1;
+    }
+    const cybershake_io_part *part = &parts[rule->of];
+    const int type = part->at.type ? CYBERSHAKE_IO_AT(const int, file, part->at.type) : part->types->type;
+    size_t count = 0;
+    *value = 0;
+    for (size_t i = 0; i < CYBERSHAKE_IO_AT(const size_t, file, part->at.length); i++) {
+        const double sample = cybershake_number_at(cybershake_io_pointer(file, part), type, i);
+        if (sample != sample) continue;
+        if (rule->kind == CYBERSHAKE_IO_MEAN) *value += sample;
+        else if (!count || (rule->kind == CYBERSHAKE_IO_MIN ? sample < *value : sample > *value)) *value = sample;
+        count++;
+    }
+    if (count && rule->kind == CYBERSHAKE_IO_MEAN) *value /= (double)count;
+    return count > 0;
+}
+
+/* Of several rules for one field, the first that applies counts. */
+static inline void cybershake_io_apply_derived(cybershake_io_stream *s, char *file, int only_undefined) {
+    const cybershake_io_part *header = s->format->list->parts;
+    for (const cybershake_io_derived *rule = s->format->derived; rule && rule->field >= 0 && !s->status; rule++) {
+        const cybershake_io_field *field = &header->table->fields[rule->field];
+        const cybershake_io_derived *first = s->format->derived;
+        char *fields = file + header->at.value;
+        double value;
+        while (first <= rule && (first->field != rule->field || !cybershake_io_holds(s, first->when))) first++;
+        if (first != rule || (only_undefined && cybershake_io_saved_real(s, field, fields, &value))) continue;
+        if (!cybershake_io_derive(s, rule, file, &value)) value = field->can_be_undefined ? CYBERSHAKE_IO_UNDEFINED : 0;
+        cybershake_io_store_real(s, field->name, field->twin < 0 ? field->type : (int)CYBERSHAKE_TYPE_F64, (unsigned char *)fields + field->member, value);
+    }
+}
+
+typedef struct cybershake_io_paths {
+    char *target, *temporary;
+} cybershake_io_paths;
+
+/* The new file is written beside the target, whose place it takes in cybershake_io_close_output. */
+static inline void cybershake_io_open_output(cybershake_io_stream *s, cybershake_io_paths *paths) {
+#ifdef CYBERSHAKE_POSIX
+#ifndef __cplusplus
+    extern char *realpath(const char *, char *); /* Strict C hides it. */
+#endif
+    struct stat old;
+    const int exists = !stat(s->name, &old);
+    if (exists) {
+        s->file = fopen(s->name, "ab"); /* A rename would ignore the file's own protection. */
+        if (!s->file) cybershake_io_fail_to(s, "write");
+        if (!s->file || !S_ISREG(old.st_mode)) return; /* A pipe or a device is written directly. */
+        fclose(s->file);
+        s->file = NULL;
+        paths->target = realpath(s->name, NULL);
+    }
+#endif
+    const char *target = paths->target ? paths->target : s->name;
+    const size_t size = strlen(target) + 16;
+    char *temporary = (char *)cybershake_io_resize(s, NULL, (int64_t)size);
+    for (int number = 0; temporary && !s->file && number < 1000; number++) {
+        snprintf(temporary, size, "%s.%d.tmp", target, number);
+        s->file = fopen(temporary, "wbx");
+        if (!s->file && errno != EEXIST) break;
+    }
+    if (!s->file) {
+        cybershake_io_fail_to(s, "write");
+        free(temporary);
+        return;
+    }
+    paths->temporary = temporary;
+#ifdef CYBERSHAKE_POSIX
+    if (exists) chmod(temporary, old.st_mode & 0777);
+#endif
+}
+
+static inline void cybershake_io_close_output(cybershake_io_stream *s, cybershake_io_paths *paths) {
+#if defined(CYBERSHAKE_POSIX) && !defined(__cplusplus)
+    extern int fileno(FILE *), fsync(int);
+#endif
+    if (s->file && fflush(s->file)) cybershake_io_fail_to(s, "write");
+#ifdef CYBERSHAKE_POSIX
+    if (!s->status && paths->target && fsync(fileno(s->file)) && errno != EINVAL) cybershake_io_fail_to(s, "write");
+#endif
+    if (s->file && fclose(s->file)) cybershake_io_fail_to(s, "write");
+    if (!s->status && paths->temporary && rename(paths->temporary, paths->target ? paths->target : s->name)) cybershake_io_fail_to(s, "write");
+    if (s->status && paths->temporary) remove(paths->temporary);
+    free(paths->temporary);
+    free(paths->target);
+}
+
+static inline void cybershake_io_start_draft(cybershake_io_stream *s, cybershake_io_draft *draft, const cybershake_io_format *format, void *file, const char *name) {
+    cybershake_io_start(s, format, name, (char *)file + format->error, CYBERSHAKE_FILE_BAD_VALUE);
+    s->draft = (cybershake_io_draft *)memset(draft, 0, sizeof *draft);
+}
+
+static inline int cybershake_io_end_draft(cybershake_io_stream *s) {
+    cybershake_io_free_since(&s->blocks, NULL);
+    cybershake_io_free_since(&s->scratch, NULL);
+    if (!s->status) s->error[0] = '\0'; /* An earlier attempt may have left its message. */
+    return s->status;
+}
+
+static inline int cybershake_io_update(const cybershake_io_format *format, void *file) {
+    cybershake_io_stream s;
+    cybershake_io_draft draft;
+    cybershake_io_start_draft(&s, &draft, format, file, "<memory>");
+    cybershake_io_lay_out(&s, (char *)file);
+    cybershake_io_apply_derived(&s, (char *)file, 0);
+    return cybershake_io_end_draft(&s);
+}
+
+/* Writes to `buffer`, or else to the path `name`. A new file's undefined derived fields are filled in, in a copy. */
+static inline int cybershake_io_write_file(const cybershake_io_format *format, void *file, const char *name, cybershake_io_buffer *buffer) {
+    cybershake_io_stream s;
+    cybershake_io_draft draft;
+    cybershake_io_paths paths = {NULL, NULL};
+    cybershake_io_start_draft(&s, &draft, format, file, name);
+    char *copy = (char *)cybershake_io_resize(&s, NULL, (int64_t)format->list->size);
+    if (!copy) return s.status;
+    cybershake_io_lay_out(&s, (char *)memcpy(copy, file, format->list->size));
+    if (!cybershake_io_kept_in(format->list, copy)->was_read) cybershake_io_apply_derived(&s, copy, 1);
+    if (!s.status && !buffer) cybershake_io_open_output(&s, &paths);
+    draft.buffer = buffer;
+    if (!s.status) cybershake_io_write_pass(&s, copy, draft.kind);
+    cybershake_io_close_output(&s, &paths);
+    free(copy);
+    return cybershake_io_end_draft(&s);
+}
+
+static inline int cybershake_io_encode(const cybershake_io_format *format, void *file, unsigned char **bytes, size_t *size) {
+    cybershake_io_buffer buffer = {NULL, 0, 0};
+    const int status = cybershake_io_write_file(format, file, "<memory>", &buffer);
+    if (status) free(buffer.bytes);
+    *bytes = status ? NULL : buffer.bytes;
+    *size = status ? 0 : (size_t)buffer.size;
+    return status;
+}
+
+/* ---- The sizes of the stored parts, and the tables and files as programs use them. ---- */
 
 /* The byte of the record at which values starts. */
 static inline int64_t cybershake_seismogram_values_offset(void) {
@@ -238,12 +2358,13 @@ static inline int64_t cybershake_seismogram_values_offset(void) {
 
 /* The number of items in values; 0 if the part is absent. */
 static inline int64_t cybershake_seismogram_values_count(const cybershake_header *h) {
-    return cybershake_bits(h->comps) * (int64_t)h->nt;
+    return cybershake_io_multiply(cybershake_bits((int64_t)h->comps), (int64_t)h->nt);
 }
 
 /* The bytes in one record. Ground velocity, one whole component after another. */
 static inline int64_t cybershake_seismogram_size(const cybershake_header *h) {
-    return 56 + 4 * cybershake_bits(h->comps) * (int64_t)h->nt;
+    return cybershake_io_add(56, cybershake_io_multiply(4,
+        cybershake_io_multiply(cybershake_bits((int64_t)h->comps), (int64_t)h->nt)));
 }
 
 /* The byte of the record at which values starts. */
@@ -253,12 +2374,13 @@ static inline int64_t cybershake_psa_values_offset(void) {
 
 /* The number of items in values; 0 if the part is absent. */
 static inline int64_t cybershake_psa_values_count(const cybershake_header *h) {
-    return cybershake_bits(h->comps) * 44;
+    return cybershake_io_multiply(cybershake_bits((int64_t)h->comps), 44);
 }
 
 /* The bytes in one record. Spectral acceleration at 5% damping, at each of psa_periods. */
 static inline int64_t cybershake_psa_size(const cybershake_header *h) {
-    return 56 + 4 * cybershake_bits(h->comps) * 44;
+    return cybershake_io_add(56, cybershake_io_multiply(4,
+        cybershake_io_multiply(cybershake_bits((int64_t)h->comps), 44)));
 }
 
 /* The byte of the record at which count starts. */
@@ -268,17 +2390,17 @@ static inline int64_t cybershake_rotd_count_offset(void) {
 
 /* The byte of the record at which entries starts. */
 static inline int64_t cybershake_rotd_entries_offset(void) {
-    return 56 + 4;
+    return cybershake_io_add(56, 4);
 }
 
 /* The number of items in entries; 0 if the part is absent. */
 static inline int64_t cybershake_rotd_entries_count(int64_t count) {
-    return (int64_t)count;
+    return count;
 }
 
 /* The bytes in one record. RotD100 and RotD50. The periods are not sorted. */
 static inline int64_t cybershake_rotd_size(int64_t count) {
-    return 56 + 4 + 16 * (int64_t)count;
+    return cybershake_io_add(cybershake_io_add(56, 4), cybershake_io_multiply(16, count));
 }
 
 /* The byte of the record at which count starts. */
@@ -288,17 +2410,18 @@ static inline int64_t cybershake_duration_count_offset(void) {
 
 /* The byte of the record at which entries starts. */
 static inline int64_t cybershake_duration_entries_offset(void) {
-    return 56 + 4;
+    return cybershake_io_add(56, 4);
 }
 
 /* The number of items in entries; 0 if the part is absent. */
 static inline int64_t cybershake_duration_entries_count(const cybershake_header *h, int64_t count) {
-    return cybershake_bits(h->comps) * (int64_t)count;
+    return cybershake_io_multiply(cybershake_bits((int64_t)h->comps), count);
 }
 
 /* The bytes in one record. Durations and energy measures, grouped as X, Y, Z. */
 static inline int64_t cybershake_duration_size(const cybershake_header *h, int64_t count) {
-    return 56 + 4 + 16 * cybershake_bits(h->comps) * (int64_t)count;
+    return cybershake_io_add(cybershake_io_add(56, 4), cybershake_io_multiply(16,
+        cybershake_io_multiply(cybershake_bits((int64_t)h->comps), count)));
 }
 
 /* The byte of the record at which count starts. */
@@ -308,17 +2431,17 @@ static inline int64_t cybershake_vertical_rsp_count_offset(void) {
 
 /* The byte of the record at which entries starts. */
 static inline int64_t cybershake_vertical_rsp_entries_offset(void) {
-    return 56 + 4;
+    return cybershake_io_add(56, 4);
 }
 
 /* The number of items in entries; 0 if the part is absent. */
 static inline int64_t cybershake_vertical_rsp_entries_count(int64_t count) {
-    return (int64_t)count;
+    return count;
 }
 
 /* The bytes in one record. The response spectrum of the vertical component. */
 static inline int64_t cybershake_vertical_rsp_size(int64_t count) {
-    return 56 + 4 + 8 * (int64_t)count;
+    return cybershake_io_add(cybershake_io_add(56, 4), cybershake_io_multiply(8, count));
 }
 
 /* The byte of the record at which count starts. */
@@ -328,17 +2451,17 @@ static inline int64_t cybershake_period_duration_count_offset(void) {
 
 /* The byte of the record at which entries starts. */
 static inline int64_t cybershake_period_duration_entries_offset(void) {
-    return 56 + 4;
+    return cybershake_io_add(56, 4);
 }
 
 /* The number of items in entries; 0 if the part is absent. */
 static inline int64_t cybershake_period_duration_entries_count(int64_t count) {
-    return (int64_t)count;
+    return count;
 }
 
 /* The bytes in one record. Durations by period, as the broadband code writes them. */
 static inline int64_t cybershake_period_duration_size(int64_t count) {
-    return 56 + 4 + 20 * (int64_t)count;
+    return cybershake_io_add(cybershake_io_add(56, 4), cybershake_io_multiply(20, count));
 }
 
 /* The byte of the record at which count starts. */
@@ -348,262 +2471,19 @@ static inline int64_t cybershake_period_duration_lf_count_offset(void) {
 
 /* The byte of the record at which entries starts. */
 static inline int64_t cybershake_period_duration_lf_entries_offset(void) {
-    return 56 + 4;
+    return cybershake_io_add(56, 4);
 }
 
 /* The number of items in entries; 0 if the part is absent. */
 static inline int64_t cybershake_period_duration_lf_entries_count(int64_t count) {
-    return (int64_t)count * 6;
+    return cybershake_io_multiply(count, 6);
 }
 
 /* The bytes in one record. Durations by period, as the low-frequency code writes them: three spans of
  * X and Y for each period. */
 static inline int64_t cybershake_period_duration_lf_size(int64_t count) {
-    return 56 + 4 + 20 * (int64_t)count * 6;
-}
-
-/* ---- Whole files. A function that fails returns one of these, and leaves a message in the file's `error`. ---- */
-
-enum { CYBERSHAKE_FILE_OK = 0, CYBERSHAKE_FILE_IO_ERROR, CYBERSHAKE_FILE_DAMAGED, CYBERSHAKE_FILE_BAD_VALUE, CYBERSHAKE_FILE_NO_MEMORY };
-enum { CYBERSHAKE_ERROR_SIZE = 512 };
-
-/* Sets a text field, as in CYBERSHAKE_ASSIGN_TEXT(file.header.name, "ABC"). Gives 0, and does nothing, if it is too long. */
-#define CYBERSHAKE_ASSIGN_TEXT(field, text) cybershake_assign_text(field, sizeof(field), text)
-static inline int cybershake_assign_text(char *field, size_t size, const char *text) {
-    if (strlen(text) >= size) return 0;
-    memmove(field, text, strlen(text) + 1);
-    return 1;
-}
-
-/* A file or memory that is being read or written. After its first failure, every operation on it does nothing. */
-typedef struct cybershake_stream {
-    const char *name;
-    char *error;
-    FILE *file;
-    const unsigned char *input;
-    unsigned char *output;
-    int64_t size, position;
-    int status, swap, skip_arrays;
-    char *target, *temporary;
-} cybershake_stream;
-
-static inline cybershake_stream cybershake_stream_new(const char *name, char *error) {
-    cybershake_stream s;
-    memset(&s, 0, sizeof s);
-    s.name = name;
-    s.error = error;
-    error[0] = '\0';
-    return s;
-}
-
-static inline void cybershake_fail(cybershake_stream *s, int status, const char *format, ...) {
-    if (s->status) return;
-    s->status = status;
-    const int used = snprintf(s->error, CYBERSHAKE_ERROR_SIZE, "%.250s: ", s->name);
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(s->error + used, (size_t)(CYBERSHAKE_ERROR_SIZE - used), format, arguments);
-    va_end(arguments);
-}
-
-static inline void cybershake_fail_to(cybershake_stream *s, const char *action) {
-    cybershake_fail(s, CYBERSHAKE_FILE_IO_ERROR, "cannot %s: %s", action, strerror(errno));
-}
-
-static inline void *cybershake_allocate(cybershake_stream *s, void *old, int64_t size) {
-    void *block = (uint64_t)size <= SIZE_MAX ? realloc(old, (size_t)size) : NULL;
-    if (!block) cybershake_fail(s, CYBERSHAKE_FILE_NO_MEMORY, "there is no memory for %lld bytes", (long long)size);
-    return block;
-}
-
-/* A product of counts that cannot overflow: -1 if one is negative, and at most more than any file holds. */
-static inline int64_t cybershake_product(int64_t a, int64_t b) {
-    const int64_t most = (int64_t)1 << 53;
-    if (a < 0 || b < 0) return -1;
-    return b && a > most / b ? most : a * b;
-}
-
-static inline void cybershake_open_input(cybershake_stream *s) {
-    s->file = fopen(s->name, "rb");
-    if (!s->file || fseek(s->file, 0, SEEK_END) || (s->size = ftell(s->file)) < 0 || fseek(s->file, 0, SEEK_SET)) {
-        cybershake_fail_to(s, "read");
-    }
-}
-
-static inline void cybershake_seek(cybershake_stream *s, int64_t position) {
-    if (s->status) return;
-    if (s->file && fseek(s->file, (long)position, SEEK_SET)) cybershake_fail_to(s, "read");
-    s->position = position;
-}
-
-static inline int cybershake_has_left(cybershake_stream *s, const char *part, int64_t size) {
-    if (size < 0) cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "the count of %s is negative", part);
-    if (size > s->size - s->position) {
-        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "cut short: %s needs %lld bytes at byte %lld, and %lld are left", part,
-            (long long)size, (long long)s->position, (long long)(s->size - s->position));
-    }
-    return !s->status;
-}
-
-static inline void cybershake_take(cybershake_stream *s, const char *part, void *into, int64_t size) {
-    if (!cybershake_has_left(s, part, size)) return;
-    if (!s->file) {
-        memcpy(into, s->input + s->position, (size_t)size);
-    } else if (fread(into, 1, (size_t)size, s->file) != (size_t)size) {
-        if (ferror(s->file)) cybershake_fail_to(s, "read");
-        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "the file shrank while it was being read");
-    }
-    s->position += size;
-}
-
-/* A new block with `count` items; NULL if there are none, or they are skipped. */
-static inline void *cybershake_take_array(cybershake_stream *s, const char *part, int64_t count, int64_t item_size) {
-    const int64_t size = cybershake_product(count, item_size);
-    if (!cybershake_has_left(s, part, size) || !size) return NULL;
-    if (s->skip_arrays) {
-        cybershake_seek(s, s->position + size);
-        return NULL;
-    }
-    void *block = cybershake_allocate(s, NULL, size);
-    if (block) cybershake_take(s, part, block, size);
-    return block;
-}
-
-static inline void cybershake_expect_end(cybershake_stream *s) {
-    if (s->position == s->size) return;
-    cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "too long: expected %lld bytes, found %lld", (long long)s->position, (long long)s->size);
-}
-
-/* The new file is written beside the target, whose place it takes in cybershake_close_output. */
-static inline void cybershake_open_output(cybershake_stream *s) {
-#ifdef CYBERSHAKE_POSIX
-#ifndef __cplusplus
-    extern char *realpath(const char *, char *); /* Strict C hides it. */
-#endif
-    struct stat old;
-    const int exists = !stat(s->name, &old);
-    if (exists) {
-        s->file = fopen(s->name, "ab"); /* A rename would ignore the file's own protection. */
-        if (!s->file) cybershake_fail_to(s, "write");
-        if (!s->file || !S_ISREG(old.st_mode)) return; /* A pipe or a device is written directly. */
-        fclose(s->file);
-        s->file = NULL;
-        s->target = realpath(s->name, NULL);
-    }
-#endif
-    const char *target = s->target ? s->target : s->name;
-    const size_t size = strlen(target) + 16;
-    char *temporary = (char *)cybershake_allocate(s, NULL, (int64_t)size);
-    for (int number = 0; temporary && !s->file && number < 1000; number++) {
-        snprintf(temporary, size, "%s.%d.tmp", target, number);
-        s->file = fopen(temporary, "wbx");
-        if (!s->file && errno != EEXIST) break;
-    }
-    if (!s->file) {
-        cybershake_fail_to(s, "write");
-        free(temporary);
-        return;
-    }
-    s->temporary = temporary;
-#ifdef CYBERSHAKE_POSIX
-    if (exists) chmod(temporary, old.st_mode & 0777);
-#endif
-}
-
-static inline int cybershake_close_output(cybershake_stream *s) {
-#if defined(CYBERSHAKE_POSIX) && !defined(__cplusplus)
-    extern int fileno(FILE *), fsync(int);
-#endif
-    if (s->file && fflush(s->file)) cybershake_fail_to(s, "write");
-#ifdef CYBERSHAKE_POSIX
-    if (!s->status && s->target && fsync(fileno(s->file)) && errno != EINVAL) cybershake_fail_to(s, "write");
-#endif
-    if (s->file && fclose(s->file)) cybershake_fail_to(s, "write");
-    if (!s->status && s->temporary && rename(s->temporary, s->target ? s->target : s->name)) cybershake_fail_to(s, "write");
-    if (s->status && s->temporary) remove(s->temporary);
-    free(s->temporary);
-    free(s->target);
-    return s->status;
-}
-
-static inline void cybershake_put(cybershake_stream *s, const void *bytes, size_t size) {
-    if (s->status || !size) return;
-    if (s->file) {
-        if (fwrite(bytes, 1, size, s->file) != size) cybershake_fail_to(s, "write");
-        return;
-    }
-    if (s->position + (int64_t)size > s->size) {
-        s->size = 2 * s->position + (int64_t)size;
-        unsigned char *grown = (unsigned char *)cybershake_allocate(s, s->output, s->size);
-        if (!grown) return;
-        s->output = grown;
-    }
-    memcpy(s->output + s->position, bytes, size);
-    s->position += (int64_t)size;
-}
-
-static inline void cybershake_put_numbers(cybershake_stream *s, const void *numbers, size_t size, size_t count) {
-    unsigned char piece[4096];
-    if (!s->swap) cybershake_put(s, numbers, size * count);
-    for (size_t done = 0; s->swap && !s->status && done < count; done += sizeof piece / size) {
-        const size_t now = count - done < sizeof piece / size ? count - done : sizeof piece / size;
-        memcpy(piece, (const unsigned char *)numbers + done * size, now * size);
-        cybershake_swap(piece, size, now);
-        cybershake_put(s, piece, now * size);
-    }
-}
-
-static inline void cybershake_expect_length(cybershake_stream *s, const char *part, const void *items, size_t length, int64_t count) {
-    if ((int64_t)length != count || (length && !items)) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s has %lld items, but the header needs %lld", part,
-            items ? (long long)length : 0LL, (long long)count);
-    }
-}
-
-/* The count for an array of this length. One that was set by hand stays, and is then checked against the array. */
-static inline int64_t cybershake_follow(int64_t count, int64_t stored, size_t length, int64_t others) {
-    return count != stored || others <= 0 ? count : (int64_t)length / others;
-}
-
-/* Text ends at a NUL, and loses the blanks around it. All that begins with `undefined` becomes just that. */
-static inline void cybershake_unpack_text(char *text, const char *stored, size_t size, const char *undefined) {
-    const char *end = (const char *)memchr(stored, '\0', size);
-    if (!end) end = stored + size;
-    while (stored < end && strchr(" \t\n\v\f\r", *stored)) stored++;
-    while (stored < end && strchr(" \t\n\v\f\r", end[-1])) end--;
-    size_t length = (size_t)(end - stored);
-    if (undefined && length >= strlen(undefined) && !memcmp(stored, undefined, strlen(undefined))) length = strlen(undefined);
-    memset(text, 0, size + 1);
-    memcpy(text, stored, length);
-}
-
-/* Unchanged text keeps its stored bytes, whatever follows its NUL. */
-static inline void cybershake_pack_text(cybershake_stream *s, const char *name, char *stored, size_t size, const char *text, const char *was) {
-    if (!memchr(text, '\0', size + 1)) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s is longer than %d characters", name, (int)size);
-    } else if (!was || strcmp(text, was)) {
-        memset(stored, 0, size);
-        memcpy(stored, text, strlen(text));
-    }
-}
-
-/* A changed value goes into both its float and its double. */
-static inline void cybershake_pack_twins(cybershake_stream *s, const char *name, float *single, double *twin, int had_twin,
-    double value, const double *was) {
-    const double size = value < 0 ? -value : value;
-    if (!had_twin) *twin = value;
-    if (was && !memcmp(&value, was, sizeof value)) return;
-    if (size > FLT_MAX && size <= DBL_MAX) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s is too large for a 32-bit float: %g", name, value);
-        return;
-    }
-    *single = (float)value;
-    *twin = value;
-}
-
-/* A double wins over the float that it repeats. */
-static inline double cybershake_exact(float single, const double *twin) {
-    return twin ? *twin : single;
+    return cybershake_io_add(cybershake_io_add(56, 4), cybershake_io_multiply(20, cybershake_io_multiply(count,
+        6)));
 }
 
 /* The header as a program uses it: text is trimmed and ends in a NUL. */
@@ -624,1247 +2504,753 @@ typedef struct cybershake_header_fields {
 static inline void cybershake_header_init(cybershake_header_fields *f) {
     memset(f, 0, sizeof *f);
     strcpy(f->version, "12.10");
-    strcpy(f->site_name, "");
-    f->source_id = 0;
-    f->rupture_id = 0;
-    f->rup_var_id = 0;
-    f->dt = (float)0;
-    f->nt = 0;
     f->comps = 3;
     f->det_max_freq = (float)1.0;
     f->stoch_max_freq = (float)(-1.0);
 }
 
+static inline void cybershake_header_io_init(void *f) {
+    cybershake_header_init((cybershake_header_fields *)f);
+}
+
+static const uint16_t *const cybershake_io_each_1[] = {NULL};
+static const cybershake_io_encodings cybershake_io_encodings_2 = {1, cybershake_io_each_1};
+static const cybershake_io_field cybershake_header_io_fields[] = {
+    {"version", CYBERSHAKE_TYPE_TEXT, 0, 8, offsetof(cybershake_header_fields, version), 0, 0, -1, 0, &cybershake_io_encodings_2, NULL},
+    {"site_name", CYBERSHAKE_TYPE_TEXT, 8, 8, offsetof(cybershake_header_fields, site_name), 0, 0, -1, 0, &cybershake_io_encodings_2, NULL},
+    {"padding", CYBERSHAKE_TYPE_BYTES, 16, 8, offsetof(cybershake_header_fields, padding), 0, 0, -1, 0, NULL, NULL},
+    {"source_id", CYBERSHAKE_TYPE_I32, 24, 1, offsetof(cybershake_header_fields, source_id), 0, 0, -1, 0, NULL, NULL},
+    {"rupture_id", CYBERSHAKE_TYPE_I32, 28, 1, offsetof(cybershake_header_fields, rupture_id), 0, 0, -1, 0, NULL, NULL},
+    {"rup_var_id", CYBERSHAKE_TYPE_I32, 32, 1, offsetof(cybershake_header_fields, rup_var_id), 0, 0, -1, 0, NULL, NULL},
+    {"dt", CYBERSHAKE_TYPE_F32, 36, 1, offsetof(cybershake_header_fields, dt), 0, 0, -1, 0, NULL, NULL},
+    {"nt", CYBERSHAKE_TYPE_I32, 40, 1, offsetof(cybershake_header_fields, nt), 0, 0, -1, 0, NULL, NULL},
+    {"comps", CYBERSHAKE_TYPE_I32, 44, 1, offsetof(cybershake_header_fields, comps), 0, 0, -1, 0, NULL, NULL},
+    {"det_max_freq", CYBERSHAKE_TYPE_F32, 48, 1, offsetof(cybershake_header_fields, det_max_freq), 0, 0, -1, 0, NULL, NULL},
+    {"stoch_max_freq", CYBERSHAKE_TYPE_F32, 52, 1, offsetof(cybershake_header_fields, stoch_max_freq), 0, 0, -1, 0, NULL, NULL},
+};
+static const cybershake_io_table cybershake_header_io_table = {56, sizeof(cybershake_header_fields), 11, cybershake_header_io_fields, 1, cybershake_header_io_init, NULL};
+
 static inline void cybershake_header_unpack(cybershake_header_fields *f, const cybershake_header *t) {
-    cybershake_unpack_text(f->version, t->version, 8, NULL);
-    cybershake_unpack_text(f->site_name, t->site_name, 8, NULL);
-    memcpy(f->padding, t->padding, 8);
-    f->source_id = t->source_id;
-    f->rupture_id = t->rupture_id;
-    f->rup_var_id = t->rup_var_id;
-    f->dt = t->dt;
-    f->nt = t->nt;
-    f->comps = t->comps;
-    f->det_max_freq = t->det_max_freq;
-    f->stoch_max_freq = t->stoch_max_freq;
+    cybershake_io_unpack(&cybershake_header_io_table, f, t, NULL);
 }
 
-/* Stores `f` over the bytes that gave `was`. With no `was`, every field is stored. */
-static inline void cybershake_header_pack(cybershake_stream *s, const cybershake_header_fields *f, const
-    cybershake_header_fields *was, cybershake_header *t) {
-    (void)s, (void)f, (void)was;
-    cybershake_pack_text(s, "version", t->version, 8, f->version, was ? was->version : NULL);
-    cybershake_pack_text(s, "site_name", t->site_name, 8, f->site_name, was ? was->site_name : NULL);
-    memcpy(t->padding, f->padding, 8);
-    t->source_id = f->source_id;
-    t->rupture_id = f->rupture_id;
-    t->rup_var_id = f->rup_var_id;
-    t->dt = f->dt;
-    t->nt = f->nt;
-    t->comps = f->comps;
-    t->det_max_freq = f->det_max_freq;
-    t->stoch_max_freq = f->stoch_max_freq;
+/* The rotd_entry as a program uses it: text is trimmed and ends in a NUL. */
+typedef struct cybershake_rotd_entry_fields {
+    float period;            /* Oscillator period, or a marker of PGA or PGV. [s] */
+    float rotd100;           /* Largest response. [g] */
+    int32_t rotd100_angle;   /* Direction of the largest response, as an index from 1 to 180. */
+    float rotd50;            /* Median response. [g] */
+} cybershake_rotd_entry_fields;
+
+static inline void cybershake_rotd_entry_init(cybershake_rotd_entry_fields *f) {
+    memset(f, 0, sizeof *f);
 }
 
-/* Ground velocity, one whole component after another. To save an array of your own, set its pointer
- * and its length. */
+static inline void cybershake_rotd_entry_io_init(void *f) {
+    cybershake_rotd_entry_init((cybershake_rotd_entry_fields *)f);
+}
+
+static const cybershake_io_field cybershake_rotd_entry_io_fields[] = {
+    {"period", CYBERSHAKE_TYPE_F32, 0, 1, offsetof(cybershake_rotd_entry_fields, period), 0, 0, -1, 0, NULL, NULL},
+    {"rotd100", CYBERSHAKE_TYPE_F32, 4, 1, offsetof(cybershake_rotd_entry_fields, rotd100), 0, 0, -1, 0, NULL, NULL},
+    {"rotd100_angle", CYBERSHAKE_TYPE_I32, 8, 1, offsetof(cybershake_rotd_entry_fields, rotd100_angle), 0, 0, -1, 0, NULL, NULL},
+    {"rotd50", CYBERSHAKE_TYPE_F32, 12, 1, offsetof(cybershake_rotd_entry_fields, rotd50), 0, 0, -1, 0, NULL, NULL},
+};
+static const cybershake_io_table cybershake_rotd_entry_io_table = {16, sizeof(cybershake_rotd_entry_fields), 4, cybershake_rotd_entry_io_fields, 1, cybershake_rotd_entry_io_init, NULL};
+
+static inline void cybershake_rotd_entry_unpack(cybershake_rotd_entry_fields *f, const cybershake_rotd_entry *t) {
+    cybershake_io_unpack(&cybershake_rotd_entry_io_table, f, t, NULL);
+}
+
+/* The vertical_entry as a program uses it: text is trimmed and ends in a NUL. */
+typedef struct cybershake_vertical_entry_fields {
+    float period;            /* Oscillator period, or a marker of PGA or PGV. [s] */
+    float response;          /* Response of the Z component. [g] */
+} cybershake_vertical_entry_fields;
+
+static inline void cybershake_vertical_entry_init(cybershake_vertical_entry_fields *f) {
+    memset(f, 0, sizeof *f);
+}
+
+static inline void cybershake_vertical_entry_io_init(void *f) {
+    cybershake_vertical_entry_init((cybershake_vertical_entry_fields *)f);
+}
+
+static const cybershake_io_field cybershake_vertical_entry_io_fields[] = {
+    {"period", CYBERSHAKE_TYPE_F32, 0, 1, offsetof(cybershake_vertical_entry_fields, period), 0, 0, -1, 0, NULL, NULL},
+    {"response", CYBERSHAKE_TYPE_F32, 4, 1, offsetof(cybershake_vertical_entry_fields, response), 0, 0, -1, 0, NULL, NULL},
+};
+static const cybershake_io_table cybershake_vertical_entry_io_table = {8, sizeof(cybershake_vertical_entry_fields), 2, cybershake_vertical_entry_io_fields, 1, cybershake_vertical_entry_io_init, NULL};
+
+static inline void cybershake_vertical_entry_unpack(cybershake_vertical_entry_fields *f, const
+    cybershake_vertical_entry *t) {
+    cybershake_io_unpack(&cybershake_vertical_entry_io_table, f, t, NULL);
+}
+
+/* The duration_entry as a program uses it: text is trimmed and ends in a NUL. */
+typedef struct cybershake_duration_entry_fields {
+    int32_t type;            /* The measure; see duration_metrics. */
+    int32_t type_value;      /* The span of a duration; -1 for other measures. */
+    int32_t component;       /* The component. */
+    float value;             /* The result, in the measure's unit. */
+} cybershake_duration_entry_fields;
+
+static inline void cybershake_duration_entry_init(cybershake_duration_entry_fields *f) {
+    memset(f, 0, sizeof *f);
+}
+
+static inline void cybershake_duration_entry_io_init(void *f) {
+    cybershake_duration_entry_init((cybershake_duration_entry_fields *)f);
+}
+
+static const cybershake_io_field cybershake_duration_entry_io_fields[] = {
+    {"type", CYBERSHAKE_TYPE_I32, 0, 1, offsetof(cybershake_duration_entry_fields, type), 0, 0, -1, 0, NULL, NULL},
+    {"type_value", CYBERSHAKE_TYPE_I32, 4, 1, offsetof(cybershake_duration_entry_fields, type_value), 0, 0, -1, 0, NULL, NULL},
+    {"component", CYBERSHAKE_TYPE_I32, 8, 1, offsetof(cybershake_duration_entry_fields, component), 0, 0, -1, 0, NULL, NULL},
+    {"value", CYBERSHAKE_TYPE_F32, 12, 1, offsetof(cybershake_duration_entry_fields, value), 0, 0, -1, 0, NULL, NULL},
+};
+static const cybershake_io_table cybershake_duration_entry_io_table = {16, sizeof(cybershake_duration_entry_fields), 4, cybershake_duration_entry_io_fields, 1, cybershake_duration_entry_io_init, NULL};
+
+static inline void cybershake_duration_entry_unpack(cybershake_duration_entry_fields *f, const
+    cybershake_duration_entry *t) {
+    cybershake_io_unpack(&cybershake_duration_entry_io_table, f, t, NULL);
+}
+
+/* The period_duration_entry as a program uses it: text is trimmed and ends in a NUL. */
+typedef struct cybershake_period_duration_entry_fields {
+    int32_t type;            /* The measure; see duration_metrics. */
+    int32_t type_value;      /* The span of the duration. */
+    int32_t component;       /* The component; X or Y. */
+    float period;            /* Oscillator period. [s] */
+    float value;             /* The result, in the measure's unit. */
+} cybershake_period_duration_entry_fields;
+
+static inline void cybershake_period_duration_entry_init(cybershake_period_duration_entry_fields *f) {
+    memset(f, 0, sizeof *f);
+}
+
+static inline void cybershake_period_duration_entry_io_init(void *f) {
+    cybershake_period_duration_entry_init((cybershake_period_duration_entry_fields *)f);
+}
+
+static const cybershake_io_field cybershake_period_duration_entry_io_fields[] = {
+    {"type", CYBERSHAKE_TYPE_I32, 0, 1, offsetof(cybershake_period_duration_entry_fields, type), 0, 0, -1, 0, NULL, NULL},
+    {"type_value", CYBERSHAKE_TYPE_I32, 4, 1, offsetof(cybershake_period_duration_entry_fields, type_value), 0, 0, -1, 0, NULL, NULL},
+    {"component", CYBERSHAKE_TYPE_I32, 8, 1, offsetof(cybershake_period_duration_entry_fields, component), 0, 0, -1, 0, NULL, NULL},
+    {"period", CYBERSHAKE_TYPE_F32, 12, 1, offsetof(cybershake_period_duration_entry_fields, period), 0, 0, -1, 0, NULL, NULL},
+    {"value", CYBERSHAKE_TYPE_F32, 16, 1, offsetof(cybershake_period_duration_entry_fields, value), 0, 0, -1, 0, NULL, NULL},
+};
+static const cybershake_io_table cybershake_period_duration_entry_io_table = {20, sizeof(cybershake_period_duration_entry_fields), 5, cybershake_period_duration_entry_io_fields, 1, cybershake_period_duration_entry_io_init, NULL};
+
+static inline void cybershake_period_duration_entry_unpack(cybershake_period_duration_entry_fields *f, const
+    cybershake_period_duration_entry *t) {
+    cybershake_io_unpack(&cybershake_period_duration_entry_io_table, f, t, NULL);
+}
+
+
+/* Ground velocity, one whole component after another. */
 typedef struct cybershake_seismogram_record {
     cybershake_header_fields header;
-    float *values; /* In the order Z, X, Y. [cm/s] */
+    float *values;           /* In the order Z, X, Y. [cm/s] */
     size_t values_length;
+    size_t values_shape[2];  /* As loaded. */
     int byte_order;
     struct { /* As loaded, so that saving changes only what you changed. */
         cybershake_header header;
-        void *values; /* What release frees. */
-        int _header_only;
+        cybershake_io_kept _kept[3];
     } stored;
 } cybershake_seismogram_record;
 
-/* A new one, with the table's defaults. */
+static const cybershake_io_holding cybershake_io_header_variables_3[] = {{CYBERSHAKE_IO_VAR_RECORDS_HEADER_COMPS,
+    8}, {CYBERSHAKE_IO_VAR_RECORDS_HEADER_NT, 7}, {-1, 0}};
+static inline int64_t cybershake_io_values_count_4(cybershake_io_stream *s) {
+    return cybershake_bits(s->vars[CYBERSHAKE_IO_VAR_RECORDS_HEADER_COMPS].number);
+}
+static const cybershake_io_measure cybershake_io_values_count_5 = {cybershake_io_values_count_4, 0, NULL};
+static inline int64_t cybershake_io_new_records_header_nt_6(cybershake_io_stream *s) {
+    return s->vars[CYBERSHAKE_IO_ACTUAL].number;
+}
+static const cybershake_io_solution cybershake_io_values_count_solutions_7[] = {{NULL,
+    CYBERSHAKE_IO_VAR_RECORDS_HEADER_NT, cybershake_io_new_records_header_nt_6, NULL, 1}};
+static inline int64_t cybershake_io_values_count_8(cybershake_io_stream *s) {
+    return s->vars[CYBERSHAKE_IO_VAR_RECORDS_HEADER_NT].number;
+}
+static const cybershake_io_measure cybershake_io_values_count_9 = {cybershake_io_values_count_8, 1,
+    cybershake_io_values_count_solutions_7};
+static const cybershake_io_measure *const cybershake_io_values_counts_10[] = {&cybershake_io_values_count_5,
+    &cybershake_io_values_count_9, NULL};
+static const cybershake_io_choice cybershake_io_values_types_11[] = {{NULL, CYBERSHAKE_TYPE_F32}, {NULL, -1}};
+static const cybershake_io_part cybershake_seismogram_record_io_parts[] = {
+    {"header", CYBERSHAKE_IO_TABLE, 0, {offsetof(cybershake_seismogram_record, header), 0, offsetof(cybershake_seismogram_record, stored.header), 0, 0, 0},
+     NULL, &cybershake_header_io_table, NULL, NULL, -1, NULL, NULL, NULL, NULL, cybershake_io_header_variables_3},
+    {"values", CYBERSHAKE_IO_ARRAY, 0, {offsetof(cybershake_seismogram_record, values), offsetof(cybershake_seismogram_record, values_length), 0, 0, 0, offsetof(cybershake_seismogram_record, values_shape)},
+     NULL, NULL, cybershake_io_values_types_11, NULL, -1, cybershake_io_values_counts_10, NULL, NULL, NULL, NULL},
+};
+static const cybershake_io_list cybershake_seismogram_record_io_list = {sizeof(cybershake_seismogram_record), offsetof(cybershake_seismogram_record, stored._kept), 2, cybershake_seismogram_record_io_parts, offsetof(cybershake_seismogram_record, byte_order), 1};
+
 static inline void cybershake_seismogram_record_init(cybershake_seismogram_record *r) {
-    char error[CYBERSHAKE_ERROR_SIZE];
-    cybershake_stream s = cybershake_stream_new("", error);
-    memset(r, 0, sizeof *r);
-    cybershake_header_init(&r->header);
-    cybershake_header_pack(&s, &r->header, NULL, &r->stored.header);
-    r->byte_order = CYBERSHAKE_LITTLE_ENDIAN;
+    cybershake_io_init(&cybershake_seismogram_record_io_list, r);
 }
 
-/* Frees the arrays that were loaded. */
 static inline void cybershake_seismogram_record_release(cybershake_seismogram_record *r) {
-    free(r->stored.values);
-    r->stored.values = NULL;
-    r->values = NULL;
-    r->values_length = 0;
-    r->stored._header_only = 1;
+    cybershake_io_forget(&cybershake_seismogram_record_io_list, r);
 }
 
-static inline void cybershake_seismogram_record_read_one(cybershake_seismogram_record *r, cybershake_stream *s) {
-    cybershake_take(s, "header", &r->stored.header, sizeof(cybershake_header));
-    r->byte_order = cybershake_byte_order(&r->stored.header);
-    if (!r->byte_order) {
-        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "%s", "not a CyberShake file: comps is not from 1 to 7");
-    }
-    if (s->status) return;
-    s->swap = cybershake_needs_swap(r->byte_order);
-    if (s->swap) cybershake_header_swap(&r->stored.header);
-    const cybershake_header *h = &r->stored.header;
-    (void)h;
-    const int64_t count_values = cybershake_product(cybershake_bits(h->comps), (int64_t)h->nt);
-    r->stored.values = cybershake_take_array(s, "values", count_values, sizeof(float));
-    r->values = (float *)r->stored.values;
-    r->values_length = r->values && !s->status ? (size_t)count_values : 0;
-    if (s->swap) cybershake_swap(r->values, sizeof(float), r->values_length);
-    cybershake_header_unpack(&r->header, &r->stored.header);
-    r->stored._header_only = s->skip_arrays;
-}
-
-static inline void cybershake_seismogram_record_write_one(const cybershake_seismogram_record *r, cybershake_stream
-    *s) {
-    if (r->stored._header_only) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
-    }
-    cybershake_header_fields fields = r->header, *h = &fields;
-    h->nt = (int32_t)cybershake_follow((int64_t)h->nt, (int64_t)r->stored.header.nt, r->values_length,
-        cybershake_bits(h->comps));
-    cybershake_expect_length(s, "values", r->values, r->values_length, cybershake_product(cybershake_bits(h->comps),
-        (int64_t)h->nt));
-    if ((int64_t)h->comps < 1 || (int64_t)h->comps > 7) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "comps must be from 1 to 7");
-    }
-    s->swap = cybershake_needs_swap(r->byte_order);
-    cybershake_header out_header = r->stored.header;
-    cybershake_header_fields was_header;
-    cybershake_header_unpack(&was_header, &r->stored.header);
-    cybershake_header_pack(s, h, &was_header, &out_header);
-    if (s->swap) cybershake_header_swap(&out_header);
-    cybershake_put(s, &out_header, sizeof(cybershake_header));
-    cybershake_put_numbers(s, r->values, sizeof(float), r->values_length);
-}
 
 /* All the records of a file. To save your own, set `records` and `count`. */
 typedef struct cybershake_seismogram_file {
-    cybershake_seismogram_record *records;
+    cybershake_seismogram_record *records; /* Ground velocity, one whole component after another. */
     size_t count;
     char error[CYBERSHAKE_ERROR_SIZE];
-    cybershake_seismogram_record *loaded; /* What release frees. */
-    size_t loaded_count;
+    struct { /* As loaded, so that saving changes only what you changed. */
+        cybershake_io_kept _kept[2];
+        cybershake_io_block *_blocks;
+    } stored;
 } cybershake_seismogram_file;
 
-static inline void cybershake_seismogram_file_init(cybershake_seismogram_file *file) {
-    memset(file, 0, sizeof *file);
+static const cybershake_io_part cybershake_seismogram_file_io_parts[] = {
+    {"records", CYBERSHAKE_IO_GROUP, 0, {offsetof(cybershake_seismogram_file, records), offsetof(cybershake_seismogram_file, count), 0, 0, 0, 0},
+     NULL, NULL, NULL, &cybershake_seismogram_record_io_list, CYBERSHAKE_IO_VAR_RECORDS_INDEX, NULL, NULL, NULL, NULL, NULL},
+};
+static const cybershake_io_list cybershake_seismogram_file_io_list = {sizeof(cybershake_seismogram_file), offsetof(cybershake_seismogram_file, stored._kept), 1, cybershake_seismogram_file_io_parts, 0, 0};
+
+static inline void cybershake_seismogram_file_init(cybershake_seismogram_file *r) {
+    cybershake_io_init(&cybershake_seismogram_file_io_list, r);
 }
 
-static inline void cybershake_seismogram_file_release(cybershake_seismogram_file *file) {
-    for (size_t i = 0; i < file->loaded_count; i++) cybershake_seismogram_record_release(&file->loaded[i]);
-    free(file->loaded);
-    file->records = file->loaded = NULL;
-    file->count = file->loaded_count = 0;
-}
+static const cybershake_io_probe cybershake_io_probe_12 = {&cybershake_header_io_fields[8], 1, 7, {NULL, NULL}, cybershake_byte_order, "not a CyberShake file: comps is not from 1 to 7", NULL};
+static const cybershake_io_format cybershake_seismogram_file_io_format = {&cybershake_seismogram_file_io_list, offsetof(cybershake_seismogram_file, error), offsetof(cybershake_seismogram_file, stored._blocks), 1, 0, &cybershake_io_probe_12, &cybershake_io_encodings_2, NULL};
 
-static inline int cybershake_seismogram_file_read_all(cybershake_seismogram_file *file, cybershake_stream *s) {
-    size_t room = 0;
-    while (!s->status && (s->position < s->size || !file->loaded_count)) {
-        if (file->loaded_count == room) {
-            room = 2 * room + 1;
-            void *grown = cybershake_allocate(s, file->loaded, (int64_t)(room * sizeof *file->loaded));
-            if (!grown) break;
-            file->loaded = (cybershake_seismogram_record *)grown;
-        }
-        cybershake_seismogram_record *record = &file->loaded[file->loaded_count++];
-        cybershake_seismogram_record_init(record);
-        cybershake_seismogram_record_read_one(record, s);
-    }
-    file->records = file->loaded;
-    file->count = file->loaded_count;
-    if (s->file) fclose(s->file);
-    if (s->status) cybershake_seismogram_file_release(file);
-    return s->status;
-}
-
-static inline void cybershake_seismogram_file_write_all(const cybershake_seismogram_file *file, cybershake_stream *s) {
-    if (!file->count) cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "there are no records to write");
-    for (size_t i = 0; i < file->count; i++) cybershake_seismogram_record_write_one(&file->records[i], s);
-}
-
-/* Reads a file in either byte order. Release it afterwards. */
 static inline int cybershake_seismogram_file_load(cybershake_seismogram_file *file, const char *path) {
-    cybershake_seismogram_file_init(file);
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    cybershake_open_input(&s);
-    return cybershake_seismogram_file_read_all(file, &s);
+    return cybershake_io_load(&cybershake_seismogram_file_io_format, file, path, 0);
 }
-
-/* The same without the arrays. Such a file cannot be saved. */
 static inline int cybershake_seismogram_file_load_header(cybershake_seismogram_file *file, const char *path) {
-    cybershake_seismogram_file_init(file);
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    s.skip_arrays = 1;
-    cybershake_open_input(&s);
-    return cybershake_seismogram_file_read_all(file, &s);
+    return cybershake_io_load(&cybershake_seismogram_file_io_format, file, path, 1);
 }
-
-/* Reads a file's bytes from memory, and copies what it keeps. */
-static inline int cybershake_seismogram_file_decode(cybershake_seismogram_file *file, const void *bytes, size_t size) {
-    cybershake_seismogram_file_init(file);
-    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
-    s.input = (const unsigned char *)bytes;
-    s.size = (int64_t)size;
-    return cybershake_seismogram_file_read_all(file, &s);
+static inline int cybershake_seismogram_file_decode(cybershake_seismogram_file *file, const void *bytes, size_t
+    size) {
+    return cybershake_io_decode(&cybershake_seismogram_file_io_format, file, bytes, size);
 }
-
-/* Writes the file. What is at `path` is replaced only on success. */
+static inline int cybershake_seismogram_file_update(cybershake_seismogram_file *file) {
+    return cybershake_io_update(&cybershake_seismogram_file_io_format, file);
+}
 static inline int cybershake_seismogram_file_save(cybershake_seismogram_file *file, const char *path) {
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    cybershake_open_output(&s);
-    cybershake_seismogram_file_write_all(file, &s);
-    return cybershake_close_output(&s);
+    return cybershake_io_write_file(&cybershake_seismogram_file_io_format, file, path, NULL);
+}
+static inline int cybershake_seismogram_file_encode(cybershake_seismogram_file *file, unsigned char **bytes, size_t
+    *size) {
+    return cybershake_io_encode(&cybershake_seismogram_file_io_format, file, bytes, size);
+}
+static inline void cybershake_seismogram_file_release(cybershake_seismogram_file *file) {
+    cybershake_io_release(&cybershake_seismogram_file_io_format, file);
 }
 
-/* Writes the file's bytes to a new block, which the caller frees. */
-static inline int cybershake_seismogram_file_encode(cybershake_seismogram_file *file, unsigned char **bytes, size_t *size) {
-    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
-    cybershake_seismogram_file_write_all(file, &s);
-    if (s.status) free(s.output);
-    *bytes = s.status ? NULL : s.output;
-    *size = s.status ? 0 : (size_t)s.position;
-    return s.status;
-}
-
-/* Spectral acceleration at 5% damping, at each of psa_periods. To save an array of your own, set its
- * pointer and its length. */
+/* Spectral acceleration at 5% damping, at each of psa_periods. */
 typedef struct cybershake_psa_record {
     cybershake_header_fields header;
-    float *values; /* In the order Z, X, Y. [cm/s2] */
+    float *values;           /* In the order Z, X, Y. [cm/s2] */
     size_t values_length;
+    size_t values_shape[2];  /* As loaded. */
     int byte_order;
     struct { /* As loaded, so that saving changes only what you changed. */
         cybershake_header header;
-        void *values; /* What release frees. */
-        int _header_only;
+        cybershake_io_kept _kept[3];
     } stored;
 } cybershake_psa_record;
 
-/* A new one, with the table's defaults. */
+static const cybershake_io_holding cybershake_io_header_variables_13[] = {{CYBERSHAKE_IO_VAR_RECORDS_HEADER_COMPS,
+    8}, {-1, 0}};
+static inline int64_t cybershake_io_values_count_14(cybershake_io_stream *s) {
+    (void)s;
+    return 44;
+}
+static const cybershake_io_measure cybershake_io_values_count_15 = {cybershake_io_values_count_14, 0, NULL};
+static const cybershake_io_measure *const cybershake_io_values_counts_16[] = {&cybershake_io_values_count_5,
+    &cybershake_io_values_count_15, NULL};
+static const cybershake_io_part cybershake_psa_record_io_parts[] = {
+    {"header", CYBERSHAKE_IO_TABLE, 0, {offsetof(cybershake_psa_record, header), 0, offsetof(cybershake_psa_record, stored.header), 0, 0, 0},
+     NULL, &cybershake_header_io_table, NULL, NULL, -1, NULL, NULL, NULL, NULL, cybershake_io_header_variables_13},
+    {"values", CYBERSHAKE_IO_ARRAY, 0, {offsetof(cybershake_psa_record, values), offsetof(cybershake_psa_record, values_length), 0, 0, 0, offsetof(cybershake_psa_record, values_shape)},
+     NULL, NULL, cybershake_io_values_types_11, NULL, -1, cybershake_io_values_counts_16, NULL, NULL, NULL, NULL},
+};
+static const cybershake_io_list cybershake_psa_record_io_list = {sizeof(cybershake_psa_record), offsetof(cybershake_psa_record, stored._kept), 2, cybershake_psa_record_io_parts, offsetof(cybershake_psa_record, byte_order), 1};
+
 static inline void cybershake_psa_record_init(cybershake_psa_record *r) {
-    char error[CYBERSHAKE_ERROR_SIZE];
-    cybershake_stream s = cybershake_stream_new("", error);
-    memset(r, 0, sizeof *r);
-    cybershake_header_init(&r->header);
-    cybershake_header_pack(&s, &r->header, NULL, &r->stored.header);
-    r->byte_order = CYBERSHAKE_LITTLE_ENDIAN;
+    cybershake_io_init(&cybershake_psa_record_io_list, r);
 }
 
-/* Frees the arrays that were loaded. */
 static inline void cybershake_psa_record_release(cybershake_psa_record *r) {
-    free(r->stored.values);
-    r->stored.values = NULL;
-    r->values = NULL;
-    r->values_length = 0;
-    r->stored._header_only = 1;
+    cybershake_io_forget(&cybershake_psa_record_io_list, r);
 }
 
-static inline void cybershake_psa_record_read_one(cybershake_psa_record *r, cybershake_stream *s) {
-    cybershake_take(s, "header", &r->stored.header, sizeof(cybershake_header));
-    r->byte_order = cybershake_byte_order(&r->stored.header);
-    if (!r->byte_order) {
-        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "%s", "not a CyberShake file: comps is not from 1 to 7");
-    }
-    if (s->status) return;
-    s->swap = cybershake_needs_swap(r->byte_order);
-    if (s->swap) cybershake_header_swap(&r->stored.header);
-    const cybershake_header *h = &r->stored.header;
-    (void)h;
-    const int64_t count_values = cybershake_product(cybershake_bits(h->comps), 44);
-    r->stored.values = cybershake_take_array(s, "values", count_values, sizeof(float));
-    r->values = (float *)r->stored.values;
-    r->values_length = r->values && !s->status ? (size_t)count_values : 0;
-    if (s->swap) cybershake_swap(r->values, sizeof(float), r->values_length);
-    cybershake_header_unpack(&r->header, &r->stored.header);
-    r->stored._header_only = s->skip_arrays;
-}
-
-static inline void cybershake_psa_record_write_one(const cybershake_psa_record *r, cybershake_stream *s) {
-    if (r->stored._header_only) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
-    }
-    cybershake_header_fields fields = r->header, *h = &fields;
-    cybershake_expect_length(s, "values", r->values, r->values_length, cybershake_product(cybershake_bits(h->comps),
-        44));
-    if ((int64_t)h->comps < 1 || (int64_t)h->comps > 7) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "comps must be from 1 to 7");
-    }
-    s->swap = cybershake_needs_swap(r->byte_order);
-    cybershake_header out_header = r->stored.header;
-    cybershake_header_fields was_header;
-    cybershake_header_unpack(&was_header, &r->stored.header);
-    cybershake_header_pack(s, h, &was_header, &out_header);
-    if (s->swap) cybershake_header_swap(&out_header);
-    cybershake_put(s, &out_header, sizeof(cybershake_header));
-    cybershake_put_numbers(s, r->values, sizeof(float), r->values_length);
-}
 
 /* All the records of a file. To save your own, set `records` and `count`. */
 typedef struct cybershake_psa_file {
-    cybershake_psa_record *records;
+    cybershake_psa_record *records; /* Spectral acceleration at 5% damping, at each of psa_periods. */
     size_t count;
     char error[CYBERSHAKE_ERROR_SIZE];
-    cybershake_psa_record *loaded; /* What release frees. */
-    size_t loaded_count;
+    struct { /* As loaded, so that saving changes only what you changed. */
+        cybershake_io_kept _kept[2];
+        cybershake_io_block *_blocks;
+    } stored;
 } cybershake_psa_file;
 
-static inline void cybershake_psa_file_init(cybershake_psa_file *file) {
-    memset(file, 0, sizeof *file);
+static const cybershake_io_part cybershake_psa_file_io_parts[] = {
+    {"records", CYBERSHAKE_IO_GROUP, 0, {offsetof(cybershake_psa_file, records), offsetof(cybershake_psa_file, count), 0, 0, 0, 0},
+     NULL, NULL, NULL, &cybershake_psa_record_io_list, CYBERSHAKE_IO_VAR_RECORDS_INDEX, NULL, NULL, NULL, NULL, NULL},
+};
+static const cybershake_io_list cybershake_psa_file_io_list = {sizeof(cybershake_psa_file), offsetof(cybershake_psa_file, stored._kept), 1, cybershake_psa_file_io_parts, 0, 0};
+
+static inline void cybershake_psa_file_init(cybershake_psa_file *r) {
+    cybershake_io_init(&cybershake_psa_file_io_list, r);
 }
 
-static inline void cybershake_psa_file_release(cybershake_psa_file *file) {
-    for (size_t i = 0; i < file->loaded_count; i++) cybershake_psa_record_release(&file->loaded[i]);
-    free(file->loaded);
-    file->records = file->loaded = NULL;
-    file->count = file->loaded_count = 0;
-}
+static const cybershake_io_format cybershake_psa_file_io_format = {&cybershake_psa_file_io_list, offsetof(cybershake_psa_file, error), offsetof(cybershake_psa_file, stored._blocks), 1, 0, &cybershake_io_probe_12, &cybershake_io_encodings_2, NULL};
 
-static inline int cybershake_psa_file_read_all(cybershake_psa_file *file, cybershake_stream *s) {
-    size_t room = 0;
-    while (!s->status && (s->position < s->size || !file->loaded_count)) {
-        if (file->loaded_count == room) {
-            room = 2 * room + 1;
-            void *grown = cybershake_allocate(s, file->loaded, (int64_t)(room * sizeof *file->loaded));
-            if (!grown) break;
-            file->loaded = (cybershake_psa_record *)grown;
-        }
-        cybershake_psa_record *record = &file->loaded[file->loaded_count++];
-        cybershake_psa_record_init(record);
-        cybershake_psa_record_read_one(record, s);
-    }
-    file->records = file->loaded;
-    file->count = file->loaded_count;
-    if (s->file) fclose(s->file);
-    if (s->status) cybershake_psa_file_release(file);
-    return s->status;
-}
-
-static inline void cybershake_psa_file_write_all(const cybershake_psa_file *file, cybershake_stream *s) {
-    if (!file->count) cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "there are no records to write");
-    for (size_t i = 0; i < file->count; i++) cybershake_psa_record_write_one(&file->records[i], s);
-}
-
-/* Reads a file in either byte order. Release it afterwards. */
 static inline int cybershake_psa_file_load(cybershake_psa_file *file, const char *path) {
-    cybershake_psa_file_init(file);
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    cybershake_open_input(&s);
-    return cybershake_psa_file_read_all(file, &s);
+    return cybershake_io_load(&cybershake_psa_file_io_format, file, path, 0);
 }
-
-/* The same without the arrays. Such a file cannot be saved. */
 static inline int cybershake_psa_file_load_header(cybershake_psa_file *file, const char *path) {
-    cybershake_psa_file_init(file);
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    s.skip_arrays = 1;
-    cybershake_open_input(&s);
-    return cybershake_psa_file_read_all(file, &s);
+    return cybershake_io_load(&cybershake_psa_file_io_format, file, path, 1);
 }
-
-/* Reads a file's bytes from memory, and copies what it keeps. */
 static inline int cybershake_psa_file_decode(cybershake_psa_file *file, const void *bytes, size_t size) {
-    cybershake_psa_file_init(file);
-    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
-    s.input = (const unsigned char *)bytes;
-    s.size = (int64_t)size;
-    return cybershake_psa_file_read_all(file, &s);
+    return cybershake_io_decode(&cybershake_psa_file_io_format, file, bytes, size);
 }
-
-/* Writes the file. What is at `path` is replaced only on success. */
+static inline int cybershake_psa_file_update(cybershake_psa_file *file) {
+    return cybershake_io_update(&cybershake_psa_file_io_format, file);
+}
 static inline int cybershake_psa_file_save(cybershake_psa_file *file, const char *path) {
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    cybershake_open_output(&s);
-    cybershake_psa_file_write_all(file, &s);
-    return cybershake_close_output(&s);
+    return cybershake_io_write_file(&cybershake_psa_file_io_format, file, path, NULL);
 }
-
-/* Writes the file's bytes to a new block, which the caller frees. */
 static inline int cybershake_psa_file_encode(cybershake_psa_file *file, unsigned char **bytes, size_t *size) {
-    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
-    cybershake_psa_file_write_all(file, &s);
-    if (s.status) free(s.output);
-    *bytes = s.status ? NULL : s.output;
-    *size = s.status ? 0 : (size_t)s.position;
-    return s.status;
+    return cybershake_io_encode(&cybershake_psa_file_io_format, file, bytes, size);
+}
+static inline void cybershake_psa_file_release(cybershake_psa_file *file) {
+    cybershake_io_release(&cybershake_psa_file_io_format, file);
 }
 
-/* RotD100 and RotD50. The periods are not sorted. To save an array of your own, set its pointer and
- * its length. */
+/* RotD100 and RotD50. The periods are not sorted. */
 typedef struct cybershake_rotd_record {
     cybershake_header_fields header;
-    int32_t count; /* Number of entries. */
+    int32_t count;           /* Number of entries. */
     cybershake_rotd_entry *entries;
     size_t entries_length;
     int byte_order;
     struct { /* As loaded, so that saving changes only what you changed. */
         cybershake_header header;
-        void *entries; /* What release frees. */
-        int _header_only;
+        unsigned char count[4];
+        cybershake_io_kept _kept[4];
     } stored;
 } cybershake_rotd_record;
 
-/* A new one, with the table's defaults. */
+static const cybershake_io_choice cybershake_io_count_types_17[] = {{NULL, CYBERSHAKE_TYPE_I32}, {NULL, -1}};
+static const cybershake_io_holding cybershake_io_count_variables_18[] = {{CYBERSHAKE_IO_VAR_RECORDS_COUNT, 0}, {-1,
+    0}};
+static const cybershake_io_solution cybershake_io_entries_count_solutions_19[] = {{NULL,
+    CYBERSHAKE_IO_VAR_RECORDS_COUNT, cybershake_io_new_records_header_nt_6, NULL, 1}};
+static inline int64_t cybershake_io_entries_count_20(cybershake_io_stream *s) {
+    return s->vars[CYBERSHAKE_IO_VAR_RECORDS_COUNT].number;
+}
+static const cybershake_io_measure cybershake_io_entries_count_21 = {cybershake_io_entries_count_20, 1,
+    cybershake_io_entries_count_solutions_19};
+static const cybershake_io_measure *const cybershake_io_entries_counts_22[] = {&cybershake_io_entries_count_21,
+    NULL};
+static const cybershake_io_part cybershake_rotd_record_io_parts[] = {
+    {"header", CYBERSHAKE_IO_TABLE, 0, {offsetof(cybershake_rotd_record, header), 0, offsetof(cybershake_rotd_record, stored.header), 0, 0, 0},
+     NULL, &cybershake_header_io_table, NULL, NULL, -1, NULL, NULL, NULL, NULL, NULL},
+    {"count", CYBERSHAKE_IO_NUMBER, 0, {offsetof(cybershake_rotd_record, count), 0, offsetof(cybershake_rotd_record, stored.count), 0, 0, 0},
+     NULL, NULL, cybershake_io_count_types_17, NULL, -1, NULL, NULL, NULL, NULL, cybershake_io_count_variables_18},
+    {"entries", CYBERSHAKE_IO_ARRAY, 0, {offsetof(cybershake_rotd_record, entries), offsetof(cybershake_rotd_record, entries_length), 0, 0, 0, 0},
+     NULL, &cybershake_rotd_entry_io_table, NULL, NULL, -1, cybershake_io_entries_counts_22, NULL, NULL, NULL, NULL},
+};
+static const cybershake_io_list cybershake_rotd_record_io_list = {sizeof(cybershake_rotd_record), offsetof(cybershake_rotd_record, stored._kept), 3, cybershake_rotd_record_io_parts, offsetof(cybershake_rotd_record, byte_order), 1};
+
 static inline void cybershake_rotd_record_init(cybershake_rotd_record *r) {
-    char error[CYBERSHAKE_ERROR_SIZE];
-    cybershake_stream s = cybershake_stream_new("", error);
-    memset(r, 0, sizeof *r);
-    cybershake_header_init(&r->header);
-    cybershake_header_pack(&s, &r->header, NULL, &r->stored.header);
-    r->byte_order = CYBERSHAKE_LITTLE_ENDIAN;
+    cybershake_io_init(&cybershake_rotd_record_io_list, r);
 }
 
-/* Frees the arrays that were loaded. */
 static inline void cybershake_rotd_record_release(cybershake_rotd_record *r) {
-    free(r->stored.entries);
-    r->stored.entries = NULL;
-    r->entries = NULL;
-    r->entries_length = 0;
-    r->stored._header_only = 1;
+    cybershake_io_forget(&cybershake_rotd_record_io_list, r);
 }
 
-static inline void cybershake_rotd_record_read_one(cybershake_rotd_record *r, cybershake_stream *s) {
-    cybershake_take(s, "header", &r->stored.header, sizeof(cybershake_header));
-    r->byte_order = cybershake_byte_order(&r->stored.header);
-    if (!r->byte_order) {
-        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "%s", "not a CyberShake file: comps is not from 1 to 7");
-    }
-    if (s->status) return;
-    s->swap = cybershake_needs_swap(r->byte_order);
-    if (s->swap) cybershake_header_swap(&r->stored.header);
-    const cybershake_header *h = &r->stored.header;
-    (void)h;
-    cybershake_take(s, "count", &r->count, sizeof(int32_t));
-    if (s->swap) cybershake_swap(&r->count, sizeof(int32_t), 1);
-    const int32_t part_count = r->count;
-    (void)part_count;
-    const int64_t count_entries = (int64_t)part_count;
-    r->stored.entries = cybershake_take_array(s, "entries", count_entries, sizeof(cybershake_rotd_entry));
-    r->entries = (cybershake_rotd_entry *)r->stored.entries;
-    r->entries_length = r->entries && !s->status ? (size_t)count_entries : 0;
-    for (size_t i = 0; s->swap && i < r->entries_length; i++) cybershake_rotd_entry_swap(&r->entries[i]);
-    cybershake_header_unpack(&r->header, &r->stored.header);
-    r->stored._header_only = s->skip_arrays;
-}
-
-static inline void cybershake_rotd_record_write_one(const cybershake_rotd_record *r, cybershake_stream *s) {
-    if (r->stored._header_only) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
-    }
-    cybershake_header_fields fields = r->header, *h = &fields;
-    int32_t part_count = r->count;
-    part_count = (int32_t)cybershake_follow((int64_t)part_count, (int64_t)part_count, r->entries_length, 1);
-    cybershake_expect_length(s, "entries", r->entries, r->entries_length, (int64_t)part_count);
-    if ((int64_t)h->comps < 1 || (int64_t)h->comps > 7) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "comps must be from 1 to 7");
-    }
-    s->swap = cybershake_needs_swap(r->byte_order);
-    cybershake_header out_header = r->stored.header;
-    cybershake_header_fields was_header;
-    cybershake_header_unpack(&was_header, &r->stored.header);
-    cybershake_header_pack(s, h, &was_header, &out_header);
-    if (s->swap) cybershake_header_swap(&out_header);
-    cybershake_put(s, &out_header, sizeof(cybershake_header));
-    cybershake_put_numbers(s, &part_count, sizeof(int32_t), 1);
-    for (size_t i = 0; !s->status && i < r->entries_length; i++) {
-        cybershake_rotd_entry row = r->entries[i];
-        if (s->swap) cybershake_rotd_entry_swap(&row);
-        cybershake_put(s, &row, sizeof row);
-    }
-}
 
 /* All the records of a file. To save your own, set `records` and `count`. */
 typedef struct cybershake_rotd_file {
-    cybershake_rotd_record *records;
+    cybershake_rotd_record *records; /* RotD100 and RotD50. The periods are not sorted. */
     size_t count;
     char error[CYBERSHAKE_ERROR_SIZE];
-    cybershake_rotd_record *loaded; /* What release frees. */
-    size_t loaded_count;
+    struct { /* As loaded, so that saving changes only what you changed. */
+        cybershake_io_kept _kept[2];
+        cybershake_io_block *_blocks;
+    } stored;
 } cybershake_rotd_file;
 
-static inline void cybershake_rotd_file_init(cybershake_rotd_file *file) {
-    memset(file, 0, sizeof *file);
+static const cybershake_io_part cybershake_rotd_file_io_parts[] = {
+    {"records", CYBERSHAKE_IO_GROUP, 0, {offsetof(cybershake_rotd_file, records), offsetof(cybershake_rotd_file, count), 0, 0, 0, 0},
+     NULL, NULL, NULL, &cybershake_rotd_record_io_list, CYBERSHAKE_IO_VAR_RECORDS_INDEX, NULL, NULL, NULL, NULL, NULL},
+};
+static const cybershake_io_list cybershake_rotd_file_io_list = {sizeof(cybershake_rotd_file), offsetof(cybershake_rotd_file, stored._kept), 1, cybershake_rotd_file_io_parts, 0, 0};
+
+static inline void cybershake_rotd_file_init(cybershake_rotd_file *r) {
+    cybershake_io_init(&cybershake_rotd_file_io_list, r);
 }
 
-static inline void cybershake_rotd_file_release(cybershake_rotd_file *file) {
-    for (size_t i = 0; i < file->loaded_count; i++) cybershake_rotd_record_release(&file->loaded[i]);
-    free(file->loaded);
-    file->records = file->loaded = NULL;
-    file->count = file->loaded_count = 0;
-}
+static const cybershake_io_format cybershake_rotd_file_io_format = {&cybershake_rotd_file_io_list, offsetof(cybershake_rotd_file, error), offsetof(cybershake_rotd_file, stored._blocks), 1, 0, &cybershake_io_probe_12, &cybershake_io_encodings_2, NULL};
 
-static inline int cybershake_rotd_file_read_all(cybershake_rotd_file *file, cybershake_stream *s) {
-    size_t room = 0;
-    while (!s->status && (s->position < s->size || !file->loaded_count)) {
-        if (file->loaded_count == room) {
-            room = 2 * room + 1;
-            void *grown = cybershake_allocate(s, file->loaded, (int64_t)(room * sizeof *file->loaded));
-            if (!grown) break;
-            file->loaded = (cybershake_rotd_record *)grown;
-        }
-        cybershake_rotd_record *record = &file->loaded[file->loaded_count++];
-        cybershake_rotd_record_init(record);
-        cybershake_rotd_record_read_one(record, s);
-    }
-    file->records = file->loaded;
-    file->count = file->loaded_count;
-    if (s->file) fclose(s->file);
-    if (s->status) cybershake_rotd_file_release(file);
-    return s->status;
-}
-
-static inline void cybershake_rotd_file_write_all(const cybershake_rotd_file *file, cybershake_stream *s) {
-    if (!file->count) cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "there are no records to write");
-    for (size_t i = 0; i < file->count; i++) cybershake_rotd_record_write_one(&file->records[i], s);
-}
-
-/* Reads a file in either byte order. Release it afterwards. */
 static inline int cybershake_rotd_file_load(cybershake_rotd_file *file, const char *path) {
-    cybershake_rotd_file_init(file);
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    cybershake_open_input(&s);
-    return cybershake_rotd_file_read_all(file, &s);
+    return cybershake_io_load(&cybershake_rotd_file_io_format, file, path, 0);
 }
-
-/* The same without the arrays. Such a file cannot be saved. */
 static inline int cybershake_rotd_file_load_header(cybershake_rotd_file *file, const char *path) {
-    cybershake_rotd_file_init(file);
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    s.skip_arrays = 1;
-    cybershake_open_input(&s);
-    return cybershake_rotd_file_read_all(file, &s);
+    return cybershake_io_load(&cybershake_rotd_file_io_format, file, path, 1);
 }
-
-/* Reads a file's bytes from memory, and copies what it keeps. */
 static inline int cybershake_rotd_file_decode(cybershake_rotd_file *file, const void *bytes, size_t size) {
-    cybershake_rotd_file_init(file);
-    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
-    s.input = (const unsigned char *)bytes;
-    s.size = (int64_t)size;
-    return cybershake_rotd_file_read_all(file, &s);
+    return cybershake_io_decode(&cybershake_rotd_file_io_format, file, bytes, size);
 }
-
-/* Writes the file. What is at `path` is replaced only on success. */
+static inline int cybershake_rotd_file_update(cybershake_rotd_file *file) {
+    return cybershake_io_update(&cybershake_rotd_file_io_format, file);
+}
 static inline int cybershake_rotd_file_save(cybershake_rotd_file *file, const char *path) {
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    cybershake_open_output(&s);
-    cybershake_rotd_file_write_all(file, &s);
-    return cybershake_close_output(&s);
+    return cybershake_io_write_file(&cybershake_rotd_file_io_format, file, path, NULL);
 }
-
-/* Writes the file's bytes to a new block, which the caller frees. */
 static inline int cybershake_rotd_file_encode(cybershake_rotd_file *file, unsigned char **bytes, size_t *size) {
-    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
-    cybershake_rotd_file_write_all(file, &s);
-    if (s.status) free(s.output);
-    *bytes = s.status ? NULL : s.output;
-    *size = s.status ? 0 : (size_t)s.position;
-    return s.status;
+    return cybershake_io_encode(&cybershake_rotd_file_io_format, file, bytes, size);
+}
+static inline void cybershake_rotd_file_release(cybershake_rotd_file *file) {
+    cybershake_io_release(&cybershake_rotd_file_io_format, file);
 }
 
-/* Durations and energy measures, grouped as X, Y, Z. To save an array of your own, set its pointer and
- * its length. */
+/* Durations and energy measures, grouped as X, Y, Z. */
 typedef struct cybershake_duration_record {
     cybershake_header_fields header;
-    int32_t count; /* Number of entries for each component. */
+    int32_t count;           /* Number of entries for each component. */
     cybershake_duration_entry *entries;
     size_t entries_length;
+    size_t entries_shape[2]; /* As loaded. */
     int byte_order;
     struct { /* As loaded, so that saving changes only what you changed. */
         cybershake_header header;
-        void *entries; /* What release frees. */
-        int _header_only;
+        unsigned char count[4];
+        cybershake_io_kept _kept[4];
     } stored;
 } cybershake_duration_record;
 
-/* A new one, with the table's defaults. */
+static const cybershake_io_measure *const cybershake_io_entries_counts_23[] = {&cybershake_io_values_count_5,
+    &cybershake_io_entries_count_21, NULL};
+static const cybershake_io_part cybershake_duration_record_io_parts[] = {
+    {"header", CYBERSHAKE_IO_TABLE, 0, {offsetof(cybershake_duration_record, header), 0, offsetof(cybershake_duration_record, stored.header), 0, 0, 0},
+     NULL, &cybershake_header_io_table, NULL, NULL, -1, NULL, NULL, NULL, NULL, cybershake_io_header_variables_13},
+    {"count", CYBERSHAKE_IO_NUMBER, 0, {offsetof(cybershake_duration_record, count), 0, offsetof(cybershake_duration_record, stored.count), 0, 0, 0},
+     NULL, NULL, cybershake_io_count_types_17, NULL, -1, NULL, NULL, NULL, NULL, cybershake_io_count_variables_18},
+    {"entries", CYBERSHAKE_IO_ARRAY, 0, {offsetof(cybershake_duration_record, entries), offsetof(cybershake_duration_record, entries_length), 0, 0, 0, offsetof(cybershake_duration_record, entries_shape)},
+     NULL, &cybershake_duration_entry_io_table, NULL, NULL, -1, cybershake_io_entries_counts_23, NULL, NULL, NULL, NULL},
+};
+static const cybershake_io_list cybershake_duration_record_io_list = {sizeof(cybershake_duration_record), offsetof(cybershake_duration_record, stored._kept), 3, cybershake_duration_record_io_parts, offsetof(cybershake_duration_record, byte_order), 1};
+
 static inline void cybershake_duration_record_init(cybershake_duration_record *r) {
-    char error[CYBERSHAKE_ERROR_SIZE];
-    cybershake_stream s = cybershake_stream_new("", error);
-    memset(r, 0, sizeof *r);
-    cybershake_header_init(&r->header);
-    cybershake_header_pack(&s, &r->header, NULL, &r->stored.header);
-    r->byte_order = CYBERSHAKE_LITTLE_ENDIAN;
+    cybershake_io_init(&cybershake_duration_record_io_list, r);
 }
 
-/* Frees the arrays that were loaded. */
 static inline void cybershake_duration_record_release(cybershake_duration_record *r) {
-    free(r->stored.entries);
-    r->stored.entries = NULL;
-    r->entries = NULL;
-    r->entries_length = 0;
-    r->stored._header_only = 1;
+    cybershake_io_forget(&cybershake_duration_record_io_list, r);
 }
 
-static inline void cybershake_duration_record_read_one(cybershake_duration_record *r, cybershake_stream *s) {
-    cybershake_take(s, "header", &r->stored.header, sizeof(cybershake_header));
-    r->byte_order = cybershake_byte_order(&r->stored.header);
-    if (!r->byte_order) {
-        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "%s", "not a CyberShake file: comps is not from 1 to 7");
-    }
-    if (s->status) return;
-    s->swap = cybershake_needs_swap(r->byte_order);
-    if (s->swap) cybershake_header_swap(&r->stored.header);
-    const cybershake_header *h = &r->stored.header;
-    (void)h;
-    cybershake_take(s, "count", &r->count, sizeof(int32_t));
-    if (s->swap) cybershake_swap(&r->count, sizeof(int32_t), 1);
-    const int32_t part_count = r->count;
-    (void)part_count;
-    const int64_t count_entries = cybershake_product(cybershake_bits(h->comps), (int64_t)part_count);
-    r->stored.entries = cybershake_take_array(s, "entries", count_entries, sizeof(cybershake_duration_entry));
-    r->entries = (cybershake_duration_entry *)r->stored.entries;
-    r->entries_length = r->entries && !s->status ? (size_t)count_entries : 0;
-    for (size_t i = 0; s->swap && i < r->entries_length; i++) cybershake_duration_entry_swap(&r->entries[i]);
-    cybershake_header_unpack(&r->header, &r->stored.header);
-    r->stored._header_only = s->skip_arrays;
-}
-
-static inline void cybershake_duration_record_write_one(const cybershake_duration_record *r, cybershake_stream *s) {
-    if (r->stored._header_only) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
-    }
-    cybershake_header_fields fields = r->header, *h = &fields;
-    int32_t part_count = r->count;
-    part_count = (int32_t)cybershake_follow((int64_t)part_count, (int64_t)part_count, r->entries_length,
-        cybershake_bits(h->comps));
-    cybershake_expect_length(s, "entries", r->entries, r->entries_length,
-        cybershake_product(cybershake_bits(h->comps), (int64_t)part_count));
-    if ((int64_t)h->comps < 1 || (int64_t)h->comps > 7) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "comps must be from 1 to 7");
-    }
-    s->swap = cybershake_needs_swap(r->byte_order);
-    cybershake_header out_header = r->stored.header;
-    cybershake_header_fields was_header;
-    cybershake_header_unpack(&was_header, &r->stored.header);
-    cybershake_header_pack(s, h, &was_header, &out_header);
-    if (s->swap) cybershake_header_swap(&out_header);
-    cybershake_put(s, &out_header, sizeof(cybershake_header));
-    cybershake_put_numbers(s, &part_count, sizeof(int32_t), 1);
-    for (size_t i = 0; !s->status && i < r->entries_length; i++) {
-        cybershake_duration_entry row = r->entries[i];
-        if (s->swap) cybershake_duration_entry_swap(&row);
-        cybershake_put(s, &row, sizeof row);
-    }
-}
 
 /* All the records of a file. To save your own, set `records` and `count`. */
 typedef struct cybershake_duration_file {
-    cybershake_duration_record *records;
+    cybershake_duration_record *records; /* Durations and energy measures, grouped as X, Y, Z. */
     size_t count;
     char error[CYBERSHAKE_ERROR_SIZE];
-    cybershake_duration_record *loaded; /* What release frees. */
-    size_t loaded_count;
+    struct { /* As loaded, so that saving changes only what you changed. */
+        cybershake_io_kept _kept[2];
+        cybershake_io_block *_blocks;
+    } stored;
 } cybershake_duration_file;
 
-static inline void cybershake_duration_file_init(cybershake_duration_file *file) {
-    memset(file, 0, sizeof *file);
+static const cybershake_io_part cybershake_duration_file_io_parts[] = {
+    {"records", CYBERSHAKE_IO_GROUP, 0, {offsetof(cybershake_duration_file, records), offsetof(cybershake_duration_file, count), 0, 0, 0, 0},
+     NULL, NULL, NULL, &cybershake_duration_record_io_list, CYBERSHAKE_IO_VAR_RECORDS_INDEX, NULL, NULL, NULL, NULL, NULL},
+};
+static const cybershake_io_list cybershake_duration_file_io_list = {sizeof(cybershake_duration_file), offsetof(cybershake_duration_file, stored._kept), 1, cybershake_duration_file_io_parts, 0, 0};
+
+static inline void cybershake_duration_file_init(cybershake_duration_file *r) {
+    cybershake_io_init(&cybershake_duration_file_io_list, r);
 }
 
-static inline void cybershake_duration_file_release(cybershake_duration_file *file) {
-    for (size_t i = 0; i < file->loaded_count; i++) cybershake_duration_record_release(&file->loaded[i]);
-    free(file->loaded);
-    file->records = file->loaded = NULL;
-    file->count = file->loaded_count = 0;
-}
+static const cybershake_io_format cybershake_duration_file_io_format = {&cybershake_duration_file_io_list, offsetof(cybershake_duration_file, error), offsetof(cybershake_duration_file, stored._blocks), 1, 0, &cybershake_io_probe_12, &cybershake_io_encodings_2, NULL};
 
-static inline int cybershake_duration_file_read_all(cybershake_duration_file *file, cybershake_stream *s) {
-    size_t room = 0;
-    while (!s->status && (s->position < s->size || !file->loaded_count)) {
-        if (file->loaded_count == room) {
-            room = 2 * room + 1;
-            void *grown = cybershake_allocate(s, file->loaded, (int64_t)(room * sizeof *file->loaded));
-            if (!grown) break;
-            file->loaded = (cybershake_duration_record *)grown;
-        }
-        cybershake_duration_record *record = &file->loaded[file->loaded_count++];
-        cybershake_duration_record_init(record);
-        cybershake_duration_record_read_one(record, s);
-    }
-    file->records = file->loaded;
-    file->count = file->loaded_count;
-    if (s->file) fclose(s->file);
-    if (s->status) cybershake_duration_file_release(file);
-    return s->status;
-}
-
-static inline void cybershake_duration_file_write_all(const cybershake_duration_file *file, cybershake_stream *s) {
-    if (!file->count) cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "there are no records to write");
-    for (size_t i = 0; i < file->count; i++) cybershake_duration_record_write_one(&file->records[i], s);
-}
-
-/* Reads a file in either byte order. Release it afterwards. */
 static inline int cybershake_duration_file_load(cybershake_duration_file *file, const char *path) {
-    cybershake_duration_file_init(file);
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    cybershake_open_input(&s);
-    return cybershake_duration_file_read_all(file, &s);
+    return cybershake_io_load(&cybershake_duration_file_io_format, file, path, 0);
 }
-
-/* The same without the arrays. Such a file cannot be saved. */
 static inline int cybershake_duration_file_load_header(cybershake_duration_file *file, const char *path) {
-    cybershake_duration_file_init(file);
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    s.skip_arrays = 1;
-    cybershake_open_input(&s);
-    return cybershake_duration_file_read_all(file, &s);
+    return cybershake_io_load(&cybershake_duration_file_io_format, file, path, 1);
 }
-
-/* Reads a file's bytes from memory, and copies what it keeps. */
 static inline int cybershake_duration_file_decode(cybershake_duration_file *file, const void *bytes, size_t size) {
-    cybershake_duration_file_init(file);
-    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
-    s.input = (const unsigned char *)bytes;
-    s.size = (int64_t)size;
-    return cybershake_duration_file_read_all(file, &s);
+    return cybershake_io_decode(&cybershake_duration_file_io_format, file, bytes, size);
 }
-
-/* Writes the file. What is at `path` is replaced only on success. */
+static inline int cybershake_duration_file_update(cybershake_duration_file *file) {
+    return cybershake_io_update(&cybershake_duration_file_io_format, file);
+}
 static inline int cybershake_duration_file_save(cybershake_duration_file *file, const char *path) {
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    cybershake_open_output(&s);
-    cybershake_duration_file_write_all(file, &s);
-    return cybershake_close_output(&s);
+    return cybershake_io_write_file(&cybershake_duration_file_io_format, file, path, NULL);
+}
+static inline int cybershake_duration_file_encode(cybershake_duration_file *file, unsigned char **bytes, size_t
+    *size) {
+    return cybershake_io_encode(&cybershake_duration_file_io_format, file, bytes, size);
+}
+static inline void cybershake_duration_file_release(cybershake_duration_file *file) {
+    cybershake_io_release(&cybershake_duration_file_io_format, file);
 }
 
-/* Writes the file's bytes to a new block, which the caller frees. */
-static inline int cybershake_duration_file_encode(cybershake_duration_file *file, unsigned char **bytes, size_t *size) {
-    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
-    cybershake_duration_file_write_all(file, &s);
-    if (s.status) free(s.output);
-    *bytes = s.status ? NULL : s.output;
-    *size = s.status ? 0 : (size_t)s.position;
-    return s.status;
-}
-
-/* The response spectrum of the vertical component. To save an array of your own, set its pointer and
- * its length. */
+/* The response spectrum of the vertical component. */
 typedef struct cybershake_vertical_rsp_record {
     cybershake_header_fields header;
-    int32_t count; /* Number of entries. */
+    int32_t count;           /* Number of entries. */
     cybershake_vertical_entry *entries;
     size_t entries_length;
     int byte_order;
     struct { /* As loaded, so that saving changes only what you changed. */
         cybershake_header header;
-        void *entries; /* What release frees. */
-        int _header_only;
+        unsigned char count[4];
+        cybershake_io_kept _kept[4];
     } stored;
 } cybershake_vertical_rsp_record;
 
-/* A new one, with the table's defaults. */
+static const cybershake_io_part cybershake_vertical_rsp_record_io_parts[] = {
+    {"header", CYBERSHAKE_IO_TABLE, 0, {offsetof(cybershake_vertical_rsp_record, header), 0, offsetof(cybershake_vertical_rsp_record, stored.header), 0, 0, 0},
+     NULL, &cybershake_header_io_table, NULL, NULL, -1, NULL, NULL, NULL, NULL, NULL},
+    {"count", CYBERSHAKE_IO_NUMBER, 0, {offsetof(cybershake_vertical_rsp_record, count), 0, offsetof(cybershake_vertical_rsp_record, stored.count), 0, 0, 0},
+     NULL, NULL, cybershake_io_count_types_17, NULL, -1, NULL, NULL, NULL, NULL, cybershake_io_count_variables_18},
+    {"entries", CYBERSHAKE_IO_ARRAY, 0, {offsetof(cybershake_vertical_rsp_record, entries), offsetof(cybershake_vertical_rsp_record, entries_length), 0, 0, 0, 0},
+     NULL, &cybershake_vertical_entry_io_table, NULL, NULL, -1, cybershake_io_entries_counts_22, NULL, NULL, NULL, NULL},
+};
+static const cybershake_io_list cybershake_vertical_rsp_record_io_list = {sizeof(cybershake_vertical_rsp_record), offsetof(cybershake_vertical_rsp_record, stored._kept), 3, cybershake_vertical_rsp_record_io_parts, offsetof(cybershake_vertical_rsp_record, byte_order), 1};
+
 static inline void cybershake_vertical_rsp_record_init(cybershake_vertical_rsp_record *r) {
-    char error[CYBERSHAKE_ERROR_SIZE];
-    cybershake_stream s = cybershake_stream_new("", error);
-    memset(r, 0, sizeof *r);
-    cybershake_header_init(&r->header);
-    cybershake_header_pack(&s, &r->header, NULL, &r->stored.header);
-    r->byte_order = CYBERSHAKE_LITTLE_ENDIAN;
+    cybershake_io_init(&cybershake_vertical_rsp_record_io_list, r);
 }
 
-/* Frees the arrays that were loaded. */
 static inline void cybershake_vertical_rsp_record_release(cybershake_vertical_rsp_record *r) {
-    free(r->stored.entries);
-    r->stored.entries = NULL;
-    r->entries = NULL;
-    r->entries_length = 0;
-    r->stored._header_only = 1;
+    cybershake_io_forget(&cybershake_vertical_rsp_record_io_list, r);
 }
 
-static inline void cybershake_vertical_rsp_record_read_one(cybershake_vertical_rsp_record *r, cybershake_stream *s)
-    {
-    cybershake_take(s, "header", &r->stored.header, sizeof(cybershake_header));
-    r->byte_order = cybershake_byte_order(&r->stored.header);
-    if (!r->byte_order) {
-        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "%s", "not a CyberShake file: comps is not from 1 to 7");
-    }
-    if (s->status) return;
-    s->swap = cybershake_needs_swap(r->byte_order);
-    if (s->swap) cybershake_header_swap(&r->stored.header);
-    const cybershake_header *h = &r->stored.header;
-    (void)h;
-    cybershake_take(s, "count", &r->count, sizeof(int32_t));
-    if (s->swap) cybershake_swap(&r->count, sizeof(int32_t), 1);
-    const int32_t part_count = r->count;
-    (void)part_count;
-    const int64_t count_entries = (int64_t)part_count;
-    r->stored.entries = cybershake_take_array(s, "entries", count_entries, sizeof(cybershake_vertical_entry));
-    r->entries = (cybershake_vertical_entry *)r->stored.entries;
-    r->entries_length = r->entries && !s->status ? (size_t)count_entries : 0;
-    for (size_t i = 0; s->swap && i < r->entries_length; i++) cybershake_vertical_entry_swap(&r->entries[i]);
-    cybershake_header_unpack(&r->header, &r->stored.header);
-    r->stored._header_only = s->skip_arrays;
-}
-
-static inline void cybershake_vertical_rsp_record_write_one(const cybershake_vertical_rsp_record *r,
-    cybershake_stream *s) {
-    if (r->stored._header_only) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
-    }
-    cybershake_header_fields fields = r->header, *h = &fields;
-    int32_t part_count = r->count;
-    part_count = (int32_t)cybershake_follow((int64_t)part_count, (int64_t)part_count, r->entries_length, 1);
-    cybershake_expect_length(s, "entries", r->entries, r->entries_length, (int64_t)part_count);
-    if ((int64_t)h->comps < 1 || (int64_t)h->comps > 7) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "comps must be from 1 to 7");
-    }
-    s->swap = cybershake_needs_swap(r->byte_order);
-    cybershake_header out_header = r->stored.header;
-    cybershake_header_fields was_header;
-    cybershake_header_unpack(&was_header, &r->stored.header);
-    cybershake_header_pack(s, h, &was_header, &out_header);
-    if (s->swap) cybershake_header_swap(&out_header);
-    cybershake_put(s, &out_header, sizeof(cybershake_header));
-    cybershake_put_numbers(s, &part_count, sizeof(int32_t), 1);
-    for (size_t i = 0; !s->status && i < r->entries_length; i++) {
-        cybershake_vertical_entry row = r->entries[i];
-        if (s->swap) cybershake_vertical_entry_swap(&row);
-        cybershake_put(s, &row, sizeof row);
-    }
-}
 
 /* All the records of a file. To save your own, set `records` and `count`. */
 typedef struct cybershake_vertical_rsp_file {
-    cybershake_vertical_rsp_record *records;
+    cybershake_vertical_rsp_record *records; /* The response spectrum of the vertical component. */
     size_t count;
     char error[CYBERSHAKE_ERROR_SIZE];
-    cybershake_vertical_rsp_record *loaded; /* What release frees. */
-    size_t loaded_count;
+    struct { /* As loaded, so that saving changes only what you changed. */
+        cybershake_io_kept _kept[2];
+        cybershake_io_block *_blocks;
+    } stored;
 } cybershake_vertical_rsp_file;
 
-static inline void cybershake_vertical_rsp_file_init(cybershake_vertical_rsp_file *file) {
-    memset(file, 0, sizeof *file);
+static const cybershake_io_part cybershake_vertical_rsp_file_io_parts[] = {
+    {"records", CYBERSHAKE_IO_GROUP, 0, {offsetof(cybershake_vertical_rsp_file, records), offsetof(cybershake_vertical_rsp_file, count), 0, 0, 0, 0},
+     NULL, NULL, NULL, &cybershake_vertical_rsp_record_io_list, CYBERSHAKE_IO_VAR_RECORDS_INDEX, NULL, NULL, NULL, NULL, NULL},
+};
+static const cybershake_io_list cybershake_vertical_rsp_file_io_list = {sizeof(cybershake_vertical_rsp_file), offsetof(cybershake_vertical_rsp_file, stored._kept), 1, cybershake_vertical_rsp_file_io_parts, 0, 0};
+
+static inline void cybershake_vertical_rsp_file_init(cybershake_vertical_rsp_file *r) {
+    cybershake_io_init(&cybershake_vertical_rsp_file_io_list, r);
 }
 
-static inline void cybershake_vertical_rsp_file_release(cybershake_vertical_rsp_file *file) {
-    for (size_t i = 0; i < file->loaded_count; i++) cybershake_vertical_rsp_record_release(&file->loaded[i]);
-    free(file->loaded);
-    file->records = file->loaded = NULL;
-    file->count = file->loaded_count = 0;
-}
+static const cybershake_io_format cybershake_vertical_rsp_file_io_format = {&cybershake_vertical_rsp_file_io_list, offsetof(cybershake_vertical_rsp_file, error), offsetof(cybershake_vertical_rsp_file, stored._blocks), 1, 0, &cybershake_io_probe_12, &cybershake_io_encodings_2, NULL};
 
-static inline int cybershake_vertical_rsp_file_read_all(cybershake_vertical_rsp_file *file, cybershake_stream *s) {
-    size_t room = 0;
-    while (!s->status && (s->position < s->size || !file->loaded_count)) {
-        if (file->loaded_count == room) {
-            room = 2 * room + 1;
-            void *grown = cybershake_allocate(s, file->loaded, (int64_t)(room * sizeof *file->loaded));
-            if (!grown) break;
-            file->loaded = (cybershake_vertical_rsp_record *)grown;
-        }
-        cybershake_vertical_rsp_record *record = &file->loaded[file->loaded_count++];
-        cybershake_vertical_rsp_record_init(record);
-        cybershake_vertical_rsp_record_read_one(record, s);
-    }
-    file->records = file->loaded;
-    file->count = file->loaded_count;
-    if (s->file) fclose(s->file);
-    if (s->status) cybershake_vertical_rsp_file_release(file);
-    return s->status;
-}
-
-static inline void cybershake_vertical_rsp_file_write_all(const cybershake_vertical_rsp_file *file, cybershake_stream *s) {
-    if (!file->count) cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "there are no records to write");
-    for (size_t i = 0; i < file->count; i++) cybershake_vertical_rsp_record_write_one(&file->records[i], s);
-}
-
-/* Reads a file in either byte order. Release it afterwards. */
 static inline int cybershake_vertical_rsp_file_load(cybershake_vertical_rsp_file *file, const char *path) {
-    cybershake_vertical_rsp_file_init(file);
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    cybershake_open_input(&s);
-    return cybershake_vertical_rsp_file_read_all(file, &s);
+    return cybershake_io_load(&cybershake_vertical_rsp_file_io_format, file, path, 0);
 }
-
-/* The same without the arrays. Such a file cannot be saved. */
 static inline int cybershake_vertical_rsp_file_load_header(cybershake_vertical_rsp_file *file, const char *path) {
-    cybershake_vertical_rsp_file_init(file);
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    s.skip_arrays = 1;
-    cybershake_open_input(&s);
-    return cybershake_vertical_rsp_file_read_all(file, &s);
+    return cybershake_io_load(&cybershake_vertical_rsp_file_io_format, file, path, 1);
 }
-
-/* Reads a file's bytes from memory, and copies what it keeps. */
-static inline int cybershake_vertical_rsp_file_decode(cybershake_vertical_rsp_file *file, const void *bytes, size_t size) {
-    cybershake_vertical_rsp_file_init(file);
-    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
-    s.input = (const unsigned char *)bytes;
-    s.size = (int64_t)size;
-    return cybershake_vertical_rsp_file_read_all(file, &s);
+static inline int cybershake_vertical_rsp_file_decode(cybershake_vertical_rsp_file *file, const void *bytes, size_t
+    size) {
+    return cybershake_io_decode(&cybershake_vertical_rsp_file_io_format, file, bytes, size);
 }
-
-/* Writes the file. What is at `path` is replaced only on success. */
+static inline int cybershake_vertical_rsp_file_update(cybershake_vertical_rsp_file *file) {
+    return cybershake_io_update(&cybershake_vertical_rsp_file_io_format, file);
+}
 static inline int cybershake_vertical_rsp_file_save(cybershake_vertical_rsp_file *file, const char *path) {
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    cybershake_open_output(&s);
-    cybershake_vertical_rsp_file_write_all(file, &s);
-    return cybershake_close_output(&s);
+    return cybershake_io_write_file(&cybershake_vertical_rsp_file_io_format, file, path, NULL);
+}
+static inline int cybershake_vertical_rsp_file_encode(cybershake_vertical_rsp_file *file, unsigned char **bytes,
+    size_t *size) {
+    return cybershake_io_encode(&cybershake_vertical_rsp_file_io_format, file, bytes, size);
+}
+static inline void cybershake_vertical_rsp_file_release(cybershake_vertical_rsp_file *file) {
+    cybershake_io_release(&cybershake_vertical_rsp_file_io_format, file);
 }
 
-/* Writes the file's bytes to a new block, which the caller frees. */
-static inline int cybershake_vertical_rsp_file_encode(cybershake_vertical_rsp_file *file, unsigned char **bytes, size_t *size) {
-    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
-    cybershake_vertical_rsp_file_write_all(file, &s);
-    if (s.status) free(s.output);
-    *bytes = s.status ? NULL : s.output;
-    *size = s.status ? 0 : (size_t)s.position;
-    return s.status;
-}
-
-/* Durations by period, as the broadband code writes them. To save an array of your own, set its
- * pointer and its length. */
+/* Durations by period, as the broadband code writes them. */
 typedef struct cybershake_period_duration_record {
     cybershake_header_fields header;
-    int32_t count; /* Number of entries. */
+    int32_t count;           /* Number of entries. */
     cybershake_period_duration_entry *entries;
     size_t entries_length;
     int byte_order;
     struct { /* As loaded, so that saving changes only what you changed. */
         cybershake_header header;
-        void *entries; /* What release frees. */
-        int _header_only;
+        unsigned char count[4];
+        cybershake_io_kept _kept[4];
     } stored;
 } cybershake_period_duration_record;
 
-/* A new one, with the table's defaults. */
+static const cybershake_io_part cybershake_period_duration_record_io_parts[] = {
+    {"header", CYBERSHAKE_IO_TABLE, 0, {offsetof(cybershake_period_duration_record, header), 0, offsetof(cybershake_period_duration_record, stored.header), 0, 0, 0},
+     NULL, &cybershake_header_io_table, NULL, NULL, -1, NULL, NULL, NULL, NULL, NULL},
+    {"count", CYBERSHAKE_IO_NUMBER, 0, {offsetof(cybershake_period_duration_record, count), 0, offsetof(cybershake_period_duration_record, stored.count), 0, 0, 0},
+     NULL, NULL, cybershake_io_count_types_17, NULL, -1, NULL, NULL, NULL, NULL, cybershake_io_count_variables_18},
+    {"entries", CYBERSHAKE_IO_ARRAY, 0, {offsetof(cybershake_period_duration_record, entries), offsetof(cybershake_period_duration_record, entries_length), 0, 0, 0, 0},
+     NULL, &cybershake_period_duration_entry_io_table, NULL, NULL, -1, cybershake_io_entries_counts_22, NULL, NULL, NULL, NULL},
+};
+static const cybershake_io_list cybershake_period_duration_record_io_list = {sizeof(cybershake_period_duration_record), offsetof(cybershake_period_duration_record, stored._kept), 3, cybershake_period_duration_record_io_parts, offsetof(cybershake_period_duration_record, byte_order), 1};
+
 static inline void cybershake_period_duration_record_init(cybershake_period_duration_record *r) {
-    char error[CYBERSHAKE_ERROR_SIZE];
-    cybershake_stream s = cybershake_stream_new("", error);
-    memset(r, 0, sizeof *r);
-    cybershake_header_init(&r->header);
-    cybershake_header_pack(&s, &r->header, NULL, &r->stored.header);
-    r->byte_order = CYBERSHAKE_LITTLE_ENDIAN;
+    cybershake_io_init(&cybershake_period_duration_record_io_list, r);
 }
 
-/* Frees the arrays that were loaded. */
 static inline void cybershake_period_duration_record_release(cybershake_period_duration_record *r) {
-    free(r->stored.entries);
-    r->stored.entries = NULL;
-    r->entries = NULL;
-    r->entries_length = 0;
-    r->stored._header_only = 1;
+    cybershake_io_forget(&cybershake_period_duration_record_io_list, r);
 }
 
-static inline void cybershake_period_duration_record_read_one(cybershake_period_duration_record *r,
-    cybershake_stream *s) {
-    cybershake_take(s, "header", &r->stored.header, sizeof(cybershake_header));
-    r->byte_order = cybershake_byte_order(&r->stored.header);
-    if (!r->byte_order) {
-        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "%s", "not a CyberShake file: comps is not from 1 to 7");
-    }
-    if (s->status) return;
-    s->swap = cybershake_needs_swap(r->byte_order);
-    if (s->swap) cybershake_header_swap(&r->stored.header);
-    const cybershake_header *h = &r->stored.header;
-    (void)h;
-    cybershake_take(s, "count", &r->count, sizeof(int32_t));
-    if (s->swap) cybershake_swap(&r->count, sizeof(int32_t), 1);
-    const int32_t part_count = r->count;
-    (void)part_count;
-    const int64_t count_entries = (int64_t)part_count;
-    r->stored.entries = cybershake_take_array(s, "entries", count_entries, sizeof(cybershake_period_duration_entry));
-    r->entries = (cybershake_period_duration_entry *)r->stored.entries;
-    r->entries_length = r->entries && !s->status ? (size_t)count_entries : 0;
-    for (size_t i = 0; s->swap && i < r->entries_length; i++) cybershake_period_duration_entry_swap(&r->entries[i]);
-    cybershake_header_unpack(&r->header, &r->stored.header);
-    r->stored._header_only = s->skip_arrays;
-}
-
-static inline void cybershake_period_duration_record_write_one(const cybershake_period_duration_record *r,
-    cybershake_stream *s) {
-    if (r->stored._header_only) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
-    }
-    cybershake_header_fields fields = r->header, *h = &fields;
-    int32_t part_count = r->count;
-    part_count = (int32_t)cybershake_follow((int64_t)part_count, (int64_t)part_count, r->entries_length, 1);
-    cybershake_expect_length(s, "entries", r->entries, r->entries_length, (int64_t)part_count);
-    if ((int64_t)h->comps < 1 || (int64_t)h->comps > 7) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "comps must be from 1 to 7");
-    }
-    s->swap = cybershake_needs_swap(r->byte_order);
-    cybershake_header out_header = r->stored.header;
-    cybershake_header_fields was_header;
-    cybershake_header_unpack(&was_header, &r->stored.header);
-    cybershake_header_pack(s, h, &was_header, &out_header);
-    if (s->swap) cybershake_header_swap(&out_header);
-    cybershake_put(s, &out_header, sizeof(cybershake_header));
-    cybershake_put_numbers(s, &part_count, sizeof(int32_t), 1);
-    for (size_t i = 0; !s->status && i < r->entries_length; i++) {
-        cybershake_period_duration_entry row = r->entries[i];
-        if (s->swap) cybershake_period_duration_entry_swap(&row);
-        cybershake_put(s, &row, sizeof row);
-    }
-}
 
 /* All the records of a file. To save your own, set `records` and `count`. */
 typedef struct cybershake_period_duration_file {
-    cybershake_period_duration_record *records;
+    cybershake_period_duration_record *records; /* Durations by period, as the broadband code writes them. */
     size_t count;
     char error[CYBERSHAKE_ERROR_SIZE];
-    cybershake_period_duration_record *loaded; /* What release frees. */
-    size_t loaded_count;
+    struct { /* As loaded, so that saving changes only what you changed. */
+        cybershake_io_kept _kept[2];
+        cybershake_io_block *_blocks;
+    } stored;
 } cybershake_period_duration_file;
 
-static inline void cybershake_period_duration_file_init(cybershake_period_duration_file *file) {
-    memset(file, 0, sizeof *file);
+static const cybershake_io_part cybershake_period_duration_file_io_parts[] = {
+    {"records", CYBERSHAKE_IO_GROUP, 0, {offsetof(cybershake_period_duration_file, records), offsetof(cybershake_period_duration_file, count), 0, 0, 0, 0},
+     NULL, NULL, NULL, &cybershake_period_duration_record_io_list, CYBERSHAKE_IO_VAR_RECORDS_INDEX, NULL, NULL, NULL, NULL, NULL},
+};
+static const cybershake_io_list cybershake_period_duration_file_io_list = {sizeof(cybershake_period_duration_file), offsetof(cybershake_period_duration_file, stored._kept), 1, cybershake_period_duration_file_io_parts, 0, 0};
+
+static inline void cybershake_period_duration_file_init(cybershake_period_duration_file *r) {
+    cybershake_io_init(&cybershake_period_duration_file_io_list, r);
 }
 
-static inline void cybershake_period_duration_file_release(cybershake_period_duration_file *file) {
-    for (size_t i = 0; i < file->loaded_count; i++) cybershake_period_duration_record_release(&file->loaded[i]);
-    free(file->loaded);
-    file->records = file->loaded = NULL;
-    file->count = file->loaded_count = 0;
-}
+static const cybershake_io_format cybershake_period_duration_file_io_format = {&cybershake_period_duration_file_io_list, offsetof(cybershake_period_duration_file, error), offsetof(cybershake_period_duration_file, stored._blocks), 1, 0, &cybershake_io_probe_12, &cybershake_io_encodings_2, NULL};
 
-static inline int cybershake_period_duration_file_read_all(cybershake_period_duration_file *file, cybershake_stream *s) {
-    size_t room = 0;
-    while (!s->status && (s->position < s->size || !file->loaded_count)) {
-        if (file->loaded_count == room) {
-            room = 2 * room + 1;
-            void *grown = cybershake_allocate(s, file->loaded, (int64_t)(room * sizeof *file->loaded));
-            if (!grown) break;
-            file->loaded = (cybershake_period_duration_record *)grown;
-        }
-        cybershake_period_duration_record *record = &file->loaded[file->loaded_count++];
-        cybershake_period_duration_record_init(record);
-        cybershake_period_duration_record_read_one(record, s);
-    }
-    file->records = file->loaded;
-    file->count = file->loaded_count;
-    if (s->file) fclose(s->file);
-    if (s->status) cybershake_period_duration_file_release(file);
-    return s->status;
-}
-
-static inline void cybershake_period_duration_file_write_all(const cybershake_period_duration_file *file, cybershake_stream *s) {
-    if (!file->count) cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "there are no records to write");
-    for (size_t i = 0; i < file->count; i++) cybershake_period_duration_record_write_one(&file->records[i], s);
-}
-
-/* Reads a file in either byte order. Release it afterwards. */
 static inline int cybershake_period_duration_file_load(cybershake_period_duration_file *file, const char *path) {
-    cybershake_period_duration_file_init(file);
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    cybershake_open_input(&s);
-    return cybershake_period_duration_file_read_all(file, &s);
+    return cybershake_io_load(&cybershake_period_duration_file_io_format, file, path, 0);
 }
-
-/* The same without the arrays. Such a file cannot be saved. */
-static inline int cybershake_period_duration_file_load_header(cybershake_period_duration_file *file, const char *path) {
-    cybershake_period_duration_file_init(file);
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    s.skip_arrays = 1;
-    cybershake_open_input(&s);
-    return cybershake_period_duration_file_read_all(file, &s);
+static inline int cybershake_period_duration_file_load_header(cybershake_period_duration_file *file, const char
+    *path) {
+    return cybershake_io_load(&cybershake_period_duration_file_io_format, file, path, 1);
 }
-
-/* Reads a file's bytes from memory, and copies what it keeps. */
-static inline int cybershake_period_duration_file_decode(cybershake_period_duration_file *file, const void *bytes, size_t size) {
-    cybershake_period_duration_file_init(file);
-    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
-    s.input = (const unsigned char *)bytes;
-    s.size = (int64_t)size;
-    return cybershake_period_duration_file_read_all(file, &s);
+static inline int cybershake_period_duration_file_decode(cybershake_period_duration_file *file, const void *bytes,
+    size_t size) {
+    return cybershake_io_decode(&cybershake_period_duration_file_io_format, file, bytes, size);
 }
-
-/* Writes the file. What is at `path` is replaced only on success. */
+static inline int cybershake_period_duration_file_update(cybershake_period_duration_file *file) {
+    return cybershake_io_update(&cybershake_period_duration_file_io_format, file);
+}
 static inline int cybershake_period_duration_file_save(cybershake_period_duration_file *file, const char *path) {
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    cybershake_open_output(&s);
-    cybershake_period_duration_file_write_all(file, &s);
-    return cybershake_close_output(&s);
+    return cybershake_io_write_file(&cybershake_period_duration_file_io_format, file, path, NULL);
+}
+static inline int cybershake_period_duration_file_encode(cybershake_period_duration_file *file, unsigned char
+    **bytes, size_t *size) {
+    return cybershake_io_encode(&cybershake_period_duration_file_io_format, file, bytes, size);
+}
+static inline void cybershake_period_duration_file_release(cybershake_period_duration_file *file) {
+    cybershake_io_release(&cybershake_period_duration_file_io_format, file);
 }
 
-/* Writes the file's bytes to a new block, which the caller frees. */
-static inline int cybershake_period_duration_file_encode(cybershake_period_duration_file *file, unsigned char **bytes, size_t *size) {
-    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
-    cybershake_period_duration_file_write_all(file, &s);
-    if (s.status) free(s.output);
-    *bytes = s.status ? NULL : s.output;
-    *size = s.status ? 0 : (size_t)s.position;
-    return s.status;
-}
-
-/* Durations by period, as the low-frequency code writes them: three spans of X and Y for each period.
- * To save an array of your own, set its pointer and its length. */
+/* Durations by period, as the low-frequency code writes them: three spans of X and Y for each period. */
 typedef struct cybershake_period_duration_lf_record {
     cybershake_header_fields header;
-    int32_t count; /* Number of periods. */
+    int32_t count;           /* Number of periods. */
     cybershake_period_duration_entry *entries;
     size_t entries_length;
+    size_t entries_shape[2]; /* As loaded. */
     int byte_order;
     struct { /* As loaded, so that saving changes only what you changed. */
         cybershake_header header;
-        void *entries; /* What release frees. */
-        int _header_only;
+        unsigned char count[4];
+        cybershake_io_kept _kept[4];
     } stored;
 } cybershake_period_duration_lf_record;
 
-/* A new one, with the table's defaults. */
+static inline int64_t cybershake_io_entries_count_24(cybershake_io_stream *s) {
+    (void)s;
+    return 6;
+}
+static const cybershake_io_measure cybershake_io_entries_count_25 = {cybershake_io_entries_count_24, 0, NULL};
+static const cybershake_io_measure *const cybershake_io_entries_counts_26[] = {&cybershake_io_entries_count_21,
+    &cybershake_io_entries_count_25, NULL};
+static const cybershake_io_part cybershake_period_duration_lf_record_io_parts[] = {
+    {"header", CYBERSHAKE_IO_TABLE, 0, {offsetof(cybershake_period_duration_lf_record, header), 0, offsetof(cybershake_period_duration_lf_record, stored.header), 0, 0, 0},
+     NULL, &cybershake_header_io_table, NULL, NULL, -1, NULL, NULL, NULL, NULL, NULL},
+    {"count", CYBERSHAKE_IO_NUMBER, 0, {offsetof(cybershake_period_duration_lf_record, count), 0, offsetof(cybershake_period_duration_lf_record, stored.count), 0, 0, 0},
+     NULL, NULL, cybershake_io_count_types_17, NULL, -1, NULL, NULL, NULL, NULL, cybershake_io_count_variables_18},
+    {"entries", CYBERSHAKE_IO_ARRAY, 0, {offsetof(cybershake_period_duration_lf_record, entries), offsetof(cybershake_period_duration_lf_record, entries_length), 0, 0, 0, offsetof(cybershake_period_duration_lf_record, entries_shape)},
+     NULL, &cybershake_period_duration_entry_io_table, NULL, NULL, -1, cybershake_io_entries_counts_26, NULL, NULL, NULL, NULL},
+};
+static const cybershake_io_list cybershake_period_duration_lf_record_io_list = {sizeof(cybershake_period_duration_lf_record), offsetof(cybershake_period_duration_lf_record, stored._kept), 3, cybershake_period_duration_lf_record_io_parts, offsetof(cybershake_period_duration_lf_record, byte_order), 1};
+
 static inline void cybershake_period_duration_lf_record_init(cybershake_period_duration_lf_record *r) {
-    char error[CYBERSHAKE_ERROR_SIZE];
-    cybershake_stream s = cybershake_stream_new("", error);
-    memset(r, 0, sizeof *r);
-    cybershake_header_init(&r->header);
-    cybershake_header_pack(&s, &r->header, NULL, &r->stored.header);
-    r->byte_order = CYBERSHAKE_LITTLE_ENDIAN;
+    cybershake_io_init(&cybershake_period_duration_lf_record_io_list, r);
 }
 
-/* Frees the arrays that were loaded. */
 static inline void cybershake_period_duration_lf_record_release(cybershake_period_duration_lf_record *r) {
-    free(r->stored.entries);
-    r->stored.entries = NULL;
-    r->entries = NULL;
-    r->entries_length = 0;
-    r->stored._header_only = 1;
+    cybershake_io_forget(&cybershake_period_duration_lf_record_io_list, r);
 }
 
-static inline void cybershake_period_duration_lf_record_read_one(cybershake_period_duration_lf_record *r,
-    cybershake_stream *s) {
-    cybershake_take(s, "header", &r->stored.header, sizeof(cybershake_header));
-    r->byte_order = cybershake_byte_order(&r->stored.header);
-    if (!r->byte_order) {
-        cybershake_fail(s, CYBERSHAKE_FILE_DAMAGED, "%s", "not a CyberShake file: comps is not from 1 to 7");
-    }
-    if (s->status) return;
-    s->swap = cybershake_needs_swap(r->byte_order);
-    if (s->swap) cybershake_header_swap(&r->stored.header);
-    const cybershake_header *h = &r->stored.header;
-    (void)h;
-    cybershake_take(s, "count", &r->count, sizeof(int32_t));
-    if (s->swap) cybershake_swap(&r->count, sizeof(int32_t), 1);
-    const int32_t part_count = r->count;
-    (void)part_count;
-    const int64_t count_entries = cybershake_product((int64_t)part_count, 6);
-    r->stored.entries = cybershake_take_array(s, "entries", count_entries, sizeof(cybershake_period_duration_entry));
-    r->entries = (cybershake_period_duration_entry *)r->stored.entries;
-    r->entries_length = r->entries && !s->status ? (size_t)count_entries : 0;
-    for (size_t i = 0; s->swap && i < r->entries_length; i++) cybershake_period_duration_entry_swap(&r->entries[i]);
-    cybershake_header_unpack(&r->header, &r->stored.header);
-    r->stored._header_only = s->skip_arrays;
-}
-
-static inline void cybershake_period_duration_lf_record_write_one(const cybershake_period_duration_lf_record *r,
-    cybershake_stream *s) {
-    if (r->stored._header_only) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
-    }
-    cybershake_header_fields fields = r->header, *h = &fields;
-    int32_t part_count = r->count;
-    part_count = (int32_t)cybershake_follow((int64_t)part_count, (int64_t)part_count, r->entries_length, 6);
-    cybershake_expect_length(s, "entries", r->entries, r->entries_length, cybershake_product((int64_t)part_count,
-        6));
-    if ((int64_t)h->comps < 1 || (int64_t)h->comps > 7) {
-        cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "%s", "comps must be from 1 to 7");
-    }
-    s->swap = cybershake_needs_swap(r->byte_order);
-    cybershake_header out_header = r->stored.header;
-    cybershake_header_fields was_header;
-    cybershake_header_unpack(&was_header, &r->stored.header);
-    cybershake_header_pack(s, h, &was_header, &out_header);
-    if (s->swap) cybershake_header_swap(&out_header);
-    cybershake_put(s, &out_header, sizeof(cybershake_header));
-    cybershake_put_numbers(s, &part_count, sizeof(int32_t), 1);
-    for (size_t i = 0; !s->status && i < r->entries_length; i++) {
-        cybershake_period_duration_entry row = r->entries[i];
-        if (s->swap) cybershake_period_duration_entry_swap(&row);
-        cybershake_put(s, &row, sizeof row);
-    }
-}
 
 /* All the records of a file. To save your own, set `records` and `count`. */
 typedef struct cybershake_period_duration_lf_file {
-    cybershake_period_duration_lf_record *records;
+    cybershake_period_duration_lf_record *records; /* Durations by period, as the low-frequency code writes them: three spans of X and Y for each period. */
     size_t count;
     char error[CYBERSHAKE_ERROR_SIZE];
-    cybershake_period_duration_lf_record *loaded; /* What release frees. */
-    size_t loaded_count;
+    struct { /* As loaded, so that saving changes only what you changed. */
+        cybershake_io_kept _kept[2];
+        cybershake_io_block *_blocks;
+    } stored;
 } cybershake_period_duration_lf_file;
 
-static inline void cybershake_period_duration_lf_file_init(cybershake_period_duration_lf_file *file) {
-    memset(file, 0, sizeof *file);
+static const cybershake_io_part cybershake_period_duration_lf_file_io_parts[] = {
+    {"records", CYBERSHAKE_IO_GROUP, 0, {offsetof(cybershake_period_duration_lf_file, records), offsetof(cybershake_period_duration_lf_file, count), 0, 0, 0, 0},
+     NULL, NULL, NULL, &cybershake_period_duration_lf_record_io_list, CYBERSHAKE_IO_VAR_RECORDS_INDEX, NULL, NULL, NULL, NULL, NULL},
+};
+static const cybershake_io_list cybershake_period_duration_lf_file_io_list = {sizeof(cybershake_period_duration_lf_file), offsetof(cybershake_period_duration_lf_file, stored._kept), 1, cybershake_period_duration_lf_file_io_parts, 0, 0};
+
+static inline void cybershake_period_duration_lf_file_init(cybershake_period_duration_lf_file *r) {
+    cybershake_io_init(&cybershake_period_duration_lf_file_io_list, r);
 }
 
+static const cybershake_io_format cybershake_period_duration_lf_file_io_format = {&cybershake_period_duration_lf_file_io_list, offsetof(cybershake_period_duration_lf_file, error), offsetof(cybershake_period_duration_lf_file, stored._blocks), 1, 0, &cybershake_io_probe_12, &cybershake_io_encodings_2, NULL};
+
+static inline int cybershake_period_duration_lf_file_load(cybershake_period_duration_lf_file *file, const char
+    *path) {
+    return cybershake_io_load(&cybershake_period_duration_lf_file_io_format, file, path, 0);
+}
+static inline int cybershake_period_duration_lf_file_load_header(cybershake_period_duration_lf_file *file, const
+    char *path) {
+    return cybershake_io_load(&cybershake_period_duration_lf_file_io_format, file, path, 1);
+}
+static inline int cybershake_period_duration_lf_file_decode(cybershake_period_duration_lf_file *file, const void
+    *bytes, size_t size) {
+    return cybershake_io_decode(&cybershake_period_duration_lf_file_io_format, file, bytes, size);
+}
+static inline int cybershake_period_duration_lf_file_update(cybershake_period_duration_lf_file *file) {
+    return cybershake_io_update(&cybershake_period_duration_lf_file_io_format, file);
+}
+static inline int cybershake_period_duration_lf_file_save(cybershake_period_duration_lf_file *file, const char
+    *path) {
+    return cybershake_io_write_file(&cybershake_period_duration_lf_file_io_format, file, path, NULL);
+}
+static inline int cybershake_period_duration_lf_file_encode(cybershake_period_duration_lf_file *file, unsigned char
+    **bytes, size_t *size) {
+    return cybershake_io_encode(&cybershake_period_duration_lf_file_io_format, file, bytes, size);
+}
 static inline void cybershake_period_duration_lf_file_release(cybershake_period_duration_lf_file *file) {
-    for (size_t i = 0; i < file->loaded_count; i++) cybershake_period_duration_lf_record_release(&file->loaded[i]);
-    free(file->loaded);
-    file->records = file->loaded = NULL;
-    file->count = file->loaded_count = 0;
-}
-
-static inline int cybershake_period_duration_lf_file_read_all(cybershake_period_duration_lf_file *file, cybershake_stream *s) {
-    size_t room = 0;
-    while (!s->status && (s->position < s->size || !file->loaded_count)) {
-        if (file->loaded_count == room) {
-            room = 2 * room + 1;
-            void *grown = cybershake_allocate(s, file->loaded, (int64_t)(room * sizeof *file->loaded));
-            if (!grown) break;
-            file->loaded = (cybershake_period_duration_lf_record *)grown;
-        }
-        cybershake_period_duration_lf_record *record = &file->loaded[file->loaded_count++];
-        cybershake_period_duration_lf_record_init(record);
-        cybershake_period_duration_lf_record_read_one(record, s);
-    }
-    file->records = file->loaded;
-    file->count = file->loaded_count;
-    if (s->file) fclose(s->file);
-    if (s->status) cybershake_period_duration_lf_file_release(file);
-    return s->status;
-}
-
-static inline void cybershake_period_duration_lf_file_write_all(const cybershake_period_duration_lf_file *file, cybershake_stream *s) {
-    if (!file->count) cybershake_fail(s, CYBERSHAKE_FILE_BAD_VALUE, "there are no records to write");
-    for (size_t i = 0; i < file->count; i++) cybershake_period_duration_lf_record_write_one(&file->records[i], s);
-}
-
-/* Reads a file in either byte order. Release it afterwards. */
-static inline int cybershake_period_duration_lf_file_load(cybershake_period_duration_lf_file *file, const char *path) {
-    cybershake_period_duration_lf_file_init(file);
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    cybershake_open_input(&s);
-    return cybershake_period_duration_lf_file_read_all(file, &s);
-}
-
-/* The same without the arrays. Such a file cannot be saved. */
-static inline int cybershake_period_duration_lf_file_load_header(cybershake_period_duration_lf_file *file, const char *path) {
-    cybershake_period_duration_lf_file_init(file);
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    s.skip_arrays = 1;
-    cybershake_open_input(&s);
-    return cybershake_period_duration_lf_file_read_all(file, &s);
-}
-
-/* Reads a file's bytes from memory, and copies what it keeps. */
-static inline int cybershake_period_duration_lf_file_decode(cybershake_period_duration_lf_file *file, const void *bytes, size_t size) {
-    cybershake_period_duration_lf_file_init(file);
-    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
-    s.input = (const unsigned char *)bytes;
-    s.size = (int64_t)size;
-    return cybershake_period_duration_lf_file_read_all(file, &s);
-}
-
-/* Writes the file. What is at `path` is replaced only on success. */
-static inline int cybershake_period_duration_lf_file_save(cybershake_period_duration_lf_file *file, const char *path) {
-    cybershake_stream s = cybershake_stream_new(path, file->error);
-    cybershake_open_output(&s);
-    cybershake_period_duration_lf_file_write_all(file, &s);
-    return cybershake_close_output(&s);
-}
-
-/* Writes the file's bytes to a new block, which the caller frees. */
-static inline int cybershake_period_duration_lf_file_encode(cybershake_period_duration_lf_file *file, unsigned char **bytes, size_t *size) {
-    cybershake_stream s = cybershake_stream_new("<memory>", file->error);
-    cybershake_period_duration_lf_file_write_all(file, &s);
-    if (s.status) free(s.output);
-    *bytes = s.status ? NULL : s.output;
-    *size = s.status ? 0 : (size_t)s.position;
-    return s.status;
+    cybershake_io_release(&cybershake_period_duration_lf_file_io_format, file);
 }
 
 #endif

@@ -4,8 +4,17 @@
  * order; text is never swapped. */
 /* Source: The SAC manual and libsacio, the I/O library inside SAC. */
 /* Source: Files written by SAC, SAC2000, rdseed, CPS, SPECFEM, ObsPy and others. */
-/* For whole files, see sac_file_load, _load_header, _decode, _init, _save, _encode and _release near
- * the end. Before them come the tables as they are stored. */
+/* MIT licence. */
+/* Each kind of file has a struct such as sac_file, and these functions:
+ *   sac_file_load(&file, path)             reads a file in either byte order
+ *   sac_file_load_header(&file, path)      does so without the arrays; such a file cannot be saved
+ *   sac_file_decode(&file, bytes, size)    reads from memory, and copies what it keeps
+ *   sac_file_init(&file)                   makes a new one, with the table's defaults
+ *   sac_file_update(&file)                 computes the fields that follow from the arrays
+ *   sac_file_save(&file, path)             replaces what is at the path only on success
+ *   sac_file_encode(&file, &bytes, &size)  writes to a new block, which the caller frees
+ *   sac_file_release(&file)                frees all that was loaded
+ */
 
 #ifndef SAC_FORMAT_H
 #define SAC_FORMAT_H
@@ -33,13 +42,60 @@
 #define SAC_STATIC_ASSERT(test) _Static_assert(test, #test)
 #endif
 
+enum { SAC_UNKNOWN_ORDER = 0, SAC_LITTLE_ENDIAN = 1, SAC_BIG_ENDIAN = 2 };
+
+/* Whether numbers in this byte order must be swapped on this machine. */
+static inline int sac_needs_swap(int order) {
+    const uint16_t one = 1;
+    return (*(const unsigned char *)&one == 1) != (order == SAC_LITTLE_ENDIAN);
+}
+
+/* Reverses the bytes of each of `count` items of `size` bytes. */
+static inline void sac_swap(void *items, size_t size, size_t count) {
+    unsigned char *p = (unsigned char *)items;
+    for (; size == 4 && count > 0; count--, p += 4) { /* Compilers make one instruction of this. */
+        uint32_t word;
+        memcpy(&word, p, 4);
+        word = word << 24 | (word & 0xFF00) << 8 | (word >> 8 & 0xFF00) | word >> 24;
+        memcpy(p, &word, 4);
+    }
+    for (; count > 0; count--, p += size) {
+        for (size_t i = 0; i < size / 2; i++) {
+            const unsigned char kept = p[i];
+            p[i] = p[size - 1 - i];
+            p[size - 1 - i] = kept;
+        }
+    }
+}
+
+static inline int64_t sac_bits(int64_t flags) {
+    int64_t set = 0;
+    for (uint32_t rest = (uint32_t)flags; rest; rest &= rest - 1) set++;
+    return set;
+}
+
+/* A function that fails returns one of these, and leaves a message in the file's `error`. */
+enum { SAC_FILE_OK = 0, SAC_FILE_IO_ERROR, SAC_FILE_DAMAGED, SAC_FILE_BAD_VALUE, SAC_FILE_NO_MEMORY };
+enum { SAC_ERROR_SIZE = 512 };
+
+/* Sets a text field, as in SAC_ASSIGN_TEXT(file.header.name, "ABC"). If the text is too long, it gives 0, and
+ * saving fails with the field's name until the field is set again. */
+#define SAC_ASSIGN_TEXT(field, text) sac_assign_text(field, sizeof(field), text)
+#define SAC_IO_TOO_LONG "\025"
+static inline int sac_assign_text(char *field, size_t size, const char *text) {
+    const int fits = strlen(text) < size;
+    if (!fits) text = size > 1 ? SAC_IO_TOO_LONG : "";
+    memmove(field, text, strlen(text) + 1);
+    return fits;
+}
+
 /* Bytes in the header. */
 #define SAC_HEADER_SIZE 632
 /* Bytes in the footer. */
 #define SAC_FOOTER_SIZE 176
 /* An undefined number of any type. */
 #define SAC_UNDEFINED (-12345)
-/* Text that begins so is undefined. */
+/* Text that is only this mark, once or repeated, is undefined. */
 #define SAC_UNDEFINED_TEXT "-12345"
 /* The version that every SAC reader opens. */
 #define SAC_PORTABLE_VERSION 6
@@ -158,42 +214,19 @@ enum {
     SAC_IMOON = 102,         /* The Moon. */
     SAC_IMARS = 103,         /* Mars. Older manuals and ObsPy call 103 IOS. */
 };
+#define SAC_IS_UNDEFINED(number) ((number) == SAC_UNDEFINED)
 
-enum { SAC_UNKNOWN_ORDER = 0, SAC_LITTLE_ENDIAN = 1, SAC_BIG_ENDIAN = 2 };
+#define SAC_IS_UNDEFINED_TEXT(text) sac_io_is_mark(text, SAC_UNDEFINED_TEXT)
 
-/* Whether numbers in this byte order must be swapped on this machine. */
-static inline int sac_needs_swap(int order) {
-    const uint16_t one = 1;
-    return (*(const unsigned char *)&one == 1) != (order == SAC_LITTLE_ENDIAN);
-}
-
-/* Reverses the bytes of each of `count` items of `size` bytes. */
-static inline void sac_swap(void *items, size_t size, size_t count) {
-    unsigned char *p = (unsigned char *)items;
-    for (; count > 0; count--, p += size) {
-        for (size_t i = 0; i < size / 2; i++) {
-            const unsigned char kept = p[i];
-            p[i] = p[size - 1 - i];
-            p[size - 1 - i] = kept;
-        }
-    }
-}
-
-static inline int64_t sac_bits(int64_t flags) {
-    int64_t set = 0;
-    for (uint32_t rest = (uint32_t)flags; rest; rest &= rest - 1) set++;
-    return set;
-}
-
-/* The byte order of a header as read: the one in which nvhdr is from 1 to 7. */
+/* The byte order of a file that starts with these bytes: the one in which nvhdr is from 1 to 7. */
 static inline int sac_byte_order(const void *raw) {
     const unsigned char *p = (const unsigned char *)raw + 304;
     uint64_t little = 0, big = 0;
     for (int i = 0; i < 4; i++) {
-        little = little << 8 | p[3 - i];
+        little = little << 8 | p[4 - 1 - i];
         big = big << 8 | p[i];
     }
-    const int is_little = little - 1u <= 6u, is_big = big - 1u <= 6u;
+    const int is_little = little - 1u <= 7u - 1u, is_big = big - 1u <= 7u - 1u;
     if (is_little == is_big) return SAC_UNKNOWN_ORDER;
     return is_little ? SAC_LITTLE_ENDIAN : SAC_BIG_ENDIAN;
 }
@@ -337,139 +370,139 @@ typedef struct sac_header {
 } sac_header;
 
 SAC_STATIC_ASSERT(sizeof(sac_header) == 632);
-SAC_STATIC_ASSERT(offsetof(sac_header, delta) == 0 && sizeof(((sac_header *)0)->delta) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, depmin) == 4 && sizeof(((sac_header *)0)->depmin) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, depmax) == 8 && sizeof(((sac_header *)0)->depmax) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, scale) == 12 && sizeof(((sac_header *)0)->scale) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, odelta) == 16 && sizeof(((sac_header *)0)->odelta) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, b) == 20 && sizeof(((sac_header *)0)->b) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, e) == 24 && sizeof(((sac_header *)0)->e) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, o) == 28 && sizeof(((sac_header *)0)->o) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, a) == 32 && sizeof(((sac_header *)0)->a) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, fmt) == 36 && sizeof(((sac_header *)0)->fmt) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, t0) == 40 && sizeof(((sac_header *)0)->t0) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, t1) == 44 && sizeof(((sac_header *)0)->t1) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, t2) == 48 && sizeof(((sac_header *)0)->t2) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, t3) == 52 && sizeof(((sac_header *)0)->t3) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, t4) == 56 && sizeof(((sac_header *)0)->t4) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, t5) == 60 && sizeof(((sac_header *)0)->t5) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, t6) == 64 && sizeof(((sac_header *)0)->t6) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, t7) == 68 && sizeof(((sac_header *)0)->t7) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, t8) == 72 && sizeof(((sac_header *)0)->t8) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, t9) == 76 && sizeof(((sac_header *)0)->t9) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, f) == 80 && sizeof(((sac_header *)0)->f) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, resp0) == 84 && sizeof(((sac_header *)0)->resp0) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, resp1) == 88 && sizeof(((sac_header *)0)->resp1) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, resp2) == 92 && sizeof(((sac_header *)0)->resp2) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, resp3) == 96 && sizeof(((sac_header *)0)->resp3) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, resp4) == 100 && sizeof(((sac_header *)0)->resp4) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, resp5) == 104 && sizeof(((sac_header *)0)->resp5) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, resp6) == 108 && sizeof(((sac_header *)0)->resp6) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, resp7) == 112 && sizeof(((sac_header *)0)->resp7) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, resp8) == 116 && sizeof(((sac_header *)0)->resp8) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, resp9) == 120 && sizeof(((sac_header *)0)->resp9) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, stla) == 124 && sizeof(((sac_header *)0)->stla) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, stlo) == 128 && sizeof(((sac_header *)0)->stlo) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, stel) == 132 && sizeof(((sac_header *)0)->stel) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, stdp) == 136 && sizeof(((sac_header *)0)->stdp) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, evla) == 140 && sizeof(((sac_header *)0)->evla) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, evlo) == 144 && sizeof(((sac_header *)0)->evlo) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, evel) == 148 && sizeof(((sac_header *)0)->evel) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, evdp) == 152 && sizeof(((sac_header *)0)->evdp) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, mag) == 156 && sizeof(((sac_header *)0)->mag) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, user0) == 160 && sizeof(((sac_header *)0)->user0) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, user1) == 164 && sizeof(((sac_header *)0)->user1) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, user2) == 168 && sizeof(((sac_header *)0)->user2) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, user3) == 172 && sizeof(((sac_header *)0)->user3) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, user4) == 176 && sizeof(((sac_header *)0)->user4) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, user5) == 180 && sizeof(((sac_header *)0)->user5) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, user6) == 184 && sizeof(((sac_header *)0)->user6) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, user7) == 188 && sizeof(((sac_header *)0)->user7) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, user8) == 192 && sizeof(((sac_header *)0)->user8) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, user9) == 196 && sizeof(((sac_header *)0)->user9) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, dist) == 200 && sizeof(((sac_header *)0)->dist) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, az) == 204 && sizeof(((sac_header *)0)->az) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, baz) == 208 && sizeof(((sac_header *)0)->baz) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, gcarc) == 212 && sizeof(((sac_header *)0)->gcarc) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, sb) == 216 && sizeof(((sac_header *)0)->sb) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, sdelta) == 220 && sizeof(((sac_header *)0)->sdelta) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, depmen) == 224 && sizeof(((sac_header *)0)->depmen) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, cmpaz) == 228 && sizeof(((sac_header *)0)->cmpaz) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, cmpinc) == 232 && sizeof(((sac_header *)0)->cmpinc) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, xminimum) == 236 && sizeof(((sac_header *)0)->xminimum) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, xmaximum) == 240 && sizeof(((sac_header *)0)->xmaximum) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, yminimum) == 244 && sizeof(((sac_header *)0)->yminimum) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, ymaximum) == 248 && sizeof(((sac_header *)0)->ymaximum) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused6) == 252 && sizeof(((sac_header *)0)->unused6) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused7) == 256 && sizeof(((sac_header *)0)->unused7) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused8) == 260 && sizeof(((sac_header *)0)->unused8) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused9) == 264 && sizeof(((sac_header *)0)->unused9) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused10) == 268 && sizeof(((sac_header *)0)->unused10) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused11) == 272 && sizeof(((sac_header *)0)->unused11) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused12) == 276 && sizeof(((sac_header *)0)->unused12) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, nzyear) == 280 && sizeof(((sac_header *)0)->nzyear) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, nzjday) == 284 && sizeof(((sac_header *)0)->nzjday) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, nzhour) == 288 && sizeof(((sac_header *)0)->nzhour) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, nzmin) == 292 && sizeof(((sac_header *)0)->nzmin) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, nzsec) == 296 && sizeof(((sac_header *)0)->nzsec) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, nzmsec) == 300 && sizeof(((sac_header *)0)->nzmsec) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, nvhdr) == 304 && sizeof(((sac_header *)0)->nvhdr) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, norid) == 308 && sizeof(((sac_header *)0)->norid) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, nevid) == 312 && sizeof(((sac_header *)0)->nevid) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, npts) == 316 && sizeof(((sac_header *)0)->npts) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, nsnpts) == 320 && sizeof(((sac_header *)0)->nsnpts) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, nwfid) == 324 && sizeof(((sac_header *)0)->nwfid) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, nxsize) == 328 && sizeof(((sac_header *)0)->nxsize) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, nysize) == 332 && sizeof(((sac_header *)0)->nysize) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused15) == 336 && sizeof(((sac_header *)0)->unused15) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, iftype) == 340 && sizeof(((sac_header *)0)->iftype) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, idep) == 344 && sizeof(((sac_header *)0)->idep) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, iztype) == 348 && sizeof(((sac_header *)0)->iztype) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused16) == 352 && sizeof(((sac_header *)0)->unused16) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, iinst) == 356 && sizeof(((sac_header *)0)->iinst) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, istreg) == 360 && sizeof(((sac_header *)0)->istreg) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, ievreg) == 364 && sizeof(((sac_header *)0)->ievreg) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, ievtyp) == 368 && sizeof(((sac_header *)0)->ievtyp) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, iqual) == 372 && sizeof(((sac_header *)0)->iqual) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, isynth) == 376 && sizeof(((sac_header *)0)->isynth) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, imagtyp) == 380 && sizeof(((sac_header *)0)->imagtyp) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, imagsrc) == 384 && sizeof(((sac_header *)0)->imagsrc) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, ibody) == 388 && sizeof(((sac_header *)0)->ibody) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused20) == 392 && sizeof(((sac_header *)0)->unused20) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused21) == 396 && sizeof(((sac_header *)0)->unused21) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused22) == 400 && sizeof(((sac_header *)0)->unused22) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused23) == 404 && sizeof(((sac_header *)0)->unused23) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused24) == 408 && sizeof(((sac_header *)0)->unused24) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused25) == 412 && sizeof(((sac_header *)0)->unused25) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused26) == 416 && sizeof(((sac_header *)0)->unused26) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, leven) == 420 && sizeof(((sac_header *)0)->leven) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, lpspol) == 424 && sizeof(((sac_header *)0)->lpspol) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, lovrok) == 428 && sizeof(((sac_header *)0)->lovrok) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, lcalda) == 432 && sizeof(((sac_header *)0)->lcalda) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, unused27) == 436 && sizeof(((sac_header *)0)->unused27) == 4);
-SAC_STATIC_ASSERT(offsetof(sac_header, kstnm) == 440 && sizeof(((sac_header *)0)->kstnm) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kevnm) == 448 && sizeof(((sac_header *)0)->kevnm) == 16);
-SAC_STATIC_ASSERT(offsetof(sac_header, khole) == 464 && sizeof(((sac_header *)0)->khole) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, ko) == 472 && sizeof(((sac_header *)0)->ko) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, ka) == 480 && sizeof(((sac_header *)0)->ka) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kt0) == 488 && sizeof(((sac_header *)0)->kt0) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kt1) == 496 && sizeof(((sac_header *)0)->kt1) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kt2) == 504 && sizeof(((sac_header *)0)->kt2) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kt3) == 512 && sizeof(((sac_header *)0)->kt3) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kt4) == 520 && sizeof(((sac_header *)0)->kt4) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kt5) == 528 && sizeof(((sac_header *)0)->kt5) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kt6) == 536 && sizeof(((sac_header *)0)->kt6) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kt7) == 544 && sizeof(((sac_header *)0)->kt7) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kt8) == 552 && sizeof(((sac_header *)0)->kt8) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kt9) == 560 && sizeof(((sac_header *)0)->kt9) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kf) == 568 && sizeof(((sac_header *)0)->kf) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kuser0) == 576 && sizeof(((sac_header *)0)->kuser0) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kuser1) == 584 && sizeof(((sac_header *)0)->kuser1) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kuser2) == 592 && sizeof(((sac_header *)0)->kuser2) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kcmpnm) == 600 && sizeof(((sac_header *)0)->kcmpnm) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, knetwk) == 608 && sizeof(((sac_header *)0)->knetwk) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kdatrd) == 616 && sizeof(((sac_header *)0)->kdatrd) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_header, kinst) == 624 && sizeof(((sac_header *)0)->kinst) == 8);
+SAC_STATIC_ASSERT(offsetof(sac_header, delta) == 0);
+SAC_STATIC_ASSERT(offsetof(sac_header, depmin) == 4);
+SAC_STATIC_ASSERT(offsetof(sac_header, depmax) == 8);
+SAC_STATIC_ASSERT(offsetof(sac_header, scale) == 12);
+SAC_STATIC_ASSERT(offsetof(sac_header, odelta) == 16);
+SAC_STATIC_ASSERT(offsetof(sac_header, b) == 20);
+SAC_STATIC_ASSERT(offsetof(sac_header, e) == 24);
+SAC_STATIC_ASSERT(offsetof(sac_header, o) == 28);
+SAC_STATIC_ASSERT(offsetof(sac_header, a) == 32);
+SAC_STATIC_ASSERT(offsetof(sac_header, fmt) == 36);
+SAC_STATIC_ASSERT(offsetof(sac_header, t0) == 40);
+SAC_STATIC_ASSERT(offsetof(sac_header, t1) == 44);
+SAC_STATIC_ASSERT(offsetof(sac_header, t2) == 48);
+SAC_STATIC_ASSERT(offsetof(sac_header, t3) == 52);
+SAC_STATIC_ASSERT(offsetof(sac_header, t4) == 56);
+SAC_STATIC_ASSERT(offsetof(sac_header, t5) == 60);
+SAC_STATIC_ASSERT(offsetof(sac_header, t6) == 64);
+SAC_STATIC_ASSERT(offsetof(sac_header, t7) == 68);
+SAC_STATIC_ASSERT(offsetof(sac_header, t8) == 72);
+SAC_STATIC_ASSERT(offsetof(sac_header, t9) == 76);
+SAC_STATIC_ASSERT(offsetof(sac_header, f) == 80);
+SAC_STATIC_ASSERT(offsetof(sac_header, resp0) == 84);
+SAC_STATIC_ASSERT(offsetof(sac_header, resp1) == 88);
+SAC_STATIC_ASSERT(offsetof(sac_header, resp2) == 92);
+SAC_STATIC_ASSERT(offsetof(sac_header, resp3) == 96);
+SAC_STATIC_ASSERT(offsetof(sac_header, resp4) == 100);
+SAC_STATIC_ASSERT(offsetof(sac_header, resp5) == 104);
+SAC_STATIC_ASSERT(offsetof(sac_header, resp6) == 108);
+SAC_STATIC_ASSERT(offsetof(sac_header, resp7) == 112);
+SAC_STATIC_ASSERT(offsetof(sac_header, resp8) == 116);
+SAC_STATIC_ASSERT(offsetof(sac_header, resp9) == 120);
+SAC_STATIC_ASSERT(offsetof(sac_header, stla) == 124);
+SAC_STATIC_ASSERT(offsetof(sac_header, stlo) == 128);
+SAC_STATIC_ASSERT(offsetof(sac_header, stel) == 132);
+SAC_STATIC_ASSERT(offsetof(sac_header, stdp) == 136);
+SAC_STATIC_ASSERT(offsetof(sac_header, evla) == 140);
+SAC_STATIC_ASSERT(offsetof(sac_header, evlo) == 144);
+SAC_STATIC_ASSERT(offsetof(sac_header, evel) == 148);
+SAC_STATIC_ASSERT(offsetof(sac_header, evdp) == 152);
+SAC_STATIC_ASSERT(offsetof(sac_header, mag) == 156);
+SAC_STATIC_ASSERT(offsetof(sac_header, user0) == 160);
+SAC_STATIC_ASSERT(offsetof(sac_header, user1) == 164);
+SAC_STATIC_ASSERT(offsetof(sac_header, user2) == 168);
+SAC_STATIC_ASSERT(offsetof(sac_header, user3) == 172);
+SAC_STATIC_ASSERT(offsetof(sac_header, user4) == 176);
+SAC_STATIC_ASSERT(offsetof(sac_header, user5) == 180);
+SAC_STATIC_ASSERT(offsetof(sac_header, user6) == 184);
+SAC_STATIC_ASSERT(offsetof(sac_header, user7) == 188);
+SAC_STATIC_ASSERT(offsetof(sac_header, user8) == 192);
+SAC_STATIC_ASSERT(offsetof(sac_header, user9) == 196);
+SAC_STATIC_ASSERT(offsetof(sac_header, dist) == 200);
+SAC_STATIC_ASSERT(offsetof(sac_header, az) == 204);
+SAC_STATIC_ASSERT(offsetof(sac_header, baz) == 208);
+SAC_STATIC_ASSERT(offsetof(sac_header, gcarc) == 212);
+SAC_STATIC_ASSERT(offsetof(sac_header, sb) == 216);
+SAC_STATIC_ASSERT(offsetof(sac_header, sdelta) == 220);
+SAC_STATIC_ASSERT(offsetof(sac_header, depmen) == 224);
+SAC_STATIC_ASSERT(offsetof(sac_header, cmpaz) == 228);
+SAC_STATIC_ASSERT(offsetof(sac_header, cmpinc) == 232);
+SAC_STATIC_ASSERT(offsetof(sac_header, xminimum) == 236);
+SAC_STATIC_ASSERT(offsetof(sac_header, xmaximum) == 240);
+SAC_STATIC_ASSERT(offsetof(sac_header, yminimum) == 244);
+SAC_STATIC_ASSERT(offsetof(sac_header, ymaximum) == 248);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused6) == 252);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused7) == 256);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused8) == 260);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused9) == 264);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused10) == 268);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused11) == 272);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused12) == 276);
+SAC_STATIC_ASSERT(offsetof(sac_header, nzyear) == 280);
+SAC_STATIC_ASSERT(offsetof(sac_header, nzjday) == 284);
+SAC_STATIC_ASSERT(offsetof(sac_header, nzhour) == 288);
+SAC_STATIC_ASSERT(offsetof(sac_header, nzmin) == 292);
+SAC_STATIC_ASSERT(offsetof(sac_header, nzsec) == 296);
+SAC_STATIC_ASSERT(offsetof(sac_header, nzmsec) == 300);
+SAC_STATIC_ASSERT(offsetof(sac_header, nvhdr) == 304);
+SAC_STATIC_ASSERT(offsetof(sac_header, norid) == 308);
+SAC_STATIC_ASSERT(offsetof(sac_header, nevid) == 312);
+SAC_STATIC_ASSERT(offsetof(sac_header, npts) == 316);
+SAC_STATIC_ASSERT(offsetof(sac_header, nsnpts) == 320);
+SAC_STATIC_ASSERT(offsetof(sac_header, nwfid) == 324);
+SAC_STATIC_ASSERT(offsetof(sac_header, nxsize) == 328);
+SAC_STATIC_ASSERT(offsetof(sac_header, nysize) == 332);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused15) == 336);
+SAC_STATIC_ASSERT(offsetof(sac_header, iftype) == 340);
+SAC_STATIC_ASSERT(offsetof(sac_header, idep) == 344);
+SAC_STATIC_ASSERT(offsetof(sac_header, iztype) == 348);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused16) == 352);
+SAC_STATIC_ASSERT(offsetof(sac_header, iinst) == 356);
+SAC_STATIC_ASSERT(offsetof(sac_header, istreg) == 360);
+SAC_STATIC_ASSERT(offsetof(sac_header, ievreg) == 364);
+SAC_STATIC_ASSERT(offsetof(sac_header, ievtyp) == 368);
+SAC_STATIC_ASSERT(offsetof(sac_header, iqual) == 372);
+SAC_STATIC_ASSERT(offsetof(sac_header, isynth) == 376);
+SAC_STATIC_ASSERT(offsetof(sac_header, imagtyp) == 380);
+SAC_STATIC_ASSERT(offsetof(sac_header, imagsrc) == 384);
+SAC_STATIC_ASSERT(offsetof(sac_header, ibody) == 388);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused20) == 392);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused21) == 396);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused22) == 400);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused23) == 404);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused24) == 408);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused25) == 412);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused26) == 416);
+SAC_STATIC_ASSERT(offsetof(sac_header, leven) == 420);
+SAC_STATIC_ASSERT(offsetof(sac_header, lpspol) == 424);
+SAC_STATIC_ASSERT(offsetof(sac_header, lovrok) == 428);
+SAC_STATIC_ASSERT(offsetof(sac_header, lcalda) == 432);
+SAC_STATIC_ASSERT(offsetof(sac_header, unused27) == 436);
+SAC_STATIC_ASSERT(offsetof(sac_header, kstnm) == 440);
+SAC_STATIC_ASSERT(offsetof(sac_header, kevnm) == 448);
+SAC_STATIC_ASSERT(offsetof(sac_header, khole) == 464);
+SAC_STATIC_ASSERT(offsetof(sac_header, ko) == 472);
+SAC_STATIC_ASSERT(offsetof(sac_header, ka) == 480);
+SAC_STATIC_ASSERT(offsetof(sac_header, kt0) == 488);
+SAC_STATIC_ASSERT(offsetof(sac_header, kt1) == 496);
+SAC_STATIC_ASSERT(offsetof(sac_header, kt2) == 504);
+SAC_STATIC_ASSERT(offsetof(sac_header, kt3) == 512);
+SAC_STATIC_ASSERT(offsetof(sac_header, kt4) == 520);
+SAC_STATIC_ASSERT(offsetof(sac_header, kt5) == 528);
+SAC_STATIC_ASSERT(offsetof(sac_header, kt6) == 536);
+SAC_STATIC_ASSERT(offsetof(sac_header, kt7) == 544);
+SAC_STATIC_ASSERT(offsetof(sac_header, kt8) == 552);
+SAC_STATIC_ASSERT(offsetof(sac_header, kt9) == 560);
+SAC_STATIC_ASSERT(offsetof(sac_header, kf) == 568);
+SAC_STATIC_ASSERT(offsetof(sac_header, kuser0) == 576);
+SAC_STATIC_ASSERT(offsetof(sac_header, kuser1) == 584);
+SAC_STATIC_ASSERT(offsetof(sac_header, kuser2) == 592);
+SAC_STATIC_ASSERT(offsetof(sac_header, kcmpnm) == 600);
+SAC_STATIC_ASSERT(offsetof(sac_header, knetwk) == 608);
+SAC_STATIC_ASSERT(offsetof(sac_header, kdatrd) == 616);
+SAC_STATIC_ASSERT(offsetof(sac_header, kinst) == 624);
 
 /* Reverses the byte order of every number in a header. */
 static inline void sac_header_swap(sac_header *t) {
@@ -503,38 +536,2127 @@ typedef struct sac_footer {
 } sac_footer;
 
 SAC_STATIC_ASSERT(sizeof(sac_footer) == 176);
-SAC_STATIC_ASSERT(offsetof(sac_footer, delta) == 0 && sizeof(((sac_footer *)0)->delta) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, b) == 8 && sizeof(((sac_footer *)0)->b) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, e) == 16 && sizeof(((sac_footer *)0)->e) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, o) == 24 && sizeof(((sac_footer *)0)->o) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, a) == 32 && sizeof(((sac_footer *)0)->a) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, t0) == 40 && sizeof(((sac_footer *)0)->t0) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, t1) == 48 && sizeof(((sac_footer *)0)->t1) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, t2) == 56 && sizeof(((sac_footer *)0)->t2) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, t3) == 64 && sizeof(((sac_footer *)0)->t3) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, t4) == 72 && sizeof(((sac_footer *)0)->t4) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, t5) == 80 && sizeof(((sac_footer *)0)->t5) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, t6) == 88 && sizeof(((sac_footer *)0)->t6) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, t7) == 96 && sizeof(((sac_footer *)0)->t7) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, t8) == 104 && sizeof(((sac_footer *)0)->t8) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, t9) == 112 && sizeof(((sac_footer *)0)->t9) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, f) == 120 && sizeof(((sac_footer *)0)->f) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, evlo) == 128 && sizeof(((sac_footer *)0)->evlo) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, evla) == 136 && sizeof(((sac_footer *)0)->evla) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, stlo) == 144 && sizeof(((sac_footer *)0)->stlo) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, stla) == 152 && sizeof(((sac_footer *)0)->stla) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, sb) == 160 && sizeof(((sac_footer *)0)->sb) == 8);
-SAC_STATIC_ASSERT(offsetof(sac_footer, sdelta) == 168 && sizeof(((sac_footer *)0)->sdelta) == 8);
+SAC_STATIC_ASSERT(offsetof(sac_footer, delta) == 0);
+SAC_STATIC_ASSERT(offsetof(sac_footer, b) == 8);
+SAC_STATIC_ASSERT(offsetof(sac_footer, e) == 16);
+SAC_STATIC_ASSERT(offsetof(sac_footer, o) == 24);
+SAC_STATIC_ASSERT(offsetof(sac_footer, a) == 32);
+SAC_STATIC_ASSERT(offsetof(sac_footer, t0) == 40);
+SAC_STATIC_ASSERT(offsetof(sac_footer, t1) == 48);
+SAC_STATIC_ASSERT(offsetof(sac_footer, t2) == 56);
+SAC_STATIC_ASSERT(offsetof(sac_footer, t3) == 64);
+SAC_STATIC_ASSERT(offsetof(sac_footer, t4) == 72);
+SAC_STATIC_ASSERT(offsetof(sac_footer, t5) == 80);
+SAC_STATIC_ASSERT(offsetof(sac_footer, t6) == 88);
+SAC_STATIC_ASSERT(offsetof(sac_footer, t7) == 96);
+SAC_STATIC_ASSERT(offsetof(sac_footer, t8) == 104);
+SAC_STATIC_ASSERT(offsetof(sac_footer, t9) == 112);
+SAC_STATIC_ASSERT(offsetof(sac_footer, f) == 120);
+SAC_STATIC_ASSERT(offsetof(sac_footer, evlo) == 128);
+SAC_STATIC_ASSERT(offsetof(sac_footer, evla) == 136);
+SAC_STATIC_ASSERT(offsetof(sac_footer, stlo) == 144);
+SAC_STATIC_ASSERT(offsetof(sac_footer, stla) == 152);
+SAC_STATIC_ASSERT(offsetof(sac_footer, sb) == 160);
+SAC_STATIC_ASSERT(offsetof(sac_footer, sdelta) == 168);
 
 /* Reverses the byte order of every number in a footer. */
 static inline void sac_footer_swap(sac_footer *t) {
     sac_swap((unsigned char *)t + 0, 8, 22);
 }
 
+/* The types of the items of arrays. */
+enum { SAC_NO_TYPE, SAC_TYPE_F32, SAC_TYPE_F64, SAC_TYPE_C64, SAC_TYPE_C128, SAC_TYPE_IBM32, SAC_TYPE_I8,
+    SAC_TYPE_I16, SAC_TYPE_I24, SAC_TYPE_I32, SAC_TYPE_I64, SAC_TYPE_U8, SAC_TYPE_U16, SAC_TYPE_U24, SAC_TYPE_U32,
+    SAC_TYPE_U64, SAC_TYPE_TEXT, SAC_TYPE_BYTES };
+/* Whether programs hold this table's text as UTF-8, rather than as Latin-1. */
+#define SAC_TEXT_IS_UTF8 0
+
+/* ---- Names that hold _io_ or _IO_ serve only this header. Its structs for programs come last. ---- */
+#define SAC_IO_DEFAULT_ORDER SAC_LITTLE_ENDIAN
+#define SAC_IO_FITS_ORDER 0
+#define SAC_IO_PROBE_END 308
+#define SAC_IO_PADS_WITH_BLANKS 1
+#define SAC_IO_UNDEFINED (-12345)
+#define SAC_IO_UNDEFINED_TEXT "-12345"
+#define SAC_IO_LARGEST_TABLE 632
+#define SAC_IO_LONGEST_TEXT 55
+#define SAC_IO_MOST_CANDIDATES 6
+#define SAC_IO_UNBOUNDED ((int64_t)1 << 62)
+enum { SAC_IO_REST, SAC_IO_ACTUAL, SAC_IO_VAR_HEADER_IFTYPE, SAC_IO_VAR_HEADER_LEVEN, SAC_IO_VAR_HEADER_NPTS,
+    SAC_IO_VAR_HEADER_NVHDR, SAC_IO_VAR_BLOCKS, SAC_IO_VARIABLES };
+
+/* ---- The descriptions of tables and files that the reader and the writer follow. ---- */
+
+typedef struct sac_io_stream sac_io_stream;
+typedef int64_t (*sac_io_formula)(sac_io_stream *);
+
+enum { SAC_IO_SIGNED, SAC_IO_UNSIGNED, SAC_IO_FLOAT, SAC_IO_IBM, SAC_IO_CHARACTERS };
+typedef struct sac_io_type {
+    const char *name;
+    int form;
+    size_t size, held; /* The bytes of one number in the file, and in memory. */
+    size_t numbers;    /* A complex value has two. */
+} sac_io_type;
+
+static const sac_io_type sac_io_types[] = {
+    {"no type", 0, 0, 0, 0},
+    {"f32", SAC_IO_FLOAT, 4, 4, 1},
+    {"f64", SAC_IO_FLOAT, 8, 8, 1},
+    {"c64", SAC_IO_FLOAT, 4, 4, 2},
+    {"c128", SAC_IO_FLOAT, 8, 8, 2},
+    {"ibm32", SAC_IO_IBM, 4, 8, 1},
+    {"i8", SAC_IO_SIGNED, 1, 1, 1},
+    {"i16", SAC_IO_SIGNED, 2, 2, 1},
+    {"i24", SAC_IO_SIGNED, 3, 4, 1},
+    {"i32", SAC_IO_SIGNED, 4, 4, 1},
+    {"i64", SAC_IO_SIGNED, 8, 8, 1},
+    {"u8", SAC_IO_UNSIGNED, 1, 1, 1},
+    {"u16", SAC_IO_UNSIGNED, 2, 2, 1},
+    {"u24", SAC_IO_UNSIGNED, 3, 4, 1},
+    {"u32", SAC_IO_UNSIGNED, 4, 4, 1},
+    {"u64", SAC_IO_UNSIGNED, 8, 8, 1},
+    {"text", SAC_IO_CHARACTERS, 1, 1, 1},
+    {"bytes", SAC_IO_CHARACTERS, 1, 1, 1},
+};
+
+/* The encodings that a text may have. Each gives the character of each byte, or is NULL if bytes stay as they are. */
+typedef struct sac_io_encodings {
+    size_t count;
+    const uint16_t *const *each;
+} sac_io_encodings;
+
+/* What a field's row in the table says beyond its type. */
+typedef struct sac_io_limits {
+    sac_io_formula is_required;
+    int has_range;
+    double low, high;
+    const char *mark; /* The little-endian bytes that every file has here. */
+} sac_io_limits;
+
+typedef struct sac_io_field {
+    const char *name;
+    int type;
+    size_t offset, count; /* Its place in the stored table, and how many numbers or characters it has. */
+    size_t member;        /* Its place in the struct of fields. */
+    int shift, width;     /* The width is 0 unless it is a bit field. */
+    int twin;             /* The place of its double in the table that mirrors this one, or -1. */
+    int can_be_undefined;
+    const sac_io_encodings *encodings;
+    const sac_io_limits *limits;
+} sac_io_field;
+
+typedef struct sac_io_table {
+    size_t size, fields_size, count;
+    const sac_io_field *fields;
+    int has_stored_rows; /* Whether an array of it holds the stored structs, rather than those of fields. */
+    void (*init)(void *fields);
+    void (*compute)(sac_io_stream *, const sac_io_field *, unsigned char *raw, const unsigned char *was, int is_new);
+} sac_io_table;
+
+/* Where `when` holds, a measure gets its actual value if the variable, or its element `index`, is set to `value`. */
+typedef struct sac_io_solution {
+    sac_io_formula when;
+    int variable;
+    sac_io_formula value, index;
+    int is_own; /* Whether the variable stands in the same item as the part that is measured. */
+} sac_io_solution;
+
+/* A length, a size or an offset. */
+typedef struct sac_io_measure {
+    sac_io_formula value;
+    size_t count;
+    const sac_io_solution *solutions;
+} sac_io_measure;
+
+/* A rule whose value, where it is not certain, is the one with which the file fits. */
+typedef struct sac_io_rule {
+    int variable;
+    sac_io_formula value, is_certain;
+    size_t count;
+    const int64_t *values;
+} sac_io_rule;
+
+typedef struct sac_io_choice {
+    sac_io_formula when;
+    int type;
+} sac_io_choice;
+
+/* A variable that a part holds, and its field if the part is a table. */
+typedef struct sac_io_holding {
+    int variable, field;
+} sac_io_holding;
+
+/* How a part is placed, if it does not simply follow the one before. */
+typedef struct sac_io_placing {
+    const sac_io_measure *size, *at;
+    int align, fill, terminator;
+    sac_io_formula until, equals;
+} sac_io_placing;
+
+enum { SAC_IO_TABLE, SAC_IO_MIRROR, SAC_IO_NUMBER, SAC_IO_ARRAY, SAC_IO_TEXT, SAC_IO_BYTES, SAC_IO_PADDING, SAC_IO_NESTED, SAC_IO_GROUP };
+enum {
+    SAC_IO_NAMES_REST = 1,    /* One of its formulas uses the number of bytes that are left. */
+    SAC_IO_OPTIONAL = 2,      /* Its condition does, so on writing it is there if it is given. */
+    SAC_IO_SCATTERED = 4,     /* Each item lies at an offset of its own. */
+    SAC_IO_HOLDS_OFFSETS = 8, /* It is an array of the offsets of later parts. */
+    SAC_IO_MAY_LACK = 16,     /* A file that ends just before it is still read. */
+    SAC_IO_DROPPABLE = 32     /* It is left out when its condition no longer holds. */
+};
+
+/* The places of a part's members in its struct. Those that it lacks are 0. */
+typedef struct sac_io_members {
+    size_t value, length, stored, has, type, shape;
+} sac_io_members;
+
+/* Each array in a part ends with an entry that starts with NULL or -1. */
+typedef struct sac_io_part {
+    const char *name;
+    int kind, flags;
+    sac_io_members at;
+    sac_io_formula when;
+    const sac_io_table *table;
+    const sac_io_choice *types;
+    const struct sac_io_list *list;
+    int index; /* For a group, the variable that numbers its items. For a table, the number of its twin, or -1. */
+    const sac_io_measure *const *shape, *const *echoes;
+    const sac_io_placing *placing;
+    const sac_io_rule *const *rules;
+    const sac_io_holding *holdings;
+} sac_io_part;
+
+/* The parts of a file, or of one item of a group. */
+typedef struct sac_io_list {
+    size_t size, kept, count;
+    const sac_io_part *parts;
+    size_t order; /* The place of byte_order, or 0. */
+    int has_probe;
+} sac_io_list;
+
+enum { SAC_IO_MIN, SAC_IO_MAX, SAC_IO_MEAN, SAC_IO_END };
+/* How a field of the first table follows from the arrays. Fields and parts are given by their numbers. */
+typedef struct sac_io_derived {
+    int field, kind;
+    sac_io_formula when;
+    int of, start, step;
+    sac_io_formula steps;
+} sac_io_derived;
+
+/* The byte order is the one in which a field lies in a range, or else the one whose mark it holds. */
+typedef struct sac_io_probe {
+    const sac_io_field *field;
+    int64_t low, high;
+    const char *marks[2];
+    int (*order_of)(const void *);
+    const char *refusal, *text_refusal;
+} sac_io_probe;
+
+typedef struct sac_io_format {
+    const sac_io_list *list;
+    size_t error, blocks; /* The places of these members in the file's struct. */
+    int is_repeated, has_offsets;
+    const sac_io_probe *probe;
+    const sac_io_encodings *encodings;
+    const sac_io_derived *derived;
+} sac_io_format;
+
+/* What is kept of a loaded part, so that it can be saved as it was. One more of these stands for the whole item. */
+typedef struct sac_io_kept {
+    void *items;
+    size_t length;
+    unsigned char *original, *slack, *padding;
+    int64_t cut_size; /* 1 more than the size, if the end of the file cut the part short. */
+    int32_t needed;   /* The padding that its alignment asked for. */
+    char was_read, is_lacking;
+} sac_io_kept;
+
+/* ---- The state of one load or save. After its first failure, every operation on it does nothing. ---- */
+
+/* Allocations are chained, so that all can be freed at once. The content follows this header. */
+typedef struct sac_io_block {
+    struct sac_io_block *next;
+    int64_t size;
+} sac_io_block;
+
+typedef struct sac_io_buffer {
+    unsigned char *bytes;
+    int64_t size, room;
+} sac_io_buffer;
+
+/* A value that later parts depend on. It stays until the same part is met again. */
+typedef struct sac_io_variable {
+    int64_t number; /* For an array, its length. */
+    const char *text;
+    const int64_t *items;
+    const void *place; /* On writing, the member that holds it. */
+    const sac_io_field *field;
+    const char *name;
+    char is_set_by_hand, is_new, is_on_trial;
+} sac_io_variable;
+
+struct sac_io_stream {
+    const sac_io_format *format;
+    const char *name;
+    char *error;
+    int status, fault, order;
+    FILE *file;
+    int64_t position;
+    sac_io_block *blocks, *scratch;
+    sac_io_variable vars[SAC_IO_VARIABLES];
+    struct sac_io_island *islands;
+
+    /* For reading. `size` is where the enclosing region ends, and `origin` where alignment counts from. */
+    const unsigned char *input;
+    int64_t size, file_size, file_position, origin, taken, bits;
+    int skips_arrays, is_trial, lacked_a_part, is_past_first_item;
+
+    struct sac_io_draft *draft; /* For writing. */
+};
+
+/* Bytes that lie at an offset of their own: a part, or else a gap between parts. */
+typedef struct sac_io_island {
+    struct sac_io_island *next;
+    int64_t offset, size;
+    const unsigned char *bytes;
+    const sac_io_part *part;
+    const sac_io_variable *vars;
+    size_t turn;
+    int is_new;
+} sac_io_island;
+
+#define SAC_IO_AT(type, item, place) (*(type *)(void *)((char *)(item) + (place)))
+
+static inline void sac_io_start(sac_io_stream *s, const sac_io_format *format, const char *name, char *error, int fault) {
+    memset(s, 0, sizeof *s);
+    s->format = format, s->name = name, s->error = error, s->fault = fault, s->order = SAC_IO_DEFAULT_ORDER;
+    error[0] = '\0';
+}
+
+/* A status of 0 stands for the stream's usual one: a damaged file on reading, and a bad value on writing. */
+static inline void sac_io_fail(sac_io_stream *s, int status, const char *format, ...) {
+    if (!s || s->status) return;
+    s->status = status ? status : s->fault;
+    const int used = snprintf(s->error, SAC_ERROR_SIZE, "%.250s: ", s->name);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(s->error + used, (size_t)(SAC_ERROR_SIZE - used), format, arguments);
+    va_end(arguments);
+}
+
+static inline void sac_io_fail_to(sac_io_stream *s, const char *action) {
+    sac_io_fail(s, SAC_FILE_IO_ERROR, "cannot %s: %s", action, strerror(errno));
+}
+
+/* Adds to the message in which item of a group the failure lies. */
+static inline void sac_io_name_item(sac_io_stream *s, const sac_io_part *part, size_t index) {
+    const size_t used = strlen(s->error);
+    if (used + 100 < SAC_ERROR_SIZE) snprintf(s->error + used, 100, ", in %.60s[%zu]", part->name, index);
+}
+
+static inline void *sac_io_resize(sac_io_stream *s, void *old, int64_t size) {
+    void *block = (uint64_t)size <= PTRDIFF_MAX ? realloc(old, (size_t)size) : NULL;
+    if (!block) sac_io_fail(s, SAC_FILE_NO_MEMORY, "there is no memory for %lld bytes", (long long)size);
+    return block;
+}
+
+static inline void *sac_io_chain(sac_io_block **chain, sac_io_block *block, int64_t size) {
+    if (!block) return NULL;
+    block->next = *chain, block->size = size;
+    *chain = block;
+    return block + 1;
+}
+
+static inline void *sac_io_allocate(sac_io_stream *s, sac_io_block **chain, int64_t size) {
+    const int64_t header = sizeof(sac_io_block), whole = size > INT64_MAX - header ? size : size + header;
+    return s->status ? NULL : sac_io_chain(chain, (sac_io_block *)sac_io_resize(s, NULL, whole), size);
+}
+
+static inline void *sac_io_zeros(sac_io_stream *s, sac_io_block **chain, int64_t size) {
+    void *block = sac_io_allocate(s, chain, size);
+    return block ? memset(block, 0, (size_t)size) : NULL;
+}
+
+static inline int64_t sac_io_size_of(const void *block) {
+    return block ? ((const sac_io_block *)block - 1)->size : 0;
+}
+
+static inline void sac_io_free_since(sac_io_block **chain, const sac_io_block *last_kept) {
+    while (*chain != last_kept) {
+        sac_io_block *block = *chain;
+        *chain = block->next;
+        free(block);
+    }
+}
+
+/* ---- The arithmetic of formulas. It stops at the limits of 64 bits, and divisions round down. ---- */
+
+static inline int64_t sac_io_min(int64_t a, int64_t b) { return a < b ? a : b; }
+static inline int64_t sac_io_max(int64_t a, int64_t b) { return a > b ? a : b; }
+
+static inline int64_t sac_io_add(int64_t a, int64_t b) {
+    if (b > 0) return a > INT64_MAX - b ? INT64_MAX : a + b;
+    return a < INT64_MIN - b ? INT64_MIN : a + b;
+}
+
+static inline int64_t sac_io_subtract(int64_t a, int64_t b) {
+    return sac_io_add(a, b == INT64_MIN ? INT64_MAX : -b);
+}
+
+static inline int64_t sac_io_multiply(int64_t a, int64_t b) {
+    const uint64_t x = a < 0 ? 0 - (uint64_t)a : (uint64_t)a, y = b < 0 ? 0 - (uint64_t)b : (uint64_t)b;
+    if (y && x > INT64_MAX / y) return (a < 0) == (b < 0) ? INT64_MAX : INT64_MIN;
+    return a * b;
+}
+
+static inline int64_t sac_io_modulo(sac_io_stream *s, int64_t a, int64_t b) {
+    if (!b) sac_io_fail(s, 0, "the table divides by a value that is 0 here");
+    if (!b || b == -1) return 0;
+    return a % b && (a < 0) != (b < 0) ? a % b + b : a % b;
+}
+
+static inline int64_t sac_io_divide(sac_io_stream *s, int64_t a, int64_t b) {
+    const int64_t remainder = sac_io_modulo(s, a, b);
+    return !b || b == -1 ? sac_io_multiply(a, b) : a / b - (remainder && (a < 0) != (b < 0));
+}
+
+static inline int64_t sac_io_shift(sac_io_stream *s, int64_t a, int64_t bits, int is_left) {
+    if (bits < 0 || bits > 63) {
+        sac_io_fail(s, 0, "the table shifts by %lld bits", (long long)bits);
+        return 0;
+    }
+    if (is_left) return sac_io_multiply(a, bits == 63 ? INT64_MAX : (int64_t)1 << bits);
+    return a < 0 ? ~(~a >> bits) : a >> bits;
+}
+
+static inline int64_t sac_io_items(sac_io_stream *s, int64_t size, int64_t item_size) {
+    if (sac_io_modulo(s, size, item_size)) {
+        sac_io_fail(s, 0, "%lld bytes are not a whole number of items of %lld bytes", (long long)size, (long long)item_size);
+    }
+    return sac_io_divide(s, size, item_size);
+}
+
+static inline int64_t sac_io_element(const sac_io_variable *array, int64_t index) {
+    return array->items && index >= 0 && index < array->number ? array->items[index] : 0;
+}
+
+static inline const char *sac_io_text(const sac_io_variable *variable) {
+    return variable->text ? variable->text : "";
+}
+
+static inline int sac_io_upper(char letter) {
+    return letter >= 'a' && letter <= 'z' ? letter - 'a' + 'A' : letter;
+}
+
+/* Whether the text holds the words, in any letter case and spacing. */
+static inline int sac_io_mentions(const char *text, const char *words) {
+    for (;; text++) {
+        if (*text == ' ') continue;
+        for (const char *found = text, *wanted = words;; found++, wanted++) {
+            found += strspn(found, " "), wanted += strspn(wanted, " ");
+            if (!*wanted) return 1;
+            if (sac_io_upper(*found) != sac_io_upper(*wanted)) break;
+        }
+        if (!*text) return 0;
+    }
+}
+
+static inline int sac_io_holds(sac_io_stream *s, sac_io_formula condition) {
+    return !condition || condition(s);
+}
+
+/* ---- Numbers, text and tables, between their stored form in this machine's byte order and their values. ---- */
+
+static inline uint64_t sac_io_get(const void *from, size_t size) {
+    uint64_t word = 0;
+    memcpy((char *)&word + (sac_needs_swap(SAC_LITTLE_ENDIAN) ? 8 - size : 0), from, size);
+    return word;
+}
+
+static inline void sac_io_set(void *into, size_t size, uint64_t word) {
+    memcpy(into, (char *)&word + (sac_needs_swap(SAC_LITTLE_ENDIAN) ? 8 - size : 0), size);
+}
+
+static inline uint64_t sac_io_mask(int width) {
+    return width >= 64 ? UINT64_MAX : ((uint64_t)1 << width) - 1;
+}
+
+/* The lowest `width` bits of a word as a number. An unsigned one stops at INT64_MAX. */
+static inline int64_t sac_io_extend(const sac_io_type *type, uint64_t word, int width) {
+    word &= sac_io_mask(width);
+    if (type->form == SAC_IO_SIGNED && word > sac_io_mask(width) / 2) return -1 - (int64_t)(~word & sac_io_mask(width));
+    return word > INT64_MAX ? INT64_MAX : (int64_t)word;
+}
+
+static inline int64_t sac_io_held_integer(const sac_io_type *type, const void *held) {
+    return sac_io_extend(type, sac_io_get(held, type->held), 8 * (int)type->held);
+}
+
+static inline int sac_io_width(const sac_io_field *field) {
+    return field->width ? field->width : 8 * (int)sac_io_types[field->type].size;
+}
+
+static inline int sac_io_fits(const sac_io_field *field, int64_t value) {
+    const sac_io_type *type = &sac_io_types[field->type];
+    return (value >= 0 || type->form == SAC_IO_SIGNED) && sac_io_extend(type, (uint64_t)value, sac_io_width(field)) == value;
+}
+
+/* The value of an integer field in the bytes of its table. */
+static inline int64_t sac_io_integer(const sac_io_field *field, const unsigned char *raw) {
+    const sac_io_type *type = &sac_io_types[field->type];
+    return sac_io_extend(type, sac_io_get(raw + field->offset, type->size) >> field->shift, sac_io_width(field));
+}
+
+static inline void sac_io_store_integer(sac_io_stream *s, const sac_io_field *field, unsigned char *raw, int64_t value) {
+    const size_t size = sac_io_types[field->type].size;
+    const uint64_t mask = sac_io_mask(sac_io_width(field)) << field->shift, old = sac_io_get(raw + field->offset, size);
+    if (!sac_io_fits(field, value)) {
+        sac_io_fail(s, 0, "%s: %lld does not fit %d bits", field->name, (long long)value, sac_io_width(field));
+    }
+    sac_io_set(raw + field->offset, size, (old & ~mask) | ((uint64_t)value << field->shift & mask));
+}
+
+/* A number that stands by itself, as the only field of a table. */
+static inline sac_io_field sac_io_lone_field(const char *name, int type) {
+    const sac_io_field field = {name, type, 0, 1, 0, 0, 0, -1, 0, NULL, NULL};
+    return field;
+}
+
+static inline double sac_io_power_of_two(int exponent) {
+    const uint64_t bits = (uint64_t)(exponent + 1023) << 52;
+    double power;
+    memcpy(&power, &bits, 8);
+    return power;
+}
+
+/* An IBM float has a sign, a power of 16 that is biased by 64, and a fraction of 24 bits. */
+static inline double sac_io_from_ibm(uint64_t word) {
+    const double size = (double)(word & 0xFFFFFF) * sac_io_power_of_two(4 * ((int)(word >> 24 & 127) - 64) - 24);
+    return word >> 31 ? -size : size;
+}
+
+static inline uint64_t sac_io_to_ibm(sac_io_stream *s, const char *name, double value) {
+    const double size = value < 0 ? -value : value;
+    const uint64_t bits = sac_io_get(&value, 8);
+    if (!(size <= sac_io_from_ibm(0x7FFFFFFF))) {
+        sac_io_fail(s, 0, "%s: an IBM float cannot hold %g", name, value);
+        return 0;
+    }
+    const int power = (int)sac_io_max(((int)(bits >> 52 & 2047) + 5) / 4 - 256, -64);
+    const double exact = size * sac_io_power_of_two(24 - 4 * power);
+    uint64_t fraction = (uint64_t)exact;
+    const double rest = exact - (double)fraction;
+    fraction += rest > 0.5 || (rest == 0.5 && fraction % 2);
+    const uint64_t carry = fraction >> 24;
+    return (fraction ? ((uint64_t)(power + 64) + carry) << 24 | fraction >> 4 * carry : 0) | bits >> 63 << 31;
+}
+
+static inline int sac_io_is_converted(const sac_io_type *type) {
+    return type->size != type->held;
+}
+
+static inline void sac_io_unpack_numbers(const sac_io_type *type, void *into, const unsigned char *stored, size_t count) {
+    unsigned char *held = (unsigned char *)into;
+    if (!sac_io_is_converted(type)) memcpy(held, stored, count * type->size);
+    for (; sac_io_is_converted(type) && count > 0; count--, held += type->held, stored += type->size) {
+        if (type->form == SAC_IO_IBM) {
+            const double value = sac_io_from_ibm(sac_io_get(stored, 4));
+            memcpy(held, &value, 8);
+        } else {
+            sac_io_set(held, type->held, (uint64_t)sac_io_extend(type, sac_io_get(stored, type->size), 8 * (int)type->size));
+        }
+    }
+}
+
+/* Item `index` of an array of a SAC_TYPE_ as a double. A complex value counts as two items. */
+static inline double sac_number_at(const void *items, int type, size_t index) {
+    const sac_io_type *kind = &sac_io_types[type];
+    const char *held = (const char *)items + index * kind->held;
+    if (kind->form == SAC_IO_UNSIGNED) return (double)sac_io_get(held, kind->held);
+    if (kind->form == SAC_IO_SIGNED) return (double)sac_io_held_integer(kind, held);
+    float single;
+    double value;
+    if (kind->held == sizeof single) memcpy(&single, held, sizeof single), value = single;
+    else memcpy(&value, held, sizeof value);
+    return value;
+}
+
+static inline void sac_io_store_real(sac_io_stream *s, const char *name, int type, unsigned char *stored, double value) {
+    const sac_io_type *kind = &sac_io_types[type];
+    const double size = value < 0 ? -value : value;
+    if (kind->form == SAC_IO_IBM) {
+        sac_io_set(stored, 4, sac_io_to_ibm(s, name, value));
+    } else if (kind->form != SAC_IO_FLOAT) {
+        const sac_io_field field = sac_io_lone_field(name, type);
+        if (size <= sac_io_power_of_two(53) && (double)(int64_t)value == value) sac_io_store_integer(s, &field, stored, (int64_t)value);
+        else sac_io_fail(s, 0, "%s: %g does not fit %s", name, value, kind->name);
+    } else if (kind->size == 8) {
+        memcpy(stored, &value, 8);
+    } else if (size > FLT_MAX && size <= DBL_MAX) {
+        sac_io_fail(s, 0, "%s is too large for a 32-bit float: %g", name, value);
+    } else {
+        const float single = (float)value;
+        memcpy(stored, &single, 4);
+    }
+}
+
+/* Stores numbers of the type `given` as `type`. An IBM float has several forms, and keeps the one in `original`. */
+static inline void sac_io_pack_numbers(sac_io_stream *s, const char *name, int type, unsigned char *stored, int given,
+    const void *items, size_t count, const unsigned char *original) {
+    const sac_io_type *kind = &sac_io_types[type];
+    if (type == given && !sac_io_is_converted(kind)) {
+        memcpy(stored, items, count * kind->size);
+        return;
+    }
+    for (size_t i = 0; i < count; i++, stored += kind->size) {
+        const double value = sac_number_at(items, given, i);
+        const int has_form = original && kind->form == SAC_IO_IBM;
+        const double was = has_form ? sac_io_from_ibm(sac_io_get(original + 4 * i, 4)) : 0;
+        if (has_form && !memcmp(&was, &value, sizeof was)) memmove(stored, original + 4 * i, 4);
+        else sac_io_store_real(s, name, type, stored, value);
+    }
+}
+
+static inline int sac_io_is_blank(unsigned character) {
+    return character == ' ' || (character >= '\t' && character <= '\r');
+}
+
+/* Whether a text is only the mark, once or repeated. */
+static inline int sac_io_is_mark(const char *text, const char *mark) {
+    const size_t length = strlen(mark);
+    if (!length || !*text) return !length && !*text;
+    while (!strncmp(text, mark, length)) {
+        for (text += length; sac_io_is_blank((unsigned char)*text);) text++;
+    }
+    return !*text;
+}
+
+static inline unsigned sac_io_character(const uint16_t *encoding, unsigned char byte) {
+    return encoding ? encoding[byte] : byte;
+}
+
+/* Of several encodings, the one in which the bytes have the most letters, digits and blanks. */
+static inline const uint16_t *sac_io_encoding_of(const sac_io_encodings *encodings, const unsigned char *stored, size_t size) {
+    size_t best = 0, most = 0;
+    for (size_t k = 0; encodings->count > 1 && k < encodings->count; k++) {
+        size_t plain = 0;
+        for (size_t i = 0; i < size; i++) {
+            const unsigned c = sac_io_character(encodings->each[k], stored[i]);
+            plain += c == ' ' || (c >= '0' && c <= '9') || ((c | 32) >= 'a' && (c | 32) <= 'z');
+        }
+        if (plain > most) best = k, most = plain;
+    }
+    return encodings->each[best];
+}
+
+/* Writes the character of a stored byte as programs hold it, and gives the number of bytes that this takes. */
+static inline size_t sac_io_spell(char *text, const uint16_t *encoding, unsigned char byte) {
+    const unsigned c = sac_io_character(encoding, byte);
+    const size_t size = !encoding || !SAC_TEXT_IS_UTF8 || c < 0x80 ? 1 : c < 0x800 ? 2 : 3;
+    text[0] = (char)(size == 1 ? c : size == 2 ? 0xC0 | c >> 6 : 0xE0 | c >> 12);
+    for (size_t i = 1; i < size; i++) text[i] = (char)(0x80 | (c >> 6 * (size - 1 - i) & 63));
+    return size;
+}
+
+/* Text ends at a NUL, and loses the blanks around it. */
+static inline void sac_io_decode_text(char *text, const uint16_t *encoding, const unsigned char *stored, size_t size) {
+    const unsigned char *end = (const unsigned char *)memchr(stored, 0, size);
+    if (!end) end = stored + size;
+    while (stored < end && sac_io_is_blank(sac_io_character(encoding, *stored))) stored++;
+    while (stored < end && sac_io_is_blank(sac_io_character(encoding, end[-1]))) end--;
+    while (stored < end) text += sac_io_spell(text, encoding, *stored++);
+    *text = '\0';
+}
+
+/* Stores a text without the blanks at its end, and gives its size. */
+static inline size_t sac_io_encode_text(sac_io_stream *s, const char *name, unsigned char *stored, size_t room,
+    const uint16_t *encoding, const char *text) {
+    size_t left = strlen(text), size = 0;
+    while (left && text[left - 1] == ' ') left--;
+    for (size_t taken = 1; left; left -= taken, text += taken) {
+        unsigned byte = encoding ? 1 : (unsigned char)*text;
+        for (char spelt[3]; encoding && byte < 256; byte++) {
+            taken = sac_io_spell(spelt, encoding, (unsigned char)byte);
+            if (taken <= left && !memcmp(spelt, text, taken)) break;
+        }
+        if (byte == 256) sac_io_fail(s, 0, "%s has a character that the file's encoding lacks", name);
+        if (size == room) sac_io_fail(s, 0, "%s is longer than %zu characters", name, room);
+        if (byte == 256 || size == room) break;
+        stored[size++] = (unsigned char)byte;
+    }
+    return size;
+}
+
+static inline size_t sac_io_text_room(const sac_io_field *field) {
+    for (size_t k = 0; SAC_TEXT_IS_UTF8 && k < field->encodings->count; k++) {
+        if (field->encodings->each[k]) return 3 * field->count + 1;
+    }
+    return field->count + 1;
+}
+
+static inline void sac_io_unpack_text(const sac_io_field *field, char *text, const unsigned char *raw) {
+    const unsigned char *stored = raw + field->offset;
+    memset(text, 0, sac_io_text_room(field));
+    sac_io_decode_text(text, sac_io_encoding_of(field->encodings, stored, field->count), stored, field->count);
+    if (field->can_be_undefined && sac_io_is_mark(text, SAC_IO_UNDEFINED_TEXT)) text[strlen(SAC_IO_UNDEFINED_TEXT)] = '\0';
+}
+
+/* Unchanged text keeps its stored bytes, whatever follows its NUL. New text keeps the encoding of the old. */
+static inline void sac_io_pack_text(sac_io_stream *s, const sac_io_field *field, const char *text, unsigned char *raw, int is_new) {
+    unsigned char *stored = raw + field->offset;
+    char was[SAC_IO_LONGEST_TEXT];
+    sac_io_unpack_text(field, was, raw);
+    const int has_end = memchr(text, 0, sac_io_text_room(field)) != NULL;
+    if (has_end && !is_new && !strcmp(text, was)) return;
+    if (!has_end || !strcmp(text, SAC_IO_TOO_LONG)) {
+        sac_io_fail(s, 0, "%s is longer than %zu characters", field->name, field->count);
+        return;
+    }
+    const uint16_t *encoding = sac_io_encoding_of(field->encodings, stored, field->count);
+    int padding = 0;
+    while (SAC_IO_PADS_WITH_BLANKS && padding < 255 && sac_io_character(encoding, (unsigned char)padding) != ' ') padding++;
+    memset(stored, padding, field->count);
+    sac_io_encode_text(s, field->name, stored, field->count, encoding, text);
+}
+
+/* A double in the `mirror` wins over the float that it repeats, unless it is undefined. */
+static inline double sac_io_exact(const sac_io_field *field, const unsigned char *raw, const unsigned char *mirror) {
+    const double twin = mirror ? sac_number_at(mirror + field->twin, SAC_TYPE_F64, 0) : 0;
+    if (mirror && !(field->can_be_undefined && twin == SAC_IO_UNDEFINED)) return twin;
+    return sac_number_at(raw + field->offset, field->type, 0);
+}
+
+static inline int sac_io_twin_has_changed(const sac_io_field *field, const char *fields, const unsigned char *raw,
+    const unsigned char *mirror) {
+    const double was = sac_io_exact(field, raw, mirror);
+    return memcmp(&was, fields + field->member, sizeof was) != 0;
+}
+
+static inline void sac_io_unpack(const sac_io_table *table, void *fields, const void *stored, const void *mirror) {
+    const unsigned char *raw = (const unsigned char *)stored;
+    for (const sac_io_field *field = table->fields; field < table->fields + table->count; field++) {
+        char *value = (char *)fields + field->member;
+        if (field->encodings) sac_io_unpack_text(field, value, raw);
+        else if (field->twin >= 0) SAC_IO_AT(double, value, 0) = sac_io_exact(field, raw, (const unsigned char *)mirror);
+        else if (field->width) sac_io_set(value, sac_io_types[field->type].held, (uint64_t)sac_io_integer(field, raw));
+        else sac_io_unpack_numbers(&sac_io_types[field->type], value, raw + field->offset, field->count);
+    }
+}
+
+/* Stores the fields over the bytes that they were read from. */
+static inline void sac_io_pack(sac_io_stream *s, const sac_io_table *table, const char *fields, unsigned char *raw,
+    const unsigned char *mirror, int is_new) {
+    for (const sac_io_field *field = table->fields; field < table->fields + table->count; field++) {
+        const char *value = fields + field->member;
+        unsigned char *stored = raw + field->offset;
+        if (field->encodings) {
+            sac_io_pack_text(s, field, value, raw, is_new);
+        } else if (field->width) {
+            sac_io_store_integer(s, field, raw, sac_io_held_integer(&sac_io_types[field->type], value));
+        } else if (field->twin < 0) {
+            sac_io_pack_numbers(s, field->name, field->type, stored, field->type, value, field->count, stored);
+        } else if (sac_io_twin_has_changed(field, fields, raw, mirror)) {
+            sac_io_store_real(s, field->name, field->type, stored, SAC_IO_AT(const double, value, 0));
+        }
+    }
+}
+
+static inline int sac_io_differs(const sac_io_field *field, const unsigned char *raw, const unsigned char *was) {
+    if (field->width) return sac_io_integer(field, raw) != sac_io_integer(field, was);
+    return memcmp(raw + field->offset, was + field->offset, field->count * sac_io_types[field->type].size) != 0;
+}
+
+/* Puts a field's constant mark into the bytes of its table. */
+static inline void sac_io_store_mark(sac_io_stream *s, const sac_io_field *field, unsigned char *raw) {
+    const size_t size = sac_io_types[field->type].size;
+    unsigned char *stored = raw + field->offset;
+    const uint64_t old = sac_io_get(stored, size);
+    memcpy(stored, field->limits->mark, size * field->count);
+    if (sac_needs_swap(SAC_LITTLE_ENDIAN)) sac_swap(stored, size, field->count);
+    if (!field->width) return;
+    const int64_t mark = sac_io_integer(field, raw);
+    sac_io_set(stored, size, old);
+    sac_io_store_integer(s, field, raw, mark);
+}
+
+/* Gives a field that has `equals` its value, if the fields that it follows have changed. */
+static inline void sac_io_compute(sac_io_stream *s, const sac_io_field *field, unsigned char *raw, const unsigned char *was,
+    int64_t value, int is_stale) {
+    const long long given = sac_io_integer(field, raw);
+    if (sac_io_differs(field, raw, was) && given != value) {
+        sac_io_fail(s, 0, "%s was set to %lld, but the other fields make it %lld", field->name, given, (long long)value);
+    }
+    if (is_stale) sac_io_store_integer(s, field, raw, value);
+}
+
+static inline void sac_io_swap_table(const sac_io_table *table, void *raw) {
+    for (const sac_io_field *field = table->fields; field < table->fields + table->count; field++) {
+        if (field > table->fields && field->offset == field[-1].offset) continue; /* Bit fields share a word. */
+        sac_swap((char *)raw + field->offset, sac_io_types[field->type].size, field->count);
+    }
+}
+
+/* ---- What reading and writing share. ---- */
+
+/* The items of an array: the rows of a table, or else numbers of a type. */
+typedef struct sac_io_element_type {
+    const sac_io_table *table;
+    int type, is_converted;
+    int64_t size, held;
+} sac_io_element_type;
+
+static inline sac_io_element_type sac_io_element_type_of(const sac_io_table *table, int type) {
+    const sac_io_type *kind = &sac_io_types[type];
+    sac_io_element_type found = {table, type, sac_io_is_converted(kind), (int64_t)(kind->size * kind->numbers),
+        (int64_t)(kind->held * kind->numbers)};
+    if (table) {
+        found.is_converted = !table->has_stored_rows, found.size = (int64_t)table->size;
+        found.held = (int64_t)(table->has_stored_rows ? table->size : table->fields_size);
+    }
+    return found;
+}
+
+static inline sac_io_element_type sac_io_choose_type(sac_io_stream *s, const sac_io_part *part, int must_have_one) {
+    const sac_io_choice *choice = part->types;
+    while (choice && choice->type >= 0 && !sac_io_holds(s, choice->when)) choice++;
+    if (choice && choice->type < 0 && must_have_one) sac_io_fail(s, 0, "the table has no type for %s with this header", part->name);
+    return sac_io_element_type_of(part->table, choice && choice->type >= 0 ? choice->type : 0);
+}
+
+static inline void sac_io_swap_items(const sac_io_stream *s, const sac_io_element_type *type, unsigned char *stored, size_t count) {
+    if (!sac_needs_swap(s->order)) return;
+    if (!type->table) sac_swap(stored, sac_io_types[type->type].size, count * sac_io_types[type->type].numbers);
+    for (size_t i = 0; type->table && i < count; i++) sac_io_swap_table(type->table, stored + i * type->table->size);
+}
+
+static inline sac_io_kept *sac_io_kept_in(const sac_io_list *list, const void *item) {
+    return &SAC_IO_AT(sac_io_kept, item, list->kept);
+}
+
+static inline const sac_io_placing *sac_io_placing_of(const sac_io_part *part) {
+    static const sac_io_placing plain = {NULL, NULL, 0, 0, -1, NULL, NULL};
+    return part->placing ? part->placing : &plain;
+}
+
+/* In a repeated group, the offset and the alignment belong to each item, apart from an offset that all share. */
+static inline int sac_io_lies_at_offset(const sac_io_part *part, int is_item) {
+    return sac_io_placing_of(part)->at && is_item == ((part->flags & SAC_IO_SCATTERED) != 0);
+}
+
+static inline int sac_io_alignment(const sac_io_part *part, int is_item) {
+    return !sac_io_placing_of(part)->at && is_item == (part->kind == SAC_IO_GROUP) ? sac_io_placing_of(part)->align : 0;
+}
+
+/* Whether a group has a count. With `until`, a count below 0 means that it has none. */
+static inline int sac_io_is_counted(sac_io_stream *s, const sac_io_part *part) {
+    return part->shape && !(sac_io_placing_of(part)->until && part->shape[0]->value(s) < 0);
+}
+
+/* The values to try for an open rule, of which the first is the one that its cases give. */
+static inline size_t sac_io_candidates(sac_io_stream *s, const sac_io_rule *rule, int64_t *values) {
+    size_t count = 1;
+    values[0] = rule->value(s);
+    for (size_t i = 0, all = rule->is_certain(s) ? 0 : rule->count; i < all; i++) {
+        if (rule->values[i] != values[0]) values[count++] = rule->values[i];
+    }
+    return count;
+}
+
+static inline void sac_io_provide_fields(sac_io_stream *s, const sac_io_part *part, const unsigned char *raw) {
+    for (const sac_io_holding *each = part->holdings; each && each->variable >= 0; each++) {
+        const sac_io_field *field = &part->table->fields[each->field];
+        char *text = field->encodings ? (char *)sac_io_allocate(s, &s->scratch, (int64_t)sac_io_text_room(field)) : NULL;
+        if (text) sac_io_unpack_text(field, text, raw);
+        s->vars[each->variable].text = text && field->can_be_undefined && !strcmp(text, SAC_IO_UNDEFINED_TEXT) ? "" : text;
+        s->vars[each->variable].number = field->encodings ? 0 : sac_io_integer(field, raw);
+    }
+}
+
+/* Enters an array of integers as a variable of `length` elements, of which the first `count` are given. */
+static inline int64_t *sac_io_provide_array(sac_io_stream *s, const sac_io_part *part, const void *items, int type, int64_t count,
+    int64_t length) {
+    int64_t *numbers = (int64_t *)sac_io_zeros(s, &s->scratch, sac_io_multiply(length, 8));
+    for (int64_t i = 0; numbers && i < sac_io_min(count, length); i++) {
+        numbers[i] = sac_io_held_integer(&sac_io_types[type], (const char *)items + (size_t)i * sac_io_types[type].held);
+    }
+    s->vars[part->holdings->variable].items = numbers, s->vars[part->holdings->variable].number = length;
+    return numbers;
+}
+
+static inline int sac_io_compare_islands(const void *first, const void *second) {
+    const sac_io_island *a = (const sac_io_island *)first, *b = (const sac_io_island *)second;
+    if (a->is_new != b->is_new) return a->is_new - b->is_new;
+    if (a->offset != b->offset) return a->offset < b->offset ? -1 : 1;
+    if (a->size != b->size) return a->size < b->size ? -1 : 1;
+    return (a->turn > b->turn) - (a->turn < b->turn);
+}
+
+static inline sac_io_island *sac_io_add_island(sac_io_stream *s, sac_io_block **chain, sac_io_island **list, int64_t offset, int64_t size) {
+    sac_io_island *island = (sac_io_island *)sac_io_zeros(s, chain, sizeof *island);
+    if (!island) return NULL;
+    island->offset = offset, island->size = size, island->next = *list, island->turn = *list ? (*list)->turn + 1 : 0;
+    return *list = island;
+}
+
+/* The stream's islands as an array in the order of the file. With `new_ones_last`, those with no offset yet follow. */
+static inline size_t sac_io_sort_islands(sac_io_stream *s, sac_io_island **sorted, int new_ones_last) {
+    const size_t count = s->islands ? s->islands->turn + 1 : 0;
+    *sorted = (sac_io_island *)sac_io_allocate(s, &s->scratch, (int64_t)(count * sizeof **sorted));
+    if (!*sorted) return 0;
+    for (const sac_io_island *each = s->islands; each; each = each->next) {
+        (*sorted)[each->turn] = *each;
+        (*sorted)[each->turn].is_new = new_ones_last && each->offset <= 0;
+    }
+    qsort(*sorted, count, sizeof **sorted, sac_io_compare_islands);
+    return count;
+}
+
+static inline void sac_io_init(const sac_io_list *list, void *item);
+
+static inline void sac_io_init_part(const sac_io_part *part, char *item) {
+    if (part->kind == SAC_IO_NESTED) sac_io_init(part->list, item + part->at.value);
+    if (part->kind != SAC_IO_TABLE) return;
+    part->table->init(item + part->at.value);
+    sac_io_pack(NULL, part->table, item + part->at.value, (unsigned char *)item + part->at.stored, NULL, 1);
+}
+
+static inline void sac_io_init(const sac_io_list *list, void *item) {
+    memset(item, 0, list->size);
+    for (size_t i = 0; i < list->count; i++) sac_io_init_part(&list->parts[i], (char *)item);
+    if (list->order) SAC_IO_AT(int, item, list->order) = SAC_IO_DEFAULT_ORDER;
+}
+
+/* Empties the members that point to loaded memory. The item cannot be saved afterwards. */
+static inline void sac_io_forget(const sac_io_list *list, void *item) {
+    for (const sac_io_part *part = list->parts; part < list->parts + list->count; part++) {
+        if (part->kind == SAC_IO_NESTED) sac_io_forget(part->list, (char *)item + part->at.value);
+        if (part->at.length || part->kind == SAC_IO_TEXT) memset((char *)item + part->at.value, 0, sizeof(void *));
+        if (part->at.length) SAC_IO_AT(size_t, item, part->at.length) = 0;
+    }
+    memset(sac_io_kept_in(list, item), 0, (list->count + 1) * sizeof(sac_io_kept));
+    sac_io_kept_in(list, item)[list->count].is_lacking = 1;
+}
+
+static inline void sac_io_release(const sac_io_format *format, void *file) {
+    sac_io_free_since(&SAC_IO_AT(sac_io_block *, file, format->blocks), NULL);
+    sac_io_forget(format->list, file);
+    if (format->is_repeated) sac_io_kept_in(format->list, file)[1].is_lacking = 0; /* It may be given other records. */
+}
+
+/* Pointer members have many types, so they are copied as bytes. */
+static inline char *sac_io_pointer(const char *item, const sac_io_part *part) {
+    char *pointer;
+    memcpy(&pointer, item + part->at.value, sizeof pointer);
+    return pointer;
+}
+
+/* ---- Reading. Nothing is allocated for a part until the file is known to hold it. ---- */
+
+static inline int sac_io_has_left(sac_io_stream *s, const char *part, int64_t size) {
+    if (size < 0) sac_io_fail(s, 0, "the size of %s is negative", part);
+    if (size > s->size - s->position) {
+        sac_io_fail(s, 0, "cut short: %s needs %lld bytes at byte %lld, and %lld are left", part, (long long)size,
+            (long long)s->position, (long long)(s->size - s->position));
+    }
+    return !s->status;
+}
+
+static inline int sac_io_take(sac_io_stream *s, const char *part, void *into, int64_t size) {
+    if (!sac_io_has_left(s, part, size) || !size) return !s->status;
+    if (!s->file) {
+        memcpy(into, s->input + s->position, (size_t)size);
+    } else if (s->file_position != s->position && fseek(s->file, (long)s->position, SEEK_SET)) {
+        sac_io_fail_to(s, "read");
+    } else if (fread(into, 1, (size_t)size, s->file) != (size_t)size) {
+        if (ferror(s->file)) sac_io_fail_to(s, "read");
+        sac_io_fail(s, 0, "the file shrank while it was being read");
+    }
+    s->file_position = s->position += size;
+    return !s->status;
+}
+
+/* The next bytes in a new block. It is NULL if there are none, or if they are skipped. */
+static inline unsigned char *sac_io_take_block(sac_io_stream *s, const char *part, int64_t size, int is_skipped) {
+    if (!sac_io_has_left(s, part, size) || !size) return NULL;
+    if (is_skipped) {
+        s->position += size;
+        return NULL;
+    }
+    unsigned char *block = (unsigned char *)sac_io_allocate(s, &s->blocks, size);
+    return block && sac_io_take(s, part, block, size) ? block : NULL;
+}
+
+static inline void sac_io_hand_over(const sac_io_part *part, char *item, sac_io_kept *kept, void *items, size_t length) {
+    memcpy(item + part->at.value, &items, sizeof items);
+    kept->items = items, kept->length = length;
+    if (part->at.length) SAC_IO_AT(size_t, item, part->at.length) = length;
+}
+
+/* Where nothing marks the byte order and both fit, the one wins in which the integers need fewer bits. */
+static inline void sac_io_count_bits(sac_io_stream *s, const sac_io_field *field, const unsigned char *raw) {
+    if (!s->is_trial || s->is_past_first_item || sac_io_types[field->type].form > SAC_IO_UNSIGNED || field->count > 1) return;
+    for (int64_t rest = sac_io_integer(field, raw); rest; rest /= 2) s->bits++;
+}
+
+static inline void sac_io_read_table(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, char *item, sac_io_kept *kept) {
+    const sac_io_table *table = part->table;
+    unsigned char *raw = (unsigned char *)item + part->at.stored, marked[SAC_IO_LARGEST_TABLE];
+    if (part->flags & SAC_IO_MAY_LACK && s->position == s->file_size) {
+        s->lacked_a_part = kept->is_lacking = 1;
+        return;
+    }
+    if (!sac_io_take(s, part->name, raw, (int64_t)table->size)) return;
+    if (sac_needs_swap(s->order)) sac_io_swap_table(table, raw);
+    memcpy(marked, raw, table->size);
+    for (const sac_io_field *field = table->fields; field < table->fields + table->count; field++) {
+        sac_io_count_bits(s, field, raw);
+        if (!field->limits || !field->limits->mark) continue;
+        sac_io_store_mark(s, field, marked);
+        if (sac_io_differs(field, raw, marked)) {
+            sac_io_fail(s, 0, "the mark %s is wrong at byte %lld", field->name,
+                (long long)s->position - (long long)(table->size - field->offset));
+        }
+    }
+    sac_io_provide_fields(s, part, raw);
+    const sac_io_part *shown = part->kind == SAC_IO_MIRROR ? &list->parts[part->index] : part;
+    if (!s->is_trial) sac_io_unpack(shown->table, item + shown->at.value, item + shown->at.stored, shown == part ? NULL : raw);
+}
+
+static inline void sac_io_read_number(sac_io_stream *s, const sac_io_part *part, char *item) {
+    const sac_io_element_type type = sac_io_choose_type(s, part, 1);
+    const sac_io_field field = sac_io_lone_field(part->name, type.type);
+    const sac_io_formula equals = sac_io_placing_of(part)->equals;
+    unsigned char *raw = (unsigned char *)item + part->at.stored;
+    if (!sac_io_take(s, part->name, raw, type.size)) return;
+    sac_io_swap_items(s, &type, raw, 1);
+    sac_io_unpack_numbers(&sac_io_types[type.type], item + part->at.value, raw, sac_io_types[type.type].numbers);
+    sac_io_count_bits(s, &field, raw);
+    if (equals && equals(s) != sac_io_integer(&field, raw)) {
+        sac_io_fail(s, 0, "expected %s to be %lld at byte %lld, found %lld", part->name, (long long)equals(s),
+            (long long)(s->position - type.size), (long long)sac_io_integer(&field, raw));
+    }
+    if (part->holdings) s->vars[part->holdings->variable].number = sac_io_integer(&field, raw);
+}
+
+static inline int64_t sac_io_read_count(sac_io_stream *s, const sac_io_part *part, size_t axis) {
+    const int64_t count = part->shape[axis]->value(s);
+    if (count < 0) sac_io_fail(s, 0, "the count of %s is negative: %lld", part->name, (long long)count);
+    return sac_io_max(count, 0);
+}
+
+static inline void sac_io_read_array(sac_io_stream *s, const sac_io_part *part, char *item, sac_io_kept *kept) {
+    const sac_io_element_type type = sac_io_choose_type(s, part, 1);
+    int64_t count = 1;
+    for (size_t axis = 0; part->shape[axis]; axis++) {
+        const int64_t length = sac_io_read_count(s, part, axis);
+        if (part->at.shape) (&SAC_IO_AT(size_t, item, part->at.shape))[axis] = (size_t)length;
+        count = sac_io_multiply(count, length);
+    }
+    if (part->at.type) SAC_IO_AT(int, item, part->at.type) = type.type;
+    unsigned char *stored = sac_io_take_block(s, part->name, sac_io_multiply(count, type.size), s->skips_arrays && !part->holdings);
+    char *items = (char *)stored;
+    if (stored) sac_io_swap_items(s, &type, stored, (size_t)count);
+    if (stored && type.is_converted) {
+        kept->original = stored;
+        items = (char *)sac_io_allocate(s, &s->blocks, count * type.held);
+        if (items && !type.table) sac_io_unpack_numbers(&sac_io_types[type.type], items, stored, (size_t)count);
+        for (int64_t i = 0; items && type.table && i < count; i++) {
+            sac_io_unpack(type.table, items + i * type.held, stored + i * type.size, NULL);
+        }
+    }
+    if (!items) count = 0;
+    sac_io_hand_over(part, item, kept, items, (size_t)count);
+    if (part->holdings) sac_io_provide_array(s, part, items, type.type, count, count);
+}
+
+/* The number of a string's stored bytes that stand before its terminator. */
+static inline size_t sac_io_content_size(const sac_io_part *part, const unsigned char *raw) {
+    const int terminator = sac_io_placing_of(part)->terminator;
+    const void *end = raw && terminator >= 0 ? memchr(raw, terminator, (size_t)sac_io_size_of(raw)) : NULL;
+    return end ? (size_t)((const unsigned char *)end - raw) : (size_t)sac_io_size_of(raw);
+}
+
+static inline char *sac_io_text_in(sac_io_stream *s, sac_io_block **chain, const unsigned char *raw, size_t size) {
+    char *text = (char *)sac_io_zeros(s, chain, (int64_t)size * (SAC_TEXT_IS_UTF8 ? 3 : 1) + 1);
+    if (text && raw) sac_io_decode_text(text, s->format->encodings->each[0], raw, size);
+    return text;
+}
+
+static inline void sac_io_read_string(sac_io_stream *s, const sac_io_part *part, char *item, sac_io_kept *kept) {
+    const sac_io_placing *placing = sac_io_placing_of(part);
+    const int64_t start = s->position;
+    int64_t size = s->size - start;
+    if (!placing->size) {
+        for (unsigned char byte = 0; sac_io_take(s, part->name, &byte, 1) && byte != placing->terminator;) continue;
+        size = s->position - start, s->position = start;
+    }
+    unsigned char *raw = sac_io_take_block(s, part->name, size, s->skips_arrays && part->kind == SAC_IO_BYTES);
+    const size_t length = sac_io_content_size(part, raw);
+    char *value = part->kind == SAC_IO_TEXT ? sac_io_text_in(s, &s->blocks, raw, length) : (char *)raw;
+    if (part->kind == SAC_IO_TEXT || placing->terminator >= 0) kept->original = raw;
+    if (part->kind == SAC_IO_BYTES && kept->original) { /* The program may change its bytes, but not the original. */
+        value = (char *)sac_io_allocate(s, &s->blocks, (int64_t)length);
+        if (value) memcpy(value, raw, length);
+    }
+    sac_io_hand_over(part, item, kept, value, length);
+    if (part->holdings) s->vars[part->holdings->variable].text = value;
+}
+
+static inline void sac_io_read_list(sac_io_stream *s, const sac_io_list *list, char *item, size_t first);
+static inline void sac_io_read_placed(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, char *item, int is_item);
+
+static inline void sac_io_read_group(sac_io_stream *s, const sac_io_part *part, char *item, sac_io_kept *kept) {
+    const int is_counted = sac_io_is_counted(s, part), was_past_first_item = s->is_past_first_item;
+    const int64_t count = is_counted ? sac_io_read_count(s, part, 0) : 0, size = (int64_t)part->list->size;
+    const sac_io_formula until = is_counted ? NULL : sac_io_placing_of(part)->until;
+    sac_io_block *block = NULL;
+    int64_t done = 0, room = 0;
+    while (!s->status && (is_counted ? done < count : s->position < s->size)) {
+        const int64_t start = s->position, slot = s->is_trial ? 0 : done;
+        if (slot == room) {
+            room = 2 * room + 1;
+            sac_io_block *grown = (sac_io_block *)sac_io_resize(s, block, (int64_t)sizeof *block + room * size);
+            if (!grown) break;
+            block = grown;
+        }
+        s->vars[part->index].number = done;
+        sac_io_read_placed(s, part->list, part, (char *)memset((char *)(block + 1) + slot * size, 0, (size_t)size), 1);
+        if (s->position == start && !(part->flags & SAC_IO_SCATTERED)) {
+            sac_io_fail(s, 0, "an item takes no bytes, so the group would never end");
+        }
+        if (s->status) sac_io_name_item(s, part, (size_t)done);
+        done++, s->is_past_first_item = 1;
+        if (until && until(s)) break;
+    }
+    s->is_past_first_item = was_past_first_item;
+    sac_io_hand_over(part, item, kept, sac_io_chain(&s->blocks, block, room * size), (size_t)done);
+}
+
+static inline void sac_io_read_content(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, char *item, sac_io_kept *kept) {
+    switch (part->kind) {
+    case SAC_IO_TABLE: case SAC_IO_MIRROR: sac_io_read_table(s, list, part, item, kept); break;
+    case SAC_IO_NUMBER: sac_io_read_number(s, part, item); break;
+    case SAC_IO_ARRAY: sac_io_read_array(s, part, item, kept); break;
+    case SAC_IO_TEXT: case SAC_IO_BYTES: sac_io_read_string(s, part, item, kept); break;
+    case SAC_IO_NESTED: sac_io_read_list(s, part->list, item + part->at.value, 0); break;
+    case SAC_IO_GROUP: sac_io_read_group(s, part, item, kept); break;
+    default: break; /* All the bytes of padding are the slack of its region. */
+    }
+}
+
+/* Reads a part that has a size. The bytes that it leaves over are its slack. */
+static inline void sac_io_read_region(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, char *item, sac_io_kept *kept) {
+    const sac_io_formula measure = part->placing->size->value;
+    const int64_t size = measure(s), outer_end = s->size;
+    if (!sac_io_has_left(s, part->name, size)) return;
+    s->vars[SAC_IO_REST].number = SAC_IO_UNBOUNDED;
+    if (part->flags & SAC_IO_NAMES_REST && measure(s) != size) kept->cut_size = size + 1;
+    s->vars[SAC_IO_REST].number = size, s->size = s->position + size;
+    sac_io_read_content(s, list, part, item, kept);
+    kept->slack = sac_io_take_block(s, part->name, s->size - s->position, s->skips_arrays);
+    s->size = outer_end;
+}
+
+/* Reads a part of `list`, or with `is_item` one item of a group, at its offset or with its alignment. */
+static inline void sac_io_read_placed(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, char *item, int is_item) {
+    sac_io_kept *kept = sac_io_kept_in(list, item) + (is_item ? list->count : (size_t)(part - list->parts));
+    const int64_t back = s->position, end = s->size, origin = s->origin, align = sac_io_alignment(part, is_item);
+    if (sac_io_lies_at_offset(part, is_item)) {
+        const int64_t offset = part->placing->at->value(s);
+        if (offset < 0 || offset > s->file_size) {
+            sac_io_fail(s, 0, "the offset %lld of %s lies outside the file's %lld bytes", (long long)offset, part->name,
+                (long long)s->file_size);
+            return;
+        }
+        s->position = s->origin = offset, s->size = s->file_size, s->vars[SAC_IO_REST].number = s->size - offset;
+    }
+    if (is_item) sac_io_read_list(s, list, item, 0);
+    else if (sac_io_placing_of(part)->size) sac_io_read_region(s, list, part, item, kept);
+    else sac_io_read_content(s, list, part, item, kept);
+    if (sac_io_lies_at_offset(part, is_item)) {
+        sac_io_add_island(s, &s->scratch, &s->islands, s->origin, s->position - s->origin);
+        s->taken += sac_io_max(s->position - s->origin, 1);
+        if (s->taken > 4 * s->file_size) sac_io_fail(s, 0, "too many parts share the same bytes");
+        s->position = back, s->size = end, s->origin = origin;
+    } else if (align) { /* The last part of a region may lack its padding. */
+        kept->needed = (int32_t)sac_io_modulo(s, s->origin - s->position, align);
+        kept->padding = sac_io_take_block(s, part->name, sac_io_min(kept->needed, s->size - s->position), 0);
+    }
+}
+
+/* Whether the parts from `first` on end where the region does. `trial` is a copy of the stream `s`. */
+static inline int sac_io_fits_on_trial(sac_io_stream *s, sac_io_stream *trial, const sac_io_list *list, size_t first) {
+    trial->is_trial = trial->skips_arrays = 1, trial->lacked_a_part = 0;
+    char *item = (char *)sac_io_zeros(trial, &trial->scratch, (int64_t)list->size);
+    if (item) sac_io_read_list(trial, list, item, first);
+    const int fits = !trial->status && (trial->islands || trial->position == trial->size);
+    sac_io_free_since(&trial->blocks, s->blocks);
+    sac_io_free_since(&trial->scratch, s->scratch);
+    s->file_position = trial->file_position;
+    if (trial->status != SAC_FILE_DAMAGED) s->status = trial->status;
+    return fits;
+}
+
+/* The first value of an open rule with which the file fits. One that fits only as a last part lacks comes second. */
+static inline int64_t sac_io_choose(sac_io_stream *s, const sac_io_rule *rule, const sac_io_list *list, size_t first) {
+    int64_t values[SAC_IO_MOST_CANDIDATES];
+    const size_t count = sac_io_candidates(s, rule, values);
+    if (count > 1 && s->vars[rule->variable].is_on_trial) return s->vars[rule->variable].number;
+    size_t lacking = count;
+    for (size_t i = 0; count > 1 && i < count && !s->status; i++) {
+        sac_io_stream trial = *s;
+        trial.vars[rule->variable].number = values[i], trial.vars[rule->variable].is_on_trial = 1;
+        if (!sac_io_fits_on_trial(s, &trial, list, first)) continue;
+        if (!trial.lacked_a_part) return values[i];
+        if (lacking == count) lacking = i;
+    }
+    return values[lacking == count ? 0 : lacking];
+}
+
+static inline void sac_io_probe_order(sac_io_stream *s) {
+    const sac_io_probe *probe = s->format->probe;
+    char head[SAC_IO_PROBE_END + 1] = {0};
+    if (!sac_io_take(s, "the header", head, SAC_IO_PROBE_END)) return;
+    s->position -= SAC_IO_PROBE_END;
+    s->order = probe->order_of(head);
+    if (s->order) return;
+    const int is_text = strspn(head, "0123456789+-.eE \t\r\nnaifNAIF") == SAC_IO_PROBE_END && strchr(head, '\n');
+    sac_io_fail(s, 0, "%s", is_text && probe->text_refusal ? probe->text_refusal : probe->refusal);
+}
+
+static inline void sac_io_read_list(sac_io_stream *s, const sac_io_list *list, char *item, size_t first) {
+    sac_io_kept *kept = sac_io_kept_in(list, item);
+    if (list->has_probe && !first) sac_io_probe_order(s);
+    if (list->order) SAC_IO_AT(int, item, list->order) = s->order;
+    kept[list->count].is_lacking = (char)s->skips_arrays;
+    for (size_t i = first; i < list->count && !s->status; i++) {
+        const sac_io_part *part = &list->parts[i];
+        if (part->flags & SAC_IO_NAMES_REST) s->vars[SAC_IO_REST].number = s->size - s->position;
+        for (const sac_io_rule *const *rule = part->rules; rule && *rule; rule++) {
+            const int64_t value = sac_io_choose(s, *rule, list, i);
+            s->vars[(*rule)->variable].number = value;
+        }
+        if (sac_io_holds(s, part->when) && !s->status) {
+            sac_io_read_placed(s, list, part, item, 0);
+            kept[i].was_read = !kept[i].is_lacking;
+            if (part->at.has) SAC_IO_AT(int, item, part->at.has) = 1;
+        } else if (!s->is_trial) {
+            sac_io_init_part(part, item);
+        }
+    }
+}
+
+/* Takes the byte order in which the file ends where its parts do. */
+static inline void sac_io_fit_order(sac_io_stream *s) {
+    int64_t fewest = INT64_MAX;
+    for (int order = SAC_LITTLE_ENDIAN; order <= SAC_BIG_ENDIAN && !s->status; order++) {
+        sac_io_stream trial = *s;
+        trial.order = order;
+        if (sac_io_fits_on_trial(s, &trial, s->format->list, 0) && trial.bits < fewest) s->order = order, fewest = trial.bits;
+    }
+}
+
+/* Keeps the bytes that lie between the parts at offsets. */
+static inline void sac_io_keep_gaps(sac_io_stream *s, sac_io_kept *kept) {
+    sac_io_island *sorted, *gaps = NULL;
+    sac_io_add_island(s, &s->scratch, &s->islands, s->file_size, 0);
+    for (size_t i = 0, count = sac_io_sort_islands(s, &sorted, 0); i < count; i++) {
+        const int64_t size = sorted[i].offset - s->position;
+        if (size > 0 && sac_io_add_island(s, &s->blocks, &gaps, s->position, size)) {
+            gaps->bytes = sac_io_take_block(s, "a gap", size, s->skips_arrays);
+        }
+        s->position = sac_io_max(s->position, sorted[i].offset + sorted[i].size);
+    }
+    kept->items = gaps;
+}
+
+static inline int sac_io_read_file(sac_io_stream *s, void *file) {
+    const sac_io_format *format = s->format;
+    s->size = s->file_size;
+    if (format->is_repeated) sac_io_has_left(s, "the first record", 1);
+    if (SAC_IO_FITS_ORDER) sac_io_fit_order(s);
+    if (!s->status) sac_io_read_list(s, format->list, (char *)file, 0);
+    if (s->islands && !s->status) sac_io_keep_gaps(s, sac_io_kept_in(format->list, file) + format->list->count);
+    if (s->position != s->size) {
+        sac_io_fail(s, 0, "too long: expected %lld bytes, found %lld", (long long)s->position, (long long)s->size);
+    }
+    if (s->file) fclose(s->file);
+    sac_io_free_since(&s->scratch, NULL);
+    SAC_IO_AT(sac_io_block *, file, format->blocks) = s->blocks;
+    if (s->status) sac_io_release(format, file);
+    else s->error[0] = '\0'; /* A trial may have left its message. */
+    return s->status;
+}
+
+static inline int sac_io_load(const sac_io_format *format, void *file, const char *path, int skips_arrays) {
+    sac_io_stream s;
+    sac_io_start(&s, format, path, (char *)memset(file, 0, format->list->size) + format->error, SAC_FILE_DAMAGED);
+    s.skips_arrays = skips_arrays, s.file_position = -1;
+    s.file = fopen(path, "rb");
+    if (!s.file || (getc(s.file) == EOF && ferror(s.file)) || fseek(s.file, 0, SEEK_END) || (s.file_size = ftell(s.file)) < 0) {
+        sac_io_fail_to(&s, "read");
+    }
+    return sac_io_read_file(&s, file);
+}
+
+static inline int sac_io_decode(const sac_io_format *format, void *file, const void *bytes, size_t size) {
+    sac_io_stream s;
+    sac_io_start(&s, format, "<memory>", (char *)memset(file, 0, format->list->size) + format->error, SAC_FILE_DAMAGED);
+    s.input = (const unsigned char *)bytes, s.file_size = (int64_t)size;
+    return sac_io_read_file(&s, file);
+}
+
+/* ---- Making counts, sizes and offsets follow the parts. The program's structs are never changed for this.
+ * A strict pass over the parts requires them all to agree. If it fails, deriving passes note new values for them until
+ * nothing changes, and a second strict pass confirms the result. ---- */
+
+enum { SAC_IO_AS_LOADED, SAC_IO_DERIVING, SAC_IO_CONFIRMING };
+enum { SAC_IO_MOST_PASSES = 8, SAC_IO_MOST_DOUBTS = 3, SAC_IO_MOST_READINGS = 32 };
+
+/* What the passes know about one member, or one element of an array. The notes form a tree by a hash of the place. */
+typedef struct sac_io_note {
+    struct sac_io_note *children[4];
+    const void *place;
+    int64_t index, value, claim, echo;
+    const char *claimant;
+    int set_in, claimed_in, echoed_in; /* The numbers of passes. */
+    char echoes_differ, echo_has_changed;
+} sac_io_note;
+
+/* One variable in one item of the file, with the value that it has and the one that it should get. */
+typedef struct sac_io_target {
+    sac_io_variable holder;
+    int variable, is_own;
+    int64_t index, value, old;
+} sac_io_target;
+
+/* A value that repeats a length, with the counts that give that length. */
+typedef struct sac_io_echo {
+    struct sac_io_echo *next;
+    sac_io_target target, counts[2];
+    int has_changed;
+} sac_io_echo;
+
+/* An open rule that was not certain: its number among those of the pass, and its candidates. */
+typedef struct sac_io_doubt {
+    size_t turn, count;
+    int64_t values[SAC_IO_MOST_CANDIDATES], assumed;
+} sac_io_doubt;
+
+typedef struct sac_io_draft {
+    int kind, pass, has_derived, has_conflict, has_mirror;
+    sac_io_note *notes;
+    sac_io_echo *echoes;
+    sac_io_island *gaps;
+    int64_t open_end; /* Where a loaded file ended too early, so that its region must end there too; or -1. */
+    sac_io_doubt met[SAC_IO_MOST_DOUBTS], assumed[SAC_IO_MOST_DOUBTS];
+    size_t met_count, assumed_count;
+    sac_io_buffer *buffer; /* Bytes go here, or else to the stream's file if it is open. */
+} sac_io_draft;
+
+/* Fails, unless a count may yet change and mend it. */
+#define SAC_IO_DISAGREE(s, ...) ((s)->draft->kind == SAC_IO_DERIVING ? (void)0 : sac_io_fail(s, 0, __VA_ARGS__))
+
+static inline sac_io_note *sac_io_note_on(sac_io_stream *s, const void *place, int64_t index, int makes_one) {
+    sac_io_note **note = &s->draft->notes;
+    uint64_t hash = ((uint64_t)(uintptr_t)place + ((uint64_t)index << 40)) * UINT64_C(0x9E3779B97F4A7C15);
+    for (; *note && ((*note)->place != place || (*note)->index != index); hash <<= 2) note = &(*note)->children[hash >> 62];
+    if (!*note && makes_one && (*note = (sac_io_note *)sac_io_zeros(s, &s->blocks, sizeof **note)) != NULL) {
+        (*note)->place = place, (*note)->index = index;
+    }
+    return *note;
+}
+
+/* The value that was derived for a place, or else the `given` one. */
+static inline int64_t sac_io_current(sac_io_stream *s, const void *place, int64_t index, int64_t given) {
+    const sac_io_note *note = sac_io_note_on(s, place, index, 0);
+    return note && note->set_in ? note->value : given;
+}
+
+static inline void sac_io_note_value(sac_io_stream *s, const void *place, int64_t index, int64_t value) {
+    sac_io_note *note = sac_io_note_on(s, place, index, 1);
+    if (note) note->value = value, note->set_in = s->draft->pass;
+}
+
+static inline const sac_io_solution *sac_io_solution_of(sac_io_stream *s, const sac_io_measure *measure) {
+    for (size_t i = 0; measure && i < measure->count; i++) {
+        if (sac_io_holds(s, measure->solutions[i].when)) return &measure->solutions[i];
+    }
+    return NULL;
+}
+
+/* Whether a length is simply all that is left, so that any is right. */
+static inline int sac_io_is_open(sac_io_stream *s, const sac_io_measure *measure) {
+    const sac_io_solution *solution = sac_io_solution_of(s, measure);
+    return solution && solution->variable == SAC_IO_REST;
+}
+
+/* Finds the variable that must change, and to what, for a measure to be `actual`. */
+static inline int sac_io_find_target(sac_io_stream *s, const sac_io_measure *measure, int64_t actual, sac_io_target *target) {
+    const sac_io_solution *solution = sac_io_solution_of(s, measure);
+    if (!solution || !s->vars[solution->variable].place) return 0;
+    s->vars[SAC_IO_ACTUAL].number = actual;
+    target->holder = s->vars[solution->variable], target->variable = solution->variable, target->is_own = solution->is_own;
+    target->index = solution->index ? solution->index(s) : -1, target->value = solution->value(s);
+    target->old = solution->index ? sac_io_element(&target->holder, target->index) : target->holder.number;
+    return 1;
+}
+
+static inline int64_t sac_io_value_now(sac_io_stream *s, const sac_io_target *target) {
+    return sac_io_current(s, target->holder.place, target->index, target->old);
+}
+
+static inline void sac_io_set_target(sac_io_stream *s, const sac_io_target *target) {
+    const long long now = sac_io_value_now(s, target), wanted = target->value;
+    sac_io_variable *variable = &s->vars[target->variable];
+    if (now == wanted) return;
+    if (target->holder.is_set_by_hand) sac_io_fail(s, 0, "%s was set to %lld, but its array needs %lld", target->holder.name, now, wanted);
+    sac_io_note_value(s, target->holder.place, target->index, wanted);
+    s->draft->has_derived = 1;
+    if (!variable->items && variable->place == target->holder.place) variable->number = wanted;
+}
+
+/* In a deriving pass, makes a measure equal `actual` by changing its variable. */
+static inline void sac_io_follow(sac_io_stream *s, const sac_io_measure *measure, int64_t actual, const char *owner) {
+    sac_io_target target;
+    if (s->draft->kind != SAC_IO_DERIVING || !sac_io_find_target(s, measure, actual, &target)) return;
+    if (measure->value(s) == actual) target.value = sac_io_value_now(s, &target);
+    sac_io_note *note = sac_io_note_on(s, target.holder.place, target.index, 1);
+    if (s->status || !note) return;
+    if (note->claimed_in != s->draft->pass) note->claimed_in = s->draft->pass, note->claim = target.value, note->claimant = owner;
+    if (note->claim != target.value) {
+        s->draft->has_conflict = 1;
+        sac_io_fail(s, 0, "%s cannot be %lld for %s and %lld for %s", target.holder.name, (long long)note->claim, note->claimant,
+            (long long)target.value, owner);
+    }
+    sac_io_set_target(s, &target);
+}
+
+static inline void sac_io_require(sac_io_stream *s, const sac_io_target *target) {
+    if (sac_io_value_now(s, target) != target->value) SAC_IO_DISAGREE(s, "%s must be %lld", target->holder.name, (long long)target->value);
+    sac_io_set_target(s, target);
+}
+
+/* Notes the values that repeat a length. They follow it at the end, if it has changed and all items agree. */
+static inline void sac_io_note_echoes(sac_io_stream *s, const sac_io_part *part, int64_t length, int has_changed) {
+    for (const sac_io_measure *const *measure = part->echoes; measure && *measure; measure++) {
+        sac_io_target target;
+        if (!sac_io_find_target(s, *measure, length, &target)) continue;
+        sac_io_echo *echo = (sac_io_echo *)sac_io_zeros(s, &s->scratch, sizeof *echo);
+        if (!echo) return;
+        if (target.holder.field && !sac_io_fits(target.holder.field, target.value)) target.value = 0;
+        sac_io_find_target(s, part->shape ? part->shape[0] : NULL, length, &echo->counts[0]);
+        sac_io_find_target(s, sac_io_placing_of(part)->size, length, &echo->counts[1]);
+        if (target.holder.is_new && target.is_own) sac_io_require(s, &target);
+        echo->target = target, echo->has_changed = has_changed || target.holder.is_new;
+        echo->next = s->draft->echoes, s->draft->echoes = echo;
+    }
+}
+
+static inline int sac_io_has_changed(sac_io_stream *s, const sac_io_target *count) {
+    const sac_io_note *note = sac_io_note_on(s, count->holder.place, count->index, 0);
+    return count->holder.is_set_by_hand || (note && note->set_in);
+}
+
+static inline void sac_io_settle_echoes(sac_io_stream *s) {
+    for (const sac_io_echo *echo = s->draft->echoes; echo; echo = echo->next) {
+        sac_io_note *note = sac_io_note_on(s, echo->target.holder.place, echo->target.index, 1);
+        if (!note) return;
+        if (note->echoed_in != s->draft->pass) {
+            note->echoed_in = s->draft->pass, note->echo = echo->target.value;
+            note->echoes_differ = note->echo_has_changed = 0;
+        }
+        if (note->echo != echo->target.value) note->echoes_differ = 1;
+        if (echo->has_changed || sac_io_has_changed(s, &echo->counts[0]) || sac_io_has_changed(s, &echo->counts[1])) {
+            note->echo_has_changed = 1;
+        }
+    }
+    for (const sac_io_echo *echo = s->draft->echoes; echo; echo = echo->next) {
+        const sac_io_note *note = sac_io_note_on(s, echo->target.holder.place, echo->target.index, 0);
+        if (note->echo_has_changed && !note->echoes_differ) sac_io_require(s, &echo->target);
+    }
+}
+
+/* Makes the counts follow an array or a group of `length` items. Of several dimensions, one may change. */
+static inline void sac_io_fit_shape(sac_io_stream *s, const sac_io_part *part, int64_t length) {
+    int64_t shape[3] = {0, 0, 0}, all = 1, others = 1, least = 0;
+    size_t axes = 0, free_axis = 0;
+    for (; axes < 3 && part->shape[axes]; axes++) shape[axes] = part->shape[axes]->value(s);
+    while (free_axis < axes && !sac_io_solution_of(s, part->shape[free_axis])) free_axis++;
+    if (free_axis == axes) free_axis = 0;
+    for (size_t i = 0; i < axes; i++) {
+        all = sac_io_multiply(all, shape[i]), least = sac_io_min(least, shape[i]);
+        if (i != free_axis) others = sac_io_multiply(others, shape[i]);
+    }
+    if (all != length || least < 0) {
+        if (others <= 0 || length % others) {
+            SAC_IO_DISAGREE(s, "%s has %lld items, which do not fill rows of %lld", part->name, (long long)length, (long long)others);
+            return;
+        }
+        shape[free_axis] = length / others;
+    }
+    sac_io_note_echoes(s, part, shape[0], 0);
+    for (size_t i = 0; i < axes; i++) sac_io_follow(s, part->shape[i], shape[i], part->name);
+    for (size_t i = 0; i < axes; i++) {
+        if (sac_io_is_open(s, part->shape[i]) || part->shape[i]->value(s) == shape[i]) continue;
+        SAC_IO_DISAGREE(s, "%s has %lld items, but the header needs %lld", part->name, (long long)length, (long long)all);
+    }
+}
+
+/* Gives an open rule its own value, or the one that this attempt assumes for it. */
+static inline void sac_io_settle_rule(sac_io_stream *s, const sac_io_rule *rule) {
+    sac_io_draft *draft = s->draft;
+    sac_io_doubt doubt = {draft->met_count, 0, {0}, 0};
+    doubt.count = sac_io_candidates(s, rule, doubt.values);
+    s->vars[rule->variable].number = doubt.values[0];
+    if (doubt.count == 1) return;
+    for (size_t i = 0; i < draft->assumed_count; i++) {
+        if (draft->assumed[i].turn == doubt.turn) s->vars[rule->variable].number = draft->assumed[i].assumed;
+    }
+    draft->met[draft->met_count++ % SAC_IO_MOST_DOUBTS] = doubt; /* A file's size can decide only its last doubts. */
+}
+
+static inline void sac_io_note_open_end(sac_io_stream *s) {
+    if (s->draft->open_end < 0) s->draft->open_end = s->position;
+}
+
+/* Ends a region, and goes back to the open end of the one around it. */
+static inline void sac_io_close_region(sac_io_stream *s, int64_t outer_open_end) {
+    const int64_t open_end = s->draft->open_end;
+    if (open_end >= 0 && open_end != s->position) SAC_IO_DISAGREE(s, "a part that was cut short is no longer the last");
+    s->draft->open_end = outer_open_end;
+}
+
+/* ---- Writing: one pass over the parts. Until the last pass, their bytes are only counted. ---- */
+
+static inline int sac_io_wants_bytes(const sac_io_stream *s) {
+    return !s->status && (s->draft->buffer || s->file);
+}
+
+static inline void sac_io_put(sac_io_stream *s, const void *bytes, int64_t size) {
+    sac_io_buffer *buffer = s->draft->buffer;
+    s->position = sac_io_add(s->position, size);
+    if (!size || !sac_io_wants_bytes(s)) return;
+    if (!buffer) {
+        if (fwrite(bytes, 1, (size_t)size, s->file) != (size_t)size) sac_io_fail_to(s, "write");
+        return;
+    }
+    if (size > buffer->room - buffer->size) {
+        const int64_t room = sac_io_add(2 * buffer->size, size);
+        unsigned char *grown = (unsigned char *)sac_io_resize(s, buffer->bytes, room);
+        if (!grown) return;
+        buffer->bytes = grown, buffer->room = room;
+    }
+    memcpy(buffer->bytes + buffer->size, bytes, (size_t)size);
+    buffer->size += size;
+}
+
+static inline void sac_io_put_fill(sac_io_stream *s, int byte, int64_t size) {
+    unsigned char piece[256];
+    memset(piece, byte, sizeof piece);
+    for (; size > 0; size -= 256) sac_io_put(s, piece, sac_io_min(size, 256));
+}
+
+static inline void sac_io_put_table(sac_io_stream *s, const sac_io_table *table, unsigned char *raw) {
+    if (sac_needs_swap(s->order)) sac_io_swap_table(table, raw);
+    sac_io_put(s, raw, (int64_t)table->size);
+}
+
+/* Enters where the part's variable stands, so that it can follow a later part. */
+static inline sac_io_variable *sac_io_hold(sac_io_stream *s, const sac_io_holding *holding, const char *name, const void *place) {
+    sac_io_variable *variable = &s->vars[holding->variable];
+    variable->name = name, variable->place = place;
+    return variable;
+}
+
+static inline int sac_io_is_undefined(const sac_io_field *field, const unsigned char *raw) {
+    char text[SAC_IO_LONGEST_TEXT];
+    if (!field->can_be_undefined) return 0;
+    if (!field->encodings) return sac_number_at(raw + field->offset, field->type, 0) == SAC_IO_UNDEFINED;
+    sac_io_unpack_text(field, text, raw);
+    return !strcmp(text, SAC_IO_UNDEFINED_TEXT);
+}
+
+static inline void sac_io_check_limits(sac_io_stream *s, const sac_io_field *field, const unsigned char *raw) {
+    const sac_io_limits *limits = field->limits;
+    if (sac_io_is_undefined(field, raw)) {
+        if (limits->is_required && limits->is_required(s)) sac_io_fail(s, 0, "%s is undefined, but required", field->name);
+    } else if (limits->has_range) {
+        const int form = sac_io_types[field->type].form;
+        double value = (double)sac_io_integer(field, raw);
+        if (form == SAC_IO_FLOAT) value = sac_number_at(raw + field->offset, field->type, 0);
+        if (form == SAC_IO_IBM) value = sac_io_from_ibm(sac_io_get(raw + field->offset, 4));
+        if (value >= limits->low && value <= limits->high) return;
+        sac_io_fail(s, 0, "%s must be from %.16g to %.16g, not %.16g", field->name, limits->low, limits->high, value);
+    }
+}
+
+/* Makes sure that a reader will find the byte order in the probe's field. */
+static inline void sac_io_write_probe(sac_io_stream *s, const sac_io_list *list, unsigned char *raw, const unsigned char *was) {
+    const sac_io_probe *probe = s->format->probe;
+    const sac_io_field *field = probe->field;
+    const char *mark = probe->marks[s->order == SAC_BIG_ENDIAN];
+    if (mark) {
+        if (sac_io_differs(field, raw, was) && memcmp(raw + field->offset, mark, field->count)) {
+            sac_io_fail(s, 0, "%s follows from byte_order; set that instead", field->name);
+        }
+        memcpy(raw + field->offset, mark, field->count);
+    } else if (list->has_probe && (sac_io_integer(field, raw) < probe->low || sac_io_integer(field, raw) > probe->high)) {
+        SAC_IO_DISAGREE(s, "%s must be from %lld to %lld", field->name, (long long)probe->low, (long long)probe->high);
+    }
+}
+
+static inline const unsigned char *sac_io_loaded_mirror(const sac_io_list *list, const sac_io_part *part, const char *item) {
+    if (part->index < 0 || !sac_io_kept_in(list, item)[part->index].was_read) return NULL;
+    return (const unsigned char *)item + list->parts[part->index].at.stored;
+}
+
+static inline void sac_io_write_table(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, const char *item, int is_new) {
+    const sac_io_table *table = part->table;
+    const sac_io_field *const end = table->fields + table->count;
+    const char *fields = item + part->at.value;
+    const unsigned char *was = (const unsigned char *)item + part->at.stored;
+    unsigned char raw[SAC_IO_LARGEST_TABLE];
+    memcpy(raw, was, table->size);
+    sac_io_pack(s, table, fields, raw, sac_io_loaded_mirror(list, part, item), is_new);
+    for (const sac_io_holding *each = part->holdings; each && each->variable >= 0; each++) {
+        const sac_io_field *field = &table->fields[each->field];
+        if (field->encodings) continue;
+        sac_io_variable *variable = sac_io_hold(s, each, field->name, fields + field->member);
+        const int64_t given = sac_io_integer(field, raw), value = sac_io_current(s, variable->place, -1, given);
+        variable->field = field, variable->is_new = (char)is_new, variable->is_set_by_hand = (char)sac_io_differs(field, raw, was);
+        if (value != given) sac_io_store_integer(s, field, raw, value);
+    }
+    if (table->compute) table->compute(s, table->fields, raw, was, is_new);
+    sac_io_provide_fields(s, part, raw);
+    for (const sac_io_field *field = table->fields; field < end; field++) {
+        if (field->limits && field->limits->mark) sac_io_store_mark(s, field, raw);
+        if (field->limits && (sac_io_differs(field, raw, was) || (is_new && sac_io_is_undefined(field, raw)))) sac_io_check_limits(s, field, raw);
+        if (s->format->probe && field == s->format->probe->field) sac_io_write_probe(s, list, raw, was);
+    }
+    sac_io_put_table(s, table, raw);
+}
+
+/* A loaded file that lacks its mirror gains one only for a value that a float cannot hold. */
+static inline void sac_io_write_mirror(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, const char *item, const sac_io_kept *kept) {
+    const sac_io_part *twin = &list->parts[part->index];
+    const char *fields = item + twin->at.value;
+    const unsigned char *singles = (const unsigned char *)item + twin->at.stored, *was = sac_io_loaded_mirror(list, twin, item);
+    unsigned char raw[SAC_IO_LARGEST_TABLE], single[8] = {0};
+    int is_needed = !kept->is_lacking;
+    memcpy(raw, item + part->at.stored, part->table->size);
+    for (const sac_io_field *field = twin->table->fields; field < twin->table->fields + twin->table->count; field++) {
+        if (field->twin < 0) continue;
+        const double value = SAC_IO_AT(const double, fields, field->member);
+        const int has_changed = sac_io_twin_has_changed(field, fields, singles, was);
+        if (has_changed || !was) memcpy(raw + field->twin, fields + field->member, sizeof value);
+        sac_io_store_real(NULL, field->name, field->type, single, value);
+        is_needed |= has_changed && value == value && sac_number_at(single, field->type, 0) != value;
+    }
+    s->draft->has_mirror = is_needed;
+    if (is_needed) sac_io_put_table(s, part->table, raw);
+}
+
+static inline void sac_io_write_number(sac_io_stream *s, const sac_io_part *part, const char *item) {
+    const sac_io_element_type type = sac_io_choose_type(s, part, 1);
+    const sac_io_field field = sac_io_lone_field(part->name, type.type);
+    const sac_io_formula equals = sac_io_placing_of(part)->equals;
+    const char *value = item + part->at.value;
+    const sac_io_note *note = sac_io_note_on(s, value, -1, 0);
+    unsigned char raw[16] = {0};
+    if (equals || (note && note->set_in)) {
+        sac_io_store_integer(s, &field, raw, equals ? equals(s) : note->value);
+    } else {
+        const unsigned char *was = (const unsigned char *)item + part->at.stored;
+        sac_io_pack_numbers(s, part->name, type.type, raw, type.type, value, sac_io_types[type.type].numbers, was);
+    }
+    if (part->holdings) sac_io_hold(s, part->holdings, part->name, value)->number = sac_io_integer(&field, raw);
+    sac_io_swap_items(s, &type, raw, 1);
+    sac_io_put(s, raw, type.size);
+}
+
+/* The length of an array or a group, which must have been set together with its pointer. */
+static inline int64_t sac_io_length_of(sac_io_stream *s, const sac_io_part *part, const char *item, const sac_io_kept *kept) {
+    const char *items = sac_io_pointer(item, part);
+    const size_t length = SAC_IO_AT(const size_t, item, part->at.length);
+    if (length && !items) sac_io_fail(s, 0, "%s is NULL, but its length is %zu", part->name, length);
+    if (items && !length && items != kept->items && part->kind == SAC_IO_ARRAY) {
+        sac_io_fail(s, 0, "%s is set, but %s_length is 0; for no items, set it to NULL", part->name, part->name);
+    }
+    if (length > (uint64_t)SAC_IO_UNBOUNDED || (items == kept->items && length > kept->length)) {
+        sac_io_fail(s, 0, "the length of %s is %zu, which is more than it holds", part->name, length);
+    }
+    return s->status ? 0 : (int64_t)length;
+}
+
+/* Converts and swaps the items a piece at a time. `given` is their type in memory. */
+static inline void sac_io_put_items(sac_io_stream *s, const sac_io_part *part, const sac_io_element_type *type, int given,
+    const char *items, int64_t count, const unsigned char *original) {
+    unsigned char piece[SAC_IO_LARGEST_TABLE + 4096];
+    const int64_t held = sac_io_element_type_of(type->table, given).held, most = (int64_t)sizeof piece / type->size;
+    const size_t numbers = sac_io_types[type->type].numbers;
+    if (!sac_io_wants_bytes(s) || !(type->is_converted || given != type->type || sac_needs_swap(s->order))) {
+        sac_io_put(s, items, sac_io_multiply(count, type->size));
+        return;
+    }
+    for (int64_t done = 0, now; done < count && !s->status; done += now) {
+        const unsigned char *was = original && done * type->size < sac_io_size_of(original) ? original + done * type->size : NULL;
+        now = type->table && type->is_converted ? 1 : sac_io_min(count - done, most);
+        if (!type->table) {
+            sac_io_pack_numbers(s, part->name, type->type, piece, given, items + done * held, (size_t)now * numbers, was);
+        } else if (type->is_converted) {
+            if (was) memcpy(piece, was, (size_t)type->size);
+            else memset(piece, 0, (size_t)type->size);
+            sac_io_pack(s, type->table, items + done * held, piece, NULL, !was);
+        } else {
+            memcpy(piece, items + done * held, (size_t)(now * held));
+        }
+        sac_io_swap_items(s, type, piece, (size_t)now);
+        sac_io_put(s, piece, now * type->size);
+    }
+}
+
+static inline int sac_io_is_given(const sac_io_part *part, const char *item) {
+    if (part->at.length) return SAC_IO_AT(const size_t, item, part->at.length) > 0;
+    if (part->kind == SAC_IO_TEXT) return sac_io_pointer(item, part) && *sac_io_pointer(item, part);
+    return part->kind != SAC_IO_PADDING && part->at.has && SAC_IO_AT(const int, item, part->at.has);
+}
+
+static inline void sac_io_write_array(sac_io_stream *s, const sac_io_part *part, const char *item, const sac_io_kept *kept) {
+    const sac_io_element_type type = sac_io_choose_type(s, part, s->draft->kind != SAC_IO_DERIVING);
+    const char *items = sac_io_pointer(item, part);
+    int64_t count = sac_io_length_of(s, part, item, kept);
+    int given = part->at.type && count ? SAC_IO_AT(const int, item, part->at.type) : type.type;
+    if (count && part->at.type && (given <= 0 || given >= SAC_TYPE_TEXT || (type.type && sac_io_types[given].numbers != sac_io_types[type.type].numbers))) {
+        sac_io_fail(s, 0, "%s_type must give the type of its items, as real or complex as the file's", part->name);
+    }
+    if (s->status) return;
+    if (part->flags & SAC_IO_HOLDS_OFFSETS && s->draft->kind != SAC_IO_AS_LOADED && !sac_io_is_open(s, part->shape[0])) {
+        const int64_t length = sac_io_read_count(s, part, 0); /* It follows its count, and its parts fill it in. */
+        int64_t *offsets = sac_io_provide_array(s, part, items, given, count, length);
+        sac_io_hold(s, part->holdings, part->name, item + part->at.value);
+        for (int64_t i = 0; offsets && i < length; i++) offsets[i] = sac_io_current(s, item + part->at.value, i, offsets[i]);
+        items = (const char *)offsets, given = SAC_TYPE_I64, count = length;
+    } else if (part->holdings) {
+        sac_io_provide_array(s, part, items, given, count, count);
+    }
+    if (items || !part->when || kept->was_read || sac_io_is_open(s, part->shape[0])) {
+        sac_io_fit_shape(s, part, count);
+    } else {
+        int64_t needed = 1;
+        for (size_t axis = 0; part->shape[axis]; axis++) needed = sac_io_multiply(needed, part->shape[axis]->value(s));
+        if (needed) SAC_IO_DISAGREE(s, "%s has 0 items, but the header needs %lld", part->name, (long long)needed);
+    }
+    const int is_as_long = sac_io_size_of(kept->original) == sac_io_multiply(count, type.size);
+    if (type.size) sac_io_put_items(s, part, &type, given, items, count, type.table || is_as_long ? kept->original : NULL);
+}
+
+static inline void sac_io_write_string(sac_io_stream *s, const sac_io_part *part, const char *item, const sac_io_kept *kept) {
+    const int terminator = sac_io_placing_of(part)->terminator;
+    const unsigned char *original = kept->original, end = (unsigned char)terminator;
+    const char *value = sac_io_pointer(item, part) ? sac_io_pointer(item, part) : "";
+    const size_t old_size = sac_io_content_size(part, original);
+    size_t size = part->kind == SAC_IO_TEXT ? strlen(value) : (size_t)sac_io_length_of(s, part, item, kept);
+    int is_unchanged = part->kind == SAC_IO_BYTES && original && size == old_size && !memcmp(value, original, size);
+    if (part->kind == SAC_IO_TEXT) {
+        const char *was = sac_io_text_in(s, &s->scratch, original, old_size);
+        unsigned char *stored = (unsigned char *)sac_io_zeros(s, &s->scratch, (int64_t)size);
+        if (!was || !stored) return;
+        is_unchanged = kept->was_read && !strcmp(value, was);
+        if (!is_unchanged) size = sac_io_encode_text(s, part->name, stored, size, s->format->encodings->each[0], value);
+        if (part->holdings) s->vars[part->holdings->variable].text = is_unchanged ? was : sac_io_text_in(s, &s->scratch, stored, size);
+        value = (const char *)stored;
+    }
+    if (is_unchanged) {
+        sac_io_put(s, original, sac_io_size_of(original));
+        return;
+    }
+    if (terminator >= 0 && memchr(value, terminator, size)) {
+        sac_io_fail(s, 0, "%s cannot hold the byte %d, which would end it", part->name, terminator);
+    }
+    sac_io_put(s, value, (int64_t)size);
+    sac_io_put(s, &end, terminator >= 0);
+}
+
+static inline void sac_io_write_list(sac_io_stream *s, const sac_io_list *list, const char *item);
+static inline void sac_io_write_placed(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, const char *item, int is_item);
+
+static inline void sac_io_write_group(sac_io_stream *s, const sac_io_part *part, const char *item, const sac_io_kept *kept) {
+    const int64_t count = sac_io_length_of(s, part, item, kept);
+    const int is_counted = sac_io_is_counted(s, part);
+    const sac_io_formula until = is_counted ? NULL : sac_io_placing_of(part)->until;
+    int has_ended = 0;
+    if (is_counted) sac_io_fit_shape(s, part, count);
+    else sac_io_note_echoes(s, part, count, !kept->was_read || kept->length != (size_t)count);
+    for (size_t i = 0; i < (size_t)count && !s->status; i++) {
+        if (has_ended) SAC_IO_DISAGREE(s, "the item before this one ends the group");
+        s->vars[part->index].number = (int64_t)i;
+        sac_io_write_placed(s, part->list, part, sac_io_pointer(item, part) + i * part->list->size, 1);
+        has_ended = until && until(s);
+        if (s->status) sac_io_name_item(s, part, i);
+    }
+    if (until && !has_ended) sac_io_note_open_end(s);
+}
+
+static inline void sac_io_write_content(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, const char *item, const sac_io_kept *kept) {
+    switch (part->kind) {
+    case SAC_IO_TABLE: sac_io_write_table(s, list, part, item, !kept->was_read); break;
+    case SAC_IO_MIRROR: sac_io_write_mirror(s, list, part, item, kept); break;
+    case SAC_IO_NUMBER: sac_io_write_number(s, part, item); break;
+    case SAC_IO_ARRAY: sac_io_write_array(s, part, item, kept); break;
+    case SAC_IO_TEXT: case SAC_IO_BYTES: sac_io_write_string(s, part, item, kept); break;
+    case SAC_IO_NESTED: sac_io_write_list(s, part->list, item + part->at.value); break;
+    case SAC_IO_GROUP: sac_io_write_group(s, part, item, kept); break;
+    default: break;
+    }
+}
+
+/* Writes a part that has a size. The size follows the part if it can, and otherwise the region is filled up. */
+static inline void sac_io_write_region(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, const char *item, const sac_io_kept *kept) {
+    const sac_io_measure *measure = part->placing->size;
+    const int64_t start = s->position, outer_open_end = s->draft->open_end;
+    int64_t fill = sac_io_current(s, kept, -1, -1);
+    s->draft->open_end = -1;
+    sac_io_write_content(s, list, part, item, kept);
+    sac_io_close_region(s, outer_open_end);
+    const int64_t used = s->position - start, slack = fill < 0 ? sac_io_size_of(kept->slack) : fill, actual = sac_io_add(used, slack);
+    const int is_open = sac_io_is_open(s, measure);
+    const int is_cut = !is_open && s->draft->kind == SAC_IO_AS_LOADED && kept->cut_size - 1 == actual;
+    if (!is_open && !is_cut) {
+        sac_io_target target;
+        const int can_follow = part->kind != SAC_IO_PADDING && sac_io_find_target(s, measure, actual, &target);
+        if (can_follow) sac_io_follow(s, measure, actual, part->name);
+        const int64_t room = sac_io_subtract(measure->value(s), used);
+        const int is_open_ended = part->flags & SAC_IO_NAMES_REST || part->kind == SAC_IO_BYTES || part->placing->fill < 0;
+        const int may_fill = room >= 0 && room <= 1 << 24 && !is_open_ended && (!can_follow || s->draft->kind == SAC_IO_DERIVING);
+        if (room != slack && may_fill) {
+            sac_io_note_value(s, kept, -1, fill = room);
+        } else if (room != slack) {
+            SAC_IO_DISAGREE(s, "%s has %lld bytes, but its size is %lld", part->name, (long long)actual, (long long)measure->value(s));
+        }
+    }
+    if (fill < 0) sac_io_put(s, kept->slack, slack);
+    else sac_io_put_fill(s, part->placing->fill, fill);
+    if (is_cut) sac_io_note_open_end(s);
+}
+
+static inline void sac_io_write_here(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, const char *item, const sac_io_kept *kept, int is_item) {
+    if (is_item) sac_io_write_list(s, list, item);
+    else if (sac_io_placing_of(part)->size) sac_io_write_region(s, list, part, item, kept);
+    else sac_io_write_content(s, list, part, item, kept);
+}
+
+static inline void *sac_io_scratch_copy(sac_io_stream *s, const void *bytes, int64_t size) {
+    void *copy = size ? sac_io_allocate(s, &s->scratch, size) : NULL;
+    return copy ? memcpy(copy, bytes, (size_t)size) : NULL;
+}
+
+/* Sets aside a part that lies at an offset, until the parts that follow each other have been written. */
+static inline void sac_io_write_island(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, const char *item, const sac_io_kept *kept, int is_item) {
+    sac_io_buffer own = {NULL, 0, 0}, *const outer = s->draft->buffer;
+    const int64_t offset = part->placing->at->value(s), back = s->position, outer_open_end = s->draft->open_end;
+    const sac_io_variable *vars = (const sac_io_variable *)sac_io_scratch_copy(s, s->vars, sizeof s->vars);
+    s->draft->buffer = outer ? &own : NULL, s->position = 0, s->draft->open_end = -1;
+    sac_io_write_here(s, list, part, item, kept, is_item);
+    sac_io_close_region(s, outer_open_end);
+    sac_io_island *island = sac_io_add_island(s, &s->scratch, &s->islands, offset, s->position);
+    if (island) island->part = part, island->vars = vars, island->bytes = (unsigned char *)sac_io_scratch_copy(s, own.bytes, own.size);
+    free(own.bytes);
+    s->draft->buffer = outer, s->position = back;
+}
+
+/* Writes a part of `list`, or with `is_item` one item of a group, at its offset or with its alignment. */
+static inline void sac_io_write_placed(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, const char *item, int is_item) {
+    const sac_io_kept *kept = sac_io_kept_in(list, item) + (is_item ? list->count : (size_t)(part - list->parts));
+    if (sac_io_lies_at_offset(part, is_item)) sac_io_write_island(s, list, part, item, kept, is_item);
+    else sac_io_write_here(s, list, part, item, kept, is_item);
+    if (!sac_io_alignment(part, is_item)) return;
+    const int64_t needed = sac_io_modulo(s, -s->position, sac_io_alignment(part, is_item)), had = sac_io_size_of(kept->padding);
+    if (needed != kept->needed || (had < needed && s->draft->kind != SAC_IO_AS_LOADED)) {
+        sac_io_put_fill(s, 0, needed);
+    } else {
+        sac_io_put(s, kept->padding, had);
+        if (had < needed) sac_io_note_open_end(s);
+    }
+}
+
+static inline void sac_io_write_list(sac_io_stream *s, const sac_io_list *list, const char *item) {
+    if (sac_io_kept_in(list, item)[list->count].is_lacking) sac_io_fail(s, 0, "its arrays are not loaded");
+    if (list->order) s->order = SAC_IO_AT(const int, item, list->order) == SAC_LITTLE_ENDIAN ? SAC_LITTLE_ENDIAN : SAC_BIG_ENDIAN;
+    for (const sac_io_part *part = list->parts; part < list->parts + list->count && !s->status; part++) {
+        for (const sac_io_rule *const *rule = part->rules; rule && *rule; rule++) sac_io_settle_rule(s, *rule);
+        const int is_given = part->when && sac_io_is_given(part, item);
+        if (part->flags & SAC_IO_OPTIONAL && part->at.has && !is_given && !SAC_IO_AT(const int, item, part->at.has)) continue;
+        if (!sac_io_holds(s, part->when)) {
+            if (!is_given || part->flags & SAC_IO_DROPPABLE) continue;
+            SAC_IO_DISAGREE(s, "%s is given, but by the header the file has no such part", part->name);
+        }
+        sac_io_write_placed(s, list, part, item, 0);
+    }
+}
+
+/* In a deriving pass, moves an island to the end of what has been laid out. */
+static inline void sac_io_move_island(sac_io_stream *s, const sac_io_island *island) {
+    const int align = island->part ? island->part->placing->align : 0;
+    const int64_t gap = !island->part ? island->size : align ? sac_io_modulo(s, -s->position, align) : 0;
+    if (gap && sac_io_add_island(s, &s->blocks, &s->draft->gaps, s->position, gap)) {
+        s->draft->gaps->bytes = island->part ? (unsigned char *)sac_io_zeros(s, &s->blocks, gap) : island->bytes;
+    }
+    s->position += gap;
+    if (!island->part) return;
+    memcpy(s->vars, island->vars, sizeof s->vars);
+    sac_io_follow(s, island->part->placing->at, s->position, island->part->name);
+    s->position = sac_io_add(s->position, island->size);
+}
+
+/* In a strict pass, adds an island where its offset says. It may share bytes with earlier parts if they agree. */
+static inline void sac_io_put_island(sac_io_stream *s, const sac_io_island *island) {
+    const int64_t shared = island->offset < 0 ? -1 : sac_io_min(s->position - island->offset, island->size);
+    if (shared < 0 || (shared && memcmp(s->draft->buffer->bytes + island->offset, island->bytes, (size_t)shared))) {
+        sac_io_fail(s, 0, "%s lies at byte %lld, but the parts before it end at %lld", island->part ? island->part->name : "a gap",
+            (long long)island->offset, (long long)s->position);
+    } else if (shared < island->size) {
+        sac_io_put(s, island->bytes + shared, island->size - shared);
+    }
+}
+
+/* Puts the parts that lie at offsets after the others, in the order that they had, with the gaps between them. */
+static inline void sac_io_place_islands(sac_io_stream *s) {
+    const int is_deriving = s->draft->kind == SAC_IO_DERIVING;
+    sac_io_island *sorted;
+    for (const sac_io_island *gap = s->draft->gaps; gap; gap = gap->next) {
+        if (sac_io_add_island(s, &s->scratch, &s->islands, gap->offset, gap->size)) s->islands->bytes = gap->bytes;
+    }
+    if (is_deriving) s->draft->gaps = NULL;
+    for (size_t i = 0, count = sac_io_sort_islands(s, &sorted, is_deriving); i < count && !s->status; i++) {
+        if (is_deriving) sac_io_move_island(s, &sorted[i]);
+        else sac_io_put_island(s, &sorted[i]);
+    }
+}
+
+static inline void sac_io_write_pass(sac_io_stream *s, const char *file, int kind) {
+    sac_io_draft *draft = s->draft;
+    sac_io_buffer whole = {NULL, 0, 0}, *const output = draft->buffer;
+    sac_io_free_since(&s->scratch, NULL);
+    memset(s->vars, 0, sizeof s->vars);
+    s->vars[SAC_IO_REST].number = SAC_IO_UNBOUNDED, s->position = 0, s->islands = NULL;
+    draft->kind = kind, draft->pass++, draft->has_derived = draft->has_mirror = 0, draft->met_count = 0;
+    draft->echoes = NULL, draft->open_end = -1;
+    if (s->format->has_offsets && kind != SAC_IO_DERIVING) draft->buffer = &whole;
+    sac_io_write_list(s, s->format->list, file);
+    sac_io_close_region(s, -1);
+    if (!s->status) sac_io_settle_echoes(s);
+    if (s->format->has_offsets && !s->status) sac_io_place_islands(s);
+    draft->buffer = output;
+    sac_io_put(s, whole.bytes, whole.size);
+    free(whole.bytes);
+}
+
+/* ---- Saving: finding a layout in which everything agrees, the derived fields, and the output. ---- */
+
+static inline void sac_io_attempt(sac_io_stream *s, const char *file, int kind) {
+    sac_io_draft *draft = s->draft;
+    sac_io_free_since(&s->blocks, NULL);
+    s->status = draft->has_conflict = 0, draft->notes = NULL;
+    draft->gaps = (sac_io_island *)sac_io_kept_in(s->format->list, file)[s->format->list->count].items;
+    sac_io_write_pass(s, file, kind);
+    for (int i = 0; i < SAC_IO_MOST_PASSES && draft->kind == SAC_IO_DERIVING && !s->status; i++) {
+        sac_io_write_pass(s, file, draft->has_derived ? SAC_IO_DERIVING : SAC_IO_CONFIRMING);
+    }
+    if (draft->kind == SAC_IO_DERIVING) sac_io_fail(s, 0, "its counts and sizes depend on each other, and never settle");
+}
+
+/* Leaves the draft at the first attempt that is consistent. If none is, the error is that with the rules' own values. */
+static inline void sac_io_lay_out(sac_io_stream *s, const char *file) {
+    sac_io_draft *draft = s->draft;
+    char error[SAC_ERROR_SIZE];
+    size_t doubts = 0;
+    if (s->format->is_repeated && !sac_io_is_given(s->format->list->parts, file)) {
+        sac_io_fail(s, 0, "there are no records to write");
+        return;
+    }
+    for (int kind = SAC_IO_AS_LOADED; kind <= SAC_IO_DERIVING; kind++) {
+        draft->assumed_count = 0;
+        sac_io_attempt(s, file, kind);
+        if (s->status != SAC_FILE_BAD_VALUE || draft->has_conflict) return;
+        memcpy(error, s->error, sizeof error);
+        if (draft->met_count) doubts = (size_t)sac_io_min((int64_t)draft->met_count, SAC_IO_MOST_DOUBTS);
+        for (size_t i = 0; draft->met_count && i < doubts; i++) {
+            draft->assumed[i] = draft->met[(draft->met_count - doubts + i) % SAC_IO_MOST_DOUBTS];
+        }
+        draft->assumed_count = doubts;
+        for (size_t reading = 1; reading < SAC_IO_MOST_READINGS; reading++) {
+            size_t rest = reading;
+            for (size_t i = doubts; i > 0; i--) {
+                sac_io_doubt *doubt = &draft->assumed[i - 1];
+                doubt->assumed = doubt->values[rest % doubt->count], rest /= doubt->count;
+            }
+            if (rest) break;
+            sac_io_attempt(s, file, kind);
+            if (s->status != SAC_FILE_BAD_VALUE) return;
+        }
+        memcpy(s->error, error, sizeof error);
+    }
+}
+
+/* A float of the first table as the saved file will hold it. Gives 0 if it is undefined. */
+static inline int sac_io_saved_real(sac_io_stream *s, const sac_io_field *field, const char *fields, double *value) {
+    unsigned char single[8] = {0};
+    *value = sac_number_at(fields + field->member, field->twin < 0 ? field->type : (int)SAC_TYPE_F64, 0);
+    if (field->twin >= 0 && !s->draft->has_mirror) {
+        sac_io_store_real(s, field->name, field->type, single, *value);
+        *value = sac_number_at(single, field->type, 0);
+    }
+    return !field->can_be_undefined || *value != SAC_IO_UNDEFINED;
+}
+
+/* Computes a derived field. Gives 0 if there is nothing to compute it from. */
+static inline int sac_io_derive(sac_io_stream *s, const sac_io_derived *rule, const char *file, double *value) {
+    const sac_io_part *parts = s->format->list->parts;
+    if (rule->kind == SAC_IO_END) {
+        double step;
+        if (!sac_io_saved_real(s, &parts->table->fields[rule->start], file + parts->at.value, value)) return 0;
+        if (!sac_io_saved_real(s, &parts->table->fields[rule->step], file + parts->at.value, &step)) return 0;
+        *value += (double)rule->steps(s) * step;
+        return 1;
+    }
+    const sac_io_part *part = &parts[rule->of];
+    const int type = part->at.type ? SAC_IO_AT(const int, file, part->at.type) : part->types->type;
+    size_t count = 0;
+    *value = 0;
+    for (size_t i = 0; i < SAC_IO_AT(const size_t, file, part->at.length); i++) {
+        const double sample = sac_number_at(sac_io_pointer(file, part), type, i);
+        if (sample != sample) continue;
+        if (rule->kind == SAC_IO_MEAN) *value += sample;
+        else if (!count || (rule->kind == SAC_IO_MIN ? sample < *value : sample > *value)) *value = sample;
+        count++;
+    }
+    if (count && rule->kind == SAC_IO_MEAN) *value /= (double)count;
+    return count > 0;
+}
+
+/* Of several rules for one field, the first that applies counts. */
+static inline void sac_io_apply_derived(sac_io_stream *s, char *file, int only_undefined) {
+    const sac_io_part *header = s->format->list->parts;
+    for (const sac_io_derived *rule = s->format->derived; rule && rule->field >= 0 && !s->status; rule++) {
+        const sac_io_field *field = &header->table->fields[rule->field];
+        const sac_io_derived *first = s->format->derived;
+        char *fields = file + header->at.value;
+        double value;
+        while (first <= rule && (first->field != rule->field || !sac_io_holds(s, first->when))) first++;
+        if (first != rule || (only_undefined && sac_io_saved_real(s, field, fields, &value))) continue;
+        if (!sac_io_derive(s, rule, file, &value)) value = field->can_be_undefined ? SAC_IO_UNDEFINED : 0;
+        sac_io_store_real(s, field->name, field->twin < 0 ? field->type : (int)SAC_TYPE_F64, (unsigned char *)fields + field->member, value);
+    }
+}
+
+typedef struct sac_io_paths {
+    char *target, *temporary;
+} sac_io_paths;
+
+/* The new file is written beside the target, whose place it takes in sac_io_close_output. */
+static inline void sac_io_open_output(sac_io_stream *s, sac_io_paths *paths) {
+#ifdef SAC_POSIX
+#ifndef __cplusplus
+    extern char *realpath(const char *, char *); /* Strict C hides it. */
+#endif
+    struct stat old;
+    const int exists = !stat(s->name, &old);
+    if (exists) {
+        s->file = fopen(s->name, "ab"); /* A rename would ignore the file's own protection. */
+        if (!s->file) sac_io_fail_to(s, "write");
+        if (!s->file || !S_ISREG(old.st_mode)) return; /* A pipe or a device is written directly. */
+        fclose(s->file);
+        s->file = NULL;
+        paths->target = realpath(s->name, NULL);
+    }
+#endif
+    const char *target = paths->target ? paths->target : s->name;
+    const size_t size = strlen(target) + 16;
+    char *temporary = (char *)sac_io_resize(s, NULL, (int64_t)size);
+    for (int number = 0; temporary && !s->file && number < 1000; number++) {
+        snprintf(temporary, size, "%s.%d.tmp", target, number);
+        s->file = fopen(temporary, "wbx");
+        if (!s->file && errno != EEXIST) break;
+    }
+    if (!s->file) {
+        sac_io_fail_to(s, "write");
+        free(temporary);
+        return;
+    }
+    paths->temporary = temporary;
+#ifdef SAC_POSIX
+    if (exists) chmod(temporary, old.st_mode & 0777);
+#endif
+}
+
+static inline void sac_io_close_output(sac_io_stream *s, sac_io_paths *paths) {
+#if defined(SAC_POSIX) && !defined(__cplusplus)
+    extern int fileno(FILE *), fsync(int);
+#endif
+    if (s->file && fflush(s->file)) sac_io_fail_to(s, "write");
+#ifdef SAC_POSIX
+    if (!s->status && paths->target && fsync(fileno(s->file)) && errno != EINVAL) sac_io_fail_to(s, "write");
+#endif
+    if (s->file && fclose(s->file)) sac_io_fail_to(s, "write");
+    if (!s->status && paths->temporary && rename(paths->temporary, paths->target ? paths->target : s->name)) sac_io_fail_to(s, "write");
+    if (s->status && paths->temporary) remove(paths->temporary);
+    free(paths->temporary);
+    free(paths->target);
+}
+
+static inline void sac_io_start_draft(sac_io_stream *s, sac_io_draft *draft, const sac_io_format *format, void *file, const char *name) {
+    sac_io_start(s, format, name, (char *)file + format->error, SAC_FILE_BAD_VALUE);
+    s->draft = (sac_io_draft *)memset(draft, 0, sizeof *draft);
+}
+
+static inline int sac_io_end_draft(sac_io_stream *s) {
+    sac_io_free_since(&s->blocks, NULL);
+    sac_io_free_since(&s->scratch, NULL);
+    if (!s->status) s->error[0] = '\0'; /* An earlier attempt may have left its message. */
+    return s->status;
+}
+
+static inline int sac_io_update(const sac_io_format *format, void *file) {
+    sac_io_stream s;
+    sac_io_draft draft;
+    sac_io_start_draft(&s, &draft, format, file, "<memory>");
+    sac_io_lay_out(&s, (char *)file);
+    sac_io_apply_derived(&s, (char *)file, 0);
+    return sac_io_end_draft(&s);
+}
+
+/* Writes to `buffer`, or else to the path `name`. A new file's undefined derived fields are filled in, in a copy. */
+static inline int sac_io_write_file(const sac_io_format *format, void *file, const char *name, sac_io_buffer *buffer) {
+    sac_io_stream s;
+    sac_io_draft draft;
+    sac_io_paths paths = {NULL, NULL};
+    sac_io_start_draft(&s, &draft, format, file, name);
+    char *copy = (char *)sac_io_resize(&s, NULL, (int64_t)format->list->size);
+    if (!copy) return s.status;
+    sac_io_lay_out(&s, (char *)memcpy(copy, file, format->list->size));
+    if (!sac_io_kept_in(format->list, copy)->was_read) sac_io_apply_derived(&s, copy, 1);
+    if (!s.status && !buffer) sac_io_open_output(&s, &paths);
+    draft.buffer = buffer;
+    if (!s.status) sac_io_write_pass(&s, copy, draft.kind);
+    sac_io_close_output(&s, &paths);
+    free(copy);
+    return sac_io_end_draft(&s);
+}
+
+static inline int sac_io_encode(const sac_io_format *format, void *file, unsigned char **bytes, size_t *size) {
+    sac_io_buffer buffer = {NULL, 0, 0};
+    const int status = sac_io_write_file(format, file, "<memory>", &buffer);
+    if (status) free(buffer.bytes);
+    *bytes = status ? NULL : buffer.bytes;
+    *size = status ? 0 : (size_t)buffer.size;
+    return status;
+}
+
+/* ---- The sizes of the stored parts, and the tables and files as programs use them. ---- */
+
 /* This is the number of data blocks. */
 static inline int64_t sac_blocks(const sac_header *h) {
-    return (h->iftype == 2 ? 2 : (h->iftype == 3 ? 2 : (h->iftype == 51 ? 1 : (h->leven == 0 ? 2 :
-        1))));
+    return ((int64_t)h->iftype == 2) ? 2 : (((int64_t)h->iftype == 3) ? 2 : (((int64_t)h->iftype == 51) ? 1 :
+        (((int64_t)h->leven == 0) ? 2 : 1)));
 }
 
 /* The byte of the file at which data1 starts. */
@@ -549,287 +2671,56 @@ static inline int64_t sac_data1_count(const sac_header *h) {
 
 /* The byte of the file at which data2 starts. */
 static inline int64_t sac_data2_offset(const sac_header *h) {
-    return 632 + 4 * (int64_t)h->npts;
+    return sac_io_add(632, sac_io_multiply(4, (int64_t)h->npts));
 }
 
 /* The number of items in data2; 0 if the part is absent. */
 static inline int64_t sac_data2_count(const sac_header *h, int64_t blocks) {
-    return (blocks == 2 ? (int64_t)h->npts : 0);
+    return (blocks == 2) ? (int64_t)h->npts : 0;
 }
 
 /* The byte of the file at which footer starts. */
 static inline int64_t sac_footer_offset(const sac_header *h, int64_t blocks) {
-    return 632 + 4 * (int64_t)h->npts + 4 * (blocks == 2 ? (int64_t)h->npts : 0);
+    return sac_io_add(sac_io_add(632, sac_io_multiply(4, (int64_t)h->npts)), sac_io_multiply(4, ((blocks == 2) ?
+        (int64_t)h->npts : 0)));
 }
 
 /* The number of items in footer; 0 if the part is absent. */
 static inline int64_t sac_footer_count(const sac_header *h) {
-    return (h->nvhdr == 7 ? 1 : 0);
+    return ((int64_t)h->nvhdr == 7) ? 1 : 0;
 }
 
 /* The bytes in one file. This is the binary form. A file of any other size than the sum of its parts
  * is damaged. */
 static inline int64_t sac_size(const sac_header *h, int64_t blocks) {
-    return 632 + 4 * (int64_t)h->npts + 4 * (blocks == 2 ? (int64_t)h->npts : 0) + 176 * (h->nvhdr == 7
-        ? 1 : 0);
+    return sac_io_add(sac_io_add(sac_io_add(632, sac_io_multiply(4, (int64_t)h->npts)), sac_io_multiply(4, ((blocks
+        == 2) ? (int64_t)h->npts : 0))), sac_io_multiply(176, (((int64_t)h->nvhdr == 7) ? 1 : 0)));
 }
 
 /* This is the number of data blocks. The file's size decides unless iftype is one of ITIME, IRLIM,
  * IAMPH, IXY, IUNKN and IXYZ, and leven is true or false. */
 static inline int64_t sac_blocks_for_size(const sac_header *h, int64_t file_size) {
-    return ((h->iftype == 1 || h->iftype == 2 || h->iftype == 3 || h->iftype == 4 || h->iftype == 5 ||
-        h->iftype == 51) && (h->leven == 1 || h->leven == 0) ? sac_blocks(h) : (sac_size(h, 1) ==
-        file_size ? 1 : (sac_size(h, 2) == file_size ? 2 : sac_blocks(h))));
+    return (((int64_t)h->iftype == 1 || (int64_t)h->iftype == 2 || (int64_t)h->iftype == 3 || (int64_t)h->iftype ==
+        4 || (int64_t)h->iftype == 5 || (int64_t)h->iftype == 51) && ((int64_t)h->leven == 1 || (int64_t)h->leven ==
+        0)) ? (((int64_t)h->iftype == 2) ? 2 : (((int64_t)h->iftype == 3) ? 2 : (((int64_t)h->iftype == 51) ? 1 :
+        (((int64_t)h->leven == 0) ? 2 : 1)))) : ((sac_io_add(sac_io_add(sac_io_add(632, sac_io_multiply(4,
+        (int64_t)h->npts)), sac_io_multiply(4, ((1 == 2) ? (int64_t)h->npts : 0))), sac_io_multiply(176,
+        (((int64_t)h->nvhdr == 7) ? 1 : 0))) == file_size) ? 1 : ((sac_io_add(sac_io_add(sac_io_add(632,
+        sac_io_multiply(4, (int64_t)h->npts)), sac_io_multiply(4, ((2 == 2) ? (int64_t)h->npts : 0))),
+        sac_io_multiply(176, (((int64_t)h->nvhdr == 7) ? 1 : 0))) == file_size) ? 2 : (((int64_t)h->iftype == 2) ? 2
+        : (((int64_t)h->iftype == 3) ? 2 : (((int64_t)h->iftype == 51) ? 1 : (((int64_t)h->leven == 0) ? 2 :
+        1))))));
 }
 
-/* ---- Whole files. A function that fails returns one of these, and leaves a message in the file's `error`. ---- */
-
-enum { SAC_FILE_OK = 0, SAC_FILE_IO_ERROR, SAC_FILE_DAMAGED, SAC_FILE_BAD_VALUE, SAC_FILE_NO_MEMORY };
-enum { SAC_ERROR_SIZE = 512 };
-
-/* Sets a text field, as in SAC_ASSIGN_TEXT(file.header.name, "ABC"). Gives 0, and does nothing, if it is too long. */
-#define SAC_ASSIGN_TEXT(field, text) sac_assign_text(field, sizeof(field), text)
-static inline int sac_assign_text(char *field, size_t size, const char *text) {
-    if (strlen(text) >= size) return 0;
-    memmove(field, text, strlen(text) + 1);
+static inline int64_t sac_io_needs_delta_1(sac_io_stream *s) {
+    return (s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 2 || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 3) ? 1 :
+        (((s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 0) && (s->vars[SAC_IO_VAR_HEADER_IFTYPE].number != 51)) ? 0 :
+        1);
+}
+static inline int64_t sac_io_needs_b_2(sac_io_stream *s) {
+    (void)s;
     return 1;
 }
-
-/* A file or memory that is being read or written. After its first failure, every operation on it does nothing. */
-typedef struct sac_stream {
-    const char *name;
-    char *error;
-    FILE *file;
-    const unsigned char *input;
-    unsigned char *output;
-    int64_t size, position;
-    int status, swap, skip_arrays;
-    char *target, *temporary;
-} sac_stream;
-
-static inline sac_stream sac_stream_new(const char *name, char *error) {
-    sac_stream s;
-    memset(&s, 0, sizeof s);
-    s.name = name;
-    s.error = error;
-    error[0] = '\0';
-    return s;
-}
-
-static inline void sac_fail(sac_stream *s, int status, const char *format, ...) {
-    if (s->status) return;
-    s->status = status;
-    const int used = snprintf(s->error, SAC_ERROR_SIZE, "%.250s: ", s->name);
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(s->error + used, (size_t)(SAC_ERROR_SIZE - used), format, arguments);
-    va_end(arguments);
-}
-
-static inline void sac_fail_to(sac_stream *s, const char *action) {
-    sac_fail(s, SAC_FILE_IO_ERROR, "cannot %s: %s", action, strerror(errno));
-}
-
-static inline void *sac_allocate(sac_stream *s, void *old, int64_t size) {
-    void *block = (uint64_t)size <= SIZE_MAX ? realloc(old, (size_t)size) : NULL;
-    if (!block) sac_fail(s, SAC_FILE_NO_MEMORY, "there is no memory for %lld bytes", (long long)size);
-    return block;
-}
-
-/* A product of counts that cannot overflow: -1 if one is negative, and at most more than any file holds. */
-static inline int64_t sac_product(int64_t a, int64_t b) {
-    const int64_t most = (int64_t)1 << 53;
-    if (a < 0 || b < 0) return -1;
-    return b && a > most / b ? most : a * b;
-}
-
-static inline void sac_open_input(sac_stream *s) {
-    s->file = fopen(s->name, "rb");
-    if (!s->file || fseek(s->file, 0, SEEK_END) || (s->size = ftell(s->file)) < 0 || fseek(s->file, 0, SEEK_SET)) {
-        sac_fail_to(s, "read");
-    }
-}
-
-static inline void sac_seek(sac_stream *s, int64_t position) {
-    if (s->status) return;
-    if (s->file && fseek(s->file, (long)position, SEEK_SET)) sac_fail_to(s, "read");
-    s->position = position;
-}
-
-static inline int sac_has_left(sac_stream *s, const char *part, int64_t size) {
-    if (size < 0) sac_fail(s, SAC_FILE_DAMAGED, "the count of %s is negative", part);
-    if (size > s->size - s->position) {
-        sac_fail(s, SAC_FILE_DAMAGED, "cut short: %s needs %lld bytes at byte %lld, and %lld are left", part,
-            (long long)size, (long long)s->position, (long long)(s->size - s->position));
-    }
-    return !s->status;
-}
-
-static inline void sac_take(sac_stream *s, const char *part, void *into, int64_t size) {
-    if (!sac_has_left(s, part, size)) return;
-    if (!s->file) {
-        memcpy(into, s->input + s->position, (size_t)size);
-    } else if (fread(into, 1, (size_t)size, s->file) != (size_t)size) {
-        if (ferror(s->file)) sac_fail_to(s, "read");
-        sac_fail(s, SAC_FILE_DAMAGED, "the file shrank while it was being read");
-    }
-    s->position += size;
-}
-
-/* A new block with `count` items; NULL if there are none, or they are skipped. */
-static inline void *sac_take_array(sac_stream *s, const char *part, int64_t count, int64_t item_size) {
-    const int64_t size = sac_product(count, item_size);
-    if (!sac_has_left(s, part, size) || !size) return NULL;
-    if (s->skip_arrays) {
-        sac_seek(s, s->position + size);
-        return NULL;
-    }
-    void *block = sac_allocate(s, NULL, size);
-    if (block) sac_take(s, part, block, size);
-    return block;
-}
-
-static inline void sac_expect_end(sac_stream *s) {
-    if (s->position == s->size) return;
-    sac_fail(s, SAC_FILE_DAMAGED, "too long: expected %lld bytes, found %lld", (long long)s->position, (long long)s->size);
-}
-
-/* The new file is written beside the target, whose place it takes in sac_close_output. */
-static inline void sac_open_output(sac_stream *s) {
-#ifdef SAC_POSIX
-#ifndef __cplusplus
-    extern char *realpath(const char *, char *); /* Strict C hides it. */
-#endif
-    struct stat old;
-    const int exists = !stat(s->name, &old);
-    if (exists) {
-        s->file = fopen(s->name, "ab"); /* A rename would ignore the file's own protection. */
-        if (!s->file) sac_fail_to(s, "write");
-        if (!s->file || !S_ISREG(old.st_mode)) return; /* A pipe or a device is written directly. */
-        fclose(s->file);
-        s->file = NULL;
-        s->target = realpath(s->name, NULL);
-    }
-#endif
-    const char *target = s->target ? s->target : s->name;
-    const size_t size = strlen(target) + 16;
-    char *temporary = (char *)sac_allocate(s, NULL, (int64_t)size);
-    for (int number = 0; temporary && !s->file && number < 1000; number++) {
-        snprintf(temporary, size, "%s.%d.tmp", target, number);
-        s->file = fopen(temporary, "wbx");
-        if (!s->file && errno != EEXIST) break;
-    }
-    if (!s->file) {
-        sac_fail_to(s, "write");
-        free(temporary);
-        return;
-    }
-    s->temporary = temporary;
-#ifdef SAC_POSIX
-    if (exists) chmod(temporary, old.st_mode & 0777);
-#endif
-}
-
-static inline int sac_close_output(sac_stream *s) {
-#if defined(SAC_POSIX) && !defined(__cplusplus)
-    extern int fileno(FILE *), fsync(int);
-#endif
-    if (s->file && fflush(s->file)) sac_fail_to(s, "write");
-#ifdef SAC_POSIX
-    if (!s->status && s->target && fsync(fileno(s->file)) && errno != EINVAL) sac_fail_to(s, "write");
-#endif
-    if (s->file && fclose(s->file)) sac_fail_to(s, "write");
-    if (!s->status && s->temporary && rename(s->temporary, s->target ? s->target : s->name)) sac_fail_to(s, "write");
-    if (s->status && s->temporary) remove(s->temporary);
-    free(s->temporary);
-    free(s->target);
-    return s->status;
-}
-
-static inline void sac_put(sac_stream *s, const void *bytes, size_t size) {
-    if (s->status || !size) return;
-    if (s->file) {
-        if (fwrite(bytes, 1, size, s->file) != size) sac_fail_to(s, "write");
-        return;
-    }
-    if (s->position + (int64_t)size > s->size) {
-        s->size = 2 * s->position + (int64_t)size;
-        unsigned char *grown = (unsigned char *)sac_allocate(s, s->output, s->size);
-        if (!grown) return;
-        s->output = grown;
-    }
-    memcpy(s->output + s->position, bytes, size);
-    s->position += (int64_t)size;
-}
-
-static inline void sac_put_numbers(sac_stream *s, const void *numbers, size_t size, size_t count) {
-    unsigned char piece[4096];
-    if (!s->swap) sac_put(s, numbers, size * count);
-    for (size_t done = 0; s->swap && !s->status && done < count; done += sizeof piece / size) {
-        const size_t now = count - done < sizeof piece / size ? count - done : sizeof piece / size;
-        memcpy(piece, (const unsigned char *)numbers + done * size, now * size);
-        sac_swap(piece, size, now);
-        sac_put(s, piece, now * size);
-    }
-}
-
-static inline void sac_expect_length(sac_stream *s, const char *part, const void *items, size_t length, int64_t count) {
-    if ((int64_t)length != count || (length && !items)) {
-        sac_fail(s, SAC_FILE_BAD_VALUE, "%s has %lld items, but the header needs %lld", part,
-            items ? (long long)length : 0LL, (long long)count);
-    }
-}
-
-/* The count for an array of this length. One that was set by hand stays, and is then checked against the array. */
-static inline int64_t sac_follow(int64_t count, int64_t stored, size_t length, int64_t others) {
-    return count != stored || others <= 0 ? count : (int64_t)length / others;
-}
-
-/* Text ends at a NUL, and loses the blanks around it. All that begins with `undefined` becomes just that. */
-static inline void sac_unpack_text(char *text, const char *stored, size_t size, const char *undefined) {
-    const char *end = (const char *)memchr(stored, '\0', size);
-    if (!end) end = stored + size;
-    while (stored < end && strchr(" \t\n\v\f\r", *stored)) stored++;
-    while (stored < end && strchr(" \t\n\v\f\r", end[-1])) end--;
-    size_t length = (size_t)(end - stored);
-    if (undefined && length >= strlen(undefined) && !memcmp(stored, undefined, strlen(undefined))) length = strlen(undefined);
-    memset(text, 0, size + 1);
-    memcpy(text, stored, length);
-}
-
-/* Unchanged text keeps its stored bytes, whatever follows its NUL. */
-static inline void sac_pack_text(sac_stream *s, const char *name, char *stored, size_t size, const char *text, const char *was) {
-    if (!memchr(text, '\0', size + 1)) {
-        sac_fail(s, SAC_FILE_BAD_VALUE, "%s is longer than %d characters", name, (int)size);
-    } else if (!was || strcmp(text, was)) {
-        memset(stored, ' ', size);
-        memcpy(stored, text, strlen(text));
-    }
-}
-
-/* A changed value goes into both its float and its double. */
-static inline void sac_pack_twins(sac_stream *s, const char *name, float *single, double *twin, int had_twin,
-    double value, const double *was) {
-    const double size = value < 0 ? -value : value;
-    if (!had_twin) *twin = value;
-    if (was && !memcmp(&value, was, sizeof value)) return;
-    if (size > FLT_MAX && size <= DBL_MAX) {
-        sac_fail(s, SAC_FILE_BAD_VALUE, "%s is too large for a 32-bit float: %g", name, value);
-        return;
-    }
-    *single = (float)value;
-    *twin = value;
-}
-
-#define SAC_IS_UNDEFINED(number) ((number) == SAC_UNDEFINED)
-
-/* A double wins over the float that it repeats, unless it is undefined. */
-static inline double sac_exact(float single, const double *twin) {
-    return twin && !SAC_IS_UNDEFINED(*twin) ? *twin : single;
-}
-
-#define SAC_IS_UNDEFINED_TEXT(text) (strncmp(text, SAC_UNDEFINED_TEXT, sizeof SAC_UNDEFINED_TEXT - 1) == 0)
-
 /* The header as a program uses it: text is trimmed and ends in a NUL, and a field that the footer
  * repeats is a double. */
 typedef struct sac_header_fields {
@@ -975,7 +2866,6 @@ static inline void sac_header_init(sac_header_fields *f) {
     f->depmax = SAC_UNDEFINED;
     f->scale = SAC_UNDEFINED;
     f->odelta = SAC_UNDEFINED;
-    f->b = 0.0;
     f->e = SAC_UNDEFINED;
     f->o = SAC_UNDEFINED;
     f->a = SAC_UNDEFINED;
@@ -1049,13 +2939,12 @@ static inline void sac_header_init(sac_header_fields *f) {
     f->nvhdr = 7;
     f->norid = SAC_UNDEFINED;
     f->nevid = SAC_UNDEFINED;
-    f->npts = 0;
     f->nsnpts = SAC_UNDEFINED;
     f->nwfid = SAC_UNDEFINED;
     f->nxsize = SAC_UNDEFINED;
     f->nysize = SAC_UNDEFINED;
     f->unused15 = SAC_UNDEFINED;
-    f->iftype = 1;
+    f->iftype = SAC_ITIME;
     f->idep = SAC_UNDEFINED;
     f->iztype = SAC_UNDEFINED;
     f->unused16 = SAC_UNDEFINED;
@@ -1105,462 +2994,358 @@ static inline void sac_header_init(sac_header_fields *f) {
     strcpy(f->kinst, SAC_UNDEFINED_TEXT);
 }
 
-static inline void sac_header_unpack(sac_header_fields *f, const sac_header *t, const sac_footer *twin) {
-    f->delta = sac_exact(t->delta, twin ? &twin->delta : NULL);
-    f->depmin = t->depmin;
-    f->depmax = t->depmax;
-    f->scale = t->scale;
-    f->odelta = t->odelta;
-    f->b = sac_exact(t->b, twin ? &twin->b : NULL);
-    f->e = sac_exact(t->e, twin ? &twin->e : NULL);
-    f->o = sac_exact(t->o, twin ? &twin->o : NULL);
-    f->a = sac_exact(t->a, twin ? &twin->a : NULL);
-    f->fmt = t->fmt;
-    f->t0 = sac_exact(t->t0, twin ? &twin->t0 : NULL);
-    f->t1 = sac_exact(t->t1, twin ? &twin->t1 : NULL);
-    f->t2 = sac_exact(t->t2, twin ? &twin->t2 : NULL);
-    f->t3 = sac_exact(t->t3, twin ? &twin->t3 : NULL);
-    f->t4 = sac_exact(t->t4, twin ? &twin->t4 : NULL);
-    f->t5 = sac_exact(t->t5, twin ? &twin->t5 : NULL);
-    f->t6 = sac_exact(t->t6, twin ? &twin->t6 : NULL);
-    f->t7 = sac_exact(t->t7, twin ? &twin->t7 : NULL);
-    f->t8 = sac_exact(t->t8, twin ? &twin->t8 : NULL);
-    f->t9 = sac_exact(t->t9, twin ? &twin->t9 : NULL);
-    f->f = sac_exact(t->f, twin ? &twin->f : NULL);
-    f->resp0 = t->resp0;
-    f->resp1 = t->resp1;
-    f->resp2 = t->resp2;
-    f->resp3 = t->resp3;
-    f->resp4 = t->resp4;
-    f->resp5 = t->resp5;
-    f->resp6 = t->resp6;
-    f->resp7 = t->resp7;
-    f->resp8 = t->resp8;
-    f->resp9 = t->resp9;
-    f->stla = sac_exact(t->stla, twin ? &twin->stla : NULL);
-    f->stlo = sac_exact(t->stlo, twin ? &twin->stlo : NULL);
-    f->stel = t->stel;
-    f->stdp = t->stdp;
-    f->evla = sac_exact(t->evla, twin ? &twin->evla : NULL);
-    f->evlo = sac_exact(t->evlo, twin ? &twin->evlo : NULL);
-    f->evel = t->evel;
-    f->evdp = t->evdp;
-    f->mag = t->mag;
-    f->user0 = t->user0;
-    f->user1 = t->user1;
-    f->user2 = t->user2;
-    f->user3 = t->user3;
-    f->user4 = t->user4;
-    f->user5 = t->user5;
-    f->user6 = t->user6;
-    f->user7 = t->user7;
-    f->user8 = t->user8;
-    f->user9 = t->user9;
-    f->dist = t->dist;
-    f->az = t->az;
-    f->baz = t->baz;
-    f->gcarc = t->gcarc;
-    f->sb = sac_exact(t->sb, twin ? &twin->sb : NULL);
-    f->sdelta = sac_exact(t->sdelta, twin ? &twin->sdelta : NULL);
-    f->depmen = t->depmen;
-    f->cmpaz = t->cmpaz;
-    f->cmpinc = t->cmpinc;
-    f->xminimum = t->xminimum;
-    f->xmaximum = t->xmaximum;
-    f->yminimum = t->yminimum;
-    f->ymaximum = t->ymaximum;
-    f->unused6 = t->unused6;
-    f->unused7 = t->unused7;
-    f->unused8 = t->unused8;
-    f->unused9 = t->unused9;
-    f->unused10 = t->unused10;
-    f->unused11 = t->unused11;
-    f->unused12 = t->unused12;
-    f->nzyear = t->nzyear;
-    f->nzjday = t->nzjday;
-    f->nzhour = t->nzhour;
-    f->nzmin = t->nzmin;
-    f->nzsec = t->nzsec;
-    f->nzmsec = t->nzmsec;
-    f->nvhdr = t->nvhdr;
-    f->norid = t->norid;
-    f->nevid = t->nevid;
-    f->npts = t->npts;
-    f->nsnpts = t->nsnpts;
-    f->nwfid = t->nwfid;
-    f->nxsize = t->nxsize;
-    f->nysize = t->nysize;
-    f->unused15 = t->unused15;
-    f->iftype = t->iftype;
-    f->idep = t->idep;
-    f->iztype = t->iztype;
-    f->unused16 = t->unused16;
-    f->iinst = t->iinst;
-    f->istreg = t->istreg;
-    f->ievreg = t->ievreg;
-    f->ievtyp = t->ievtyp;
-    f->iqual = t->iqual;
-    f->isynth = t->isynth;
-    f->imagtyp = t->imagtyp;
-    f->imagsrc = t->imagsrc;
-    f->ibody = t->ibody;
-    f->unused20 = t->unused20;
-    f->unused21 = t->unused21;
-    f->unused22 = t->unused22;
-    f->unused23 = t->unused23;
-    f->unused24 = t->unused24;
-    f->unused25 = t->unused25;
-    f->unused26 = t->unused26;
-    f->leven = t->leven;
-    f->lpspol = t->lpspol;
-    f->lovrok = t->lovrok;
-    f->lcalda = t->lcalda;
-    f->unused27 = t->unused27;
-    sac_unpack_text(f->kstnm, t->kstnm, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kevnm, t->kevnm, 16, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->khole, t->khole, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->ko, t->ko, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->ka, t->ka, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kt0, t->kt0, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kt1, t->kt1, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kt2, t->kt2, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kt3, t->kt3, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kt4, t->kt4, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kt5, t->kt5, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kt6, t->kt6, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kt7, t->kt7, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kt8, t->kt8, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kt9, t->kt9, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kf, t->kf, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kuser0, t->kuser0, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kuser1, t->kuser1, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kuser2, t->kuser2, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kcmpnm, t->kcmpnm, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->knetwk, t->knetwk, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kdatrd, t->kdatrd, 8, SAC_UNDEFINED_TEXT);
-    sac_unpack_text(f->kinst, t->kinst, 8, SAC_UNDEFINED_TEXT);
+static inline void sac_header_io_init(void *f) {
+    sac_header_init((sac_header_fields *)f);
 }
 
-/* Stores `f` over the bytes that gave `was`. With no `was`, every field is stored. */
-static inline void sac_header_pack(sac_stream *s, const sac_header_fields *f, const sac_header_fields *was,
-    sac_header *t, sac_footer *twin, int had_twin) {
-    (void)s, (void)f, (void)was;
-    sac_pack_twins(s, "delta", &t->delta, &twin->delta, had_twin, f->delta, was ? &was->delta : NULL);
-    t->depmin = f->depmin;
-    t->depmax = f->depmax;
-    t->scale = f->scale;
-    t->odelta = f->odelta;
-    sac_pack_twins(s, "b", &t->b, &twin->b, had_twin, f->b, was ? &was->b : NULL);
-    sac_pack_twins(s, "e", &t->e, &twin->e, had_twin, f->e, was ? &was->e : NULL);
-    sac_pack_twins(s, "o", &t->o, &twin->o, had_twin, f->o, was ? &was->o : NULL);
-    sac_pack_twins(s, "a", &t->a, &twin->a, had_twin, f->a, was ? &was->a : NULL);
-    t->fmt = f->fmt;
-    sac_pack_twins(s, "t0", &t->t0, &twin->t0, had_twin, f->t0, was ? &was->t0 : NULL);
-    sac_pack_twins(s, "t1", &t->t1, &twin->t1, had_twin, f->t1, was ? &was->t1 : NULL);
-    sac_pack_twins(s, "t2", &t->t2, &twin->t2, had_twin, f->t2, was ? &was->t2 : NULL);
-    sac_pack_twins(s, "t3", &t->t3, &twin->t3, had_twin, f->t3, was ? &was->t3 : NULL);
-    sac_pack_twins(s, "t4", &t->t4, &twin->t4, had_twin, f->t4, was ? &was->t4 : NULL);
-    sac_pack_twins(s, "t5", &t->t5, &twin->t5, had_twin, f->t5, was ? &was->t5 : NULL);
-    sac_pack_twins(s, "t6", &t->t6, &twin->t6, had_twin, f->t6, was ? &was->t6 : NULL);
-    sac_pack_twins(s, "t7", &t->t7, &twin->t7, had_twin, f->t7, was ? &was->t7 : NULL);
-    sac_pack_twins(s, "t8", &t->t8, &twin->t8, had_twin, f->t8, was ? &was->t8 : NULL);
-    sac_pack_twins(s, "t9", &t->t9, &twin->t9, had_twin, f->t9, was ? &was->t9 : NULL);
-    sac_pack_twins(s, "f", &t->f, &twin->f, had_twin, f->f, was ? &was->f : NULL);
-    t->resp0 = f->resp0;
-    t->resp1 = f->resp1;
-    t->resp2 = f->resp2;
-    t->resp3 = f->resp3;
-    t->resp4 = f->resp4;
-    t->resp5 = f->resp5;
-    t->resp6 = f->resp6;
-    t->resp7 = f->resp7;
-    t->resp8 = f->resp8;
-    t->resp9 = f->resp9;
-    sac_pack_twins(s, "stla", &t->stla, &twin->stla, had_twin, f->stla, was ? &was->stla : NULL);
-    sac_pack_twins(s, "stlo", &t->stlo, &twin->stlo, had_twin, f->stlo, was ? &was->stlo : NULL);
-    t->stel = f->stel;
-    t->stdp = f->stdp;
-    sac_pack_twins(s, "evla", &t->evla, &twin->evla, had_twin, f->evla, was ? &was->evla : NULL);
-    sac_pack_twins(s, "evlo", &t->evlo, &twin->evlo, had_twin, f->evlo, was ? &was->evlo : NULL);
-    t->evel = f->evel;
-    t->evdp = f->evdp;
-    t->mag = f->mag;
-    t->user0 = f->user0;
-    t->user1 = f->user1;
-    t->user2 = f->user2;
-    t->user3 = f->user3;
-    t->user4 = f->user4;
-    t->user5 = f->user5;
-    t->user6 = f->user6;
-    t->user7 = f->user7;
-    t->user8 = f->user8;
-    t->user9 = f->user9;
-    t->dist = f->dist;
-    t->az = f->az;
-    t->baz = f->baz;
-    t->gcarc = f->gcarc;
-    sac_pack_twins(s, "sb", &t->sb, &twin->sb, had_twin, f->sb, was ? &was->sb : NULL);
-    sac_pack_twins(s, "sdelta", &t->sdelta, &twin->sdelta, had_twin, f->sdelta, was ? &was->sdelta : NULL);
-    t->depmen = f->depmen;
-    t->cmpaz = f->cmpaz;
-    t->cmpinc = f->cmpinc;
-    t->xminimum = f->xminimum;
-    t->xmaximum = f->xmaximum;
-    t->yminimum = f->yminimum;
-    t->ymaximum = f->ymaximum;
-    t->unused6 = f->unused6;
-    t->unused7 = f->unused7;
-    t->unused8 = f->unused8;
-    t->unused9 = f->unused9;
-    t->unused10 = f->unused10;
-    t->unused11 = f->unused11;
-    t->unused12 = f->unused12;
-    t->nzyear = f->nzyear;
-    t->nzjday = f->nzjday;
-    t->nzhour = f->nzhour;
-    t->nzmin = f->nzmin;
-    t->nzsec = f->nzsec;
-    t->nzmsec = f->nzmsec;
-    t->nvhdr = f->nvhdr;
-    t->norid = f->norid;
-    t->nevid = f->nevid;
-    t->npts = f->npts;
-    t->nsnpts = f->nsnpts;
-    t->nwfid = f->nwfid;
-    t->nxsize = f->nxsize;
-    t->nysize = f->nysize;
-    t->unused15 = f->unused15;
-    t->iftype = f->iftype;
-    t->idep = f->idep;
-    t->iztype = f->iztype;
-    t->unused16 = f->unused16;
-    t->iinst = f->iinst;
-    t->istreg = f->istreg;
-    t->ievreg = f->ievreg;
-    t->ievtyp = f->ievtyp;
-    t->iqual = f->iqual;
-    t->isynth = f->isynth;
-    t->imagtyp = f->imagtyp;
-    t->imagsrc = f->imagsrc;
-    t->ibody = f->ibody;
-    t->unused20 = f->unused20;
-    t->unused21 = f->unused21;
-    t->unused22 = f->unused22;
-    t->unused23 = f->unused23;
-    t->unused24 = f->unused24;
-    t->unused25 = f->unused25;
-    t->unused26 = f->unused26;
-    t->leven = f->leven;
-    t->lpspol = f->lpspol;
-    t->lovrok = f->lovrok;
-    t->lcalda = f->lcalda;
-    t->unused27 = f->unused27;
-    sac_pack_text(s, "kstnm", t->kstnm, 8, f->kstnm, was ? was->kstnm : NULL);
-    sac_pack_text(s, "kevnm", t->kevnm, 16, f->kevnm, was ? was->kevnm : NULL);
-    sac_pack_text(s, "khole", t->khole, 8, f->khole, was ? was->khole : NULL);
-    sac_pack_text(s, "ko", t->ko, 8, f->ko, was ? was->ko : NULL);
-    sac_pack_text(s, "ka", t->ka, 8, f->ka, was ? was->ka : NULL);
-    sac_pack_text(s, "kt0", t->kt0, 8, f->kt0, was ? was->kt0 : NULL);
-    sac_pack_text(s, "kt1", t->kt1, 8, f->kt1, was ? was->kt1 : NULL);
-    sac_pack_text(s, "kt2", t->kt2, 8, f->kt2, was ? was->kt2 : NULL);
-    sac_pack_text(s, "kt3", t->kt3, 8, f->kt3, was ? was->kt3 : NULL);
-    sac_pack_text(s, "kt4", t->kt4, 8, f->kt4, was ? was->kt4 : NULL);
-    sac_pack_text(s, "kt5", t->kt5, 8, f->kt5, was ? was->kt5 : NULL);
-    sac_pack_text(s, "kt6", t->kt6, 8, f->kt6, was ? was->kt6 : NULL);
-    sac_pack_text(s, "kt7", t->kt7, 8, f->kt7, was ? was->kt7 : NULL);
-    sac_pack_text(s, "kt8", t->kt8, 8, f->kt8, was ? was->kt8 : NULL);
-    sac_pack_text(s, "kt9", t->kt9, 8, f->kt9, was ? was->kt9 : NULL);
-    sac_pack_text(s, "kf", t->kf, 8, f->kf, was ? was->kf : NULL);
-    sac_pack_text(s, "kuser0", t->kuser0, 8, f->kuser0, was ? was->kuser0 : NULL);
-    sac_pack_text(s, "kuser1", t->kuser1, 8, f->kuser1, was ? was->kuser1 : NULL);
-    sac_pack_text(s, "kuser2", t->kuser2, 8, f->kuser2, was ? was->kuser2 : NULL);
-    sac_pack_text(s, "kcmpnm", t->kcmpnm, 8, f->kcmpnm, was ? was->kcmpnm : NULL);
-    sac_pack_text(s, "knetwk", t->knetwk, 8, f->knetwk, was ? was->knetwk : NULL);
-    sac_pack_text(s, "kdatrd", t->kdatrd, 8, f->kdatrd, was ? was->kdatrd : NULL);
-    sac_pack_text(s, "kinst", t->kinst, 8, f->kinst, was ? was->kinst : NULL);
+static const sac_io_limits sac_io_delta_limits_3 = {sac_io_needs_delta_1, 0, 0.0, 0.0, NULL};
+static const sac_io_limits sac_io_b_limits_4 = {sac_io_needs_b_2, 0, 0.0, 0.0, NULL};
+static const sac_io_limits sac_io_nzyear_limits_5 = {NULL, 1, 0.0, 9999.0, NULL};
+static const sac_io_limits sac_io_nzjday_limits_6 = {NULL, 1, 1.0, 366.0, NULL};
+static const sac_io_limits sac_io_nzhour_limits_7 = {NULL, 1, 0.0, 23.0, NULL};
+static const sac_io_limits sac_io_nzmin_limits_8 = {NULL, 1, 0.0, 59.0, NULL};
+static const sac_io_limits sac_io_nzmsec_limits_9 = {NULL, 1, 0.0, 999.0, NULL};
+static const sac_io_limits sac_io_nvhdr_limits_10 = {sac_io_needs_b_2, 1, 6.0, 7.0, NULL};
+static const sac_io_limits sac_io_npts_limits_11 = {sac_io_needs_b_2, 1, 0.0, 2147483647.0, NULL};
+static const uint16_t *const sac_io_each_12[] = {NULL};
+static const sac_io_encodings sac_io_encodings_13 = {1, sac_io_each_12};
+static const sac_io_field sac_header_io_fields[] = {
+    {"delta", SAC_TYPE_F32, 0, 1, offsetof(sac_header_fields, delta), 0, 0, 0, 1, NULL, &sac_io_delta_limits_3},
+    {"depmin", SAC_TYPE_F32, 4, 1, offsetof(sac_header_fields, depmin), 0, 0, -1, 1, NULL, NULL},
+    {"depmax", SAC_TYPE_F32, 8, 1, offsetof(sac_header_fields, depmax), 0, 0, -1, 1, NULL, NULL},
+    {"scale", SAC_TYPE_F32, 12, 1, offsetof(sac_header_fields, scale), 0, 0, -1, 1, NULL, NULL},
+    {"odelta", SAC_TYPE_F32, 16, 1, offsetof(sac_header_fields, odelta), 0, 0, -1, 1, NULL, NULL},
+    {"b", SAC_TYPE_F32, 20, 1, offsetof(sac_header_fields, b), 0, 0, 8, 1, NULL, &sac_io_b_limits_4},
+    {"e", SAC_TYPE_F32, 24, 1, offsetof(sac_header_fields, e), 0, 0, 16, 1, NULL, NULL},
+    {"o", SAC_TYPE_F32, 28, 1, offsetof(sac_header_fields, o), 0, 0, 24, 1, NULL, NULL},
+    {"a", SAC_TYPE_F32, 32, 1, offsetof(sac_header_fields, a), 0, 0, 32, 1, NULL, NULL},
+    {"fmt", SAC_TYPE_F32, 36, 1, offsetof(sac_header_fields, fmt), 0, 0, -1, 1, NULL, NULL},
+    {"t0", SAC_TYPE_F32, 40, 1, offsetof(sac_header_fields, t0), 0, 0, 40, 1, NULL, NULL},
+    {"t1", SAC_TYPE_F32, 44, 1, offsetof(sac_header_fields, t1), 0, 0, 48, 1, NULL, NULL},
+    {"t2", SAC_TYPE_F32, 48, 1, offsetof(sac_header_fields, t2), 0, 0, 56, 1, NULL, NULL},
+    {"t3", SAC_TYPE_F32, 52, 1, offsetof(sac_header_fields, t3), 0, 0, 64, 1, NULL, NULL},
+    {"t4", SAC_TYPE_F32, 56, 1, offsetof(sac_header_fields, t4), 0, 0, 72, 1, NULL, NULL},
+    {"t5", SAC_TYPE_F32, 60, 1, offsetof(sac_header_fields, t5), 0, 0, 80, 1, NULL, NULL},
+    {"t6", SAC_TYPE_F32, 64, 1, offsetof(sac_header_fields, t6), 0, 0, 88, 1, NULL, NULL},
+    {"t7", SAC_TYPE_F32, 68, 1, offsetof(sac_header_fields, t7), 0, 0, 96, 1, NULL, NULL},
+    {"t8", SAC_TYPE_F32, 72, 1, offsetof(sac_header_fields, t8), 0, 0, 104, 1, NULL, NULL},
+    {"t9", SAC_TYPE_F32, 76, 1, offsetof(sac_header_fields, t9), 0, 0, 112, 1, NULL, NULL},
+    {"f", SAC_TYPE_F32, 80, 1, offsetof(sac_header_fields, f), 0, 0, 120, 1, NULL, NULL},
+    {"resp0", SAC_TYPE_F32, 84, 1, offsetof(sac_header_fields, resp0), 0, 0, -1, 1, NULL, NULL},
+    {"resp1", SAC_TYPE_F32, 88, 1, offsetof(sac_header_fields, resp1), 0, 0, -1, 1, NULL, NULL},
+    {"resp2", SAC_TYPE_F32, 92, 1, offsetof(sac_header_fields, resp2), 0, 0, -1, 1, NULL, NULL},
+    {"resp3", SAC_TYPE_F32, 96, 1, offsetof(sac_header_fields, resp3), 0, 0, -1, 1, NULL, NULL},
+    {"resp4", SAC_TYPE_F32, 100, 1, offsetof(sac_header_fields, resp4), 0, 0, -1, 1, NULL, NULL},
+    {"resp5", SAC_TYPE_F32, 104, 1, offsetof(sac_header_fields, resp5), 0, 0, -1, 1, NULL, NULL},
+    {"resp6", SAC_TYPE_F32, 108, 1, offsetof(sac_header_fields, resp6), 0, 0, -1, 1, NULL, NULL},
+    {"resp7", SAC_TYPE_F32, 112, 1, offsetof(sac_header_fields, resp7), 0, 0, -1, 1, NULL, NULL},
+    {"resp8", SAC_TYPE_F32, 116, 1, offsetof(sac_header_fields, resp8), 0, 0, -1, 1, NULL, NULL},
+    {"resp9", SAC_TYPE_F32, 120, 1, offsetof(sac_header_fields, resp9), 0, 0, -1, 1, NULL, NULL},
+    {"stla", SAC_TYPE_F32, 124, 1, offsetof(sac_header_fields, stla), 0, 0, 152, 1, NULL, NULL},
+    {"stlo", SAC_TYPE_F32, 128, 1, offsetof(sac_header_fields, stlo), 0, 0, 144, 1, NULL, NULL},
+    {"stel", SAC_TYPE_F32, 132, 1, offsetof(sac_header_fields, stel), 0, 0, -1, 1, NULL, NULL},
+    {"stdp", SAC_TYPE_F32, 136, 1, offsetof(sac_header_fields, stdp), 0, 0, -1, 1, NULL, NULL},
+    {"evla", SAC_TYPE_F32, 140, 1, offsetof(sac_header_fields, evla), 0, 0, 136, 1, NULL, NULL},
+    {"evlo", SAC_TYPE_F32, 144, 1, offsetof(sac_header_fields, evlo), 0, 0, 128, 1, NULL, NULL},
+    {"evel", SAC_TYPE_F32, 148, 1, offsetof(sac_header_fields, evel), 0, 0, -1, 1, NULL, NULL},
+    {"evdp", SAC_TYPE_F32, 152, 1, offsetof(sac_header_fields, evdp), 0, 0, -1, 1, NULL, NULL},
+    {"mag", SAC_TYPE_F32, 156, 1, offsetof(sac_header_fields, mag), 0, 0, -1, 1, NULL, NULL},
+    {"user0", SAC_TYPE_F32, 160, 1, offsetof(sac_header_fields, user0), 0, 0, -1, 1, NULL, NULL},
+    {"user1", SAC_TYPE_F32, 164, 1, offsetof(sac_header_fields, user1), 0, 0, -1, 1, NULL, NULL},
+    {"user2", SAC_TYPE_F32, 168, 1, offsetof(sac_header_fields, user2), 0, 0, -1, 1, NULL, NULL},
+    {"user3", SAC_TYPE_F32, 172, 1, offsetof(sac_header_fields, user3), 0, 0, -1, 1, NULL, NULL},
+    {"user4", SAC_TYPE_F32, 176, 1, offsetof(sac_header_fields, user4), 0, 0, -1, 1, NULL, NULL},
+    {"user5", SAC_TYPE_F32, 180, 1, offsetof(sac_header_fields, user5), 0, 0, -1, 1, NULL, NULL},
+    {"user6", SAC_TYPE_F32, 184, 1, offsetof(sac_header_fields, user6), 0, 0, -1, 1, NULL, NULL},
+    {"user7", SAC_TYPE_F32, 188, 1, offsetof(sac_header_fields, user7), 0, 0, -1, 1, NULL, NULL},
+    {"user8", SAC_TYPE_F32, 192, 1, offsetof(sac_header_fields, user8), 0, 0, -1, 1, NULL, NULL},
+    {"user9", SAC_TYPE_F32, 196, 1, offsetof(sac_header_fields, user9), 0, 0, -1, 1, NULL, NULL},
+    {"dist", SAC_TYPE_F32, 200, 1, offsetof(sac_header_fields, dist), 0, 0, -1, 1, NULL, NULL},
+    {"az", SAC_TYPE_F32, 204, 1, offsetof(sac_header_fields, az), 0, 0, -1, 1, NULL, NULL},
+    {"baz", SAC_TYPE_F32, 208, 1, offsetof(sac_header_fields, baz), 0, 0, -1, 1, NULL, NULL},
+    {"gcarc", SAC_TYPE_F32, 212, 1, offsetof(sac_header_fields, gcarc), 0, 0, -1, 1, NULL, NULL},
+    {"sb", SAC_TYPE_F32, 216, 1, offsetof(sac_header_fields, sb), 0, 0, 160, 1, NULL, NULL},
+    {"sdelta", SAC_TYPE_F32, 220, 1, offsetof(sac_header_fields, sdelta), 0, 0, 168, 1, NULL, NULL},
+    {"depmen", SAC_TYPE_F32, 224, 1, offsetof(sac_header_fields, depmen), 0, 0, -1, 1, NULL, NULL},
+    {"cmpaz", SAC_TYPE_F32, 228, 1, offsetof(sac_header_fields, cmpaz), 0, 0, -1, 1, NULL, NULL},
+    {"cmpinc", SAC_TYPE_F32, 232, 1, offsetof(sac_header_fields, cmpinc), 0, 0, -1, 1, NULL, NULL},
+    {"xminimum", SAC_TYPE_F32, 236, 1, offsetof(sac_header_fields, xminimum), 0, 0, -1, 1, NULL, NULL},
+    {"xmaximum", SAC_TYPE_F32, 240, 1, offsetof(sac_header_fields, xmaximum), 0, 0, -1, 1, NULL, NULL},
+    {"yminimum", SAC_TYPE_F32, 244, 1, offsetof(sac_header_fields, yminimum), 0, 0, -1, 1, NULL, NULL},
+    {"ymaximum", SAC_TYPE_F32, 248, 1, offsetof(sac_header_fields, ymaximum), 0, 0, -1, 1, NULL, NULL},
+    {"unused6", SAC_TYPE_F32, 252, 1, offsetof(sac_header_fields, unused6), 0, 0, -1, 1, NULL, NULL},
+    {"unused7", SAC_TYPE_F32, 256, 1, offsetof(sac_header_fields, unused7), 0, 0, -1, 1, NULL, NULL},
+    {"unused8", SAC_TYPE_F32, 260, 1, offsetof(sac_header_fields, unused8), 0, 0, -1, 1, NULL, NULL},
+    {"unused9", SAC_TYPE_F32, 264, 1, offsetof(sac_header_fields, unused9), 0, 0, -1, 1, NULL, NULL},
+    {"unused10", SAC_TYPE_F32, 268, 1, offsetof(sac_header_fields, unused10), 0, 0, -1, 1, NULL, NULL},
+    {"unused11", SAC_TYPE_F32, 272, 1, offsetof(sac_header_fields, unused11), 0, 0, -1, 1, NULL, NULL},
+    {"unused12", SAC_TYPE_F32, 276, 1, offsetof(sac_header_fields, unused12), 0, 0, -1, 1, NULL, NULL},
+    {"nzyear", SAC_TYPE_I32, 280, 1, offsetof(sac_header_fields, nzyear), 0, 0, -1, 1, NULL, &sac_io_nzyear_limits_5},
+    {"nzjday", SAC_TYPE_I32, 284, 1, offsetof(sac_header_fields, nzjday), 0, 0, -1, 1, NULL, &sac_io_nzjday_limits_6},
+    {"nzhour", SAC_TYPE_I32, 288, 1, offsetof(sac_header_fields, nzhour), 0, 0, -1, 1, NULL, &sac_io_nzhour_limits_7},
+    {"nzmin", SAC_TYPE_I32, 292, 1, offsetof(sac_header_fields, nzmin), 0, 0, -1, 1, NULL, &sac_io_nzmin_limits_8},
+    {"nzsec", SAC_TYPE_I32, 296, 1, offsetof(sac_header_fields, nzsec), 0, 0, -1, 1, NULL, &sac_io_nzmin_limits_8},
+    {"nzmsec", SAC_TYPE_I32, 300, 1, offsetof(sac_header_fields, nzmsec), 0, 0, -1, 1, NULL, &sac_io_nzmsec_limits_9},
+    {"nvhdr", SAC_TYPE_I32, 304, 1, offsetof(sac_header_fields, nvhdr), 0, 0, -1, 1, NULL, &sac_io_nvhdr_limits_10},
+    {"norid", SAC_TYPE_I32, 308, 1, offsetof(sac_header_fields, norid), 0, 0, -1, 1, NULL, NULL},
+    {"nevid", SAC_TYPE_I32, 312, 1, offsetof(sac_header_fields, nevid), 0, 0, -1, 1, NULL, NULL},
+    {"npts", SAC_TYPE_I32, 316, 1, offsetof(sac_header_fields, npts), 0, 0, -1, 1, NULL, &sac_io_npts_limits_11},
+    {"nsnpts", SAC_TYPE_I32, 320, 1, offsetof(sac_header_fields, nsnpts), 0, 0, -1, 1, NULL, NULL},
+    {"nwfid", SAC_TYPE_I32, 324, 1, offsetof(sac_header_fields, nwfid), 0, 0, -1, 1, NULL, NULL},
+    {"nxsize", SAC_TYPE_I32, 328, 1, offsetof(sac_header_fields, nxsize), 0, 0, -1, 1, NULL, NULL},
+    {"nysize", SAC_TYPE_I32, 332, 1, offsetof(sac_header_fields, nysize), 0, 0, -1, 1, NULL, NULL},
+    {"unused15", SAC_TYPE_I32, 336, 1, offsetof(sac_header_fields, unused15), 0, 0, -1, 1, NULL, NULL},
+    {"iftype", SAC_TYPE_I32, 340, 1, offsetof(sac_header_fields, iftype), 0, 0, -1, 1, NULL, &sac_io_b_limits_4},
+    {"idep", SAC_TYPE_I32, 344, 1, offsetof(sac_header_fields, idep), 0, 0, -1, 1, NULL, NULL},
+    {"iztype", SAC_TYPE_I32, 348, 1, offsetof(sac_header_fields, iztype), 0, 0, -1, 1, NULL, NULL},
+    {"unused16", SAC_TYPE_I32, 352, 1, offsetof(sac_header_fields, unused16), 0, 0, -1, 1, NULL, NULL},
+    {"iinst", SAC_TYPE_I32, 356, 1, offsetof(sac_header_fields, iinst), 0, 0, -1, 1, NULL, NULL},
+    {"istreg", SAC_TYPE_I32, 360, 1, offsetof(sac_header_fields, istreg), 0, 0, -1, 1, NULL, NULL},
+    {"ievreg", SAC_TYPE_I32, 364, 1, offsetof(sac_header_fields, ievreg), 0, 0, -1, 1, NULL, NULL},
+    {"ievtyp", SAC_TYPE_I32, 368, 1, offsetof(sac_header_fields, ievtyp), 0, 0, -1, 1, NULL, NULL},
+    {"iqual", SAC_TYPE_I32, 372, 1, offsetof(sac_header_fields, iqual), 0, 0, -1, 1, NULL, NULL},
+    {"isynth", SAC_TYPE_I32, 376, 1, offsetof(sac_header_fields, isynth), 0, 0, -1, 1, NULL, NULL},
+    {"imagtyp", SAC_TYPE_I32, 380, 1, offsetof(sac_header_fields, imagtyp), 0, 0, -1, 1, NULL, NULL},
+    {"imagsrc", SAC_TYPE_I32, 384, 1, offsetof(sac_header_fields, imagsrc), 0, 0, -1, 1, NULL, NULL},
+    {"ibody", SAC_TYPE_I32, 388, 1, offsetof(sac_header_fields, ibody), 0, 0, -1, 1, NULL, NULL},
+    {"unused20", SAC_TYPE_I32, 392, 1, offsetof(sac_header_fields, unused20), 0, 0, -1, 1, NULL, NULL},
+    {"unused21", SAC_TYPE_I32, 396, 1, offsetof(sac_header_fields, unused21), 0, 0, -1, 1, NULL, NULL},
+    {"unused22", SAC_TYPE_I32, 400, 1, offsetof(sac_header_fields, unused22), 0, 0, -1, 1, NULL, NULL},
+    {"unused23", SAC_TYPE_I32, 404, 1, offsetof(sac_header_fields, unused23), 0, 0, -1, 1, NULL, NULL},
+    {"unused24", SAC_TYPE_I32, 408, 1, offsetof(sac_header_fields, unused24), 0, 0, -1, 1, NULL, NULL},
+    {"unused25", SAC_TYPE_I32, 412, 1, offsetof(sac_header_fields, unused25), 0, 0, -1, 1, NULL, NULL},
+    {"unused26", SAC_TYPE_I32, 416, 1, offsetof(sac_header_fields, unused26), 0, 0, -1, 1, NULL, NULL},
+    {"leven", SAC_TYPE_I32, 420, 1, offsetof(sac_header_fields, leven), 0, 0, -1, 1, NULL, &sac_io_b_limits_4},
+    {"lpspol", SAC_TYPE_I32, 424, 1, offsetof(sac_header_fields, lpspol), 0, 0, -1, 1, NULL, NULL},
+    {"lovrok", SAC_TYPE_I32, 428, 1, offsetof(sac_header_fields, lovrok), 0, 0, -1, 1, NULL, NULL},
+    {"lcalda", SAC_TYPE_I32, 432, 1, offsetof(sac_header_fields, lcalda), 0, 0, -1, 1, NULL, NULL},
+    {"unused27", SAC_TYPE_I32, 436, 1, offsetof(sac_header_fields, unused27), 0, 0, -1, 1, NULL, NULL},
+    {"kstnm", SAC_TYPE_TEXT, 440, 8, offsetof(sac_header_fields, kstnm), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kevnm", SAC_TYPE_TEXT, 448, 16, offsetof(sac_header_fields, kevnm), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"khole", SAC_TYPE_TEXT, 464, 8, offsetof(sac_header_fields, khole), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"ko", SAC_TYPE_TEXT, 472, 8, offsetof(sac_header_fields, ko), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"ka", SAC_TYPE_TEXT, 480, 8, offsetof(sac_header_fields, ka), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kt0", SAC_TYPE_TEXT, 488, 8, offsetof(sac_header_fields, kt0), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kt1", SAC_TYPE_TEXT, 496, 8, offsetof(sac_header_fields, kt1), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kt2", SAC_TYPE_TEXT, 504, 8, offsetof(sac_header_fields, kt2), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kt3", SAC_TYPE_TEXT, 512, 8, offsetof(sac_header_fields, kt3), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kt4", SAC_TYPE_TEXT, 520, 8, offsetof(sac_header_fields, kt4), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kt5", SAC_TYPE_TEXT, 528, 8, offsetof(sac_header_fields, kt5), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kt6", SAC_TYPE_TEXT, 536, 8, offsetof(sac_header_fields, kt6), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kt7", SAC_TYPE_TEXT, 544, 8, offsetof(sac_header_fields, kt7), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kt8", SAC_TYPE_TEXT, 552, 8, offsetof(sac_header_fields, kt8), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kt9", SAC_TYPE_TEXT, 560, 8, offsetof(sac_header_fields, kt9), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kf", SAC_TYPE_TEXT, 568, 8, offsetof(sac_header_fields, kf), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kuser0", SAC_TYPE_TEXT, 576, 8, offsetof(sac_header_fields, kuser0), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kuser1", SAC_TYPE_TEXT, 584, 8, offsetof(sac_header_fields, kuser1), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kuser2", SAC_TYPE_TEXT, 592, 8, offsetof(sac_header_fields, kuser2), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kcmpnm", SAC_TYPE_TEXT, 600, 8, offsetof(sac_header_fields, kcmpnm), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"knetwk", SAC_TYPE_TEXT, 608, 8, offsetof(sac_header_fields, knetwk), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kdatrd", SAC_TYPE_TEXT, 616, 8, offsetof(sac_header_fields, kdatrd), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+    {"kinst", SAC_TYPE_TEXT, 624, 8, offsetof(sac_header_fields, kinst), 0, 0, -1, 1, &sac_io_encodings_13, NULL},
+};
+static const sac_io_table sac_header_io_table = {632, sizeof(sac_header_fields), 133, sac_header_io_fields, 1, sac_header_io_init, NULL};
+
+static inline void sac_header_unpack(sac_header_fields *f, const sac_header *t, const sac_footer *twin) {
+    sac_io_unpack(&sac_header_io_table, f, t, twin);
 }
+
+/* The footer as a program uses it: text is trimmed and ends in a NUL. */
+typedef struct sac_footer_fields {
+    double delta;            /* Step between evenly spaced samples (hertz in a spectrum). [s] */
+    double b;                /* First x value: for a time series, the first sample's time. [s] */
+    double e;                /* Last x value. [s] */
+    double o;                /* Origin time of the event. [s] */
+    double a;                /* First arrival. [s] */
+    double t0;               /* Pick 0, labelled by kt0. [s] */
+    double t1;               /* Pick 1, labelled by kt1. [s] */
+    double t2;               /* Pick 2, labelled by kt2. [s] */
+    double t3;               /* Pick 3, labelled by kt3. [s] */
+    double t4;               /* Pick 4, labelled by kt4. [s] */
+    double t5;               /* Pick 5, labelled by kt5. [s] */
+    double t6;               /* Pick 6, labelled by kt6. [s] */
+    double t7;               /* Pick 7, labelled by kt7. [s] */
+    double t8;               /* Pick 8, labelled by kt8. [s] */
+    double t9;               /* Pick 9, labelled by kt9. [s] */
+    double f;                /* End of the event's signal. [s] */
+    double evlo;             /* Event longitude, east positive. [degree] */
+    double evla;             /* Event latitude, north positive. [degree] */
+    double stlo;             /* Station longitude, east positive. [degree] */
+    double stla;             /* Station latitude, north positive. [degree] */
+    double sb;               /* In a spectrum, b of the series it was made from. [s] */
+    double sdelta;           /* In a spectrum, delta of the series it was made from. [s] */
+} sac_footer_fields;
+
+static inline void sac_footer_init(sac_footer_fields *f) {
+    memset(f, 0, sizeof *f);
+    f->delta = SAC_UNDEFINED;
+    f->e = SAC_UNDEFINED;
+    f->o = SAC_UNDEFINED;
+    f->a = SAC_UNDEFINED;
+    f->t0 = SAC_UNDEFINED;
+    f->t1 = SAC_UNDEFINED;
+    f->t2 = SAC_UNDEFINED;
+    f->t3 = SAC_UNDEFINED;
+    f->t4 = SAC_UNDEFINED;
+    f->t5 = SAC_UNDEFINED;
+    f->t6 = SAC_UNDEFINED;
+    f->t7 = SAC_UNDEFINED;
+    f->t8 = SAC_UNDEFINED;
+    f->t9 = SAC_UNDEFINED;
+    f->f = SAC_UNDEFINED;
+    f->evlo = SAC_UNDEFINED;
+    f->evla = SAC_UNDEFINED;
+    f->stlo = SAC_UNDEFINED;
+    f->stla = SAC_UNDEFINED;
+    f->sb = SAC_UNDEFINED;
+    f->sdelta = SAC_UNDEFINED;
+}
+
+static inline void sac_footer_io_init(void *f) {
+    sac_footer_init((sac_footer_fields *)f);
+}
+
+static const sac_io_field sac_footer_io_fields[] = {
+    {"delta", SAC_TYPE_F64, 0, 1, offsetof(sac_footer_fields, delta), 0, 0, -1, 1, NULL, &sac_io_b_limits_4},
+    {"b", SAC_TYPE_F64, 8, 1, offsetof(sac_footer_fields, b), 0, 0, -1, 1, NULL, &sac_io_b_limits_4},
+    {"e", SAC_TYPE_F64, 16, 1, offsetof(sac_footer_fields, e), 0, 0, -1, 1, NULL, &sac_io_b_limits_4},
+    {"o", SAC_TYPE_F64, 24, 1, offsetof(sac_footer_fields, o), 0, 0, -1, 1, NULL, NULL},
+    {"a", SAC_TYPE_F64, 32, 1, offsetof(sac_footer_fields, a), 0, 0, -1, 1, NULL, NULL},
+    {"t0", SAC_TYPE_F64, 40, 1, offsetof(sac_footer_fields, t0), 0, 0, -1, 1, NULL, NULL},
+    {"t1", SAC_TYPE_F64, 48, 1, offsetof(sac_footer_fields, t1), 0, 0, -1, 1, NULL, NULL},
+    {"t2", SAC_TYPE_F64, 56, 1, offsetof(sac_footer_fields, t2), 0, 0, -1, 1, NULL, NULL},
+    {"t3", SAC_TYPE_F64, 64, 1, offsetof(sac_footer_fields, t3), 0, 0, -1, 1, NULL, NULL},
+    {"t4", SAC_TYPE_F64, 72, 1, offsetof(sac_footer_fields, t4), 0, 0, -1, 1, NULL, NULL},
+    {"t5", SAC_TYPE_F64, 80, 1, offsetof(sac_footer_fields, t5), 0, 0, -1, 1, NULL, NULL},
+    {"t6", SAC_TYPE_F64, 88, 1, offsetof(sac_footer_fields, t6), 0, 0, -1, 1, NULL, NULL},
+    {"t7", SAC_TYPE_F64, 96, 1, offsetof(sac_footer_fields, t7), 0, 0, -1, 1, NULL, NULL},
+    {"t8", SAC_TYPE_F64, 104, 1, offsetof(sac_footer_fields, t8), 0, 0, -1, 1, NULL, NULL},
+    {"t9", SAC_TYPE_F64, 112, 1, offsetof(sac_footer_fields, t9), 0, 0, -1, 1, NULL, NULL},
+    {"f", SAC_TYPE_F64, 120, 1, offsetof(sac_footer_fields, f), 0, 0, -1, 1, NULL, NULL},
+    {"evlo", SAC_TYPE_F64, 128, 1, offsetof(sac_footer_fields, evlo), 0, 0, -1, 1, NULL, NULL},
+    {"evla", SAC_TYPE_F64, 136, 1, offsetof(sac_footer_fields, evla), 0, 0, -1, 1, NULL, NULL},
+    {"stlo", SAC_TYPE_F64, 144, 1, offsetof(sac_footer_fields, stlo), 0, 0, -1, 1, NULL, NULL},
+    {"stla", SAC_TYPE_F64, 152, 1, offsetof(sac_footer_fields, stla), 0, 0, -1, 1, NULL, NULL},
+    {"sb", SAC_TYPE_F64, 160, 1, offsetof(sac_footer_fields, sb), 0, 0, -1, 1, NULL, NULL},
+    {"sdelta", SAC_TYPE_F64, 168, 1, offsetof(sac_footer_fields, sdelta), 0, 0, -1, 1, NULL, NULL},
+};
+static const sac_io_table sac_footer_io_table = {176, sizeof(sac_footer_fields), 22, sac_footer_io_fields, 1, sac_footer_io_init, NULL};
+
+static inline void sac_footer_unpack(sac_footer_fields *f, const sac_footer *t) {
+    sac_io_unpack(&sac_footer_io_table, f, t, NULL);
+}
+
 
 /* This is the binary form. A file of any other size than the sum of its parts is damaged. To save an
  * array of your own, set its pointer and its length. */
 typedef struct sac_file {
     sac_header_fields header;
-    float *data1; /* First block. */
+    float *data1;            /* First block. */
     size_t data1_length;
-    float *data2; /* Second block. */
+    float *data2;            /* Second block. */
     size_t data2_length;
+    int has_data2;
     int byte_order;
     char error[SAC_ERROR_SIZE];
     struct { /* As loaded, so that saving changes only what you changed. */
         sac_header header;
-        void *data1; /* What release frees. */
-        void *data2; /* What release frees. */
         sac_footer footer;
-        int _had_footer, _lacked_footer;
-        int _header_only;
+        sac_io_kept _kept[5];
+        sac_io_block *_blocks;
     } stored;
 } sac_file;
 
-/* A new one, with the table's defaults. */
+static const sac_io_holding sac_io_header_variables_14[] = {{SAC_IO_VAR_HEADER_NPTS, 79}, {SAC_IO_VAR_HEADER_IFTYPE,
+    85}, {SAC_IO_VAR_HEADER_LEVEN, 105}, {SAC_IO_VAR_HEADER_NVHDR, 76}, {-1, 0}};
+static inline int64_t sac_io_new_header_npts_15(sac_io_stream *s) {
+    return s->vars[SAC_IO_ACTUAL].number;
+}
+static const sac_io_solution sac_io_data1_count_solutions_16[] = {{NULL, SAC_IO_VAR_HEADER_NPTS,
+    sac_io_new_header_npts_15, NULL, 1}};
+static inline int64_t sac_io_data1_count_17(sac_io_stream *s) {
+    return s->vars[SAC_IO_VAR_HEADER_NPTS].number;
+}
+static const sac_io_measure sac_io_data1_count_18 = {sac_io_data1_count_17, 1, sac_io_data1_count_solutions_16};
+static const sac_io_measure *const sac_io_data1_counts_19[] = {&sac_io_data1_count_18, NULL};
+static const sac_io_choice sac_io_data1_types_20[] = {{NULL, SAC_TYPE_F32}, {NULL, -1}};
+static inline int64_t sac_io_has_data2_21(sac_io_stream *s) {
+    return (int64_t)(s->vars[SAC_IO_VAR_BLOCKS].number == 2);
+}
+static inline int64_t sac_io_blocks_22(sac_io_stream *s) {
+    return (s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 2) ? 2 : ((s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 3) ?
+        2 : ((s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 51) ? 1 : ((s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 0)
+        ? 2 : 1)));
+}
+static inline int64_t sac_io_blocks_is_certain_23(sac_io_stream *s) {
+    return (int64_t)((s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 1 || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 2
+        || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 3 || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 4 ||
+        s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 5 || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 51) &&
+        (s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 1 || s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 0));
+}
+static const int64_t sac_io_blocks_values_24[] = {1, 2};
+static const sac_io_rule sac_io_blocks_25 = {SAC_IO_VAR_BLOCKS, sac_io_blocks_22, sac_io_blocks_is_certain_23, 2,
+    sac_io_blocks_values_24};
+static const sac_io_rule *const sac_io_data2_rules_26[] = {&sac_io_blocks_25, NULL};
+static inline int64_t sac_io_has_footer_27(sac_io_stream *s) {
+    return (int64_t)(s->vars[SAC_IO_VAR_HEADER_NVHDR].number == 7);
+}
+static const sac_io_part sac_file_io_parts[] = {
+    {"header", SAC_IO_TABLE, 0, {offsetof(sac_file, header), 0, offsetof(sac_file, stored.header), 0, 0, 0},
+     NULL, &sac_header_io_table, NULL, NULL, 3, NULL, NULL, NULL, NULL, sac_io_header_variables_14},
+    {"data1", SAC_IO_ARRAY, 0, {offsetof(sac_file, data1), offsetof(sac_file, data1_length), 0, 0, 0, 0},
+     NULL, NULL, sac_io_data1_types_20, NULL, -1, sac_io_data1_counts_19, NULL, NULL, NULL, NULL},
+    {"data2", SAC_IO_ARRAY, 0, {offsetof(sac_file, data2), offsetof(sac_file, data2_length), 0, offsetof(sac_file, has_data2), 0, 0},
+     sac_io_has_data2_21, NULL, sac_io_data1_types_20, NULL, -1, sac_io_data1_counts_19, NULL, NULL, sac_io_data2_rules_26, NULL},
+    {"footer", SAC_IO_MIRROR, SAC_IO_MAY_LACK, {0, 0, offsetof(sac_file, stored.footer), 0, 0, 0},
+     sac_io_has_footer_27, &sac_footer_io_table, NULL, NULL, 0, NULL, NULL, NULL, NULL, NULL},
+};
+static const sac_io_list sac_file_io_list = {sizeof(sac_file), offsetof(sac_file, stored._kept), 4, sac_file_io_parts, offsetof(sac_file, byte_order), 1};
+
 static inline void sac_file_init(sac_file *r) {
-    char error[SAC_ERROR_SIZE];
-    sac_stream s = sac_stream_new("", error);
-    memset(r, 0, sizeof *r);
-    sac_header_init(&r->header);
-    sac_header_pack(&s, &r->header, NULL, &r->stored.header, &r->stored.footer, 0);
-    r->byte_order = SAC_LITTLE_ENDIAN;
+    sac_io_init(&sac_file_io_list, r);
 }
 
-/* Frees the arrays that were loaded. */
-static inline void sac_file_release(sac_file *r) {
-    free(r->stored.data1);
-    r->stored.data1 = NULL;
-    r->data1 = NULL;
-    r->data1_length = 0;
-    free(r->stored.data2);
-    r->stored.data2 = NULL;
-    r->data2 = NULL;
-    r->data2_length = 0;
-    r->stored._header_only = 1;
+static const sac_io_probe sac_io_probe_28 = {&sac_header_io_fields[76], 1, 7, {NULL, NULL}, sac_byte_order, "not a SAC file: nvhdr is not from 1 to 7", "this is a SAC file in text form; convert it with: sacschema convert --binary"};
+static inline int64_t sac_io_e_applies_29(sac_io_stream *s) {
+    return (int64_t)(s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 2 || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number ==
+        3);
 }
-
-static inline void sac_file_read_one(sac_file *r, sac_stream *s) {
-    sac_take(s, "header", &r->stored.header, sizeof(sac_header));
-    r->byte_order = sac_byte_order(&r->stored.header);
-    if (!r->byte_order) {
-        sac_fail(s, SAC_FILE_DAMAGED, "%s", "not a SAC file: nvhdr is not from 1 to 7");
-    }
-    if (s->status) return;
-    s->swap = sac_needs_swap(r->byte_order);
-    if (s->swap) sac_header_swap(&r->stored.header);
-    const sac_header *h = &r->stored.header;
-    (void)h;
-    int64_t rule_blocks = (h->iftype == 2 ? 2 : (h->iftype == 3 ? 2 : (h->iftype == 51 ? 1 : (h->leven == 0 ? 2 :
-        1))));
-    if (!((h->iftype == 1 || h->iftype == 2 || h->iftype == 3 || h->iftype == 4 || h->iftype == 5 || h->iftype ==
-        51) && (h->leven == 1 || h->leven == 0))) {
-        /* The first value that fits, or else the rule's own. */
-        const int64_t values[] = {rule_blocks, 1, 2, rule_blocks};
-        for (int i = 0; i < 4; i++) {
-            rule_blocks = values[i];
-            if (632 + sac_product(4, (int64_t)h->npts) + sac_product(4, (rule_blocks == 2 ? (int64_t)h->npts : 0)) +
-                sac_product(176, (h->nvhdr == 7 ? 1 : 0)) == s->size) break;
-        }
-    }
-    const int64_t count_data1 = (int64_t)h->npts;
-    r->stored.data1 = sac_take_array(s, "data1", count_data1, sizeof(float));
-    r->data1 = (float *)r->stored.data1;
-    r->data1_length = r->data1 && !s->status ? (size_t)count_data1 : 0;
-    if (s->swap) sac_swap(r->data1, sizeof(float), r->data1_length);
-    const int64_t count_data2 = (rule_blocks == 2 ? (int64_t)h->npts : 0);
-    r->stored.data2 = sac_take_array(s, "data2", count_data2, sizeof(float));
-    r->data2 = (float *)r->stored.data2;
-    r->data2_length = r->data2 && !s->status ? (size_t)count_data2 : 0;
-    if (s->swap) sac_swap(r->data2, sizeof(float), r->data2_length);
-    if (h->nvhdr == 7) {
-        r->stored._lacked_footer = s->position == s->size;
-    }
-    if (h->nvhdr == 7 && !r->stored._lacked_footer) {
-        sac_take(s, "footer", &r->stored.footer, sizeof(sac_footer));
-        if (s->swap) sac_footer_swap(&r->stored.footer);
-        r->stored._had_footer = 1;
-    }
-    sac_header_unpack(&r->header, &r->stored.header, r->stored._had_footer ? &r->stored.footer : NULL);
-    r->stored._header_only = s->skip_arrays;
+static inline int64_t sac_io_e_steps_30(sac_io_stream *s) {
+    return sac_io_divide(s, s->vars[SAC_IO_VAR_HEADER_NPTS].number, 2);
 }
-
-static inline void sac_file_write_one(const sac_file *r, sac_stream *s) {
-    if (r->stored._header_only) {
-        sac_fail(s, SAC_FILE_BAD_VALUE, "%s", "its arrays are not loaded");
-    }
-    sac_header_fields fields = r->header, *h = &fields;
-    h->npts = (int32_t)sac_follow((int64_t)h->npts, (int64_t)r->stored.header.npts, r->data1_length, 1);
-    int64_t rule_blocks = (h->iftype == 2 ? 2 : (h->iftype == 3 ? 2 : (h->iftype == 51 ? 1 : (h->leven == 0 ? 2 :
-        1))));
-    if (!((h->iftype == 1 || h->iftype == 2 || h->iftype == 3 || h->iftype == 4 || h->iftype == 5 || h->iftype ==
-        51) && (h->leven == 1 || h->leven == 0))) {
-        /* The first value that fits, or else the rule's own. */
-        const int64_t values[] = {rule_blocks, 1, 2, rule_blocks};
-        for (int i = 0; i < 4; i++) {
-            rule_blocks = values[i];
-            if ((int64_t)r->data1_length == (int64_t)h->npts && (int64_t)r->data2_length == (rule_blocks == 2 ?
-                (int64_t)h->npts : 0)) break;
-        }
-    }
-    sac_expect_length(s, "data1", r->data1, r->data1_length, (int64_t)h->npts);
-    sac_expect_length(s, "data2", r->data2, r->data2_length, (rule_blocks == 2 ? (int64_t)h->npts : 0));
-    if ((int64_t)h->nvhdr < 1 || (int64_t)h->nvhdr > 7) {
-        sac_fail(s, SAC_FILE_BAD_VALUE, "%s", "nvhdr must be from 1 to 7");
-    }
-    s->swap = sac_needs_swap(r->byte_order);
-    sac_header out_header = r->stored.header;
-    sac_footer out_footer = r->stored.footer;
-    sac_header_fields was_header;
-    sac_header_unpack(&was_header, &r->stored.header, r->stored._had_footer ? &r->stored.footer : NULL);
-    sac_header_pack(s, h, &was_header, &out_header, &out_footer, r->stored._had_footer);
-    if (s->swap) sac_header_swap(&out_header);
-    sac_put(s, &out_header, sizeof(sac_header));
-    sac_put_numbers(s, r->data1, sizeof(float), r->data1_length);
-    sac_put_numbers(s, r->data2, sizeof(float), r->data2_length);
-    if (h->nvhdr == 7 && !r->stored._lacked_footer) {
-        if (s->swap) sac_footer_swap(&out_footer);
-        sac_put(s, &out_footer, sizeof(sac_footer));
-    }
+static inline int64_t sac_io_e_applies_31(sac_io_stream *s) {
+    return (int64_t)((s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 0) && (s->vars[SAC_IO_VAR_HEADER_IFTYPE].number !=
+        51));
 }
-
-static inline int sac_file_read_all(sac_file *file, sac_stream *s) {
-    sac_file_read_one(file, s);
-    sac_expect_end(s);
-    if (s->file) fclose(s->file);
-    if (s->status) sac_file_release(file);
-    return s->status;
+static inline int64_t sac_io_e_steps_32(sac_io_stream *s) {
+    return sac_io_max(sac_io_subtract(s->vars[SAC_IO_VAR_HEADER_NPTS].number, 1), 0);
 }
+static const sac_io_derived sac_io_derived_33[] = {{6, SAC_IO_END, sac_io_e_applies_29, 0, 5, 0, sac_io_e_steps_30},
+    {6, SAC_IO_MAX, sac_io_e_applies_31, 2, 0, 0, NULL}, {6, SAC_IO_END, NULL, 0, 5, 0, sac_io_e_steps_32}, {1,
+    SAC_IO_MIN, NULL, 1, 0, 0, NULL}, {2, SAC_IO_MAX, NULL, 1, 0, 0, NULL}, {56, SAC_IO_MEAN, NULL, 1, 0, 0, NULL},
+    {-1, 0, NULL, 0, 0, 0, NULL}};
+static const sac_io_format sac_file_io_format = {&sac_file_io_list, offsetof(sac_file, error), offsetof(sac_file, stored._blocks), 0, 0, &sac_io_probe_28, &sac_io_encodings_13, sac_io_derived_33};
 
-static inline void sac_file_write_all(const sac_file *file, sac_stream *s) {
-    sac_file_write_one(file, s);
-}
-
-/* Reads a file in either byte order. Release it afterwards. */
 static inline int sac_file_load(sac_file *file, const char *path) {
-    sac_file_init(file);
-    sac_stream s = sac_stream_new(path, file->error);
-    sac_open_input(&s);
-    return sac_file_read_all(file, &s);
+    return sac_io_load(&sac_file_io_format, file, path, 0);
 }
-
-/* The same without the arrays. Such a file cannot be saved. */
 static inline int sac_file_load_header(sac_file *file, const char *path) {
-    sac_file_init(file);
-    sac_stream s = sac_stream_new(path, file->error);
-    s.skip_arrays = 1;
-    sac_open_input(&s);
-    return sac_file_read_all(file, &s);
+    return sac_io_load(&sac_file_io_format, file, path, 1);
 }
-
-/* Reads a file's bytes from memory, and copies what it keeps. */
 static inline int sac_file_decode(sac_file *file, const void *bytes, size_t size) {
-    sac_file_init(file);
-    sac_stream s = sac_stream_new("<memory>", file->error);
-    s.input = (const unsigned char *)bytes;
-    s.size = (int64_t)size;
-    return sac_file_read_all(file, &s);
+    return sac_io_decode(&sac_file_io_format, file, bytes, size);
 }
-
-/* Writes the file. What is at `path` is replaced only on success. */
+static inline int sac_file_update(sac_file *file) {
+    return sac_io_update(&sac_file_io_format, file);
+}
 static inline int sac_file_save(sac_file *file, const char *path) {
-    sac_stream s = sac_stream_new(path, file->error);
-    sac_open_output(&s);
-    sac_file_write_all(file, &s);
-    return sac_close_output(&s);
+    return sac_io_write_file(&sac_file_io_format, file, path, NULL);
 }
-
-/* Writes the file's bytes to a new block, which the caller frees. */
 static inline int sac_file_encode(sac_file *file, unsigned char **bytes, size_t *size) {
-    sac_stream s = sac_stream_new("<memory>", file->error);
-    sac_file_write_all(file, &s);
-    if (s.status) free(s.output);
-    *bytes = s.status ? NULL : s.output;
-    *size = s.status ? 0 : (size_t)s.position;
-    return s.status;
+    return sac_io_encode(&sac_file_io_format, file, bytes, size);
+}
+static inline void sac_file_release(sac_file *file) {
+    sac_io_release(&sac_file_io_format, file);
 }
 
 #endif

@@ -1,15 +1,10 @@
-"""How C spells types, names, comments and values."""
+"""How C spells names, comments, values and functions."""
 
 import textwrap
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 from sacschema.codegen.prose import comment_text
 
-TYPES = {
-    "f32": "float", "f64": "double", "text": "char", "bytes": "unsigned char",
-    **{f"i{bits}": f"int{bits}_t" for bits in (8, 16, 32, 64)},
-    **{f"u{bits}": f"uint{bits}_t" for bits in (8, 16, 32, 64)},
-}  # fmt: skip
 _RESERVED = """
     alignas alignof and_eq asm auto bitand bitor bool case catch char char8_t char16_t char32_t compl concept const
     const_cast consteval constexpr constinit decltype default delete do double dynamic_cast enum errno explicit
@@ -31,16 +26,18 @@ def comment(text: str) -> str:
 
 
 def statement(text: str, indent: int = 4) -> str:
-    """For code with no string that holds a blank."""
+    """Wrap a line of code. Lines that hold a string are left whole, as a break could fall inside it."""
+    if '"' in text:
+        return " " * indent + text
     return textwrap.fill(
         text, 116, initial_indent=" " * indent, subsequent_indent=" " * (indent + 4), break_on_hyphens=False,
         break_long_words=False,
     )  # fmt: skip
 
 
-def literal(value: Any) -> str:
+def literal(value: tuple[object, ...] | str | bytes | float) -> str:
     if isinstance(value, tuple):
-        return "{" + ", ".join(map(literal, value)) + "}"
+        return braces(map(literal, value))  # type: ignore[arg-type]
     if isinstance(value, str | bytes):
         plain = {code for code in range(32, 127) if chr(code) not in '"\\?'}
         codes = value.encode() if isinstance(value, str) else value
@@ -48,3 +45,22 @@ def literal(value: Any) -> str:
     if value == -(2**63):
         return "INT64_MIN"
     return f"({value!r})" if value < 0 else repr(value) + ("u" if isinstance(value, int) and value >= 2**63 else "")
+
+
+def braces(values: Iterable[object]) -> str:
+    """An initialiser, in which None stands for NULL and booleans for 1 and 0."""
+    spelt = ("NULL" if each is None else str(int(each) if isinstance(each, bool) else each) for each in values)
+    return "{" + ", ".join(spelt) + "}"
+
+
+def function(signature: str, body: Sequence[str], doc: str = "") -> str:
+    lines = [statement(f"static inline {signature} {{", 0), *map(statement, body), "}", ""]
+    return "\n".join([comment(doc)] * bool(doc) + lines)
+
+
+def member(declaration: str, doc: str = "") -> str:
+    return f"    {declaration + ';':<24} /* {comment_text(doc)} */" if doc else f"    {declaration};"
+
+
+def struct(name: str, members: Sequence[str], doc: str) -> str:
+    return "\n".join([comment(doc)] * bool(doc) + [f"typedef struct {name} {{", *members, f"}} {name};", ""])
