@@ -1,6 +1,6 @@
 """Fuzz the generated C readers and writers, built by gcc with its address and undefined-behaviour sanitizers.
 
-gcc has no coverage-guided fuzzer, so the inputs are seeded mutations of the conformance kit. A fault is a sanitizer's
+gcc has no coverage-guided fuzzer, so the inputs are seeded mutations of small files. A fault is a sanitizer's
 report, a leak, a hang, a large allocation, a refusal without a message, or a file that is not written back as read.
 """
 
@@ -15,10 +15,28 @@ from pathlib import Path
 
 import sacschema
 from sacschema import codegen
-from sacschema.codegen.old_plan import file_plans
+from sacschema.codegen.plan import file_plans
 from sacschema.layout.loading.schema import SCHEMA_FOLDER
 
-SEEDS = {"sac": "conformance/*.sac", "cybershake": "conformance/cybershake/*_*"}
+KITS = {"sac": "conformance/*.sac", "cybershake": "conformance/cybershake/*_*"}
+_TRACES = [{"samples": [1, -2, 3]}, {"samples": [4, 5]}]
+_STRINGS = [{"length": 6, "text": "A 1"}, {"length": 0}]
+MADE: dict[str, list[dict[str, object]]] = {
+    "segy": [{"binary_header": {"format": code, "rev": 0x0201}, "traces": _TRACES} for code in (1, 3, 7)],
+    "seg2": [{"strings": _STRINGS, "traces": [each | {"strings": _STRINGS} for each in _TRACES]}],
+    "wav": [
+        {
+            "chunks": [
+                {"id": "fmt", "fmt": {"format": {"rate": 8000, "bits": bits}}},
+                {"id": "fact", "size": 4, "fact": {"frames": 3}},
+                {"id": "note", "content": b"odd"},
+                {"id": "data", "samples": [[1], [2], [3]]},
+            ]
+        }
+        for bits in (8, 16, 24)
+    ],
+}
+"""The parts of the files to start from, for the tables that have no conformance kit."""
 BATCH = 5000
 COMPILER = ["gcc", "-std=gnu11", "-g", "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
 CAPS = "max_allocation_size_mb=64:hard_rss_limit_mb=1024"
@@ -80,7 +98,7 @@ int main(void) { /* Takes inputs, each after its size, and prints for each wheth
 def build(name: str, folder: Path, header: str | None = None) -> Path:
     """`header` stands in for the generated code, to show that a fault in it would be found."""
     layout = sacschema.builtin_layout(name)
-    kinds = [f"{plan.name}_file" for plan in file_plans(layout.schema)]
+    kinds = [f"{plan.name}_file" for plan in file_plans(layout)]
     text = _START.replace("FORMAT", name) + "".join(_KIND.replace("KIND", kind) for kind in kinds)
     text += _MAIN.replace("CALLS", " + ".join(f"try_{kind}(input, size, path)" for kind in kinds))
     (folder / f"{name}.h").write_text(header or codegen.export(layout, "c"))
@@ -89,10 +107,18 @@ def build(name: str, folder: Path, header: str | None = None) -> Path:
     return folder / name
 
 
+def seeds_of(name: str) -> list[bytes]:
+    if name in KITS:
+        return [path.read_bytes() for path in sorted(Path(SCHEMA_FOLDER).glob(KITS[name]))]
+    layout = sacschema.builtin_layout(name)
+    return [layout.file_struct(None, order).build(parts) for parts in MADE[name] for order in ("little", "big")]
+
+
 def mutated(seeds: list[bytes], chance: random.Random) -> bytes:
     content = bytearray(chance.choice(seeds))
     for _ in range(chance.randint(1, 6)):
-        place, how = chance.randrange(len(content) + 1), chance.random()
+        lowest = chance.choice((0, max(len(content) - 1000, 0)))  # Most of a small SEG-Y file is its text header.
+        place, how = chance.randint(lowest, len(content)), chance.random()
         word = place - place % 4
         if how < 0.6:
             content[word : word + 4] = chance.choice(_WORDS)[:: chance.choice((1, -1))]
@@ -109,7 +135,7 @@ def mutated(seeds: list[bytes], chance: random.Random) -> bytes:
 
 def fuzz(program: Path, count: int, seed: int = 0) -> tuple[int, int, str]:
     """How many inputs were tried and how many accepted, and the report of the first fault, if any."""
-    seeds = [path.read_bytes() for path in sorted(Path(SCHEMA_FOLDER).glob(SEEDS[program.name]))]
+    seeds = seeds_of(program.name)
     chance, tried, accepted = random.Random(seed), 0, 0
     while tried < count:
         inputs = [mutated(seeds, chance) for _ in range(min(BATCH, count - tried))]
@@ -136,7 +162,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     folder, failed = Path(tempfile.mkdtemp(prefix="fuzz-")), False
-    for name in SEEDS:
+    for name in (*KITS, *MADE):
         tried, accepted, report = fuzz(build(name, folder), options.inputs, options.seed)
         print(f"{name + '.h':<12}{tried:>9} inputs  {accepted} accepted  {report or 'no fault'}", flush=True)
         failed |= bool(report)

@@ -1,14 +1,13 @@
 """The C driver for `codegen/test_every_table.py`."""
 
 from drivers import program
+from random_tables import is_shortened
 
 from sacschema.codegen.c.files import kind_of
 from sacschema.codegen.c.syntax import identifier
 from sacschema.codegen.c.tables import has_stored_rows
 from sacschema.codegen.plan import file_plans
 from sacschema.layout.field_types import field_type
-
-from random_tables import is_shortened  # isort: skip
 
 MAIN = r"""#include "NAME.h"
 static inline void hex(const void *p, size_t n) {

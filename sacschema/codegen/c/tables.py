@@ -105,7 +105,8 @@ class FieldsCode:
         elif field.name in self.twins:
             yield f"{place} = {_number(field.default)};"
         else:
-            yield f"{place} = {'(float)' * (field.type == 'f32')}{_number(value if not kind.is_integer else int(value))};"
+            cast = "(float)" * (field.type == "f32")
+            yield f"{place} = {cast}{_number(int(value) if kind.is_integer else value)};"
 
     def _limits(self, field: Field) -> str | None:
         if not (field.range or self.required.get(field.name) or field.const is not None):
