@@ -564,8 +564,12 @@ static inline void *cybershake_io_chain(cybershake_io_block **chain, cybershake_
 }
 
 static inline void *cybershake_io_allocate(cybershake_io_stream *s, cybershake_io_block **chain, int64_t size) {
-    const int64_t header = sizeof(cybershake_io_block), whole = size > INT64_MAX - header ? size : size + header;
-    return s->status ? NULL : cybershake_io_chain(chain, (cybershake_io_block *)cybershake_io_resize(s, NULL, whole), size);
+    const int64_t header = sizeof(cybershake_io_block);
+    if (size < 0 || size > PTRDIFF_MAX - header) {
+        cybershake_io_fail(s, CYBERSHAKE_FILE_NO_MEMORY, "there is no memory for %lld bytes", (long long)size);
+        return NULL;
+    }
+    return s->status ? NULL : cybershake_io_chain(chain, (cybershake_io_block *)cybershake_io_resize(s, NULL, size + header), size);
 }
 
 static inline void *cybershake_io_zeros(cybershake_io_stream *s, cybershake_io_block **chain, int64_t size) {
@@ -1932,10 +1936,10 @@ static inline void cybershake_io_write_array(cybershake_io_stream *s, const cybe
         int64_t *offsets = cybershake_io_provide_array(s, part, items, given, count, length);
         cybershake_io_hold(s, part->holdings, part->name, item + part->at.value);
         for (int64_t i = 0; offsets && i < length; i++) offsets[i] = cybershake_io_current(s, item + part->at.value, i, offsets[i]);
-        items = (const char *)offsets, given = CYBERSHAKE_TYPE_I64, count = length;
-    } else if (part->holdings) {
-        cybershake_io_provide_array(s, part, items, given, count, count);
+        if (type.size) cybershake_io_put_items(s, part, &type, CYBERSHAKE_TYPE_I64, (const char *)offsets, length, NULL);
+        return;
     }
+    if (part->holdings) cybershake_io_provide_array(s, part, items, given, count, count);
     if (items || !part->when || kept->was_read || cybershake_io_is_open(s, part->shape[0])) {
         cybershake_io_fit_shape(s, part, count);
     } else {

@@ -866,8 +866,12 @@ static inline void *sac_io_chain(sac_io_block **chain, sac_io_block *block, int6
 }
 
 static inline void *sac_io_allocate(sac_io_stream *s, sac_io_block **chain, int64_t size) {
-    const int64_t header = sizeof(sac_io_block), whole = size > INT64_MAX - header ? size : size + header;
-    return s->status ? NULL : sac_io_chain(chain, (sac_io_block *)sac_io_resize(s, NULL, whole), size);
+    const int64_t header = sizeof(sac_io_block);
+    if (size < 0 || size > PTRDIFF_MAX - header) {
+        sac_io_fail(s, SAC_FILE_NO_MEMORY, "there is no memory for %lld bytes", (long long)size);
+        return NULL;
+    }
+    return s->status ? NULL : sac_io_chain(chain, (sac_io_block *)sac_io_resize(s, NULL, size + header), size);
 }
 
 static inline void *sac_io_zeros(sac_io_stream *s, sac_io_block **chain, int64_t size) {
@@ -2234,10 +2238,10 @@ static inline void sac_io_write_array(sac_io_stream *s, const sac_io_part *part,
         int64_t *offsets = sac_io_provide_array(s, part, items, given, count, length);
         sac_io_hold(s, part->holdings, part->name, item + part->at.value);
         for (int64_t i = 0; offsets && i < length; i++) offsets[i] = sac_io_current(s, item + part->at.value, i, offsets[i]);
-        items = (const char *)offsets, given = SAC_TYPE_I64, count = length;
-    } else if (part->holdings) {
-        sac_io_provide_array(s, part, items, given, count, count);
+        if (type.size) sac_io_put_items(s, part, &type, SAC_TYPE_I64, (const char *)offsets, length, NULL);
+        return;
     }
+    if (part->holdings) sac_io_provide_array(s, part, items, given, count, count);
     if (items || !part->when || kept->was_read || sac_io_is_open(s, part->shape[0])) {
         sac_io_fit_shape(s, part, count);
     } else {

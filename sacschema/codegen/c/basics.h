@@ -362,8 +362,12 @@ static inline void *io_chain(io_block **chain, io_block *block, int64_t size) {
 }
 
 static inline void *io_allocate(io_stream *s, io_block **chain, int64_t size) {
-    const int64_t header = sizeof(io_block), whole = size > INT64_MAX - header ? size : size + header;
-    return s->status ? NULL : io_chain(chain, (io_block *)io_resize(s, NULL, whole), size);
+    const int64_t header = sizeof(io_block);
+    if (size < 0 || size > PTRDIFF_MAX - header) {
+        io_fail(s, @P@_FILE_NO_MEMORY, "there is no memory for %lld bytes", (long long)size);
+        return NULL;
+    }
+    return s->status ? NULL : io_chain(chain, (io_block *)io_resize(s, NULL, size + header), size);
 }
 
 static inline void *io_zeros(io_stream *s, io_block **chain, int64_t size) {

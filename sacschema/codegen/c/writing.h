@@ -207,10 +207,10 @@ static inline void io_write_array(io_stream *s, const io_part *part, const char 
         int64_t *offsets = io_provide_array(s, part, items, given, count, length);
         io_hold(s, part->holdings, part->name, item + part->at.value);
         for (int64_t i = 0; offsets && i < length; i++) offsets[i] = io_current(s, item + part->at.value, i, offsets[i]);
-        items = (const char *)offsets, given = @P@_TYPE_I64, count = length;
-    } else if (part->holdings) {
-        io_provide_array(s, part, items, given, count, count);
+        if (type.size) io_put_items(s, part, &type, @P@_TYPE_I64, (const char *)offsets, length, NULL);
+        return;
     }
+    if (part->holdings) io_provide_array(s, part, items, given, count, count);
     if (items || !part->when || kept->was_read || io_is_open(s, part->shape[0])) {
         io_fit_shape(s, part, count);
     } else {
