@@ -12,7 +12,7 @@ from miniseed import NAME, outputs, record, samples_written, series
 
 import sacschema as ss
 from sacschema import mseed
-from sacschema.mseed.records import indexing
+from sacschema.mseed.indexing import walking
 
 
 def packed(values, version=2, station="STA", rate=100.0):
@@ -35,7 +35,7 @@ def test_the_library_yields_traces_and_raises_at_the_end():
 @pytest.mark.parametrize("version", [2, 3])
 @pytest.mark.parametrize("jobs", [1, 3])
 def test_long_interleaved_channels_across_windows(version, jobs, monkeypatch):
-    monkeypatch.setattr(indexing, "WINDOW", 500_000)
+    monkeypatch.setattr(walking, "WINDOW", 500_000)
     first, second = packed(NOISE, version), packed(-NOISE, version, "TWO")
     mixed = (
         [each for pair in zip(first, second, strict=False) for each in pair]
@@ -48,8 +48,8 @@ def test_long_interleaved_channels_across_windows(version, jobs, monkeypatch):
 
 @pytest.mark.parametrize("version", [2, 3])
 def test_the_ordinary_path_does_not_take_records_one_by_one(version, monkeypatch):
-    calls, detect = [], indexing._detect
-    monkeypatch.setattr(indexing, "_detect", lambda *arguments: calls.append(1) or detect(*arguments))
+    calls, detect = [], walking.detect
+    monkeypatch.setattr(walking, "detect", lambda *arguments: calls.append(1) or detect(*arguments))
     monkeypatch.setattr(pymseed.MS3Record, "from_buffer", None)
     assert next(mseed.convert(io.BytesIO(b"".join(packed(NOISE, version))))).npts == len(NOISE)
     assert len(calls) < 10
@@ -90,6 +90,24 @@ def test_a_damaged_header_is_a_failure_wherever_it_stands(cli, before):
     done = cli("mseed2sac", save("in", before + damaged + series(1)))
     assert done.status == 1 and f"record at byte {len(before)} has a damaged header" in done.err
     assert list(range(100, 200)) in samples_written()
+
+
+def test_a_record_that_only_libmseed_refuses_is_named(cli):
+    done = cli("mseed2sac", save("in", series(0) + b"x" + series(1)[1:] + series(2)))
+    assert done.status == 1 and "in: cannot decode the record at byte 512" in done.err
+    assert samples_written() == [list(range(100)), list(range(200, 300))]
+
+
+@pytest.mark.parametrize("left", [0, 20, 512, 700])
+def test_a_file_that_shrinks_between_its_two_readings(left):
+    def sources():
+        yield save("in", series(0, 1).ljust(1 << 20, b"\0"))
+        save("in", series(0, 1)[:left])
+
+    reporter = mseed.Reporter()
+    named = list(mseed.convert_named(sources(), mseed.Options(), reporter))
+    assert reporter.failures == ["in: the file changed while it was being read"]
+    assert [trace.npts for _, trace in named] == [100] * (left // 512)
 
 
 def test_a_failed_checksum_is_reported(cli):

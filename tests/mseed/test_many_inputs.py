@@ -10,21 +10,22 @@ from miniseed import record, record3, series
 
 import sacschema as ss
 from sacschema import mseed
-from sacschema.mseed import bundling, reading
+from sacschema.mseed import decoding, indexing
 
 
 def together_and_apart(cli, monkeypatch, *arguments):
     def run(folder):
-        done = cli("mseed2sac", "-vv", "--output-dir", folder, *arguments)
-        return done.status, done.err.replace(folder, ""), contents_of_folder(folder)
+        done = cli("mseed2sac", "--output-dir", folder, *arguments)
+        messages = done.err.replace(folder, "").splitlines()  # Only with -v do they come strictly file by file.
+        return done.status, messages if "-vv" in arguments else sorted(messages), contents_of_folder(folder)
 
     together = run("together")
-    monkeypatch.setattr(reading, "small_content", lambda source: None)
-    monkeypatch.setattr(bundling, "_decode_together", lambda pieces: {})
+    monkeypatch.setattr(indexing, "small_content", lambda source: None)
+    monkeypatch.setattr(decoding, "_calls", lambda parts: ([part] for part in parts))
     return together, run("separately")
 
 
-@pytest.mark.parametrize("options", ["", "-i", "-ic", "--fill-gaps 0", "-l select"])
+@pytest.mark.parametrize("options", ["", "-vv", "-i", "-vv -i", "-ic", "-vv -ic", "--fill-gaps 0", "-l select"])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_mixture_of_files(cli, monkeypatch, seed, options):
     draw = random.Random(seed)
@@ -36,7 +37,7 @@ def test_a_mixture_of_files(cli, monkeypatch, seed, options):
         odd += [record3(at, samples), record(at, length=1024), record(at, encoding=19), record(at, kind="f")]
         return draw.choice(odd) if draw.random() < 0.05 * seed else usual
 
-    monkeypatch.setattr(reading, "_MOST_HELD", 20_000)
+    monkeypatch.setattr(indexing, "_MOST_HELD", 20_000)
     save("select", "* [AC] * *\n")
     paths = [save(f"in{n}", b"".join(one() for _ in range(draw.randint(1, 3)))) for n in range(60)]
     together, apart = together_and_apart(cli, monkeypatch, *options.split(), *paths[:30], "nosuch", *paths[30:])
@@ -51,7 +52,7 @@ def test_a_record_that_claims_to_be_shorter_than_its_header(cli):
 
 
 def test_the_corpus_in_one_run(cli, monkeypatch):
-    together, apart = together_and_apart(cli, monkeypatch, *map(corpus, corpus_names("mseed", "mseed-made")))
+    together, apart = together_and_apart(cli, monkeypatch, "-vv", *map(corpus, corpus_names("mseed", "mseed-made")))
     assert together == apart
 
 
@@ -62,7 +63,7 @@ def test_the_corpus_in_one_run(cli, monkeypatch):
 )
 def test_the_calls_do_not_grow_with_the_files(content, monkeypatch):
     calls = []
-    for owner, name in ((pymseed, "MS3TraceList"), (reading, "index_together"), (reading, "index_records")):
+    for owner, name in ((pymseed, "MS3TraceList"), (indexing, "_index_together"), (indexing, "walk")):
         real = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *a, real=real, **k: calls.append(1) or real(*a, **k))
     assert sum(trace.npts for trace in mseed.convert([save(f"in{n}", content(n)) for n in range(100)])) >= 10_000
