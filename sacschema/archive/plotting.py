@@ -15,15 +15,16 @@ from sacschema.errors import FieldError, SacError, Warn, ignore_warning
 from sacschema.files.paths import FileSet
 from sacschema.files.searching import Paths, considered, find_files, listed
 from sacschema.files.streams import Source
+from sacschema.plot.band import Band, parse_band
 from sacschema.plot.panels import Panel, plot_panels
 from sacschema.plot.section import SectionLine, plot_section
 from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.cutting import read_window
-from sacschema.sac.panels import aligned_panel, panel_of, section_line
+from sacschema.sac.panels import aligned_panel, band_passed, panel_of, section_line
 from sacschema.sac.rules.markers import Marker, as_marker, seconds_at
 from sacschema.sac.rules.times import reference_time
-from sacschema.sac.rules.windows import Window, make_window
+from sacschema.sac.rules.windows import Window, cut, make_window
 from sacschema.text.timestamps import iso_time
 
 MAX_PANELS = 24
@@ -31,30 +32,35 @@ _USUAL_PANELS = 6  # More panels than this are drawn only on request.
 
 
 class _View(NamedTuple):
-    """The time window to draw of each SAC file, and the marker that becomes time zero."""
+    """The time window to draw of each SAC file, the marker or phase that becomes time zero, and the pass band."""
 
     window: Window = Window()
     align: Marker | None = None
+    band: Band | None = None
 
     def read(self, path: str, warn: Warn) -> tuple[Contents, Marker | None]:
         """Return the window's contents and the marker to align on, corrected if cutting has moved b or e."""
-        if self.window == Window():
+        if self.band:  # The whole trace is filtered, so that the window's ends do not ring.
+            contents = cut(band_passed(read_contents(path, warn=warn), self.band), self.window, ignore_warning)
+        elif self.window == Window():
             return read_contents(path, warn=warn), self.align
-        contents, align = read_window(path, self.window, warn, overhang_is_fine=True), self.align
+        else:
+            contents = read_window(path, self.window, warn, overhang_is_fine=True)
+        align = self.align
         if align and align.name in ("b", "e"):
             whole = read_contents(path, samples=False, warn=ignore_warning)
             align = Marker(align.name, seconds_at(whole, align) - seconds_at(contents, Marker(align.name)))
         return contents, align
 
 
-def _checked_view(start: object, end: object, align: str | None) -> _View:
+def _checked_view(start: object, end: object, align: str | None, band: object) -> _View:
     marker = None if align is None else as_marker(align)
     if align is not None and marker is None:
-        raise FieldError(f"align takes a marker, such as a or t1, not {align!r:.60}")
+        raise FieldError(f"align takes a marker or a phase, such as a, t1 or P, not {align!r:.60}")
     ends: list[Any] = list(make_window(start, end, None)[:2])
     if marker:  # Plain seconds count from the marker, as the time axis does.
         ends = [marker._replace(offset=marker.offset + at) if isinstance(at, float) else at for at in ends]
-    return _View(Window(*ends), marker)
+    return _View(Window(*ends), marker, None if band is None else parse_band(band))
 
 
 class _SectionTrace(NamedTuple):
@@ -70,7 +76,7 @@ def _panels_of(path: str, warn: Warn, view: _View, variations: list[int] | None,
             return [panel_of(contents, name)]
         return [aligned_panel(contents, name, align)._replace(x_label=f"Time (s) after {view.align}")]
     if view != _View():
-        raise FieldError("start, end and align are for SAC files; convert this one with `cybershake to-sac`")
+        raise FieldError("start, end, align and band are for SAC files; convert this one with `cybershake to-sac`")
     everything = cybershake.read(path, warn=warn, **hints)
     records = [everything.variation(number) for number in variations] if variations else list(everything)
     if records[0].kind != "seismogram":
@@ -120,17 +126,21 @@ def plot_files(
     reduce: float | None = None,
     scale: Literal["trace", "common"] = "trace",
     title: str | None = None,
+    band: str | tuple[float, float] | None = None,
     watch: Callable[[Iterator[Outcome[Any]]], Iterator[Outcome[Any]]] = iter,
     **hints: Any,
 ) -> list[Outcome[None]]:
     """Draw a panel for each file or, with `section`, one record section; None picks that for many files.
 
-    `start` and `end` are as for `Trace.cut`. `align` names the marker that becomes zero, from which plain seconds
-    then count. `reduce` is a reduction velocity in km/s, and `scale` is by "trace" or "common" to all.
+    `start` and `end` are as for `Trace.cut`. `align` names the marker or phase that becomes zero, from which plain
+    seconds then count. `reduce` is a reduction velocity in km/s, and `scale` is by "trace" or "common" to all.
+    `band` gives the corners in Hz of a band-pass for display only, which the figure states.
     A bad file is left out. Returns an `Outcome` a file; they pass through `watch` as they come.
     `hints` are as for `cybershake.read`.
     """
-    view = _checked_view(start, end, align)
+    view = _checked_view(start, end, align, band)
+    if view.band:
+        title = f"{title} ({view.band})" if title else str(view.band)
     if scale not in ("trace", "common"):
         raise FieldError(f"scale must be 'trace' or 'common', not {scale!r:.60}")
     if reduce is not None and (section is False or not 1e-6 < reduce < math.inf):

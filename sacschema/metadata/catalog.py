@@ -140,16 +140,27 @@ def choose_event(entries: Sequence[Entry], event_id: str | None, name: str, warn
     return event
 
 
+def all_events(entries: Sequence[Entry], name: str, warn: Warn) -> list[Event]:
+    """Give the usable events of the catalog `name`, and issue each distinct warning once."""
+    if not entries:
+        raise FormatError(f"{name}: holds no event with an origin time")
+    for remark in dict.fromkeys(
+        text for each in entries for text in ([each.refusal] if each.refusal else each.remarks)
+    ):
+        warn(remark)
+    return [each.event for each in entries if not each.refusal]
+
+
 def _with_id(entries: Sequence[Entry], wanted: str) -> list[Entry]:
     """Match the whole id first, then its short form, and then any long enough part of it."""
     found = [each for each in entries if each.event.id == wanted]
-    found = found or [each for each in entries if wanted in _short_ids(each.event.id or "")]
+    found = found or [each for each in entries if wanted in short_ids(each.event.id or "")]
     if not found and len(wanted) >= _SHORTEST_FRAGMENT:
         found = [each for each in entries if wanted in (each.event.id or "")]
     return found
 
 
-def _short_ids(public_id: str) -> list[str]:
+def short_ids(public_id: str) -> list[str]:
     """Find the short id, which services put at the end of the public id or into a query."""
     return [re.split("[/=:#]", public_id)[-1], *re.findall(r"(?i)eventid=([^&]+)", public_id)]
 

@@ -5,7 +5,14 @@ from collections.abc import Iterable, Sequence
 from sacschema.errors import Warn
 from sacschema.layout.values import to_float32
 from sacschema.metadata.channels import Epoch
+from sacschema.metadata.code_rows import EMPTY_LOCATION
 from sacschema.metadata.header_text import text_for_mseed2sac
+from sacschema.sac.contents import CODE_FIELDS, Contents
+
+
+def channel_of(contents: Contents) -> tuple[str, ...]:
+    """Give a header's network, station, location and channel. An undefined code and "--" both become empty."""
+    return tuple("" if (code := contents.get(name)) in (None, EMPTY_LOCATION) else code for name in CODE_FIELDS)
 
 
 class Stations:

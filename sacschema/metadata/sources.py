@@ -9,7 +9,7 @@ from sacschema.detection.signatures import recognise
 from sacschema.errors import FieldError, FormatError, Warn, issue_warning
 from sacschema.files.streams import PATH_TYPES, Input, Source
 from sacschema.files.text_input import lines_of
-from sacschema.metadata.catalog import choose_event
+from sacschema.metadata.catalog import Entry, all_events, choose_event
 from sacschema.metadata.channels import Epoch, parse_metadata
 from sacschema.metadata.event_text import heading_of, parse_event_text
 from sacschema.metadata.events import Event, parse_event
@@ -77,12 +77,30 @@ def read_event(source: object, event_id: str | None = None, *, warn: Warn = issu
         return source
     if isinstance(source, str) and re.fullmatch(_EVENT_IN_WORDS, source, re.DOTALL) and not os.path.isfile(source):
         return parse_event(source, warn)
+    entries, name = _entries(source)
+    return choose_event(entries, event_id, name, warn)
+
+
+def read_events(source: object, *, warn: Warn = issue_warning) -> list[Event]:
+    """Read every `Event` of a catalog, in its order. One whose origins are all rejected is left out with a warning.
+
+    `source` is a file or an object as for `read_event`, or a list of Events.
+    """
+    if isinstance(source, Event):
+        return [source]
+    if isinstance(source, list | tuple):
+        return [event for each in source for event in read_events(each, warn=warn)]
+    return all_events(*_entries(source), warn)
+
+
+def _entries(source: object) -> tuple[list[Entry], str]:
+    """Read the entries of a catalog, and give its name for messages."""
     if hasattr(source, "origins") or hasattr(source, "events"):
-        return choose_event(list(from_obspy_events(source)), event_id, "the catalog", warn)
+        return list(from_obspy_events(source)), "the catalog"
     if not _is_file(source):
         raise FieldError(f"the event must be a file, text or an Event, not {type(source).__name__}")
     with Input(source) as opened:
         entries = (
             read_quakeml(opened) if is_xml(opened.head) else parse_event_text(_lines(opened, "events"), opened.name)
         )
-        return choose_event(list(entries), event_id, opened.name, warn)
+        return list(entries), opened.name

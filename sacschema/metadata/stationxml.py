@@ -15,7 +15,7 @@ _PLACE = {"stla": "Latitude", "stlo": "Longitude", "stel": "Elevation"}
 _CHANNEL = _PLACE | {"stdp": "Depth", "cmpaz": "Azimuth", "cmpinc": "Dip"}
 _SCALE = "Response/InstrumentSensitivity/Value"
 _SENSOR_NAMES = ("Description", "Model", "Type")
-_KEPT = {"Network", "Station", "Channel", "Sensor", *_SENSOR_NAMES, *_CHANNEL.values(), *_SCALE.split("/")}
+EPOCH_ELEMENTS = {"Network", "Station", "Channel", "Sensor", *_SENSOR_NAMES, *_CHANNEL.values(), *_SCALE.split("/")}
 _ANY_CHANNEL = ("*", "*")
 _Span = tuple[datetime | None, datetime | None]
 _Values = Mapping[str, float | str | None]
@@ -57,21 +57,24 @@ def _span_of_object(node: Any) -> _Span:
 
 def read_stationxml(opened: Input, warn: Warn) -> Iterator[Epoch]:
     """Yield an Epoch for each channel. A station that lists no channels gives one Epoch that matches them all."""
-    for station in elements(opened, STATIONXML, "Station", _KEPT):
-        codes = station.parent.text("@code") if station.parent else "", station.text("@code")
-        spans = _span(station), _span(station.parent)
-        place = {name: station.number(route, warn) for name, route in _PLACE.items()}
-        channels = [channel for channel in station.all("Channel") if channel.attributes]
-        if not channels:
-            yield _epoch(codes + _ANY_CHANNEL, place, *spans)
-        for channel in channels:
-            values: dict[str, float | str | None] = {
-                name: channel.number(route, warn) for name, route in _CHANNEL.items()
-            }
-            values["scale"] = channel.number(_SCALE, warn)
-            values["kinst"] = next(filter(None, (channel.text(f"Sensor/{name}") for name in _SENSOR_NAMES)), None)
-            own = channel.text("@locationCode"), channel.text("@code")
-            yield _epoch(codes + own, place | _given(values), _span(channel), *spans)
+    for station in elements(opened, STATIONXML, "Station", EPOCH_ELEMENTS):
+        yield from (epoch for _, epoch in epochs_of_station(station, warn))
+
+
+def epochs_of_station(station: Element, warn: Warn) -> Iterator[tuple[Element, Epoch]]:
+    """Yield each channel's element with its Epoch, or the station's own if it lists no channels."""
+    codes = station.parent.text("@code") if station.parent else "", station.text("@code")
+    spans = _span(station), _span(station.parent)
+    place = {name: station.number(route, warn) for name, route in _PLACE.items()}
+    channels = [channel for channel in station.all("Channel") if channel.attributes]
+    if not channels:
+        yield station, _epoch(codes + _ANY_CHANNEL, place, *spans)
+    for channel in channels:
+        values: dict[str, float | str | None] = {name: channel.number(route, warn) for name, route in _CHANNEL.items()}
+        values["scale"] = channel.number(_SCALE, warn)
+        values["kinst"] = next(filter(None, (channel.text(f"Sensor/{name}") for name in _SENSOR_NAMES)), None)
+        own = channel.text("@locationCode"), channel.text("@code")
+        yield channel, _epoch(codes + own, place | _given(values), _span(channel), *spans)
 
 
 def from_inventory(inventory: Any) -> Iterator[Epoch]:

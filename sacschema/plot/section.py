@@ -9,15 +9,18 @@ import numpy as np
 from sacschema.files.paths import FileSet
 from sacschema.files.streams import Source
 from sacschema.plot.figures import INK, MARK, WIDTH, figure_for, label
+from sacschema.plot.image import draw_image
 from sacschema.plot.panels import Marker
 from sacschema.support.hints import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+MOST_LINES = 150  # In one panel. More lines than this run together into a solid block.
 _MOST_LABELS = 40
-_MOST_NAMED_PICKS = 8
-_COLOURS = (INK, "#e69f00", "#009e73", "#56b4e9", "#cc79a7", "#777777")  # Distinct to colour-blind readers too.
+_MOST_PANELS = 9  # As many as the components of a correlation tensor.
+_PANEL_WIDTH = 4.0  # Inches.
+_ORDER = "ZNERT123"
 _PICK_SYMBOLS = "ov^sDP*X"
 
 
@@ -48,37 +51,68 @@ def plot_section(
     common_scale: bool = False,
     title: str | None = None,
 ) -> None:
+    """Draw a panel for each component, side by side. If one has too many traces for lines, all become images."""
+    panels = _by_component(lines)
     distances = {line.distance for line in lines}
     height = (max(distances) - min(distances)) / min(len(distances) + 1, 40) or 1.0
-    components = sorted({line.component for line in lines}, reverse=True)
-    colours = dict(zip(components, itertools.cycle(_COLOURS)))
     largest = max(line.peak for line in lines)
-    with figure_for(target, (WIDTH, 7.0), inputs, title) as figure:
-        axes = figure.subplots()
-        for line in sorted(lines, key=lambda line: line.component):
-            values = line.distance + height * line.values / (largest if common_scale else line.peak)
-            axes.plot(line.seconds, values, color=colours[line.component], linewidth=0.6 if len(lines) < 100 else 0.3)
-        if len(components) > 1:
-            for component in components:
-                axes.plot([], [], color=colours[component], label=label(component or "no code") + " ")
-        _draw_picks(axes, lines, has_room=len(distances) <= _MOST_LABELS)
-        axes.margins(x=0, y=0.02)
-        axes.set(xlabel=label(x_label), ylabel="Distance (km)")
-        _draw_stations(axes, sorted({(line.distance, line.station) for line in lines if line.station}))
-        if axes.get_legend_handles_labels()[0]:
-            axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=10, frameon=False, fontsize="small")
+    as_image = len(distances) > 1 and max(map(len, panels.values())) > MOST_LINES
+    picks = _pick_names(lines)
+    with figure_for(target, (max(WIDTH, _PANEL_WIDTH * len(panels)), 7.0), inputs, title) as figure:
+        row = figure.subplots(1, len(panels), squeeze=False, sharex=True, sharey=True)[0]
+        for axes, (component, own) in zip(row, panels.items(), strict=True):
+            scaled = [line._replace(values=line.values / (largest if common_scale else line.peak)) for line in own]
+            if as_image:
+                image = draw_image(axes, [(line.distance, line.seconds, line.values) for line in scaled])
+            else:
+                for line in scaled:
+                    thickness = 0.6 if len(own) < 100 else 0.3
+                    axes.plot(line.seconds, line.distance + height * line.values, color=INK, linewidth=thickness)
+            _draw_picks(axes, own, picks, has_room=len(distances) <= _MOST_LABELS)
+            axes.margins(x=0, y=0.02)
+            if len(panels) > 1:
+                axes.set_title(label(component or "no code"))
+        row[0].set_ylabel("Distance (km)")
+        if len(panels) > 1:
+            figure.supxlabel(label(x_label), fontsize="medium")
+        else:
+            row[0].set_xlabel(label(x_label))
+        _draw_stations(row[-1], sorted({(line.distance, line.station) for line in lines if line.station}))
+        if as_image:
+            peak = "the largest peak" if common_scale else "each trace's peak"
+            figure.colorbar(image, ax=row, label=f"Amplitude / {peak}", shrink=0.5, pad=0.02)
+        if symbols := {line.get_label(): line for axes in row for line in axes.get_legend_handles_labels()[0]}:
+            above = 1.04 if len(panels) > 1 else 1.0
+            row[0].legend(
+                handles=symbols.values(), loc="lower left", bbox_to_anchor=(0, above), ncols=4, frameon=False,
+                fontsize="small",
+            )  # fmt: skip
 
 
-def _draw_picks(axes: "Axes", lines: Sequence[SectionLine], has_room: bool) -> None:
-    """Mark the picks with one symbol for each name, and list the symbols in the legend."""
-    places: dict[str, set[tuple[float, float]]] = {}
+def _by_component(lines: Sequence[SectionLine]) -> dict[str, list[SectionLine]]:
+    """Sort the lines into panels, the vertical first. Codes that are too many to be components get one panel."""
+    codes = sorted({line.component for line in lines}, key=lambda code: (code not in _ORDER, _ORDER.find(code), code))
+    if len(codes) > _MOST_PANELS:
+        return {"": list(lines)}
+    return {code: [line for line in lines if line.component == code] for code in codes}
+
+
+def _pick_names(lines: Sequence[SectionLine]) -> list[str]:
+    """List the names of picks that get a symbol of their own, which is then the same in every panel."""
+    return list(dict.fromkeys(pick.name for line in lines for pick in line.picks))[: len(_PICK_SYMBOLS) - 1]
+
+
+def _draw_picks(axes: "Axes", lines: Sequence[SectionLine], names: list[str], has_room: bool) -> None:
+    """Mark the picks with one symbol for each of `names`, and one more for all other picks."""
+    places: dict[str, set[tuple[float, float]]] = {name: set() for name in [*names, "other picks"]}
     for line in lines:
         for at, name in line.picks:
-            is_listed = name in places or len(places) < _MOST_NAMED_PICKS - 1
-            places.setdefault(name if is_listed else "other picks", set()).add((at, line.distance))
+            places[name if name in names else "other picks"].add((at, line.distance))
     for symbol, (name, points) in zip(_PICK_SYMBOLS, places.items(), strict=False):
-        x, y = zip(*points, strict=True)
-        axes.plot(x, y, symbol, label=" " + label(name), color=MARK, ms=6 if has_room else 3, markerfacecolor="white")
+        if points:
+            x, y = zip(*points, strict=True)
+            size = 6 if has_room else 3
+            axes.plot(x, y, symbol, label=" " + label(name), color=MARK, ms=size, markerfacecolor="white")
 
 
 def _draw_stations(axes: "Axes", stations: list[tuple[float, str]]) -> None:

@@ -7,9 +7,10 @@ import numpy as np
 
 from sacschema.errors import FieldError
 from sacschema.files.streams import Source
+from sacschema.plot.band import Band
 from sacschema.plot.panels import Curve, Grid, Marker, Panel, draw_panel, envelope, plot_panels
 from sacschema.plot.section import SectionLine
-from sacschema.sac.axis import step_of
+from sacschema.sac.axis import sampling, step_of
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules import geometry, markers, times
 from sacschema.sac.rules.samples import as_grid, as_spectrum
@@ -85,6 +86,16 @@ def plot_contents(contents: Contents, target: Source | None, axes: "Axes | None"
         raise FieldError("give a target or axes, not both")
     draw_panel(axes, panel_of(contents))
     return axes.figure
+
+
+def band_passed(contents: Contents, band: Band) -> Contents:
+    """Return a copy whose samples are filtered for display."""
+    found = sampling(contents)
+    if contents.kind != "even" or contents.data1 is None or found is None:
+        raise FieldError("only evenly sampled time series can be band-passed")
+    result = contents.copy()
+    result.data1 = band.apply(contents.data1, found.rate)
+    return result
 
 
 def aligned_panel(contents: Contents, name: str, marker: markers.Marker) -> Panel:

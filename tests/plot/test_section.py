@@ -20,7 +20,7 @@ def draw(cli, monkeypatch):
 
 def pair(**second):
     sac_file("d/a", samples=[0, 1, 0, 0], **NOON, dist=10.0, o=-1.0, a=0.5, ka=b"Pg", kcmpnm=b"BHZ")
-    sac_file("d/b", samples=[0, 4, 0, 0], **NOON | {"nzsec": 7}, dist=20.0, a=1.0, kcmpnm=b"BHN", **second)
+    sac_file("d/b", samples=[0, 4, 0, 0], **NOON | {"nzsec": 7}, dist=20.0, a=1.0, **{"kcmpnm": b"BHZ"} | second)
 
 
 def starts(axes):
@@ -39,11 +39,12 @@ def test_the_axis_is_the_origin_or_absolute_time_and_says_which(draw):
 
 
 def test_components_and_picks_are_told_apart_and_scaled(draw):
-    pair()
+    pair(kcmpnm=b"BHN")
     axes = draw("--scale", "common", "--title", "$ and $")
-    assert [text.get_text().strip() for text in axes.get_legend().texts] == ["Z", "N", "Pg", "a"]
-    north, vertical = axes.lines[:2]
-    assert north.get_color() != vertical.get_color()
+    assert [text.get_text().strip() for text in axes.get_legend().texts] == ["Pg", "a"]
+    assert [each.get_title() for each in axes.figure.axes] == ["Z", "N"]
+    vertical, north = (each.lines[0] for each in axes.figure.axes)
+    assert len({each.lines[1].get_marker() for each in axes.figure.axes}) == 2
     assert np.ptp(north.get_ydata()) == pytest.approx(4 * np.ptp(vertical.get_ydata()))
 
 

@@ -63,7 +63,7 @@ def test_absolute_times_and_open_ends():
         ({"start": 300, "pad": 0}, "outside"),
         ({"start": "t1", "end": "a"}, "before it starts"),
         ({"start": 0, "end": 1e12, "pad": 0}, "100,000,000"),
-        ({"start": "p-5"}, "a marker is one of"),
+        ({"start": "t10-5"}, "a marker is one of"),
         ({"start": "a+-5"}, "a marker is one of"),
         ({"start": float("nan")}, "finite"),
         ({"start": 0, "pad": True}, "value to fill"),

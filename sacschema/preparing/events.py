@@ -1,0 +1,174 @@
+"""Cutting the window of each event of a catalog out of continuous data."""
+
+import bisect
+import collections
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+from sacschema.errors import FieldError, Warn, issue_warning
+from sacschema.files.paths import file_name_part, plain_file_name
+from sacschema.metadata.catalog import short_ids
+from sacschema.metadata.events import Event
+from sacschema.metadata.filling import pick_fields
+from sacschema.metadata.header_text import fitted_text
+from sacschema.metadata.slots import Slots, parse_slots
+from sacschema.metadata.sources import read_events
+from sacschema.mseed.continuity import SECOND
+from sacschema.preparing.merging import Series, arrange
+from sacschema.preparing.pieces import Given, Piece, SampleReader, by_channel, header_for, pieces_of
+from sacschema.sac.contents import Contents
+from sacschema.sac.rules import geometry, times
+from sacschema.sac.rules.assignment import assign, checked_value
+from sacschema.sac.rules.markers import Marker
+from sacschema.sac.rules.windows import Window, cut, make_window
+from sacschema.sac.trace import Trace, trace_of
+from sacschema.text.timestamps import as_utc, nanoseconds
+
+_EVENT_FIELDS = ("evla", "evlo", "evel", "evdp", "kevnm", "mag", "imagtyp", "imagsrc", "ievtyp", "nevid", "norid", "ko")
+_MOST_SECONDS = 1e9
+
+
+def event_window(
+    start: object, end: object, pad: float | None = None, samples: int | None = None, strict: bool = False
+) -> Window:
+    """Read a user's arguments into a Window whose ends are seconds from an event's origin."""
+    window = make_window(start, end, pad, samples, strict)
+    first, last = (at.offset if isinstance(at, Marker) and at.name == "o" else at for at in window[:2])
+    needed = [first] if window.samples else [first, last]
+    if not all(isinstance(at, float) and abs(at) < _MOST_SECONDS for at in needed):
+        raise FieldError("an event's window needs a start and an end that count from the origin, as in o-10 and o+60")
+    return make_window(first, last, pad, samples, strict)
+
+
+def event_folders(events: Sequence[Event]) -> list[str]:
+    """Name a folder for each event: its short id, its whole id if others share that, or its time if it has none."""
+    short = [short_ids(event.id or "")[-1] or f"{as_utc(event.time):%Y%m%dT%H%M%S.%f}"[:-3] for event in events]
+    uses = collections.Counter(map(str.casefold, short))
+    ids = [name if uses[name.casefold()] == 1 else event.id or name for name, event in zip(short, events, strict=True)]
+    names = [plain_file_name(file_name_part(each)) for each in ids]
+    for name, count in collections.Counter(map(str.casefold, names)).items():
+        if count > 1:
+            raise FieldError(f"{count} events of the catalog have the id {name!r:.80}, and would share a folder")
+    return names
+
+
+class Recording(SampleReader):
+    """The continuous data of one channel, from which windows are cut. In order of time, each file is opened once."""
+
+    def __init__(self, pieces: Sequence[Piece]) -> None:
+        super().__init__()
+        self._pieces = sorted(pieces, key=lambda piece: piece.start)
+        self._starts = [piece.start for piece in self._pieces]
+        self._latest_ends = list(itertools.accumulate((piece.end for piece in self._pieces), max))
+        self._longest_step = math.ceil(SECOND / min(piece.rate for piece in pieces))
+
+    def parts(self, event: Event, window: Window) -> list[Piece]:
+        """Tell from the headers which stretches of which pieces the window needs. It needs none outside the data."""
+        assert isinstance(window.start, float)
+        origin = nanoseconds(as_utc(event.time))
+        start = origin + round(window.start * SECOND)
+        given_end = origin + round(window.end * SECOND) if isinstance(window.end, float) else None
+        latest = given_end if given_end is not None else start + (window.samples or 0) * self._longest_step
+        low = bisect.bisect_left(self._latest_ends, start - self._longest_step)
+        parts = []
+        for piece in self._pieces[low : bisect.bisect_right(self._starts, latest + self._longest_step)]:
+            begins = piece.position_of(start)
+            ends = begins + (window.samples or 0) - 1 if given_end is None else piece.position_of(given_end)
+            # A spare sample at each end leaves the rounding of the window's ends to `cut`.
+            first, last = max(math.floor(begins) - 1, 0), min(math.ceil(ends) + 1, piece.npts - 1)
+            if begins < piece.npts - 0.5 and ends > -0.5:
+                parts.append(piece.part(first, last - first + 1))
+        return parts
+
+    def cut(
+        self, event: Event, window: Window, warn: Warn, picks: bool = False, slots: Slots | None = None
+    ) -> Contents | None:
+        """Cut one event's window, which `event_window` made. The result is None if no data lie in the window."""
+        if not (parts := self.parts(event, window)):
+            return None
+        series, *others = arrange(parts, True, self, _refuse)
+        assert not others
+        if series.filled:
+            gap = f"the data have a gap of {series.filled} samples in the window"
+            if window.pad is None:
+                raise FieldError(gap + "; pad fills it" * (not window.strict))
+            warn(f"{gap}, which is filled with {window.pad:g}")
+        header = _event_header(series, event, warn)
+        if picks or slots:
+            assign(header, pick_fields(header, event.picks, warn, slots), warn)
+        start, end = (at + header.get("o") if isinstance(at, float) else None for at in window[:2])
+        placed = Window(start, end, *window[2:])
+        return cut(header, placed, warn, lambda first, count: series.read(self, first, count, window.pad))
+
+
+def _refuse(obstacle: str) -> None:
+    raise FieldError(obstacle)
+
+
+def _event_header(series: Series, event: Event, warn: Warn) -> Contents:
+    """Make the header of a series, with the origin as its reference time, and with the event and the distances."""
+    header, origin = header_for(series.head), as_utc(event.time)
+    times.move_reference(header, origin)
+    rest = origin.microsecond % 1000 / 1e6  # The reference time holds whole milliseconds.
+    header.put("o", rest)
+    header.put("iztype", "IO")
+    header.put("b", (series.head.start - nanoseconds(origin)) / SECOND + rest)
+    header.put("npts", series.npts)
+    values = event._replace(name=None).fields()
+    if event.name:
+        values["kevnm"] = fitted_text("kevnm", event.name, header.format, warn)
+    for name in _EVENT_FIELDS:  # What an earlier event left in the file must not pass for this one's.
+        if (value := values.get(name)) is not None or header.get(name) is not None:
+            header.put(name, checked_value(header, header.format.header.fields[name], value))
+    geometry.store_geometry(header, geometry.solve(header))
+    return header
+
+
+def cut_events(
+    traces: Given,
+    catalog: object,
+    start: object,
+    end: object = None,
+    pad: float | None = None,
+    *,
+    samples: int | None = None,
+    strict: bool = False,
+    picks: bool = False,
+    slots: str | Slots | None = None,
+) -> Iterator[tuple[Event, Trace]]:
+    """Cut each event out of continuous traces or files, and yield the event with each channel's window.
+
+    `catalog` is as for `metadata.read_events`. `start` and `end` count from the origin, as in "o-10" and "o+60";
+    `pad`, `samples` and `strict` are as for `Trace.cut`, and `picks` and `slots` as for `metadata.fill`. A window
+    has the origin as its reference time, and the event and the distances in its header. Only the windows are read.
+    A window with a gap (unless `pad` fills it) and events without data are left out, with a warning.
+    """
+    window, places = event_window(start, end, pad, samples, strict), None if slots is None else parse_slots(slots)
+    events = sorted(read_events(catalog), key=lambda event: as_utc(event.time))
+    return _windows(by_channel(pieces_of(traces)), events, window, picks, places)
+
+
+def _windows(
+    channels: list[list[Piece]], events: list[Event], window: Window, picks: bool, slots: Slots | None
+) -> Iterator[tuple[Event, Trace]]:
+    without_data = dict(enumerate(events))
+    for pieces in channels:
+        with Recording(pieces) as recording:
+            for number, event in enumerate(events):
+                remarks: list[str] = []
+                try:
+                    contents = recording.cut(event, window, remarks.append, picks, slots)
+                except FieldError as error:
+                    contents, remarks = None, [f"left out: {error}"]
+                for remark in remarks:
+                    issue_warning(f"{pieces[0].contents.codes}, event {event.id or event.time}: {remark}")
+                if contents or remarks:
+                    without_data.pop(number, None)
+                if contents:
+                    yield event, trace_of(contents)
+    if without_data:
+        first = next(iter(without_data.values()))
+        issue_warning(
+            f"{len(without_data)} of {len(events)} events have no data; the first is {first.id or first.time}"
+        )
