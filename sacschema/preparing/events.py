@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from sacschema.errors import FieldError, Warn, issue_warning
 from sacschema.files.paths import file_name_part, plain_file_name
 from sacschema.metadata.catalog import short_ids
-from sacschema.metadata.events import Event
+from sacschema.metadata.events import NO_PICKS, Event
 from sacschema.metadata.filling import pick_fields
 from sacschema.metadata.header_text import fitted_text
 from sacschema.metadata.slots import Slots, parse_slots
@@ -146,6 +146,8 @@ def cut_events(
     """
     window, places = event_window(start, end, pad, samples, strict), None if slots is None else parse_slots(slots)
     events = sorted(read_events(catalog), key=lambda event: as_utc(event.time))
+    if (picks or places) and not any(event.picks for event in events):
+        issue_warning(NO_PICKS)
     return _windows(by_channel(pieces_of(traces)), events, window, picks, places)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import construct
 
-from sacschema.errors import FieldError, FormatError, Warn, file_error, ignore_warning, issue_warning
+from sacschema.errors import Failure, FieldError, FormatError, SacError, Warn, file_error, ignore_warning, issue_warning
 from sacschema.files.searching import find_files
 from sacschema.files.streams import PATH_TYPES, Input, Path
 from sacschema.metadata.matching import channel_of
@@ -92,7 +92,10 @@ def pieces_of(given: Given, needs_date: bool = True) -> list[Piece]:
         if isinstance(each, Trace):
             pieces.append(piece_of(contents_of(each), None, needs_date))
         elif isinstance(each, PATH_TYPES):
-            pieces += [read_piece(path, issue_warning, needs_date) for path in find_files([each], None)]
+            for found in find_files([each], None):
+                if isinstance(found, Failure):
+                    raise SacError(found.message)
+                pieces.append(read_piece(found, issue_warning, needs_date))
         else:
             advice = "; Trace.from_obspy converts ObsPy's" * hasattr(each, "stats")
             raise FieldError(f"expected sacschema's Traces or paths, not {type(each).__name__}{advice}")

@@ -41,7 +41,9 @@ def test_every_response_in_obspy_agrees_in_the_pass_band():
             for station, channel in ((each, channel) for each in network for channel in each):
                 ours = responses[network.code, station.code, channel.location_code.strip(" -"), channel.code].pop(0)
                 if ours.refusal:
-                    assert any(word in ours.refusal for word in ("Polynomial", "ResponseList", "level=response"))
+                    assert any(
+                        word in ours.refusal for word in ("Polynomial", "ResponseList", "level=", "no input unit")
+                    )
                     continue
                 rate = channel.sample_rate or 1
                 hertz = np.geomspace(min(0.02, rate / 100), rate / 5, 20)

@@ -33,7 +33,7 @@ def test_windows_of_a_real_day_are_obspys():
     for name, part in (("1.sac", day.slice(None, start + 40_000)), ("2.sac", day.slice(start + 40_001))):
         trace = ss.Trace.from_obspy(part)
         trace.update(stla=47.3, stlo=7.7)
-        trace.write(name)
+        trace.write(name, version=6)
     origins = [start + seconds for seconds in (100.123456, 39_990.7, 40_010.6, 80_000.2)]
     catalog = [Event(origin.datetime, 10, 20, 5, "Somewhere", 6.5, "Mw") for origin in origins]
     for origin, (_, window) in zip(origins, cut_events(".", catalog, "o-10", "o+60"), strict=True):

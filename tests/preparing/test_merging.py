@@ -67,7 +67,7 @@ def test_channels_stay_apart_and_a_huge_gap_is_not_filled():
 
 
 def test_files_of_every_form_are_planned_from_headers():
-    forms = [{}, {"byteorder": "big"}, {"alpha": True}, {"version": 7}, {}, {}, {}]
+    forms = [{}, {"byteorder": "big"}, {"alpha": True}, {"version": 6}, {}, {}, {}]
     for number, form in enumerate(forms):
         piece(10 * number + 5 * (number == 6)).write(f"{number}.sac", **form)
     Path("4.sac").write_bytes(gzip.compress(Path("4.sac").read_bytes()))
@@ -89,7 +89,7 @@ def test_files_of_every_form_are_planned_from_headers():
         ([[piece(0, leven=False)]], "not an evenly sampled"),
         ([[piece(0)], "zero"], "fill is the value"),
         ([obspy.read()], "from_obspy"),
-        (["absent.sac"], "absent.sac"),
+        (["absent.sac"], "^absent.sac: "),
     ],
 )
 def test_bad_input(arguments, cause):

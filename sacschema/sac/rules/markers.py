@@ -120,13 +120,13 @@ def marker_column(marker: Marker, column: Callable[[str], Array]) -> Array:
     """
     if not marker.is_phase:
         return column(marker.name) + marker.offset
-    seconds = np.ma.masked_invalid(np.ma.stack([column(name) for name in PHASE_LABELS]).astype(np.float64))
+    seconds = np.array([np.ma.filled(column(name), np.nan) for name in PHASE_LABELS], np.float64)
     labels = np.char.strip(np.array([np.ma.filled(column(label), "") for label in PHASE_LABELS.values()], str))
-    earliest = np.ma.masked_all(seconds.shape[1])
+    earliest = np.full(seconds.shape[1], np.inf)
     for names in names_for(marker.name):
-        found = np.ma.masked_where(~np.isin(labels, names), seconds).min(axis=0)
-        earliest = np.ma.where(np.ma.getmaskarray(earliest), found, earliest)
-    return cast(Array, earliest + marker.offset)
+        found = np.where(np.isin(labels, names) & np.isfinite(seconds), seconds, np.inf).min(axis=0)
+        earliest = np.where(np.isinf(earliest), found, earliest)
+    return cast(Array, np.ma.masked_invalid(earliest + marker.offset))
 
 
 def seconds_at(contents: Contents, moment: Moment) -> float:
