@@ -12,7 +12,7 @@ from manual import blocks, make_the_files_that_it_uses, run_examples
 
 import sacschema as ss
 from sacschema.cli import COMMANDS
-from sacschema.cli.examples import EXAMPLES
+from sacschema.cli.cybershake_command import ACTIONS
 from sacschema.demo import EXAMPLE
 from sacschema.sac.checking import SEVERITIES
 
@@ -40,7 +40,7 @@ def test_the_equivalents_of_sacs_commands_run(cli):
         assert cli(*shlex.split(command)).status == 0, command
 
 
-@pytest.mark.parametrize("command", sorted({*EXAMPLES, *COMMANDS}))
+@pytest.mark.parametrize("command", [*COMMANDS, *(f"cybershake {action}" for action in ACTIONS)])
 def test_help_ends_with_an_example_that_runs(cli, command):
     make_the_files_that_it_uses(Path(EXAMPLE))
     cli("example", "quake")

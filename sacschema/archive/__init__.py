@@ -1,20 +1,23 @@
-"""Many files at once: finding, scanning, editing, checking, converting and plotting them.
+"""Finds, scans, edits, checks, converts and plots many files at once.
 
 The batch functions take any `concurrent.futures` executor, go on past a bad file, and yield one
 `Outcome` a file in the order of the inputs. They work as the outcomes are drawn.
 
-running                     a job over many files, with an `Outcome` for each
-dispatch, executors         what `running` needs for an executor; the pool and the cluster
-shipping                    sending a large job to each worker once
-table                       header tables: scanning, selecting, writing, and reading edits back
-checking, comparing,        each gives `running` one of the tools of `sac`
+inputs                       finds the inputs of a job, and tells backups from them
+table                        header tables: scanning, selecting, writing, and reading edits back
+planning, naming             settle where each output goes, also by a name template
+running                      runs a function for each file, with an `Outcome` for each
+dispatch, executors          keep the workers busy and survive their loss; open a pool or a cluster
+shipping                     sends a large job to each worker once
+pipeline                     joins those steps for a job that writes files
+staging                      does so for conversions whose output names come from the samples
+channels                     names the channels that a replacement drops
+checking, comparing,         the jobs, each of which applies one of the tools of `sac`
 converting, cutting, editing
-targets                     where each input's output goes
-gathering                   one window of many files as an array
-describing, plotting        a file as text, and files as a picture, whether SAC or CyberShake
-staging                     conversions whose output names come from the data
-from_cybershake, from_mseed those conversions
-to_mseed                    the way back to miniSEED
+from_cybershake, from_mseed, the conversions between formats
+to_mseed
+gathering                    reads one window of many files into an array
+listing, plotting            show a file as text, and files as a picture, whether SAC or CyberShake
 """
 
 from typing import TYPE_CHECKING

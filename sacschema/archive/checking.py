@@ -1,4 +1,4 @@
-"""Checking and repairing many files."""
+"""Checks and repairs many files."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ import functools
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+from sacschema.archive.inputs import files_to_change, is_backup
 from sacschema.archive.running import Outcome, map_files
-from sacschema.archive.targets import files_to_change, sparing_backups
 from sacschema.errors import SacError, Warn
 from sacschema.files.searching import Paths, find_files
 from sacschema.sac.checking import SEVERITIES, Finding, check
@@ -30,7 +30,9 @@ def _check_one(path: str, warn: Warn) -> Report:
     return Report(check(path), [])
 
 
-def _fix_one(path: str, warn: Warn, prefer: Side | None, force: bool, dry_run: bool) -> Report:
+def _fix_one(path: str, warn: Warn, unasked: bool, prefer: Side | None, force: bool, dry_run: bool) -> Report:
+    if is_backup(path, unasked, warn):
+        return Report([], [])
     findings = check(path)
     if not any(finding.fixable for finding in findings):
         return Report(findings, [])
@@ -57,6 +59,6 @@ def check_files(
     Yields an `Outcome` for each file, whose result is a `Report`.
     """
     if fix:
-        job = functools.partial(sparing_backups, _fix_one, prefer=prefer, force=force, dry_run=dry_run)
+        job = functools.partial(_fix_one, prefer=prefer, force=force, dry_run=dry_run)
         return map_files(job, files_to_change(paths, match), executor, effect="reads" if dry_run else "edits")
     return map_files(_check_one, find_files(paths, match), executor, _CHUNK_SIZE)

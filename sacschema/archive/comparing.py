@@ -1,4 +1,4 @@
-"""Comparing two files, or two sets of files pair by pair."""
+"""Compares two files, or two sets of files pair by pair."""
 
 from collections.abc import Iterable, Iterator
 

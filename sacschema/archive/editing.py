@@ -1,4 +1,4 @@
-"""Editing the headers of many files."""
+"""Edits the headers of many files."""
 
 from __future__ import annotations
 
@@ -6,10 +6,10 @@ import functools
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from sacschema.archive.inputs import files_to_change, is_backup
 from sacschema.archive.running import Outcome, map_files
 from sacschema.archive.table.edit_reader import EditRow, read_edit_table
 from sacschema.archive.table.edit_rows import assignments
-from sacschema.archive.targets import files_to_change
 from sacschema.errors import Failure, FieldError, Warn, ignore_warning
 from sacschema.files.searching import Paths
 from sacschema.files.streams import Source
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 
-def validate_fields(fields: Mapping[str, Any], encoding: str | None = None) -> None:
+def validate_fields(fields: Mapping[str, object], encoding: str | None = None) -> None:
     """Raise FieldError for values that would be wrong in any file."""
     format = format_of(None, encoding)
     trial = Contents(format, format.header.fresh)
@@ -40,13 +40,17 @@ def validate_fields(fields: Mapping[str, Any], encoding: str | None = None) -> N
         edited(trial, {name: value for name, value in values.items() if name in ("reftime", *REFERENCE_FIELDS)})
 
 
-def _edit_one(path: str, warn: Warn, fields: Fields, encoding: str | None, **how: Any) -> list[Change]:
-    return edit_file(path, warn, fields, format_of(None, encoding), **how)
+def _edit_one(
+    path: str, warn: Warn, fields: Fields, encoding: str | None, force: bool, dry_run: bool, unasked: bool = False
+) -> list[Change]:
+    if is_backup(path, unasked, warn):
+        return []
+    return edit_file(path, warn, fields, format_of(None, encoding), force, dry_run)
 
 
 def edit_files(
     paths: Paths,
-    fields: Mapping[str, Any],
+    fields: Mapping[str, object],
     *,
     force: bool = False,
     dry_run: bool = False,
@@ -74,7 +78,7 @@ def edit_files(
     return map_files(job, files_to_change(paths, match), executor, effect="reads" if dry_run else "edits")
 
 
-def _plan_row(path: str, warn: Warn, row: EditRow, encoding: str | None, literal: bool) -> dict[str, Any] | str:
+def _plan_row(path: str, warn: Warn, row: EditRow, encoding: str | None, literal: bool) -> dict[str, object] | str:
     """Give the values that one row sets in its file, or the text of what is wrong with them."""
     contents = read_contents(path, format_of(None, encoding), samples=False, warn=warn)
     try:
@@ -85,7 +89,7 @@ def _plan_row(path: str, warn: Warn, row: EditRow, encoding: str | None, literal
     return values
 
 
-def _apply_plan(path: str, warn: Warn, fields: Mapping[str, Any], **how: Any) -> list[Change]:
+def _apply_plan(path: str, warn: Warn, fields: Mapping[str, object], **how: Any) -> list[Change]:
     return _edit_one(path, warn, fields, **how) if fields else []
 
 

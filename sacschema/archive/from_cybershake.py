@@ -1,4 +1,4 @@
-"""Converting many CyberShake seismogram files to SAC."""
+"""Converts many CyberShake seismogram files to SAC."""
 
 from __future__ import annotations
 
@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from sacschema import cybershake
 from sacschema.archive.editing import validate_fields
+from sacschema.archive.inputs import find_inputs
 from sacschema.archive.running import Outcome
 from sacschema.archive.staging import Product, Written, convert_each
 from sacschema.errors import Warn
 from sacschema.files.paths import file_name_part, plain_file_name
-from sacschema.files.searching import Paths, find_files
-from sacschema.files.streams import Path, checked_path, one_or_many
+from sacschema.files.searching import Paths
+from sacschema.files.streams import Path, checked_path
 from sacschema.sac.trace import stream_writer
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ def _produce(
     path: str,
     warn: Warn,
     units: str,
-    fields: Mapping[str, Any],
+    fields: Mapping[str, object],
     wanted: set[int] | None,
     hints: dict[str, Any],
 ) -> Iterator[Product]:
@@ -46,7 +47,7 @@ def cybershake_to_sac(
     output_dir: Path = "",
     *,
     units: str = "cm/s",
-    fields: Mapping[str, Any] | None = None,
+    fields: Mapping[str, object] | None = None,
     variations: Iterable[int] | None = None,
     overwrite: bool = False,
     executor: Executor | None = None,
@@ -60,5 +61,4 @@ def cybershake_to_sac(
     validate_fields(fields or {})
     wanted = None if variations is None else set(variations)
     produce = functools.partial(_produce, units=units, fields=fields or {}, wanted=wanted, hints=hints)
-    named = list(one_or_many(paths))
-    return convert_each(produce, find_files(named, match), checked_path(output_dir), overwrite, named, executor)
+    return convert_each(produce, find_inputs(paths, match), checked_path(output_dir), overwrite, executor)

@@ -1,4 +1,4 @@
-"""The same window of many files as one array."""
+"""Reads the same window of many files into one array."""
 
 from __future__ import annotations
 
@@ -45,8 +45,8 @@ class Gather(NamedTuple):
 
 def gather(
     paths: Paths,
-    start: Any = None,
-    end: Any = None,
+    start: object = None,
+    end: object = None,
     pad: float | None = None,
     *,
     executor: Executor | None = None,
@@ -100,7 +100,7 @@ def _refuse_lost(chunk: list[tuple[str, int]], cause: str) -> NoReturn:
 def _index(table: HeaderTable, moment: Moment | None, begins: Array, steps: Array, default: Array | int) -> Array:
     """The number of the sample at `moment` in each file, or NaN where a file lacks what places the moment."""
     if moment is None:
-        return begins * 0 + steps * 0 + default
+        return np.asarray(begins * 0 + steps * 0 + default)
     seconds: Any = moment
     if isinstance(moment, Marker):
         ends = begins + stored_of(table)["_steps"] * steps

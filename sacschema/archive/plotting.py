@@ -8,12 +8,12 @@ from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from sacschema import cybershake
+from sacschema.archive.inputs import find_inputs
 from sacschema.archive.listing import holds_cybershake
 from sacschema.archive.running import Outcome, map_files
 from sacschema.cybershake.panels import seismogram_panel, spectra_panel
 from sacschema.errors import FieldError, SacError, Warn, ignore_warning
-from sacschema.files.paths import FileSet
-from sacschema.files.searching import Paths, considered, find_files, listed
+from sacschema.files.searching import Paths
 from sacschema.files.streams import Source
 from sacschema.plot.panels import Panel, plot_panels
 from sacschema.plot.section import SectionLine, plot_section
@@ -120,6 +120,7 @@ def plot_files(
     reduce: float | None = None,
     scale: Literal["trace", "common"] = "trace",
     title: str | None = None,
+    overwrite: bool = False,
     watch: Callable[[Iterator[Outcome[Any]]], Iterator[Outcome[Any]]] = iter,
     **hints: Any,
 ) -> list[Outcome[None]]:
@@ -128,15 +129,14 @@ def plot_files(
     `start` and `end` are as for `Trace.cut`. `align` names the marker that becomes zero, from which plain seconds
     then count. `reduce` is a reduction velocity in km/s, and `scale` is by "trace" or "common" to all.
     A bad file is left out. Returns an `Outcome` a file; they pass through `watch` as they come.
-    `hints` are as for `cybershake.read`.
+    `hints` are as for `cybershake.read`. Only `overwrite` lets the picture replace data or metadata.
     """
     view = _checked_view(start, end, align)
     if scale not in ("trace", "common"):
         raise FieldError(f"scale must be 'trace' or 'common', not {scale!r:.60}")
     if reduce is not None and (section is False or not 1e-6 < reduce < math.inf):
         raise FieldError("a reduction velocity is a positive number of km/s, and needs a record section")
-    named = list(listed(paths))
-    files, inputs = list(find_files(named, match)), FileSet(named + considered(paths))
+    files, inputs = find_inputs(paths, match)
     if not files:
         raise SacError("there are no files to draw")
     if section is None and reduce is not None:
@@ -150,12 +150,12 @@ def plot_files(
     job: Callable[..., Any] = functools.partial(_read_section_trace, view=view) if section else read_panels
     outcomes, results = list[Outcome[None]](), list[Any]()
     for outcome in watch(map_files(job, files)):
-        outcomes.append(Outcome(outcome.path, None, outcome.warnings, outcome.error))
+        outcomes.append(Outcome(str(outcome.path), None, outcome.warnings, outcome.error))
         if outcome.result is not None:
             results += [outcome.result] if section else outcome.result
     if results and section:
         lines, x_label = _align(results, view.align, reduce)
-        plot_section(lines, target, inputs, x_label, scale == "common", title)
+        plot_section(lines, target, inputs, x_label, scale == "common", title, overwrite)
     elif results:
-        plot_panels(results, target, inputs, scale == "common", title)
+        plot_panels(results, target, inputs, scale == "common", title, overwrite)
     return outcomes

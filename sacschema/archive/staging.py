@@ -1,4 +1,4 @@
-"""Conversions whose output names come from the data, run file by file on any executor.
+"""Runs the conversions whose outputs cannot be planned, because their number and names come from the samples.
 
 Workers write under private names, and the caller gives the final ones in the order of the inputs.
 So names are unique and the same as in a serial run, and a task that is run twice does no harm.
@@ -10,19 +10,23 @@ import functools
 import os
 import shutil
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
+from sacschema.archive.inputs import Inputs
 from sacschema.archive.running import Outcome, map_files
-from sacschema.errors import Failure, SacError, Warn, file_error
-from sacschema.files.paths import FileSet, absolute
-from sacschema.files.replacing import make_folder, remove_quietly, temporary_path
+from sacschema.errors import SacError, Warn, file_error
+from sacschema.files.paths import absolute
+from sacschema.files.replacing import BUFFER_SIZE, make_folder, remove_quietly, temporary_path
 from sacschema.outputs.folder import OutputFolder, Writer
+from sacschema.sac.codec.forms import channel_in
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 
 class Product(NamedTuple):
+    """A SAC file that a conversion has made, and that is yet to be written."""
+
     name: str
     samples: int
     write: Writer
@@ -35,46 +39,53 @@ class Written(NamedTuple):
     samples: int
 
 
-Producer = Callable[[str, Warn], Iterable[Product]]
-_Staged = tuple[list[tuple[str, str, int]], str | None]
+Note = TypeVar("Note")
+Producer = Callable[[str, Warn], Iterable[Product | Note]]
+"""Converts one file. Beside its products it may yield notes, which are picklable facts for the caller."""
+_Staged = tuple[list[tuple[str, str, int]], list[Note], str | None]
 
 
-def _stage(path: str, warn: Warn, produce: Producer, staging: str) -> _Staged:
-    """What was made, and the error that ended the file early, if any."""
-    staged = []
+def _stage(path: str, warn: Warn, produce: Producer[Note], staging: str) -> _Staged[Note]:
+    """Write a file's products under private names. Return those, the notes, and the error that ended it, if any."""
+    staged, notes = [], []
     try:
         for product in produce(path, warn):
+            if not isinstance(product, Product):
+                notes.append(product)
+                continue
             temporary = temporary_path(staging)
             try:
-                with open(temporary, "xb") as stream:
+                with open(temporary, "xb", BUFFER_SIZE) as stream:
                     product.write(stream)
             except OSError as error:
                 raise file_error(error, product.name, "write") from None
             staged.append((temporary, product.name, product.samples))
     except SacError as error:
-        if not staged:
+        if not staged and not notes:
             raise
-        return staged, str(error)
-    return staged, None
+        return staged, notes, str(error)
+    return staged, notes, None
 
 
 def convert_each(
-    produce: Producer,
-    files: Iterable[str | Failure],
+    produce: Producer[Note],
+    inputs: Inputs,
     folder: str,
     overwrite: bool,
-    inputs: Iterable[Any],
     executor: Executor | None,
+    take_note: Callable[[Note], None] = lambda note: None,
 ) -> Iterator[Outcome[list[Written]]]:
-    files = list(files)  # Before any output appears in a folder that is being searched.
+    """Convert each input into `folder`. A name that is taken gets a number, as `OutputFolder` describes."""
     remarks: list[str] = []
-    output = OutputFolder(folder, overwrite, FileSet([*inputs, *files]), remarks.append)
+    output = OutputFolder(folder, overwrite, inputs.protected, remarks.append, channel_in)
     staging = absolute(temporary_path(output.folder))
     make_folder(staging, shown=output.folder or os.curdir)
     try:
         job = functools.partial(_stage, produce=produce, staging=staging)
-        for path, result, warnings, error in map_files(job, files, executor, chunk_size=8, effect="writes"):
-            staged, error = result or ([], error)
+        for path, result, warnings, error in map_files(job, inputs.files, executor, chunk_size=8, effect="writes"):
+            staged, notes, error = result or ([], [], error)
+            for note in notes:
+                take_note(note)
             written = []
             for temporary, name, samples in staged:
                 try:
@@ -82,7 +93,7 @@ def convert_each(
                 except SacError as fault:
                     error = str(fault)
                 remove_quietly(temporary)
-            yield Outcome(path, written, (*warnings, *remarks), error)
+            yield Outcome(str(path), written, (*warnings, *remarks), error)
             remarks.clear()
     finally:
         shutil.rmtree(staging, ignore_errors=True)

@@ -2,7 +2,7 @@
 
 NAME_command         one subcommand each, imported only when it runs
 arguments            the flags that several of them share
-examples             the example that ends each command's help
+batch                runs a command on many files, and prints its report
 mseed2sac_arguments  the C program's command line, which argparse cannot express
 console              messages, progress and the exit status
 """

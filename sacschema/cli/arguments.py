@@ -1,4 +1,4 @@
-"""The arguments that several commands share, and the reading of their values."""
+"""Defines the arguments that several commands share, and reads their values."""
 
 import argparse
 import os
@@ -7,9 +7,10 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from sacschema.cli.console import Console, UsageError, as_usage
-from sacschema.cli.examples import example_for
+from sacschema.cli.console import Console, UsageError, as_usage, example_text, refuse_stdout
+from sacschema.errors import Failure
 from sacschema.files.packed import without_packing
+from sacschema.files.streams import Source
 from sacschema.layout import Layout, load_layout
 from sacschema.sac.sac_format import describes_sac, format_of
 from sacschema.text.escaping import printable
@@ -21,13 +22,15 @@ if TYPE_CHECKING:
 class Parser(argparse.ArgumentParser):
     """A command's argument parser, with a method for each group of flags that commands share."""
 
-    def __init__(self, command: str, description: str) -> None:
+    def __init__(self, command: str, description: str, example: str) -> None:
         # No abbreviations: a later flag could make one ambiguous and break a script.
         super().__init__(f"sacschema {command}", description=description, allow_abbrev=False)
-        self._command = command
+        self.set_defaults(where=[], sort=[])
+        self._example = example_text(command, example)
+        self._has_stdout = self._has_output_dir = False
 
     def format_help(self) -> str:
-        return f"{super().format_help()}\n{example_for(self._command)}\n"
+        return f"{super().format_help()}\n{self._example}\n"
 
     def error(self, message: str) -> NoReturn:
         super().error(printable(message))
@@ -35,7 +38,22 @@ class Parser(argparse.ArgumentParser):
     def parse(self, arguments: list[str]) -> argparse.Namespace:
         """Parse the arguments, allowing options to stand among the files."""
         arguments = _with_dashed_values(arguments)
-        return self.parse_args(arguments) if "--" in arguments else self.parse_intermixed_args(arguments)
+        options = self.parse_args(arguments) if "--" in arguments else self.parse_intermixed_args(arguments)
+        self._settle_output(options)
+        return options
+
+    def _settle_output(self, options: argparse.Namespace) -> None:
+        """Refuse an empty output, and "-" unless it can be stdout. An -o that names a folder means --output-dir."""
+        output, folder = getattr(options, "output", None), getattr(options, "output_dir", None)
+        if self._has_output_dir and "" in (output, folder):
+            raise UsageError("the name of the output is empty")
+        refuse_stdout(folder, None if self._has_stdout else output)
+        if (
+            self._has_output_dir
+            and output not in (None, "-")
+            and (os.path.isdir(output) or output.endswith(("/", os.sep)))
+        ):
+            options.output, options.output_dir = None, output
 
     def add_files(self, nargs: str = "+", metavar: str = "FILE") -> None:
         self.add_argument("files", nargs=nargs, metavar=metavar, help="files, folders, archives, globs, @lists or URLs")
@@ -46,7 +64,6 @@ class Parser(argparse.ArgumentParser):
             "--where", action="append", default=[], metavar="CONDITION",
             help='take only files for which this holds, as in "dist<300" or "kcmpnm=??Z"; may be repeated',
         )  # fmt: skip
-        self.set_defaults(sort=[])
         if sort:
             self.add_argument("--sort", action="append", metavar="A,B", help="order by fields; -dist descends")
 
@@ -54,12 +71,35 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--start", metavar="TIME", help="seconds, an absolute time, or a marker as in a-5")
         self.add_argument("--end", metavar="TIME", help="likewise; this sample is included")
 
-    def add_outputs(self, in_place: bool = False) -> None:
-        target = self.add_mutually_exclusive_group(required=True)
-        target.add_argument("-o", "--output", metavar="FILE", help="write the one input here")
+    def add_outputs(self, in_place: bool = False, joined: bool = False) -> None:
+        """Add the flags for the members of `Outputs`, apart from the dry run.
+
+        A command that can write all its inputs `joined` into one file can also write to stdout, and needs no flag.
+        """
+        target = self.add_mutually_exclusive_group(required=not joined)
+        one = "write all into this file; - is stdout" if joined else "write the one input here"
+        target.add_argument("-o", "--output", metavar="FILE", help=one)
         target.add_argument("--output-dir", metavar="DIR", help="write into this folder, keeping subfolders")
         if in_place:
             target.add_argument("--in-place", action="store_true", help="replace each file")
+        self.add_argument(
+            "--name", metavar="TEMPLATE", help="with --output-dir: name files as in '{kevnm}/{kstnm}.{kcmpnm}.sac'"
+        )
+        self.add_overwrite()
+        self._has_stdout, self._has_output_dir = joined, True
+
+    def add_output(
+        self, help: str = "write here and not to stdout", stdout: bool = True, required: bool = False
+    ) -> None:
+        """Add the flags of a command that writes one file. `stdout` tells whether "-" may stand for that."""
+        self.add_argument("-o", "--output", required=required, metavar="FILE", help=help)
+        self.add_overwrite()
+        self._has_stdout = stdout
+
+    def add_overwrite(self) -> None:
+        self.add_argument(
+            "--overwrite", action="store_true", help="replace a file that would be kept as data; never an input"
+        )
 
     def add_workers(self) -> None:
         workers = self.add_mutually_exclusive_group()
@@ -72,8 +112,10 @@ class Parser(argparse.ArgumentParser):
     def add_encoding(self) -> None:
         self.add_argument("--encoding", metavar="NAME", help="of the text in SAC headers, as utf-8 (default: Latin-1)")
 
-    def add_dry_run(self) -> None:
-        self.add_argument("-n", "--dry-run", action="store_true", help="show what would be done, and write nothing")
+    def add_dry_run(self, short: bool = True) -> None:
+        self.add_argument(
+            *["-n"] * short, "--dry-run", action="store_true", help="show what would be done, and write nothing"
+        )
 
     def add_cybershake_hints(self) -> None:
         group = self.add_argument_group("what a CyberShake file does not say itself")
@@ -104,19 +146,25 @@ def _with_dashed_values(arguments: list[str]) -> list[str]:
     return joined
 
 
-def settle_output(options: argparse.Namespace) -> None:
-    """Refuse an empty output or stdout, and treat an -o that names a folder as --output-dir."""
-    if "" in (options.output, options.output_dir):
-        raise UsageError("the name of the output is empty")
-    if options.output == "-":
-        raise UsageError("this command writes files, not to stdout")
-    if options.output and (os.path.isdir(options.output) or options.output.endswith(("/", os.sep))):
-        options.output, options.output_dir = None, options.output
+class Once(argparse.Action):
+    """Stores a flag's value, and refuses a second one, which would silently displace the first."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, options: argparse.Namespace, value: object, flag: str | None = None
+    ) -> None:
+        if getattr(options, self.dest) not in (None, value):
+            parser.error(f"{flag} can be given only once")
+        setattr(options, self.dest, value)
+
+
+def output_of(options: argparse.Namespace) -> Source:
+    """Return the file that -o names, or stdout if that is "-" or is not given."""
+    return sys.stdout.buffer if options.output in (None, "", "-") else str(options.output)
 
 
 def chosen_files(
     options: argparse.Namespace, console: Console, executor: "Executor | None" = None, layout: Layout | None = None
-) -> list[Any]:
+) -> list[str | Failure]:
     """List the inputs that meet --where, in the order of --sort."""
     if not (options.where or options.sort):
         return list(options.files)
@@ -126,7 +174,13 @@ def chosen_files(
         raise UsageError("--where and --sort need SAC files that can be read twice")
     with as_usage():
         chosen = select(
-            options.files, options.where, options.sort, match=options.match, executor=executor, layout=layout
+            options.files,
+            options.where,
+            options.sort,
+            match=options.match,
+            executor=executor,
+            layout=layout,
+            warn=console.warn,
         )
     if not chosen and options.where:
         console.warn("no file meets the conditions")

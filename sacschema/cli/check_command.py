@@ -4,15 +4,20 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from sacschema.archive.checking import Report, check_files
-from sacschema.archive.running import Outcome, open_executor
-from sacschema.cli.arguments import Parser, chosen_files
+from sacschema.archive.running import Outcome
+from sacschema.cli.arguments import Parser
+from sacschema.cli.batch import run_batch
 from sacschema.cli.console import FAILED, Console, UsageError
 from sacschema.sac.checking import Finding
 from sacschema.text.row_writers import write_json_array
 
 
 def parser() -> Parser:
-    made = Parser("check", "Report all that is wrong or odd in SAC files. Errors exit with 1, notes with 0.")
+    made = Parser(
+        "check",
+        "Report all that is wrong or odd in SAC files. Errors exit with 1, notes with 0.",
+        "--fix --dry-run data",
+    )
     made.add_files()
     made.add_where()
     made.add_argument("--json", action="store_true", help="print a JSON array with one object a finding")
@@ -59,20 +64,16 @@ def _line(row: _Row, dry_run: bool) -> str:
 
 def run(arguments: list[str]) -> int:
     options = parser().parse(arguments)
-    console = Console(changes_files=options.fix)
     if (options.prefer or options.force or options.dry_run) and not options.fix:
         raise UsageError("--prefer, --force and --dry-run go with --fix")
-    with open_executor(options.jobs, options.scheduler) as executor:
-        outcomes = check_files(
-            chosen_files(options, console, executor), fix=options.fix, prefer=options.prefer, force=options.force,
-            executor=executor, dry_run=options.dry_run, match=options.match,
-        )  # fmt: skip
+    as_json = vars(options).pop("json")
+
+    def show(console: Console, outcomes: Iterable[Outcome[Report]]) -> None:
         rows = _rows(console, outcomes)
-        if options.json:
+        if as_json:
             write_json_array(console, (_json_object(row, options.dry_run) for row in rows))
         else:
             for row in rows:
                 console.result(_line(row, options.dry_run))
-    if options.fix:
-        console.conclude(options.dry_run)
-    return console.status
+
+    return run_batch(check_files, options, show, Console(changes_files=options.fix))

@@ -23,6 +23,17 @@ class UsageError(Exception):
     """The command line itself is wrong."""
 
 
+def example_text(command: str, arguments: str) -> str:
+    """Return the lines that end a command's help."""
+    return f"example:\n  sacschema {command} {arguments}"
+
+
+def refuse_stdout(*outputs: str | None) -> None:
+    """Raise if one of these outputs, which must be files or folders, is given as "-"."""
+    if "-" in outputs:
+        raise UsageError("this command writes files, not to stdout")
+
+
 @contextmanager
 def as_usage() -> Iterator[None]:
     """Turn a FieldError in the block into a UsageError, because the bad value came from the command line."""
@@ -82,9 +93,10 @@ class Console:
         self.say(f"error: {message.replace('; strict=False', hint)}")
 
     def conclude(self, dry_run: bool) -> None:
+        """Say so if a command that changes files has changed none."""
         if dry_run:
             self.say("dry run: nothing was written")
-        elif not self.has_changed and not self.status:
+        elif self._changes_files and not self.has_changed and not self.status:
             self.say("no file was changed")
 
     def report(self, outcome: "Outcome[Item]") -> bool:

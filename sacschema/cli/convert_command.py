@@ -1,15 +1,21 @@
-"""`sacschema convert`"""
+"""The command `sacschema convert`, which writes SAC files in another version, byte order or form."""
+
+import functools
 
 from sacschema.archive.converting import convert_files
-from sacschema.archive.running import open_executor
-from sacschema.cli.arguments import Parser, chosen_files, settle_output
+from sacschema.cli.arguments import Parser
+from sacschema.cli.batch import run_batch
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.sac.codec.forms import check_version
 from sacschema.sac.sac_format import DEFAULT_FORMAT
 
 
 def parser() -> Parser:
-    made = Parser("convert", "Write SAC files in another version, byte order or form. What is not given is kept.")
+    made = Parser(
+        "convert",
+        "Write SAC files in another version, byte order or form. What is not given is kept.",
+        "data --version 6 --output-dir v6",
+    )
     made.add_files()
     made.add_where()
     made.add_outputs(in_place=True)
@@ -27,20 +33,7 @@ def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console(changes_files=True)
     if options.alpha and options.byteorder:
         raise UsageError("text has no byte order")
-    settle_output(options)
-    names = "output", "output_dir", "in_place", "version", "byteorder", "alpha", "dry_run", "match"
-    with open_executor(options.jobs, options.scheduler) as executor:
+    if options.version is not None:
         with as_usage():
-            if options.version is not None:
-                check_version(DEFAULT_FORMAT, options.version)
-            outcomes = convert_files(
-                chosen_files(options, console, executor),
-                executor=executor,
-                announce=console.warn,
-                **{name: getattr(options, name) for name in names},
-            )
-        for outcome in console.results(outcomes):
-            console.has_changed = True
-            console.result(outcome.result)
-    console.conclude(options.dry_run)
-    return console.status
+            check_version(DEFAULT_FORMAT, options.version)
+    return run_batch(functools.partial(convert_files, announce=console.warn), options, console=console)

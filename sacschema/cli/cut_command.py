@@ -1,13 +1,17 @@
 """The command `sacschema cut`, which writes a window of each SAC file to a new file."""
 
 from sacschema.archive.cutting import cut_files
-from sacschema.archive.running import open_executor
-from sacschema.cli.arguments import Parser, chosen_files, positive_integer, settle_output
-from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.cli.arguments import Parser, positive_integer
+from sacschema.cli.batch import run_batch
+from sacschema.cli.console import UsageError
 
 
 def parser() -> Parser:
-    made = Parser("cut", "Write a window of each SAC file to a new file. No input is ever replaced.")
+    made = Parser(
+        "cut",
+        "Write a window of each SAC file to a new file. No input is ever replaced.",
+        "--start a-5 --end a+30 data --output-dir cut",
+    )
     made.add_files()
     made.add_where()
     made.add_window()
@@ -21,17 +25,7 @@ def parser() -> Parser:
 
 
 def run(arguments: list[str]) -> int:
-    options, console = parser().parse(arguments), Console(changes_files=True)
+    options = parser().parse(arguments)
     if options.start is None and options.end is None and options.samples is None:
         raise UsageError("give --start, --end or both; --samples can take the place of --end")
-    settle_output(options)
-    names = "start", "end", "pad", "samples", "strict", "output", "output_dir", "dry_run", "match"
-    with open_executor(options.jobs, options.scheduler) as executor:
-        with as_usage():
-            files = chosen_files(options, console, executor)
-            outcomes = cut_files(files, executor=executor, **{name: getattr(options, name) for name in names})
-        for outcome in console.results(outcomes):
-            console.has_changed = True
-            console.result(outcome.result)
-    console.conclude(options.dry_run)
-    return console.status
+    return run_batch(cut_files, options)

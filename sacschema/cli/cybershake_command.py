@@ -1,21 +1,20 @@
-"""`sacschema cybershake`"""
+"""The command `sacschema cybershake`, whose actions list, tabulate, extract and convert CyberShake files."""
 
 import argparse
 import codecs
 import functools
-import sys
 from collections.abc import Callable, Iterator
-from typing import Any, get_args, get_type_hints
+from typing import get_args, get_type_hints
 
 from sacschema import cybershake
 from sacschema.archive.from_cybershake import cybershake_to_sac
 from sacschema.archive.listing import describe_cybershake
-from sacschema.archive.running import map_files, open_executor
+from sacschema.archive.running import map_files
 from sacschema.archive.table.other_formats import PlainTable
 from sacschema.archive.table.writing import FORMATS, write_table
-from sacschema.cli.arguments import Parser, cybershake_hints, table_format
-from sacschema.cli.console import Console, UsageError, as_usage
-from sacschema.cli.examples import example_for
+from sacschema.cli.arguments import Parser, cybershake_hints, output_of, table_format
+from sacschema.cli.batch import run_batch
+from sacschema.cli.console import Console, UsageError, as_usage, example_text
 from sacschema.cli.list_command import show_descriptions
 from sacschema.cybershake.kinds import files_of_kind, parse_components
 from sacschema.cybershake.measures import acceleration_unit
@@ -33,6 +32,12 @@ ACTIONS = {
     "extract": "Copy chosen variations, from one or more files, into a new file.",
     "to-sac": "Write a version 6 SAC file for each record and component of seismograms.",
 }
+_EXAMPLES = {
+    "list": "Seismogram_USC_12_0.grm",
+    "table": "RotD_USC_12_0.rotd -o measures.csv",
+    "extract": "Seismogram_USC_12_0.grm --variations 144 -o chosen.grm",
+    "to-sac": "Seismogram_USC_12_0.grm --output-dir sac",
+}
 _FORMATS = ("json", *FORMATS)
 _MEASURE_TYPES = {"record": "i64"} | {
     name: "f64" if float in (kind, *get_args(kind)) else "i64" if int in (kind, *get_args(kind)) else "text"
@@ -41,7 +46,7 @@ _MEASURE_TYPES = {"record": "i64"} | {
 
 
 def parser(action: str) -> Parser:
-    made = Parser(f"cybershake {action}", ACTIONS[action])
+    made = Parser(f"cybershake {action}", ACTIONS[action], _EXAMPLES[action])
     made.add_files()
     if action == "list":
         made.add_argument("--json", action="store_true", help="print a JSON array with one object a file")
@@ -49,11 +54,11 @@ def parser(action: str) -> Parser:
         made.add_variations(required=action == "extract")
     if action == "table":
         made.add_argument("--format", choices=_FORMATS, help="default: by the output's name, else csv")
-        made.add_argument("-o", "--output", metavar="FILE", help="write here and not to stdout")
+        made.add_output()
         made.add_argument("--json", dest="format", action="store_const", const="json", help="the same as --format json")
         made.add_argument("--units", default="cm/s2", metavar="cm/s2|g", help="of accelerations (default: cm/s2)")
     if action == "extract":
-        made.add_argument("-o", "--output", required=True, metavar="FILE", help="the new file")
+        made.add_output("the new file; - is stdout", required=True)
     if action == "to-sac":
         made.add_argument("--output-dir", default="", metavar="DIR", help="default: the current folder")
         made.add_argument("--overwrite", action="store_true", help="replace earlier files, not add -1, -2 to names")
@@ -68,14 +73,14 @@ def parser(action: str) -> Parser:
 
 def _list(options: argparse.Namespace, console: Console) -> None:
     job = functools.partial(describe_cybershake, **cybershake_hints(options))
-    show_descriptions(console, console.results(map_files(job, find_files(options.files, options.match))), options.json)
+    show_descriptions(console, map_files(job, find_files(options.files, options.match)), options.json)
 
 
 def _table(options: argparse.Namespace, console: Console) -> None:
     with as_usage():
         units = acceleration_unit(options.units)
 
-    def job(path: str, warn: Warn) -> list[tuple[Any, ...]]:
+    def job(path: str, warn: Warn) -> list[tuple[object, ...]]:
         records = cybershake.read(path, warn=warn, **cybershake_hints(options))
         if options.variations is not None:
             try:
@@ -100,11 +105,11 @@ def _table(options: argparse.Namespace, console: Console) -> None:
             refuse_emptying(target)
         yield PlainTable(_MEASURE_TYPES)
 
-    format, target = table_format(options, _FORMATS, "csv"), options.output or sys.stdout.buffer
+    format, target = table_format(options, _FORMATS, "csv"), output_of(options)
     if format != "json":
-        write_table(tables(), target, format, inputs=options.files)
+        write_table(tables(), target, format, inputs=options.files, overwrite=options.overwrite)
         return
-    with open_output(target, "a table", FileSet(options.files)) as stream:
+    with open_output(target, "a table", FileSet(options.files), overwrite=options.overwrite) as stream:
         objects = (dict(zip(table.columns, row, strict=True)) for table in tables() for row in table.values)
         row_writers.write_json_array(codecs.getwriter("utf-8")(stream), objects)
 
@@ -118,8 +123,9 @@ def _extract(options: argparse.Namespace, console: Console) -> None:
         files.append(found)
     count = cybershake.extract(
         console.track(files),
-        options.output,
+        output_of(options),
         options.variations,
+        overwrite=options.overwrite,
         warn=console.warn,
         **cybershake_hints(options),
     )
@@ -127,20 +133,10 @@ def _extract(options: argparse.Namespace, console: Console) -> None:
 
 
 def _to_sac(options: argparse.Namespace, console: Console) -> None:
-    with open_executor(options.jobs, options.scheduler) as executor:
-        with as_usage():
-            fields = {
-                "stla": options.stla,
-                "stlo": options.stlo,
-                "reftime": options.origin and parse_time(options.origin),
-            }
-            outcomes = cybershake_to_sac(
-                options.files, options.output_dir, units=options.units, fields=fields, variations=options.variations,
-                overwrite=options.overwrite, executor=executor, match=options.match, **cybershake_hints(options),
-            )  # fmt: skip
-        for outcome in console.results(outcomes):
-            for written in outcome.result:
-                console.result(written.path)
+    stla, stlo, origin = (vars(options).pop(name) for name in ("stla", "stlo", "origin"))
+    with as_usage():
+        options.fields = {"stla": stla, "stlo": stlo, "reftime": origin and parse_time(origin)}
+    run_batch(cybershake_to_sac, options, console=console)
 
 
 _RUNNERS: dict[str, Callable[[argparse.Namespace, Console], None]] = {
@@ -156,7 +152,7 @@ def run(arguments: list[str]) -> int:
     if action in ("-h", "--help"):
         print("usage: sacschema cybershake ACTION ...\n")
         print("\n".join(f"  {name:<10}{summary}" for name, summary in ACTIONS.items()))
-        print(f"\n{example_for('cybershake list')}")
+        print(f"\n{example_text('cybershake list', _EXAMPLES['list'])}")
         return 0
     if action not in ACTIONS:
         raise UsageError(f"expected an action: {', '.join(ACTIONS)}{did_you_mean(action, ACTIONS)}")

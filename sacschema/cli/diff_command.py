@@ -14,6 +14,7 @@ def parser() -> Parser:
     made = Parser(
         "diff",
         "Compare two SAC files, or two sets of them, whatever their forms. Exits with 1 if they differ.",
+        "data/one.sac data/two.sac",
     )
     made.add_argument("first", metavar="A", help="a file, folder, glob or @list")
     made.add_argument("second", metavar="B", help="likewise; files pair up by their names")

@@ -1,8 +1,6 @@
-"""`sacschema export`"""
+"""The command `sacschema export`, which renders a table in another language."""
 
-import sys
-
-from sacschema.cli.arguments import Parser
+from sacschema.cli.arguments import Parser, output_of
 from sacschema.cli.console import as_usage
 from sacschema.codegen import TARGETS, export
 from sacschema.files.paths import FileSet
@@ -12,10 +10,10 @@ from sacschema.outputs.guard import open_output
 
 
 def parser() -> Parser:
-    made = Parser("export", "Print a reader and writer of a format for another language, or a viewer.")
+    made = Parser("export", "Print a reader and writer of a format for another language, or a viewer.", "--to c")
     made.add_argument("table", nargs="?", default="sac", help="sac (the default), cybershake, or your own YAML table")
     made.add_argument("--to", required=True, choices=TARGETS, help="the language")
-    made.add_argument("-o", "--output", metavar="FILE", help="write here and not to stdout")
+    made.add_output()
     made.add_argument("--prefix", metavar="NAME", help="start the generated names with this, not with the table's name")
     made.add_schema()
     return made
@@ -27,6 +25,7 @@ def run(arguments: list[str]) -> int:
     layout = builtin_layout(table) if table in builtin_names() else load_layout(table)
     with as_usage():
         text = export(layout, options.to, prefix=options.prefix)
-    with open_output(options.output or sys.stdout.buffer, "generated text", FileSet([layout.schema.source])) as stream:
+    inputs = FileSet([layout.schema.source])
+    with open_output(output_of(options), "generated text", inputs, overwrite=options.overwrite) as stream:
         stream.write(text.encode())
     return 0

@@ -1,20 +1,25 @@
-"""`sacschema list`"""
+"""The command `sacschema list`, which shows the header of each file."""
 
 import functools
 import sys
-from typing import Any
+from collections.abc import Iterable
 
-from sacschema.archive.listing import describe, describe_fields
-from sacschema.archive.running import map_files
+from sacschema.archive.listing import Description, describe, describe_fields
+from sacschema.archive.running import Outcome, map_files
 from sacschema.cli.arguments import Parser, chosen_files, chosen_layout
 from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.errors import Warn
 from sacschema.files.searching import find_files
 from sacschema.sac.sac_format import describes_sac, format_of
 from sacschema.text.row_writers import write_json_array
 
 
 def parser() -> Parser:
-    made = Parser("list", "Show each SAC file's header and footer by subject, or a CyberShake file's records.")
+    made = Parser(
+        "list",
+        "Show each SAC file's header and footer by subject, or a CyberShake file's records.",
+        "--fields kstnm,dist,a data",
+    )
     made.add_files()
     made.add_where(sort=True)
     made.add_argument("-f", "--fields", metavar="A,B,C", help="show only these fields, in this order")
@@ -38,19 +43,21 @@ def run(arguments: list[str]) -> int:
             fields = resolve_columns(format_of(layout), None if options.fields == "all" else options.fields)
         show = functools.partial(describe_fields, fields=fields, layout=layout)
 
-    def job(path: str, warn: Any) -> Any:
+    def job(path: str, warn: Warn) -> Description:
         return show(sys.stdin.buffer if path == "-" else path, warn)
 
     files = find_files(chosen_files(options, console, layout=layout), options.match)
-    show_descriptions(console, console.results(map_files(job, files)), options.json)
+    show_descriptions(console, map_files(job, files), options.json)
     return console.status
 
 
-def show_descriptions(console: Console, outcomes: Any, as_json: bool) -> None:
+def show_descriptions(console: Console, outcomes: Iterable[Outcome[Description]], as_json: bool) -> None:
+    """Print the messages and the description of each file."""
+    described = console.results(outcomes)
     if as_json:
-        write_json_array(sys.stdout, ({"path": each.path, **each.result.facts} for each in outcomes), indent=2)
+        write_json_array(sys.stdout, ({"path": each.path, **each.result.facts} for each in described), indent=2)
         return
-    for number, outcome in enumerate(outcomes):
+    for number, outcome in enumerate(described):
         if number:
             console.result("")
         for line in (outcome.path, *outcome.result.lines):

@@ -1,11 +1,12 @@
-"""The command line of mseed2sac, which argparse cannot express: -ic, -z0, and values like -47.6/122.3."""
+"""Parses the command line of mseed2sac, which argparse cannot express: -ic, -z0, and values like -47.6/122.3."""
 
 import re
 from typing import NamedTuple
 
-from sacschema.cli.console import UsageError
-from sacschema.cli.examples import example_for
+from sacschema.cli.console import UsageError, example_text
 from sacschema.errors import did_you_mean
+
+_EXAMPLE = "-m quake/stations.xml -E quake/event.xml --output-dir sac quake/waveforms.mseed"
 
 
 class Flag(NamedTuple):
@@ -42,6 +43,7 @@ FLAGS = {
     "-z": Flag("ZIP", "write one ZIP archive; - is stdout", False),
     "-z0": Flag("ZIP", "the same, not compressed", False),
     "--output-dir": Flag("DIR", "write into this folder"),
+    "--overwrite": Flag("", "the same as -O; it also lets a ZIP archive replace another kind of data", False),
     "--name": Flag("TEMPLATE", "name files as in '{station}/{channel}.{year}.{doy}.sac'"),
     "--fill-gaps": Flag("VALUE", "fill gaps with this number, or nan"),
     "--max-gap": Flag("SECONDS", "the longest gap to fill (default: 3600)", False),
@@ -58,7 +60,15 @@ def usage(everything: bool) -> str:
     lines = [f"  {f'{name} {flag.value}':<22}{flag.help}" for name, flag in FLAGS.items() if everything or flag.common]
     inputs = "An input is a miniSEED 2 or 3 file, a folder, @LIST, or - for stdin."
     return "\n".join(
-        ["Usage: sacschema mseed2sac [options] input...", "", inputs, "", *lines, "", example_for("mseed2sac")]
+        [
+            "Usage: sacschema mseed2sac [options] input...",
+            "",
+            inputs,
+            "",
+            *lines,
+            "",
+            example_text("mseed2sac", _EXAMPLE),
+        ]
     )
 
 

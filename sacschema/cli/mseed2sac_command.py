@@ -1,4 +1,4 @@
-"""`sacschema mseed2sac`"""
+"""The command `sacschema mseed2sac`, which converts miniSEED to SAC and takes the flags of the C program."""
 
 import functools
 import os
@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from sacschema import __version__, metadata, mseed
-from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.archive.channels import channels_in, warn_of_dropped
+from sacschema.cli.console import Console, UsageError, as_usage, refuse_stdout
 from sacschema.cli.mseed2sac_arguments import split_arguments, usage
 from sacschema.errors import Failure
 from sacschema.files.lists import read_list
 from sacschema.files.replacing import make_folder
 from sacschema.files.searching import find_files
-from sacschema.files.streams import Source
+from sacschema.files.streams import Source, name_of
 from sacschema.metadata.events import parse_coordinates
 from sacschema.mseed.converting import convert_and_write
 from sacschema.mseed.records.headers import Batch
@@ -45,6 +46,8 @@ _PLAIN_OPTIONS: dict[str, tuple[str, Callable[[str], Any]]] = {
 
 
 class _ConsoleReporter(mseed.Reporter):
+    """Prints the messages of a conversion, and with each -v more of them."""
+
     def __init__(self, console: Console, verbosity: int) -> None:
         super().__init__()
         self.console, self.verbosity = console, verbosity
@@ -91,6 +94,8 @@ def _options(flags: list[tuple[str, str]], console: Console) -> mseed.Options:
         if "-k" in given:
             values["latitude"], values["longitude"] = parse_coordinates(given["-k"], console.warn)
         if "-E" in given:
+            if len(set(_values_of("-E", flags))) > 1:
+                console.warn(f"-E is given more than once, and only the last counts: {given['-E']}")
             values["event"] = metadata.read_event(given["-E"], given.get("--event-id"), warn=console.warn)
         mseed.Options(**values).checked()
     dips = "-msi" in given
@@ -118,7 +123,11 @@ def _sources(inputs: list[str], match: str | None) -> Iterator[Source | Failure]
 
 
 def _on_cluster(
-    sources: list[Any], spared: list[object], given: dict[str, str], options: mseed.Options, console: Console
+    sources: list[Source | Failure],
+    spared: list[object],
+    given: dict[str, str],
+    options: mseed.Options,
+    console: Console,
 ) -> Iterator[tuple[str, int]]:
     from sacschema.archive import mseed_to_sac, open_executor
 
@@ -131,6 +140,16 @@ def _on_cluster(
                 yield from outcome.result or ()
 
 
+def _naming_dropped_channels(
+    written: Iterator[tuple[str, int]], archive: Source, console: Console
+) -> Iterator[tuple[str, int]]:
+    """Pass on the members as they are written, and then warn of channels that only an earlier archive held."""
+    held = channels_in(archive)
+    yield from written
+    if held:
+        warn_of_dropped(name_of(archive), held - channels_in(archive), False, console.warn)
+
+
 def run(arguments: list[str]) -> int:
     flags, inputs = split_arguments(arguments)
     given, console = dict(flags), Console()
@@ -138,6 +157,9 @@ def run(arguments: list[str]) -> int:
         text = VERSION if "-V" in given else usage(everything="-h" not in given)
         print(text, file=sys.stdout if "--help" in given else sys.stderr)
         return 0
+    refuse_stdout(given.get("--output-dir"))
+    if "--overwrite" in given:
+        given["-O"] = ""
     if not inputs:
         raise UsageError("no input files were given; -h shows the usage")
     zips = [(value, flag == "-z") for flag, value in flags if flag in ("-z", "-z0")]
@@ -156,8 +178,10 @@ def run(arguments: list[str]) -> int:
             make_folder(folder)
         reporter.note(f"Writing ZIP archive to {target}")
         archive = sys.stdout.buffer if target == "-" else os.path.join(folder, target)
-        write = functools.partial(mseed.write_zip, target=archive, compress=compress, inputs=spared)
-        written = convert_and_write(sources, options, reporter, write)
+        write = functools.partial(
+            mseed.write_zip, target=archive, compress=compress, inputs=spared, overwrite="--overwrite" in given
+        )
+        written = _naming_dropped_channels(convert_and_write(sources, options, reporter, write), archive, console)
     else:
         write = functools.partial(
             mseed.write_files, reporter=reporter, folder=folder, overwrite="-O" in given, inputs=spared

@@ -9,9 +9,13 @@ from sacschema.plot.figures import require_window
 
 
 def parser() -> Parser:
-    made = Parser("plot", "Draw SAC or CyberShake files: a panel each or, for many, a record section by distance.")
+    made = Parser(
+        "plot",
+        "Draw SAC or CyberShake files: a panel each or, for many, a record section by distance.",
+        "data --section --reduce 6 -o section.png",
+    )
     made.add_files()
-    made.add_argument("-o", "--output", metavar="FILE", help="a .png, .svg or .pdf; without it, open a window")
+    made.add_output("a .png, .svg or .pdf; without it, open a window", stdout=False)
     made.add_argument("--section", action=argparse.BooleanOptionalAction, help="force or forbid a record section")
     made.add_where(sort=True)
     made.add_window()
@@ -30,7 +34,7 @@ def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console()
     if not options.output:
         require_window()
-    names = "section", "variations", "match", "start", "end", "align", "reduce", "scale", "title"
+    names = "section", "variations", "match", "start", "end", "align", "reduce", "scale", "title", "overwrite"
     choices = {name: getattr(options, name) for name in names} | cybershake_hints(options)
     with as_usage():
         plot_files(chosen_files(options, console), options.output, watch=console.results, **choices)

@@ -1,12 +1,16 @@
 """The command `sacschema set`, which changes header fields in place."""
 
+import argparse
 import os
 import re
+from collections.abc import Iterable
 
 from sacschema.archive.editing import edit_files, edit_from_table
-from sacschema.archive.running import open_executor
-from sacschema.cli.arguments import Parser, chosen_files
+from sacschema.archive.running import Outcome, open_executor
+from sacschema.cli.arguments import Once, Parser
+from sacschema.cli.batch import run_batch
 from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.sac.editing import Change
 from sacschema.sac.field_text import change_text, parse_assignments
 from sacschema.sac.sac_format import format_of
 
@@ -15,10 +19,13 @@ def parser() -> Parser:
     made = Parser(
         "set",
         "Change header fields in place, as in: set stla=34.9 kstnm=ANMO o=2020-03-01T11:59:58 t0=undef FILE...",
+        "reftime=o t1=a+5 kuser0=checked data",
     )
     made.add_files("*", "NAME=VALUE|FILE")
     made.add_where()
-    made.add_argument("--from", dest="table", metavar="CSV", help="apply a table of edits that has a path column")
+    made.add_argument(
+        "--from", action=Once, dest="table", metavar="CSV", help="apply a table of edits that has a path column"
+    )
     made.add_argument("--literal", action="store_true", help="with --from: apply cells that look merely retyped, too")
     made.add_argument(
         "--stations",
@@ -26,8 +33,10 @@ def parser() -> Parser:
         metavar="FILE",
         help="fill in stations from StationXML, FDSN text or CSV; may be repeated",
     )
-    made.add_argument("--event", metavar="FILE", help="fill in the event from QuakeML, FDSN text or TIME/LAT/LON/DEPTH")
-    made.add_argument("--event-id", metavar="ID", help="choose among several events")
+    made.add_argument(
+        "--event", action=Once, metavar="FILE", help="fill in the event from QuakeML, FDSN text or TIME/LAT/LON/DEPTH"
+    )
+    made.add_argument("--event-id", action=Once, metavar="ID", help="choose among several events")
     made.add_argument("--picks", action="store_true", help="put the event's picks into the free ones of t0 to t9")
     made.add_dry_run()
     made.add_encoding()
@@ -36,36 +45,37 @@ def parser() -> Parser:
     return made
 
 
+def _show_changes(console: Console, outcomes: Iterable[Outcome[list[Change]]]) -> None:
+    for outcome in console.results(outcomes):
+        for change in outcome.result:
+            console.has_changed = True
+            console.result(f"{outcome.path}: {change_text(*change)}")
+
+
+def _from_table(options: argparse.Namespace) -> int:
+    """Apply a table of edits. A fault in it is a failed input and not wrong usage, so this is no `run_batch`."""
+    console = Console(changes_files=True)
+    keywords = {name: getattr(options, name) for name in ("force", "dry_run", "literal", "encoding")}
+    with open_executor(options.jobs, options.scheduler) as executor:
+        _show_changes(console, edit_from_table(options.table, executor=executor, **keywords))
+    console.conclude(options.dry_run)
+    return console.status
+
+
 def run(arguments: list[str]) -> int:
-    options, console = parser().parse(arguments), Console(changes_files=True)
+    options = parser().parse(arguments)
     assignments = [word for word in options.files if re.match(r"\w+=", word) and not os.path.lexists(word)]
     files = [word for word in options.files if word not in assignments]
-    metadata = {name: getattr(options, name) for name in ("stations", "event", "event_id", "picks")}
-    has_values = assignments or any(metadata.values())
+    has_values = assignments or options.stations or options.event or options.event_id or options.picks
     is_complete = not (options.files or options.where or has_values) if options.table else has_values and files
     if not is_complete:
         raise UsageError("give files and NAME=VALUE pairs, --stations or --event; or --from and nothing else")
     if options.literal and not options.table:
         raise UsageError("--literal goes with --from")
     with as_usage():
-        format_of(None, options.encoding)
-    with open_executor(options.jobs, options.scheduler) as executor:
-        common = {
-            "force": options.force,
-            "dry_run": options.dry_run,
-            "encoding": options.encoding,
-            "executor": executor,
-        }
-        if options.table:
-            outcomes = edit_from_table(options.table, literal=options.literal, **common)
-        else:
-            with as_usage():
-                fields, options.files = parse_assignments(assignments), files
-                chosen = chosen_files(options, console, executor, format_of(None, options.encoding).layout)
-                outcomes = edit_files(chosen, fields, match=options.match, **metadata, **common)
-        for outcome in console.results(outcomes):
-            for change in outcome.result:
-                console.has_changed = True
-                console.result(f"{outcome.path}: {change_text(*change)}")
-    console.conclude(options.dry_run)
-    return console.status
+        layout = format_of(None, options.encoding).layout
+        options.fields, options.files = parse_assignments(assignments), files
+    if options.table:
+        return _from_table(options)
+    del options.table, options.literal
+    return run_batch(edit_files, options, _show_changes, layout=layout)

@@ -1,5 +1,6 @@
-"""`sacschema table`"""
+"""The command `sacschema table`, which puts the headers of many files into one table."""
 
+import argparse
 import functools
 import itertools
 import sys
@@ -13,9 +14,10 @@ from sacschema.archive.table.other_formats import resolve_fields, scan_other
 from sacschema.archive.table.scanning import scan_chunks, table_of
 from sacschema.archive.table.selecting import Query
 from sacschema.archive.table.writing import FORMATS, write_table
-from sacschema.cli.arguments import Parser, chosen_layout, table_format
+from sacschema.cli.arguments import Parser, chosen_layout, output_of, table_format
 from sacschema.cli.console import Console, UsageError, as_usage
-from sacschema.errors import Failure, SacError
+from sacschema.errors import Failure, SacError, Warn
+from sacschema.files.streams import Source
 from sacschema.layout import Layout
 from sacschema.outputs.guard import refuse_emptying
 from sacschema.sac.codec.forms import read_contents
@@ -25,7 +27,11 @@ DEFAULT_FIELDS = "knetwk,kstnm,khole,kcmpnm,starttime,delta,npts"
 
 
 def parser() -> Parser:
-    made = Parser("table", "Put the headers of many SAC files into one table. Samples are not read.")
+    made = Parser(
+        "table",
+        "Put the headers of many SAC files into one table. Samples are not read.",
+        'data --fields kstnm,dist --where "dist<300" --sort dist -o table.csv',
+    )
     made.add_files()
     made.add_where(sort=True)
     made.add_argument(
@@ -34,14 +40,15 @@ def parser() -> Parser:
         f"(default: {DEFAULT_FIELDS})",
     )  # fmt: skip
     made.add_argument("--format", choices=FORMATS, help="default: by the output's name; table on a terminal; else csv")
-    made.add_argument("-o", "--output", metavar="FILE", help="write here and not to stdout")
+    made.add_output()
     made.add_schema()
     made.add_encoding()
     made.add_workers()
     return made
 
 
-def _reported(console: Console, tables: Iterable[HeaderTable], target: Any, is_query: bool) -> Iterator[HeaderTable]:
+def _reported(console: Console, tables: Iterable[HeaderTable], target: Source, is_query: bool) -> Iterator[HeaderTable]:
+    """Pass the tables on and print their messages. With no row at all, an earlier table at `target` is kept."""
     rows = 0
     for table in tables:
         rows += len(table)
@@ -77,32 +84,35 @@ def _from_stdin(layout: Layout, fields: tuple[str, ...]) -> HeaderTable:
     return table
 
 
-def _scanner(layout: Layout, options: Any) -> Callable[..., Iterator[Any]]:
+def _scanner(layout: Layout, options: argparse.Namespace, warn: Warn) -> Callable[..., Iterator[Any]]:
+    """Check the fields and conditions, and return the function that turns files into tables."""
     if not describes_sac(layout):
         if options.where or options.sort:
             raise UsageError("--where and --sort are for SAC files")
         return functools.partial(scan_other, layout=layout, fields=resolve_fields(layout, options.fields))
     format, given = format_of(layout), options.fields
     fields = resolve_columns(format, None if given == "all" else DEFAULT_FIELDS if given is None else given)
-    return functools.partial(_scan_sac, layout=layout, fields=fields, query=Query(format, options.where, options.sort))
+    query = Query(format, options.where, options.sort, warn)
+    return functools.partial(_scan_sac, layout=layout, fields=fields, query=query)
 
 
 def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console()
     layout = chosen_layout(options)
     with as_usage():
-        scan = _scanner(layout, options)
+        scan = _scanner(layout, options, console.warn)
     to_terminal = options.output in (None, "", "-") and sys.stdout.isatty()
     format = table_format(options, FORMATS, "table" if to_terminal else "csv")
     with open_executor(options.jobs, options.scheduler) as executor:
         tables = scan(options.files, executor=executor, match=options.match)
         if not to_terminal:  # There the rows show the progress, and a bar would cut through them.
             tables = console.track(tables, lambda table: len(table) + len(table.errors))
-        target = options.output or sys.stdout.buffer
+        target = output_of(options)
         write_table(
             _reported(console, tables, target, bool(options.where)),
             target,
             format,
             inputs=[*options.files, options.schema],
+            overwrite=options.overwrite,
         )
     return console.status

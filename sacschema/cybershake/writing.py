@@ -20,18 +20,25 @@ from sacschema.support.hints import Writable
 
 
 def write(
-    path: Source, records: Record | Iterable[Record], byteorder: ByteOrder | None = None, *, warn: Warn = issue_warning
+    path: Source,
+    records: Record | Iterable[Record],
+    byteorder: ByteOrder | None = None,
+    *,
+    overwrite: bool = False,
+    warn: Warn = issue_warning,
 ) -> None:
     """Write records of one kind, atomically, and exactly as they were read.
 
     The byte order is that of the first record unless given. Warns if the file's name will mislead a reader.
+    Only `overwrite` replaces another kind of data, or records of another kind than the name promises.
     """
     name, misleading = name_of(path), None
     remaining = _of_one_kind([records] if isinstance(records, Record) else records, name)
-    with open_output(path, CYBERSHAKE, warn=warn) as stream:
+    with open_output(path, CYBERSHAKE, warn=warn, overwrite=overwrite) as stream:
         if (first := next(remaining, None)) is None:
             raise FieldError(f"{name}: there are no records to write")
-        _refuse_other_kind(path, first)
+        if not overwrite:
+            _refuse_other_kind(path, first)
         for stored in itertools.chain([first], remaining):
             _build(stored, stream, byteorder or first.byteorder)
             if not misleading and isinstance(path, PATH_TYPES):
@@ -84,7 +91,7 @@ def _refuse_other_kind(path: Source, stored: Stored) -> None:
     if stored.file.kind not in promised and (there := _headers_there(path, None)):
         raise RefusedOutputError(
             f"{name_of(path)} holds {there[0]['kind']} records, and is not replaced with {stored.file.kind} "
-            "records; name another output"
+            "records; name another output, or give --overwrite"
         )
 
 
@@ -123,12 +130,14 @@ def extract(
     variations: Iterable[int],
     kind: str | None = None,
     *,
+    overwrite: bool = False,
     warn: Warn = issue_warning,
     **hints: Any,
 ) -> int:
     """Copy the records with the chosen ids into a new file, and return how many there were.
 
     Nothing is written if an input is bad or an id is in none of them, nor over an input that has other ids.
+    `overwrite` is as for `write`.
     """
     wanted, found = set(variations), list[tuple[Any, ...]]()
 
@@ -146,7 +155,7 @@ def extract(
             raise FieldError(f"{name_of(target)}: not written, as no input has rup_var_id {ids_text(missing)}")
 
     there = _headers_there(target, kind)
-    write(target, chosen(), warn=warn)
+    write(target, chosen(), overwrite=overwrite, warn=warn)
     if lost := {tuple(row[name] for name in IDENTITY_FIELDS) for row in there} - set(found):
         warn(f"{name_of(target)}: replaced a file that held {len(lost)} other record{'s' * (len(lost) > 1)}")
     if repeated := duplicate_ids(found):

@@ -130,18 +130,18 @@ def _is_earlier_example(path: str) -> bool:
         return hashlib.file_digest(stream, "sha256").hexdigest() in _EARLIER_EXAMPLE
 
 
-def write_example(folder: str) -> list[str]:
-    """Write the three files and return their paths. A user's own file of the same name is never replaced."""
+def write_example(folder: str, overwrite: bool = False) -> list[str]:
+    """Write the three files and return their paths. Only `overwrite` replaces a user's own file of such a name."""
     contents = {"waveforms.mseed": _waveforms(), "stations.xml": _stations(), "event.xml": _event()}
     files = {os.path.join(folder, name): content for name, content in contents.items()}
     for path in filter(os.path.lexists, files):
-        if not has_content(path, files[path]) and not _is_earlier_example(path):
+        if not (overwrite or has_content(path, files[path]) or _is_earlier_example(path)):
             raise RefusedOutputError(
-                f"{path} exists and is not this example's file, so it is kept; name another folder"
+                f"{path} exists and is not this example's file, so it is kept; name another folder, or give --overwrite"
             )
     make_folder(folder)
     for path, content in files.items():
         kind = MINISEED if path.endswith(".mseed") else "XML"
-        with open_output(path, kind, overwrite=True) as output:  # Only files of an earlier example are left here.
+        with open_output(path, kind, overwrite=True) as output:  # The loop above has decided.
             output.write(content)
     return list(files)

@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -64,13 +65,11 @@ def _has_tar_checksum(head: bytes) -> bool:
 
 
 def packing_of_file(path: "StrOrBytesPath") -> str | None:
-    with open(path, "rb", buffering=0) as stream:
-        return packing_in(stream.read(MARK_SIZE))
-
-
-def backup_remark(name: str, packing: str) -> str:
-    """The warning for a compressed file that is not changed, because only a search of a folder has found it."""
-    return f"{name}: left as it is, since a {packing} file in a folder may be a backup; name it, or use --match"
+    descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))  # A file object would double the time.
+    try:
+        return packing_in(os.read(descriptor, MARK_SIZE))
+    finally:
+        os.close(descriptor)
 
 
 def packing_by_name(name: str) -> str | None:

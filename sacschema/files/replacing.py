@@ -14,6 +14,8 @@ from sacschema.files.paths import real_path
 from sacschema.files.streams import Path, checked_path
 
 TEMPORARY_PREFIX = ".sacschema-"
+BUFFER_SIZE = 1 << 16
+"""A file up to this size reaches the system in one write."""
 DESCRIPTOR_PATHS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 _EFFECTIVE_IDS = os.access in os.supports_effective_ids
 _ACCESS_LIST = "system.posix_acl_access"
@@ -86,7 +88,7 @@ def replaced_atomically(path: Path, *, sync: bool | None = None, size: int | Non
     temporary = temporary_path(folder)
     mode = 0o600 if old else 0o666  # Nobody may open it before it has the old file's rights.
     try:
-        with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as stream:
+        with open(temporary, "xb", BUFFER_SIZE, opener=lambda name, flags: os.open(name, flags, mode)) as stream:
             if old:
                 _inherit(temporary, path, old)
             if old and sync is False and size and hasattr(os, "posix_fallocate"):

@@ -13,11 +13,12 @@ from sacschema.metadata.code_rows import CODE_COUNT, as_header_text
 from sacschema.metadata.events import NO_PICKS, Event, doubt_about
 from sacschema.metadata.matching import Stations
 from sacschema.mseed.continuity import MICROSECOND, SECOND, time_tolerance
-from sacschema.mseed.file_names import day_of_year, file_name
+from sacschema.mseed.file_names import file_name
 from sacschema.mseed.options import Options
 from sacschema.mseed.records.channels import Channel
 from sacschema.mseed.reporting import Reporter
 from sacschema.mseed.segments import Segment
+from sacschema.outputs.templates import day_of_year
 from sacschema.sac.contents import CODE_FIELDS, Contents
 from sacschema.sac.rules.geometry import COORDINATES, geocentric_angles
 from sacschema.sac.rules.times import REFERENCE_FIELDS, seconds_from_reference

@@ -11,6 +11,7 @@ from sacschema.files.streams import Path, Source, checked_path
 from sacschema.mseed.reporting import Reporter
 from sacschema.outputs.folder import OutputFolder, UniqueNames
 from sacschema.outputs.guard import open_output, refuse_emptying
+from sacschema.sac.codec.forms import channel_in
 from sacschema.sac.trace import Trace, stream_writer
 
 Named = Iterable[tuple[str, Trace]]
@@ -24,10 +25,10 @@ def write_files(
 
     With `overwrite` an earlier SAC file is replaced instead, but never one of `inputs`.
     """
-    output = OutputFolder(checked_path(folder), overwrite, FileSet(inputs), reporter.warn)
+    output = OutputFolder(checked_path(folder), overwrite, FileSet(inputs), reporter.warn, channel_in)
     for name, trace in named:
         try:
-            path = output.add(name, stream_writer(trace), buffering=0)
+            path = output.add(name, stream_writer(trace))
         except SacError as error:
             reporter.fail(str(error))
         else:
@@ -37,16 +38,20 @@ def write_files(
 
 
 def write_zip(
-    named: Named, target: Source, compress: bool = True, *, inputs: Iterable[object] = ()
+    named: Named, target: Source, compress: bool = True, *, inputs: Iterable[object] = (), overwrite: bool = False
 ) -> Iterator[tuple[str, int]]:
     """Write the Traces into one ZIP archive, and yield each member's name and npts.
 
     The archive appears only once it is whole, and an empty one never replaces an earlier file.
+    `overwrite` lets it replace another kind of data, though never one of `inputs`.
     """
     import zipfile
 
     names = UniqueNames()
-    with open_output(target, ZIPPED_SAC, FileSet(inputs)) as stream, zipfile.ZipFile(stream, "w") as archive:
+    with (
+        open_output(target, ZIPPED_SAC, FileSet(inputs), overwrite=overwrite) as stream,
+        zipfile.ZipFile(stream, "w") as archive,
+    ):
         for name, trace in named:
             spellable = name.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace").replace("\\", "%")
             member = zipfile.ZipInfo(

@@ -1,7 +1,6 @@
 """Adds new files to a folder, under names that are never taken twice."""
 
 import functools
-import io
 import os
 import unicodedata
 from collections.abc import Callable, Iterator
@@ -12,7 +11,7 @@ from sacschema.errors import FieldError, SacError, Warn, file_error, issue_warni
 from sacschema.files import interrupts
 from sacschema.files.packed import packed_into, packing_by_name, without_packing
 from sacschema.files.paths import FileSet, real_path
-from sacschema.files.replacing import make_folder, remove_quietly, temporary_path
+from sacschema.files.replacing import BUFFER_SIZE, make_folder, remove_quietly, temporary_path
 from sacschema.files.streams import checked_path
 from sacschema.outputs.guard import NO_INPUTS, open_output, warn_of_name
 
@@ -48,10 +47,12 @@ class Places:
 
     def __init__(self) -> None:
         self._owners: dict[str, dict[str, str]] = {}
+        self._real_folder = functools.cache(real_path)
 
     def take(self, path: str, owner: str) -> str | None:
         """Claim `path` for `owner` and return None, or return the earlier owner if the place is taken."""
-        place = real_path(path)
+        folder, name = os.path.split(path)
+        place = real_path(path) if os.path.islink(path) else os.path.join(self._real_folder(folder), name)
         alike = self._owners.setdefault(unicodedata.normalize("NFC", place).casefold(), {})
         for other, earlier in alike.items():
             if other == place or _ignores_case(os.path.commonpath([other, place])):
@@ -75,11 +76,20 @@ def _ignores_case(folder: str) -> bool:
 
 
 class OutputFolder:
-    """A folder that receives SAC files. `overwrite` replaces files from before this run, but none from this run."""
+    """A folder that receives SAC files. `overwrite` replaces files from before this run, but none from this run.
+
+    `channel_in` gives the channel of the file at a path, or None, so that a warning can name one that is replaced.
+    """
 
     def __init__(
-        self, folder: str = "", overwrite: bool = False, inputs: FileSet = NO_INPUTS, warn: Warn = issue_warning
+        self,
+        folder: str = "",
+        overwrite: bool = False,
+        inputs: FileSet = NO_INPUTS,
+        warn: Warn = issue_warning,
+        channel_in: Callable[[str], str | None] = lambda path: None,
     ) -> None:
+        self._channel_in = channel_in
         self.folder, self._overwrite, self._inputs, self._warn = folder, overwrite, inputs, warn
         self._names, self._places = UniqueNames(), Places()
         self._prefix = os.path.join(folder, "")
@@ -87,25 +97,25 @@ class OutputFolder:
         self._fitting_extensions: set[str] = set()
         self._can_be_unnamed = hasattr(os, "O_TMPFILE")
 
-    def add(self, name: str, write: Writer, buffering: int = -1) -> str:
-        """Write a whole file, then give it its name. Returns the path.
-
-        With a `buffering` of 0, which is quicker, `write` must allow for partial writes, as `write_all` does.
-        """
+    def add(self, name: str, write: Writer) -> str:
+        """Write a whole file, then give it its name. Returns the path."""
         path = self._path(name)
         if self._overwrite:
             path = next(each for each in self._names.candidates(path) if self._places.take(each, each) is None)
+            held = self._channel_in(path)
             with open_output(path, SAC, self._inputs, warn=self._warn) as stream:
                 write(stream)
+            if held and held != self._channel_in(path):
+                self._warn(f"replacing {path} drops {held}, which the earlier file held")
             return path
         if packing := packing_by_name(path):
-            write, buffering = functools.partial(_write_packed, write, packing), -1
+            write = functools.partial(_write_packed, write, packing)
         try:
-            return self._add_unnamed(path, write, buffering) or self._add_named(path, write)
+            return self._add_unnamed(path, write) or self._add_named(path, write)
         except OSError as error:
             raise file_error(error, path, "write") from None
 
-    def _add_unnamed(self, path: str, write: Writer, buffering: int) -> str | None:
+    def _add_unnamed(self, path: str, write: Writer) -> str | None:
         """Write a file that has no name yet and then name it, or return None where the system cannot.
 
         Linux can, and it is quicker than a temporary name and leaves nothing behind after a crash.
@@ -117,7 +127,7 @@ class OutputFolder:
         except OSError:
             self._can_be_unnamed = False
             return None
-        with io.FileIO(descriptor, "w") if not buffering else open(descriptor, "wb") as stream:
+        with open(descriptor, "wb", BUFFER_SIZE) as stream:
             write(stream)
             stream.flush()
             try:
@@ -129,7 +139,7 @@ class OutputFolder:
     def _add_named(self, path: str, write: Writer) -> str:
         temporary = temporary_path(os.path.dirname(path))
         try:
-            with open(temporary, "xb") as stream:
+            with open(temporary, "xb", BUFFER_SIZE) as stream:
                 write(stream)
             return self._give_free_name(temporary, path)
         finally:

@@ -25,15 +25,22 @@ def open_output(
     sync: bool | None = None,
     size: int | None = None,
     in_place: bool = False,
-    overwrite: bool = False,
+    overwrite: bool | None = None,
+    dry_run: bool = False,
 ) -> Iterator[BinaryIO]:
     """Yield a binary stream for `target`. A path is replaced only if the block ends without an error.
 
     `kind`, `inputs` and `overwrite` are as for `check_output`, and `sync` and `size` as for `replaced_atomically`.
     A name that ends in .gz, .bz2 or .xz compresses, but a file that is rewritten `in_place` stays packed as it is.
+    A `dry_run` makes the same checks, and throws away what is written.
     """
     try:
-        if isinstance(target, PATH_TYPES):
+        if dry_run:
+            if isinstance(target, PATH_TYPES):
+                check_output(target, kind, inputs, warn, in_place, overwrite)
+            with open(os.devnull, "wb") as nowhere:
+                yield nowhere
+        elif isinstance(target, PATH_TYPES):
             path, old = check_output(target, kind, inputs, warn, in_place, overwrite)
             packing = packing_of_file(path) if in_place and old else packing_by_name(name_of(target))
             with (
@@ -55,12 +62,13 @@ def check_output(
     inputs: FileSet = NO_INPUTS,
     warn: Warn = issue_warning,
     in_place: bool = False,
-    overwrite: bool = False,
+    overwrite: bool | None = None,
 ) -> tuple[str, os.stat_result | None]:
     """Raise unless `target` may be written. Return the path behind any link, and the status of what is there.
 
     `kind` says what is written: the name of a `FileKind`, or else words such as "a table". A file that holds an
     input of another kind is replaced only with `overwrite`. One of `inputs`, or a write-protected file, never is.
+    `overwrite` is None if the user has no way to ask for it, and the refusal then does not advise it.
     """
     name = checked_path(target)
     try:
@@ -68,9 +76,11 @@ def check_output(
         if old and not is_stream:
             refuse_input(name, inputs)
             if not overwrite:
-                _refuse_other_kind(name, kind, packing_of_file(path) if in_place else packing_by_name(name))
+                packing = packing_of_file(path) if in_place else packing_by_name(name)
+                _refuse_other_kind(name, kind, packing, overwrite)
     except OSError as error:
-        refuse_unwritable_place(name)
+        if not isinstance(error, PermissionError):
+            refuse_unwritable_place(name)
         raise file_error(error, name, "write") from None
     if old is None and is_url(name):
         refuse_unwritable_place(name)
@@ -94,13 +104,17 @@ def warn_of_name(name: str, kind: str, warn: Warn) -> None:
         warn(f"{name}: the name suggests {promised}, but what is written is {kind}")
 
 
-def _refuse_other_kind(name: str, kind: str, packing: str | None) -> None:
+def _refuse_other_kind(name: str, kind: str, packing: str | None, overwrite: bool | None) -> None:
     held = data_in(name)
     if held and held.name not in (kind, f"{packing}-compressed {kind}"):
         raise RefusedOutputError(
-            f"{name} holds {held.holds} ({held.name}), and is not replaced with {kind}; "
-            "name another output, or give --overwrite"
+            f"{name} holds {held.holds} ({held.name}), and is not replaced with {kind}; {way_out(overwrite)}"
         )
+
+
+def way_out(overwrite: bool | None) -> str:
+    """Return the advice that ends a refusal. `overwrite` is as for `check_output`."""
+    return "name another output, or " + ("move that file away" if overwrite is None else "give --overwrite")
 
 
 def refuse_input(target: Source, inputs: FileSet) -> None:

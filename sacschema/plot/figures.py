@@ -27,7 +27,11 @@ def label(text: str) -> str:
 
 @contextmanager
 def figure_for(
-    target: Source | None, size: tuple[float, float], inputs: FileSet = NO_INPUTS, title: str | None = None
+    target: Source | None,
+    size: tuple[float, float],
+    inputs: FileSet = NO_INPUTS,
+    title: str | None = None,
+    overwrite: bool | None = None,
 ) -> Iterator["Figure"]:
     """Yield a new figure, and afterwards save it to `target`, or show it in a window if `target` is None."""
     if target is None:
@@ -42,7 +46,7 @@ def figure_for(
         figure.suptitle(label(title))
     yield figure
     if target is not None:
-        with open_output(target, "a picture", inputs) as stream:
+        with open_output(target, "a picture", inputs, overwrite=overwrite) as stream:
             figure.savefig(stream, format=kind if kind in FILE_FORMATS else "png", dpi=120)
     elif pyplot.get_backend().lower() != "agg":
         pyplot.show()

@@ -115,10 +115,11 @@ def plot_panels(
     inputs: FileSet = NO_INPUTS,
     common_scale: bool = False,
     title: str | None = None,
+    overwrite: bool | None = None,
 ) -> "Figure":
     """Draw the panels one above the other, into `target` or else a window, and return the figure."""
     heights = [panel.height for panel in panels]
-    with figure_for(target, (WIDTH, sum(heights) + _MARGIN), inputs, title) as figure:
+    with figure_for(target, (WIDTH, sum(heights) + _MARGIN), inputs, title, overwrite) as figure:
         column = figure.subplots(len(panels), squeeze=False, sharey=common_scale, height_ratios=heights)[:, 0]
         for axes, panel in zip(column, panels, strict=True):
             draw_panel(axes, panel)

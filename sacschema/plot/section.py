@@ -47,13 +47,14 @@ def plot_section(
     x_label: str,
     common_scale: bool = False,
     title: str | None = None,
+    overwrite: bool | None = None,
 ) -> None:
     distances = {line.distance for line in lines}
     height = (max(distances) - min(distances)) / min(len(distances) + 1, 40) or 1.0
     components = sorted({line.component for line in lines}, reverse=True)
     colours = dict(zip(components, itertools.cycle(_COLOURS)))
     largest = max(line.peak for line in lines)
-    with figure_for(target, (WIDTH, 7.0), inputs, title) as figure:
+    with figure_for(target, (WIDTH, 7.0), inputs, title, overwrite) as figure:
         axes = figure.subplots()
         for line in sorted(lines, key=lambda line: line.component):
             values = line.distance + height * line.values / (largest if common_scale else line.peak)

@@ -13,8 +13,8 @@ from sacschema.files.paths import same_file
 from sacschema.files.streams import PATH_TYPES, Source, name_of, write_all
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.values import same_value
-from sacschema.outputs.guard import check_output, open_output
-from sacschema.sac.codec.forms import in_form, read_contents, write_contents, write_stream
+from sacschema.outputs.guard import open_output
+from sacschema.sac.codec.forms import in_form, read_contents, write_stream
 from sacschema.sac.comparing import field_differences
 from sacschema.sac.contents import CODE_FIELDS, Contents
 from sacschema.sac.editing import editing
@@ -49,33 +49,38 @@ def convert_file(
     byteorder: ByteOrder | None,
     alpha: bool | None,
     dry_run: bool,
-) -> bool:
-    """False if the file is its own target and has that form already."""
+    overwrite: bool | None = None,
+) -> int | None:
+    """Do the work of `convert`. Return npts, or None if the file is its own target and has that form already."""
     in_place = source == target or same_file(source, target)
     with editing(target, dry_run) if in_place and isinstance(target, PATH_TYPES) else nullcontext():
         old = read_contents(source, warn=warn)
         new = in_form(old, version, byteorder, False if byteorder and alpha is None else alpha)
         if in_place and _form(old) == _form(new):
-            return False
+            return None
         text = io.BytesIO()
         if new.alpha:
             write_stream(new, text)
             text.seek(0)
-        if isinstance(target, PATH_TYPES):
-            _, there = check_output(target, SAC, warn=ignore_warning if in_place else warn, in_place=in_place)
-            if there and not in_place and (other := what_else_it_holds(name_of(target), old)):
-                verb = "would replace" if dry_run else "replaces"
-                warn(f"{name_of(source)}: the output {verb} {name_of(target)}, which held {other}")
-        stored = read_contents(text, warn=ignore_warning) if new.alpha else new
-        _warn_of_losses(old, stored, name_of(source), warn)
-        if dry_run:
-            return True
-        if new.alpha:
-            with open_output(target, SAC, warn=ignore_warning, in_place=in_place) as stream:
+        warn_of_name = ignore_warning if in_place else warn
+        with open_output(
+            target, SAC, warn=warn_of_name, in_place=in_place, overwrite=overwrite, dry_run=dry_run
+        ) as stream:
+            if not in_place:
+                _warn_of_replacing(target, old, name_of(source), dry_run, warn)
+            _warn_of_losses(old, read_contents(text, warn=ignore_warning) if new.alpha else new, name_of(source), warn)
+            if new.alpha:
                 write_all(stream, text.getbuffer())
-        else:
-            write_contents(new, target, ignore_warning, in_place=in_place)
-    return True
+            else:
+                write_stream(new, stream)
+    return int(new.get("npts"))
+
+
+def write_over(contents: Contents, target: str, warn: Warn, source: str, overwrite: bool, dry_run: bool) -> None:
+    """Write contents that were made from `source`, and warn if an earlier SAC file at `target` held other things."""
+    with open_output(target, SAC, warn=warn, overwrite=overwrite, dry_run=dry_run) as stream:
+        _warn_of_replacing(target, contents, source, dry_run, warn)
+        write_stream(contents, stream)
 
 
 def _warn_of_losses(old: Contents, new: Contents, name: str, warn: Warn) -> None:
@@ -83,22 +88,41 @@ def _warn_of_losses(old: Contents, new: Contents, name: str, warn: Warn) -> None
     if can_lose and (lost := _losses(old, new)):
         form = f"version {new.get('nvhdr')}{' text' * new.alpha}"
         warn(f"{name}: {form} loses precision in {', '.join(lost)}")
-    if moved := moved_times(old, new):
+    if (can_lose or old.footer != new.footer) and (moved := moved_times(old, new)):
         warn(f"{name}: {moved}")
 
 
-def what_else_it_holds(path: str, ours: Contents) -> str | None:
-    """None if the file is no more than an earlier conversion of the same record."""
-    if not os.path.isfile(path):
+def earlier_output(target: Source) -> Contents | None:
+    """Read the SAC file that is about to be replaced, if there is one."""
+    if not (isinstance(target, PATH_TYPES) and os.path.isfile(target)):
         return None
     try:
-        theirs = read_contents(path, strict=False, warn=ignore_warning)
+        return read_contents(target, strict=False, warn=ignore_warning)
     except SacError:
         return None
+
+
+def _warn_of_replacing(target: Source, ours: Contents, source: str, dry_run: bool, warn: Warn) -> None:
+    """Warn unless the file at `target` is no more than an earlier conversion of the same record."""
+    if (theirs := earlier_output(target)) is None:
+        return
     if _is_another_trace(ours, theirs):
-        return "a different trace"
-    lost = [name for name, first, second in field_differences(ours, theirs) if not _is_rounding(first, second)]
-    return f"other values of {', '.join(lost)}" if lost else None
+        is_dropped = theirs.codes != ours.codes and theirs.codes.strip(".")
+        held = "a different trace" + (f", of the channel {theirs.codes}" if is_dropped else "")
+    elif lost := [name for name, first, second in field_differences(ours, theirs) if not _is_rounding(first, second)]:
+        held = f"other values of {', '.join(lost)}"
+    else:
+        return
+    warn(f"{source}: the output {'would replace' if dry_run else 'replaces'} {name_of(target)}, which held {held}")
+
+
+def holds_samples(holder: Contents, held: Contents) -> bool:
+    """Tell whether `holder` has all the samples of `held` in a row, exactly or as the text form rounds them."""
+    assert holder.data1 is not None and held.data1 is not None
+    if len(holder.data1) != len(held.data1):
+        return held.data1.tobytes() in holder.data1.tobytes()
+    with np.errstate(all="ignore"):
+        return np.allclose(holder.data1, held.data1, rtol=_TEXT_ROUNDING, atol=0, equal_nan=True)
 
 
 def _is_rounding(first: object, second: object) -> bool:
@@ -115,9 +139,7 @@ def _is_another_trace(ours: Contents, theirs: Contents) -> bool:
     for name in ("b", "delta"):
         if not math.isclose(ours.get(name) or 0, theirs.get(name) or 0, rel_tol=_TEXT_ROUNDING):
             return True
-    assert ours.data1 is not None and theirs.data1 is not None
-    with np.errstate(all="ignore"):
-        return not np.allclose(ours.data1, theirs.data1, rtol=_TEXT_ROUNDING, atol=0, equal_nan=True)
+    return not holds_samples(ours, theirs)
 
 
 def _form(contents: Contents) -> tuple[object, ...]:

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from sacschema.errors import FieldError, ProtectedFileError, Warn, file_error, ignore_warning, issue_warning
 from sacschema.files.interrupts import uninterrupted
 from sacschema.files.locking import locked
-from sacschema.files.packed import backup_remark
 from sacschema.files.streams import PATH_TYPES, Input, Path, name_of, write_all
 from sacschema.layout import Layout
 from sacschema.layout.table_codec import TableCodec
@@ -167,16 +166,11 @@ def checked_edit(path: Path, old: Contents, fields: Mapping[str, Any], warn: War
     return new
 
 
-def edit_file(
-    path: Path, warn: Warn, fields: Fields, format: SacFormat, force: bool, dry_run: bool, unasked: bool = False
-) -> list[Change]:
+def edit_file(path: Path, warn: Warn, fields: Fields, format: SacFormat, force: bool, dry_run: bool) -> list[Change]:
     with editing(path, dry_run):
         with Input(path) as opened:
             if not opened.is_plain:
                 refuse_unwritable_place(name_of(path))
-            if unasked and opened.packing:
-                warn(backup_remark(name_of(path), opened.packing))
-                return []
             old = read_opened(opened, format, True, not opened.is_plain, warn, None)
         new = checked_edit(path, old, fields(old, warn) if callable(fields) else fields, warn)
         changes = _changes(old, new)

@@ -1,4 +1,4 @@
-"""Conditions such as `dist<300`. They are parsed, and never run as code."""
+"""Parses conditions such as `dist<300`, and tests the rows of a table. A condition is never run as code."""
 
 import fnmatch
 import operator
@@ -15,6 +15,7 @@ from sacschema.errors import FieldError
 from sacschema.sac.field_text import UNDEFINED_WORD, parse_value
 from sacschema.sac.rules.markers import Marker
 from sacschema.sac.sac_format import SacFormat
+from sacschema.support.hints import Array
 from sacschema.text.timestamps import parse_clock, parse_date
 
 _COMPARISONS = {"=": operator.eq, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -27,7 +28,7 @@ class Condition(NamedTuple):
     name: str
     comparison: str
     value: Any
-    """None is undefined, and text is a glob."""
+    """What the field is compared with. None stands for undefined, and text is a glob."""
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -76,13 +77,12 @@ def _parse(text: str, format: SacFormat) -> Condition:
     return Condition(name, comparison, value)
 
 
-def meeting(table: HeaderTable, conditions: Sequence[Condition]) -> HeaderTable:
-    """The rows for which all the conditions hold. `!=` holds wherever `=` does not, also for undefined values."""
+def meeting(table: HeaderTable, conditions: Sequence[Condition]) -> Array:
+    """Return the mask of the rows for which all the conditions hold. `!=` holds wherever `=` does not."""
     keep = np.ones(len(table), bool)
     for name, comparison, value in conditions:
         keep &= ~_holds(table, name, "=", value) if comparison == "!=" else _holds(table, name, comparison, value)
-    chosen: HeaderTable = table[keep]
-    return chosen
+    return keep
 
 
 def _holds(table: HeaderTable, name: str, comparison: str, value: Any) -> Any:
@@ -104,8 +104,8 @@ def _holds(table: HeaderTable, name: str, comparison: str, value: Any) -> Any:
         return compare(column.data, value) & known
 
 
-def _text_holds(column: Any, comparison: str, value: str | None) -> Any:
-    def fits(text: Any) -> bool:
+def _text_holds(column: Array, comparison: str, value: str | None) -> Array:
+    def fits(text: str | None) -> bool:
         if value is None or text is None:
             return text is None and not value  # `khole=` takes blank and undefined alike.
         if comparison == "=":

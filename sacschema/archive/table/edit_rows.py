@@ -1,12 +1,13 @@
 """Turns one row of a table of edits into assignments. Applying the same row again changes nothing more."""
 
 import math
+from contextlib import suppress
 from datetime import datetime, timedelta
 
-from sacschema.archive.table.columns import DERIVED
+from sacschema.archive.table.columns import DERIVED, TIME_COLUMNS
 from sacschema.archive.table.edit_reader import EditRow
 from sacschema.archive.table.scanning import table_of
-from sacschema.archive.table.spreadsheet_changes import is_retyped
+from sacschema.archive.table.spreadsheet_changes import is_date_serial, is_retyped
 from sacschema.errors import FieldError, SacError, Warn
 from sacschema.layout.values import same_value, shortest, to_float32
 from sacschema.sac.axis import step_of
@@ -99,10 +100,28 @@ def _read_cells(row: EditRow, contents: Contents, literal: bool, warn: Warn) -> 
         elif fault and name not in _READ_ONLY:
             raise fault
         else:
+            if not (fault or literal):
+                _refuse_date_serial(row, contents, name, value)
             said[name] = cell if fault else value
             if fault or not _already_holds(contents, name, value):
                 differing.append(name)
     return said, differing
+
+
+def _refuse_date_serial(row: EditRow, contents: Contents, name: str, value: object) -> None:
+    """Raise if the seconds in a time column are really a time of this record, as a spreadsheet's count of days."""
+    if name not in contents.format.relative_fields or not isinstance(value, float):
+        return
+    moments = list(_values_in(contents, list(TIME_COLUMNS)).values())
+    with suppress(FieldError):
+        moments.append(parse_value("reftime", None, row.cells.get("reftime", UNDEFINED_WORD)))
+    # Synthetics dated 1900 or 1970 would make ordinary seconds look like such a count.
+    known = [moment for moment in moments if isinstance(moment, datetime) and moment.year > 1970]
+    if is_date_serial(value, known):
+        raise FieldError(
+            f"{name}: {row.cells[name]} looks like a spreadsheet's number for a date, and not like seconds; "
+            "write the time as in 2020-03-01T11:59:58.25, or give --literal"
+        )
 
 
 def _parse_cell(contents: Contents, name: str, cell: str, decimal_comma: bool) -> object:

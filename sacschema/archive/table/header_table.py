@@ -1,4 +1,4 @@
-"""`HeaderTable`: the headers of many files, by column."""
+"""Defines `HeaderTable`, which holds the headers of many files by column."""
 
 from collections.abc import Iterator, Sequence
 from datetime import UTC
@@ -10,6 +10,7 @@ from sacschema.archive.table.columns import TIME_COLUMNS, Stored, decode_column,
 from sacschema.errors import Failure, UnknownFieldError
 from sacschema.layout import Layout
 from sacschema.sac.sac_format import format_of
+from sacschema.support.hints import Array
 from sacschema.support.late_imports import require
 
 _ROWS_SHOWN, _COLUMNS_SHOWN = 20, 20
@@ -28,7 +29,7 @@ class HeaderTable:
         layout: Layout | None,
         fields: tuple[str, ...],
         paths: list[str],
-        stored: dict[str, Any],
+        stored: dict[str, Array],
         errors: list[Failure],
         warnings: list[str],
     ) -> None:
@@ -71,6 +72,9 @@ class HeaderTable:
 
     def sort(self, *fields: str | Sequence[str], reverse: bool = False) -> "HeaderTable":
         """A new table in the order of these fields. "-dist" descends. Ties keep their order; undefined comes last."""
+        return self._rows_at(self._order(fields, reverse))
+
+    def _order(self, fields: Sequence[str | Sequence[str]], reverse: bool) -> Array:
         ranks = []
         for key in sort_keys(fields) or ["path"]:
             name = resolve_column(format_of(self._layout), key.lstrip("-"))
@@ -82,7 +86,7 @@ class HeaderTable:
             order = np.unique(values[~missing], return_inverse=True)[1]
             rank[~missing] = -order if key.startswith("-") != reverse else order
             ranks.append(rank)
-        return self._rows_at(np.lexsort(ranks[::-1]))
+        return np.lexsort(ranks[::-1])
 
     def _rows_at(self, chosen: Any) -> "HeaderTable":
         if not isinstance(chosen, slice):  # A row whose value is undefined does not meet a comparison.
@@ -125,7 +129,7 @@ class HeaderTable:
         return [moment and moment.replace(tzinfo=UTC) for moment in values] if name in TIME_COLUMNS else values
 
     def _for_export(self, name: str) -> Any:
-        """The column with enums by name, and with text that is valid Unicode."""
+        """Return the column with enums by name, and with text that is valid Unicode."""
         field = format_of(self._layout).header.fields.get(name)
         if name == "path" or (field and field.type == "text"):
             return np.array([text and text.encode("utf-8", "backslashreplace").decode() for text in self[name]], object)
@@ -176,6 +180,11 @@ class HeaderTable:
         return f"<HeaderTable {len(self)} files, {len(self.columns)} columns, {len(self.errors)} errors>"
 
 
+def order_of(table: HeaderTable, fields: Sequence[str]) -> Array:
+    """Return the positions of the rows in the order that `HeaderTable.sort` gives them."""
+    return table._order(fields, False)
+
+
 def stored_of(table: HeaderTable) -> Stored:
-    """The arrays behind a table, for other modules of this package."""
+    """Return the arrays behind a table, for other modules of this package."""
     return table._stored

@@ -2,7 +2,8 @@
 
 import math
 import re
-from datetime import datetime, timedelta
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
 
 from sacschema.text.cells import is_number
 
@@ -14,6 +15,7 @@ _MONTH_NAMES = (
     "dec dez déc dic",
 )  # fmt: skip
 _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_SERIAL_ZERO = datetime(1899, 12, 30, tzinfo=UTC)  # Spreadsheets store a time as the days since then.
 _DATE_TOKEN = re.compile(r"[0-9]{1,9}|[^\W\d_]+")
 
 
@@ -26,6 +28,11 @@ def is_retyped(stored: object, cell: str) -> bool:
     if isinstance(stored, float):
         return _is_rounded_number(stored, cell.replace(",", "."))
     return isinstance(stored, str) and _is_retyped_text(stored, cell)
+
+
+def is_date_serial(number: float, moments: Iterable[datetime]) -> bool:
+    """Return whether `number`, read as a spreadsheet's count of days, lies within a day of one of `moments`."""
+    return any(abs((moment - _SERIAL_ZERO) / timedelta(days=1) - number) <= 1 for moment in moments)
 
 
 def _is_rounded_number(stored: float, cell: str) -> bool:

@@ -63,17 +63,22 @@ def _unless_all_failed(tables: Iterable[HeaderTable], target: Source) -> Iterato
 
 
 def write_table(
-    tables: HeaderTable | Iterable[HeaderTable], target: Source, format: str = "csv", *, inputs: Iterable[object] = ()
+    tables: HeaderTable | Iterable[HeaderTable],
+    target: Source,
+    format: str = "csv",
+    *,
+    inputs: Iterable[object] = (),
+    overwrite: bool = False,
 ) -> None:
     """Write a table, or the tables from `scan_chunks`, to a path or a binary stream. Text is UTF-8.
 
-    It never replaces seismic data or one of `inputs`, nor an earlier table if every file failed.
+    Only `overwrite` replaces data or metadata. It never replaces one of `inputs`, nor a table if every file failed.
     """
     if format not in FORMATS:
         raise FieldError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
     parquet = require("pyarrow.parquet", "arrow") if format == "parquet" else None
     remaining = _unless_all_failed([tables] if isinstance(tables, HeaderTable) else tables, target)
-    with open_output(target, "a table", FileSet(inputs)) as stream:
+    with open_output(target, "a table", FileSet(inputs), overwrite=overwrite) as stream:
         first = next(remaining)
         everything = itertools.chain([first], remaining)
         if parquet:

@@ -1,6 +1,8 @@
 """Detecting a file's form when reading, and settling it when writing."""
 
-from sacschema.errors import FieldError, FormatError, Warn, issue_warning
+import os
+
+from sacschema.errors import FieldError, FormatError, SacError, Warn, ignore_warning, issue_warning
 from sacschema.files.streams import Input, Source
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.structs.reading import AUTO
@@ -80,6 +82,17 @@ def _read_other(opened: Input, format: SacFormat, strict: bool, warn: Warn) -> C
         if not found.strip("0 "):
             cause += '; if its writer left the version out, read it with byteorder="little" or "big"'
     raise FormatError(f"{opened.name}: not a SAC file: {cause}")
+
+
+def channel_in(path: str) -> str | None:
+    """Return the codes of the SAC file at `path`, or None if there is no such file or it has no codes."""
+    try:
+        codes = (
+            read_contents(path, strict=False, samples=False, warn=ignore_warning).codes if os.path.isfile(path) else ""
+        )
+    except SacError:
+        return None
+    return codes if codes.strip(".") else None
 
 
 def in_form(contents: Contents, version: int | None, byteorder: ByteOrder | None, alpha: bool | None) -> Contents:

@@ -42,7 +42,8 @@ def time_text(contents: Contents) -> str | None:
 
 
 def clock_text(clock: Sequence[int | None]) -> str | None:
-    return None if None in clock else "{:02d}:{:02d}:{:02d}.{:03d}".format(*clock)
+    known = [part for part in clock if part is not None]
+    return None if len(known) < len(clock) else "{:02d}:{:02d}:{:02d}.{:03d}".format(*known)
 
 
 def reference_time(contents: Contents) -> datetime | None:

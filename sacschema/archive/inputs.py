@@ -1,0 +1,56 @@
+"""Finds the inputs of a job that writes or changes files, and decides which of them to leave alone."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from sacschema.errors import Failure, Warn
+from sacschema.files.packed import packing_of_file
+from sacschema.files.paths import FileSet
+from sacschema.files.searching import Found, Paths, considered, find_with_roots, listed
+
+
+class Inputs(NamedTuple):
+    files: list[Found | Failure]
+    protected: FileSet
+    """The files that no output may replace: all that the user named, also those that a selection left out."""
+
+
+def find_inputs(
+    paths: Paths,
+    match: str | None,
+    is_earlier_output: Callable[[Found], bool] = lambda path: False,
+    spared: Iterable[object] = (),
+) -> Inputs:
+    """List the inputs, before any output can appear among them. `spared` names more files to protect.
+
+    A file that the search of a folder has found is no input if `is_earlier_output` holds for it.
+    """
+
+    def counts(path: object) -> bool:
+        return not (isinstance(path, Found) and path.root and is_earlier_output(path))
+
+    named = list(listed(paths))
+    found = (path if isinstance(path, Failure) else Found(path, root) for path, root in find_with_roots(named, match))
+    files = list(filter(counts, found))
+    return Inputs(files, FileSet([*filter(counts, considered(paths) or named), *files, *spared]))
+
+
+def files_to_change(paths: Paths, match: str | None) -> Iterator[Failure | tuple[str, dict[str, bool]]]:
+    """Yield the items of a job that changes files in place. The job passes `unasked` on to `is_backup`."""
+    for path, root in find_with_roots(paths, match):
+        yield path if isinstance(path, Failure) else (path, {"unasked": is_unasked(root, match)})
+
+
+def is_unasked(root: str | None, match: str | None) -> bool:
+    """Tell whether only the search of a folder has found a file, and the user neither named nor matched it."""
+    return bool(root and not match)
+
+
+def is_backup(path: str, unasked: bool, warn: Warn) -> bool:
+    """Tell whether a file must not be changed because it is compressed and `unasked`, and warn if so."""
+    with suppress(OSError):  # The job will say why the file cannot be read.
+        if unasked and (packing := packing_of_file(path)):
+            warn(f"{path}: left as it is, since a {packing} file in a folder may be a backup; name it, or use --match")
+            return True
+    return False
