@@ -20,8 +20,10 @@ if TYPE_CHECKING:
 
 
 def _convert_one(task: Task, version: int | None, byteorder: ByteOrder | None, alpha: bool | None) -> None:
-    source = task.inputs[0]
-    samples = convert_file(source, task.prepare(), task.warn, version, byteorder, alpha, task.dry_run, task.overwrite)
+    source, target = task.inputs[0], task.prepare()
+    samples = convert_file(
+        source, target, task.is_in_place, task.warn, version, byteorder, alpha, task.dry_run, task.overwrite
+    )
     if samples is None:
         task.warn(f"{source}: left as it is, since it has that form already")
     task.report(samples or 0)

@@ -43,9 +43,9 @@ def validate_fields(fields: Mapping[str, object], encoding: str | None = None) -
 def _edit_one(
     path: str, warn: Warn, fields: Fields, encoding: str | None, force: bool, dry_run: bool, unasked: bool = False
 ) -> list[Change]:
-    if is_backup(path, unasked, warn):
-        return []
-    return edit_file(path, warn, fields, format_of(None, encoding), force, dry_run)
+    return edit_file(
+        path, warn, fields, format_of(None, encoding), force, dry_run, lambda: is_backup(path, unasked, warn)
+    )
 
 
 def edit_files(

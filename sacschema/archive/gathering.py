@@ -28,7 +28,7 @@ _SAME_RATE = 1e-5  # Writers round a delta differently in its last digits.
 _BLOCK_SAMPLES = 1 << 17
 _MOST_NAMED = 10
 _OVERHANGS = -1
-"""In place of a first sample: the window must be trimmed or padded."""
+"""Stands for the number of the first sample where the window must be trimmed or padded."""
 
 
 class Gather(NamedTuple):
@@ -98,7 +98,7 @@ def _refuse_lost(chunk: list[tuple[str, int]], cause: str) -> NoReturn:
 
 
 def _index(table: HeaderTable, moment: Moment | None, begins: Array, steps: Array, default: Array | int) -> Array:
-    """The number of the sample at `moment` in each file, or NaN where a file lacks what places the moment."""
+    """Return the number of the sample at `moment` in each file, or NaN where its marker or time is undefined."""
     if moment is None:
         return np.asarray(begins * 0 + steps * 0 + default)
     seconds: Any = moment
@@ -125,7 +125,7 @@ def _refuse_unfit(table: HeaderTable, window: Window, steps: Array, first: Array
 
 
 def _common(table: HeaderTable, values: Array, tolerance: Array | int, what: str) -> float:
-    """The most frequent value. Raises for the files that differ from it by more than `tolerance`."""
+    """Return the most frequent value, and raise for the files that differ from it by more than `tolerance`."""
     distinct, earliest, counts = np.unique(values, return_index=True, return_counts=True)
     usual = distinct[np.lexsort((earliest, -counts))[0]]
     model = table.paths[int(np.argmax(values == usual))]
@@ -152,7 +152,7 @@ def _first_time(start: Moment | None, begins: Array, step: float) -> float:
 def _read_rows(
     window: Window, length: int, chunk: list[tuple[str, int]], folder: str
 ) -> tuple[Array, list[str], list[str]]:
-    """One row of samples for each file and its first sample, and the warnings and errors."""
+    """Read `length` samples of each file, from the first one given with it. Also return warnings and errors."""
     block, locate = np.empty((len(chunk), length), np.float32), locator(folder)
     warnings, errors = list[str](), list[str]()
 

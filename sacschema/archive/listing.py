@@ -1,4 +1,4 @@
-"""A file's header, laid out for reading."""
+"""Describes a file's header, as lines for the terminal and as facts for JSON."""
 
 import io
 import os
@@ -31,13 +31,13 @@ def holds_cybershake(path: str) -> bool:
 
 class Description(NamedTuple):
     facts: dict[str, Any]
-    """For programs."""
+    """The values by name, for programs."""
     lines: Iterable[str]
-    """The same for people."""
+    """The facts as lines of text, for the terminal."""
 
 
 def describe(source: Source, warn: Warn, undefined: bool = False, layout: Layout | None = None) -> Description:
-    """A SAC file's form, true block sizes, header and footer; or a CyberShake file's records."""
+    """Describe a SAC file's form, block sizes, header and footer, or a CyberShake file's records."""
     if layout and not describes_sac(layout):
         return _describe_other(source, layout, undefined)
     if isinstance(source, str) and holds_cybershake(source):
@@ -45,7 +45,7 @@ def describe(source: Source, warn: Warn, undefined: bool = False, layout: Layout
     contents = read_contents(source, format_of(layout), warn=warn)
     trace, footer = trace_of(contents), contents.format.footer
 
-    def kept(values: dict[str, Any]) -> dict[str, Any]:
+    def kept(values: dict[str, object]) -> dict[str, object]:
         return {name: value for name, value in values.items() if undefined or value is not None}
 
     facts = {
@@ -64,7 +64,7 @@ def describe(source: Source, warn: Warn, undefined: bool = False, layout: Layout
 
 
 def describe_fields(source: Source, warn: Warn, fields: tuple[str, ...], layout: Layout | None) -> Description:
-    """Only these fields, in this order, defined or not."""
+    """Describe only these fields of a SAC file, in this order, whether or not they are defined."""
     contents = read_contents(source, format_of(layout), samples=False, warn=warn)
     header = trace_of(contents)
     values = {name: contents.get(name) if name in contents.format.getters else getattr(header, name) for name in fields}
@@ -101,7 +101,7 @@ def _describe_other(source: Source, layout: Layout, everything: bool) -> Descrip
 
 
 def _part_facts(schema: Schema, parts: Sequence[Part], parsed: Any, undefined: bool) -> Any:
-    """Tables by their fields, and arrays by their type and shape."""
+    """Return the facts of parsed parts: the fields of each table, and the type and shape of each array."""
     facts: dict[str, Any] = {}
     for part in parts:
         if (value := parsed[part.name]) is None:

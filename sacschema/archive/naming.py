@@ -54,6 +54,8 @@ class HeaderNames:
         row |= {"name": name, "stem": re.sub(r"(?i)\.saca?$", "", without_packing(name))}
         values = {field: _value(path, field, row) for field in self._fields}
         made = filled(self._template, values)
+        if any(not part for part in self._template.format_map(values).split("/")):
+            raise FieldError(f"{path}: the template gives an empty name to a folder or the file")
         if any(part.startswith(".") for part in made.split("/")):  # No search of the folder would find it again.
             raise FieldError(f"{path}: the template gives the hidden name {made}")
         return made.replace("/", os.sep)

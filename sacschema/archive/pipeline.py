@@ -10,14 +10,14 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from sacschema.archive.inputs import find_inputs, is_backup, is_unasked
+from sacschema.archive.inputs import earlier_outputs, find_inputs, is_backup, is_unasked
 from sacschema.archive.planning import Outputs, Rules, Target, plan
 from sacschema.archive.running import FileItem, Outcome, locator, map_files
 from sacschema.archive.staging import Written
 from sacschema.errors import Failure, SacError, Warn
-from sacschema.files.paths import working_folder
+from sacschema.files.paths import exists, working_folder
 from sacschema.files.replacing import make_folder
-from sacschema.files.searching import Found, Paths
+from sacschema.files.searching import Paths
 from sacschema.files.streams import write_all
 from sacschema.outputs.guard import open_output
 from sacschema.sac.contents import Contents
@@ -47,6 +47,7 @@ class Task:
         self.inputs = list(map(locate, order.inputs))
         self.targets = [locate(target.path) for target in order.targets]
         self.detail, self.overwrite, self.dry_run = order.detail, outputs.overwrite, outputs.dry_run
+        self.is_in_place = order.targets[0].is_input
         self.written: list[Written] = []
         self._order, self._warn = order, warn
 
@@ -61,10 +62,10 @@ class Task:
 
     def prepare(self, number: int = 0) -> str:
         """Make the folder of a target, and return the target's path."""
-        folder = os.path.dirname(self.targets[number])
-        if not (self.dry_run or self._order.targets[number].is_input or os.path.isdir(folder)):
-            make_folder(folder)
-        return self.targets[number]
+        target = self.targets[number]
+        if not (self.dry_run or self.is_in_place or exists(target[: target.rfind(os.sep) + 1])):
+            make_folder(os.path.dirname(target))
+        return target
 
     def report(self, samples: int, number: int = 0) -> None:
         """Note that a target holds its output now. The two methods that write do this themselves."""
@@ -97,7 +98,8 @@ def _perform(path: str, warn: Warn, order: _Order, function: Function, outputs: 
     except SacError as error:
         if not task.written:
             raise SacError(task.as_typed(str(error))) from None
-        return task.written, task.as_typed(str(error))
+        message = task.as_typed(str(error)).replace(path, order.inputs[0])
+        return task.written, message if order.inputs[0] in message else f"{order.inputs[0]}: {message}"
     return task.written, None
 
 
@@ -118,9 +120,7 @@ class Batch:
     ) -> None:
         self._outputs, self._executor = outputs.checked(), executor
 
-        def is_earlier_output(path: Found) -> bool:
-            return path.endswith(rules.ending) if rules.ending else outputs.holds(path)
-
+        is_earlier_output = earlier_outputs(outputs.output_dir, rules.ending)
         self._items: list[Failure | _Order] = []
         for planned in plan(find_inputs(paths, match, is_earlier_output, spared), outputs, rules, executor):
             if isinstance(planned, Failure):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from sacschema.archive.inputs import Inputs
 from sacschema.errors import Failure, FieldError, RefusedOutputError, SacError
 from sacschema.files.packed import without_packing
-from sacschema.files.paths import identity, real_path, same_file
+from sacschema.files.paths import exists, identity, same_file
 from sacschema.files.searching import Found, name_below
 from sacschema.files.streams import Path, checked_path
 from sacschema.outputs.folder import Places
@@ -37,15 +37,6 @@ class Outputs(NamedTuple):
         if self.name is not None and self.output_dir is None:
             raise FieldError("a name template needs an output folder (--output-dir)")
         return self
-
-    def holds(self, path: Found) -> bool:
-        """Tell whether a search has found `path` only because the output folder lies within the searched one."""
-        if not self.output_dir or not os.path.isdir(self.output_dir):
-            return False
-        inside = os.path.join(real_path(checked_path(self.output_dir)), "")
-        return real_path(path).startswith(inside) and not os.path.join(real_path(path.root or ""), "").startswith(
-            inside
-        )
 
 
 class Output(NamedTuple):
@@ -153,7 +144,7 @@ class _Planner:
 
     def _target_of(self, output: Output, group: Group) -> Target:
         path = self._path_of(output)
-        there = identity(path)
+        there = identity(path) if exists(path) else None
         is_input = path in group.inputs or (there is not None and there in map(identity, group.inputs))
         if is_input and not self._rules.may_replace_input:
             raise self._refusal(group, "the output would replace it; name another output")

@@ -150,7 +150,7 @@ def plot_files(
     job: Callable[..., Any] = functools.partial(_read_section_trace, view=view) if section else read_panels
     outcomes, results = list[Outcome[None]](), list[Any]()
     for outcome in watch(map_files(job, files)):
-        outcomes.append(Outcome(str(outcome.path), None, outcome.warnings, outcome.error))
+        outcomes.append(Outcome(outcome.path, None, outcome.warnings, outcome.error))
         if outcome.result is not None:
             results += [outcome.result] if section else outcome.result
     if results and section:

@@ -1,4 +1,4 @@
-"""Running a job over many files, here or on any concurrent.futures executor."""
+"""Runs a job over many files, here or on any concurrent.futures executor."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, NoReturn, TypeVar
 
-from sacschema.errors import Failure, SacError, Warn
+from sacschema.errors import Failure, SacError
 from sacschema.files import interrupts
 from sacschema.files.paths import is_url, working_folder
 
@@ -89,35 +89,39 @@ def locator(folder: str) -> Callable[[str], str]:
     return str if working_folder() == folder else lambda path: path if is_url(path) else os.path.join(folder, path)
 
 
-def attempt(job: Callable[[str, Warn], Result], path: str, located: str) -> Outcome[Result]:
-    """Run `job` on the file at `located`, which messages call `path`. A fault of the file goes into the outcome."""
+def attempt(job: Callable[..., Result], path: str, located: str, **keywords: object) -> Outcome[Result]:
+    """Call `job(located, warn)` for a file that messages call `path`. A fault of the file goes into the outcome."""
     warnings: list[str] = []
     result, error = None, None
-
-    def named(message: str) -> str:
-        message = message.replace(located, path)
-        return message if path in message else f"{path}: {message}"
-
     try:
-        result = job(located, warnings.append)
+        result = job(located, warnings.append, **keywords)
     except SacError as fault:
-        error = named(str(fault))
+        error = _naming(path, located, str(fault))
     except MemoryError:
         error = f"{path}: there is not enough memory for this file"
-    return Outcome(path, result, tuple(map(named, dict.fromkeys(warnings))), error)
+    named = tuple(_naming(path, located, warning) for warning in dict.fromkeys(warnings)) if warnings else ()
+    return Outcome(path, result, named, error)
+
+
+def _naming(path: str, located: str, message: str) -> str:
+    message = message.replace(located, path)
+    return message if path in message else f"{path}: {message}"
+
+
+def _outcomes(
+    job: Callable[..., Result], items: Iterable[FileItem], locate: Callable[[str], str]
+) -> Iterator[Outcome[Result]]:
+    for item in items:
+        if isinstance(item, Failure):
+            yield Outcome(item.path, error=item.message)
+        else:
+            interrupts.release()
+            path, keywords = (item, {}) if isinstance(item, str) else item
+            yield attempt(job, str(path), locate(path), **keywords)
 
 
 def _run_chunk(job: Callable[..., Result], chunk: list[FileItem], folder: str) -> list[Outcome[Result]]:
-    locate = locator(folder)
-    outcomes: list[Outcome[Result]] = []
-    for item in chunk:
-        if isinstance(item, Failure):
-            outcomes.append(Outcome(item.path, error=item.message))
-        else:
-            interrupts.release()
-            path, extra = (item, {}) if isinstance(item, str) else item
-            outcomes.append(attempt(functools.partial(job, **extra), path, locate(path)))
-    return outcomes
+    return list(_outcomes(job, chunk, locator(folder)))
 
 
 def map_files(
@@ -137,8 +141,11 @@ def map_files(
             return outcomes
         return [each._replace(warnings=(*each.warnings, f"{each.path}: {_REPEATED}")) for each in outcomes]
 
-    work, size = functools.partial(_run_chunk, job), chunk_size if executor else 1
-    for outcomes in map_chunks(work, items, executor, size, effect != "reads", after_repeat, failed_outcomes):
+    if executor is None:
+        yield from _outcomes(job, items, str)
+        return
+    work = functools.partial(_run_chunk, job)
+    for outcomes in map_chunks(work, items, executor, chunk_size, effect != "reads", after_repeat, failed_outcomes):
         yield from outcomes
 
 

@@ -93,7 +93,7 @@ def convert_each(
                 except SacError as fault:
                     error = str(fault)
                 remove_quietly(temporary)
-            yield Outcome(str(path), written, (*warnings, *remarks), error)
+            yield Outcome(path, written, (*warnings, *remarks), error)
             remarks.clear()
     finally:
         shutil.rmtree(staging, ignore_errors=True)

@@ -77,7 +77,7 @@ def _into_one(
                     write_all(stream, result[0])
                     if dropped:
                         dropped -= mseed_channels(io.BytesIO(result[0]))
-                done.append(Outcome(str(path), Written(shown, result[1]) if result else None, warnings, error))
+                done.append(Outcome(path, Written(shown, result[1]) if result else None, warnings, error))
             if not any(outcome.result for outcome in done):
                 raise _NothingToWriteError
     except _NothingToWriteError:

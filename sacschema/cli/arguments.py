@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from sacschema.archive.inputs import find_inputs
 from sacschema.cli.console import Console, UsageError, as_usage, example_text, refuse_stdout
 from sacschema.errors import Failure
 from sacschema.files.packed import without_packing
@@ -160,6 +161,18 @@ class Once(argparse.Action):
 def output_of(options: argparse.Namespace) -> Source:
     """Return the file that -o names, or stdout if that is "-" or is not given."""
     return sys.stdout.buffer if options.output in (None, "", "-") else str(options.output)
+
+
+def spared_inputs(options: argparse.Namespace) -> list[object]:
+    """Return the inputs that the output of a command which streams its files must not replace.
+
+    The guard keeps data by their kind. With --overwrite it does not, so folders and lists are then searched first.
+    """
+    named = list(options.files)
+    if options.overwrite:
+        options.files = find_inputs(named, options.match).files
+        return [*named, *options.files]
+    return named
 
 
 def chosen_files(

@@ -4,7 +4,7 @@ import argparse
 import codecs
 import functools
 from collections.abc import Callable, Iterator
-from typing import get_args, get_type_hints
+from typing import Any, get_args, get_type_hints
 
 from sacschema import cybershake
 from sacschema.archive.from_cybershake import cybershake_to_sac
@@ -12,7 +12,7 @@ from sacschema.archive.listing import describe_cybershake
 from sacschema.archive.running import map_files
 from sacschema.archive.table.other_formats import PlainTable
 from sacschema.archive.table.writing import FORMATS, write_table
-from sacschema.cli.arguments import Parser, cybershake_hints, output_of, table_format
+from sacschema.cli.arguments import Parser, cybershake_hints, output_of, spared_inputs, table_format
 from sacschema.cli.batch import run_batch
 from sacschema.cli.console import Console, UsageError, as_usage, example_text
 from sacschema.cli.list_command import show_descriptions
@@ -106,10 +106,11 @@ def _table(options: argparse.Namespace, console: Console) -> None:
         yield PlainTable(_MEASURE_TYPES)
 
     format, target = table_format(options, _FORMATS, "csv"), output_of(options)
+    inputs = spared_inputs(options)
     if format != "json":
-        write_table(tables(), target, format, inputs=options.files, overwrite=options.overwrite)
+        write_table(tables(), target, format, inputs=inputs, overwrite=options.overwrite)
         return
-    with open_output(target, "a table", FileSet(options.files), overwrite=options.overwrite) as stream:
+    with open_output(target, "a table", FileSet(inputs), overwrite=options.overwrite) as stream:
         objects = (dict(zip(table.columns, row, strict=True)) for table in tables() for row in table.values)
         row_writers.write_json_array(codecs.getwriter("utf-8")(stream), objects)
 

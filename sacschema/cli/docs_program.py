@@ -13,7 +13,7 @@ from sacschema.layout.loading.schema import IN_CHECKOUT, SCHEMA_FOLDER, builtin_
 
 
 def pages(folder: str, layouts: Iterable[Layout] | None = None) -> dict[str, str]:
-    """Each page's path and text; by default, those of the built-in tables."""
+    """Return the text of each page by its path. By default the pages are those of the built-in tables."""
     chosen = map(builtin_layout, builtin_names()) if layouts is None else layouts
     return {os.path.join(folder, f"{layout.schema.name}.md"): render_markdown(layout.schema) for layout in chosen}
 

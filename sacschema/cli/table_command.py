@@ -14,7 +14,7 @@ from sacschema.archive.table.other_formats import resolve_fields, scan_other
 from sacschema.archive.table.scanning import scan_chunks, table_of
 from sacschema.archive.table.selecting import Query
 from sacschema.archive.table.writing import FORMATS, write_table
-from sacschema.cli.arguments import Parser, chosen_layout, output_of, table_format
+from sacschema.cli.arguments import Parser, chosen_layout, output_of, spared_inputs, table_format
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.errors import Failure, SacError, Warn
 from sacschema.files.streams import Source
@@ -69,7 +69,7 @@ def _scan_sac(
     needed = resolve_columns(format_of(layout), fields + query.columns)
 
     def scanned() -> Iterator[HeaderTable]:
-        for is_stdin, paths in itertools.groupby(files, "-".__eq__):
+        for is_stdin, paths in itertools.groupby(files, lambda path: path == "-"):
             yield from [_from_stdin(layout, needed)] if is_stdin else scan_chunks(paths, needed, layout=layout, **how)
 
     return (table.with_columns(fields) for table in query.apply(scanned()))
@@ -103,6 +103,7 @@ def run(arguments: list[str]) -> int:
         scan = _scanner(layout, options, console.warn)
     to_terminal = options.output in (None, "", "-") and sys.stdout.isatty()
     format = table_format(options, FORMATS, "table" if to_terminal else "csv")
+    inputs = [*spared_inputs(options), options.schema]
     with open_executor(options.jobs, options.scheduler) as executor:
         tables = scan(options.files, executor=executor, match=options.match)
         if not to_terminal:  # There the rows show the progress, and a bar would cut through them.
@@ -112,7 +113,7 @@ def run(arguments: list[str]) -> int:
             _reported(console, tables, target, bool(options.where)),
             target,
             format,
-            inputs=[*options.files, options.schema],
+            inputs=inputs,
             overwrite=options.overwrite,
         )
     return console.status

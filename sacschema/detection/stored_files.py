@@ -50,7 +50,7 @@ def misleading_name(name: str, kind: str) -> str | None:
 
 
 def _promised_by(name: str) -> FileKind | None:
-    return kinds_by_extension().get(os.path.splitext(name)[1].lower())
+    return kinds_by_extension().get(name[name.rfind(".") :].lower())
 
 
 def _renamed(kind: FileKind | None, template: str) -> FileKind | None:

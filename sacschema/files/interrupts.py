@@ -7,7 +7,7 @@ files call before they begin the next one, that is, once the last one has been r
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from types import FrameType
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
@@ -29,7 +29,7 @@ _state = _State()
 
 
 def _in_main_thread() -> bool:
-    return threading.current_thread() is threading.main_thread()
+    return threading.get_ident() == threading.main_thread().ident
 
 
 def _on_signal(number: int, frame: FrameType | None) -> None:
@@ -100,23 +100,25 @@ def prepare_worker() -> None:
         signal.signal(signal.SIGTERM, lambda *_: signal.alarm(_WORKER_GRACE_SECONDS))
 
 
-@contextmanager
-def uninterrupted() -> Iterator[None]:
-    """Keep signals from coming between writes that belong together. They are delivered afterwards."""
+def uninterrupted() -> AbstractContextManager[None]:
+    """Keep signals from coming between the writes of a block, which belong together. They are delivered afterwards."""
     if not _in_main_thread():  # Only the main thread can set handlers.
-        with _blocked_in_this_thread():
+        return _blocked_in_this_thread()
+    if not _state.in_command:
+        return _deferred()
+    _state.holding = True
+    return nullcontext()
+
+
+@contextmanager
+def _deferred() -> Iterator[None]:
+    arrived: list[int] = []
+    try:
+        with _handled_by(lambda number, frame: arrived.append(number)):
             yield
-    elif _state.in_command:
-        hold()
-        yield
-    else:
-        arrived: list[int] = []
-        try:
-            with _handled_by(lambda number, frame: arrived.append(number)):
-                yield
-        finally:
-            for number in arrived:
-                signal.raise_signal(number)
+    finally:
+        for number in arrived:
+            signal.raise_signal(number)
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import importlib
 import io
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -65,11 +64,8 @@ def _has_tar_checksum(head: bytes) -> bool:
 
 
 def packing_of_file(path: "StrOrBytesPath") -> str | None:
-    descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))  # A file object would double the time.
-    try:
-        return packing_in(os.read(descriptor, MARK_SIZE))
-    finally:
-        os.close(descriptor)
+    with open(path, "rb", buffering=0) as stream:
+        return packing_in(stream.read(MARK_SIZE))
 
 
 def packing_by_name(name: str) -> str | None:

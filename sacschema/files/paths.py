@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from urllib.parse import unquote
 
 PATH_TYPES = (str, bytes, os.PathLike)
+EFFECTIVE_IDS = os.access in os.supports_effective_ids
 Identity = tuple[int | str, ...]
 """A value that is equal for all names of one file."""
 
@@ -44,6 +45,17 @@ def real_path(path: str) -> str:
         return os.path.realpath(path)
     except (OSError, ValueError):
         return path
+
+
+class RealPaths:
+    """Gives the `real_path` of many files, and looks up each of their folders only once."""
+
+    def __init__(self) -> None:
+        self._folder = functools.cache(lambda folder: os.path.join(real_path(folder), ""))
+
+    def __call__(self, path: str) -> str:
+        start = max(path.rfind("/"), path.rfind(os.sep)) + 1
+        return real_path(path) if os.path.islink(path) else self._folder(path[:start]) + path[start:]
 
 
 def name_parts(name: str) -> list[str]:
@@ -108,6 +120,11 @@ def identity(path: object) -> Identity | None:
     """
     on_disk, within = _place(path)
     return on_disk and (*on_disk, *within)
+
+
+def exists(path: str) -> bool:
+    """Tell as `os.path.exists` does whether a valid path leads to something, but more quickly where it does not."""
+    return os.access(path, os.F_OK, effective_ids=EFFECTIVE_IDS)
 
 
 def same_file(first: object, second: object) -> bool:

@@ -10,14 +10,14 @@ from typing import BinaryIO, NamedTuple
 
 from sacschema.errors import file_error
 from sacschema.files import interrupts
-from sacschema.files.paths import real_path
+from sacschema.files.paths import EFFECTIVE_IDS, real_path
 from sacschema.files.streams import Path, checked_path
 
 TEMPORARY_PREFIX = ".sacschema-"
 BUFFER_SIZE = 1 << 16
 """A file up to this size reaches the system in one write."""
 DESCRIPTOR_PATHS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
-_EFFECTIVE_IDS = os.access in os.supports_effective_ids
+_NEW_FILE = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
 _ACCESS_LIST = "system.posix_acl_access"
 _CANNOT_SYNC = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
 
@@ -59,7 +59,7 @@ def destination_of(name: Path) -> Destination:
         old, path = _status(path, follow=True), real_path(path)
     is_stream = is_descriptor or (old is not None and not stat.S_ISREG(old.st_mode))
     # A rename would ignore the file's own protection.
-    if old and not is_stream and not os.access(path, os.W_OK, effective_ids=_EFFECTIVE_IDS):
+    if old and not is_stream and not os.access(path, os.W_OK, effective_ids=EFFECTIVE_IDS):
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), path)
     return Destination(path, old, is_stream)
 
@@ -72,14 +72,16 @@ def _status(path: str, follow: bool) -> os.stat_result | None:
 
 
 @contextmanager
-def replaced_atomically(path: Path, *, sync: bool | None = None, size: int | None = None) -> Iterator[BinaryIO]:
+def replaced_atomically(
+    path: Path | Destination, *, sync: bool | None = None, size: int | None = None
+) -> Iterator[BinaryIO]:
     """Yield a binary stream whose content becomes the file at `path` if the block ends without an error.
 
     A link is followed, a pipe or a device is written to directly, and a write-protected file is refused.
     Failures are plain OSErrors. By default the content is synced to disk only if it replaces a file. With `sync`
     True it always is, and with False never; giving the exact `size` then saves more time.
     """
-    path, old, is_stream = destination_of(path)
+    path, old, is_stream = path if isinstance(path, Destination) else destination_of(path)
     if is_stream:
         with open(path, "ab") as stream:
             yield stream
@@ -88,7 +90,7 @@ def replaced_atomically(path: Path, *, sync: bool | None = None, size: int | Non
     temporary = temporary_path(folder)
     mode = 0o600 if old else 0o666  # Nobody may open it before it has the old file's rights.
     try:
-        with open(temporary, "xb", BUFFER_SIZE, opener=lambda name, flags: os.open(name, flags, mode)) as stream:
+        with open(os.open(temporary, _NEW_FILE, mode), "wb", BUFFER_SIZE) as stream:
             if old:
                 _inherit(temporary, path, old)
             if old and sync is False and size and hasattr(os, "posix_fallocate"):

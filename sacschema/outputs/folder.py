@@ -10,7 +10,7 @@ from sacschema.detection.stored_files import SAC, misleading_name
 from sacschema.errors import FieldError, SacError, Warn, file_error, issue_warning
 from sacschema.files import interrupts
 from sacschema.files.packed import packed_into, packing_by_name, without_packing
-from sacschema.files.paths import FileSet, real_path
+from sacschema.files.paths import FileSet, RealPaths
 from sacschema.files.replacing import BUFFER_SIZE, make_folder, remove_quietly, temporary_path
 from sacschema.files.streams import checked_path
 from sacschema.outputs.guard import NO_INPUTS, open_output, warn_of_name
@@ -47,12 +47,11 @@ class Places:
 
     def __init__(self) -> None:
         self._owners: dict[str, dict[str, str]] = {}
-        self._real_folder = functools.cache(real_path)
+        self._real_path = RealPaths()
 
     def take(self, path: str, owner: str) -> str | None:
         """Claim `path` for `owner` and return None, or return the earlier owner if the place is taken."""
-        folder, name = os.path.split(path)
-        place = real_path(path) if os.path.islink(path) else os.path.join(self._real_folder(folder), name)
+        place = self._real_path(path)
         alike = self._owners.setdefault(unicodedata.normalize("NFC", place).casefold(), {})
         for other, earlier in alike.items():
             if other == place or _ignores_case(os.path.commonpath([other, place])):

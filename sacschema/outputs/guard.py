@@ -9,7 +9,7 @@ from sacschema.detection.stored_files import data_in, misleading_name
 from sacschema.errors import FieldError, RefusedOutputError, SacError, Warn, file_error, issue_warning
 from sacschema.files.packed import packed_into, packing_by_name, packing_of_file, without_packing
 from sacschema.files.paths import FileSet, is_url
-from sacschema.files.replacing import DESCRIPTOR_PATHS, destination_of, replaced_atomically
+from sacschema.files.replacing import DESCRIPTOR_PATHS, Destination, destination_of, replaced_atomically
 from sacschema.files.streams import PATH_TYPES, Path, Source, checked_path, name_of
 
 NO_INPUTS = FileSet()
@@ -41,13 +41,14 @@ def open_output(
             with open(os.devnull, "wb") as nowhere:
                 yield nowhere
         elif isinstance(target, PATH_TYPES):
-            path, old = check_output(target, kind, inputs, warn, in_place, overwrite)
-            packing = packing_of_file(path) if in_place and old else packing_by_name(name_of(target))
-            with (
-                replaced_atomically(target, sync=sync, size=None if packing else size) as stream,
-                packed_into(stream, packing) as packer,
-            ):
-                yield cast("BinaryIO", packer)
+            place = check_output(target, kind, inputs, warn, in_place, overwrite)
+            packing = packing_of_file(place.path) if in_place and place.old else packing_by_name(os.fsdecode(target))
+            with replaced_atomically(place, sync=sync, size=None if packing else size) as stream:
+                if packing is None:
+                    yield stream
+                else:
+                    with packed_into(stream, packing) as packer:
+                        yield cast("BinaryIO", packer)
         elif hasattr(target, "write"):
             yield cast("BinaryIO", target)
         else:
@@ -63,8 +64,8 @@ def check_output(
     warn: Warn = issue_warning,
     in_place: bool = False,
     overwrite: bool | None = None,
-) -> tuple[str, os.stat_result | None]:
-    """Raise unless `target` may be written. Return the path behind any link, and the status of what is there.
+) -> Destination:
+    """Raise unless `target` may be written. Return the place that a write to it reaches.
 
     `kind` says what is written: the name of a `FileKind`, or else words such as "a table". A file that holds an
     input of another kind is replaced only with `overwrite`. One of `inputs`, or a write-protected file, never is.
@@ -72,7 +73,7 @@ def check_output(
     """
     name = checked_path(target)
     try:
-        path, old, is_stream = destination_of(name)
+        path, old, is_stream = place = destination_of(name)
         if old and not is_stream:
             refuse_input(name, inputs)
             if not overwrite:
@@ -85,7 +86,7 @@ def check_output(
     if old is None and is_url(name):
         refuse_unwritable_place(name)
     warn_of_name(without_packing(name), kind, warn)
-    return path, old
+    return place
 
 
 def refuse_unwritable_place(name: str) -> None:

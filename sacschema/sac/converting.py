@@ -9,7 +9,7 @@ import numpy as np
 
 from sacschema.detection.stored_files import SAC
 from sacschema.errors import SacError, Warn, ignore_warning, issue_warning
-from sacschema.files.paths import same_file
+from sacschema.files.paths import exists, same_file
 from sacschema.files.streams import PATH_TYPES, Source, name_of, write_all
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.values import same_value
@@ -38,12 +38,14 @@ def convert(
     `target` may be `source`. Before anything is written, it warns if the new form holds less precision or if
     `target` holds another trace. `dry_run` stops there.
     """
-    convert_file(source, target, warn, version, byteorder, alpha, dry_run)
+    in_place = source == target or same_file(source, target)
+    convert_file(source, target, in_place, warn, version, byteorder, alpha, dry_run)
 
 
 def convert_file(
     source: Source,
     target: Source,
+    in_place: bool,
     warn: Warn,
     version: int | None,
     byteorder: ByteOrder | None,
@@ -52,7 +54,6 @@ def convert_file(
     overwrite: bool | None = None,
 ) -> int | None:
     """Do the work of `convert`. Return npts, or None if the file is its own target and has that form already."""
-    in_place = source == target or same_file(source, target)
     with editing(target, dry_run) if in_place and isinstance(target, PATH_TYPES) else nullcontext():
         old = read_contents(source, warn=warn)
         new = in_form(old, version, byteorder, False if byteorder and alpha is None else alpha)
@@ -71,7 +72,7 @@ def convert_file(
             _warn_of_losses(old, read_contents(text, warn=ignore_warning) if new.alpha else new, name_of(source), warn)
             if new.alpha:
                 write_all(stream, text.getbuffer())
-            else:
+            elif not dry_run:
                 write_stream(new, stream)
     return int(new.get("npts"))
 
@@ -94,7 +95,7 @@ def _warn_of_losses(old: Contents, new: Contents, name: str, warn: Warn) -> None
 
 def earlier_output(target: Source) -> Contents | None:
     """Read the SAC file that is about to be replaced, if there is one."""
-    if not (isinstance(target, PATH_TYPES) and os.path.isfile(target)):
+    if not (isinstance(target, PATH_TYPES) and exists(name_of(target)) and os.path.isfile(target)):
         return None
     try:
         return read_contents(target, strict=False, warn=ignore_warning)

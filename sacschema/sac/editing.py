@@ -1,5 +1,6 @@
 """Changing header fields in place."""
 
+import os
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 from sacschema.errors import FieldError, ProtectedFileError, Warn, file_error, ignore_warning, issue_warning
 from sacschema.files.interrupts import uninterrupted
 from sacschema.files.locking import locked
-from sacschema.files.streams import PATH_TYPES, Input, Path, name_of, write_all
+from sacschema.files.streams import PATH_TYPES, READ_FLAGS, Input, Path, name_of
 from sacschema.layout import Layout
 from sacschema.layout.table_codec import TableCodec
 from sacschema.layout.values import same_value, to_float32
@@ -16,7 +17,7 @@ from sacschema.sac.checking import header_errors
 from sacschema.sac.codec.forms import read_opened, write_contents
 from sacschema.sac.codec.text_editing import rewrite_text_header
 from sacschema.sac.contents import Contents
-from sacschema.sac.rules.assignment import DERIVED, HAVE_RULES, assign, resolve_values
+from sacschema.sac.rules.assignment import DERIVED, HAVE_RULES, assign_resolved, resolve_values
 from sacschema.sac.rules.markers import Marker
 from sacschema.sac.rules.times import DATE_FIELDS, moved_times
 from sacschema.sac.sac_format import SacFormat, format_of
@@ -24,6 +25,7 @@ from sacschema.sac.sac_format import SacFormat, format_of
 _MOST_ROUNDS = 3
 _CHECKED_FIELDS = {"b", "delta", "frequency", "iftype", "leven", "nxsize", "nysize", "kzdate", *DATE_FIELDS}
 LAYOUT_FIELDS = ("npts", "nvhdr")
+_NOT_IN_PLACE = {*LAYOUT_FIELDS, "data1", "data2"}
 Fields = Mapping[str, Any] | Callable[[Contents, Warn], Mapping[str, Any]]
 """The values to set, or a function that works them out from a file's header."""
 
@@ -41,7 +43,7 @@ def refuse_if_protected(contents: Contents, name: str, force: bool) -> None:
         raise ProtectedFileError(f"{name}: lovrok is false, which forbids changing the file; force overrides it")
 
 
-def editing(path: Path, dry_run: bool) -> AbstractContextManager[None]:
+def editing(path: Path, dry_run: bool) -> AbstractContextManager[int | None]:
     """The lock to hold from the reading to the writing of a file that is changed in place."""
     if not isinstance(path, PATH_TYPES):
         raise FieldError(f"editing in place needs a path, not {type(path).__name__}")
@@ -54,7 +56,7 @@ def _needs_no_assignment(contents: Contents, name: str, value: object) -> bool:
     Assigning it again would drop the junk after a NUL, or be refused if the file holds a value out of range.
     """
     format = contents.format
-    if name not in format.getters or name in (*HAVE_RULES, *DERIVED):
+    if name not in format.getters or name in HAVE_RULES or name in DERIVED:
         return False
     if name in format.footer.fields or format.header.fields[name].relative:  # Its twin or its reference may move.
         return False
@@ -72,13 +74,13 @@ def _stands_alone(contents: Contents, name: str, value: object) -> bool:
 
 
 def _assigned(old: Contents, fields: Mapping[str, Any], warn: Warn) -> Contents:
-    """The header as the file would hold it after one assignment."""
+    """Return the header as the file would hold it after one assignment of values from `resolve_values`."""
     values = {name: value for name, value in fields.items() if not _needs_no_assignment(old, name, value)}
-    if refused := values.keys() & {*LAYOUT_FIELDS, "data1", "data2"}:
+    if refused := _NOT_IN_PLACE.intersection(values):
         raise FieldError(f"{min(refused)} would change the file's layout; use convert, or read and write")
     exact = old.copy()
     exact.data1 = exact.data2 = None
-    assign(exact, values, warn)
+    assign_resolved(exact, values, warn)
     if old.footer is not None or exact.footer is None:
         return exact
     stored = exact.copy()
@@ -104,7 +106,8 @@ def edited(old: Contents, fields: Mapping[str, Any], warn: Warn = ignore_warning
     """
     values = resolve_values(old, fields)
     marked = {name: value for name, value in values.items() if isinstance(value, Marker)}
-    refuse_self_reference(values)
+    if marked:
+        refuse_self_reference(values)
     new = _assigned(old, values, warn)
     if not marked and (len(values) < 2 or all(_stands_alone(old, *each) for each in values.items())):
         return new
@@ -166,11 +169,22 @@ def checked_edit(path: Path, old: Contents, fields: Mapping[str, Any], warn: War
     return new
 
 
-def edit_file(path: Path, warn: Warn, fields: Fields, format: SacFormat, force: bool, dry_run: bool) -> list[Change]:
-    with editing(path, dry_run):
+def edit_file(
+    path: Path,
+    warn: Warn,
+    fields: Fields,
+    format: SacFormat,
+    force: bool,
+    dry_run: bool,
+    is_spared: Callable[[], bool] = lambda: False,
+) -> list[Change]:
+    """Do the work of `edit`. If the file is compressed, `is_spared` is asked whether to leave it alone."""
+    with editing(path, dry_run) as descriptor:
         with Input(path) as opened:
             if not opened.is_plain:
                 refuse_unwritable_place(name_of(path))
+            if opened.packing and is_spared():
+                return []
             old = read_opened(opened, format, True, not opened.is_plain, warn, None)
         new = checked_edit(path, old, fields(old, warn) if callable(fields) else fields, warn)
         changes = _changes(old, new)
@@ -183,26 +197,32 @@ def edit_file(path: Path, warn: Warn, fields: Fields, format: SacFormat, force: 
                 new.data1, new.data2 = old.data1, old.data2
                 write_contents(new, path, ignore_warning, in_place=True)
             else:
-                _patch(path, old, new)
+                _patch(path, descriptor, old, new)
     return changes
 
 
-def _patch(path: Path, old: Contents, new: Contents) -> None:
-    """Write the changed bytes of header and footer into a plain binary file."""
+def _patch(path: Path, locked_descriptor: int | None, old: Contents, new: Contents) -> None:
+    """Write the changed bytes of header and footer into a plain binary file, through the lock's descriptor if any."""
 
     def write_changed(codec: TableCodec, start: int, before: bytes, after: bytes) -> None:
         if differing := codec.differing(before, after):
             first, last = codec.fields[differing[0]], codec.fields[differing[-1]]
-            stored = codec.swap(after) if old.byteorder == "big" else after
-            stream.seek(start + first.offset)
-            write_all(stream, stored[first.offset : last.offset + last.size])
+            left = (codec.swap(after) if old.byteorder == "big" else after)[first.offset : last.offset + last.size]
+            os.lseek(descriptor, start + first.offset, os.SEEK_SET)
+            while left:
+                left = left[os.write(descriptor, left) :]
 
     try:
-        with open(path, "r+b", buffering=0) as stream, uninterrupted():
-            if old.footer and new.footer:  # First, as it wins: an edit that is killed then reads as the new value.
-                last = old.skipped[-1]
-                write_changed(old.format.footer, last.offset + last.nbytes, old.footer, new.footer)
-            write_changed(old.format.header, 0, old.header, new.header)
+        descriptor = os.open(path, READ_FLAGS | os.O_RDWR) if locked_descriptor is None else locked_descriptor
+        try:
+            with uninterrupted():
+                if old.footer and new.footer:  # First, as it wins: an edit that is killed then reads as the new value.
+                    last = old.skipped[-1]
+                    write_changed(old.format.footer, last.offset + last.nbytes, old.footer, new.footer)
+                write_changed(old.format.header, 0, old.header, new.header)
+        finally:
+            if locked_descriptor is None:
+                os.close(descriptor)
     except OSError as error:
         raise file_error(error, name_of(path), "write") from None
 

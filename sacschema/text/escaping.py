@@ -12,7 +12,7 @@ _FORMULA, _DISARMED = re.compile("(^|;)" + _BEFORE_FORMULA), re.compile("(^|;)'"
 
 def printable(text: str) -> str:
     """Write every character that could drive a terminal as an escape."""
-    return _UNPRINTABLE.sub(lambda found: _escaped(ord(found[0])), text)
+    return text if text.isprintable() else _UNPRINTABLE.sub(lambda found: _escaped(ord(found[0])), text)
 
 
 def _escaped(code: int) -> str:

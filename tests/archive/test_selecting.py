@@ -28,6 +28,7 @@ def event(in_temporary_folder):
         (["kzdate=2020-061"], "ab"), (["frequency==2"], "abc"), (["NPTS<100.5"], "abc"), (["kcmpnm='BH[NE]'"], "b"),
     ],
 )  # fmt: skip
+@pytest.mark.filterwarnings("ignore:d/c. dist is undefined")
 def test_conditions(cli, conditions, names):
     paths = [f"d/{name}" for name in names]
     assert archive.select("d", conditions) == paths

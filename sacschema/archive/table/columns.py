@@ -1,4 +1,4 @@
-"""Decoding one column of a header table, for all files at once."""
+"""Decodes one column of a header table, for all files at once."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -22,6 +22,9 @@ Stored = Mapping[str, Array]
 """The fields of many files as they are stored, with three more arrays: `_double` tells whether a file has a footer,
 `_even` whether it is an evenly sampled series, and `_steps` how many steps of delta lie between b and e."""
 
+Column = Any
+"""A masked array, or for text an object array. The types of numpy cannot tell which from a field's name."""
+
 DERIVED = {
     "reftime": REFERENCE_FIELDS,
     "starttime": (*REFERENCE_FIELDS, "b"),
@@ -42,7 +45,7 @@ def resolve_column(format: SacFormat, name: str) -> str:
 
 
 def resolve_columns(format: SacFormat, fields: str | Iterable[str] | None) -> tuple[str, ...]:
-    """Field names, checked and without `path`, which every table has. None means all header fields."""
+    """Check the field names, and leave out `path`, which every table has. None means all header fields."""
     if fields is None:
         return tuple(format.header.fields)
     names = [name for name in fields.split(",") if name.strip()] if isinstance(fields, str) else fields
@@ -50,22 +53,22 @@ def resolve_columns(format: SacFormat, fields: str | Iterable[str] | None) -> tu
 
 
 def sort_keys(keys: str | Iterable[Any]) -> list[str]:
-    """Names from text with commas, or from any nesting of lists."""
+    """Return the sort keys in text with commas, or in nested lists of such text."""
     if isinstance(keys, str):
         return [key.strip() for key in keys.split(",") if key.strip()]
     return [name for key in keys for name in sort_keys(key)]
 
 
 def map_distinct(convert: Callable[[Any], Any], values: Array) -> Array:
-    """An object array of `convert(value)`, called once for each distinct value."""
+    """Return an object array of `convert(value)`. The function is called once for each distinct value."""
     distinct, positions = np.unique(values, return_inverse=True)
     converted = np.empty(len(distinct), object)
     converted[:] = [convert(value) for value in distinct.tolist()]
     return converted[positions]
 
 
-def decode_column(format: SacFormat, stored: Stored, name: str) -> Any:
-    """Text as an object array with None for undefined; all else as a masked array."""
+def decode_column(format: SacFormat, stored: Stored, name: str) -> Column:
+    """Decode a column: text as an object array with None where undefined, and anything else as a masked array."""
     if name in DERIVED:
         return _derived(format, stored, name)
     field = format.header.fields[name]
@@ -79,8 +82,8 @@ def decode_column(format: SacFormat, stored: Stored, name: str) -> Any:
     return np.ma.array(values != 0 if field.type == "logical" else values, mask=undefined)
 
 
-def _derived(format: SacFormat, stored: Stored, name: str) -> Any:
-    def column(field: str) -> Any:
+def _derived(format: SacFormat, stored: Stored, name: str) -> Column:
+    def column(field: str) -> Column:
         return decode_column(format, stored, field)
 
     if name == "frequency":
@@ -105,8 +108,8 @@ def _derived(format: SacFormat, stored: Stored, name: str) -> Any:
     return np.ma.array(moments, mask=np.isnat(moments))
 
 
-def _sampling(stored: Stored, deltas: Any, part: str) -> Array:
-    """The step or the rate of each file; NaN where delta is not positive."""
+def _sampling(stored: Stored, deltas: Column, part: str) -> Array:
+    """Return the step or the rate of each file, with NaN where delta is not positive."""
     deltas, result = deltas.filled(0), np.full(len(deltas), np.nan)
     for is_double in (False, True):
         chosen = (stored["_double"] == is_double) & (deltas > 0)
@@ -117,13 +120,13 @@ def _sampling(stored: Stored, deltas: Any, part: str) -> Array:
 
 
 def _days(stored: Stored) -> Array:
-    """Each file's year and day in one number, since numpy finds distinct numbers far quicker than distinct pairs."""
+    """Join each file's year and day in one complex number, as numpy finds distinct numbers far faster than pairs."""
     year, day = (stored[name].astype(np.float64) for name in DATE_FIELDS)
     return year + 1j * day
 
 
 def _reference(format: SacFormat, stored: Stored) -> Array:
-    """The reference time of each file, with NaT where it has none."""
+    """Return the reference time of each file, with NaT where it has none."""
     days, positions = np.unique(_days(stored), return_inverse=True)
     starts = [start_of_day(format, int(day.real), int(day.imag)) for day in days.tolist()]
     moments = np.array([start and start.replace(tzinfo=None) for start in starts], "M8[us]")[positions]

@@ -1,4 +1,4 @@
-"""Reading the headers of many files at once.
+"""Reads the headers of many files at once.
 
 The headers of a chunk of files are viewed through the table's dtype and checked together. Any file that is not plainly
 sound goes through the general reader, which also words the error.
@@ -64,7 +64,7 @@ def scan_chunks(
     layout: Layout | None = None,
     encoding: str | None = None,
 ) -> Iterator[HeaderTable]:
-    """As `scan`, in bounded memory: one or more tables, each of a few thousand files at most."""
+    """Scan as `scan` does, but in bounded memory. Yields one or more tables of a few thousand files at most."""
     format = format_of(layout, encoding)
     work = functools.partial(_scan_chunk, format.layout, resolve_columns(format, fields), match)
 
@@ -78,7 +78,7 @@ def scan_chunks(
 
 
 def table_of(contents: Contents, fields: tuple[str, ...], path: str = "") -> HeaderTable:
-    """The one-row table of a header that has been read."""
+    """Return the one-row table of a header that has been read."""
     format = contents.format
     header = _as_rows([contents.header], format.header.size)
     footer = _as_rows([contents.footer or bytes(format.footer.size)], format.footer.size)
@@ -137,7 +137,7 @@ def _read_at(descriptor: int, size: int, position: int) -> bytes:
 
 
 def _read_ends(format: SacFormat, paths: list[str]) -> tuple[Array, Array, Array]:
-    """Each file's header, its last bytes if its version has a footer, and its size; zeros on any trouble."""
+    """Read each file's header, its footer if its version has one, and its size. A bad file gives zeros."""
     header_size, footer_size, version = format.header.size, format.footer.size, format.header.fields["nvhdr"]
     start, end = version.offset, version.offset + version.size
     orders: tuple[ByteOrder, ...] = ("little", "big")
@@ -171,13 +171,13 @@ def _as_rows(pieces: list[bytes], size: int) -> Array:
 
 
 def _records(format: SacFormat, headers: Array, footers: Array) -> tuple[Array, Array]:
-    """Rows of bytes as structured arrays that share their memory."""
+    """View rows of bytes as structured arrays that share their memory."""
     header, footer = format.header.stored_dtype("little"), format.footer.stored_dtype("little")
     return headers.reshape(-1).view(header), footers.reshape(-1).view(footer)
 
 
 def _groups(format: SacFormat, records: Array) -> Iterator[tuple[Array, bytes]]:
-    """The files whose deciding fields agree, as a mask, with the header of one of them."""
+    """Yield a mask for each set of files that have the same parts, with the header of one of those files."""
     left = np.ones(len(records), bool)
     deciding = [np.ascontiguousarray(records[name]) for name in format.deciding_fields]
     while left.any():
@@ -212,7 +212,7 @@ def _sort_out(format: SacFormat, headers: Array, footers: Array, sizes: Array) -
 def _stored(
     format: SacFormat, fields: tuple[str, ...], headers: Array, footers: Array, double: Array
 ) -> dict[str, Array]:
-    """The arrays from which the columns of these fields are decoded, as `columns.Stored` describes them."""
+    """Return the arrays from which the columns of these fields are decoded, as `columns.Stored` describes them."""
     records, doubles = _records(format, headers, footers)
     stored = {"_double": double, "_steps": np.full(len(records), np.nan)}
     stored["_even"] = np.zeros(len(records), bool)

@@ -42,10 +42,16 @@ def resolve(contents: Contents, name: str) -> str:
 
 def resolve_values(contents: Contents, given: Mapping[str, object]) -> dict[str, Any]:
     """Key the values by their fields' own names, read any markers, and turn pandas' and numpy's NA into None."""
-    values = {resolve(contents, name): value for name, value in given.items()}
-    if len(values) < len(given) or {"delta", "frequency"} <= values.keys() or {"b", "starttime"} <= values.keys():
+    values = {
+        resolve(contents, name): None if type(value).__name__ in _MISSING_TYPES else value
+        for name, value in given.items()
+    }
+    if (
+        len(values) < len(given)
+        or ("delta" in values and "frequency" in values)
+        or ("b" in values and "starttime" in values)
+    ):
         raise FieldError(f"one field is given twice, under two names, among {', '.join(sorted(given))}")
-    values = {name: None if type(value).__name__ in _MISSING_TYPES else value for name, value in values.items()}
     for name in values.keys() & _SPELT_OUT:
         parts = _SPELT_OUT[name](values.pop(name))
         if not values.keys().isdisjoint(parts):
@@ -71,37 +77,44 @@ def assign(contents: Contents, given: Mapping[str, object], warn: Warn = issue_w
     for name in values.keys() & {"data1", "data2"}:
         values[name] = as_samples(name, values[name])
     with contents.all_or_nothing():
-        if contents.footer is None and contents.has_doubles:
-            widen(contents)
-        places = {name: contents.get(name) for name in geometry.COORDINATES if name in values}
-        had_reference = "reftime" in values and times.reference_time(contents) is not None
-        moves_geometry = not values.keys().isdisjoint(GEOMETRY_INPUTS)
-        could_solve = moves_geometry and geometry.coordinates(contents) is not None
-        marked = {name: values.pop(name) for name in sorted(values) if isinstance(values[name], markers.Marker)}
-        order = sorted(values, key=lambda name: (_rank(contents, name, values[name], had_reference), name))
-        for name in order:
-            if name not in DERIVED:
-                _SETTERS.get(name, _set_field)(contents, name, values[name])
-        if moves_geometry and contents.get("lcalda"):
-            solution = geometry.solve(contents)
-            if solution or could_solve:
-                geometry.store_geometry(contents, solution)
-        for name in order:
-            if name in DERIVED:  # Given outright, they win over what the rules made of them.
-                _set_field(contents, name, values[name])
-        if marked:
-            _set_from_markers(contents, marked, warn)
-        if "iztype" in values and "reftime" in marked:
-            _set_field(contents, "iztype", values["iztype"])
-        elif "iztype" in values and values.keys().isdisjoint(("reftime", *times.REFERENCE_FIELDS, *markers.MARKERS)):
-            markers.warn_if_only_relabelled(contents, warn)
-        year, day = map(values.get, times.DATE_FIELDS)
-        if year is not None and day is not None and day > (times.last_day(contents) or day):
-            raise FieldError(f"{year} has no day {day}")
-        if len(values.keys() & set(_STRUCTURE)) > 1:
-            _refuse_contradictions(contents, values)
-        if places:
-            _warn_of_coordinates(contents, values, places, warn)
+        assign_resolved(contents, values, warn)
+
+
+def assign_resolved(contents: Contents, values: dict[str, Any], warn: Warn) -> None:
+    """Assign values from `resolve_values`, which it uses up. An error leaves some of them set, so pass a copy."""
+    if contents.footer is None and contents.has_doubles:
+        widen(contents)
+    places = {name: contents.get(name) for name in geometry.COORDINATES if name in values}
+    had_reference = "reftime" in values and times.reference_time(contents) is not None
+    moves_geometry = not values.keys().isdisjoint(GEOMETRY_INPUTS)
+    could_solve = moves_geometry and geometry.coordinates(contents) is not None
+    marked = {name: values.pop(name) for name in sorted(values) if isinstance(values[name], markers.Marker)}
+    order = list(values)
+    if len(order) > 1:
+        order.sort(key=lambda name: (_rank(contents, name, values[name], had_reference), name))
+    for name in order:
+        if name not in DERIVED:
+            _SETTERS.get(name, _set_field)(contents, name, values[name])
+    if moves_geometry and contents.get("lcalda"):
+        solution = geometry.solve(contents)
+        if solution or could_solve:
+            geometry.store_geometry(contents, solution)
+    for name in order:
+        if name in DERIVED:  # Given outright, they win over what the rules made of them.
+            _set_field(contents, name, values[name])
+    if marked:
+        _set_from_markers(contents, marked, warn)
+    if "iztype" in values and "reftime" in marked:
+        _set_field(contents, "iztype", values["iztype"])
+    elif "iztype" in values and values.keys().isdisjoint(("reftime", *times.REFERENCE_FIELDS, *markers.MARKERS)):
+        markers.warn_if_only_relabelled(contents, warn)
+    year, day = map(values.get, times.DATE_FIELDS)
+    if year is not None and day is not None and day > (times.last_day(contents) or day):
+        raise FieldError(f"{year} has no day {day}")
+    if len(values) > 1 and len(values.keys() & _STRUCTURE) > 1:
+        _refuse_contradictions(contents, values)
+    if places:
+        _warn_of_coordinates(contents, values, places, warn)
 
 
 def _set_from_markers(contents: Contents, marked: dict[str, markers.Marker], warn: Warn) -> None:

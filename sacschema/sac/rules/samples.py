@@ -73,7 +73,7 @@ def statistics(samples: Samples) -> tuple[float | None, float | None, float | No
     if not len(samples):
         return None, None, None
     with np.errstate(invalid="ignore"):
-        low, high = float(np.minimum.reduce(samples)), float(np.maximum.reduce(samples))
+        low, high = float(samples[samples.argmin()]), float(samples[samples.argmax()])  # Quicker than min and max.
         if low != low:
             return statistics(samples[~np.isnan(samples)])
         mean = float(np.einsum("i->", samples, dtype=np.float64)) / len(samples)
