@@ -58,6 +58,7 @@ else:
             "metadata": [],
             "obspy_plugin": [],
             "mseed": [],
+            "preparing": [],
             "to_mseed": [],
             "sac.rules.angles": [
                 "azimuth", "degrees_to_radians", "gcarc", "limit_90", "limit_180", "limit_360", "radians_to_degrees",

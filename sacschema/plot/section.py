@@ -50,6 +50,7 @@ def plot_section(
     x_label: str,
     common_scale: bool = False,
     title: str | None = None,
+    overwrite: bool | None = None,
 ) -> None:
     """Draw a panel for each component, side by side. If one has too many traces for lines, all become images."""
     panels = _by_component(lines)
@@ -58,7 +59,7 @@ def plot_section(
     largest = max(line.peak for line in lines)
     as_image = len(distances) > 1 and max(map(len, panels.values())) > MOST_LINES
     picks = _pick_names(lines)
-    with figure_for(target, (max(WIDTH, _PANEL_WIDTH * len(panels)), 7.0), inputs, title) as figure:
+    with figure_for(target, (max(WIDTH, _PANEL_WIDTH * len(panels)), 7.0), inputs, title, overwrite) as figure:
         row = figure.subplots(1, len(panels), squeeze=False, sharex=True, sharey=True)[0]
         for axes, (component, own) in zip(row, panels.items(), strict=True):
             scaled = [line._replace(values=line.values / (largest if common_scale else line.peak)) for line in own]
