@@ -2,16 +2,18 @@
 
 import functools
 import math
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from sacschema.errors import FieldError
+from sacschema.layout.expressions import evaluator
+from sacschema.layout.model import Formula
 from sacschema.layout.values import to_float32
 from sacschema.sac.contents import Contents
 from sacschema.support.hints import Array
 
-_Count = TypeVar("_Count", int, Array)
 _SIMPLE_DIGITS = 3
 
 
@@ -93,19 +95,21 @@ def widen(contents: Contents) -> None:
 
 def expected_end(contents: Contents) -> float | None:
     """Compute what `e` should be. The result is None if the header does not tell."""
-    if contents.kind == "uneven":
-        if contents.data2 is None:
-            return contents.get("e")  # type: ignore[no-any-return]
-        return _extreme(np.fmax, contents)
+    rule = contents.format.form(contents.header).end
+    if rule.steps is None:
+        stored: float | None = contents.get("e")
+        return stored if contents.data2 is None else _extreme(np.fmax, contents)
     begin, delta, npts = contents.get("b"), step_of(contents), contents.get("npts")
     if begin is None or delta is None or npts is None:
         return None
-    return float(begin + steps_to_end(contents, npts) * delta)
+    return float(begin + steps_to_end(rule.steps)(npts) * delta)
 
 
-def steps_to_end(contents: Contents, npts: _Count) -> _Count:
-    """Count the steps of delta between b and e. A spectrum ends at the Nyquist frequency."""
-    return npts // 2 if contents.is_spectrum else npts - (npts > 0)
+@functools.cache
+def steps_to_end(steps: Formula) -> Callable[[int], int]:
+    """Turn the `steps` of a rule for e into a function of npts, which counts the steps of delta between b and e."""
+    count = evaluator(steps.tree)
+    return lambda npts: count({"npts": npts})
 
 
 def _extreme(choose: np.ufunc, contents: Contents) -> float | None:

@@ -61,7 +61,7 @@ class Contents:
     @property
     def kind(self) -> str:
         """The label of the block rule's case: even, uneven, grid, real_imaginary or amplitude_phase."""
-        return self.format.block_case(self.header).label
+        return self.format.form(self.header).case.label
 
     @property
     def codes(self) -> str:
@@ -75,7 +75,7 @@ class Contents:
     @property
     def has_doubles(self) -> bool:
         """Whether the file of this version keeps double precision."""
-        return self.format.wants_footer(self.header)
+        return self.format.form(self.header).has_footer
 
     @property
     def footer_offset(self) -> int:

@@ -134,7 +134,7 @@ def _refuse_other_blocks(old: Contents, new: Contents) -> None:
     if format.deciding_numbers(old.header) == format.deciding_numbers(new.header):
         return
     if any(old.get(name) != new.get(name) for name in format.deciding_fields):
-        blocks, needed = len(old.skipped) or 1 + (old.data2 is not None), format.block_case(new.header).value
+        blocks, needed = len(old.skipped) or 1 + (old.data2 is not None), format.form(new.header).case.value
         if needed != blocks:
             raise FieldError(f"this would change the file's layout: it has {blocks} data block(s), not {needed}")
 

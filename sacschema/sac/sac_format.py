@@ -5,12 +5,13 @@ import functools
 import operator
 import struct
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from sacschema.errors import FieldError, TableError
 from sacschema.layout import Layout, builtin_layout
 from sacschema.layout.compiler import compile_schema, resolve
-from sacschema.layout.model import Case, Field, File, Part
+from sacschema.layout.expressions import evaluator, names_in
+from sacschema.layout.model import Case, Derived, Field, File, Part
 from sacschema.layout.resolved import Extent
 from sacschema.layout.values import same_value, to_float32
 
@@ -26,6 +27,18 @@ RESERVED_NAMES = """
 
 
 BLOCKS = ("data1", "data2")
+DERIVED = builtin_layout("sac").schema.derived
+"""How e, depmin, depmax and depmen are computed. They hold for a user's table too, which need not repeat them."""
+
+
+class Form(NamedTuple):
+    """What the table's rules make of a header's file type, evenness and version."""
+
+    case: Case
+    """The case of the block rule. Its label names the kind of data."""
+    has_footer: bool
+    end: Derived
+    """The rule by which e follows from the other fields or from the samples."""
 
 
 class SacFormat:
@@ -40,10 +53,11 @@ class SacFormat:
         self.relative_fields = [field.name for field in self.header.table.fields if field.relative]
         self.footer_versions = dict(self.file.nodes[-1].part.when)["nvhdr"]
 
-        deciding = [variable.name for variable in self.file.variables.values() if variable.name != "npts"]
-        self.deciding_fields = [name for name in self.header.fields if name in deciding]
+        self._ends = [(self.file.expression(rule.when), rule) for rule in DERIVED if rule.field == "e"]
+        deciding = {*self.file.variables, *names_in(*(when for when, _ in self._ends))} - {"header.npts"}
+        self.deciding_fields = [name for name in self.header.fields if f"header.{name}" in deciding]
+        """The fields of a header that decide its `Form`."""
         self.deciding_numbers = self.header.unpacker_of(self.deciding_fields)
-        """The fields of a header that decide which parts its file has."""
         self._form_of = functools.lru_cache(maxsize=256)(self._find_form)
 
         mirrored, in_header_order = self.header.picker(list(self.footer.fields))
@@ -68,16 +82,13 @@ class SacFormat:
         """The ways in which the file of this header may be laid out, the likeliest first."""
         return self.file.arrangements(self.file.numbers_in(header))
 
-    def wants_footer(self, header: bytes) -> bool:
-        return self._form_of(self.deciding_numbers(header))[1]
+    def form(self, header: bytes) -> Form:
+        return self._form_of(self.deciding_numbers(header))
 
-    def block_case(self, header: bytes) -> Case:
-        """The case of the block rule that a header falls under; its label names the kind of data."""
-        return self._form_of(self.deciding_numbers(header))[0]
-
-    def _find_form(self, deciding: tuple[int, ...]) -> tuple[Case, bool]:
+    def _find_form(self, deciding: tuple[int, ...]) -> Form:
         numbers = {f"header.{name}": number for name, number in zip(self.deciding_fields, deciding, strict=True)}
-        return self.file.case_of("blocks", numbers), bool(self.file.nodes[-1].is_present(numbers))
+        end = next(rule for when, rule in self._ends if evaluator(when)(numbers))
+        return Form(self.file.case_of("blocks", numbers), bool(self.file.nodes[-1].is_present(numbers)), end)
 
     def widened(self, header: bytes) -> bytes:
         """A footer that holds the header's own values as doubles."""
@@ -117,6 +128,8 @@ def _require_sac(layout: Layout) -> None:
         lacking = ["a rule 'blocks' that names integer fields alone"]
     elif schema.table("footer").mirrors != "header":
         lacking = ["a footer that mirrors the header"]
+    elif schema.derived not in ((), DERIVED):
+        lacking = ["SAC's own 'derived' rules"]
     if hidden := names.keys() & RESERVED_NAMES.split():
         raise TableError(f"{schema.source}: a Trace has its own use for the name {min(hidden)!r}; rename the field")
     if lacking:

@@ -223,7 +223,9 @@ def _stored(
                 defined = double & (doubles[name] != format.footer.fields[name].undefined)
                 stored[name] = np.where(defined, doubles[name], stored[name])
     for group, header in _groups(format, records):
-        if (contents := Contents(format, header)).kind != "uneven":
-            stored["_steps"][group] = steps_to_end(contents, records["npts"][group])
-            stored["_even"][group] = contents.kind == "even"
+        form = format.form(header)
+        stored["_even"][group] = form.case.label == "even"
+        if form.end.steps:
+            counts, places = np.unique(records["npts"][group], return_inverse=True)
+            stored["_steps"][group] = np.array(list(map(steps_to_end(form.end.steps), counts.tolist())))[places]
     return stored

@@ -9,7 +9,7 @@ import numpy as np
 
 from sacschema.errors import FieldError, Warn, issue_warning
 from sacschema.layout.model import Field
-from sacschema.layout.values import to_float32
+from sacschema.layout.values import check_range, to_float32
 from sacschema.sac.axis import update_end, update_limits, widen
 from sacschema.sac.codec.forms import set_version
 from sacschema.sac.contents import Contents, Samples
@@ -209,11 +209,9 @@ def checked_value(contents: Contents, field: Field, value: Any) -> Any:
         if not math.isfinite(value):
             raise FieldError(f"{field.name} must be finite, not {value}")
         value = _FOLDS[field.wrap](value)
-    if field.range:
-        low, high = field.range
-        fits = not field.required if value is None else low <= value <= high
-        if not fits:
-            raise FieldError(f"{field.name} must be from {low} to {high}, not {value}")
+    if value is None and field.range and field.required:
+        raise FieldError(f"{field.name} must be from {field.range[0]} to {field.range[1]}, and cannot be undefined")
+    check_range(field, value)
     return value
 
 
@@ -257,7 +255,7 @@ def _set_data2(contents: Contents, name: str, samples: Samples) -> None:
 
 def _needs_even_spacing(contents: Contents) -> bool:
     """Tell whether the file type alone settles the number of blocks, so that leven has no say."""
-    case = contents.format.block_case(contents.header)
+    case = contents.format.form(contents.header).case
     return any(name == "iftype" for name, _ in case.when)
 
 
@@ -270,12 +268,12 @@ def _set_file_type(contents: Contents, name: str, value: object) -> None:
         elif contents.get("leven") is False:
             contents.put("iftype", None)
     if contents.header != before:
-        _fit_second_block(contents, contents.format.block_case(before).label)
+        _fit_second_block(contents, contents.format.form(before).case.label)
 
 
 def _fit_second_block(contents: Contents, earlier_kind: str | None = None) -> None:
     """Add or drop data2 as the file type demands, and update the limits if the kind of data has changed."""
-    if contents.format.block_case(contents.header).value < 2:
+    if contents.format.form(contents.header).case.value < 2:
         contents.data2 = None
     elif contents.data2 is None and contents.data1 is not None:
         contents.data2 = np.zeros(len(contents.data1), np.float32)

@@ -8,8 +8,11 @@ import numpy as np
 from sacschema.errors import FieldError
 from sacschema.layout.values import same_value, to_float32
 from sacschema.sac.contents import Contents, Samples
+from sacschema.sac.sac_format import DERIVED
 
-STATISTICS = ("depmin", "depmax", "depmen")
+_FIELD_FOR = {rule.kind: rule.field for rule in DERIVED if rule.of == "data1"}
+STATISTICS = (_FIELD_FOR["min"], _FIELD_FOR["max"], _FIELD_FOR["mean"])
+"""The fields that hold what `statistics` returns."""
 MEAN_TOLERANCE = 1e-4
 """How far depmen may be off, as a share of the samples' range. Writers sum in different ways."""
 _FLOAT32_STEP = 2.0**-23
