@@ -1,21 +1,25 @@
-"""Read and write SAC files exactly, from YAML tables compiled into construct Structs.
+"""Read, edit and write SAC files exactly, in version 6 or 7.
 
-The packages, each of which imports only from those above it:
+    import sacschema as ss
 
-errors, late_imports  what we raise and warn; optional dependencies and names that load on first use
-text                  what people type and read
-files                 bytes in: finding inputs, streams, paths, locks and signals
-layout                YAML tables to a frozen model, and the model to Structs and dtypes
-outputs               bytes out: the one guarded way to write
-plot                  drawing; it knows no format
-sac                   the SAC codecs, their rules, `Trace`, and the tools for one file
-metadata              stations and events
-cybershake, mseed     one format family each; `to_mseed` is the way back
-archive, codegen      many files on an executor; one renderer for each target language
-earthquake            the tutorial's synthetic data
-cli                   one small module for each command
+    trace = ss.read("a.sac")             # any version, byte order or form
+    trace.kstnm, trace.delta             # header fields, under their SAC names; None if undefined
+    trace.data                           # the samples, as a numpy array
+    trace.stla = 34.2                    # dist and az follow
+    window = trace.cut("P-5", "P+30")    # by phase, marker, seconds or absolute time
+    window.write("b.sac", version=6)     # what you did not change keeps its bytes
 
-`words`, `docs`, `demo` and `obspy_plugin` are entry points.
+    ss.Trace(data=[1, 2, 3], delta=0.01, kstnm="ANMO").write("new.sac")
+    ss.edit("a.sac", kstnm="ANMO")       # changes the header in place
+    ss.scan("data/")                     # the headers of many files, as a table
+
+Other formats are read and written through their format files:
+
+    with ss.builtin_layout("segy").open("a.sgy") as file:    # or ss.load_layout("mine.yaml")
+        file.traces[0].samples
+
+help(ss.Trace) tells more. The packages `mseed`, `cybershake`, `metadata` and `preparing` hold the other jobs, and
+`archive` runs them on many files. The command `sacschema --help` offers the same from a shell.
 """
 
 from typing import TYPE_CHECKING

@@ -1,7 +1,7 @@
 """Install the project in new venvs outside the checkout, and use it there.
 
 By default: from a wheel, an sdist and a git URL (the last commit), with only the core, and then
-with matplotlib for the tutorial. With
+with the extra `plot`, installed as our message advises, for the tutorial. With
 --lowest: with the lowest declared version of every dependency, and run the tests.
 """
 
@@ -17,6 +17,8 @@ import venv
 from pathlib import Path
 
 from environment import ROOT
+
+SEGY_PARTS = "import sacschema as ss; print([part.name for part in ss.builtin_layout('segy').file_struct().subcons])"
 
 
 def run(*command: str | Path, folder: Path, status: int = 0) -> str:
@@ -52,10 +54,12 @@ def check_core(folder: Path, source: str | Path) -> None:
         "the reference": (folder / "pages/sac.md").read_bytes() == (ROOT / "docs/format/sac.md").read_bytes(),
         "the reference's default folder": str(folder / "docs") in run(python, "-m", "sacschema.docs", folder=folder),
         "export": run(command, "export", "--to", "c", folder=folder) == (ROOT / "schema/generated/sac.h").read_text(),
+        "SEG-Y": "traces" in run(python, "-c", SEGY_PARTS, folder=folder),
         "types": all((Path(example).parent / name).exists() for name in ("py.typed", "sac/attributes.pyi")),
     }
     for extra, arguments in {
         "plot": ["plot", example, "-o", "a.png"],
+        "completion": ["completion", "bash"],
         "remote": ["list", "memory://a.sac"],
         "arrow": ["table", example, "-o", "a.parquet"],
         "dask": ["check", example, "--scheduler", "tcp://127.0.0.1:1"],
@@ -63,7 +67,8 @@ def check_core(folder: Path, source: str | Path) -> None:
         checks[f"the extra {extra} is named"] = f"sacschema[{extra}]" in run(
             command, *arguments, folder=folder, status=1
         )
-    run(python, "-m", "pip", "install", "--quiet", "matplotlib", folder=folder)
+    advice = run(command, "plot", example, "-o", "a.png", folder=folder, status=1).partition("run: ")[2]
+    run(*shlex.split(advice), "--quiet", folder=folder)
     checks["the tutorial"] = runs_tutorial(command, folder)
     if failed := [name for name, passed in checks.items() if not passed]:
         sys.exit(f"installed from {source}, these fail: {'; '.join(failed)}")

@@ -30,6 +30,7 @@ COMMANDS = {
     "cybershake": "list, tabulate, extract and convert CyberShake files",
     "export": "print a reader and writer for C, Fortran, JavaScript or MATLAB, or a viewer",
     "example": "write a synthetic earthquake to practise on",
+    "completion": "print the completion script for a shell",
 }
 
 

@@ -3,6 +3,7 @@
 import gc
 import importlib
 import os
+import shlex
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,8 +18,8 @@ def require(module: str, extra: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         raise MissingExtraError(
-            f"this needs {module.partition('.')[0]}, which the extra sacschema[{extra}] brings: "
-            f'run pip install ".[{extra}]" in the sacschema folder ({error})'
+            f"this needs {module.partition('.')[0]} ({error}); to install it, run: "
+            f'{shlex.quote(sys.executable)} -m pip install "sacschema[{extra}]"'
         ) from None
 
 
