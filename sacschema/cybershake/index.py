@@ -43,7 +43,7 @@ _identity = HEADER.picker(list(IDENTITY_FIELDS))[0].unpack_from
 
 
 class Hints(NamedTuple):
-    """What the user gives where a file does not say it."""
+    """The facts that the user supplies about a file whose own bytes and name do not give them."""
 
     kind: str | None = None
     components: str | None = None
@@ -54,7 +54,7 @@ class Hints(NamedTuple):
 
 
 def records_in(opened: Input, hints: Hints, warn: Warn, bodies: bool) -> list[Stored]:
-    """Every record of a file. Without `bodies`, each body is a `SkippedArray`."""
+    """Read every record of a file. Without `bodies`, the values are not read, and a `SkippedArray` stands for them."""
     size, name = opened.buffer(sys.maxsize), opened.name
     candidates = files_of_kind(hints.kind) if hints.kind else files_for_name(name)
     components = parse_components(hints.components) if hints.components else None
@@ -174,7 +174,7 @@ def _report_oddities(records: list[Stored], name: str, components: Components | 
 def _headerless(
     opened: Input, candidates: list[File], given: Components | None, hints: Hints, bodies: bool
 ) -> list[Stored]:
-    """An old file that holds nothing but bodies, whose shape the user must give."""
+    """Read an old file that has no headers. The user must give the shape of its records."""
     name, size = opened.name, opened.size or 0
     file = next((file for file in candidates if file.parts[-1].order), None)
     components: Components = given or SCHEMA.constant("headerless_order")

@@ -17,7 +17,7 @@ FLAGS = {flag.name: flag.value for flag in SCHEMA.enum("component_flag").values}
 
 
 def files_of_kind(kind: str) -> list[File]:
-    """The layouts of a kind, named by itself, by its prefix or by its extension."""
+    """Find the table's entries for a kind of file, which is given by its name, its prefix or its extension."""
     wanted = str(kind).lower()
     found = [file for file in SCHEMA.files if wanted in (file.kind, str(file.prefix).lower())]
     found = found or [file for file in SCHEMA.files if "." + wanted.lstrip(".") == file.extension]
@@ -27,7 +27,7 @@ def files_of_kind(kind: str) -> list[File]:
 
 
 def files_for_name(path: str) -> list[File]:
-    """The layouts that a file's name allows: by its prefix or, failing that, its extension."""
+    """Find the table's entries that fit a file's name, by its prefix or else by its extension."""
     name = os.path.basename(without_packing(path)).lower()
     by_prefix = [file for file in SCHEMA.files if name.startswith(f"{file.prefix}_".lower())]
     return by_prefix or [file for file in SCHEMA.files if name.endswith(str(file.extension))]
@@ -53,7 +53,7 @@ def ids_text(ids: Iterable[int]) -> str:
 
 
 def parse_components(given: str | Iterable[str]) -> tuple[str, ...]:
-    """The components that "XY", "x,y" or a sequence of names stands for."""
+    """Turn "XY", "x,y" or a sequence of names into a tuple of components."""
     names = tuple(name.upper() for name in given if name not in (",", " "))
     if not names or len(set(names)) < len(names) or not set(names) <= FLAGS.keys():
         raise FieldError(f"components must name some of {', '.join(FLAGS)} in their order on disk, not {given!r}")

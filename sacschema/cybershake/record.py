@@ -134,17 +134,17 @@ class Record:
 
     @property
     def x(self) -> NDArray[np.float32] | None:
-        """North."""
+        """The values of the component X, which points north; None if the record lacks it."""
         return self.component("X")
 
     @property
     def y(self) -> NDArray[np.float32] | None:
-        """East."""
+        """The values of the component Y, which points east; None if the record lacks it."""
         return self.component("Y")
 
     @property
     def z(self) -> NDArray[np.float32] | None:
-        """Up."""
+        """The values of the component Z, which points up; None if the record lacks it."""
         return self.component("Z")
 
     def to_dict(self) -> dict[str, Any]:
@@ -199,12 +199,12 @@ def record_of(stored: Stored) -> Record:
     return record
 
 
-def identity(record: Record) -> tuple[Any, ...]:
+def identity(record: Record) -> tuple[object, ...]:
     return tuple(map(record._stored.get, IDENTITY_FIELDS))
 
 
 def duplicate_ids(identities: Iterable[tuple[Any, ...]]) -> list[int]:
-    """The rup_var_ids of the identities that occur more than once."""
+    """List the rup_var_id of each record that occurs more than once, judging by `identity`."""
     return sorted({key[-1] for key, count in Counter(identities).items() if count > 1 and key[-1] is not None})
 
 

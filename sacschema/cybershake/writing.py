@@ -77,7 +77,7 @@ def _of_one_kind(records: Iterable[Record], name: str) -> Iterator[Stored]:
 
 
 def _headers_there(path: Source, kind: str | None) -> list[dict[str, Any]]:
-    """The headers of the file that is about to be replaced; none if it cannot be read as this kind."""
+    """Read the headers of the file that is about to be replaced. There are none if it is of another kind."""
     if not (isinstance(path, PATH_TYPES) and os.path.isfile(path)):
         return []
     try:
@@ -105,7 +105,7 @@ def _order_for(name: str, stored: Stored) -> tuple[str, ...]:
 
 
 def _misleading(name: str, stored: Stored) -> str | None:
-    """How a reader who goes by the file's name would misread the record, if at all."""
+    """Say how the record would be misread from a file of this name, or return None if it would not."""
     if (promised := [file.kind for file in files_for_name(name)]) and stored.file.kind not in promised:
         return f"the name says {promised[0]}, but the records are {stored.file.kind}"
     if (_is_miscounted(stored) and not is_intermediate(name)) or stored.components != _order_for(name, stored):
@@ -114,7 +114,7 @@ def _misleading(name: str, stored: Stored) -> str | None:
 
 
 def _as_named(record: Record, name: str) -> Record:
-    """The record with its components in the order for a file of this name, and with a true comps."""
+    """Put the record's components in the order that a file of this name has, and make comps agree with them."""
     stored = stored_of(record)
     if stored.header is None or record.values is None:
         return record

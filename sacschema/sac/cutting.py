@@ -44,7 +44,7 @@ def read_window(
 
 
 def read_samples(source: Source, first: int, count: int) -> Samples | None:
-    """`count` samples from number `first` on, or as many as there are. The header has been reported on before."""
+    """Read `count` samples from number `first` on, or as many as there are. It gives no warnings about the header."""
     with Input(source) as opened:
         contents = read_opened(opened, DEFAULT_FORMAT, True, False, ignore_warning, None)
         if contents.data1 is not None:

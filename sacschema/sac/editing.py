@@ -26,7 +26,7 @@ _MOST_ROUNDS = 3
 _CHECKED_FIELDS = {"b", "delta", "frequency", "iftype", "leven", "nxsize", "nysize", "kzdate", *DATE_FIELDS}
 LAYOUT_FIELDS = ("npts", "nvhdr")
 _NOT_IN_PLACE = {*LAYOUT_FIELDS, "data1", "data2"}
-Fields = Mapping[str, Any] | Callable[[Contents, Warn], Mapping[str, Any]]
+Fields = Mapping[str, object] | Callable[[Contents, Warn], Mapping[str, object]]
 """The values to set, or a function that works them out from a file's header."""
 
 
@@ -44,7 +44,7 @@ def refuse_if_protected(contents: Contents, name: str, force: bool) -> None:
 
 
 def editing(path: Path, dry_run: bool) -> AbstractContextManager[int | None]:
-    """The lock to hold from the reading to the writing of a file that is changed in place."""
+    """Lock a file that is changed in place, from its reading to its writing. A dry run takes no lock."""
     if not isinstance(path, PATH_TYPES):
         raise FieldError(f"editing in place needs a path, not {type(path).__name__}")
     return nullcontext() if dry_run else locked(path)
@@ -58,7 +58,7 @@ def _needs_no_assignment(contents: Contents, name: str, value: object) -> bool:
     format = contents.format
     if name not in format.getters or name in HAVE_RULES or name in DERIVED:
         return False
-    if name in format.footer.fields or format.header.fields[name].relative:  # Its twin or its reference may move.
+    if name in format.footer.fields or format.header.fields[name].relative:  # The footer or the reference may change.
         return False
     if isinstance(value, float):
         value = to_float32(value)
@@ -73,7 +73,7 @@ def _stands_alone(contents: Contents, name: str, value: object) -> bool:
     return not field.relative or isinstance(value, int | float | None)
 
 
-def _assigned(old: Contents, fields: Mapping[str, Any], warn: Warn) -> Contents:
+def _assigned(old: Contents, fields: Mapping[str, object], warn: Warn) -> Contents:
     """Return the header as the file would hold it after one assignment of values from `resolve_values`."""
     values = {name: value for name, value in fields.items() if not _needs_no_assignment(old, name, value)}
     if refused := _NOT_IN_PLACE.intersection(values):
@@ -90,7 +90,7 @@ def _assigned(old: Contents, fields: Mapping[str, Any], warn: Warn) -> Contents:
     return stored
 
 
-def refuse_self_reference(values: Mapping[str, Any]) -> None:
+def refuse_self_reference(values: Mapping[str, object]) -> None:
     for name, value in values.items():
         if isinstance(value, Marker) and name != "reftime" and value.name in values:
             raise FieldError(
@@ -99,8 +99,8 @@ def refuse_self_reference(values: Mapping[str, Any]) -> None:
             )
 
 
-def edited(old: Contents, fields: Mapping[str, Any], warn: Warn = ignore_warning) -> Contents:
-    """The header after an edit, such that the same edit would not change it again.
+def edited(old: Contents, fields: Mapping[str, object], warn: Warn = ignore_warning) -> Contents:
+    """Return the header after an edit, making sure that the same edit would not change it again.
 
     Users and clusters repeat edits. One that only settles its rounding is repeated here, and any other is refused.
     """
@@ -147,7 +147,7 @@ def _changes(old: Contents, new: Contents) -> list[Change]:
     return [Change(name, _replaced_value(old, new, name), new.get(name)) for name in changed]
 
 
-def _replaced_value(old: Contents, new: Contents, name: str) -> Any:
+def _replaced_value(old: Contents, new: Contents, name: str) -> object:
     """The old value to report. Where header and footer disagreed, it is the one that differs from the new value."""
     value, format = old.get(name), old.format
     if old.footer and name in format.footer.fields and same_value(value, new.get(name)):
@@ -156,8 +156,8 @@ def _replaced_value(old: Contents, new: Contents, name: str) -> Any:
     return value
 
 
-def checked_edit(path: Path, old: Contents, fields: Mapping[str, Any], warn: Warn) -> Contents:
-    """As `edited`, for the file at `path`: it also refuses a change of layout, and its messages name the file."""
+def checked_edit(path: Path, old: Contents, fields: Mapping[str, object], warn: Warn) -> Contents:
+    """Call `edited` for the file at `path`, refuse a change of its layout, and put its name into the messages."""
     try:
         new = edited(old, fields, lambda message: warn(f"{name_of(path)}: {message}"))
         _refuse_other_blocks(old, new)

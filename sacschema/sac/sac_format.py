@@ -36,6 +36,8 @@ class Form(NamedTuple):
 
     case: Case
     """The case of the block rule. Its label names the kind of data."""
+    is_by_file_type: bool
+    """Whether iftype has chosen that case."""
     has_footer: bool
     end: Derived
     """The rule by which e follows from the other fields or from the samples."""
@@ -51,7 +53,6 @@ class SacFormat:
         self.getters = {name: self._getter(field) for name, field in self.header.fields.items()}
         self.required_fields = [field.name for field in self.header.table.fields if field.required]
         self.relative_fields = [field.name for field in self.header.table.fields if field.relative]
-        self.footer_versions = dict(self.file.nodes[-1].part.when)["nvhdr"]
 
         self._ends = [(self.file.expression(rule.when), rule) for rule in DERIVED if rule.field == "e"]
         deciding = {*self.file.variables, *names_in(*(when for when, _ in self._ends))} - {"header.npts"}
@@ -88,14 +89,16 @@ class SacFormat:
     def _find_form(self, deciding: tuple[int, ...]) -> Form:
         numbers = {f"header.{name}": number for name, number in zip(self.deciding_fields, deciding, strict=True)}
         end = next(rule for when, rule in self._ends if evaluator(when)(numbers))
-        return Form(self.file.case_of("blocks", numbers), bool(self.file.nodes[-1].is_present(numbers)), end)
+        case = self.file.case_of("blocks", numbers)
+        is_by_file_type = "header.iftype" in names_in(self.file.expression(case.when))
+        return Form(case, is_by_file_type, bool(self.file.nodes[-1].is_present(numbers)), end)
 
     def widened(self, header: bytes) -> bytes:
-        """A footer that holds the header's own values as doubles."""
+        """Make a footer that holds the header's own values as doubles."""
         return self._doubles.pack(*self._to_footer_order(self._mirrored(header)))
 
     def disagreements(self, header: bytes, footer: bytes) -> list[tuple[str, float, float]]:
-        """Name, header value and footer value wherever the double does not round to the float."""
+        """List the name and both values of each field whose double in the footer does not round to the header's."""
         singles, doubles = self._to_footer_order(self._mirrored(header)), self._doubles.unpack(footer)
         try:
             if self._singles.unpack(self._singles.pack(*doubles)) == singles:
@@ -154,7 +157,7 @@ def format_of(layout: Layout | None, encoding: str | None = None) -> SacFormat:
 
 
 def describes_sac(layout: Layout | None) -> bool:
-    """Whether a table is meant for SAC. One named "sac" counts even if it is unfit, so that its fault is reported."""
+    """Tell whether a table is meant for SAC. An unfit one named "sac" counts, so that its fault gets reported."""
     try:
         return bool(format_of(layout))
     except TableError:

@@ -19,7 +19,7 @@ _SKIPPING = {SKIP_ARRAYS: True}
 
 
 def read_sound(opened: Input, format: SacFormat, byteorder: str, samples: bool, warn: Warn) -> Contents | None:
-    """The contents of a source that can seek. None, with the stream where it was, unless it is sound binary SAC."""
+    """Read a sound binary SAC file from a source that can seek. For anything else, rewind it and return None."""
     stream, struct = opened.stream, format.struct(byteorder)
     start = stream.tell()
     try:

@@ -96,7 +96,7 @@ def channel_in(path: str) -> str | None:
 
 
 def in_form(contents: Contents, version: int | None, byteorder: ByteOrder | None, alpha: bool | None) -> Contents:
-    """A copy that is ready to be written in the given form; None keeps what was read."""
+    """Return a copy that is ready to be written in the given form. An argument that is None keeps what was read."""
     result = contents.copy()
     if version is not None and version != contents.get("nvhdr"):
         check_version(contents.format, version)
@@ -115,7 +115,8 @@ def in_form(contents: Contents, version: int | None, byteorder: ByteOrder | None
 
 
 def set_version(contents: Contents, version: int) -> None:
-    if version in contents.format.footer_versions and not contents.has_doubles:
+    format = contents.format
+    if not contents.has_doubles and format.form(format.header.with_value(contents.header, "nvhdr", version)).has_footer:
         widen(contents)
     contents.put("nvhdr", version)
 

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sacschema.support.hints import Array
+
 LIMITS = {"latitude": 90, "longitude": 180}
 _COINCIDENT = 1e-14  # Radians; rounding alone leaves less than this between equal points.
 
@@ -24,7 +26,7 @@ def radians_to_degrees(radians: ArrayLike) -> Any:
     return _plain(np.degrees(np.asarray(radians, np.float64)))
 
 
-def _within_a_turn(degrees: ArrayLike) -> Any:
+def _within_a_turn(degrees: ArrayLike) -> Array:
     with np.errstate(invalid="ignore"):
         return np.fmod(np.asarray(degrees, np.float64), 360.0)  # Exact, so a value in range is unchanged.
 
@@ -47,7 +49,7 @@ def limit_90(degrees: ArrayLike) -> Any:
     return _plain(np.where(np.abs(angle) > 90, np.copysign(180.0, angle) - angle, angle))
 
 
-def _local_vector(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> tuple[Any, Any, Any]:
+def _local_vector(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> tuple[Array, Array, Array]:
     """Give the second point's east, north and up parts as seen at the first. Unlike arccos, these never give NaN."""
     first, second = degrees_to_radians(lat1), degrees_to_radians(lat2)
     apart = degrees_to_radians(limit_180(np.subtract(lon2, lon1, dtype=np.float64)))

@@ -255,8 +255,7 @@ def _set_data2(contents: Contents, name: str, samples: Samples) -> None:
 
 def _needs_even_spacing(contents: Contents) -> bool:
     """Tell whether the file type alone settles the number of blocks, so that leven has no say."""
-    case = contents.format.form(contents.header).case
-    return any(name == "iftype" for name, _ in case.when)
+    return contents.format.form(contents.header).is_by_file_type
 
 
 def _set_file_type(contents: Contents, name: str, value: object) -> None:

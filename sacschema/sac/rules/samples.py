@@ -1,7 +1,6 @@
 """Converts what users give into samples, views samples as a spectrum or a grid, and computes their statistics."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from sacschema.errors import FieldError
 from sacschema.layout.values import same_value, to_float32
 from sacschema.sac.contents import Contents, Samples
 from sacschema.sac.sac_format import DERIVED
+from sacschema.support.hints import Array
 
 _FIELD_FOR = {rule.kind: rule.field for rule in DERIVED if rule.of == "data1"}
 STATISTICS = (_FIELD_FOR["min"], _FIELD_FOR["max"], _FIELD_FOR["mean"])
@@ -55,7 +55,7 @@ def resized(samples: Samples, npts: int) -> Samples:
     return result
 
 
-def as_spectrum(contents: Contents) -> np.ndarray[tuple[Any, ...], np.dtype[np.complex128]]:
+def as_spectrum(contents: Contents) -> Array:
     if not contents.is_spectrum or contents.data1 is None or contents.data2 is None:
         raise FieldError("spectrum() needs iftype IRLIM or IAMPH, and two blocks")
     first, second = contents.data1.astype(np.float64), contents.data2.astype(np.float64)
