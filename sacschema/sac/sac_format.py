@@ -11,7 +11,7 @@ from sacschema.errors import FieldError, TableError
 from sacschema.layout import Layout, builtin_layout
 from sacschema.layout.compiler import compile_schema, resolve
 from sacschema.layout.expressions import evaluator, names_in
-from sacschema.layout.model import Case, Derived, Field, File, Part
+from sacschema.layout.model import Case, Derived, Field, File, Formula, Part
 from sacschema.layout.resolved import Extent
 from sacschema.layout.values import same_value, to_float32
 
@@ -27,7 +27,7 @@ RESERVED_NAMES = """
 
 
 BLOCKS = ("data1", "data2")
-DERIVED = builtin_layout("sac").schema.derived
+DERIVED_RULES = builtin_layout("sac").schema.derived
 """How e, depmin, depmax and depmen are computed. They hold for a user's table too, which need not repeat them."""
 
 
@@ -53,8 +53,11 @@ class SacFormat:
         self.getters = {name: self._getter(field) for name, field in self.header.fields.items()}
         self.required_fields = [field.name for field in self.header.table.fields if field.required]
         self.relative_fields = [field.name for field in self.header.table.fields if field.relative]
+        footer_condition = self.file.nodes[-1].part.when
+        assert not isinstance(footer_condition, Formula)  # A user's table has the parts of the built-in one.
+        self.footer_versions = dict(footer_condition)["nvhdr"]
 
-        self._ends = [(self.file.expression(rule.when), rule) for rule in DERIVED if rule.field == "e"]
+        self._ends = [(self.file.expression(rule.when), rule) for rule in DERIVED_RULES if rule.field == "e"]
         deciding = {*self.file.variables, *names_in(*(when for when, _ in self._ends))} - {"header.npts"}
         self.deciding_fields = [name for name in self.header.fields if f"header.{name}" in deciding]
         """The fields of a header that decide its `Form`."""
@@ -131,7 +134,7 @@ def _require_sac(layout: Layout) -> None:
         lacking = ["a rule 'blocks' that names integer fields alone"]
     elif schema.table("footer").mirrors != "header":
         lacking = ["a footer that mirrors the header"]
-    elif schema.derived not in ((), DERIVED):
+    elif schema.derived not in ((), DERIVED_RULES):
         lacking = ["SAC's own 'derived' rules"]
     if hidden := names.keys() & RESERVED_NAMES.split():
         raise TableError(f"{schema.source}: a Trace has its own use for the name {min(hidden)!r}; rename the field")

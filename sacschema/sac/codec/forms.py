@@ -115,8 +115,7 @@ def in_form(contents: Contents, version: int | None, byteorder: ByteOrder | None
 
 
 def set_version(contents: Contents, version: int) -> None:
-    format = contents.format
-    if not contents.has_doubles and format.form(format.header.with_value(contents.header, "nvhdr", version)).has_footer:
+    if version in contents.format.footer_versions and not contents.has_doubles:
         widen(contents)
     contents.put("nvhdr", version)
 

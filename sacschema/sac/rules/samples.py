@@ -7,10 +7,10 @@ import numpy as np
 from sacschema.errors import FieldError
 from sacschema.layout.values import same_value, to_float32
 from sacschema.sac.contents import Contents, Samples
-from sacschema.sac.sac_format import DERIVED
+from sacschema.sac.sac_format import DERIVED_RULES
 from sacschema.support.hints import Array
 
-_FIELD_FOR = {rule.kind: rule.field for rule in DERIVED if rule.of == "data1"}
+_FIELD_FOR = {rule.kind: rule.field for rule in DERIVED_RULES if rule.of == "data1"}
 STATISTICS = (_FIELD_FOR["min"], _FIELD_FOR["max"], _FIELD_FOR["mean"])
 """The fields that hold what `statistics` returns."""
 MEAN_TOLERANCE = 1e-4
