@@ -28,6 +28,7 @@ COMMANDS = {
     "mseed2sac": "convert miniSEED to SAC, as mseed2sac does",
     "sac2mseed": "convert SAC to miniSEED, without loss",
     "cybershake": "list, tabulate, extract and convert CyberShake files",
+    "view": "show files of any table in a browser, with their fields and bytes",
     "export": "print a reader and writer for C, Fortran, JavaScript or MATLAB, or a viewer",
     "example": "write a synthetic earthquake to practise on",
 }

@@ -15,6 +15,7 @@ EXAMPLES = {
     "cybershake table": "RotD_USC_12_0.rotd -o measures.csv",
     "cybershake extract": "Seismogram_USC_12_0.grm --variations 144 -o chosen.grm",
     "cybershake to-sac": "Seismogram_USC_12_0.grm --output-dir sac",
+    "view": "data -o page.html",
     "export": "--to c",
     "example": "quake",
 }

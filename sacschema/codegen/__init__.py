@@ -48,11 +48,11 @@ TARGETS = {
     "json": Target(".json", _old(render_json, "json")),
     "c": Target(".h", _old(render_c, "c")),
     "fortran": Target(".f90", _old(render_fortran, "fortran")),
-    "javascript": Target(".mjs", _old(render_javascript, "javascript")),
-    "typescript": Target(".d.mts", _old(render_typescript, "typescript")),
+    "javascript": Target(".mjs", render_javascript),
+    "typescript": Target(".d.mts", render_typescript),
     "matlab": Target("_file.m", _old(render_matlab, "matlab")),
     "kaitai": Target(".ksy", _old(render_kaitai, "kaitai")),
-    "html": Target(".html", _old(render_viewer, "html")),
+    "html": Target(".html", render_viewer),
 }
 
 

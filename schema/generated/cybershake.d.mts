@@ -3,6 +3,7 @@
 // A record is a header and a body. Only the file's name tells which kind of body follows. Writers use their machine's
 // byte order; all published files are little-endian.
 // Source: SCEC's cybershake-core and cs-data-tools, and seismograms published with them.
+// MIT licence.
 
 export interface HeaderFields {
   /** Version of the layout. */
@@ -73,14 +74,16 @@ export interface PeriodDurationEntryFields {
 
 export interface SeismogramRecord {
   header: HeaderFields;
-  values: Float32Array | number[];
-  byteOrder: "little" | "big";
+  get values(): Float32Array;
+  set values(values: ArrayLike<number>);
+  byteOrder: ByteOrder;
 }
 
 export interface PsaRecord {
   header: HeaderFields;
-  values: Float32Array | number[];
-  byteOrder: "little" | "big";
+  get values(): Float32Array;
+  set values(values: ArrayLike<number>);
+  byteOrder: ByteOrder;
 }
 
 export interface RotdRecord {
@@ -88,7 +91,7 @@ export interface RotdRecord {
   /** Number of entries. */
   count: number;
   entries: RotdEntryFields[];
-  byteOrder: "little" | "big";
+  byteOrder: ByteOrder;
 }
 
 export interface DurationRecord {
@@ -96,7 +99,7 @@ export interface DurationRecord {
   /** Number of entries for each component. */
   count: number;
   entries: DurationEntryFields[];
-  byteOrder: "little" | "big";
+  byteOrder: ByteOrder;
 }
 
 export interface VerticalRspRecord {
@@ -104,7 +107,7 @@ export interface VerticalRspRecord {
   /** Number of entries. */
   count: number;
   entries: VerticalEntryFields[];
-  byteOrder: "little" | "big";
+  byteOrder: ByteOrder;
 }
 
 export interface PeriodDurationRecord {
@@ -112,7 +115,7 @@ export interface PeriodDurationRecord {
   /** Number of entries. */
   count: number;
   entries: PeriodDurationEntryFields[];
-  byteOrder: "little" | "big";
+  byteOrder: ByteOrder;
 }
 
 export interface PeriodDurationLfRecord {
@@ -120,8 +123,47 @@ export interface PeriodDurationLfRecord {
   /** Number of periods. */
   count: number;
   entries: PeriodDurationEntryFields[];
-  byteOrder: "little" | "big";
+  byteOrder: ByteOrder;
 }
+
+/** The fields of each table. */
+export interface Tables {
+  header: HeaderFields;
+  rotd_entry: RotdEntryFields;
+  vertical_entry: VerticalEntryFields;
+  duration_entry: DurationEntryFields;
+  period_duration_entry: PeriodDurationEntryFields;
+}
+
+export type ByteOrder = "little" | "big";
+
+/** What may be written: members may be left out, and any array of numbers serves for a typed array. */
+export type Given<T> = T extends ArrayBufferView
+  ? ArrayLike<number> | ArrayLike<bigint>
+  : T extends (infer Item)[]
+    ? readonly Given<Item>[]
+    : T extends object
+      ? { [Name in keyof T]?: Given<T[Name]> }
+      : T;
+
+export const layout: Readonly<Record<string, unknown>>;
+export const enums: {
+  component_flag: Record<"X" | "Y" | "Z", number>;
+  component_code: Record<"X" | "Y" | "Z", number>;
+};
+
+/** A file is damaged or of another format, or a value does not fit. */
+export class FormatError extends Error {}
+
+export function isUndefined(value: unknown): value is null | undefined;
+
+/** The fields of one table, from the start of the bytes. */
+export function decodeTable<T extends keyof Tables>(
+  name: T, bytes: ArrayBuffer | ArrayBufferView, byteOrder?: ByteOrder,
+): Tables[T];
+
+/** The bytes of one table. Fields that are left out have their defaults. */
+export function encodeTable<T extends keyof Tables>(name: T, values: Given<Tables[T]>, byteOrder?: ByteOrder): Uint8Array;
 
 /** What `create` gives for each kind of file. */
 export interface Records {
@@ -147,25 +189,28 @@ export interface Files {
 
 export type Kind = keyof Files;
 
-export const layout: Readonly<Record<string, unknown>>;
-export const enums: {
-  component_flag: Record<"X" | "Y" | "Z", number>;
-  component_code: Record<"X" | "Y" | "Z", number>;
-};
-
-/** A file is damaged or of another format, or a value does not fit. */
-export class FormatError extends Error {}
-
-export function isUndefined(value: unknown): value is null | undefined;
+/** Where a part lay in its file. An array also has its shape, and the name of its type or table. */
+export interface Place {
+  offset: number;
+  size: number;
+  shape?: number[];
+  type?: string;
+}
 
 /** A new file or record, with the table's defaults. */
 export function create<K extends Kind = Kind>(kind?: K): Records[K];
+
+/** Computes again the fields that the table derives from the samples. */
+export function update(file: Given<Files[Kind] | Records[Kind]>, kind?: Kind): void;
+
+/** Where a part lay when it was loaded. It is null if the file lacked the part. */
+export function placeOf(parts: object, name: string): Place | null;
 
 /** Reads a file's bytes. */
 export function decode<K extends Kind = Kind>(bytes: ArrayBuffer | ArrayBufferView, kind?: K): Files[K];
 
 /** The bytes of a file. */
-export function encode(file: Files[Kind], kind?: Kind): Uint8Array;
+export function encode(file: Given<Files[Kind]>, kind?: Kind): Uint8Array;
 
 /** Reads a path in Node, or a File or Blob anywhere, in either byte order. */
 export function load<K extends Kind = Kind>(source: string | Blob, kind?: K): Promise<Files[K]>;
@@ -174,4 +219,4 @@ export function load<K extends Kind = Kind>(source: string | Blob, kind?: K): Pr
 export function loadHeader<K extends Kind = Kind>(source: string | Blob, kind?: K): Promise<Files[K]>;
 
 /** Writes a file, in Node. What is at `path` is replaced only on success. */
-export function save(path: string, file: Files[Kind], kind?: Kind): Promise<void>;
+export function save(path: string, file: Given<Files[Kind]>, kind?: Kind): Promise<void>;

@@ -3,19 +3,24 @@
 // A record is a header and a body. Only the file's name tells which kind of body follows. Writers use their machine's
 // byte order; all published files are little-endian.
 // Source: SCEC's cybershake-core and cs-data-tools, and seismograms published with them.
+// MIT licence.
 //
 //   const file = await load(path);      // or decode(bytes); in a browser, load takes a File
 //   await save(path, file);             // or encode(file)
 //
-// A file has a member for each part. A table is an object whose undefined fields are null, and an array is a typed
-// array. Where a file repeats records, it is an array of them.
+// A file has a member for each part. A table is an object whose undefined fields are null, and an array is a flat
+// typed array. Where a file repeats records, it is an array of them.
+
+/** The numbers of each enum by their names. An enum field also takes a name. */
+export const enums = { component_flag: { X: 1, Y: 2, Z: 4 }, component_code: { X: 0, Y: 1, Z: 2 } };
 
 /** Everything about the format. The code below only follows it. */
 export const layout = {
   title: "CyberShake",
   byteOrder: "little",
-  probe: { name: "comps", offset: 44, size: 4, range: [1, 7] },
-  padding: 0,
+  probe: { name: "comps", offset: 44, size: 4, range: [1, 7], table: "header" },
+  padding: "nul",
+  encoding: "latin-1",
   tables: {
     header: {
       size: 56,
@@ -28,7 +33,7 @@ export const layout = {
         { name: "rup_var_id", type: "i32", offset: 32, size: 4 },
         { name: "dt", type: "f32", offset: 36, size: 4 },
         { name: "nt", type: "i32", offset: 40, size: 4 },
-        { name: "comps", type: "i32", offset: 44, size: 4, initial: 3, names: "component_flag" },
+        { name: "comps", type: "i32", offset: 44, size: 4, names: "component_flag", initial: 3 },
         { name: "det_max_freq", type: "f32", offset: 48, size: 4, initial: 1.0 },
         { name: "stoch_max_freq", type: "f32", offset: 52, size: 4, initial: -1.0 },
       ],
@@ -71,291 +76,173 @@ export const layout = {
       repeated: true,
       prefix: "Seismogram",
       extension: ".grm",
-      rules: [],
       parts: [
         {
           name: "header",
+          key: "header",
           role: "table",
-          item: "header",
           isTable: true,
-          size: 56,
-          when: [],
-          shape: [],
-          partner: null,
-          sets: null,
-          mayLack: false,
+          provides: ["comps", "nt"],
+          table: "header",
+          findsOrder: true,
         },
         {
           name: "values",
+          key: "values",
           role: "array",
-          item: "f32",
-          isTable: false,
-          size: 4,
-          when: [],
-          shape: [{ bits: "comps" }, "nt"],
-          partner: null,
-          sets: "nt",
-          mayLack: false,
+          type: "f32",
+          shape: [
+            { value: ["bits", "header.comps"] },
+            { value: "header.nt", solutions: [{ name: "header.nt", value: "actual!" }] },
+          ],
         },
       ],
+      variables: ["header.comps", "header.nt"],
     },
     psa: {
       repeated: true,
       prefix: "PeakVals",
       extension: ".bsa",
-      rules: [],
       parts: [
         {
           name: "header",
+          key: "header",
           role: "table",
-          item: "header",
           isTable: true,
-          size: 56,
-          when: [],
-          shape: [],
-          partner: null,
-          sets: null,
-          mayLack: false,
+          provides: ["comps"],
+          table: "header",
+          findsOrder: true,
         },
         {
           name: "values",
+          key: "values",
           role: "array",
-          item: "f32",
-          isTable: false,
-          size: 4,
-          when: [],
-          shape: [{ bits: "comps" }, 44],
-          partner: null,
-          sets: null,
-          mayLack: false,
+          type: "f32",
+          shape: [{ value: ["bits", "header.comps"] }, { value: 44 }],
         },
       ],
+      variables: ["header.comps"],
     },
     rotd: {
       repeated: true,
       prefix: "RotD",
       extension: ".rotd",
-      rules: [],
       parts: [
-        {
-          name: "header",
-          role: "table",
-          item: "header",
-          isTable: true,
-          size: 56,
-          when: [],
-          shape: [],
-          partner: null,
-          sets: null,
-          mayLack: false,
-        },
-        {
-          name: "count",
-          role: "number",
-          item: "i32",
-          isTable: false,
-          size: 4,
-          when: [],
-          shape: [],
-          partner: null,
-          sets: null,
-          mayLack: false,
-        },
+        { name: "header", key: "header", role: "table", isTable: true, table: "header", findsOrder: true },
+        { name: "count", key: "count", role: "number", provides: ["count"], type: "i32" },
         {
           name: "entries",
+          key: "entries",
           role: "array",
-          item: "rotd_entry",
           isTable: true,
-          size: 16,
-          when: [],
-          shape: ["count"],
-          partner: null,
-          sets: "count",
-          mayLack: false,
+          table: "rotd_entry",
+          shape: [{ value: "count", solutions: [{ name: "count", value: "actual!" }] }],
         },
       ],
+      variables: ["count"],
     },
     duration: {
       repeated: true,
       prefix: "Duration",
       extension: ".dur",
-      rules: [],
       parts: [
         {
           name: "header",
+          key: "header",
           role: "table",
-          item: "header",
           isTable: true,
-          size: 56,
-          when: [],
-          shape: [],
-          partner: null,
-          sets: null,
-          mayLack: false,
+          provides: ["comps"],
+          table: "header",
+          findsOrder: true,
         },
-        {
-          name: "count",
-          role: "number",
-          item: "i32",
-          isTable: false,
-          size: 4,
-          when: [],
-          shape: [],
-          partner: null,
-          sets: null,
-          mayLack: false,
-        },
+        { name: "count", key: "count", role: "number", provides: ["count"], type: "i32" },
         {
           name: "entries",
+          key: "entries",
           role: "array",
-          item: "duration_entry",
           isTable: true,
-          size: 16,
-          when: [],
-          shape: [{ bits: "comps" }, "count"],
-          partner: null,
-          sets: "count",
-          mayLack: false,
+          table: "duration_entry",
+          shape: [{ value: ["bits", "header.comps"] }, { value: "count", solutions: [{ name: "count", value: "actual!" }] }],
         },
       ],
+      variables: ["header.comps", "count"],
     },
     vertical_rsp: {
       repeated: true,
       prefix: "VerticalRSP",
       extension: ".rsp",
-      rules: [],
       parts: [
-        {
-          name: "header",
-          role: "table",
-          item: "header",
-          isTable: true,
-          size: 56,
-          when: [],
-          shape: [],
-          partner: null,
-          sets: null,
-          mayLack: false,
-        },
-        {
-          name: "count",
-          role: "number",
-          item: "i32",
-          isTable: false,
-          size: 4,
-          when: [],
-          shape: [],
-          partner: null,
-          sets: null,
-          mayLack: false,
-        },
+        { name: "header", key: "header", role: "table", isTable: true, table: "header", findsOrder: true },
+        { name: "count", key: "count", role: "number", provides: ["count"], type: "i32" },
         {
           name: "entries",
+          key: "entries",
           role: "array",
-          item: "vertical_entry",
           isTable: true,
-          size: 8,
-          when: [],
-          shape: ["count"],
-          partner: null,
-          sets: "count",
-          mayLack: false,
+          table: "vertical_entry",
+          shape: [{ value: "count", solutions: [{ name: "count", value: "actual!" }] }],
         },
       ],
+      variables: ["count"],
     },
     period_duration: {
       repeated: true,
       prefix: "PeriodDuration",
       extension: ".dur",
-      rules: [],
       parts: [
-        {
-          name: "header",
-          role: "table",
-          item: "header",
-          isTable: true,
-          size: 56,
-          when: [],
-          shape: [],
-          partner: null,
-          sets: null,
-          mayLack: false,
-        },
-        {
-          name: "count",
-          role: "number",
-          item: "i32",
-          isTable: false,
-          size: 4,
-          when: [],
-          shape: [],
-          partner: null,
-          sets: null,
-          mayLack: false,
-        },
+        { name: "header", key: "header", role: "table", isTable: true, table: "header", findsOrder: true },
+        { name: "count", key: "count", role: "number", provides: ["count"], type: "i32" },
         {
           name: "entries",
+          key: "entries",
           role: "array",
-          item: "period_duration_entry",
           isTable: true,
-          size: 20,
-          when: [],
-          shape: ["count"],
-          partner: null,
-          sets: "count",
-          mayLack: false,
+          table: "period_duration_entry",
+          shape: [{ value: "count", solutions: [{ name: "count", value: "actual!" }] }],
         },
       ],
+      variables: ["count"],
     },
     period_duration_lf: {
       repeated: true,
       prefix: "PeriodDuration",
       extension: ".dur",
-      rules: [],
       parts: [
-        {
-          name: "header",
-          role: "table",
-          item: "header",
-          isTable: true,
-          size: 56,
-          when: [],
-          shape: [],
-          partner: null,
-          sets: null,
-          mayLack: false,
-        },
-        {
-          name: "count",
-          role: "number",
-          item: "i32",
-          isTable: false,
-          size: 4,
-          when: [],
-          shape: [],
-          partner: null,
-          sets: null,
-          mayLack: false,
-        },
+        { name: "header", key: "header", role: "table", isTable: true, table: "header", findsOrder: true },
+        { name: "count", key: "count", role: "number", provides: ["count"], type: "i32" },
         {
           name: "entries",
+          key: "entries",
           role: "array",
-          item: "period_duration_entry",
           isTable: true,
-          size: 20,
-          when: [],
-          shape: ["count", 6],
-          partner: null,
-          sets: "count",
-          mayLack: false,
+          table: "period_duration_entry",
+          shape: [{ value: "count", solutions: [{ name: "count", value: "actual!" }] }, { value: 6 }],
         },
       ],
+      variables: ["count"],
     },
   },
+  fitsOrder: false,
+  hasTextForm: false,
+  characters: {},
+  types: {
+    f32: { size: 4, stem: "Float32" },
+    f64: { size: 8, stem: "Float64" },
+    c64: { size: 8, stem: "Float32", width: 4 },
+    c128: { size: 16, stem: "Float64", width: 8 },
+    ibm32: { size: 4, stem: "Float64" },
+    i8: { size: 1, stem: "Int8", range: [-128, 127] },
+    i16: { size: 2, stem: "Int16", range: [-32768, 32767] },
+    i24: { size: 3, stem: "Int32", range: [-8388608, 8388607] },
+    i32: { size: 4, stem: "Int32", range: [-2147483648, 2147483647] },
+    i64: { size: 8, stem: "BigInt64", range: [-9223372036854775808n, 9223372036854775807n] },
+    u8: { size: 1, stem: "Uint8", range: [0, 255] },
+    u16: { size: 2, stem: "Uint16", range: [0, 65535] },
+    u24: { size: 3, stem: "Uint32", range: [0, 16777215] },
+    u32: { size: 4, stem: "Uint32", range: [0, 4294967295] },
+    u64: { size: 8, stem: "BigUint64", range: [0, 18446744073709551615n] },
+  },
 };
-
-/** The numbers of each enum by their names. An enum field also takes a name. */
-export const enums = { component_flag: { X: 1, Y: 2, Z: 4 }, component_code: { X: 0, Y: 1, Z: 2 } };
 
 /** A file is damaged or of another format, or a value does not fit. */
 export class FormatError extends Error {
@@ -364,42 +251,135 @@ export class FormatError extends Error {
 
 export const isUndefined = (value) => value === null || value === undefined;
 
-const STORED = Symbol("the bytes as loaded");
+const STORED = Symbol("what was loaded");
 const HOST_ORDER = new Uint8Array(Uint16Array.of(1).buffer)[0] ? "little" : "big";
-const TYPES = {
-  f32: [Float32Array, "Float32"], f64: [Float64Array, "Float64"],
-  i8: [Int8Array, "Int8"], i16: [Int16Array, "Int16"], i32: [Int32Array, "Int32"], i64: [BigInt64Array, "BigInt64"],
-  u8: [Uint8Array, "Uint8"], u16: [Uint16Array, "Uint16"], u32: [Uint32Array, "Uint32"], u64: [BigUint64Array, "BigUint64"],
-};
 
 function fail(message) {
   throw new FormatError(message);
 }
 
-// ---- Numbers and fields. The bytes of a table are kept little-endian. ----
+const quoted = (value) => (typeof value === "string" ? JSON.stringify(value) : String(value)).slice(0, 60);
 
-const viewOf = (bytes) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-const getNumber = (bytes, offset, type) => viewOf(bytes)[`get${TYPES[type][1]}`](offset, true);
+// As a prototype, this makes assigning to a misspelt name an error. Sealing would do so only in strict mode.
+const NO_OTHER_NAMES = new Proxy({}, {
+  set(_, name) {
+    throw new TypeError(`there is no field or part named ${String(name)}`);
+  },
+});
+const closed = (object) => Object.setPrototypeOf(object, NO_OTHER_NAMES);
 
-function fitted(name, value, type) {
-  const isFloat = type[0] === "f";
-  const isWhole = typeof value === "bigint" || Number.isInteger(value);
-  if (isFloat ? typeof value !== "number" : !isWhole) {
-    fail(`${name} must be ${isFloat ? "a number" : "a whole number"}, not ${String(value)}`);
+// ---- Formulas. Their integers are BigInts, and `numbers` is a Map of the values that have been read. ----
+
+const divisor = (number) => number || fail("the table divides by a value that is 0 here");
+const modulo = (first, second) => ((first % divisor(second)) + second) % second;
+const shift = (bits) => (bits >= 0n && bits < 64n ? bits : fail(`the table shifts by ${bits} bits`));
+const truth = (holds) => (holds ? 1n : 0n);
+const squeezed = (text) => text.toUpperCase().replaceAll(" ", "");
+
+const OPERATORS = {
+  "+": (a, b) => a + b,
+  "-": (a, b) => a - b,
+  "*": (a, b) => a * b,
+  "/": (a, b) => (a - modulo(a, b)) / b,
+  "%": modulo,
+  "&": (a, b) => a & b,
+  "|": (a, b) => a | b,
+  "<<": (a, b) => a << shift(b),
+  ">>": (a, b) => a >> shift(b),
+  "==": (a, b) => truth(a === b),
+  "!=": (a, b) => truth(a !== b),
+  "<": (a, b) => truth(a < b),
+  "<=": (a, b) => truth(a <= b),
+  ">": (a, b) => truth(a > b),
+  ">=": (a, b) => truth(a >= b),
+  not: (a) => truth(!a),
+  min: (a, b) => (a < b ? a : b),
+  max: (a, b) => (a > b ? a : b),
+  bits: (flags) => BigInt(BigInt.asUintN(32, flags).toString(2).replaceAll("0", "").length),
+  items: (size, each) => (size % each ? fail(`${size} bytes are not whole items of ${each} bytes`) : size / each),
+  at: (array, index) => BigInt(array[index] ?? 0),
+  mentions: (text, words) => truth(squeezed(text).includes(squeezed(words))),
+};
+
+/** A formula is a number, the name of a value, `{ text }`, or an array of an operator and its operands. */
+function evaluate(formula, numbers) {
+  if (typeof formula === "string") return numbers.get(formula) ?? 0n;
+  if (!Array.isArray(formula)) return formula.text ?? BigInt(formula);
+  const [operator, first, second, third] = formula;
+  const value = evaluate(first, numbers);
+  if (operator === "if") return evaluate(value ? second : third, numbers);
+  if (operator === "and") return truth(value && evaluate(second, numbers));
+  if (operator === "or") return truth(value || evaluate(second, numbers));
+  if (operator === "in") return truth(formula.some((each, index) => index > 1 && evaluate(each, numbers) === value));
+  return OPERATORS[operator](value, second === undefined ? second : evaluate(second, numbers));
+}
+
+const holds = (condition, numbers) => condition === undefined || Boolean(evaluate(condition, numbers));
+
+// ---- Numbers ----
+
+const viewOf = (bytes) => new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+const bytesOf = (view) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+const sameItems = (one, other) => one.length === other.length && one.every((item, at) => Object.is(item, other[at]));
+const IBM_SCALES = Float64Array.from({ length: 128 }, (_, power) => 16 ** (power - 70));
+
+/** An IBM float has a sign, a power of 16 that is biased by 64, and a fraction of 24 bits. */
+const fromIbm = (word) => (word >>> 31 ? -1 : 1) * (word & 0xffffff) * IBM_SCALES[(word >>> 24) & 127];
+
+function toIbm(value) {
+  const size = Math.abs(value);
+  if (!(size <= 0xffffff * IBM_SCALES[127])) fail(`an IBM float cannot hold ${value}`);
+  let power = size < 2 ** 24 * IBM_SCALES[48] ? 0 : 48;
+  while (size >= (2 ** 24 - 0.5) * IBM_SCALES[power]) power++;
+  const exact = size / IBM_SCALES[power];
+  const fraction = exact % 2 === 0.5 ? exact - 0.5 : Math.round(exact); // A tie goes to the even neighbour.
+  return (value < 0 || Object.is(value, -0) ? 2 ** 31 : 0) + (fraction && power * 2 ** 24 + fraction);
+}
+
+function setThreeBytes(view, at, value) {
+  view.setUint16(at, value, true);
+  view.setUint8(at + 2, value >> 16);
+}
+
+/** How to get and set the types that a DataView lacks. `Samples` holds the long arrays of a file, as in Python. */
+const CONVERSIONS = {
+  ibm32: {
+    get: (view, at) => fromIbm(view.getUint32(at, true)),
+    set: (view, at, value) => view.setUint32(at, toIbm(value), true),
+    Samples: Float32Array,
+  },
+  i24: { get: (view, at) => (view.getInt8(at + 2) << 16) | view.getUint16(at, true), set: setThreeBytes },
+  u24: { get: (view, at) => (view.getUint8(at + 2) << 16) | view.getUint16(at, true), set: setThreeBytes },
+};
+
+/** A complex item is two numbers, so the `width` of a number is half the `size` of the item. */
+function numberType(name, { size, width = size, stem, range }) {
+  const [getter, setter] = [DataView.prototype[`get${stem}`], DataView.prototype[`set${stem}`]];
+  const Values = globalThis[`${stem}Array`];
+  const get = (view, at) => getter.call(view, at, true);
+  const set = (view, at, value) => setter.call(view, at, value, true);
+  const facts = { isBig: stem.startsWith("Big"), isConverted: name in CONVERSIONS, isComplex: width < size };
+  return { name, size, width, range, Values, Samples: Values, get, set, ...facts, ...CONVERSIONS[name] };
+}
+
+const TYPES = Object.fromEntries(Object.entries(layout.types).map(([name, type]) => [name, numberType(name, type)]));
+
+/** The value as a number or BigInt of this type. Floats may be rounded, but nothing may wrap or overflow. */
+function fitted(name, value, type, range = type.range) {
+  if (!range) {
+    if (typeof value !== "number") fail(`${name} must be a number, not ${quoted(value)}`);
+    const overflows = type.Values === Float32Array && Number.isFinite(value) && !Number.isFinite(Math.fround(value));
+    return overflows ? fail(`${name}: ${value} does not fit ${type.name}`) : value;
   }
-  const number = isFloat ? value : type.endsWith("64") ? BigInt(value) : Number(value);
-  const [kept] = TYPES[type][0].of(number);
-  if (isFloat ? Number.isFinite(number) && !Number.isFinite(kept) : kept !== number) fail(`${name}: ${value} does not fit ${type}`);
-  return number;
+  const isWhole = typeof value === "bigint" || Number.isInteger(value);
+  if (!isWhole) fail(`${name} must be a whole number, not ${quoted(value)}`);
+  if (value < range[0] || value > range[1]) fail(`${name}: ${value} does not fit; it holds ${range.join(" to ")}`);
+  return type.isBig ? BigInt(value) : Number(value);
 }
 
-function setNumber(bytes, offset, type, name, value) {
-  viewOf(bytes)[`set${TYPES[type][1]}`](offset, fitted(name, value, type), true);
-}
-
-function swapNumbers(bytes, size, start = 0, end = bytes.length) {
-  for (let first = start; first < end; first += size) {
-    for (let low = first, high = first + size - 1; low < high; low++, high--) {
+function swapNumbers(bytes, width, start = 0, end = bytes.length) {
+  for (let first = start; first < end; first += width) {
+    for (let low = first, high = first + width - 1; low < high; low++, high--) {
       const kept = bytes[low];
       bytes[low] = bytes[high];
       bytes[high] = kept;
@@ -408,115 +388,1252 @@ function swapNumbers(bytes, size, start = 0, end = bytes.length) {
   return bytes;
 }
 
-function swapTable(table, bytes) {
-  for (const { type, offset, size } of table.fields) if (type in TYPES) swapNumbers(bytes, size, offset, offset + size);
-  return bytes;
+/** The numbers in `bytes`, which it takes over. Bytes that need converting are left in little-endian order. */
+function decodeNumbers(type, bytes, order, Values = type.Values) {
+  if (order !== (type.isConverted ? "little" : HOST_ORDER)) swapNumbers(bytes, type.width);
+  if (!type.isConverted) return new Values(bytes.buffer);
+  const [view, values] = [viewOf(bytes), new Values(bytes.length / type.width)];
+  for (let index = 0; index < values.length; index++) values[index] = type.get(view, index * type.width);
+  return values;
 }
 
-function getField(field, bytes, twin) {
-  const stored = bytes.subarray(field.offset, field.offset + field.size);
-  if (field.type === "bytes") return stored.slice();
-  if (field.type === "text") {
-    const text = String.fromCharCode(...stored).split("\0")[0].replace(/^[ \t-\r]+|[ \t-\r]+$/g, "");
-    return field.unset !== undefined && text.startsWith(field.unset) ? null : text;
-  }
-  const double = twin && field.twin !== undefined ? getNumber(twin, field.twin, "f64") : undefined;
-  const number = double === undefined || double === field.unset ? getNumber(stored, 0, field.type) : double;
-  if (Number(number) === field.unset) return null;
-  return field.logical ? number !== 0 : number;
+function checkedArray(name, values) {
+  const isArray = Array.isArray(values) || (ArrayBuffer.isView(values) && "length" in values);
+  return isArray ? values : fail(`${name} must be an array, not ${quoted(values)}`);
 }
+
+/** An IBM float has several stored forms, so a value that still equals that in `loaded` keeps the one it had. */
+function encodeNumbers(name, type, values, order, loaded) {
+  if (values instanceof type.Values && !type.isConverted) {
+    return order === HOST_ORDER ? bytesOf(values) : swapNumbers(bytesOf(values).slice(), type.width);
+  }
+  const size = checkedArray(name, values).length * type.width;
+  const isKept = loaded?.length === size;
+  const bytes = isKept ? loaded.slice() : new Uint8Array(size);
+  const view = viewOf(bytes);
+  for (let index = 0, at = 0; at < size; index++, at += type.width) {
+    const was = isKept && type.get(view, at);
+    const isSame = isKept && Object.is(values[index], values instanceof Float32Array ? Math.fround(was) : was);
+    if (!isSame) type.set(view, at, fitted(name, values[index], type));
+  }
+  return order === "big" ? swapNumbers(bytes, type.width) : bytes;
+}
+
+// ---- Text. `layout.characters` has the 256 characters of each encoding but Latin-1 and UTF-8. ----
+
+function decodeText(bytes, encoding) {
+  if (encoding === "utf-8") return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+  const characters = layout.characters[encoding];
+  return Array.from(bytes, (byte) => (characters ? characters[byte] : String.fromCharCode(byte))).join("");
+}
+
+const before = (bytes, end) => (bytes.includes(end) ? bytes.subarray(0, bytes.indexOf(end)) : bytes);
+
+/** The text without any of the `blanks` at its end. A regular expression would take quadratic time. */
+function trimmedEnd(text, blanks) {
+  let end = text.length;
+  while (end && blanks.includes(text[end - 1])) end--;
+  return text.slice(0, end);
+}
+
+/** The text before the first NUL, trimmed. */
+function cleanText(bytes, encoding) {
+  return trimmedEnd(decodeText(before(bytes, 0), encoding), " \t\n\v\f\r").replace(/^[ \t-\r]+/, "");
+}
+
+function encodeText(name, value, encoding) {
+  if (typeof value !== "string") fail(`${name} must be text, not ${quoted(value)}`);
+  if (value.includes("\0")) fail(`${name}: text cannot hold a NUL, which would end it`);
+  const [text, characters] = [trimmedEnd(value.normalize("NFC"), " "), layout.characters[encoding]];
+  if (encoding === "utf-8") return new TextEncoder().encode(text);
+  return Uint8Array.from(text, (letter) => {
+    const byte = characters ? characters.indexOf(letter) : letter.codePointAt(0);
+    return byte >= 0 && byte < 256 ? byte : fail(`${name}: ${quoted(letter)} is not a character of ${encoding}`);
+  });
+}
+
+/** The byte that fills the rest of a text. */
+const paddingIn = (encoding) => (layout.padding === "blank" ? encodeText("", " x", encoding)[0] : 0);
+
+/** Of a field's encodings, the one in which `bytes` have the most letters, digits and blanks. */
+function encodingOf({ encodings = [layout.encoding] }, bytes) {
+  const plain = (encoding) => decodeText(bytes, encoding).replace(/[^a-zA-Z0-9 ]/g, "").length;
+  return encodings.reduce((best, each) => (plain(each) > plain(best) ? each : best));
+}
+
+// ---- Fields. The bytes of a table are kept little-endian, and reached through a DataView. ----
+
+const bytesOfField = (field, view) => new Uint8Array(view.buffer, view.byteOffset + field.offset, field.size);
+const isPlainNumber = (field) => field.type in TYPES && !field.shape && !TYPES[field.type].isComplex;
+
+/** A field's number as it is stored, undefined or not. */
+function numberIn(field, view) {
+  const type = TYPES[field.type];
+  const word = type.get(view, field.offset);
+  if (!field.bits) return word;
+  const [low, high] = field.bits;
+  const number = (type.range[0] ? BigInt.asIntN : BigInt.asUintN)(high - low + 1, BigInt(word) >> BigInt(low));
+  return type.isBig ? number : Number(number);
+}
+
+/** The lowest and the highest value of an integer field. */
+function limitsOf({ type, bits }) {
+  const { range } = TYPES[type];
+  if (!bits) return range;
+  const count = 1n << BigInt(bits[1] - bits[0] + 1);
+  return range[0] ? [-count / 2n, count / 2n - 1n] : [0n, count - 1n];
+}
+
+function getField(field, view) {
+  if (isPlainNumber(field)) {
+    const number = numberIn(field, view);
+    if (Number(number) === field.unset) return null;
+    return field.logical ? number !== 0 : number;
+  }
+  const bytes = bytesOfField(field, view).slice();
+  if (field.type === "bytes") return bytes;
+  if (field.type !== "text") return decodeNumbers(TYPES[field.type], bytes, "little");
+  // Many writers fill a long field by repeating the undefined mark.
+  const [text, mark] = [cleanText(bytes, encodingOf(field, bytes)), field.unset?.trim()];
+  return mark && text.startsWith(mark) && !text.replaceAll(mark, "").trim() ? null : text;
+}
+
+/** A field as a formula sees it. */
+const variableIn = (field, view) => (field.type === "text" ? (getField(field, view) ?? "") : BigInt(numberIn(field, view)));
 
 function storedValue(field, value) {
   if (isUndefined(value)) return field.unset ?? fail(`${field.name} cannot be undefined`);
-  if (field.logical) return [true, false, 1, 0, field.unset].includes(value) ? Number(value) : fail(`${field.name} must be true, false or null`);
+  if (field.logical) {
+    const isLogical = [true, false, 1, 0, field.unset].includes(value);
+    return isLogical ? Number(value) : fail(`${field.name} must be true, false or null, not ${quoted(value)}`);
+  }
   if (!field.names || typeof value !== "string") return value;
-  const named = Object.entries(enums[field.names]).find(([name]) => name.toUpperCase() === value.toUpperCase());
-  return named?.[1] ?? fail(`${value} is not a value of ${field.name}`);
+  const names = field.choices ?? Object.keys(enums[field.names]);
+  const name = names.find((each) => each.toUpperCase() === value.trim().toUpperCase());
+  return name ? enums[field.names][name] : fail(`${value} is not a value of ${field.name}`);
 }
 
-function setField(field, value, bytes, twin) {
-  const { name, type, offset, size } = field;
-  const stored = storedValue(field, value);
-  if (type === "bytes") {
-    if (stored.length !== size) fail(`${name} must be ${size} bytes`);
-    bytes.set(stored, offset);
-  } else if (type === "text") {
-    if (typeof stored !== "string" || /[^\x01-\xff]/.test(stored)) fail(`${name} must be Latin-1 text`);
-    const text = stored.replace(/ +$/, "");
-    if (text.length > size) fail(`${name} is longer than ${size} characters`);
-    bytes.fill(layout.padding, offset, offset + size).set(Array.from(text, (letter) => letter.charCodeAt(0)), offset);
-  } else {
-    setNumber(bytes, offset, type, name, stored);
-    if (twin && field.twin !== undefined) setNumber(twin, field.twin, "f64", name, stored);
+function setNumber(field, view, value) {
+  const type = TYPES[field.type];
+  let number = fitted(field.name, value, type, limitsOf(field));
+  if (field.bits) {
+    const [low, high] = field.bits.map(BigInt);
+    const mask = (2n << high) - (1n << low);
+    const word = (BigInt(type.get(view, field.offset)) & ~mask) | ((BigInt(number) << low) & mask);
+    number = type.isBig ? word : Number(word);
   }
+  type.set(view, field.offset, number);
+}
+
+function setField(field, view, value) {
+  const [{ name, size }, stored, bytes] = [field, storedValue(field, value), bytesOfField(field, view)];
+  if (isPlainNumber(field)) return setNumber(field, view, stored);
+  if (field.type === "text") {
+    const encoding = encodingOf(field, bytes);
+    const text = encodeText(name, stored, encoding);
+    if (text.length > size) fail(`${name} is longer than ${size} characters`);
+    return bytes.fill(paddingIn(encoding)).set(text);
+  }
+  const type = TYPES[field.type] ?? TYPES.u8;
+  const encoded = encodeNumbers(name, type, stored, "little");
+  if (encoded.length !== size) fail(`${name} must have ${size / type.width} items, not ${stored.length}`);
+  bytes.set(encoded);
 }
 
 // ---- Tables ----
 
-function checkMarks(table, bytes) {
-  for (const { name, type, offset, size, mark } of table.fields) {
-    const found = type in TYPES ? getNumber(bytes, offset, type) : bytes.subarray(offset, offset + size);
-    if (mark !== undefined && String(found) !== String(type === "f32" ? Math.fround(mark) : mark)) fail(`the mark ${name} is wrong`);
-  }
-}
+const fieldNamed = (table, name) => table.fields.find((field) => field.name === name);
+const copyOf = (view) => viewOf(bytesOf(view).slice());
 
-function newBytes(table) {
-  const bytes = new Uint8Array(table.size);
-  for (const field of table.fields) {
-    if (Array.isArray(field.mark)) bytes.set(field.mark, field.offset);
-    else if (field.type !== "bytes") setField(field, field.initial ?? field.unset ?? (field.type === "text" ? "" : 0), bytes);
+/** Converts a table's bytes, in place, between little-endian and `order`. */
+function inOrder(table, bytes, order) {
+  let end = 0;
+  for (const { type, offset, size } of order === "big" ? table.fields : []) {
+    if (type in TYPES && offset >= end) swapNumbers(bytes, TYPES[type].width, offset, offset + size);
+    end = offset + size; // Bit fields share a word, which is swapped once.
   }
   return bytes;
 }
 
-/** Sealed, so that a misspelt field is an error. */
-function unpack(table, bytes, twin) {
-  const entries = table.fields.map((field) => [field.name, getField(field, bytes, twin)]);
-  return Object.seal({ ...Object.fromEntries(entries), [STORED]: { bytes, twin } });
+function checkMark(field, view) {
+  if (field.mark === undefined) return;
+  const found = isPlainNumber(field) ? numberIn(field, view) : bytesOfField(field, view);
+  if (String(found) !== String(field.mark)) fail(`the mark ${field.name} is wrong`);
 }
 
-/** The bytes of a table and its mirror. A field that was not changed keeps those that it was loaded with. */
-function pack(table, values, mirror) {
-  const stored = values[STORED] ?? { bytes: newBytes(table) };
-  const bytes = stored.bytes.slice();
-  const twin = mirror && (stored.twin?.slice() ?? new Uint8Array(mirror.size));
-  const unknown = Object.keys(values).find((name) => !table.fields.some((field) => field.name === name));
-  if (unknown) fail(`there is no field ${unknown}`);
+/** The bytes of a new table: its defaults, and else undefined, zero or blank. */
+function newView(table) {
+  const view = new DataView(new ArrayBuffer(table.size));
   for (const field of table.fields) {
-    const was = getField(field, stored.bytes, stored.twin);
-    const value = field.name in values ? values[field.name] : was;
-    if (!Object.is(value, was)) setField(field, value, bytes, twin);
-    else if (twin && !stored.twin && field.twin !== undefined) setField(field, value, bytes.slice(), twin);
+    if (field.type === "text") bytesOfField(field, view).fill(paddingIn(field.encodings?.[0] ?? layout.encoding));
+    if (Array.isArray(field.mark)) bytesOfField(field, view).set(field.mark);
+    else if (!isUndefined(field.initial ?? field.unset)) setField(field, view, field.initial ?? null);
   }
-  checkMarks(table, bytes);
-  return { bytes, twin };
+  return view;
 }
 
-// ---- Rules and shapes. `numbers` holds the header's integers, the counts and the rules by name. ----
+/** The field of a mirror, such as SAC's footer, that repeats a float as a double. */
+const twinOf = (field) => ({ name: field.name, type: "f64", offset: field.twin, unset: field.unset });
 
-const holds = (condition, numbers) => condition.every(({ name, values }) => values.some((value) => Number(value) === numbers[name]));
-const bitCount = (number) => (number >>> 0).toString(2).replaceAll("0", "").length;
+/** The bytes of one table, with what is known of their origin. Only `set` changes them, and only in a copy. */
+class Words {
+  /** The names of the fields that the user has changed, and of all that have changed. */
+  given = [];
+  changed = [];
 
-function countOf(part, numbers) {
-  if (!holds(part.when, numbers)) return 0;
-  const sizes = part.shape.map((term) => (term.bits ? bitCount(numbers[term.bits]) : (numbers[term] ?? term)));
-  return sizes.some((size) => size < 0) ? -1 : sizes.reduce((product, size) => product * size, 1);
-}
+  /** `doubles` are the bytes of the table's mirror. `lacksMirror` tells that the file ended just before it. */
+  constructor(table, view, { isNew = false, doubles = null, lacksMirror = false } = {}) {
+    Object.assign(this, { table, view, isNew, doubles, lacksMirror });
+  }
 
-function numbersIn(table, bytes) {
-  const integers = table.fields.filter(({ type }) => /^[iu]/.test(type));
-  return Object.assign(Object.create(null), Object.fromEntries(integers.map((field) => [field.name, Number(getNumber(bytes, field.offset, field.type))])));
-}
+  static fresh = (table) => new Words(table, newView(table), { isNew: true });
 
-/** Where a rule is not certain, it takes the first of its values that `fits`. */
-function settleRules(file, numbers, fits) {
-  for (const rule of file.rules) {
-    const own = (numbers[rule.name] = rule.cases.find(({ when }) => holds(when, numbers)).value);
-    if (holds(rule.certainWhen, numbers)) continue;
-    const values = [own, ...rule.cases.map(({ value }) => value)];
-    numbers[rule.name] = values.find((value) => fits({ ...numbers, [rule.name]: value })) ?? own;
+  /** The bytes for an object of values. A field that was not changed keeps those that it was loaded with. */
+  static of(table, values) {
+    if (typeof values !== "object" || Array.isArray(values)) fail(`expected an object of fields, not ${quoted(values)}`);
+    const loaded = values[STORED]?.table === table ? values[STORED] : Words.fresh(table);
+    const changes = Object.entries(values).flatMap(([name, value], index) => {
+      const field = table.fields[index]?.name === name ? table.fields[index] : fieldNamed(table, name);
+      const was = loaded.get(field ?? fail(`there is no field ${name}`));
+      const isSame = ArrayBuffer.isView(was) && value ? sameItems(was, value) : Object.is(was, value ?? null);
+      return isSame ? [] : [[field, value]];
+    });
+    return changes.length || loaded.isNew ? loaded.with(changes, changes.map(([field]) => field.name)) : loaded;
+  }
+
+  get(field) {
+    const double = this.doubles && field.twin !== undefined ? getField(twinOf(field), this.doubles) : null;
+    return double ?? getField(field, this.view);
+  }
+
+  /** A copy with the `changes`, which are pairs of a field and its value, and with the fields that follow from them. */
+  with(changes, given = this.given) {
+    const made = new Words(this.table, copyOf(this.view), this);
+    Object.assign(made, { given, changed: [...this.changed], doubles: this.mirror() });
+    for (const [field, value] of changes) made.set(field, value);
+    for (const field of this.table.fields.filter(({ equals }) => equals !== undefined)) {
+      const value = evaluate(field.equals, made.integers());
+      if (given.includes(field.name) && variableIn(field, made.view) !== value) {
+        fail(`${field.name} was set to ${made.get(field)}, but the other fields make it ${value}`);
+      }
+      const inputs = [field.equals].flat(Infinity);
+      if (this.isNew || changes.some(([{ name }]) => inputs.includes(name))) made.set(field, value);
+    }
+    return made;
+  }
+
+  set(field, value) {
+    setField(field, this.view, value);
+    checkMark(field, this.view);
+    const [number, { range }] = [storedValue(field, value), field];
+    if (range && Number(number) !== field.unset && !(number >= range[0] && number <= range[1])) {
+      fail(`${field.name} must be from ${range.join(" to ")}, not ${number}`);
+    }
+    if (field.twin !== undefined) {
+      setField(twinOf(field), this.doubles, value);
+      if (!isUndefined(value) && !Object.is(Math.fround(value), value)) this.lacksMirror = false;
+    }
+    this.changed.push(field.name);
+  }
+
+  integers() {
+    const fields = this.table.fields.filter((field) => isPlainNumber(field) && TYPES[field.type].range);
+    return new Map(fields.map((field) => [field.name, variableIn(field, this.view)]));
+  }
+
+  /** A copy of the mirror's bytes, made from the floats if none were loaded. It is null if the table has no mirror. */
+  mirror() {
+    if (this.doubles || !this.table.mirror) return this.doubles && copyOf(this.doubles);
+    const doubles = newView(layout.tables[this.table.mirror]);
+    for (const field of this.table.fields) {
+      if (field.twin !== undefined) setField(twinOf(field), doubles, getField(field, this.view));
+    }
+    return doubles;
+  }
+
+  bytes(order) {
+    return inOrder(this.table, bytesOf(this.view).slice(), order);
+  }
+
+  /** The object that users see. */
+  values() {
+    const values = Object.fromEntries(this.table.fields.map((field) => [field.name, this.get(field)]));
+    values[STORED] = this;
+    return closed(values);
   }
 }
+
+function tableNamed(name) {
+  const names = Object.keys(layout.tables);
+  return names.includes(name) ? layout.tables[name] : fail(`the table must be one of ${names.join(", ")}`);
+}
+
+const checkedOrder = (order) => (["little", "big"].includes(order) ? order : fail('byteOrder must be "little" or "big"'));
+const bytesIn = (buffer) => (ArrayBuffer.isView(buffer) ? bytesOf(buffer) : new Uint8Array(buffer));
+
+/** The fields of one table, from the start of an ArrayBuffer or a view of one. */
+export function decodeTable(name, buffer, byteOrder = layout.byteOrder) {
+  const [table, bytes] = [tableNamed(name), bytesIn(buffer)];
+  if (bytes.length < table.size) fail(`cut short: ${name} needs ${table.size} bytes, and has ${bytes.length}`);
+  const view = viewOf(inOrder(table, bytes.slice(0, table.size), checkedOrder(byteOrder)));
+  for (const field of table.fields) checkMark(field, view);
+  return new Words(table, view).values();
+}
+
+/** The bytes of one table. Fields that are left out have their defaults. */
+export function encodeTable(name, values, byteOrder = layout.byteOrder) {
+  return Words.of(tableNamed(name), values).bytes(checkedOrder(byteOrder));
+}
+
+// ---- Parts. An object of parts is a file, a record or an item of a group. ----
+//
+// Under STORED it has `places`, which tell where each part lay, and `kept`, the bytes and sizes that no part shows.
+
+const REST = "rest!";
+const UNBOUNDED = 1n << 62n;
+/** The shape of each loaded array that has several dimensions, so that a changed count cannot regroup its numbers. */
+const SHAPES = new WeakMap();
+
+const measured = (measure, numbers) => Number(evaluate(measure.value, numbers));
+const product = (shape) => (shape.includes(0) ? 0 : shape.reduce((count, length) => count * length, 1));
+const paddingAfter = (position, align) => (align - (position % align)) % align;
+const namedParts = (parts) => parts.filter(({ role }) => role !== "mirror" && role !== "padding");
+
+function shapeOf(part, numbers) {
+  const shape = part.shape.map((measure) => measured(measure, numbers));
+  return shape.some((length) => length < 0) ? fail(`the count ${Math.min(...shape)} is negative`) : shape;
+}
+
+/** The table or the number type of a part's items. It is undefined if the table has no type for these values. */
+function itemOf(part, numbers) {
+  if (part.isTable) return layout.tables[part.table];
+  return TYPES[part.type ?? part.types.find(({ when }) => holds(when, numbers))?.type];
+}
+
+/** The values that some formulas name, for a message. */
+function valuesNamed(formulas, numbers) {
+  const names = new Set(formulas.flat(Infinity).filter((each) => numbers.has(each)));
+  return [...names].map((name) => `${name} = ${quoted(numbers.get(name))}`).join(" and ");
+}
+
+function requiredItem(part, numbers) {
+  const conditions = () => part.types.map(({ when }) => when);
+  return itemOf(part, numbers) ?? fail(`the table has no type for ${valuesNamed(conditions(), numbers)}`);
+}
+
+/** The values that an open rule may have, of which the first is the one that its cases give. */
+function candidates(rule, numbers) {
+  const own = evaluate(rule.value, numbers);
+  return holds(rule.certainWhen, numbers) ? [own] : [own, ...rule.values.map(BigInt).filter((each) => each !== own)];
+}
+
+/** Enters the variables that stand in a part, for the formulas of later parts. */
+function provide(part, value, numbers) {
+  for (const name of part.provides ?? []) {
+    if (part.role === "table") numbers.set(`${part.key}.${name}`, variableIn(fieldNamed(value.table, name), value.view));
+    else numbers.set(part.key, part.role === "number" ? BigInt(value) : value);
+  }
+}
+
+/** Adds a step to the path of an error, so that it reads as in "traces[2].samples: cut short". */
+function withStep(error, step) {
+  if (!(error instanceof FormatError)) return error;
+  error.reason ??= error.message;
+  error.part = step + (error.part === undefined || error.part.startsWith("[") ? "" : ".") + (error.part ?? "");
+  error.message = error.reason.startsWith(error.part) ? error.reason : `${error.part}: ${error.reason}`;
+  return error;
+}
+
+/** What stands for a part in a new file, or in a file that lacks the part. */
+function blankValue(part) {
+  if (part.isOptional) return null;
+  if (part.repeats) return [];
+  if (part.role === "array") return part.isTable ? [] : new TYPES[part.type ?? part.types[0].type].Samples();
+  if (part.when !== undefined && !part.isNeverNull) return null;
+  if (part.role === "group") return closed(blankParts(part.parts));
+  if (part.role === "table") return Words.fresh(layout.tables[part.table]).values();
+  if (part.role === "number") return decodeNumber(TYPES[part.type], new Uint8Array(TYPES[part.type].size), "little");
+  return part.role === "text" ? "" : new Uint8Array();
+}
+
+const blankParts = (parts) => Object.fromEntries(namedParts(parts).map((part) => [part.name, blankValue(part)]));
+
+function decodeNumber(type, bytes, order) {
+  const values = decodeNumbers(type, bytes.slice(), order);
+  return type.isComplex ? values : values[0];
+}
+
+function decodeString(part, bytes) {
+  const content = part.terminator === undefined ? bytes : before(bytes, part.terminator);
+  return part.role === "text" ? cleanText(content, layout.encoding) : content.slice();
+}
+
+/** A file of records is read and written as one group that repeats to the end. */
+const recordsOf = (file) => ({ name: "records", key: "records", role: "group", repeats: true, parts: file.parts });
+const initialNumbers = (file) => new Map(Object.entries(file.initial ?? {}));
+
+// ---- Reading. It yields [position, size] for the bytes that it needs next, so that it serves memory and files. ----
+
+/** Parts at offsets may share bytes, but together take no more than this many times the file's size. */
+const MOST_SHARING = 4;
+
+class Reading {
+  position = 0;
+  /** The byte from which alignment counts. */
+  origin = 0;
+  /** The start and end of each part that lies at an offset, and how many bytes they take in all. */
+  spans = [];
+  taken = 0;
+  /** A trial only finds out whether the file fits. `trying` names the open rules whose values it assumes. */
+  isTrial = false;
+  trying = [];
+  lackedAPart = false;
+  order = layout.byteOrder;
+
+  constructor(file, size, skipsArrays) {
+    Object.assign(this, { file, size, end: size, skipsArrays, numbers: initialNumbers(file) });
+  }
+
+  /** The bytes that are left in the enclosing region or the file. */
+  get left() {
+    return this.end - this.position;
+  }
+
+  skip(size) {
+    if (size > this.left) fail(`cut short: it needs ${size} bytes at byte ${this.position}, and ${this.left} are left`);
+    this.position += size;
+  }
+
+  *take(size) {
+    this.skip(size);
+    return yield [this.position - size, size];
+  }
+
+  trial(changes) {
+    const own = { numbers: new Map(this.numbers), spans: [...this.spans], lackedAPart: false };
+    return Object.assign(new Reading(this.file), this, own, { isTrial: true, skipsArrays: true }, changes);
+  }
+}
+
+/** Looks ahead at the field that shows the byte order. */
+function* probedOrder(reading) {
+  const { name, offset, size, range, marks } = layout.probe;
+  const head = yield [reading.position, Math.min(offset + size, reading.left)];
+  if (head.length < offset + size) fail(`cut short: the data end before ${name}, at byte ${reading.end}`);
+  const word = [...head.subarray(offset)];
+  const [isLittle, isBig] = [[...word].reverse(), word].map((bytes, index) => {
+    const value = bytes.reduce((sum, byte) => 256n * sum + BigInt(byte), 0n);
+    return marks ? sameItems(word, marks[index]) : value >= range[0] && value <= range[1];
+  });
+  if (isLittle !== isBig) return isBig ? "big" : "little";
+  if (layout.hasTextForm && /^(?=\s*\S)([-+.\de\s]|nan|inf?)+$/i.test(decodeText(head, "latin-1"))) {
+    fail(`a ${layout.title} file in text form; convert it with \`sacschema convert --binary\``);
+  }
+  const texts = marks?.map((mark) => decodeText(Uint8Array.from(mark), layout.encoding));
+  fail(`not a ${layout.title} file: ${name} is not ${marks ? texts.join(" or ") : `from ${range.join(" to ")}`}`);
+}
+
+/** The parts of a trial if they end where the data do, and otherwise null. */
+function* fit(parts, trial) {
+  try {
+    const values = yield* readParts(parts, trial);
+    return trial.spans.length || !trial.left ? values : null;
+  } catch (error) {
+    if (error instanceof FormatError) return null;
+    throw error;
+  }
+}
+
+/** The first value of an open rule with which `parts` fit. One with which they lack their last part comes second. */
+function* choose(rule, parts, reading) {
+  const [values, lacking] = [candidates(rule, reading.numbers), []];
+  if (values.length === 1) return values[0];
+  if (reading.trying.includes(rule.name)) return reading.numbers.get(rule.name);
+  for (const value of values) {
+    const trial = reading.trial({ trying: [...reading.trying, rule.name] });
+    trial.numbers.set(rule.name, value);
+    if (!(yield* fit(parts, trial))) continue;
+    if (!trial.lackedAPart) return value;
+    lacking.push(value);
+  }
+  return lacking[0] ?? values[0];
+}
+
+/** The bits that the integers in the result of a trial need. */
+function bitsIn(value) {
+  if (Number.isInteger(value) || typeof value === "bigint") return value ? value.toString(2).replace("-", "").length : 0;
+  if (value instanceof Words) {
+    const integers = value.table.fields.filter((field) => TYPES[field.type]?.range);
+    return bitsIn(integers.map((field) => value.get(field)));
+  }
+  const inner = value && typeof value === "object" && !ArrayBuffer.isView(value) ? Object.values(value) : [];
+  return inner.reduce((sum, each) => sum + bitsIn(each), 0);
+}
+
+/** The byte order in which the file ends where its parts do. If both fit, the one that gives smaller integers. */
+function* fittingOrder(parts, reading) {
+  const little = yield* fit(parts, reading.trial({ order: "little" }));
+  const big = yield* fit(parts, reading.trial({ order: "big" }));
+  return big && (!little || bitsIn(big) < bitsIn(little)) ? "big" : "little";
+}
+
+function* readParts(parts, reading) {
+  const [values, { numbers }] = [{ [STORED]: { places: {}, kept: {}, skipsArrays: reading.skipsArrays } }, reading];
+  if (parts[0].findsOrder) values[STORED].order = reading.order = yield* probedOrder(reading);
+  reading.firstOrder ??= values[STORED].order;
+  for (const [index, part] of parts.entries()) {
+    try {
+      if (part.namesRest) numbers.set(REST, BigInt(reading.left));
+      for (const rule of part.rules ?? []) numbers.set(rule.name, yield* choose(rule, parts.slice(index), reading));
+      values[part.name] = holds(part.when, numbers) ? yield* readPlaced(part, reading, values, false) : null;
+    } catch (error) {
+      throw withStep(error, part.name);
+    }
+  }
+  return reading.isTrial ? values : presented(parts, values, reading);
+}
+
+/** The parts as users see them. */
+function presented(parts, values, reading) {
+  const shown = {};
+  for (const part of namedParts(parts)) {
+    const value = values[part.name];
+    shown[part.name] = value instanceof Words ? value.values() : (value ?? blankValue(part));
+  }
+  shown[STORED] = values[STORED];
+  if (parts === reading.file.parts) {
+    shown.byteOrder = shown[STORED].order ??= reading.firstOrder ?? reading.order;
+    shown[STORED].file = reading.file;
+  }
+  return closed(shown);
+}
+
+/** Reads a part, or one item of a group, at its offset or with the padding that aligns what follows. */
+function* readPlaced(part, reading, owner, isItem) {
+  const read = () => (isItem ? readParts(part.parts, reading) : readRegion(part, reading, owner));
+  if (part.at && isItem === Boolean(part.isScattered)) return yield* readAtOffset(part, reading, read);
+  const value = yield* read();
+  if (part.align && !part.at && isItem === Boolean(part.repeats)) {
+    const needed = paddingAfter(reading.position - reading.origin, part.align);
+    const bytes = yield* reading.take(Math.min(needed, reading.left));
+    (isItem ? value : owner)[STORED].kept[`${part.key} padding`] = { bytes, needed };
+  }
+  return value;
+}
+
+function* readAtOffset(part, reading, read) {
+  const [offset, { position, end, origin, size }] = [measured(part.at, reading.numbers), reading];
+  if (offset < 0 || offset > size) fail(`the offset ${offset} lies outside the file's ${size} bytes`);
+  Object.assign(reading, { position: offset, origin: offset, end: size });
+  reading.numbers.set(REST, BigInt(reading.left));
+  const value = yield* read();
+  reading.spans.push([offset, reading.position]);
+  reading.taken += Math.max(reading.position - offset, 1);
+  if (reading.taken > MOST_SHARING * size) fail("too many parts share the same bytes");
+  Object.assign(reading, { position, end, origin });
+  return value;
+}
+
+/** Reads a part within its size, if it has one. What the part leaves over is its slack. */
+function* readRegion(part, reading, owner) {
+  if (!part.size) return yield* readContent(part, reading, owner);
+  const [{ numbers, position, end }, { kept }] = [reading, owner[STORED]];
+  const size = measured(part.size, numbers);
+  if (size < 0) fail(`the size ${size} is negative`);
+  reading.skip(size);
+  // A size that was limited to what the file holds is written back as it was, while the part stays the same.
+  if (part.namesRest && measured(part.size, numbers.set(REST, UNBOUNDED)) !== size) kept[`${part.name} size`] = size;
+  Object.assign(reading, { position, end: position + size });
+  numbers.set(REST, BigInt(size));
+  const value = yield* readContent(part, reading, owner);
+  if (reading.left && !reading.skipsArrays) kept[`${part.name} slack`] = yield* reading.take(reading.left);
+  Object.assign(reading, { position: position + size, end });
+  return value;
+}
+
+function* readContent(part, reading, owner) {
+  const place = { offset: reading.position, size: 0 };
+  const value = yield* READERS[part.role](part, reading, owner, place);
+  place.size = reading.position - place.offset;
+  if (value !== null) owner[STORED].places[part.name] = place;
+  provide(part, value, reading.numbers);
+  return value;
+}
+
+function* readTable(part, reading) {
+  const table = layout.tables[part.table];
+  const view = viewOf(inOrder(table, yield* reading.take(table.size), reading.order));
+  for (const field of table.fields) checkMark(field, view);
+  return new Words(table, view);
+}
+
+function* readMirror(part, reading, owner) {
+  const singles = owner[part.twin];
+  if (part.mayLack && !reading.left) {
+    reading.lackedAPart = true;
+    if (singles) singles.lacksMirror = true;
+    return null;
+  }
+  const doubles = (owner[STORED].kept[`${part.name} bytes`] = yield* readTable(part, reading));
+  if (singles) singles.doubles = doubles.view;
+  return doubles;
+}
+
+function* readNumber(part, reading, owner) {
+  const type = TYPES[part.type];
+  const bytes = yield* reading.take(type.size);
+  if (reading.order === "big") swapNumbers(bytes, type.width);
+  const value = decodeNumber(type, bytes, "little");
+  const expected = part.equals === undefined ? null : evaluate(part.equals, reading.numbers);
+  if (expected !== null && BigInt(value) !== expected) fail(`expected ${expected}, found ${value}`);
+  if (!type.range) owner[STORED].kept[`${part.name} bytes`] = bytes;
+  return value;
+}
+
+function* readArray(part, reading, owner, place) {
+  const [item, shape] = [requiredItem(part, reading.numbers), shapeOf(part, reading.numbers)];
+  const [size, isSkipped] = [product(shape) * item.size, reading.skipsArrays && !part.provides];
+  Object.assign(place, { shape, type: part.table ?? item.name });
+  if (isSkipped) reading.skip(size);
+  const bytes = isSkipped ? new Uint8Array() : yield* reading.take(size);
+  if (part.isTable) {
+    const row = (index) => inOrder(item, bytes.subarray(index * item.size, (index + 1) * item.size), reading.order);
+    return Array.from({ length: bytes.length / item.size }, (_, index) => new Words(item, viewOf(row(index))).values());
+  }
+  if (item.isConverted && !item.range) owner[STORED].kept[`${part.name} bytes`] = { type: item, bytes };
+  const values = decodeNumbers(item, bytes, reading.order, item.Samples);
+  if (shape.length > 1) SHAPES.set(values, shape);
+  return values;
+}
+
+function* readString(part, reading, owner) {
+  if (part.size && part.role === "bytes" && reading.skipsArrays) {
+    reading.skip(reading.left);
+    return new Uint8Array();
+  }
+  let size = part.size ? reading.left : 0;
+  for (let hasEnded = Boolean(part.size); !hasEnded; ) {
+    const piece = yield [reading.position + size, Math.min(256, reading.left - size)];
+    if (!piece.length) fail(`cut short: the byte ${part.terminator} that ends it is missing`);
+    hasEnded = piece.includes(part.terminator);
+    size += hasEnded ? piece.indexOf(part.terminator) + 1 : piece.length;
+  }
+  const bytes = yield* reading.take(size);
+  if (part.role === "bytes" && part.terminator === undefined) return bytes;
+  owner[STORED].kept[`${part.name} bytes`] = bytes;
+  return decodeString(part, bytes);
+}
+
+/** Whether a count gives the number of a group's items. With `until`, a count below 0 does not. */
+const isCounted = (part, numbers) => part.shape && !(part.until !== undefined && measured(part.shape[0], numbers) < 0);
+
+function* readGroup(part, reading, owner) {
+  if (!part.repeats) return yield* readParts(part.parts, reading);
+  const [items, { numbers }] = [[], reading];
+  const count = isCounted(part, numbers) ? shapeOf(part, numbers)[0] : null;
+  for (let index = 0; count === null ? reading.left > 0 : index < count; index++) {
+    try {
+      const start = reading.position;
+      numbers.set(`${part.key}#`, BigInt(index));
+      const item = yield* readPlaced(part, reading, owner, true);
+      if (reading.position === start && !part.isScattered) fail("it takes no bytes, so the group would never end");
+      if (!reading.isTrial || !index) items.push(item);
+    } catch (error) {
+      throw withStep(error, `[${index}]`);
+    }
+    if (count === null && part.until !== undefined && holds(part.until, numbers)) break;
+  }
+  owner[STORED].kept[`${part.name} length`] = items.length;
+  return items;
+}
+
+const READERS = {
+  table: readTable,
+  mirror: readMirror,
+  number: readNumber,
+  array: readArray,
+  text: readString,
+  bytes: readString,
+  group: readGroup,
+  *padding() {
+    return null;
+  },
+};
+
+/** The bytes between the parts that lie at offsets. */
+function* readGaps(reading) {
+  const gaps = [];
+  for (const [start, end] of [...reading.spans.sort(([one], [other]) => one - other), [reading.size, reading.size]]) {
+    const offset = reading.position;
+    if (start > offset && !reading.skipsArrays) gaps.push({ offset, bytes: yield* reading.take(start - offset) });
+    reading.position = Math.max(offset, end);
+  }
+  return gaps;
+}
+
+function* readFile(file, size, skipsArrays) {
+  const [reading, parts] = [new Reading(file, size, skipsArrays), file.repeated ? [recordsOf(file)] : file.parts];
+  if (file.repeated && !size) fail("cut short: the file is empty");
+  if (layout.fitsOrder) reading.order = yield* fittingOrder(parts, reading);
+  const values = yield* readParts(parts, reading);
+  if (reading.spans.length) values[STORED].kept[" gaps"] = yield* readGaps(reading);
+  if (reading.left) fail(`too long: expected ${reading.position} bytes, found ${size}`);
+  return file.repeated ? values.records : values;
+}
+
+// ---- Writing ----
+//
+// A strict pass lays the parts out as pieces, and requires every count, size and offset to agree with them. If that
+// fails, deriving passes change those values until they settle, and another strict pass confirms the result. Each pass
+// builds a copy of the parts, so the user's own objects never change.
+
+const [AS_LOADED, DERIVING, CONFIRMING] = ["as loaded", "deriving", "confirming"];
+const [MOST_PASSES, MOST_DOUBTS, MOST_READINGS, MOST_FILL] = [8, 3, 32, 1 << 24];
+const ACTUAL = "actual!";
+
+/** The state of one pass. A target is a variable in one item of the file, with the value that it should get. */
+class Draft {
+  pieces = [];
+  position = 0;
+  /** Where a loaded file ended too early, and so the enclosing region must end too. */
+  openEnds = [];
+  /** The parts that lie at offsets. */
+  islands = [];
+  /** For each part's key, the part and the built parts among which it last stood. */
+  holders = new Map();
+  holderCount = 0;
+  /** The candidates of each open rule that was not certain. `assumed` chooses among them by their place here. */
+  doubts = [];
+  derived = new Set();
+  claims = new Map();
+  echoes = new Map();
+
+  constructor(file, kind, assumed) {
+    const numbers = initialNumbers(file).set(REST, UNBOUNDED);
+    Object.assign(this, { file, assumed, numbers, isDeriving: kind === DERIVING, isAsLoaded: kind === AS_LOADED });
+  }
+
+  add(bytes) {
+    this.pieces.push(bytes);
+    this.position += bytes.length;
+  }
+
+  settle(rule) {
+    const values = candidates(rule, this.numbers);
+    this.numbers.set(rule.name, (values.length > 1 ? this.assumed.get(this.doubts.length) : null) ?? values[0]);
+    if (values.length > 1) this.doubts.push(values);
+  }
+
+  /** Fails, unless a count may yet change and mend it. */
+  disagree(message) {
+    if (!this.isDeriving) fail(message);
+  }
+
+  solution(measure) {
+    return measure.solutions?.find(({ when }) => holds(when, this.numbers));
+  }
+
+  /** Whether a length is simply all that is left, so that any is right. */
+  isOpen(measure) {
+    return this.solution(measure)?.name === REST;
+  }
+
+  /** The variable that must change for a measure to be `actual`, or null if none can. */
+  target(measure, actual) {
+    const solution = this.solution(measure);
+    if (!solution || !this.file.variables.includes(solution.name)) return null;
+    const [key, dot] = [solution.name, solution.name.lastIndexOf(".")];
+    const holder = this.holders.get(key) ?? this.holders.get(key.slice(0, dot));
+    if (!holder || holder.part.role === "group") return null;
+    const name = key.slice(dot + 1);
+    const field = holder.part.role === "table" ? fieldNamed(layout.tables[holder.part.table], name) : null;
+    const value = evaluate(solution.value, this.numbers.set(ACTUAL, BigInt(actual)));
+    const index = solution.index === undefined ? null : Number(evaluate(solution.index, this.numbers));
+    return { holder, key, name, field, value, index, place: `${holder.number} ${key} ${index}` };
+  }
+
+  held({ holder }) {
+    return holder.built[holder.part.name];
+  }
+
+  current(target) {
+    if (target.field) return variableIn(target.field, this.held(target).view);
+    const value = target.index === null ? this.held(target) : this.held(target)?.[target.index];
+    return isUndefined(value) ? null : BigInt(value);
+  }
+
+  set(target) {
+    const [{ holder, name, field, index, value }, held, current] = [target, this.held(target), this.current(target)];
+    const { part, built } = holder;
+    if (current === value) return;
+    if (field && held.given.includes(name)) fail(`${name} was set to ${current}, but the parts make it ${value}`);
+    if (index === null) built[part.name] = field ? held.with([[field, value]]) : value;
+    else if (current !== null) held[index] = value; // Otherwise the next pass makes the array long enough.
+    this.derived.add(target.place);
+    if (index === null && this.holders.get(part.key) === holder) provide(part, built[part.name], this.numbers);
+  }
+
+  require(target) {
+    if (this.current(target) === target.value) return;
+    this.disagree(`${target.name} must be ${target.value}`);
+    this.set(target);
+  }
+
+  /** In a deriving pass, makes a measure equal `actual` by changing its variable. */
+  follow(measure, actual, owner) {
+    const target = this.isDeriving && this.target(measure, actual);
+    if (!target) return;
+    if (measured(measure, this.numbers) === actual) target.value = this.current(target);
+    const first = this.claims.get(target.place) ?? { value: target.value, owner };
+    this.claims.set(target.place, first);
+    if (first.value !== target.value) {
+      this.hasConflict = true;
+      fail(`${target.name} cannot be ${first.value} for ${first.owner} and ${target.value} for ${owner}`);
+    }
+    this.set(target);
+  }
+
+  /** Makes a part's counts follow its number of items. Of several dimensions, the first that can change does. */
+  fitShape(part, count, loadedShape) {
+    const lengths = () => part.shape.map((measure) => measured(measure, this.numbers));
+    const shape = loadedShape?.length === part.shape.length ? loadedShape : lengths();
+    if (product(shape) !== count || Math.min(...shape) < 0) {
+      const free = Math.max(part.shape.findIndex((measure) => this.solution(measure)), 0);
+      const others = product(shape.filter((_, axis) => axis !== free));
+      if (others <= 0 || count % others) return this.disagree(`it has ${count} items, which are not rows of ${others}`);
+      shape[free] = count / others;
+    }
+    this.echo(part, shape[0], false);
+    part.shape.forEach((measure, axis) => this.follow(measure, shape[axis], part.name));
+    const needed = lengths().map((length, axis) => (this.isOpen(part.shape[axis]) ? shape[axis] : length));
+    const [has, needs] = [shape, needed].map((each) => each.join(" x "));
+    if (has !== needs) this.disagree(`it has ${has} items, but needs ${needs}`);
+  }
+
+  /** Notes the values that repeat a length. They follow it at the end, if it has changed and all items agree. */
+  echo(part, length, hasChanged) {
+    if (!part.echoes) return;
+    const targets = (measures) => measures.map((measure) => measure && this.target(measure, length)).filter(Boolean);
+    const counts = targets([part.shape?.[0], part.size]);
+    for (const target of targets(part.echoes)) {
+      const limits = target.field && limitsOf(target.field);
+      if (limits && (target.value < limits[0] || target.value > limits[1])) target.value = 0n;
+      const isNew = Boolean(this.held(target)?.isNew);
+      if (isNew && target.key.startsWith(part.key.replace(/\.?[^.]*$/, ""))) this.require(target);
+      if (!this.echoes.has(target.place)) this.echoes.set(target.place, []);
+      this.echoes.get(target.place).push({ target, counts, hasChanged: isNew || hasChanged });
+    }
+  }
+
+  finish() {
+    this.close(0);
+    const isChanged = (count) => this.held(count)?.changed?.includes(count.name) || this.derived.has(count.place);
+    for (const noted of this.echoes.values()) {
+      const [{ target }] = noted;
+      const hasChanged = noted.some((each) => each.hasChanged || each.counts.some(isChanged));
+      if (hasChanged && noted.every((each) => each.target.value === target.value)) this.require(target);
+    }
+  }
+
+  /** Ends a region, in which the open ends from number `first` on were noted. */
+  close(first) {
+    const isLast = this.openEnds.splice(first).every((end) => end === this.position);
+    if (!isLast) this.disagree("a part that was cut short is no longer the last");
+  }
+}
+
+function checkParts(parts, given, isRecord) {
+  if (typeof given !== "object" || Array.isArray(given)) fail(`expected an object of parts, not ${quoted(given)}`);
+  if (given[STORED]?.skipsArrays) fail("its arrays are not loaded");
+  const names = [...namedParts(parts).map(({ name }) => name), ...(isRecord ? ["byteOrder"] : [])];
+  const unknown = Object.keys(given).find((name) => !names.includes(name));
+  if (unknown !== undefined) fail(`there is no part ${unknown}; the parts are ${names.join(", ")}`);
+}
+
+function draftParts(parts, given, draft) {
+  const [isRecord, stored] = [parts === draft.file.parts, given[STORED]];
+  checkParts(parts, given, isRecord);
+  const built = { [STORED]: { ...stored, kept: { ...stored?.kept } } };
+  if (isRecord) {
+    built.byteOrder = draft.order = checkedOrder(given.byteOrder ?? layout.byteOrder);
+    draft.keepsOrders = draft.order === stored?.order;
+  } else if (draft.keepsOrders) {
+    draft.order = stored?.order ?? draft.order;
+  }
+  for (const part of parts) {
+    try {
+      for (const rule of part.rules ?? []) draft.settle(rule);
+      const value = draftPart(part, Object.hasOwn(given, part.name) ? (given[part.name] ?? null) : null, draft, built);
+      if (part.role !== "mirror" && part.role !== "padding") built[part.name] = value;
+    } catch (error) {
+      throw withStep(error, part.name);
+    }
+  }
+  return built;
+}
+
+/** Whether a value may stand for a part that the file does not have. */
+function isBlank(part, value) {
+  if (part.isNeverNull && part.role === "number") return !value;
+  if (part.isNeverNull && value) return wordsOf(part, value).isNew && !wordsOf(part, value).given.length;
+  return value === null || (value.length === 0 && (typeof value === "string" || Symbol.iterator in value));
+}
+
+/** Lays out one part if the file has it. A deriving pass lays out all that is given, as its count may decide. */
+function draftPart(part, value, draft, built) {
+  if (!holds(part.when, draft.numbers) || (value === null && part.isOptional)) {
+    if (isBlank(part, value)) return null;
+    draft.disagree(`the file has no such part where ${valuesNamed([part.when], draft.numbers)}; set it to null`);
+  }
+  // The empty array that stands for an absent part says nothing about its count.
+  const wasAbsent = part.role === "array" && part.when !== undefined && !built[STORED].places?.[part.name];
+  draft.holders.set(part.key, { part, built, number: draft.holderCount++ });
+  return draftPlaced(part, wasAbsent && !part.isOptional && value?.length === 0 ? null : value, draft, built, false);
+}
+
+/** Lays out a part, or one item of a group, at its offset or with the padding that aligns what follows. */
+function draftPlaced(part, value, draft, owner, isItem) {
+  const lay = () => (isItem ? draftParts(part.parts, value ?? {}, draft) : draftRegion(part, value, draft, owner));
+  if (part.at && isItem === Boolean(part.isScattered)) return draftAtOffset(part, draft, lay);
+  const built = lay();
+  if (part.align && !part.at && isItem === Boolean(part.repeats)) {
+    const needed = paddingAfter(draft.position, part.align);
+    const old = (isItem ? built : owner)[STORED].kept[`${part.key} padding`];
+    const isKept = old?.needed === needed && (old.bytes.length === needed || draft.isAsLoaded);
+    draft.add(isKept ? old.bytes : new Uint8Array(needed));
+    if (isKept && old.bytes.length < needed) draft.openEnds.push(draft.position);
+  }
+  return built;
+}
+
+function draftAtOffset(part, draft, lay) {
+  const { pieces, position, openEnds, numbers, holders } = draft;
+  const island = { part, offset: measured(part.at, numbers), numbers: new Map(numbers), holders: new Map(holders) };
+  Object.assign(draft, { pieces: [], position: 0, openEnds: [] });
+  const built = lay();
+  draft.close(0);
+  draft.islands.push({ ...island, size: draft.position, pieces: draft.pieces });
+  Object.assign(draft, { pieces, position, openEnds });
+  return built;
+}
+
+/** Lays out a part, and makes its size follow it or fills the rest of that size. */
+function draftRegion(part, value, draft, owner) {
+  const [start, firstOpenEnd, { kept }] = [draft.position, draft.openEnds.length, owner[STORED]];
+  const built = DRAFTERS[part.role](part, value, draft, owner);
+  if (!part.size) return built;
+  let slack = kept[`${part.name} slack`] ?? new Uint8Array();
+  const actual = draft.position - start + slack.length;
+  draft.close(firstOpenEnd);
+  if (draft.isOpen(part.size)) {
+    draft.add(slack);
+    return built;
+  }
+  if (draft.isAsLoaded && kept[`${part.name} size`] === actual) {
+    draft.add(slack);
+    draft.openEnds.push(draft.position);
+    return built;
+  }
+  const canFollow = part.role !== "padding" && draft.target(part.size, actual);
+  if (canFollow) draft.follow(part.size, actual, part.name);
+  const size = measured(part.size, draft.numbers);
+  const room = size - (draft.position - start);
+  if (room !== slack.length) {
+    const isOpenEnded = part.namesRest || (part.repeats && !part.shape) || part.role === "bytes";
+    if (room < 0 || room > MOST_FILL || isOpenEnded || (canFollow && !draft.isDeriving)) {
+      draft.disagree(`it has ${actual} bytes, but its size is ${size}`);
+    } else {
+      const fill = part.role === "text" && part.terminator === undefined ? paddingIn(layout.encoding) : 0;
+      slack = kept[`${part.name} slack`] = new Uint8Array(room).fill(fill);
+    }
+  }
+  draft.add(slack);
+  return built;
+}
+
+const wordsOf = (part, value) => (value instanceof Words ? value : Words.of(layout.tables[part.table], value ?? {}));
+
+/** The words with the mark of the byte order. It fails if the file would not show its byte order. */
+function withProbe(words, draft) {
+  const { name, marks, range } = layout.probe;
+  const field = fieldNamed(words.table, name);
+  if (!marks) {
+    const number = numberIn(field, words.view);
+    const isLost = (words.isNew || words.changed.includes(name)) && (number < range[0] || number > range[1]);
+    return isLost ? fail(`${name} must be from ${range.join(" to ")}, not ${number}`) : words;
+  }
+  const index = marks.findIndex((mark) => sameItems(mark, bytesOfField(field, words.view)));
+  if (words.given.includes(name)) draft.order = ["little", "big"][index] ?? fail(`${name} must show the byte order`);
+  const marked = words.with([]);
+  bytesOfField(field, marked.view).set(marks[Number(draft.order === "big")]);
+  return marked;
+}
+
+function draftTable(part, value, draft) {
+  const words = part.table === layout.probe?.table ? withProbe(wordsOf(part, value), draft) : wordsOf(part, value);
+  provide(part, words, draft.numbers);
+  draft.add(words.bytes(draft.order));
+  return words;
+}
+
+function draftMirror(part, _, draft, owner) {
+  const [table, singles] = [layout.tables[part.table], owner[part.twin]];
+  if (singles?.lacksMirror) return;
+  const loaded = owner[STORED].kept[`${part.name} bytes`];
+  const doubles = singles ? new Words(table, singles.mirror()) : (loaded ?? Words.fresh(table));
+  draft.add(doubles.bytes(draft.order));
+}
+
+function draftNumber(part, given, draft, owner) {
+  const [type, loaded] = [TYPES[part.type], owner[STORED].kept[`${part.name} bytes`]];
+  const isCount = part.provides && !draft.isAsLoaded;
+  const value = part.equals === undefined ? (given ?? (isCount ? 0 : null)) : evaluate(part.equals, draft.numbers);
+  if (value === null) fail(`${part.name} is missing`);
+  const bytes = encodeNumbers(part.name, type, type.isComplex ? value : [value], draft.order, loaded);
+  if (bytes.length !== type.size) fail(`${part.name} must be a real and an imaginary part`);
+  provide(part, value, draft.numbers);
+  draft.add(bytes);
+  return value;
+}
+
+/** An array of offsets follows its count, and the parts that it points to fill it in. */
+function resizedOffsets(part, given, draft) {
+  const length = product(shapeOf(part, draft.numbers));
+  if (length > given.length + MOST_FILL) fail(`it cannot have ${length} offsets`);
+  return Array.from({ length }, (_, index) => given[index] ?? 0);
+}
+
+function draftArray(part, given, draft, owner) {
+  const [{ numbers }, isOpen] = [draft, draft.isOpen(part.shape[0])];
+  let value = given === null ? null : checkedArray(part.name, given);
+  if (part.holdsOffsets && draft.isDeriving && !isOpen) {
+    value = resizedOffsets(part, value ?? [], draft);
+  } else if (value === null) {
+    if (!isOpen && product(shapeOf(part, numbers))) draft.disagree(`${part.name} is missing`);
+  } else {
+    const count = itemOf(part, numbers)?.isComplex ? value.length / 2 : value.length;
+    if (count % 1) fail(`${part.name} must hold a real and an imaginary part for each item`);
+    draft.fitShape(part, count, SHAPES.get(value));
+  }
+  if (part.provides) provide(part, Array.from(value ?? [], (each) => fitted(part.name, each, TYPES.i64)), numbers);
+  if (value === null) return null;
+  // While deriving, the fields that choose the type may have yet to follow their arrays, and only the size matters.
+  const item = draft.isDeriving ? itemOf(part, numbers) : requiredItem(part, numbers);
+  const loaded = owner[STORED].kept[`${part.name} bytes`];
+  if (draft.isDeriving) draft.position += value.length * (item?.width ?? item?.size ?? 0);
+  else if (part.isTable) for (const row of value) draft.add(wordsOf(part, row).bytes(draft.order));
+  else draft.add(encodeNumbers(part.name, item, value, draft.order, loaded?.type === item ? loaded.bytes : null));
+  return value;
+}
+
+function encodeString(part, value) {
+  const { name, role, terminator } = part;
+  const bytes = role === "text" ? encodeText(name, value, layout.encoding) : encodeNumbers(name, TYPES.u8, value);
+  if (bytes.includes(terminator)) fail(`${name} cannot hold the byte ${terminator}, which would end it`);
+  return terminator === undefined ? bytes : joined([bytes, Uint8Array.of(terminator)]);
+}
+
+function draftString(part, given, draft, owner) {
+  const [value, loaded] = [given ?? (part.role === "text" ? "" : []), owner[STORED].kept[`${part.name} bytes`]];
+  const was = loaded && decodeString(part, loaded);
+  const isSame = loaded && (part.role === "text" ? was === value : sameItems(was, value));
+  draft.add(isSame ? loaded : encodeString(part, value));
+  provide(part, part.role === "text" ? value.trim() : value, draft.numbers);
+  return value;
+}
+
+function draftGroup(part, value, draft, owner) {
+  if (!part.repeats) return draftParts(part.parts, value ?? {}, draft);
+  const [items, { kept }, hasCount] = [value ?? [], owner[STORED], isCounted(part, draft.numbers)];
+  if (!Array.isArray(items)) fail(`${part.name} must be an array, not ${quoted(items)}`);
+  if (hasCount) draft.fitShape(part, items.length);
+  else draft.echo(part, items.length, kept[`${part.name} length`] !== items.length);
+  kept[`${part.name} length`] = items.length;
+  const endsItself = part.until !== undefined && !hasCount;
+  let hasEnded = false;
+  const built = Array.from(items, (item, index) => {
+    try {
+      if (hasEnded) draft.disagree("the item before this one ends the group");
+      draft.numbers.set(`${part.key}#`, BigInt(index));
+      const builtItem = draftPlaced(part, item, draft, owner, true);
+      hasEnded = endsItself && holds(part.until, draft.numbers);
+      return builtItem;
+    } catch (error) {
+      throw withStep(error, `[${index}]`);
+    }
+  });
+  if (endsItself && !hasEnded) draft.openEnds.push(draft.position);
+  return built;
+}
+
+const DRAFTERS = {
+  table: draftTable,
+  mirror: draftMirror,
+  number: draftNumber,
+  array: draftArray,
+  text: draftString,
+  bytes: draftString,
+  group: draftGroup,
+  padding: () => null,
+};
+
+function joined(pieces) {
+  const bytes = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
+  let position = 0;
+  for (const piece of pieces) {
+    bytes.set(piece, position);
+    position += piece.length;
+  }
+  return bytes;
+}
+
+/** Adds a part at its offset. It may start within earlier parts, if it agrees with their bytes. */
+function addWhereItWas(draft, { part, offset, pieces }) {
+  const [own, shared] = [joined(pieces), draft.position - offset];
+  if (shared > 0 && draft.pieces.length > 1) draft.pieces = [joined(draft.pieces)];
+  const agrees = () => sameItems(draft.pieces[0].subarray(offset, offset + own.length), own.subarray(0, shared));
+  if (shared < 0 || offset < 0 || (shared && !agrees())) {
+    fail(`${part?.name ?? "a gap"} lies at byte ${offset}, but the parts before it end at ${draft.position}`);
+  }
+  if (shared < own.length) draft.add(own.subarray(shared));
+}
+
+/** Puts the parts that lie at offsets after the others, in the order that they had, with the gaps between them. */
+function placeIslands(draft, kept) {
+  const gaps = (kept[" gaps"] ?? []).map(({ offset, bytes }) => ({ offset, size: bytes.length, pieces: [bytes] }));
+  const isNew = ({ offset }) => Number(draft.isDeriving && offset <= 0);
+  const islands = [...draft.islands, ...gaps];
+  islands.sort((one, other) => isNew(one) - isNew(other) || one.offset - other.offset || one.size - other.size);
+  if (!draft.isDeriving) return islands.forEach((island) => addWhereItWas(draft, island));
+  kept[" gaps"] = [];
+  for (const { part, size, pieces, numbers, holders } of islands) {
+    const bytes = part ? new Uint8Array(paddingAfter(draft.position, part.align ?? 1)) : pieces[0];
+    if (bytes.length) kept[" gaps"].push({ offset: draft.position, bytes });
+    draft.position += bytes.length;
+    if (!part) continue;
+    Object.assign(draft, { numbers, holders }).follow(part.at, draft.position, part.name);
+    draft.position += size;
+  }
+}
+
+function draftFile(parts, given, draft) {
+  draft.built = draftParts(parts, given, draft);
+  draft.finish();
+  placeIslands(draft, draft.built[STORED].kept);
+}
+
+/** Each choice of values for the last doubts, but for the rules' own. A file's size can decide only its last ones. */
+function otherAssumptions(doubts) {
+  let choices = [[]];
+  for (const [place, values] of [...doubts.entries()].slice(-MOST_DOUBTS)) {
+    choices = choices.flatMap((choice) => values.map((value) => [...choice, [place, value]]));
+  }
+  return choices.slice(1, MOST_READINGS).map((choice) => new Map(choice));
+}
+
+/** The last draft of one attempt, with its `error` if it failed. */
+function attempt(file, parts, given, kind, assumed) {
+  let draft = new Draft(file, kind, assumed);
+  try {
+    draftFile(parts, given, draft);
+    for (let pass = 0; draft.isDeriving; pass++) {
+      if (pass === MOST_PASSES) fail("its counts and sizes depend on each other, and never settle");
+      const { built, derived } = draft;
+      draftFile(parts, built, (draft = new Draft(file, derived.size ? DERIVING : CONFIRMING, assumed)));
+    }
+  } catch (error) {
+    if (!(error instanceof FormatError)) throw error;
+    draft.error = error;
+  }
+  return draft;
+}
+
+/** The first draft that is consistent. If none is, the error is that of deriving by the rules' own values. */
+function layOut(file, parts, given) {
+  let [own, doubts] = [null, []];
+  for (const kind of [AS_LOADED, DERIVING]) {
+    own = attempt(file, parts, given, kind, new Map());
+    if (!own.error) return own;
+    if (own.hasConflict) break;
+    if (own.doubts.length) doubts = own.doubts;
+    for (const assumed of otherAssumptions(doubts)) {
+      const draft = attempt(file, parts, given, kind, assumed);
+      if (!draft.error) return draft;
+    }
+  }
+  throw own.error;
+}
+
+// ---- Fields that follow from the samples, and fields that a file needs ----
+
+/** The "min", "max" or "mean" of the values other than NaN, or null if there are none. */
+function statistic(kind, values) {
+  let [min, max, sum, count] = [Infinity, -Infinity, 0, 0];
+  for (let index = 0; index < values.length; index++) {
+    const value = Number(values[index]);
+    if (Number.isNaN(value)) continue;
+    if (value < min) min = value;
+    if (value > max) max = value;
+    sum += value;
+    count++;
+  }
+  return count ? { min, max, mean: sum / count }[kind] : null;
+}
+
+/** For each derived field the first rule that applies, with a function that gives its value. */
+function derivations(file, record) {
+  if (!file.derived) return [];
+  const { numbers, built } = layOut(file, file.parts, record);
+  const header = built[file.parts[0].name].values();
+  const valueOf = ({ kind, of, start, step, steps }) => {
+    if (kind !== "end") return statistic(kind, built[of] ?? []);
+    const isKnown = header[start] !== null && header[step] !== null;
+    return isKnown ? header[start] + Number(evaluate(steps, numbers)) * header[step] : null;
+  };
+  const applying = file.derived.filter(({ when }) => holds(when, numbers));
+  const firsts = applying.filter((rule) => rule === applying.find(({ field }) => field === rule.field));
+  return firsts.map((rule) => ({ ...rule, value: () => valueOf(rule) }));
+}
+
+/**
+ * A record that is ready to save: if it is new, a copy with its undefined derived fields filled in.
+ * A required field must be defined, and one that is the step of an axis must be positive where that axis applies.
+ * A value that was loaded is never refused.
+ */
+function completed(file, record) {
+  const [first] = file.parts;
+  checkParts(file.parts, record ?? fail("there is no file to write"), true);
+  if (first.role !== "table") return record;
+  const words = wordsOf(first, record[first.name]);
+  if (!words.isNew && !words.given.length) return record;
+  const [header, rules] = [words.values(), derivations(file, record)];
+  const names = (list, key, name) => list?.some((rule) => rule[key] === name);
+  for (const { name } of words.table.fields.filter(({ required }) => required)) {
+    const isStep = names(rules, "step", name);
+    const isSpared = names(file.derived, "field", name) || (names(file.derived, "step", name) && !isStep);
+    if (isSpared || !(words.isNew || words.given.includes(name))) continue;
+    if (header[name] === null) fail(`${name} is required, and is undefined`);
+    if (isStep && !(header[name] > 0 && header[name] < Infinity)) fail(`${name} must be positive, not ${header[name]}`);
+  }
+  const missing = words.isNew ? rules.filter(({ field }) => header[field] === null) : [];
+  const filled = words.with(missing.map(({ field, value }) => [fieldNamed(words.table, field), value()]));
+  return { ...record, [first.name]: filled };
+}
+
+/** The bytes of a file, as a list of pieces. */
+function piecesOf(given, kind) {
+  const records = Array.isArray(given) ? given : [given];
+  if (!records.length) fail("there are no records to write");
+  const file = records[0]?.[STORED]?.file ?? fileOf(kind);
+  const ready = records.map((record) => completed(file, record));
+  if (file.repeated) return layOut(file, [recordsOf(file)], { records: ready }).pieces;
+  return ready.length > 1 ? fail(`a ${layout.title} file holds one record`) : layOut(file, file.parts, ready[0]).pieces;
+}
+
+// ---- The calls. `kind` is needed only where the format has several kinds of file and no name tells which. ----
+
+/** Small parts of a file are read this many bytes at a time. */
+const WINDOW_SIZE = 1 << 16;
 
 function fileOf(kind, name = "") {
   const kinds = Object.keys(layout.files);
@@ -528,139 +1645,29 @@ function fileOf(kind, name = "") {
   return layout.files[kind];
 }
 
-// ---- Reading. It yields [position, size] for the bytes that it needs next, so that it serves memory and files. ----
-
-function byteOrderOf(header) {
-  const { probe } = layout;
-  if (!probe) return layout.byteOrder;
-  const word = [...header.subarray(probe.offset, probe.offset + probe.size)];
-  const fits = (bytes) => ((value) => value >= probe.range[0] && value <= probe.range[1])(bytes.reduce((sum, byte) => 256 * sum + byte));
-  const [isBig, isLittle] = [fits(word), fits([...word].reverse())];
-  if (isBig === isLittle) fail(`not a ${layout.title} file: ${probe.name} is not from ${probe.range.join(" to ")}`);
-  return isBig ? "big" : "little";
-}
-
-function arrayOf(part, bytes, byteOrder) {
-  if (!part.isTable) return new TYPES[part.item][0]((byteOrder === HOST_ORDER ? bytes : swapNumbers(bytes, part.size)).buffer);
-  const table = layout.tables[part.item];
-  const rows = Array.from({ length: bytes.length / part.size }, (_, row) => bytes.slice(row * part.size, (row + 1) * part.size));
-  return rows.map((row) => unpack(table, byteOrder === "big" ? swapTable(table, row) : row));
-}
-
-function* readRecord(file, source, skipArrays) {
-  const [record, tables, state] = [{}, new Map(), { skipArrays }];
-  let numbers = {};
-  for (const part of file.parts) {
-    const [size, left] = [countOf(part, numbers) * part.size, source.size - source.position];
-    if (size && part.mayLack && !left) state.lacksMirror = true;
-    if (part.role !== "array" && (!size || state.lacksMirror)) continue;
-    if (size < 0) fail(`the count of ${part.name} is negative`);
-    if (size > left) fail(`cut short: ${part.name} needs ${size} bytes at byte ${source.position}, and ${left} are left`);
-    const bytes = yield [source.position, part.role === "array" && skipArrays ? 0 : size];
-    source.position += size;
-    state.byteOrder ??= byteOrderOf(bytes);
-    if (part.role === "array") {
-      record[part.name] = arrayOf(part, bytes, state.byteOrder);
-    } else if (part.role === "number") {
-      [record[part.name]] = arrayOf(part, bytes, state.byteOrder);
-      numbers[part.name] = Number(record[part.name]);
-    } else {
-      const table = layout.tables[part.item];
-      tables.set(part.name, state.byteOrder === "big" ? swapTable(table, bytes) : bytes);
-      checkMarks(table, bytes);
-      if (part !== file.parts[0]) continue;
-      numbers = numbersIn(table, bytes);
-      settleRules(file, numbers, (tried) => file.parts.reduce((sum, each) => sum + countOf(each, tried) * each.size, 0) === source.size);
-    }
-  }
-  for (const { name, item, partner } of file.parts.filter(({ role }) => role === "table")) {
-    record[name] = unpack(layout.tables[item], tables.get(name) ?? newBytes(layout.tables[item]), tables.get(partner));
-  }
-  return { ...newRecord(file), ...record, byteOrder: state.byteOrder, [STORED]: { ...state, file } };
-}
-
-function* readFile(file, size, skipArrays) {
-  const [source, records] = [{ size, position: 0 }, []];
-  do records.push(yield* readRecord(file, source, skipArrays));
-  while (file.repeated && source.position < size);
-  if (source.position < size) fail(`too long: expected ${source.position} bytes, found ${size}`);
-  return file.repeated ? records : records[0];
-}
-
-function newRecord(file) {
-  const record = { byteOrder: layout.byteOrder, [STORED]: { file } };
-  for (const part of file.parts) {
-    if (part.role === "table") record[part.name] = unpack(layout.tables[part.item], newBytes(layout.tables[part.item]));
-    if (part.role === "array") record[part.name] = arrayOf(part, new Uint8Array(0), HOST_ORDER);
-    if (part.role === "number") record[part.name] = 0;
-  }
-  return record;
-}
-
-// ---- Writing ----
-
-function numberBytes(part, values, byteOrder) {
-  const [Type] = TYPES[part.item];
-  const array = values instanceof Type ? values : Type.from(values, (value) => fitted(part.name, value, part.item));
-  const bytes = new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
-  return byteOrder === HOST_ORDER ? bytes : swapNumbers(bytes.slice(), part.size);
-}
-
-function* writeRecord(record, kind) {
-  const { file = fileOf(kind), skipArrays, lacksMirror } = record[STORED] ?? {};
-  const { byteOrder = layout.byteOrder } = record;
-  if (skipArrays) fail("its arrays are not loaded");
-  if (!["little", "big"].includes(byteOrder)) fail('byteOrder must be "little" or "big"');
-  const [first, table] = [file.parts[0], layout.tables[file.parts[0].item]];
-  const header = { ...record[first.name] };
-  const numbers = numbersIn(table, pack(table, header).bytes);
-  const loaded = numbersIn(table, header[STORED]?.bytes ?? newBytes(table));
-  const arrays = file.parts.filter(({ role }) => role === "array");
-  const lengthOf = (part) => record[part.name]?.length ?? 0;
-  for (const { name } of file.parts.filter(({ role }) => role === "number")) loaded[name] = numbers[name] = Number(record[name] ?? 0);
-  settleRules(file, numbers, () => true);
-  for (const part of arrays.filter((each) => each.sets && (lengthOf(each) || !each.when.length))) {
-    const others = countOf({ ...part, when: [] }, { ...numbers, [part.sets]: 1 });
-    // A count that was set by hand stays, and is then checked against its array.
-    if (numbers[part.sets] === loaded[part.sets] && others > 0) numbers[part.sets] = Math.floor(lengthOf(part) / others);
-    if (table.fields.some(({ name }) => name === part.sets)) header[part.sets] = numbers[part.sets];
-  }
-  settleRules(file, numbers, (tried) => arrays.every((part) => lengthOf(part) === countOf(part, tried)));
-  const { probe } = layout;
-  if (probe && !(numbers[probe.name] >= probe.range[0] && numbers[probe.name] <= probe.range[1])) {
-    fail(`${probe.name} must be from ${probe.range.join(" to ")}`);
-  }
-  const inOrder = (item, bytes) => (byteOrder === "big" ? swapTable(layout.tables[item], bytes) : bytes);
-  const twins = new Map();
-  for (const part of file.parts) {
-    const [count, value] = [countOf(part, numbers), part === first ? header : record[part.name]];
-    if (part.role === "array") {
-      if (lengthOf(part) !== count) fail(`${part.name} has ${lengthOf(part)} items, but the header needs ${count}`);
-      if (!part.isTable) yield numberBytes(part, value ?? [], byteOrder);
-      else for (const row of value ?? []) yield inOrder(part.item, pack(layout.tables[part.item], row).bytes);
-    } else if (part.role === "table") {
-      const mirror = file.parts.find(({ name }) => name === part.partner);
-      const { bytes, twin } = pack(layout.tables[part.item], value ?? {}, mirror);
-      twins.set(part.partner, twin);
-      if (count) yield inOrder(part.item, bytes);
-    } else if (count && part.role === "number") {
-      yield numberBytes(part, [arrays.some(({ sets }) => sets === part.name) ? numbers[part.name] : (value ?? 0)], byteOrder);
-    } else if (count && !lacksMirror) {
-      yield inOrder(part.item, twins.get(part.name));
-    }
-  }
-}
-
-// ---- The calls. `kind` is needed only where the format has several kinds of file and no name tells which. ----
-
 /** A new file or record, with the table's defaults. */
 export function create(kind) {
-  return newRecord(fileOf(kind));
+  const file = fileOf(kind);
+  return closed({ ...blankParts(file.parts), byteOrder: layout.byteOrder, [STORED]: { file } });
+}
+
+/** Computes again the fields that the table derives from the samples, in a file or in each of its records. */
+export function update(given, kind) {
+  for (const record of [given].flat()) {
+    const file = record[STORED]?.file ?? fileOf(kind);
+    for (const { field, value } of derivations(file, record)) record[file.parts[0].name][field] = value();
+  }
+}
+
+/** Where a part lay when it was loaded, with the shape and type of an array. It is null if the file lacked the part. */
+export function placeOf(parts, name) {
+  const places = parts[STORED]?.places ?? {};
+  return Object.hasOwn(places, name) ? places[name] : null;
 }
 
 /** Reads a file's bytes, from an ArrayBuffer or a view of one. Nothing in the result shares them. */
 export function decode(buffer, kind) {
-  const bytes = ArrayBuffer.isView(buffer) ? new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.byteLength) : new Uint8Array(buffer);
+  const bytes = bytesIn(buffer);
   const reader = readFile(fileOf(kind), bytes.length, false);
   let step = reader.next();
   while (!step.done) step = reader.next(bytes.slice(step.value[0], step.value[0] + step.value[1]));
@@ -668,17 +1675,10 @@ export function decode(buffer, kind) {
 }
 
 /** The bytes of a file, or of an array of records. */
-export function encode(file, kind) {
-  const pieces = (Array.isArray(file) ? file : [file]).flatMap((record) => [...writeRecord(record, kind)]);
-  if (!pieces.length) fail("there are no records to write");
-  const bytes = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
-  let position = 0;
-  for (const piece of pieces) {
-    bytes.set(piece, position);
-    position += piece.length;
-  }
-  return bytes;
-}
+export const encode = (file, kind) => joined(piecesOf(file, kind));
+
+// The name is passed as a variable, so that bundlers for the browser leave the import alone.
+const importFromNode = (name) => import(/* webpackIgnore: true */ /* @vite-ignore */ name);
 
 async function naming(name, work) {
   try {
@@ -694,7 +1694,7 @@ async function openSource(source) {
     const read = async (position, size) => new Uint8Array(await source.slice(position, position + size).arrayBuffer());
     return { size: source.size, read, close() {} };
   }
-  const handle = await (await import("node:fs/promises")).open(source);
+  const handle = await (await importFromNode("node:fs/promises")).open(source);
   async function read(position, size) {
     const bytes = new Uint8Array(size);
     for (let filled = 0; filled < size; ) {
@@ -706,14 +1706,22 @@ async function openSource(source) {
   return { size: (await handle.stat()).size, read, close: () => handle.close() };
 }
 
-function loadFrom(source, kind, skipArrays) {
+function loadFrom(source, kind, skipsArrays) {
   const name = source.name ?? String(source);
   return naming(name, async () => {
     const [file, { size, read, close }] = [fileOf(kind, name), await openSource(source)];
     try {
-      const reader = readFile(file, size, skipArrays);
-      let step = reader.next();
-      while (!step.done) step = reader.next(await read(...step.value));
+      const reader = readFile(file, size, skipsArrays);
+      let [step, start, held] = [reader.next(), 0, new Uint8Array()];
+      while (!step.done) {
+        const [position, length] = step.value;
+        const isSmall = length < WINDOW_SIZE;
+        if (isSmall && (position < start || position + length > start + held.length)) {
+          [start, held] = [position, await read(position, Math.min(WINDOW_SIZE, size - position))];
+        }
+        const first = position - start;
+        step = reader.next(isSmall ? held.slice(first, first + length) : await read(position, length));
+      }
       return step.value;
     } finally {
       await close();
@@ -730,7 +1738,7 @@ export const loadHeader = (source, kind) => loadFrom(source, kind, true);
 /** Writes a file, in Node. What is at `path` is replaced only on success. */
 export async function save(path, file, kind) {
   const bytes = await naming(path, () => encode(file, kind));
-  const fs = await import("node:fs/promises");
+  const fs = await importFromNode("node:fs/promises");
   const old = await fs.stat(path).catch(() => null);
   if (old && !old.isFile()) return fs.writeFile(path, bytes); // A pipe or a device cannot be replaced.
   if (old) await fs.access(path, fs.constants.W_OK); // A rename would ignore the file's own protection.

@@ -3,6 +3,7 @@
 // 22 header fields in double precision. All numbers in a file share one byte order; text is never swapped.
 // Source: The SAC manual and libsacio, the I/O library inside SAC.
 // Source: Files written by SAC, SAC2000, rdseed, CPS, SPECFEM, ObsPy and others.
+// MIT licence.
 
 export interface HeaderFields {
   /** Step between evenly spaced samples (hertz in a spectrum). [s] */
@@ -273,26 +274,80 @@ export interface HeaderFields {
   kinst: string | null;
 }
 
+export interface FooterFields {
+  /** Step between evenly spaced samples (hertz in a spectrum). [s] */
+  delta: number | null;
+  /** First x value: for a time series, the first sample's time. [s] */
+  b: number | null;
+  /** Last x value. [s] */
+  e: number | null;
+  /** Origin time of the event. [s] */
+  o: number | null;
+  /** First arrival. [s] */
+  a: number | null;
+  /** Pick 0, labelled by kt0. [s] */
+  t0: number | null;
+  /** Pick 1, labelled by kt1. [s] */
+  t1: number | null;
+  /** Pick 2, labelled by kt2. [s] */
+  t2: number | null;
+  /** Pick 3, labelled by kt3. [s] */
+  t3: number | null;
+  /** Pick 4, labelled by kt4. [s] */
+  t4: number | null;
+  /** Pick 5, labelled by kt5. [s] */
+  t5: number | null;
+  /** Pick 6, labelled by kt6. [s] */
+  t6: number | null;
+  /** Pick 7, labelled by kt7. [s] */
+  t7: number | null;
+  /** Pick 8, labelled by kt8. [s] */
+  t8: number | null;
+  /** Pick 9, labelled by kt9. [s] */
+  t9: number | null;
+  /** End of the event's signal. [s] */
+  f: number | null;
+  /** Event longitude, east positive. [degree] */
+  evlo: number | null;
+  /** Event latitude, north positive. [degree] */
+  evla: number | null;
+  /** Station longitude, east positive. [degree] */
+  stlo: number | null;
+  /** Station latitude, north positive. [degree] */
+  stla: number | null;
+  /** In a spectrum, b of the series it was made from. [s] */
+  sb: number | null;
+  /** In a spectrum, delta of the series it was made from. [s] */
+  sdelta: number | null;
+}
+
 export interface SacFile {
   header: HeaderFields;
   /** First block. */
-  data1: Float32Array | number[];
+  get data1(): Float32Array;
+  set data1(values: ArrayLike<number>);
   /** Second block. */
-  data2: Float32Array | number[];
-  byteOrder: "little" | "big";
+  get data2(): Float32Array;
+  set data2(values: ArrayLike<number>);
+  byteOrder: ByteOrder;
 }
 
-/** What `create` gives for each kind of file. */
-export interface Records {
-  sac: SacFile;
+/** The fields of each table. */
+export interface Tables {
+  header: HeaderFields;
+  footer: FooterFields;
 }
 
-/** What reading gives for each kind of file. */
-export interface Files {
-  sac: SacFile;
-}
+export type ByteOrder = "little" | "big";
 
-export type Kind = keyof Files;
+/** What may be written: members may be left out, and any array of numbers serves for a typed array. */
+export type Given<T> = T extends ArrayBufferView
+  ? ArrayLike<number> | ArrayLike<bigint>
+  : T extends (infer Item)[]
+    ? readonly Given<Item>[]
+    : T extends object
+      ? { [Name in keyof T]?: Given<T[Name]> }
+      : T;
 
 export const layout: Readonly<Record<string, unknown>>;
 export const enums: {
@@ -312,14 +367,48 @@ export class FormatError extends Error {}
 
 export function isUndefined(value: unknown): value is null | undefined;
 
+/** The fields of one table, from the start of the bytes. */
+export function decodeTable<T extends keyof Tables>(
+  name: T, bytes: ArrayBuffer | ArrayBufferView, byteOrder?: ByteOrder,
+): Tables[T];
+
+/** The bytes of one table. Fields that are left out have their defaults. */
+export function encodeTable<T extends keyof Tables>(name: T, values: Given<Tables[T]>, byteOrder?: ByteOrder): Uint8Array;
+
+/** What `create` gives for each kind of file. */
+export interface Records {
+  sac: SacFile;
+}
+
+/** What reading gives for each kind of file. */
+export interface Files {
+  sac: SacFile;
+}
+
+export type Kind = keyof Files;
+
+/** Where a part lay in its file. An array also has its shape, and the name of its type or table. */
+export interface Place {
+  offset: number;
+  size: number;
+  shape?: number[];
+  type?: string;
+}
+
 /** A new file or record, with the table's defaults. */
 export function create<K extends Kind = Kind>(kind?: K): Records[K];
+
+/** Computes again the fields that the table derives from the samples. */
+export function update(file: Given<Files[Kind] | Records[Kind]>, kind?: Kind): void;
+
+/** Where a part lay when it was loaded. It is null if the file lacked the part. */
+export function placeOf(parts: object, name: string): Place | null;
 
 /** Reads a file's bytes. */
 export function decode<K extends Kind = Kind>(bytes: ArrayBuffer | ArrayBufferView, kind?: K): Files[K];
 
 /** The bytes of a file. */
-export function encode(file: Files[Kind], kind?: Kind): Uint8Array;
+export function encode(file: Given<Files[Kind]>, kind?: Kind): Uint8Array;
 
 /** Reads a path in Node, or a File or Blob anywhere, in either byte order. */
 export function load<K extends Kind = Kind>(source: string | Blob, kind?: K): Promise<Files[K]>;
@@ -328,4 +417,4 @@ export function load<K extends Kind = Kind>(source: string | Blob, kind?: K): Pr
 export function loadHeader<K extends Kind = Kind>(source: string | Blob, kind?: K): Promise<Files[K]>;
 
 /** Writes a file, in Node. What is at `path` is replaced only on success. */
-export function save(path: string, file: Files[Kind], kind?: Kind): Promise<void>;
+export function save(path: string, file: Given<Files[Kind]>, kind?: Kind): Promise<void>;

@@ -1,0 +1,12 @@
+// Prints, for each round, the seconds that `load` takes on a file and those that a bare readFile takes.
+import { readFile } from "node:fs/promises";
+import { load } from "../schema/generated/sac.mjs";
+
+async function seconds(job) {
+  globalThis.gc();
+  const start = performance.now();
+  await job(process.argv[2]);
+  return (performance.now() - start) / 1000;
+}
+
+for (let round = 0; round < 42; round++) console.log(await seconds(load), await seconds(readFile));
