@@ -1,4 +1,4 @@
-"""The generated JavaScript module's load, against Node's bare readFile."""
+"""The generated JavaScript module's load, against Node's bare readFileSync."""
 
 import shutil
 import subprocess
@@ -14,6 +14,7 @@ def run(folder: Path) -> Iterator[Row]:
     if not shutil.which("node"):
         yield Row("JavaScript: skipped, as Node is not installed", "", "", "")
         return
-    command = ["node", "--expose-gc", Path(__file__).with_name("load_day.mjs"), make_file(folder / "day.sac", DAY)]
+    script = Path(__file__).with_name("load_day.mjs")
+    command = ["node", "--expose-gc", str(script), str(make_file(folder / "day.sac", DAY))]
     ours, peer = np.median(np.loadtxt(subprocess.check_output(command, text=True).splitlines()[1:]), axis=0)
-    yield within("JavaScript, load 8,640,000 samples", ours, peer, "readFile")
+    yield within("JavaScript, load 8,640,000 samples", ours, peer, "readFileSync")

@@ -1,5 +1,5 @@
-// Prints, for each round, the seconds that `load` takes on a file and those that a bare readFile takes.
-import { readFile } from "node:fs/promises";
+// Prints, for each round, the seconds that `load` takes on a file and those that a bare readFileSync takes.
+import { readFileSync } from "node:fs";
 import { load } from "../schema/generated/sac.mjs";
 
 async function seconds(job) {
@@ -9,4 +9,4 @@ async function seconds(job) {
   return (performance.now() - start) / 1000;
 }
 
-for (let round = 0; round < 42; round++) console.log(await seconds(load), await seconds(readFile));
+for (let round = 0; round < 42; round++) console.log(await seconds(load), await seconds(readFileSync));

@@ -25,7 +25,7 @@ def seeds_of(name: str) -> list[bytes]:
     traces = [{"samples": [1, -2, 3]}, {"samples": [4, 5, 6]}]
     strings = [{"text": "NOTE ab", "length": 10}, {"length": 0}]
     added = {"rev": 0x0201, "nadded": 2, "format": 7}
-    files = {
+    files: dict[str, list[object]] = {
         "segy": [
             {"binary_header": {"format": 1}, "traces": traces},
             {"binary_header": added, "extended_headers": [{}], "traces": [traces[0] | {"more_headers": bytes(240)}]},

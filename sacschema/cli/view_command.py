@@ -1,5 +1,6 @@
 """`sacschema view` writes the viewer with some files in it, and opens it in a browser."""
 
+import io
 import os
 import sys
 import tempfile
@@ -11,7 +12,8 @@ import construct
 from sacschema.cli.arguments import Parser
 from sacschema.cli.console import FAILED, Console
 from sacschema.codegen.viewer import render_viewer
-from sacschema.detection.signatures import kind_of
+from sacschema.detection.sac_text import plain_text
+from sacschema.detection.signatures import SAC, kind_of
 from sacschema.errors import Failure, SacError
 from sacschema.files.packed import without_packing
 from sacschema.files.paths import FileSet
@@ -21,6 +23,7 @@ from sacschema.layout import Layout, builtin_layout, load_layout
 from sacschema.layout.loading.schema import builtin_names
 from sacschema.outputs.guard import open_output
 
+_HEAD_SIZE = 1 << 16
 _MOST_BYTES = 200_000_000  # Browsers cannot hold a script that is much longer than these bytes in base64.
 
 
@@ -46,32 +49,36 @@ def _read(path: str | Failure, room: int) -> bytes:
         return bytes(source.stream.read())
 
 
-def _likely_layout(path: str, content: bytes) -> Layout:
-    """The built-in table for a file's kind, or else for its extension, or else that of SAC."""
-    name = without_packing(path).lower()
-    kind = kind_of(content[: 1 << 16], len(content), name)
-    if kind and kind.name == "SAC":
-        return builtin_layout("sac")
-    for layout in map(builtin_layout, builtin_names()):
-        for file in layout.schema.files:
-            if (kind and kind.name == layout.schema.title) or (file.extension and name.endswith(file.extension)):
-                return layout
-    return builtin_layout("sac")
-
-
-def _check(path: str, content: bytes, layout: Layout) -> None:
-    """Raise unless the content starts as one of the table's kinds of file."""
+def _fault(content: bytes, layout: Layout) -> str | None:
+    """Why the content is none of the table's kinds of file, or None if it is one."""
     causes = []
     for file in layout.schema.files:
+        struct = (layout.records_struct if file.repeated else layout.file_struct)(file.name, "auto")
         try:
-            layout.file_struct(file.name, "auto").parse(content)
-            return
+            struct.parse_stream(stream := io.BytesIO(content))
         except construct.ConstructError as error:
-            causes.append(str(error).splitlines()[-1])
-    if causes:
-        kind = kind_of(content[: 1 << 16], len(content), path)
-        found = f"it is {kind.words}" if kind and kind.name != layout.schema.title else causes[0]
-        raise SacError(f"{path}: cannot be shown as a binary {layout.schema.title} file: {found}")
+            causes.append(": ".join(str(error).removeprefix("Error in path (parsing)").strip("->\n ").splitlines()))
+            continue
+        if stream.tell() == len(content):
+            return None
+        causes.append(f"expected {stream.tell()} bytes, found {len(content)}")
+    return causes[0] if causes else "the table describes no whole file"
+
+
+def _layout_for(path: str, content: bytes, given: Layout | None) -> Layout:
+    """The given table, or else the first built-in one that reads the file. Raises if the file does not fit."""
+    if not content:
+        raise SacError(f"{path}: the file is empty")
+    kind, faults = kind_of(content[:_HEAD_SIZE], len(content), path), {}
+    for layout in [given] if given else map(builtin_layout, builtin_names()):
+        if not (fault := _fault(content, layout)):
+            return layout
+        faults[layout.schema.title] = fault
+    if kind and kind.name == SAC and plain_text(content[:_HEAD_SIZE]):
+        raise SacError(f"{path}: a SAC file in text form; convert it with `sacschema convert --binary`")
+    if (title := given.schema.title if given else kind.name if kind else "") in faults:
+        raise SacError(f"{path}: cannot be shown as a {title} file: {faults[title]}")
+    raise SacError(f"{path}: no built-in table reads this file; name its table with --schema")
 
 
 def run(arguments: list[str]) -> int:
@@ -81,13 +88,13 @@ def run(arguments: list[str]) -> int:
     for path in paths:
         try:
             content = _read(path, room)
-            _check(str(path), content, chosen := layout or _likely_layout(str(path), content))
+            layout = _layout_for(str(path), content, layout)
         except SacError as error:
             console.fail(str(error))
             continue
-        layout, room = chosen, room - len(content)
+        room -= len(content)
         files.append((os.path.basename(without_packing(str(path))), content))
-    if not files:
+    if not (files and layout):
         console.fail("there is no file to show, so no page was written")
         return FAILED
     page, inputs = render_viewer(layout, files).encode(), FileSet([*options.files, *paths, layout.schema.source])

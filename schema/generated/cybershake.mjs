@@ -424,7 +424,9 @@ function encodeNumbers(name, type, values, order, loaded) {
 function decodeText(bytes, encoding) {
   if (encoding === "utf-8") return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
   const characters = layout.characters[encoding];
-  return Array.from(bytes, (byte) => (characters ? characters[byte] : String.fromCharCode(byte))).join("");
+  let text = "";
+  for (const byte of bytes) text += characters ? characters[byte] : String.fromCharCode(byte);
+  return text;
 }
 
 const before = (bytes, end) => (bytes.includes(end) ? bytes.subarray(0, bytes.indexOf(end)) : bytes);
@@ -499,7 +501,9 @@ function getField(field, view) {
 }
 
 /** A field as a formula sees it. */
-const variableIn = (field, view) => (field.type === "text" ? (getField(field, view) ?? "") : BigInt(numberIn(field, view)));
+function variableIn(field, view) {
+  return field.type === "text" ? (getField(field, view) ?? "") : BigInt(numberIn(field, view));
+}
 
 function storedValue(field, value) {
   if (isUndefined(value)) return field.unset ?? fail(`${field.name} cannot be undefined`);
@@ -575,7 +579,7 @@ function newView(table) {
 /** The field of a mirror, such as SAC's footer, that repeats a float as a double. */
 const twinOf = (field) => ({ name: field.name, type: "f64", offset: field.twin, unset: field.unset });
 
-/** The bytes of one table, with what is known of their origin. Only `set` changes them, and only in a copy. */
+/** The bytes of one table, with what is known of their origin. A change is always made in a copy. */
 class Words {
   /** The names of the fields that the user has changed, and of all that have changed. */
   given = [];
@@ -590,7 +594,7 @@ class Words {
 
   /** The bytes for an object of values. A field that was not changed keeps those that it was loaded with. */
   static of(table, values) {
-    if (typeof values !== "object" || Array.isArray(values)) fail(`expected an object of fields, not ${quoted(values)}`);
+    if (typeof values !== "object" || Array.isArray(values)) fail(`expected fields, not ${quoted(values)}`);
     const loaded = values[STORED]?.table === table ? values[STORED] : Words.fresh(table);
     const changes = Object.entries(values).flatMap(([name, value], index) => {
       const field = table.fields[index]?.name === name ? table.fields[index] : fieldNamed(table, name);
@@ -668,7 +672,10 @@ function tableNamed(name) {
   return names.includes(name) ? layout.tables[name] : fail(`the table must be one of ${names.join(", ")}`);
 }
 
-const checkedOrder = (order) => (["little", "big"].includes(order) ? order : fail('byteOrder must be "little" or "big"'));
+function checkedOrder(order) {
+  return ["little", "big"].includes(order) ? order : fail('byteOrder must be "little" or "big"');
+}
+
 const bytesIn = (buffer) => (ArrayBuffer.isView(buffer) ? bytesOf(buffer) : new Uint8Array(buffer));
 
 /** The fields of one table, from the start of an ArrayBuffer or a view of one. */
@@ -730,7 +737,8 @@ function candidates(rule, numbers) {
 /** Enters the variables that stand in a part, for the formulas of later parts. */
 function provide(part, value, numbers) {
   for (const name of part.provides ?? []) {
-    if (part.role === "table") numbers.set(`${part.key}.${name}`, variableIn(fieldNamed(value.table, name), value.view));
+    const field = part.role === "table" && fieldNamed(value.table, name);
+    if (field) numbers.set(`${part.key}.${name}`, variableIn(field, value.view));
     else numbers.set(part.key, part.role === "number" ? BigInt(value) : value);
   }
 }
@@ -861,7 +869,7 @@ function* choose(rule, parts, reading) {
 
 /** The bits that the integers in the result of a trial need. */
 function bitsIn(value) {
-  if (Number.isInteger(value) || typeof value === "bigint") return value ? value.toString(2).replace("-", "").length : 0;
+  if (Number.isInteger(value) || typeof value === "bigint") return value.toString(2).replace(/^[-0]/, "").length;
   if (value instanceof Words) {
     const integers = value.table.fields.filter((field) => TYPES[field.type]?.range);
     return bitsIn(integers.map((field) => value.get(field)));

@@ -81,6 +81,7 @@ def test_view_protects_data_and_goes_on_after_a_bad_file(cli):
     done = cli("view", "none.sac", save("short.sac", raw[:-1]), one, "-o", "page.html")
     assert done.status == 1 and "none.sac" in done.err and "short.sac" in done.err
     assert '"one.sac"' in Path("page.html").read_text()
+    assert "convert --binary" in cli("view", KIT / "v6_text.alpha", "-o", "empty.html").err
     assert cli("view", "none.sac", "-o", "empty.html").status == 1 and not Path("empty.html").exists()
 
 

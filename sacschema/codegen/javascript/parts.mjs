@@ -43,7 +43,8 @@ function candidates(rule, numbers) {
 /** Enters the variables that stand in a part, for the formulas of later parts. */
 function provide(part, value, numbers) {
   for (const name of part.provides ?? []) {
-    if (part.role === "table") numbers.set(`${part.key}.${name}`, variableIn(fieldNamed(value.table, name), value.view));
+    const field = part.role === "table" && fieldNamed(value.table, name);
+    if (field) numbers.set(`${part.key}.${name}`, variableIn(field, value.view));
     else numbers.set(part.key, part.role === "number" ? BigInt(value) : value);
   }
 }

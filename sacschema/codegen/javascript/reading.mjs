@@ -87,7 +87,7 @@ function* choose(rule, parts, reading) {
 
 /** The bits that the integers in the result of a trial need. */
 function bitsIn(value) {
-  if (Number.isInteger(value) || typeof value === "bigint") return value ? value.toString(2).replace("-", "").length : 0;
+  if (Number.isInteger(value) || typeof value === "bigint") return value.toString(2).replace(/^[-0]/, "").length;
   if (value instanceof Words) {
     const integers = value.table.fields.filter((field) => TYPES[field.type]?.range);
     return bitsIn(integers.map((field) => value.get(field)));

@@ -178,7 +178,9 @@ function encodeNumbers(name, type, values, order, loaded) {
 function decodeText(bytes, encoding) {
   if (encoding === "utf-8") return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
   const characters = layout.characters[encoding];
-  return Array.from(bytes, (byte) => (characters ? characters[byte] : String.fromCharCode(byte))).join("");
+  let text = "";
+  for (const byte of bytes) text += characters ? characters[byte] : String.fromCharCode(byte);
+  return text;
 }
 
 const before = (bytes, end) => (bytes.includes(end) ? bytes.subarray(0, bytes.indexOf(end)) : bytes);
@@ -253,7 +255,9 @@ function getField(field, view) {
 }
 
 /** A field as a formula sees it. */
-const variableIn = (field, view) => (field.type === "text" ? (getField(field, view) ?? "") : BigInt(numberIn(field, view)));
+function variableIn(field, view) {
+  return field.type === "text" ? (getField(field, view) ?? "") : BigInt(numberIn(field, view));
+}
 
 function storedValue(field, value) {
   if (isUndefined(value)) return field.unset ?? fail(`${field.name} cannot be undefined`);
@@ -329,7 +333,7 @@ function newView(table) {
 /** The field of a mirror, such as SAC's footer, that repeats a float as a double. */
 const twinOf = (field) => ({ name: field.name, type: "f64", offset: field.twin, unset: field.unset });
 
-/** The bytes of one table, with what is known of their origin. Only `set` changes them, and only in a copy. */
+/** The bytes of one table, with what is known of their origin. A change is always made in a copy. */
 class Words {
   /** The names of the fields that the user has changed, and of all that have changed. */
   given = [];
@@ -344,7 +348,7 @@ class Words {
 
   /** The bytes for an object of values. A field that was not changed keeps those that it was loaded with. */
   static of(table, values) {
-    if (typeof values !== "object" || Array.isArray(values)) fail(`expected an object of fields, not ${quoted(values)}`);
+    if (typeof values !== "object" || Array.isArray(values)) fail(`expected fields, not ${quoted(values)}`);
     const loaded = values[STORED]?.table === table ? values[STORED] : Words.fresh(table);
     const changes = Object.entries(values).flatMap(([name, value], index) => {
       const field = table.fields[index]?.name === name ? table.fields[index] : fieldNamed(table, name);
@@ -422,7 +426,10 @@ function tableNamed(name) {
   return names.includes(name) ? layout.tables[name] : fail(`the table must be one of ${names.join(", ")}`);
 }
 
-const checkedOrder = (order) => (["little", "big"].includes(order) ? order : fail('byteOrder must be "little" or "big"'));
+function checkedOrder(order) {
+  return ["little", "big"].includes(order) ? order : fail('byteOrder must be "little" or "big"');
+}
+
 const bytesIn = (buffer) => (ArrayBuffer.isView(buffer) ? bytesOf(buffer) : new Uint8Array(buffer));
 
 /** The fields of one table, from the start of an ArrayBuffer or a view of one. */

@@ -6,7 +6,8 @@ function textOf(value, field) {
   if (value === null) return "";
   if (field.type === "bytes") return Array.from(value.subarray(0, 64), hex).join(" ");
   const isSingle = TYPES[field.type]?.Values === Float32Array;
-  return Array.from(ArrayBuffer.isView(value) ? value : [value], (each) => (isSingle ? shortest(each) : each)).join(" ");
+  const items = ArrayBuffer.isView(value) ? [...value] : [value];
+  return (isSingle ? items.map(shortest) : items).join(" ");
 }
 
 function numberFrom(text, field) {
@@ -50,7 +51,7 @@ function cellsOfTable({ part, values, path }, row) {
   const holder = row === undefined ? values[part.name] : values[part.name][row];
   return table.fields.map((field) => {
     const places = [{ name: path, offset: start.offset + (row ?? 0) * table.size + field.offset, size: field.size }];
-    if (mirror && field.twin !== undefined) places.push({ name: part.twin, offset: mirror.offset + field.twin, size: 8 });
+    if (mirror && "twin" in field) places.push({ name: part.twin, offset: mirror.offset + field.twin, size: 8 });
     const id = `${path}${row === undefined ? "" : `[${row}]`}.${field.name}`;
     return { id, label: field.name, field, holder, places, meaning: about.fields[part.table][field.name] };
   });

@@ -1,7 +1,10 @@
 // ---- Files. An entry has a file's name, kind, bytes, values and records, and the number of the record in view. ----
 
+/** A file of more bytes is checked before all of it is in memory. */
+const LARGE_FILE = 1 << 28;
 const entries = [];
-let [shown, drawings] = [null, []];
+/** `refused` are the files that could not be opened last time. They are tried again when a kind is chosen. */
+let [shown, drawings, refused] = [null, [], []];
 
 function readInto(entry, bytes) {
   const file = decode(bytes, entry.kind);
@@ -12,8 +15,9 @@ function readInto(entry, bytes) {
 /** Fills a list, unless it has these entries already. It shows at most `rows` of them at a time. */
 function fillList(list, labels, chosen, rows) {
   if (!sameItems(labels, list.labelsShown ?? [])) {
-    list.replaceChildren();
-    for (const label of labels) list.append(Object.assign(new Option(label), { title: label }));
+    const options = new DocumentFragment();
+    for (const label of labels) options.append(Object.assign(new Option(label), { title: label }));
+    list.replaceChildren(options);
   }
   Object.assign(list, { labelsShown: labels, size: Math.min(Math.max(labels.length, 2), rows), selectedIndex: chosen });
 }
@@ -47,16 +51,18 @@ function showFile(entry) {
 /** Opens the files that can be read, shows the first of them, and says what is wrong with the others. */
 async function openFiles(files) {
   const [problems, first] = [[], entries.length];
+  refused = [];
   for (const each of [...files]) {
     try {
-      // This refuses a file of another format before all of it is in memory.
-      const [{ [STORED]: stored }] = [await loadHeader(each, find("#kind").value || undefined)].flat();
-      const kind = Object.keys(layout.files).find((name) => layout.files[name] === stored.file);
+      const plan = fileOf(find("#kind").value || undefined, each.name);
+      const kind = Object.keys(layout.files).find((name) => layout.files[name] === plan);
+      if (each.size > LARGE_FILE) await loadHeader(each, kind);
       const entry = { name: each.name, kind, changed: new Set() };
       readInto(entry, new Uint8Array(await each.arrayBuffer()));
       entries.push(entry);
     } catch (error) {
-      problems.push(error instanceof FormatError ? error.message : `${each.name}: ${error.message}`);
+      problems.push(error.message.startsWith(`${each.name}: `) ? error.message : `${each.name}: ${error.message}`);
+      refused.push(each);
     }
   }
   find("#message").textContent = problems.join("\n");
@@ -72,6 +78,7 @@ function embeddedFile([name, base64]) {
 
 find("#kind").append(...Object.keys(layout.files).map((kind) => new Option(kind)));
 find("#kind").hidden = Object.keys(layout.files).length < 2;
+find("#kind").onchange = () => openFiles(refused);
 find("#chooser").onchange = (event) => openFiles(event.target.files);
 find("#files").onchange = (event) => showFile(entries[event.target.selectedIndex]);
 find("#records").onchange = (event) => showRecord(event.target.selectedIndex);

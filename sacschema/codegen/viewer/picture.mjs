@@ -53,9 +53,10 @@ function lanesOf({ part, values }, header) {
   return Array.from({ length: Math.min(count, MOST_LANES) * width }, (_, number) => {
     const [lane, half] = [Math.floor(number / width), number % width];
     const plain = count > 1 ? `${isByRow ? "row" : "column"} ${lane} of ${count}` : "";
-    const name = `${isByRow && names.length === count ? names[lane] : plain} ${width > 1 ? ["real", "imaginary"][half] : ""}`;
+    const own = isByRow && names.length === count ? names[lane] : plain;
+    const name = width > 1 ? `${own} ${["real", "imaginary"][half]}` : own;
     const placeAt = (index) => (isByRow ? lane * length + index : index * count + lane) * width + half;
-    return { name: name.trim(), length, placeAt };
+    return { name, length, placeAt };
   });
 }
 
@@ -75,7 +76,9 @@ function paintLine(frame, [first, end], xOf, valueAt, [top, bottom]) {
   pen.save();
   pen.clip(frame.area);
   pen.beginPath();
-  points.forEach(([at, value], index) => pen[Number.isNaN(points[index - 1]?.[1]) ? "moveTo" : "lineTo"](x(at), y(value)));
+  for (const [index, [at, value]] of points.entries()) {
+    pen[Number.isNaN(points[index - 1]?.[1]) ? "moveTo" : "lineTo"](x(at), y(value));
+  }
   pen.stroke();
   if (end - first < width / 8) for (const [at, value] of points) pen.fillRect(x(at) - 2, y(value) - 2, 4, 4);
   pen.restore();
@@ -153,7 +156,7 @@ function section(name, members) {
         }
       }
       pen.putImageData(image, LEFT * devicePixelRatio, 0);
-      for (const tick of ticks(0, length, 6, 1)) pen.fillText(tick, LEFT - 8, Math.max((tick / length) * height + 4, 10));
+      for (const tick of ticks(0, length, 6, 1)) pen.fillText(tick, LEFT - 8, (tick / length) * height + 9);
       return `Section of ${members.length} records, each scaled to its own peak.`;
     },
     read: (x) => ({ text: `Click to open ${memberAt(x).path}`, act: () => showRecord(memberAt(x).number) }),
@@ -177,12 +180,13 @@ function drawingsOf(record, records) {
 function draw() {
   if (!drawing) return;
   const [width, height] = [Math.max(canvas.clientWidth - LEFT - RIGHT, 1), canvas.clientHeight - BOTTOM];
-  Object.assign(canvas, { width: canvas.clientWidth * devicePixelRatio, height: canvas.clientHeight * devicePixelRatio });
+  [canvas.width, canvas.height] = [canvas.clientWidth, canvas.clientHeight].map((size) => size * devicePixelRatio);
   const [pen, area, [low, high]] = [canvas.getContext("2d"), new Path2D(), range];
   const x = (value) => LEFT + ((value - low) / (high - low)) * width;
   area.rect(LEFT, 0, width, height);
   pen.scale(devicePixelRatio, devicePixelRatio);
-  Object.assign(pen, { font: "12px system-ui, sans-serif", fillStyle: "#556", strokeStyle: "#1f3552", textAlign: "center" });
+  pen.font = "12px system-ui, sans-serif";
+  Object.assign(pen, { fillStyle: "#556", strokeStyle: "#1f3552", textAlign: "center" });
   for (const tick of ticks(low, high, 10, Number(drawing.isIndexed))) pen.fillText(tick, x(tick), height + 16);
   pen.fillText(drawing.label, LEFT + width / 2, height + BOTTOM - 3);
   pen.textAlign = "right";

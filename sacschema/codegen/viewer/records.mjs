@@ -30,7 +30,7 @@ function* partsIn({ parts, values }, prefix = "") {
     const [value, path] = [values[part.name], prefix + part.name];
     if (!part.parts || isListed(part)) yield { part, values, path };
     else if (!part.repeats) yield* partsIn({ parts: part.parts, values: value }, `${path}.`);
-    else for (const [at, item] of value.entries()) yield* partsIn({ parts: part.parts, values: item }, `${path}[${at}].`);
+    else for (const at of value.keys()) yield* partsIn({ parts: part.parts, values: value[at] }, `${path}[${at}].`);
   }
 }
 
