@@ -8,16 +8,18 @@ import contextlib
 import functools
 import gzip
 import io
+import json
 import lzma
 import sys
 import tarfile
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import construct
 import numpy as np
 import pymseed
 
@@ -296,6 +298,79 @@ def _table(path: Path) -> None:
     repr(sacschema.read(KIT / "v7_big.sac", layout=layout))
 
 
+def _touch(value: object) -> None:
+    """Read all that an open file holds."""
+    if isinstance(value, Mapping | Sequence) and not isinstance(value, str | bytes):
+        for each in [value[name] for name in value] if isinstance(value, Mapping) else value[:20]:
+            _touch(each)
+
+
+def _through_layout(layout: sacschema.Layout, path: Path) -> None:
+    """`open` must name the file in its errors, and whatever it accepts must parse and build back."""
+    raw, struct = path.read_bytes(), layout.file_struct(byteorder="auto")
+    with contextlib.suppress(construct.ConstructError):
+        struct.parse(raw)
+    with layout.open(path) as opened:
+        _touch(opened)
+    assert struct.build(struct.parse(raw)) == raw
+
+
+def _format(name: str, *examples: dict[str, Any]) -> Target:
+    """The target for a built-in table, whose seeds are these files in both byte orders."""
+
+    def seeds() -> list[bytes]:
+        structs = [sacschema.builtin_layout(name).file_struct(byteorder=order) for order in ("little", "big")]
+        return [struct.build(example) for example in examples for struct in structs]
+
+    return Target(lambda path: _through_layout(sacschema.builtin_layout(name), path), seeds)
+
+
+_SEGY = [
+    {"traces": [{"samples": range(length)} for length in (3, 3, 3, 5)]},
+    {"binary_header": {"rev": 0x0201, "nadded": 1, "format": 7}, "traces": [{"samples": [1, 2]}] * 2},
+]
+_SEG2 = {"strings": [{"text": "A b"}, {}], "traces": [{"strings": [{"text": "C d"}, {}], "samples": [1, 2]}] * 2}
+_WAV = {"chunks": [{"id": "fmt"}, {"id": "LIST", "content": b"abc"}, {"id": "data", "samples": [[1], [2]]}]}
+_PLACES = """table_format: 1
+name: t
+word_size: 1
+byte_order: little
+tables: {head: {fields: [{name: n, type: u8}, {name: size, type: u8}, {name: tag, type: text2}]}}
+files:
+  t:
+    parts:
+      - {name: head, table: head}
+      - {name: p, type: u8, shape: [n], align: 2}
+      - {name: words, size: size, until: word == "", parts: [{name: word, type: text, terminator: 0}]}
+      - name: blocks
+        repeat: n
+        at: p[index]
+        parts: [{name: m, type: u8}, {name: a, type: i16, shape: [rest], size: m}, {name: z, type: u8, equals: m}]
+      - {name: last, type: u8, shape: [FORMULA]}
+"""
+_PLACES_FILE = b"\2\3ab\x0f\x0ax\0\0?\2\1\0\2?\0\0"
+_FORMULAS = [
+    b'n - 1 if tag == "ab" else (size << 2) / p[0] % 3', b"min(rest, bits(0x10 | head.n & -1))",
+    b'not n in (1, 2) and size >= 3 or mentions(tag, "A")',
+]  # fmt: skip
+
+
+def _places(path: Path) -> None:
+    """Regions, alignment and offsets."""
+    _through_layout(sacschema.load_layout(io.BytesIO(_PLACES.replace("FORMULA", "1").encode())), path)
+
+
+def _formula(path: Path) -> None:
+    path.write_text(_PLACES.replace("FORMULA", json.dumps(path.read_bytes().decode("latin-1"))))
+    layout = sacschema.load_layout(path)
+    render_markdown(layout.schema)
+    codegen.export(layout, "json")
+    with contextlib.suppress(construct.ConstructError):
+        parsed = layout.file_struct().parse(_PLACES_FILE)
+        parsed.last = [1, 2, 3]
+        layout.file_struct().build(parsed)
+
+
 _SMALL_TABLE = b"""table_format: 1
 name: t
 word_size: 4
@@ -384,6 +459,11 @@ TARGETS = {
     "tar": Target(_tar, _tar_seeds),
     "sac2mseed": Target(_to_miniseed, _series_seeds),
     "table": Target(_table, lambda: [_SMALL_TABLE, _EXTENDING]),
+    "formula": Target(_formula, lambda: _FORMULAS),
+    "places": Target(_places, lambda: [_PLACES_FILE]),
+    "segy": _format("segy", *_SEGY),
+    "seg2": _format("seg2", _SEG2),
+    "wav": _format("wav", _WAV),
 }
 
 

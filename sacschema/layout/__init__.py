@@ -8,6 +8,7 @@ table_codec  the fields in the bytes of one table
 names        which earlier numbers a part may name
 expressions  counts and conditions as small trees
 resolved     which parts a file has, and where
+lazy         `Layout.open`, which reads and edits single parts of a large file
 structs      the construct classes that a resolved layout compiles to
 compiler     `Layout`, which puts them together
 """

@@ -137,8 +137,8 @@ def as_read(field: Field, value: Any) -> Any:
 
 
 def check_range(field: Field, value: Any) -> None:
-    """Raise for a number outside the field's range, unless it was read from a file."""
-    if field.range and value not in (None, field.undefined) and not isinstance(value, _IntAsRead | _FloatAsRead):
+    """Raise for a number outside the field's range, unless it was read from a file or is given by its enum's name."""
+    if field.range and value not in (None, field.undefined) and not isinstance(value, str | _IntAsRead | _FloatAsRead):
         low, high = field.range
         if not low <= value <= high:
             raise FieldError(f"{field.name} must be from {low} to {high}, not {value}")

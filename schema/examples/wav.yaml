@@ -15,9 +15,8 @@ files:
     parts:
       - {name: header, table: header}
       - name: chunks
-        doc: "Recorders that were stopped leave sizes that claim more than the file holds."
         repeat: end
-        size: min(header.size - 4, rest)
+        size: min(header.size - 4 + overrun, rest)
         align: 2
         parts:
           - {name: id,   type: text4}
@@ -34,7 +33,7 @@ files:
             table: fact
           - name: samples
             when: id == "data" and is_decoded
-            size: min(size, rest)
+            size: min(size, rest) if overrun else size
             shape: [rest, format.channels]
             also_counted_by: [fact.frames]
             types:
@@ -47,11 +46,17 @@ files:
               - {when: encoding == FLOAT and sample_size == 8, type: f64}
           - name: content
             when: not (id == "fmt" or id == "fact" and size >= 4 or id == "data" and is_decoded)
-            size: min(size, rest)
+            size: min(size, rest) if overrun else size
             type: bytes
       - {name: trailer, type: bytes, size: rest, doc: "Anything after the last chunk."}
 
 rules:
+  overrun:
+    doc: "This is how far the chunks may run past the size in the header."
+    cases:
+      - {when: header.size >= 4, count: 0, doc: "The sizes agree with each other and with the file."}
+      - {when: {}, count: 0x7FFFFFFF, doc: "The header counts too little, or the recording was stopped: chunks end with the file."}
+    certain_when: false
   encoding:
     doc: "This is the format of the samples."
     cases:

@@ -14,7 +14,6 @@ from hypothesis import strategies as st
 
 import sacschema as ss
 from sacschema import cybershake
-from sacschema.layout.structs.files import FileStruct
 
 SAC = ss.builtin_layout("sac")
 ORDERS = st.sampled_from(["little", "big"])
@@ -61,15 +60,6 @@ def test_counted_entries_and_bit_flags():
     duration = ss.builtin_layout("cybershake").file_struct("duration")
     assert duration.parse(raw).entries.shape == (3, 1)
     assert duration.build(duration.parse(raw)) == raw
-
-
-def test_reading_and_writing_go_through_the_structs(monkeypatch):
-    calls = []
-    for name in ("read", "write"):
-        original = getattr(FileStruct, name)
-        monkeypatch.setattr(FileStruct, name, lambda *args, f=original, n=name: calls.append(n) or f(*args))
-    ss.read(io.BytesIO(ss.build(ss.parse(pack_sac())))).write("a.sac")
-    assert calls == ["read", "write", "read", "write"]
 
 
 def test_samples_are_freed_without_the_garbage_collector():

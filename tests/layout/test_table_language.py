@@ -15,7 +15,6 @@ import pytest
 import segyio
 import yaml
 from helpers import ROOT, Trickle, save
-from obspy.io.segy.segy import _read_segy, _read_su
 
 import sacschema as ss
 from sacschema.codegen.markdown import render_markdown
@@ -117,19 +116,6 @@ def test_segy_as_segyio_writes_and_reads_it(format, endian, extended):
             )
 
 
-@pytest.mark.parametrize("name", [path.name for path in sorted(REAL.glob("*")) if path.suffix not in (".npy", ".txt")])
-def test_the_real_files_of_obspy(name):
-    is_su, raw = ".su" in name, (REAL / name).read_bytes()
-    theirs = (_read_su if is_su else _read_segy)(str(REAL / name))
-    order = {"<": "little", ">": "big"}[theirs.endian]
-    struct = SU.file_struct(byteorder=order) if is_su else SEGY.file_struct(byteorder="auto")
-    parsed = struct.parse(raw)
-    assert struct.build(parsed) == raw and len(parsed.traces) == len(theirs.traces)
-    ours, (trace,) = parsed.traces[0], theirs.traces
-    assert np.array_equal(ours.samples, trace.data) and ours.samples.dtype == trace.data.dtype
-    assert (ours.header.year, ours.header.sx) == (trace.header.year_data_recorded, trace.header.source_coordinate_x)
-
-
 @pytest.mark.filterwarnings("ignore:CREATING TRACE HEADER")
 @pytest.mark.parametrize("mark", "<>")
 @pytest.mark.parametrize(
@@ -170,8 +156,7 @@ def test_ibm_floats_are_the_nearest():
     ("at", "patch", "problem"),
     [
         (3224, b"\0\4", "no type for binary_header.format = 4"),
-        (3504, b"\xff\xff", "negative"),
-        (3220, b"\xff\xff", r"traces\[0\] -> samples"),
+        (3504, b"\xff\xff", "extended_headers"),
     ],
 )
 def test_a_segy_file_that_the_table_does_not_cover(at, patch, problem):

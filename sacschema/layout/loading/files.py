@@ -149,12 +149,10 @@ def _terms_of(rule: Rule, rules: Mapping[str, Rule]) -> list[object]:
     """The names and constants in a rule, with those of the earlier rules that it names in their place."""
     terms: list[object] = []
     for each in (rule.certain_when, *(item for case in rule.cases for item in (case.when, case.value))):
-        if isinstance(each, Formula):
-            for leaf in leaves(each.tree):
-                is_rule = isinstance(leaf, str) and leaf in rules and leaf != rule.name
-                terms += _terms_of(rules[str(leaf)], rules) if is_rule else [leaf]
-        elif isinstance(each, tuple):
-            terms += [name for name, _ in each]
+        named = [] if isinstance(each, int | Formula) else [name for name, _ in each]
+        for leaf in leaves(each.tree) if isinstance(each, Formula) else named:
+            is_rule = isinstance(leaf, str) and leaf in rules and leaf != rule.name
+            terms += _terms_of(rules[str(leaf)], rules) if is_rule else [leaf]
     return terms
 
 

@@ -83,8 +83,8 @@ class Draft:
         """Whether a part is built without the parts that give its shape."""
         self.pieces: list[Piece] = []
         self.position = 0
-        self.open_ends: list[int] = []
-        """Where a parsed file ended too early, and so the enclosing region must end too."""
+        self.open_ends: list[tuple[int, str]] = []
+        """Each position at which the enclosing region must end, as a part stopped early there, with the complaint."""
         self.islands: list[Any] = []
         self.numbers: dict[str, Any] = {REST: _UNBOUNDED, **file.initial}
         self.holders: dict[str, Holder] = {}
@@ -188,8 +188,9 @@ class Draft:
 
     def close(self, first: int) -> None:
         """End a region, in which the open ends from number `first` on were noted."""
-        if self.open_ends[first:] and set(self.open_ends[first:]) != {self.position}:
-            self.disagree("a part that was cut short is no longer the last")
+        for position, complaint in self.open_ends[first:]:
+            if position != self.position:
+                self.disagree(complaint)
         del self.open_ends[first:]
 
     def _require(self, target: Target) -> None:

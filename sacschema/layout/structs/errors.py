@@ -15,6 +15,10 @@ class UnknownNameError(construct.MappingError, UnknownFieldError):
     pass
 
 
+class TooManyReadingsError(construct.RangeError):
+    """Unlike other errors in a trial reading, this one ends the whole parse."""
+
+
 def add_step(error: Exception, step: str) -> None:
     """Note, as an error passes outwards, one more part that encloses its place."""
     vars(error)["steps"] = step + vars(error).get("steps", "")

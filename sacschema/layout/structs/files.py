@@ -32,6 +32,10 @@ Context = Mapping[str, Any]
 _MOST_PASSES, _MOST_DOUBTS, _MOST_READINGS = 8, 3, 32
 
 
+class _NamedPart(SafeFileBuilding, construct.Renamed):
+    """What `name / part` gives, with the `build_file` that spares the old file."""
+
+
 class FileStruct(SafeFileBuilding, construct.Struct):
     """The parts of a file in order. The resolved layout says which are there and how large.
 
@@ -43,7 +47,7 @@ class FileStruct(SafeFileBuilding, construct.Struct):
         self._file, self._byteorder = file, byteorder
         self._list = MemberList(file.nodes, file.schema, file.schema.probe)
         self._is_unusual = file.has_offsets or (byteorder == AUTO and not file.schema.probe)
-        super().__init__(*(member.name / PartConstruct(self, member) for member in self._list.members))
+        super().__init__(*(_NamedPart(PartConstruct(self, member), member.name) for member in self._list.members))
 
     def __getattr__(self, name: str) -> Any:
         if name not in self.__dict__.get("_subcons", ()):

@@ -11,13 +11,16 @@ from sacschema.layout.expressions import ALWAYS, REST, Numbers, names_in
 from sacschema.layout.model import Probe, Schema
 from sacschema.layout.resolved import Node, OpenRule, arrange
 from sacschema.layout.structs.drafting import Draft, Holder
-from sacschema.layout.structs.errors import PART_ERRORS, add_step
+from sacschema.layout.structs.errors import PART_ERRORS, TooManyReadingsError, add_step
 from sacschema.layout.structs.members import Block, Member, Number, Siblings, WordTable
-from sacschema.layout.structs.parsed import KEPT, Parts, Words, byteorder_of, parts_class
+from sacschema.layout.structs.parsed import KEPT, Items, Parts, Words, byteorder_of, parts_class
 from sacschema.layout.structs.reading import OrderFinder, Reading
 from sacschema.layout.structs.regions import Aligned, AtOffset, Region, Wrapper
 from sacschema.layout.structs.runs import Run, RunFinder
 from sacschema.layout.structs.strings import Padding, String
+
+_MOST_READINGS = 256
+"""Open rules that are tried within each other multiply the work, so their combinations are limited."""
 
 
 class Placed(NamedTuple):
@@ -77,9 +80,16 @@ class MemberList:
         if rule.name in reading.trying:
             return int(reading.numbers[rule.name])
         candidates, lacking = rule.candidates(reading.numbers), []
+        if reading.combinations * len(candidates) > _MOST_READINGS:
+            raise TooManyReadingsError(
+                f"the rules with certain_when leave too many ways to read it (over {_MOST_READINGS})"
+            )
+        rules = member.node.rules
+        settled = [each.name for each in rules[: rules.index(rule)]] if rule in rules else []
         for value in candidates if len(candidates) > 1 else ():
             trial = reading.trial()
-            trial.numbers[rule.name], trial.trying = value, (*reading.trying, rule.name)
+            trial.numbers[rule.name], trial.trying = value, (*reading.trying, *settled, rule.name)
+            trial.combinations *= len(candidates)
             if self.fit(trial, self.members.index(member)) is not None:
                 if not trial.lacked_a_part:
                     return value
@@ -92,6 +102,9 @@ class MemberList:
         try:
             parts = self.read(trial, first)
             return parts if trial.file.spans or not trial.left() else None
+        except TooManyReadingsError as error:
+            vars(error).pop("steps", None)  # The parts of a trial are not those that are being read.
+            raise
         except PART_ERRORS:
             return None
         finally:
@@ -172,12 +185,6 @@ class FailedItem(NamedTuple):
     numbers: Numbers
 
 
-class Items(construct.ListContainer):
-    """The items of a repeated group, which remember how many they were when they were parsed."""
-
-    parsed_length: int | None = None
-
-
 class Group(Member):
     """Parts that repeat: so many times, to the end, or until a condition holds. A damaged item is an error.
 
@@ -214,7 +221,7 @@ class Group(Member):
                 raise
             run = Run(start, size, 1, item, start, {})
             if self.runs and (reading.skips_arrays or earlier_size in (None, size)):
-                if (form := (size, *map(numbers.get, self.runs.keys))) not in forms:
+                if (form := self.runs.form(size, reading)) not in forms:
                     forms[form] = run._replace(extents=arrange(self.node.children, numbers))
                 run = forms[form]._replace(start=start)  # Items of one form share their description.
                 if earlier_size in (None, size) and reading.is_seekable:
@@ -226,6 +233,8 @@ class Group(Member):
                 found.append(item)
                 found += self.runs.read_rest(run, reading) if self.runs and run.length > 1 else ()
             done += run.length
+            if until and REST in self.node.inputs:
+                numbers[REST] = reading.left()
             if until and until.value(numbers):
                 break
         found.parsed_length = done
@@ -255,7 +264,7 @@ class Group(Member):
                 add_step(error, f"[{index}]")
                 raise
         if node.until and not is_counted and not has_ended:
-            draft.open_ends.append(draft.position)
+            draft.open_ends.append((draft.position, f"no item of {node.name} ends it, so nothing can follow it"))
         built.parsed_length = len(built)
         return built
 

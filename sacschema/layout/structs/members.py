@@ -27,6 +27,8 @@ from sacschema.support.hints import Array
 
 Siblings = MutableMapping[str, Any]
 """The parts of one file or record by name."""
+_LONGEST_EMPTY = 1 << 32
+"""The file's size does not limit the other dimensions of an array that has one of 0, so this number does."""
 
 
 class SafeFileBuilding(construct.Construct):
@@ -178,7 +180,7 @@ class Number(Member):
     def read(self, reading: Reading, siblings: Siblings) -> object:
         raw = arrays.read_exactly(reading.stream, self._kind.size)
         value = self._kind.to_value(self._unpack(self._kind.swap(raw) if reading.order == "big" else raw))
-        if self.node.equals and value != (expected := self.node.equals.value(reading.numbers)):
+        if self.node.equals and value != (expected := int(self.node.equals.value(reading.numbers))):
             raise construct.ConstError(f"expected {expected}, found {value}")
         self.provide(value, reading.numbers)
         return value
@@ -193,7 +195,7 @@ class Number(Member):
 
     def draft(self, value: object, draft: Draft, siblings: Siblings) -> object:
         if self.node.equals and not draft.is_alone:
-            value = self.node.equals.value(draft.numbers)
+            value = int(self.node.equals.value(draft.numbers))
         elif value is None and not (self.node.provides and not draft.is_as_parsed):  # A count follows its array.
             raise construct.RangeError(f"{self.name} is missing")
         raw = self._kind.pack(stored := self._kind.to_stored(self.name, 0 if value is None else value))
@@ -217,7 +219,9 @@ class Block(Member):
         numbers, node = reading.numbers, self.node
         item, shape = node.only_item or node.item(numbers), shape or node.shape_in(numbers)
         size = math.prod(shape) * item.size
-        if size > PIECE_SIZE or reading.skips_arrays:  # Nothing large is allocated unless the stream holds it.
+        if not 0 < size <= PIECE_SIZE or reading.skips_arrays:  # Nothing large is allocated unless the stream holds it.
+            if not size and math.prod(filter(None, shape)) > _LONGEST_EMPTY:
+                raise construct.RangeError(f"the shape {shape} is too large for an array that has no bytes")
             if (left := reading.left(size)) < size:
                 raise arrays.cut_short(size, left)
             if reading.skips_arrays and not node.provides:

@@ -141,7 +141,7 @@ def _with_computed_fields(words: Words, raw: bytes) -> bytes:
     for field, value_of in codec.computed:
         names = names_in(field.equals and field.equals.tree)
         before, now = ({name: codec.stored(each, name) for name in names} for each in (words._raw, raw))
-        given, value = words._given.get(field.name), value_of(now)
+        given, value = words._given.get(field.name), int(value_of(now))
         if given and given.turn and codec.stored(raw, field.name) != value:
             raise FieldError(f"{field.name} was set to {given.value}, but the other fields make it {value}")
         if before != now or words._byteorder is None:
@@ -191,6 +191,12 @@ class Parts(construct.Container):
     """A parsed file or record, with None for a part that is absent."""
 
 
+class Items(construct.ListContainer):
+    """The items of a repeated group, which remember how many they were when they were parsed."""
+
+    parsed_length: int | None = None
+
+
 KEPT = "_kept"
 """The entry of parsed parts, if they have it, for bytes that no part shows, such as the slack of a region."""
 
@@ -220,12 +226,12 @@ class _EntriesFirst:
 
 def _also_calling(value: Any, method: Any) -> Any:
     """A copy of the value that calls `method` when called, so that `record.values()` and `dict(header)` work too."""
-    if type(value) not in (int, float, str, bytes, list, construct.ListContainer, np.ndarray):
+    if type(value) not in (int, float, str, bytes, list, construct.ListContainer, Items, np.ndarray):
         return value
     base: type = type(value)
     kind = _callable_kind(base)
     made = value.view(kind) if isinstance(value, np.ndarray) else kind(value)
-    made.method = method
+    vars(made).update(getattr(value, "__dict__", {}), method=method)
     return made
 
 

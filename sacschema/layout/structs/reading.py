@@ -76,7 +76,9 @@ class FileState:
 class Reading:
     lacked_a_part = False
     trying: tuple[str, ...] = ()
-    """The open rules whose values are being tried."""
+    """The open rules whose values this trial holds fixed."""
+    combinations = 1
+    """The product of the numbers of values that those rules have."""
     end: int | None = None
     """Where the enclosing region or the stream ends, once that is known."""
     origin = 0

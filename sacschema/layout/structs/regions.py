@@ -78,7 +78,7 @@ class Region(Wrapper):
             return built
         if draft.is_as_parsed and kept(siblings, f"{self.name} size") == actual:
             draft.add(slack)
-            draft.open_ends.append(draft.position)
+            draft.open_ends.append((draft.position, f"{self.name} was cut short, so nothing can follow it"))
             return built
         can_follow = not self._is_padding and draft.target(self._size, actual) is not None
         if can_follow:
@@ -117,7 +117,7 @@ class Aligned(Wrapper):
             padding = bytes(needed)
         draft.add(padding)
         if len(padding) < needed:
-            draft.open_ends.append(draft.position)
+            draft.open_ends.append((draft.position, f"{self.name} lacks its padding, so nothing can follow it"))
         return built
 
 

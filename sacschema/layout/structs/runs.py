@@ -42,7 +42,7 @@ class RunFinder:
 
     def __init__(self, members: list[Member], probe: Probe | None, parts_class: type[Parts]) -> None:
         self._members, self._parts_class = members, parts_class
-        self.keys = [variable.key for member in members for variable in member.node.provides if not member.node.shape]
+        self._keys = [variable.key for member in members for variable in member.node.provides]
         self._deciding: list[tuple[str, int, int | None]] = []
         for node in (member.node for member in members):
             fields = [variable.field for variable in node.provides]
@@ -51,6 +51,11 @@ class RunFinder:
                     each for each in codec.table.fields if each.const is not None or (probe and each == probe.field)
                 ]
             self._deciding += [(node.name, each.offset, each.size) if each else (node.name, 0, None) for each in fields]
+
+    def form(self, size: int, reading: Reading) -> tuple[object, ...]:
+        """A key that is equal for items whose parts lie alike. It describes the item that has just been read."""
+        values = map(reading.numbers.get, self._keys)
+        return size, reading.order, *[tuple(each) if type(each) is list else each for each in values]
 
     def _columns(self, run: Run) -> Array:
         found = []
@@ -67,6 +72,11 @@ class RunFinder:
         model = read_strided(stream, run.start + low, run.size, 1, span)
         rows = read_strided(stream, run.start + first * run.size + low, step * run.size, count, span)
         return np.asarray((rows[:, columns - low] != model[:, columns - low]).any(axis=1))
+
+    def agrees(self, run: Run, stream: Seekable, first: int, count: int) -> bool:
+        """Whether `count` items from number `first` on all have the run's form. It reads them a few at a time."""
+        steps = range(first, first + count, _LONGEST_LOOK)
+        return not any(self.differing(run, stream, at, min(_LONGEST_LOOK, steps.stop - at)).any() for at in steps)
 
     def extended(self, run: Run, reading: Reading, most: int) -> Run:
         """The run of one item that has just been read, with the items of its form that follow, up to `most` in all."""
