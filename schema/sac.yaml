@@ -240,12 +240,7 @@ notes:
     text: >-
       A reader should not rely on e or the statistics, since many files have them stale or undefined.
       In a spectrum, b, e and delta are frequencies, and npts is the length of the whole transform.
-      Unevenly spaced data have their x values in the second block, and need no delta.
-    formulas:
-      - "evenly spaced data and grids: e = b + (npts - 1) * delta, or b if npts is 0"
-      - "IRLIM and IAMPH spectra:      e = b + floor(npts / 2) * delta"
-      - "unevenly spaced data:         b = the lowest x, and e = the highest x"
-      - "depmin, depmax, depmen        = the minimum, maximum and mean of the first block"
+      Unevenly spaced data have their x values in the second block, and need no delta. Their b is the lowest x.
   - title: Distances and azimuths
     text: >-
       If lcalda is true and evla, evlo, stla and stlo are defined, SAC computes gcarc, az, baz and dist.

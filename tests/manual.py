@@ -50,9 +50,10 @@ def run_examples(page, cli, example):
         elif language in EXTENSIONS:  # Excerpts of the programs that the tests of the exports run.
             programs = [path.read_text() for path in (ROOT / "docs/examples").glob(f"*.{EXTENSIONS[language]}")]
             assert [line for line in text.splitlines() if not any(line in program for program in programs)] == []
-        elif language == "yaml":  # An excerpt of the built-in table.
-            table = " ".join((ROOT / "schema/sac.yaml").read_text(encoding="utf-8").split())
-            assert [line for line in text.splitlines() if " ".join(line.split()) not in table] == []
+        elif language == "yaml":  # An excerpt of a built-in table.
+            tables = [" ".join(path.read_text(encoding="utf-8").split()) for path in ROOT.glob("schema/**/*.yaml")]
+            lacking = [[line for line in text.splitlines() if " ".join(line.split()) not in table] for table in tables]
+            assert min(lacking, key=len) == []
         elif language == "console":
             for command, shown in re.findall(r"^\$ sacschema (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
                 done = cli(*shlex.split(command))

@@ -325,7 +325,7 @@ def _format(name: str, *examples: dict[str, Any]) -> Target:
     return Target(lambda path: _through_layout(sacschema.builtin_layout(name), path), seeds)
 
 
-_SEGY = [
+_SEGY: list[dict[str, Any]] = [
     {"traces": [{"samples": range(length)} for length in (3, 3, 3, 5)]},
     {"binary_header": {"rev": 0x0201, "nadded": 1, "format": 7}, "traces": [{"samples": [1, 2]}] * 2},
 ]

@@ -36,12 +36,14 @@ def field_description(field: Field) -> str:
 
 
 def type_name(field: Field) -> str:
-    """As the table spells it."""
+    """The field's type as the table spells it, followed by the shape of an array."""
+    if field.shape:
+        return " x ".join([field.type, *map(str, field.shape)])
     return f"{field.type}{field.size}" if field.type in ("text", "bytes") else field.type
 
 
 def undefined_values(schema: Schema) -> tuple[int | None, str | None]:
-    """The number and the text, where any field has them."""
+    """The number and the text that mark a field as undefined; None for one that no field uses."""
     values = {field.undefined for table in schema.tables for field in table.fields}
     return next((each for each in values if isinstance(each, int)), None), next(
         (each for each in values if isinstance(each, str)), None
@@ -49,11 +51,12 @@ def undefined_values(schema: Schema) -> tuple[int | None, str | None]:
 
 
 def listed(words: Sequence[str], last: str = "or") -> str:
-    """As in: A, B or C."""
+    """The words joined as in "A, B or C"."""
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def value_name(schema: Schema, name: str, number: int) -> str:
+    """A stored number of the field `name` as people write it: by its enum's name, or as true or false."""
     fields = (field for table in schema.tables for field in table.fields)
     field = next((field for field in fields if field.name == name.rpartition(".")[2]), None)
     if field and field.type == "logical":
@@ -75,22 +78,34 @@ def condition_text(schema: Schema, condition: Condition) -> str:
 
 
 def dimension_text(term: Dimension) -> str:
+    if term == Formula("rest", "rest"):
+        return "as many as fit"
     if isinstance(term, Formula):
-        return term.text if term.text.replace(".", "_").isidentifier() else f"({term.text})"
+        return term.text if re.fullmatch(r"[\w.]+(\([^()]*\))?", term.text) else f"({term.text})"
     if isinstance(term, Bits):
         return f"(bits set in {term.field})"
     return f"as many as fill {term.field} bytes" if isinstance(term, Bytes) else str(term)
 
 
 def shape_text(part: Part) -> str:
-    return "to the end of the file" if part.to_end else " x ".join(map(dimension_text, part.shape)) or "1"
+    """How many items a part has."""
+    if not part.to_end:
+        return " x ".join(map(dimension_text, part.shape)) or "1"
+    return f"until {part.until.text}" if part.until else "to the end of its size" if part.size else "to the end"
 
 
 def size_text(part: Part) -> str:
-    if part.parts:
+    """How long a part is, in a few words. It is empty for a group that has neither a size nor a count."""
+    if part.repeats:
         return "repeated " + (shape_text(part) if part.to_end else f"{shape_text(part)} times")
+    if part.size:
+        return "the rest" if part.size.text == "rest" else f"{dimension_text(part.size)} bytes"
+    if part.terminator is not None:
+        return f"through the next byte {part.terminator}"
+    if part.parts:
+        return ""
     if part.shape and isinstance(part.shape[0], Bytes):
         return f"{part.shape[0].field} bytes"
-    if part.choices:
-        return f"{shape_text(part)} numbers"
+    if part.choices or (part.shape and part.shape[0] == Formula("rest", "rest")):
+        return f"{shape_text(part)} {'rows' if part.table else 'numbers'}"
     return f"{part.item_size} x {shape_text(part)} bytes" if part.shape else f"{part.item_size} bytes"

@@ -8,14 +8,19 @@ from sacschema.layout.values import enum_class
 
 
 def _types(schema: Schema, field: Field) -> tuple[str, str]:
-    """What reading gives, and what assignment takes."""
-    if field.type == "enum":
+    """The type that reading a field gives, and the type that assigning to it takes."""
+    if field.is_enum:
         return f"{enum_class(schema.enum(field.enum or '')).__name__} | int", "int | str"
-    if field.is_float:
-        return "float", "SupportsFloat" + " | datetime | str" * field.relative
-    return {"text": ("str", "str"), "bytes": ("bytes", "bytes"), "logical": ("bool", "bool")}.get(
-        field.type, ("int", "SupportsIndex")
-    )
+    if field.shape:
+        return "np.ndarray", "np.typing.ArrayLike"
+    if not field.kind.is_number or field.type == "logical":
+        name = {"text": "str", "bytes": "bytes", "logical": "bool"}[field.type]
+        return name, name
+    if field.kind.is_integer:
+        return "int", "SupportsIndex"
+    if field.kind.value_dtype.kind == "c":
+        return "complex", "complex"
+    return "float", "SupportsFloat" + " | datetime | str" * field.relative
 
 
 def _accessors(schema: Schema, field: Field, writable: bool) -> Iterator[str]:
@@ -38,6 +43,7 @@ def render_stub(schema: Schema) -> str:
         "from enum import IntEnum",
     ]
     lines += ["from typing import SupportsFloat, SupportsIndex"]
+    lines += ["import numpy as np"] * any(field.shape for field in schema.header.fields)
     for enum in schema.enums:
         lines += ["", f"class {enum_class(enum).__name__}(IntEnum):"]
         lines += [f"    {value.name} = {value.value}" for value in enum.values]

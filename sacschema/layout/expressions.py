@@ -136,7 +136,7 @@ class Solution(NamedTuple):
     when: Expression
     name: str
     value: Expression
-    index: Expression | None = None
+    index: Expression | None = None  # type: ignore[assignment]  # It hides tuple's method, which nothing uses.
 
 
 def solutions(expression: Expression, wanted: Expression, when: Expression = ALWAYS) -> Iterator[Solution]:

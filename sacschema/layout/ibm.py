@@ -26,4 +26,5 @@ def to_ibm(values: Array | float) -> Array:
     fraction = np.rint(np.ldexp(size, _FRACTION_BITS - 4 * power)).astype(np.int64)
     carry = fraction >> _FRACTION_BITS
     magnitude = (power + carry + _BIAS) << _FRACTION_BITS | fraction >> 4 * carry
-    return (np.where(fraction, magnitude, 0) | np.signbit(values).astype(np.int64) << 31).astype(np.uint32)
+    words: Array = np.where(fraction, magnitude, 0) | np.signbit(values).astype(np.int64) << 31
+    return words.astype(np.uint32)

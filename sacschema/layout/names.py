@@ -34,7 +34,8 @@ def visible_names(schema: Schema, levels: Sequence[Sequence[Part]]) -> dict[str,
     others: dict[str, Origin] = {}
     for level, parts in enumerate(levels):
         origins = list(_origins(schema, parts, level, "", False))
-        for origin in sorted(reversed(origins), key=lambda each: each.field is None):
+        origins.reverse()  # Later entries replace earlier ones, and the first table must win.
+        for origin in sorted(origins, key=lambda each: each.field is None):
             _, path, part, field, is_optional = origin
             names = [field.name, f"{part.table}.{field.name}", f"{part.name}.{field.name}"] if field else [part.name]
             is_plain = not (is_optional or origin.is_text or part.shape or "." in path)

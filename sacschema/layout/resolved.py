@@ -224,7 +224,8 @@ class ResolvedFile:
         """Each use of an open rule, with the depth of the groups in which all its inputs are known."""
         self.nodes = self._resolve(parts, _Scope(self, [], [""], "records#"))
         self.by_key = {node.key: node for node in self.walk()}
-        named = [name for node in self.walk() for each in (node, *node.rules) for name in each.inputs]
+        named = [name for node in self.walk() for name in node.inputs]
+        named += [name for node in self.walk() for rule in node.rules for name in rule.inputs]
         for solution in (each for node in self.walk() for echo in node.echoes for each in echo.solutions):
             named += names_in(solution.when, solution.value)
         for variable in (self.variables[key] for key in dict.fromkeys(named) if key in self.variables):
@@ -325,7 +326,10 @@ class _Scope:
     def condition(self, condition: Condition) -> Expression:
         if isinstance(condition, Formula):
             return self.term(condition)
-        return functools.reduce(both, (apply("in", self._name(name), *values) for name, values in condition), ALWAYS)
+        every: Expression = ALWAYS
+        for name, values in condition:
+            every = both(every, apply("in", self._name(name), *values))
+        return every
 
     def _name(self, name: str) -> Expression:
         if name in self._file.assumed:

@@ -196,7 +196,8 @@ class TableCodec:
 
     def stored_column(self, stored: Array, name: str) -> Array:
         """One field of an array of stored rows, in the form that its type's `to_values` takes."""
-        return stored[self._words[name]]
+        column: Array = stored[self._words[name]]
+        return column
 
     def to_samples(self, stored: Array) -> Array:
         if not self.is_converted:

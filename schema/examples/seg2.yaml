@@ -75,3 +75,7 @@ enums:
       - {value: 3, name: PACKED20, doc: "The 20-bit floats of SEG-D."}
       - {value: 4, name: FLOAT32}
       - {value: 5, name: FLOAT64}
+
+example:
+  strings: [{text: UNITS METERS}, {length: 0}]
+  traces: [{strings: [{text: SAMPLE_INTERVAL 0.001}, {length: 0}], samples: [1, -2]}]

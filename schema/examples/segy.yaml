@@ -101,7 +101,7 @@ rules:
       - {when: trace_extension.name == "SEG00001" and trace_extension.nadded > 0, count: trace_extension.nadded}
       - {when: {}, count: added_headers}
   counted_by:
-    doc: "This tells which header gives the length of a trace."
+    doc: "This tells which header gives the length of a trace. If both fit the file, trflag decides."
     cases:
       - {when: binary_header.trflag == 1 and file_samples > 0, count: 0, doc: "The binary header."}
       - {when: file_samples > 0, count: 1, doc: "The trace's own, unless it says 0."}
@@ -281,3 +281,8 @@ tables:
       - {word: 168, name: cdpy,    type: f64, doc: "Ensemble y."}
       - {word: 176, name: spare,   type: bytes56, doc: "Unassigned."}
       - {word: 232, name: name,    type: text8, encoding: [latin-1, cp037], doc: "The kind of header."}
+
+example:
+  text_header: {text: C 1}
+  binary_header: {hdt: 4000}
+  traces: [{header: {tracl: 1, dt: 4000}, samples: [1, -2]}]

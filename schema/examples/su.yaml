@@ -102,3 +102,6 @@ tables:
       - {word: 204, name: ntr,     type: i32, doc: "Number of traces."}
       - {word: 208, name: mark,    type: i16, doc: "Marks a selected trace."}
       - {word: 210, name: spare,   type: bytes30, doc: "Unassigned."}
+
+example:
+  traces: [{header: {tracl: 1, dt: 4000}, samples: [1, -2]}]

@@ -95,6 +95,26 @@ def test_nested_regions_follow_an_edit_and_keep_their_slack():
         struct.parse(pack("<HB2h", 3, 4, 1, -2))
 
 
+@pytest.mark.parametrize(
+    ("content", "value", "built"),
+    [
+        ("until: a == 0, parts: [{name: a, type: u8}]", [{"a": 7}, {"a": 0}], b"\1\7\0\0\0"),
+        ("type: text", "abcde", b"\2abcde\0\0\0"),
+        ("until: a == 0, parts: [{name: a, type: u8}]", [{"a": 7}], None),
+        ("repeat: end, parts: [{name: a, type: u8}]", [{"a": 7}], None),
+        ("parts: [{name: a, type: u8, shape: [rest]}]", {"a": [7]}, None),
+        ("type: bytes", b"a", None),
+    ],
+)
+def test_a_region_is_filled_up_only_if_the_filling_is_not_read_as_content(content, value, built):
+    struct = layout_of(f"- {{name: n, type: u8}}\n- {{name: box, size: n * 4, {content}}}").file_struct()
+    if built:
+        assert struct.build({"box": value}) == built
+    else:
+        with pytest.raises(construct.RangeError, match="box has 1 bytes, but its size is 4"):
+            struct.build({"box": value})
+
+
 def test_a_fortran_record():
     layout = layout_of("""
         - name: records
@@ -246,7 +266,8 @@ EXCESSIVE = {
         "- {name: g, repeat: c, parts: [{name: a, type: u8, at: 0}]}", HUGE, "takes no bytes",
     ),
     "shared offsets": (
-        "- {name: g, repeat: c, at: index * 0, parts: [{name: a, type: bytes, size: rest}]}", HUGE + bytes(9999), "share",
+        "- {name: g, repeat: c, at: index * 0, parts: [{name: a, type: bytes, size: rest}]}",
+        HUGE + bytes(9999), "share",
     ),
     "empty items at offsets": (
         "- {name: g, repeat: c, at: index * 0, parts: [{name: a, type: bytes, size: 0}]}", HUGE, "share",

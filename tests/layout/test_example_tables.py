@@ -1,4 +1,4 @@
-"""The tables for SEG-Y, SU, SEG-2 and WAV against segyio, ObsPy, SciPy and `wave`, and on files packed with `struct`."""
+"""The tables for SEG-Y, SU, SEG-2 and WAV against segyio, ObsPy, SciPy and `wave`, and on made files."""
 
 import io
 import wave
@@ -167,12 +167,12 @@ def test_real_seg2_files(path):
         strings = dict(each.text.split(maxsplit=1) for each in ours.strings if " " in (each.text or ""))
         assert strings["SAMPLE_INTERVAL"] == trace.stats.seg2.SAMPLE_INTERVAL
     parsed.traces[0][name] = parsed.traces[0][name][:3]
-    parsed.traces[0].strings.insert(0, {"text": "ADDED yes"})
+    parsed.traces[0].strings.insert(0, {"text": "ADDED it is"})
     parsed.strings.insert(0, {"text": "OBSERVER2 me"})
     theirs[0].data = theirs[0].data[: 12 if name == "packed" else 3]
     again = obspy.read(io.BytesIO(struct.build(parsed)), "SEG2")
     assert [each.data.tolist() for each in again] == [each.data.tolist() for each in theirs]
-    assert (again[0].stats.seg2.ADDED, again[0].stats.seg2.OBSERVER2) == ("yes", "me")
+    assert (again[0].stats.seg2.ADDED, again[0].stats.seg2.OBSERVER2) == ("it is", "me")
 
 
 def data_chunk(parsed):
@@ -232,3 +232,7 @@ def test_wav_sizes_that_disagree_with_the_file(riff_size, data_size, trailer):
     assert (parsed.chunks[1].samples.ravel().tolist(), parsed.trailer) == ([1, 2, 3, 4], trailer)
     parsed.chunks[1].samples = [[5]]
     assert struct.build(parsed) == riff(38, 2, 5)
+
+
+def test_a_file_that_claims_additional_headers_in_vain_does_not_gain_them():
+    assert holds(read("segy", patched(pack_segy([3] * 3, hns=3, rev=0x0201), 3506, ">H", 1))[1], [3] * 3)

@@ -2,6 +2,7 @@
 
 import bisect
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -47,26 +48,22 @@ def read_column(storage: Storage, route: Route, name: str, start: int, stop: int
     wanted, is_text = range(starts[-1])[start:stop], kind is None or not kind.is_number
     values = np.full(len(wanted), None) if kind is None or is_text else np.zeros(len(wanted), kind.value_dtype)
     lacking = np.zeros(values.shape, bool)
+    found: Any
     for place in range(bisect.bisect_right(starts, wanted.start) - 1, bisect.bisect_left(starts, wanted.stop)):
         run, first = runs[place], max(wanted.start, starts[place])
-        skipped, count = first - starts[place], max(min(wanted.stop, starts[place + 1]) - first, 0)
-        span, found = slice(first - wanted.start, first - wanted.start + count), run.model
-        with storage.reporting("read"):
-            if not storage.confirm(group, run, skipped, count):
-                break
-            for step in path:
-                found = None if found is None else found[step]
-            if found is None:
-                lacking[span] = True
-            elif kind is None:  # A part that is text was read when it was located.
-                values[span] = found.value
-            else:
-                offset = found.offset - run.origin + run.start + skipped * run.size + (field.offset if field else 0)
-                rows = arrays.read_strided(storage.stream, offset, run.size or kind.size, count, kind.size)
-                values[span] = _decoded(rows, found, field, kind)
-    else:
-        return values if is_text else _masked(values, lacking, field)
-    return read_column(storage, route, name, start, stop)  # The items have been located again.
+        items = range(first - starts[place], min(wanted.stop, starts[place + 1]) - starts[place])
+        span, found = slice(first - wanted.start, first - wanted.start + len(items)), run.model
+        for step in path:
+            found = None if found is None else found[step]
+        offset = found.offset - run.origin + (field.offset if field else 0) if found else 0
+        rows = storage.bytes_of(group, run, items, range(offset, offset + (kind.size if found and kind else 0)))
+        if rows is None:
+            return read_column(storage, route, name, start, stop)
+        if found is None:
+            lacking[span] = True
+        else:  # A part that is text was read when it was located.
+            values[span] = _decoded(rows, found, field, kind) if kind else found.value
+    return values if is_text else _masked(values, lacking, field)
 
 
 def _decoded(rows: Array, found: Placed, field: Field | None, kind: FieldType) -> Array | list[object]:

@@ -25,9 +25,11 @@ from sacschema.layout.resolved import Node, ResolvedFile
 from sacschema.layout.structs import arrays
 from sacschema.layout.structs.errors import PART_ERRORS, plain_message, with_path
 from sacschema.layout.structs.files import read_file
-from sacschema.layout.structs.groups import Group, Member, MemberList, Placed, Wrapper
+from sacschema.layout.structs.groups import Group, MemberList, Placed
+from sacschema.layout.structs.members import Member
 from sacschema.layout.structs.parsed import Words
 from sacschema.layout.structs.reading import Reading, SkippedArray
+from sacschema.layout.structs.regions import Wrapper
 from sacschema.layout.structs.runs import Run
 from sacschema.layout.table_codec import TableCodec
 from sacschema.support.hints import Array
@@ -81,16 +83,18 @@ class Storage:
                     f"{self.name}: not a {self.file.schema.title} file: {left} bytes are left after the last part"
                 )
         self._starts: dict[int, list[int]] = {}
-        self._confirmed: tuple[int, int, int] | None = None
+        self._confirmed: tuple[int, int] | None = None
+        """The item that was last checked against its sampled run, by the run's start and its number there."""
 
-    def confirm(self, group: Group, run: Run, first: int, count: int) -> bool:
-        """Whether these items of a run have its form. If they do not, all parts have now been located again."""
-        if run.is_sampled and group.runs and self._confirmed != (run.start, first, count):
-            if not group.runs.agrees(run, self.stream, first, count):
-                self.locate(may_sample=False)
-                return False
-            self._confirmed = run.start, first, count
-        return True
+    def bytes_of(self, group: Group, run: Run, items: range, wanted: range) -> Array | None:
+        """The `wanted` bytes of some items of a run. None if one proves the run wrong, which is then located again."""
+        with self.reporting("read"):
+            if group.runs is None:  # Each item is a run by itself.
+                return arrays.read_strided(self.stream, run.start + wanted.start, len(wanted), len(items), len(wanted))
+            rows = group.runs.bytes_of(run, self.stream, items, wanted)
+        if rows is None:
+            self.locate(may_sample=False)
+        return rows
 
     @contextmanager
     def reporting(self, action: str) -> Iterator[None]:
@@ -132,10 +136,10 @@ class Storage:
                 raise MissingItemError(f"{self.name}: there is no item {step}: {member.name} has {starts[-1]}")
             place = bisect.bisect_right(starts, step) - 1
             run, number = found[place], step - starts[place]
-            with self.reporting("read"):
-                is_as_located = self.confirm(member, run, number, 1)
-            if not is_as_located:
-                return self.find(route)
+            if run.is_sampled and self._confirmed != (run.start, number):
+                if self.bytes_of(member, run, range(number, number + 1), range(0)) is None:
+                    return self.find(route)
+                self._confirmed = run.start, number
             found, shift = run.model, run.start + number * run.size - run.origin
         return found, member, shift
 

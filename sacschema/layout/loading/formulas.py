@@ -1,4 +1,4 @@
-"""Parsing the arithmetic and the conditions that a table writes as text, such as `(size - 8) / 2 if has_data else 0`."""
+"""Parsing the arithmetic and conditions that a table writes as text, such as `(size - 8) / 2 if has_data else 0`."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -104,7 +104,9 @@ class _Parser:
             return first
         if is_negated:
             self._expect("in")
-        listed = self._list("]" if self._take("[") else self._expect("(") or ")")
+        if not (is_square := self._take("[")):
+            self._expect("(")
+        listed = self._list("]" if is_square else ")")
         if any(isinstance(each, str | Operation) for each in listed):
             self._fail("only constants can follow 'in'")
         tree = apply("in", *(self._of_kind(kind, each) for each in (first, *listed)))

@@ -269,9 +269,8 @@ def _load_enum_value(row: Row, users: set[str], allowed: range, names: set[str],
     if check_name(row, row["name"], names, any_case=True) in ("mro", "name", "value"):
         row.fail("Python's enums reserve this name")
     if row["value"] in numbers or not (allowed.start <= row["value"] < allowed.stop):
-        row.fail(
-            f"the value {row['value']} is a duplicate or does not fit {(allowed.stop - allowed.start - 1).bit_length()} bits"
-        )
+        bits = (allowed.stop - allowed.start - 1).bit_length()
+        row.fail(f"the value {row['value']} is a duplicate or does not fit {bits} bits")
     numbers.add(row["value"])
     fields = tuple(check_known(row, "enum field", field, users) for field in row.items_of("fields", str))
     return EnumValue(row["name"], row["value"], row.get("doc", ""), fields if "fields" in row else None)

@@ -48,6 +48,8 @@ def in_native_order(array: Array) -> Array:
 def read_strided(stream: Seekable, start: int, stride: int, count: int, size: int) -> Array:
     """The `size` bytes at `start` and at each `stride` after it, as `count` rows."""
     rows = np.empty((count, size), np.uint8)
+    if not rows.size:
+        return rows
     if stride >= _WORTH_A_SEEK:
         pieces = []
         for position in range(start, start + count * stride, stride):

@@ -98,11 +98,13 @@ class Draft:
         self.pieces.append(piece)
         self.position += len(piece) if isinstance(piece, bytes) else piece.array.size * piece.stored.itemsize
 
-    def settle(self, rule: OpenRule) -> None:
+    def settle(self, rule: OpenRule, as_read: tuple[tuple[int, ...], int] | None = None) -> None:
+        """Give an open rule its value. `as_read` has its candidates and its value when the file was parsed."""
         candidates = rule.candidates(self.numbers)
         self.numbers[rule.name] = candidates[0]
         if len(candidates) > 1:
-            self.numbers[rule.name] = self._assumed.get(len(self.doubts), candidates[0])
+            usual = as_read[1] if as_read and self.is_as_parsed and as_read[0] == candidates else candidates[0]
+            self.numbers[rule.name] = self._assumed.get(len(self.doubts), usual)
             self.doubts.append(candidates)
 
     def disagree(self, message: str) -> None:

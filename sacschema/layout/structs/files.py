@@ -178,7 +178,7 @@ class PartConstruct(SafeFileBuilding):
 
     def _is_alone(self, member: Member, numbers: Mapping[str, Any]) -> bool:
         """Whether a part that the member depends on is missing."""
-        needed = [key for each in (member.node, *self._rules(member)) for key in each.inputs]
+        needed = member.node.inputs + [key for rule in self._rules(member) for key in rule.inputs]
         return any(key not in numbers for key in needed if key in self._owner._file.variables)
 
     def _order(self, siblings: Mapping[str, Any]) -> str:

@@ -13,7 +13,7 @@ from sacschema.layout.resolved import Node, OpenRule, arrange
 from sacschema.layout.structs.drafting import Draft, Holder
 from sacschema.layout.structs.errors import PART_ERRORS, TooManyReadingsError, add_step
 from sacschema.layout.structs.members import Block, Member, Number, Siblings, WordTable
-from sacschema.layout.structs.parsed import KEPT, Items, Parts, Words, byteorder_of, parts_class
+from sacschema.layout.structs.parsed import KEPT, Items, Parts, Words, byteorder_of, keep, kept, parts_class
 from sacschema.layout.structs.reading import OrderFinder, Reading
 from sacschema.layout.structs.regions import Aligned, AtOffset, Region, Wrapper
 from sacschema.layout.structs.runs import Run, RunFinder
@@ -50,6 +50,12 @@ class MemberList:
         self.finder = OrderFinder(self.probe) if self.probe else None
         self._names = {node.name for node in nodes}
         self.parts_class = parts_class(self._names)
+        defaulted = [each for node in nodes for each in node.walk() if each.children or not each.shape]
+        self._adding_parts = set(names_in(*(node.when for node in defaulted)))
+        """The names that decide on parts which can be built from defaults.
+
+        An open rule among them keeps the value that it was read with, or an unchanged file could gain such a part.
+        """
         self._steps = [
             (node.name, node.rules, REST in node.inputs, None if node.when == ALWAYS else node.is_present, member)
             for node, member in zip(nodes, self.members, strict=True)
@@ -66,6 +72,8 @@ class MemberList:
                 for rule in rules:
                     candidates = rule.candidates(numbers)
                     numbers[rule.name] = self.choose(rule, member, reading) if candidates[1:] else candidates[0]
+                    if numbers[rule.name] != candidates[0] and rule.name in self._adding_parts:
+                        keep(parts, f"{rule.name} value", (candidates, numbers[rule.name]))
                 parts[name] = member.read(reading, parts) if is_present is None or is_present(numbers) else None
         except PART_ERRORS as error:
             add_step(error, f" -> {name}")
@@ -103,7 +111,7 @@ class MemberList:
             parts = self.read(trial, first)
             return parts if trial.file.spans or not trial.left() else None
         except TooManyReadingsError as error:
-            vars(error).pop("steps", None)  # The parts of a trial are not those that are being read.
+            error.__dict__.pop("steps", None)  # The parts of a trial are not those that are being read.
             raise
         except PART_ERRORS:
             return None
@@ -118,7 +126,7 @@ class MemberList:
         for name, rules, _, _, member in self._steps:
             try:
                 for rule in rules:
-                    draft.settle(rule)
+                    draft.settle(rule, kept(siblings, f"{rule.name} value"))
                 siblings[name] = built[name] = draft_member(member, siblings.get(name), draft, siblings, built)
             except PART_ERRORS as error:
                 add_step(error, f" -> {name}")

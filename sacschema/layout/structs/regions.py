@@ -5,11 +5,12 @@ Bytes that no part accounts for are kept with the parsed parts, so that an uncha
 
 import io
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import construct
 
-from sacschema.layout.expressions import REST, Numbers
+from sacschema.layout.expressions import REST, Numbers, names_in
 from sacschema.layout.resolved import Measure, Node
 from sacschema.layout.structs.arrays import cut_short, read_exactly
 from sacschema.layout.structs.drafting import Draft, Piece, write_pieces
@@ -72,6 +73,7 @@ class Region(Wrapper):
         built = self.inner.draft(value, draft, siblings)
         slack: bytes = kept(siblings, f"{self.name} slack") or b""
         actual = draft.position - start + len(slack)
+        has_open_end = len(draft.open_ends) > open_ends
         draft.close(open_ends)
         if draft.is_open(self._size):
             draft.add(slack)
@@ -85,13 +87,23 @@ class Region(Wrapper):
             draft.follow(self._size, actual, self.name)
         room = self._size.value(draft.numbers) - (draft.position - start)
         if room != len(slack):
-            is_open_ended = REST in self.node.inputs or self.node.part.to_end or self.node.part.type == "bytes"
+            is_open_ended = has_open_end or self.node.part.type == "bytes" or _reads_to_the_end(self.node)
             if not 0 <= room <= _MOST_FILL or is_open_ended or (can_follow and not draft.is_deriving):
                 draft.disagree(f"{self.name} has {actual} bytes, but its size is {self._size.value(draft.numbers)}")
             else:
                 keep(siblings, f"{self.name} slack", slack := self._fill * room)
         draft.add(slack)
         return built
+
+
+def _reads_to_the_end(node: Node) -> bool:
+    """Whether a part would take bytes that fill up its region for more of its content."""
+    if REST in node.inputs or (node.part.to_end and not node.until):
+        return True
+    last = node.children[-1] if node.children else None
+    if last is None or last.at or (last.size and REST not in names_in(last.size.expression)):
+        return False
+    return _reads_to_the_end(last)
 
 
 class Aligned(Wrapper):
@@ -129,8 +141,8 @@ class Island(NamedTuple):
     size: int
     pieces: list[Piece]
     node: Node | None = None
-    numbers: Numbers = {}
-    holders: Mapping[str, Any] = {}
+    numbers: Numbers = MappingProxyType({})
+    holders: Mapping[str, Any] = MappingProxyType({})
 
 
 class AtOffset(Wrapper):

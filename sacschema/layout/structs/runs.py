@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sacschema.files.streams import PIECE_SIZE
 from sacschema.layout.model import Probe
 from sacschema.layout.resolved import Extent
 from sacschema.layout.structs.arrays import read_array, read_strided
@@ -58,7 +59,8 @@ class RunFinder:
         return size, reading.order, *[tuple(each) if type(each) is list else each for each in values]
 
     def _columns(self, run: Run) -> Array:
-        found = []
+        """The bytes of an item that decide its form."""
+        found: list[int] = []
         for name, offset, size in self._deciding:
             if extent := run.extents.get(name):
                 found += range(extent.offset + offset, extent.offset + offset + (size or extent.size))
@@ -73,10 +75,25 @@ class RunFinder:
         rows = read_strided(stream, run.start + first * run.size + low, step * run.size, count, span)
         return np.asarray((rows[:, columns - low] != model[:, columns - low]).any(axis=1))
 
-    def agrees(self, run: Run, stream: Seekable, first: int, count: int) -> bool:
-        """Whether `count` items from number `first` on all have the run's form. It reads them a few at a time."""
-        steps = range(first, first + count, _LONGEST_LOOK)
-        return not any(self.differing(run, stream, at, min(_LONGEST_LOOK, steps.stop - at)).any() for at in steps)
+    def bytes_of(self, run: Run, stream: Seekable, items: range, wanted: range) -> Array | None:
+        """The `wanted` bytes of each of some items. None if the run was sampled, and one of them has another form.
+
+        The bytes that tell the form are read together with the wanted ones, so the stream is passed only once.
+        """
+        deciding, start = self._columns(run) if run.is_sampled else (), run.start + items.start * run.size
+        if not len(deciding):
+            return read_strided(stream, start + wanted.start, run.size, len(items), len(wanted))
+        columns = np.array([*wanted, *deciding])
+        low, span = int(columns.min()), int(np.ptp(columns)) + 1
+        model = read_strided(stream, run.start + low, run.size, 1, span)[:, columns[len(wanted) :] - low]
+        found, step = np.empty((len(items), len(wanted)), np.uint8), max(PIECE_SIZE // 4 // span, 1)
+        for first in range(0, len(items), step):
+            rows = read_strided(stream, start + first * run.size + low, run.size, len(items[first:][:step]), span)
+            rows = rows[:, columns - low]
+            if (rows[:, len(wanted) :] != model).any():
+                return None
+            found[first : first + step] = rows[:, : len(wanted)]
+        return found
 
     def extended(self, run: Run, reading: Reading, most: int) -> Run:
         """The run of one item that has just been read, with the items of its form that follow, up to `most` in all."""

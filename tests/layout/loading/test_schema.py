@@ -1,5 +1,6 @@
 import json
 import pickle
+import re
 import shutil
 import sys
 
@@ -9,6 +10,7 @@ import yaml
 from helpers import ROOT, SAVED_AS, f32, pack_sac, run, save
 
 import sacschema as ss
+from sacschema.layout.field_types import NUMBER_TYPES
 from sacschema.layout.loading import files as load_files
 from sacschema.layout.loading import schema as loader
 from sacschema.layout.loading import tables as load_tables
@@ -32,7 +34,8 @@ def test_builtin_tables_meet_the_json_schema_and_any_yaml_parser_agrees(name):
     with open(path) as stream:
         document = yaml.safe_load(stream)
     jsonschema.validate(document, JSON_SCHEMA)
-    assert read_document(path) == document
+    ours = json.dumps(read_document(path))  # Hexadecimal numbers stay text until a number is expected.
+    assert json.loads(re.sub(r'"(0x[0-9A-F]+)"', lambda found: str(int(found[1], 16)), ours)) == document
     assert ss.load_layout(path).schema == ss.builtin_layout(name).schema
 
 
@@ -52,6 +55,14 @@ def test_json_schema_and_loader_know_the_same_keys():
     }
     described = JSON_SCHEMA["$defs"] | {"top": JSON_SCHEMA}
     assert known == {name: set(part["properties"]) for name, part in described.items() if "properties" in part}
+
+
+def test_every_key_has_a_description_and_stands_in_the_manual():
+    manual = (ROOT / "docs/table-format.md").read_text(encoding="utf-8")
+    for mapping in (JSON_SCHEMA, *JSON_SCHEMA["$defs"].values()):
+        for key, described in mapping.get("properties", {}).items():
+            assert described["description"] and re.search(rf"`[^`\n]*\b{key}\b[^`\n]*`", manual), key
+    assert JSON_SCHEMA["$defs"]["number_type"]["enum"] == list(NUMBER_TYPES)
 
 
 @pytest.mark.parametrize(
