@@ -11,13 +11,16 @@ from sacschema.layout.expressions import ALWAYS, REST, Numbers, names_in
 from sacschema.layout.model import Probe, Schema
 from sacschema.layout.resolved import Node, OpenRule, arrange
 from sacschema.layout.structs.drafting import Draft, Holder
-from sacschema.layout.structs.errors import PART_ERRORS, add_step
+from sacschema.layout.structs.errors import PART_ERRORS, TooManyReadingsError, add_step
 from sacschema.layout.structs.members import Block, Member, Number, Siblings, WordTable
-from sacschema.layout.structs.parsed import KEPT, Parts, Words, byteorder_of, parts_class
+from sacschema.layout.structs.parsed import KEPT, Items, Parts, Words, byteorder_of, keep, kept, parts_class
 from sacschema.layout.structs.reading import OrderFinder, Reading
 from sacschema.layout.structs.regions import Aligned, AtOffset, Region, Wrapper
 from sacschema.layout.structs.runs import Run, RunFinder
 from sacschema.layout.structs.strings import Padding, String
+
+_MOST_READINGS = 256
+"""Open rules that are tried within each other multiply the work, so their combinations are limited."""
 
 
 class Placed(NamedTuple):
@@ -47,6 +50,12 @@ class MemberList:
         self.finder = OrderFinder(self.probe) if self.probe else None
         self._names = {node.name for node in nodes}
         self.parts_class = parts_class(self._names)
+        defaulted = [each for node in nodes for each in node.walk() if each.children or not each.shape]
+        self._adding_parts = set(names_in(*(node.when for node in defaulted)))
+        """The names that decide on parts which can be built from defaults.
+
+        An open rule among them keeps the value that it was read with, or an unchanged file could gain such a part.
+        """
         self._steps = [
             (node.name, node.rules, REST in node.inputs, None if node.when == ALWAYS else node.is_present, member)
             for node, member in zip(nodes, self.members, strict=True)
@@ -63,6 +72,8 @@ class MemberList:
                 for rule in rules:
                     candidates = rule.candidates(numbers)
                     numbers[rule.name] = self.choose(rule, member, reading) if candidates[1:] else candidates[0]
+                    if numbers[rule.name] != candidates[0] and rule.name in self._adding_parts:
+                        keep(parts, f"{rule.name} value", (candidates, numbers[rule.name]))
                 parts[name] = member.read(reading, parts) if is_present is None or is_present(numbers) else None
         except PART_ERRORS as error:
             add_step(error, f" -> {name}")
@@ -77,9 +88,16 @@ class MemberList:
         if rule.name in reading.trying:
             return int(reading.numbers[rule.name])
         candidates, lacking = rule.candidates(reading.numbers), []
+        if reading.combinations * len(candidates) > _MOST_READINGS:
+            raise TooManyReadingsError(
+                f"the rules with certain_when leave too many ways to read it (over {_MOST_READINGS})"
+            )
+        rules = member.node.rules
+        settled = [each.name for each in rules[: rules.index(rule)]] if rule in rules else []
         for value in candidates if len(candidates) > 1 else ():
             trial = reading.trial()
-            trial.numbers[rule.name], trial.trying = value, (*reading.trying, rule.name)
+            trial.numbers[rule.name], trial.trying = value, (*reading.trying, *settled, rule.name)
+            trial.combinations *= len(candidates)
             if self.fit(trial, self.members.index(member)) is not None:
                 if not trial.lacked_a_part:
                     return value
@@ -92,6 +110,9 @@ class MemberList:
         try:
             parts = self.read(trial, first)
             return parts if trial.file.spans or not trial.left() else None
+        except TooManyReadingsError as error:
+            error.__dict__.pop("steps", None)  # The parts of a trial are not those that are being read.
+            raise
         except PART_ERRORS:
             return None
         finally:
@@ -105,7 +126,7 @@ class MemberList:
         for name, rules, _, _, member in self._steps:
             try:
                 for rule in rules:
-                    draft.settle(rule)
+                    draft.settle(rule, kept(siblings, f"{rule.name} value"))
                 siblings[name] = built[name] = draft_member(member, siblings.get(name), draft, siblings, built)
             except PART_ERRORS as error:
                 add_step(error, f" -> {name}")
@@ -172,12 +193,6 @@ class FailedItem(NamedTuple):
     numbers: Numbers
 
 
-class Items(construct.ListContainer):
-    """The items of a repeated group, which remember how many they were when they were parsed."""
-
-    parsed_length: int | None = None
-
-
 class Group(Member):
     """Parts that repeat: so many times, to the end, or until a condition holds. A damaged item is an error.
 
@@ -214,7 +229,7 @@ class Group(Member):
                 raise
             run = Run(start, size, 1, item, start, {})
             if self.runs and (reading.skips_arrays or earlier_size in (None, size)):
-                if (form := (size, *map(numbers.get, self.runs.keys))) not in forms:
+                if (form := self.runs.form(size, reading)) not in forms:
                     forms[form] = run._replace(extents=arrange(self.node.children, numbers))
                 run = forms[form]._replace(start=start)  # Items of one form share their description.
                 if earlier_size in (None, size) and reading.is_seekable:
@@ -226,6 +241,8 @@ class Group(Member):
                 found.append(item)
                 found += self.runs.read_rest(run, reading) if self.runs and run.length > 1 else ()
             done += run.length
+            if until and REST in self.node.inputs:
+                numbers[REST] = reading.left()
             if until and until.value(numbers):
                 break
         found.parsed_length = done
@@ -255,7 +272,7 @@ class Group(Member):
                 add_step(error, f"[{index}]")
                 raise
         if node.until and not is_counted and not has_ended:
-            draft.open_ends.append(draft.position)
+            draft.open_ends.append((draft.position, f"no item of {node.name} ends it, so nothing can follow it"))
         built.parsed_length = len(built)
         return built
 

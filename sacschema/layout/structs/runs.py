@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sacschema.files.streams import PIECE_SIZE
 from sacschema.layout.model import Probe
 from sacschema.layout.resolved import Extent
 from sacschema.layout.structs.arrays import read_array, read_strided
@@ -42,7 +43,7 @@ class RunFinder:
 
     def __init__(self, members: list[Member], probe: Probe | None, parts_class: type[Parts]) -> None:
         self._members, self._parts_class = members, parts_class
-        self.keys = [variable.key for member in members for variable in member.node.provides if not member.node.shape]
+        self._keys = [variable.key for member in members for variable in member.node.provides]
         self._deciding: list[tuple[str, int, int | None]] = []
         for node in (member.node for member in members):
             fields = [variable.field for variable in node.provides]
@@ -52,8 +53,14 @@ class RunFinder:
                 ]
             self._deciding += [(node.name, each.offset, each.size) if each else (node.name, 0, None) for each in fields]
 
+    def form(self, size: int, reading: Reading) -> tuple[object, ...]:
+        """A key that is equal for items whose parts lie alike. It describes the item that has just been read."""
+        values = map(reading.numbers.get, self._keys)
+        return size, reading.order, *[tuple(each) if type(each) is list else each for each in values]
+
     def _columns(self, run: Run) -> Array:
-        found = []
+        """The bytes of an item that decide its form."""
+        found: list[int] = []
         for name, offset, size in self._deciding:
             if extent := run.extents.get(name):
                 found += range(extent.offset + offset, extent.offset + offset + (size or extent.size))
@@ -67,6 +74,26 @@ class RunFinder:
         model = read_strided(stream, run.start + low, run.size, 1, span)
         rows = read_strided(stream, run.start + first * run.size + low, step * run.size, count, span)
         return np.asarray((rows[:, columns - low] != model[:, columns - low]).any(axis=1))
+
+    def bytes_of(self, run: Run, stream: Seekable, items: range, wanted: range) -> Array | None:
+        """The `wanted` bytes of each of some items. None if the run was sampled, and one of them has another form.
+
+        The bytes that tell the form are read together with the wanted ones, so the stream is passed only once.
+        """
+        deciding, start = self._columns(run) if run.is_sampled else (), run.start + items.start * run.size
+        if not len(deciding):
+            return read_strided(stream, start + wanted.start, run.size, len(items), len(wanted))
+        columns = np.array([*wanted, *deciding])
+        low, span = int(columns.min()), int(np.ptp(columns)) + 1
+        model = read_strided(stream, run.start + low, run.size, 1, span)[:, columns[len(wanted) :] - low]
+        found, step = np.empty((len(items), len(wanted)), np.uint8), max(PIECE_SIZE // 4 // span, 1)
+        for first in range(0, len(items), step):
+            rows = read_strided(stream, start + first * run.size + low, run.size, len(items[first:][:step]), span)
+            rows = rows[:, columns - low]
+            if (rows[:, len(wanted) :] != model).any():
+                return None
+            found[first : first + step] = rows[:, : len(wanted)]
+        return found
 
     def extended(self, run: Run, reading: Reading, most: int) -> Run:
         """The run of one item that has just been read, with the items of its form that follow, up to `most` in all."""
