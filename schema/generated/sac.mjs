@@ -460,7 +460,7 @@ export const layout = {
           key: "header",
           role: "table",
           isTable: true,
-          provides: ["npts", "iftype", "leven", "nvhdr"],
+          provides: ["npts", "nvhdr", "iftype", "leven"],
           table: "header",
           twin: "footer",
           findsOrder: true,
