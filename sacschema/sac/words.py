@@ -46,7 +46,7 @@ def _construct(kind: str, byteorder: str, size: int | None = None) -> Any:
     fields = [field for table in _SAC.schema.tables for field in table.fields if field.type == kind]
     for field in fields:
         if size in (None, field.size):
-            return FieldValue(field._replace(name=f"the {kind} value"), _SAC.schema, byteorder)
+            return FieldValue(field._replace(name=f"the {kind} value", range=None), _SAC.schema, byteorder)
     sizes = " or ".join(map(str, sorted({field.size for field in fields})))
     raise FieldError(f"a value of type {kind} has {sizes} bytes, not {size}")
 

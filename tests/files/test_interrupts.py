@@ -57,10 +57,9 @@ def test_a_signal_does_not_part_footer_and_header(name, call):
     path = sac_file(nvhdr=7)
     code = f"""import os, signal, sys, sacschema
 from sacschema.cli import main
-from sacschema.sac import editing
 signal.signal(signal.SIGINT, signal.default_int_handler), signal.signal(signal.SIGHUP, signal.SIG_DFL)
-write = editing.write_all
-editing.write_all = lambda *given: (write(*given), os.kill(os.getpid(), signal.{name}))
+write = os.write
+os.write = lambda *given: (write(*given), os.kill(os.getpid(), signal.{name}))[0]
 sys.exit({call} and 3)"""
     done = subprocess.run([sys.executable, "-c", code], capture_output=True)
     assert done.returncode and path.read_bytes() == pack_sac(nvhdr=7, stla=1.5)
