@@ -20,18 +20,25 @@ from sacschema.support.hints import Writable
 
 
 def write(
-    path: Source, records: Record | Iterable[Record], byteorder: ByteOrder | None = None, *, warn: Warn = issue_warning
+    path: Source,
+    records: Record | Iterable[Record],
+    byteorder: ByteOrder | None = None,
+    *,
+    overwrite: bool = False,
+    warn: Warn = issue_warning,
 ) -> None:
     """Write records of one kind, atomically, and exactly as they were read.
 
     The byte order is that of the first record unless given. Warns if the file's name will mislead a reader.
+    Only `overwrite` replaces another kind of data, or records of another kind than the name promises.
     """
     name, misleading = name_of(path), None
     remaining = _of_one_kind([records] if isinstance(records, Record) else records, name)
-    with open_output(path, CYBERSHAKE, warn=warn) as stream:
+    with open_output(path, CYBERSHAKE, warn=warn, overwrite=overwrite) as stream:
         if (first := next(remaining, None)) is None:
             raise FieldError(f"{name}: there are no records to write")
-        _refuse_other_kind(path, first)
+        if not overwrite:
+            _refuse_other_kind(path, first)
         for stored in itertools.chain([first], remaining):
             _build(stored, stream, byteorder or first.byteorder)
             if not misleading and isinstance(path, PATH_TYPES):
@@ -70,7 +77,7 @@ def _of_one_kind(records: Iterable[Record], name: str) -> Iterator[Stored]:
 
 
 def _headers_there(path: Source, kind: str | None) -> list[dict[str, Any]]:
-    """The headers of the file that is about to be replaced; none if it cannot be read as this kind."""
+    """Read the headers of the file that is about to be replaced. There are none if it is of another kind."""
     if not (isinstance(path, PATH_TYPES) and os.path.isfile(path)):
         return []
     try:
@@ -84,7 +91,7 @@ def _refuse_other_kind(path: Source, stored: Stored) -> None:
     if stored.file.kind not in promised and (there := _headers_there(path, None)):
         raise RefusedOutputError(
             f"{name_of(path)} holds {there[0]['kind']} records, and is not replaced with {stored.file.kind} "
-            "records; name another output"
+            "records; name another output, or give --overwrite"
         )
 
 
@@ -98,7 +105,7 @@ def _order_for(name: str, stored: Stored) -> tuple[str, ...]:
 
 
 def _misleading(name: str, stored: Stored) -> str | None:
-    """How a reader who goes by the file's name would misread the record, if at all."""
+    """Say how the record would be misread from a file of this name, or return None if it would not."""
     if (promised := [file.kind for file in files_for_name(name)]) and stored.file.kind not in promised:
         return f"the name says {promised[0]}, but the records are {stored.file.kind}"
     if (_is_miscounted(stored) and not is_intermediate(name)) or stored.components != _order_for(name, stored):
@@ -107,7 +114,7 @@ def _misleading(name: str, stored: Stored) -> str | None:
 
 
 def _as_named(record: Record, name: str) -> Record:
-    """The record with its components in the order for a file of this name, and with a true comps."""
+    """Put the record's components in the order that a file of this name has, and make comps agree with them."""
     stored = stored_of(record)
     if stored.header is None or record.values is None:
         return record
@@ -123,12 +130,14 @@ def extract(
     variations: Iterable[int],
     kind: str | None = None,
     *,
+    overwrite: bool = False,
     warn: Warn = issue_warning,
     **hints: Any,
 ) -> int:
     """Copy the records with the chosen ids into a new file, and return how many there were.
 
     Nothing is written if an input is bad or an id is in none of them, nor over an input that has other ids.
+    `overwrite` is as for `write`.
     """
     wanted, found = set(variations), list[tuple[Any, ...]]()
 
@@ -146,7 +155,7 @@ def extract(
             raise FieldError(f"{name_of(target)}: not written, as no input has rup_var_id {ids_text(missing)}")
 
     there = _headers_there(target, kind)
-    write(target, chosen(), warn=warn)
+    write(target, chosen(), overwrite=overwrite, warn=warn)
     if lost := {tuple(row[name] for name in IDENTITY_FIELDS) for row in there} - set(found):
         warn(f"{name_of(target)}: replaced a file that held {len(lost)} other record{'s' * (len(lost) > 1)}")
     if repeated := duplicate_ids(found):

@@ -68,11 +68,6 @@ def packing_of_file(path: "StrOrBytesPath") -> str | None:
         return packing_in(stream.read(MARK_SIZE))
 
 
-def backup_remark(name: str, packing: str) -> str:
-    """The warning for a compressed file that is not changed, because only a search of a folder has found it."""
-    return f"{name}: left as it is, since a {packing} file in a folder may be a backup; name it, or use --match"
-
-
 def packing_by_name(name: str) -> str | None:
     return _EXTENSIONS.get(name[name.rfind(".") :].lower())
 
