@@ -326,6 +326,7 @@ typedef struct cybershake_io_encodings {
 /* What a field's row in the table says beyond its type. */
 typedef struct cybershake_io_limits {
     cybershake_io_formula is_required;
+    int is_step; /* Whether it is the step of an axis, and so must be positive where it is required. */
     int has_range;
     double low, high;
     const char *mark; /* The little-endian bytes that every file has here. */
@@ -372,7 +373,15 @@ typedef struct cybershake_io_rule {
     cybershake_io_formula value, is_certain;
     size_t count;
     const int64_t *values;
+    int adds_parts; /* Whether it decides on a part that can be written from its defaults. */
 } cybershake_io_rule;
+
+/* The value that such a rule was loaded with. It holds while the rule's cases give `usual`. */
+typedef struct cybershake_io_decision {
+    const struct cybershake_io_decision *next;
+    int variable;
+    int64_t usual, value;
+} cybershake_io_decision;
 
 typedef struct cybershake_io_choice {
     cybershake_io_formula when;
@@ -398,7 +407,8 @@ enum {
     CYBERSHAKE_IO_SCATTERED = 4,     /* Each item lies at an offset of its own. */
     CYBERSHAKE_IO_HOLDS_OFFSETS = 8, /* It is an array of the offsets of later parts. */
     CYBERSHAKE_IO_MAY_LACK = 16,     /* A file that ends just before it is still read. */
-    CYBERSHAKE_IO_DROPPABLE = 32     /* It is left out when its condition no longer holds. */
+    CYBERSHAKE_IO_DROPPABLE = 32,    /* It is left out when its condition no longer holds. */
+    CYBERSHAKE_IO_GREEDY = 64        /* It would take bytes that fill up its region for more of its content. */
 };
 
 /* The places of a part's members in its struct. Those that it lacks are 0. */
@@ -462,6 +472,7 @@ typedef struct cybershake_io_kept {
     void *items;
     size_t length;
     unsigned char *original, *slack, *padding;
+    const cybershake_io_decision *decisions;
     int64_t cut_size; /* 1 more than the size, if the end of the file cut the part short. */
     int32_t needed;   /* The padding that its alignment asked for. */
     char was_read, is_lacking;
@@ -506,6 +517,8 @@ struct cybershake_io_stream {
     const unsigned char *input;
     int64_t size, file_size, file_position, origin, taken, bits;
     int skips_arrays, is_trial, lacked_a_part, is_past_first_item;
+    size_t combinations; /* Of the values of the open rules that are on trial. */
+    int has_given_up;    /* Unlike other failures of a trial, this one ends the whole load. */
 
     struct cybershake_io_draft *draft; /* For writing. */
 };
@@ -526,6 +539,7 @@ typedef struct cybershake_io_island {
 static inline void cybershake_io_start(cybershake_io_stream *s, const cybershake_io_format *format, const char *name, char *error, int fault) {
     memset(s, 0, sizeof *s);
     s->format = format, s->name = name, s->error = error, s->fault = fault, s->order = CYBERSHAKE_IO_DEFAULT_ORDER;
+    s->combinations = 1;
     error[0] = '\0';
 }
 
@@ -1152,6 +1166,11 @@ static inline char *cybershake_io_pointer(const char *item, const cybershake_io_
 
 /* ---- Reading. Nothing is allocated for a part until the file is known to hold it. ---- */
 
+/* Open rules that are tried within each other multiply the work, so their combinations are limited. */
+enum { CYBERSHAKE_IO_MOST_COMBINATIONS = 256 };
+/* The file's size does not limit the other dimensions of an array that has one of 0, so this number does. */
+#define CYBERSHAKE_IO_LONGEST_EMPTY ((int64_t)1 << 32)
+
 static inline int cybershake_io_has_left(cybershake_io_stream *s, const char *part, int64_t size) {
     if (size < 0) cybershake_io_fail(s, 0, "the size of %s is negative", part);
     if (size > s->size - s->position) {
@@ -1246,11 +1265,14 @@ static inline int64_t cybershake_io_read_count(cybershake_io_stream *s, const cy
 
 static inline void cybershake_io_read_array(cybershake_io_stream *s, const cybershake_io_part *part, char *item, cybershake_io_kept *kept) {
     const cybershake_io_element_type type = cybershake_io_choose_type(s, part, 1);
-    int64_t count = 1;
+    int64_t count = 1, extent = 1;
     for (size_t axis = 0; part->shape[axis]; axis++) {
         const int64_t length = cybershake_io_read_count(s, part, axis);
         if (part->at.shape) (&CYBERSHAKE_IO_AT(size_t, item, part->at.shape))[axis] = (size_t)length;
-        count = cybershake_io_multiply(count, length);
+        count = cybershake_io_multiply(count, length), extent = cybershake_io_multiply(extent, cybershake_io_max(length, 1));
+    }
+    if (!count && extent > CYBERSHAKE_IO_LONGEST_EMPTY) {
+        cybershake_io_fail(s, 0, "the shape of %s is too large for an array that has no bytes", part->name);
     }
     if (part->at.type) CYBERSHAKE_IO_AT(int, item, part->at.type) = type.type;
     unsigned char *stored = cybershake_io_take_block(s, part->name, cybershake_io_multiply(count, type.size), s->skips_arrays && !part->holdings);
@@ -1324,8 +1346,9 @@ static inline void cybershake_io_read_group(cybershake_io_stream *s, const cyber
         if (s->position == start && !(part->flags & CYBERSHAKE_IO_SCATTERED)) {
             cybershake_io_fail(s, 0, "an item takes no bytes, so the group would never end");
         }
-        if (s->status) cybershake_io_name_item(s, part, (size_t)done);
+        if (s->status && !s->is_trial) cybershake_io_name_item(s, part, (size_t)done);
         done++, s->is_past_first_item = 1;
+        if (until && part->flags & CYBERSHAKE_IO_NAMES_REST) s->vars[CYBERSHAKE_IO_REST].number = s->size - s->position;
         if (until && until(s)) break;
     }
     s->is_past_first_item = was_past_first_item;
@@ -1393,7 +1416,8 @@ static inline int cybershake_io_fits_on_trial(cybershake_io_stream *s, cybershak
     cybershake_io_free_since(&trial->blocks, s->blocks);
     cybershake_io_free_since(&trial->scratch, s->scratch);
     s->file_position = trial->file_position;
-    if (trial->status != CYBERSHAKE_FILE_DAMAGED) s->status = trial->status;
+    s->has_given_up = trial->has_given_up;
+    if (trial->status != CYBERSHAKE_FILE_DAMAGED || trial->has_given_up) s->status = trial->status;
     return fits;
 }
 
@@ -1402,15 +1426,32 @@ static inline int64_t cybershake_io_choose(cybershake_io_stream *s, const cybers
     int64_t values[CYBERSHAKE_IO_MOST_CANDIDATES];
     const size_t count = cybershake_io_candidates(s, rule, values);
     if (count > 1 && s->vars[rule->variable].is_on_trial) return s->vars[rule->variable].number;
+    if (s->combinations * count > CYBERSHAKE_IO_MOST_COMBINATIONS && !s->status) {
+        cybershake_io_fail(s, 0, "the rules with certain_when leave too many ways to read it (over %d)", CYBERSHAKE_IO_MOST_COMBINATIONS);
+        s->has_given_up = 1;
+    }
     size_t lacking = count;
     for (size_t i = 0; count > 1 && i < count && !s->status; i++) {
         cybershake_io_stream trial = *s;
         trial.vars[rule->variable].number = values[i], trial.vars[rule->variable].is_on_trial = 1;
+        trial.combinations *= count;
+        for (const cybershake_io_rule *const *settled = list->parts[first].rules; *settled != rule; settled++) {
+            trial.vars[(*settled)->variable].is_on_trial = 1;
+        }
         if (!cybershake_io_fits_on_trial(s, &trial, list, first)) continue;
         if (!trial.lacked_a_part) return values[i];
         if (lacking == count) lacking = i;
     }
     return values[lacking == count ? 0 : lacking];
+}
+
+/* Without this, an unchanged file could gain a part when it is saved. */
+static inline void cybershake_io_keep_decision(cybershake_io_stream *s, const cybershake_io_rule *rule, int64_t value, cybershake_io_kept *kept) {
+    if (!rule->adds_parts || s->is_trial || value == rule->value(s)) return;
+    cybershake_io_decision *decision = (cybershake_io_decision *)cybershake_io_allocate(s, &s->blocks, sizeof *decision);
+    if (!decision) return;
+    decision->variable = rule->variable, decision->usual = rule->value(s), decision->value = value;
+    decision->next = kept->decisions, kept->decisions = decision;
 }
 
 static inline void cybershake_io_probe_order(cybershake_io_stream *s) {
@@ -1434,6 +1475,7 @@ static inline void cybershake_io_read_list(cybershake_io_stream *s, const cybers
         if (part->flags & CYBERSHAKE_IO_NAMES_REST) s->vars[CYBERSHAKE_IO_REST].number = s->size - s->position;
         for (const cybershake_io_rule *const *rule = part->rules; rule && *rule; rule++) {
             const int64_t value = cybershake_io_choose(s, *rule, list, i);
+            cybershake_io_keep_decision(s, *rule, value, &kept[i]);
             s->vars[(*rule)->variable].number = value;
         }
         if (cybershake_io_holds(s, part->when) && !s->status) {
@@ -1543,12 +1585,19 @@ typedef struct cybershake_io_doubt {
     int64_t values[CYBERSHAKE_IO_MOST_CANDIDATES], assumed;
 } cybershake_io_doubt;
 
+/* Where a part stopped early, so that the region around it must end there too. `part` is NULL if none did. */
+typedef struct cybershake_io_open_end {
+    const cybershake_io_part *part;
+    const char *cause;
+    int64_t position;
+} cybershake_io_open_end;
+
 typedef struct cybershake_io_draft {
     int kind, pass, has_derived, has_conflict, has_mirror;
     cybershake_io_note *notes;
     cybershake_io_echo *echoes;
     cybershake_io_island *gaps;
-    int64_t open_end; /* Where a loaded file ended too early, so that its region must end there too; or -1. */
+    cybershake_io_open_end open_end;
     cybershake_io_doubt met[CYBERSHAKE_IO_MOST_DOUBTS], assumed[CYBERSHAKE_IO_MOST_DOUBTS];
     size_t met_count, assumed_count;
     cybershake_io_buffer *buffer; /* Bytes go here, or else to the stream's file if it is open. */
@@ -1703,28 +1752,43 @@ static inline void cybershake_io_fit_shape(cybershake_io_stream *s, const cybers
     }
 }
 
-/* Gives an open rule its own value, or the one that this attempt assumes for it. */
-static inline void cybershake_io_settle_rule(cybershake_io_stream *s, const cybershake_io_rule *rule) {
+/* Gives an open rule its own value, the one that it was loaded with, or the one that this attempt assumes for it. */
+static inline void cybershake_io_settle_rule(cybershake_io_stream *s, const cybershake_io_rule *rule, const cybershake_io_kept *kept) {
     cybershake_io_draft *draft = s->draft;
     cybershake_io_doubt doubt = {draft->met_count, 0, {0}, 0};
     doubt.count = cybershake_io_candidates(s, rule, doubt.values);
     s->vars[rule->variable].number = doubt.values[0];
     if (doubt.count == 1) return;
+    for (const cybershake_io_decision *each = kept->decisions; each && draft->kind == CYBERSHAKE_IO_AS_LOADED; each = each->next) {
+        const int is_same_doubt = each->variable == rule->variable && each->usual == doubt.values[0];
+        if (is_same_doubt) s->vars[rule->variable].number = each->value;
+    }
     for (size_t i = 0; i < draft->assumed_count; i++) {
         if (draft->assumed[i].turn == doubt.turn) s->vars[rule->variable].number = draft->assumed[i].assumed;
     }
     draft->met[draft->met_count++ % CYBERSHAKE_IO_MOST_DOUBTS] = doubt; /* A file's size can decide only its last doubts. */
 }
 
-static inline void cybershake_io_note_open_end(cybershake_io_stream *s) {
-    if (s->draft->open_end < 0) s->draft->open_end = s->position;
+static inline void cybershake_io_note_open_end(cybershake_io_stream *s, const cybershake_io_part *part, const char *cause) {
+    const cybershake_io_open_end end = {part, cause, s->position};
+    if (!s->draft->open_end.part) s->draft->open_end = end;
 }
 
-/* Ends a region, and goes back to the open end of the one around it. */
-static inline void cybershake_io_close_region(cybershake_io_stream *s, int64_t outer_open_end) {
-    const int64_t open_end = s->draft->open_end;
-    if (open_end >= 0 && open_end != s->position) CYBERSHAKE_IO_DISAGREE(s, "a part that was cut short is no longer the last");
-    s->draft->open_end = outer_open_end;
+/* Starts a region, and gives the open end of the one around it. */
+static inline cybershake_io_open_end cybershake_io_start_region(cybershake_io_stream *s) {
+    const cybershake_io_open_end outer = s->draft->open_end;
+    s->draft->open_end.part = NULL;
+    return outer;
+}
+
+/* Ends a region, and tells whether a part in it stopped early. */
+static inline int cybershake_io_close_region(cybershake_io_stream *s, cybershake_io_open_end outer) {
+    const cybershake_io_open_end end = s->draft->open_end;
+    if (end.part && end.position != s->position) {
+        CYBERSHAKE_IO_DISAGREE(s, "%s %s, so nothing can follow it", end.part->name, end.cause);
+    }
+    s->draft->open_end = outer;
+    return end.part != NULL;
 }
 
 /* ---- Writing: one pass over the parts. Until the last pass, their bytes are only counted. ---- */
@@ -1779,14 +1843,18 @@ static inline int cybershake_io_is_undefined(const cybershake_io_field *field, c
 
 static inline void cybershake_io_check_limits(cybershake_io_stream *s, const cybershake_io_field *field, const unsigned char *raw) {
     const cybershake_io_limits *limits = field->limits;
+    const int is_required = limits->is_required && limits->is_required(s), form = cybershake_io_types[field->type].form;
     if (cybershake_io_is_undefined(field, raw)) {
-        if (limits->is_required && limits->is_required(s)) cybershake_io_fail(s, 0, "%s is undefined, but required", field->name);
-    } else if (limits->has_range) {
-        const int form = cybershake_io_types[field->type].form;
-        double value = (double)cybershake_io_integer(field, raw);
-        if (form == CYBERSHAKE_IO_FLOAT) value = cybershake_number_at(raw + field->offset, field->type, 0);
-        if (form == CYBERSHAKE_IO_IBM) value = cybershake_io_from_ibm(cybershake_io_get(raw + field->offset, 4));
-        if (value >= limits->low && value <= limits->high) return;
+        if (is_required) cybershake_io_fail(s, 0, "%s is undefined, but required", field->name);
+        return;
+    }
+    double value = (double)cybershake_io_integer(field, raw);
+    if (form == CYBERSHAKE_IO_FLOAT) value = cybershake_number_at(raw + field->offset, field->type, 0);
+    if (form == CYBERSHAKE_IO_IBM) value = cybershake_io_from_ibm(cybershake_io_get(raw + field->offset, 4));
+    if (limits->is_step && is_required && !(value > 0 && value <= DBL_MAX)) {
+        cybershake_io_fail(s, 0, "%s must be positive, not %g", field->name, value);
+    }
+    if (limits->has_range && !(value >= limits->low && value <= limits->high)) {
         cybershake_io_fail(s, 0, "%s must be from %.16g to %.16g, not %.16g", field->name, limits->low, limits->high, value);
     }
 }
@@ -1995,7 +2063,7 @@ static inline void cybershake_io_write_group(cybershake_io_stream *s, const cybe
         has_ended = until && until(s);
         if (s->status) cybershake_io_name_item(s, part, i);
     }
-    if (until && !has_ended) cybershake_io_note_open_end(s);
+    if (until && !has_ended) cybershake_io_note_open_end(s, part, "has no item that ends it");
 }
 
 static inline void cybershake_io_write_content(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, const char *item, const cybershake_io_kept *kept) {
@@ -2014,11 +2082,11 @@ static inline void cybershake_io_write_content(cybershake_io_stream *s, const cy
 /* Writes a part that has a size. The size follows the part if it can, and otherwise the region is filled up. */
 static inline void cybershake_io_write_region(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, const char *item, const cybershake_io_kept *kept) {
     const cybershake_io_measure *measure = part->placing->size;
-    const int64_t start = s->position, outer_open_end = s->draft->open_end;
+    const int64_t start = s->position;
+    const cybershake_io_open_end outer_end = cybershake_io_start_region(s);
     int64_t fill = cybershake_io_current(s, kept, -1, -1);
-    s->draft->open_end = -1;
     cybershake_io_write_content(s, list, part, item, kept);
-    cybershake_io_close_region(s, outer_open_end);
+    const int is_open_ended = cybershake_io_close_region(s, outer_end) || part->flags & CYBERSHAKE_IO_GREEDY;
     const int64_t used = s->position - start, slack = fill < 0 ? cybershake_io_size_of(kept->slack) : fill, actual = cybershake_io_add(used, slack);
     const int is_open = cybershake_io_is_open(s, measure);
     const int is_cut = !is_open && s->draft->kind == CYBERSHAKE_IO_AS_LOADED && kept->cut_size - 1 == actual;
@@ -2027,7 +2095,6 @@ static inline void cybershake_io_write_region(cybershake_io_stream *s, const cyb
         const int can_follow = part->kind != CYBERSHAKE_IO_PADDING && cybershake_io_find_target(s, measure, actual, &target);
         if (can_follow) cybershake_io_follow(s, measure, actual, part->name);
         const int64_t room = cybershake_io_subtract(measure->value(s), used);
-        const int is_open_ended = part->flags & CYBERSHAKE_IO_NAMES_REST || part->kind == CYBERSHAKE_IO_BYTES || part->placing->fill < 0;
         const int may_fill = room >= 0 && room <= 1 << 24 && !is_open_ended && (!can_follow || s->draft->kind == CYBERSHAKE_IO_DERIVING);
         if (room != slack && may_fill) {
             cybershake_io_note_value(s, kept, -1, fill = room);
@@ -2037,7 +2104,7 @@ static inline void cybershake_io_write_region(cybershake_io_stream *s, const cyb
     }
     if (fill < 0) cybershake_io_put(s, kept->slack, slack);
     else cybershake_io_put_fill(s, part->placing->fill, fill);
-    if (is_cut) cybershake_io_note_open_end(s);
+    if (is_cut) cybershake_io_note_open_end(s, part, "was cut short");
 }
 
 static inline void cybershake_io_write_here(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, const char *item, const cybershake_io_kept *kept, int is_item) {
@@ -2054,11 +2121,12 @@ static inline void *cybershake_io_scratch_copy(cybershake_io_stream *s, const vo
 /* Sets aside a part that lies at an offset, until the parts that follow each other have been written. */
 static inline void cybershake_io_write_island(cybershake_io_stream *s, const cybershake_io_list *list, const cybershake_io_part *part, const char *item, const cybershake_io_kept *kept, int is_item) {
     cybershake_io_buffer own = {NULL, 0, 0}, *const outer = s->draft->buffer;
-    const int64_t offset = part->placing->at->value(s), back = s->position, outer_open_end = s->draft->open_end;
+    const int64_t offset = part->placing->at->value(s), back = s->position;
+    const cybershake_io_open_end outer_end = cybershake_io_start_region(s);
     const cybershake_io_variable *vars = (const cybershake_io_variable *)cybershake_io_scratch_copy(s, s->vars, sizeof s->vars);
-    s->draft->buffer = outer ? &own : NULL, s->position = 0, s->draft->open_end = -1;
+    s->draft->buffer = outer ? &own : NULL, s->position = 0;
     cybershake_io_write_here(s, list, part, item, kept, is_item);
-    cybershake_io_close_region(s, outer_open_end);
+    cybershake_io_close_region(s, outer_end);
     cybershake_io_island *island = cybershake_io_add_island(s, &s->scratch, &s->islands, offset, s->position);
     if (island) island->part = part, island->vars = vars, island->bytes = (unsigned char *)cybershake_io_scratch_copy(s, own.bytes, own.size);
     free(own.bytes);
@@ -2076,7 +2144,7 @@ static inline void cybershake_io_write_placed(cybershake_io_stream *s, const cyb
         cybershake_io_put_fill(s, 0, needed);
     } else {
         cybershake_io_put(s, kept->padding, had);
-        if (had < needed) cybershake_io_note_open_end(s);
+        if (had < needed) cybershake_io_note_open_end(s, part, "lacks its padding");
     }
 }
 
@@ -2084,7 +2152,8 @@ static inline void cybershake_io_write_list(cybershake_io_stream *s, const cyber
     if (cybershake_io_kept_in(list, item)[list->count].is_lacking) cybershake_io_fail(s, 0, "its arrays are not loaded");
     if (list->order) s->order = CYBERSHAKE_IO_AT(const int, item, list->order) == CYBERSHAKE_LITTLE_ENDIAN ? CYBERSHAKE_LITTLE_ENDIAN : CYBERSHAKE_BIG_ENDIAN;
     for (const cybershake_io_part *part = list->parts; part < list->parts + list->count && !s->status; part++) {
-        for (const cybershake_io_rule *const *rule = part->rules; rule && *rule; rule++) cybershake_io_settle_rule(s, *rule);
+        const cybershake_io_kept *kept = cybershake_io_kept_in(list, item) + (part - list->parts);
+        for (const cybershake_io_rule *const *rule = part->rules; rule && *rule; rule++) cybershake_io_settle_rule(s, *rule, kept);
         const int is_given = part->when && cybershake_io_is_given(part, item);
         if (part->flags & CYBERSHAKE_IO_OPTIONAL && part->at.has && !is_given && !CYBERSHAKE_IO_AT(const int, item, part->at.has)) continue;
         if (!cybershake_io_holds(s, part->when)) {
@@ -2141,10 +2210,11 @@ static inline void cybershake_io_write_pass(cybershake_io_stream *s, const char 
     memset(s->vars, 0, sizeof s->vars);
     s->vars[CYBERSHAKE_IO_REST].number = CYBERSHAKE_IO_UNBOUNDED, s->position = 0, s->islands = NULL;
     draft->kind = kind, draft->pass++, draft->has_derived = draft->has_mirror = 0, draft->met_count = 0;
-    draft->echoes = NULL, draft->open_end = -1;
+    draft->echoes = NULL;
     if (s->format->has_offsets && kind != CYBERSHAKE_IO_DERIVING) draft->buffer = &whole;
+    const cybershake_io_open_end outer_end = cybershake_io_start_region(s);
     cybershake_io_write_list(s, s->format->list, file);
-    cybershake_io_close_region(s, -1);
+    cybershake_io_close_region(s, outer_end);
     if (!s->status) cybershake_io_settle_echoes(s);
     if (s->format->has_offsets && !s->status) cybershake_io_place_islands(s);
     draft->buffer = output;
@@ -2362,13 +2432,13 @@ static inline int64_t cybershake_seismogram_values_offset(void) {
 
 /* The number of items in values; 0 if the part is absent. */
 static inline int64_t cybershake_seismogram_values_count(const cybershake_header *h) {
-    return cybershake_io_multiply(cybershake_bits((int64_t)h->comps), (int64_t)h->nt);
+    return cybershake_io_multiply(cybershake_bits(h->comps), h->nt);
 }
 
 /* The bytes in one record. Ground velocity, one whole component after another. */
 static inline int64_t cybershake_seismogram_size(const cybershake_header *h) {
-    return cybershake_io_add(56, cybershake_io_multiply(4,
-        cybershake_io_multiply(cybershake_bits((int64_t)h->comps), (int64_t)h->nt)));
+    return cybershake_io_add(56, cybershake_io_multiply(4, cybershake_io_multiply(cybershake_bits(h->comps),
+        h->nt)));
 }
 
 /* The byte of the record at which values starts. */
@@ -2378,13 +2448,12 @@ static inline int64_t cybershake_psa_values_offset(void) {
 
 /* The number of items in values; 0 if the part is absent. */
 static inline int64_t cybershake_psa_values_count(const cybershake_header *h) {
-    return cybershake_io_multiply(cybershake_bits((int64_t)h->comps), 44);
+    return cybershake_io_multiply(cybershake_bits(h->comps), 44);
 }
 
 /* The bytes in one record. Spectral acceleration at 5% damping, at each of psa_periods. */
 static inline int64_t cybershake_psa_size(const cybershake_header *h) {
-    return cybershake_io_add(56, cybershake_io_multiply(4,
-        cybershake_io_multiply(cybershake_bits((int64_t)h->comps), 44)));
+    return cybershake_io_add(56, cybershake_io_multiply(4, cybershake_io_multiply(cybershake_bits(h->comps), 44)));
 }
 
 /* The byte of the record at which count starts. */
@@ -2419,13 +2488,13 @@ static inline int64_t cybershake_duration_entries_offset(void) {
 
 /* The number of items in entries; 0 if the part is absent. */
 static inline int64_t cybershake_duration_entries_count(const cybershake_header *h, int64_t count) {
-    return cybershake_io_multiply(cybershake_bits((int64_t)h->comps), count);
+    return cybershake_io_multiply(cybershake_bits(h->comps), count);
 }
 
 /* The bytes in one record. Durations and energy measures, grouped as X, Y, Z. */
 static inline int64_t cybershake_duration_size(const cybershake_header *h, int64_t count) {
     return cybershake_io_add(cybershake_io_add(56, 4), cybershake_io_multiply(16,
-        cybershake_io_multiply(cybershake_bits((int64_t)h->comps), count)));
+        cybershake_io_multiply(cybershake_bits(h->comps), count)));
 }
 
 /* The byte of the record at which count starts. */

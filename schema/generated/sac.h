@@ -628,6 +628,7 @@ typedef struct sac_io_encodings {
 /* What a field's row in the table says beyond its type. */
 typedef struct sac_io_limits {
     sac_io_formula is_required;
+    int is_step; /* Whether it is the step of an axis, and so must be positive where it is required. */
     int has_range;
     double low, high;
     const char *mark; /* The little-endian bytes that every file has here. */
@@ -674,7 +675,15 @@ typedef struct sac_io_rule {
     sac_io_formula value, is_certain;
     size_t count;
     const int64_t *values;
+    int adds_parts; /* Whether it decides on a part that can be written from its defaults. */
 } sac_io_rule;
+
+/* The value that such a rule was loaded with. It holds while the rule's cases give `usual`. */
+typedef struct sac_io_decision {
+    const struct sac_io_decision *next;
+    int variable;
+    int64_t usual, value;
+} sac_io_decision;
 
 typedef struct sac_io_choice {
     sac_io_formula when;
@@ -700,7 +709,8 @@ enum {
     SAC_IO_SCATTERED = 4,     /* Each item lies at an offset of its own. */
     SAC_IO_HOLDS_OFFSETS = 8, /* It is an array of the offsets of later parts. */
     SAC_IO_MAY_LACK = 16,     /* A file that ends just before it is still read. */
-    SAC_IO_DROPPABLE = 32     /* It is left out when its condition no longer holds. */
+    SAC_IO_DROPPABLE = 32,    /* It is left out when its condition no longer holds. */
+    SAC_IO_GREEDY = 64        /* It would take bytes that fill up its region for more of its content. */
 };
 
 /* The places of a part's members in its struct. Those that it lacks are 0. */
@@ -764,6 +774,7 @@ typedef struct sac_io_kept {
     void *items;
     size_t length;
     unsigned char *original, *slack, *padding;
+    const sac_io_decision *decisions;
     int64_t cut_size; /* 1 more than the size, if the end of the file cut the part short. */
     int32_t needed;   /* The padding that its alignment asked for. */
     char was_read, is_lacking;
@@ -808,6 +819,8 @@ struct sac_io_stream {
     const unsigned char *input;
     int64_t size, file_size, file_position, origin, taken, bits;
     int skips_arrays, is_trial, lacked_a_part, is_past_first_item;
+    size_t combinations; /* Of the values of the open rules that are on trial. */
+    int has_given_up;    /* Unlike other failures of a trial, this one ends the whole load. */
 
     struct sac_io_draft *draft; /* For writing. */
 };
@@ -828,6 +841,7 @@ typedef struct sac_io_island {
 static inline void sac_io_start(sac_io_stream *s, const sac_io_format *format, const char *name, char *error, int fault) {
     memset(s, 0, sizeof *s);
     s->format = format, s->name = name, s->error = error, s->fault = fault, s->order = SAC_IO_DEFAULT_ORDER;
+    s->combinations = 1;
     error[0] = '\0';
 }
 
@@ -1454,6 +1468,11 @@ static inline char *sac_io_pointer(const char *item, const sac_io_part *part) {
 
 /* ---- Reading. Nothing is allocated for a part until the file is known to hold it. ---- */
 
+/* Open rules that are tried within each other multiply the work, so their combinations are limited. */
+enum { SAC_IO_MOST_COMBINATIONS = 256 };
+/* The file's size does not limit the other dimensions of an array that has one of 0, so this number does. */
+#define SAC_IO_LONGEST_EMPTY ((int64_t)1 << 32)
+
 static inline int sac_io_has_left(sac_io_stream *s, const char *part, int64_t size) {
     if (size < 0) sac_io_fail(s, 0, "the size of %s is negative", part);
     if (size > s->size - s->position) {
@@ -1548,11 +1567,14 @@ static inline int64_t sac_io_read_count(sac_io_stream *s, const sac_io_part *par
 
 static inline void sac_io_read_array(sac_io_stream *s, const sac_io_part *part, char *item, sac_io_kept *kept) {
     const sac_io_element_type type = sac_io_choose_type(s, part, 1);
-    int64_t count = 1;
+    int64_t count = 1, extent = 1;
     for (size_t axis = 0; part->shape[axis]; axis++) {
         const int64_t length = sac_io_read_count(s, part, axis);
         if (part->at.shape) (&SAC_IO_AT(size_t, item, part->at.shape))[axis] = (size_t)length;
-        count = sac_io_multiply(count, length);
+        count = sac_io_multiply(count, length), extent = sac_io_multiply(extent, sac_io_max(length, 1));
+    }
+    if (!count && extent > SAC_IO_LONGEST_EMPTY) {
+        sac_io_fail(s, 0, "the shape of %s is too large for an array that has no bytes", part->name);
     }
     if (part->at.type) SAC_IO_AT(int, item, part->at.type) = type.type;
     unsigned char *stored = sac_io_take_block(s, part->name, sac_io_multiply(count, type.size), s->skips_arrays && !part->holdings);
@@ -1626,8 +1648,9 @@ static inline void sac_io_read_group(sac_io_stream *s, const sac_io_part *part, 
         if (s->position == start && !(part->flags & SAC_IO_SCATTERED)) {
             sac_io_fail(s, 0, "an item takes no bytes, so the group would never end");
         }
-        if (s->status) sac_io_name_item(s, part, (size_t)done);
+        if (s->status && !s->is_trial) sac_io_name_item(s, part, (size_t)done);
         done++, s->is_past_first_item = 1;
+        if (until && part->flags & SAC_IO_NAMES_REST) s->vars[SAC_IO_REST].number = s->size - s->position;
         if (until && until(s)) break;
     }
     s->is_past_first_item = was_past_first_item;
@@ -1695,7 +1718,8 @@ static inline int sac_io_fits_on_trial(sac_io_stream *s, sac_io_stream *trial, c
     sac_io_free_since(&trial->blocks, s->blocks);
     sac_io_free_since(&trial->scratch, s->scratch);
     s->file_position = trial->file_position;
-    if (trial->status != SAC_FILE_DAMAGED) s->status = trial->status;
+    s->has_given_up = trial->has_given_up;
+    if (trial->status != SAC_FILE_DAMAGED || trial->has_given_up) s->status = trial->status;
     return fits;
 }
 
@@ -1704,15 +1728,32 @@ static inline int64_t sac_io_choose(sac_io_stream *s, const sac_io_rule *rule, c
     int64_t values[SAC_IO_MOST_CANDIDATES];
     const size_t count = sac_io_candidates(s, rule, values);
     if (count > 1 && s->vars[rule->variable].is_on_trial) return s->vars[rule->variable].number;
+    if (s->combinations * count > SAC_IO_MOST_COMBINATIONS && !s->status) {
+        sac_io_fail(s, 0, "the rules with certain_when leave too many ways to read it (over %d)", SAC_IO_MOST_COMBINATIONS);
+        s->has_given_up = 1;
+    }
     size_t lacking = count;
     for (size_t i = 0; count > 1 && i < count && !s->status; i++) {
         sac_io_stream trial = *s;
         trial.vars[rule->variable].number = values[i], trial.vars[rule->variable].is_on_trial = 1;
+        trial.combinations *= count;
+        for (const sac_io_rule *const *settled = list->parts[first].rules; *settled != rule; settled++) {
+            trial.vars[(*settled)->variable].is_on_trial = 1;
+        }
         if (!sac_io_fits_on_trial(s, &trial, list, first)) continue;
         if (!trial.lacked_a_part) return values[i];
         if (lacking == count) lacking = i;
     }
     return values[lacking == count ? 0 : lacking];
+}
+
+/* Without this, an unchanged file could gain a part when it is saved. */
+static inline void sac_io_keep_decision(sac_io_stream *s, const sac_io_rule *rule, int64_t value, sac_io_kept *kept) {
+    if (!rule->adds_parts || s->is_trial || value == rule->value(s)) return;
+    sac_io_decision *decision = (sac_io_decision *)sac_io_allocate(s, &s->blocks, sizeof *decision);
+    if (!decision) return;
+    decision->variable = rule->variable, decision->usual = rule->value(s), decision->value = value;
+    decision->next = kept->decisions, kept->decisions = decision;
 }
 
 static inline void sac_io_probe_order(sac_io_stream *s) {
@@ -1736,6 +1777,7 @@ static inline void sac_io_read_list(sac_io_stream *s, const sac_io_list *list, c
         if (part->flags & SAC_IO_NAMES_REST) s->vars[SAC_IO_REST].number = s->size - s->position;
         for (const sac_io_rule *const *rule = part->rules; rule && *rule; rule++) {
             const int64_t value = sac_io_choose(s, *rule, list, i);
+            sac_io_keep_decision(s, *rule, value, &kept[i]);
             s->vars[(*rule)->variable].number = value;
         }
         if (sac_io_holds(s, part->when) && !s->status) {
@@ -1845,12 +1887,19 @@ typedef struct sac_io_doubt {
     int64_t values[SAC_IO_MOST_CANDIDATES], assumed;
 } sac_io_doubt;
 
+/* Where a part stopped early, so that the region around it must end there too. `part` is NULL if none did. */
+typedef struct sac_io_open_end {
+    const sac_io_part *part;
+    const char *cause;
+    int64_t position;
+} sac_io_open_end;
+
 typedef struct sac_io_draft {
     int kind, pass, has_derived, has_conflict, has_mirror;
     sac_io_note *notes;
     sac_io_echo *echoes;
     sac_io_island *gaps;
-    int64_t open_end; /* Where a loaded file ended too early, so that its region must end there too; or -1. */
+    sac_io_open_end open_end;
     sac_io_doubt met[SAC_IO_MOST_DOUBTS], assumed[SAC_IO_MOST_DOUBTS];
     size_t met_count, assumed_count;
     sac_io_buffer *buffer; /* Bytes go here, or else to the stream's file if it is open. */
@@ -2005,28 +2054,43 @@ static inline void sac_io_fit_shape(sac_io_stream *s, const sac_io_part *part, i
     }
 }
 
-/* Gives an open rule its own value, or the one that this attempt assumes for it. */
-static inline void sac_io_settle_rule(sac_io_stream *s, const sac_io_rule *rule) {
+/* Gives an open rule its own value, the one that it was loaded with, or the one that this attempt assumes for it. */
+static inline void sac_io_settle_rule(sac_io_stream *s, const sac_io_rule *rule, const sac_io_kept *kept) {
     sac_io_draft *draft = s->draft;
     sac_io_doubt doubt = {draft->met_count, 0, {0}, 0};
     doubt.count = sac_io_candidates(s, rule, doubt.values);
     s->vars[rule->variable].number = doubt.values[0];
     if (doubt.count == 1) return;
+    for (const sac_io_decision *each = kept->decisions; each && draft->kind == SAC_IO_AS_LOADED; each = each->next) {
+        const int is_same_doubt = each->variable == rule->variable && each->usual == doubt.values[0];
+        if (is_same_doubt) s->vars[rule->variable].number = each->value;
+    }
     for (size_t i = 0; i < draft->assumed_count; i++) {
         if (draft->assumed[i].turn == doubt.turn) s->vars[rule->variable].number = draft->assumed[i].assumed;
     }
     draft->met[draft->met_count++ % SAC_IO_MOST_DOUBTS] = doubt; /* A file's size can decide only its last doubts. */
 }
 
-static inline void sac_io_note_open_end(sac_io_stream *s) {
-    if (s->draft->open_end < 0) s->draft->open_end = s->position;
+static inline void sac_io_note_open_end(sac_io_stream *s, const sac_io_part *part, const char *cause) {
+    const sac_io_open_end end = {part, cause, s->position};
+    if (!s->draft->open_end.part) s->draft->open_end = end;
 }
 
-/* Ends a region, and goes back to the open end of the one around it. */
-static inline void sac_io_close_region(sac_io_stream *s, int64_t outer_open_end) {
-    const int64_t open_end = s->draft->open_end;
-    if (open_end >= 0 && open_end != s->position) SAC_IO_DISAGREE(s, "a part that was cut short is no longer the last");
-    s->draft->open_end = outer_open_end;
+/* Starts a region, and gives the open end of the one around it. */
+static inline sac_io_open_end sac_io_start_region(sac_io_stream *s) {
+    const sac_io_open_end outer = s->draft->open_end;
+    s->draft->open_end.part = NULL;
+    return outer;
+}
+
+/* Ends a region, and tells whether a part in it stopped early. */
+static inline int sac_io_close_region(sac_io_stream *s, sac_io_open_end outer) {
+    const sac_io_open_end end = s->draft->open_end;
+    if (end.part && end.position != s->position) {
+        SAC_IO_DISAGREE(s, "%s %s, so nothing can follow it", end.part->name, end.cause);
+    }
+    s->draft->open_end = outer;
+    return end.part != NULL;
 }
 
 /* ---- Writing: one pass over the parts. Until the last pass, their bytes are only counted. ---- */
@@ -2081,14 +2145,18 @@ static inline int sac_io_is_undefined(const sac_io_field *field, const unsigned 
 
 static inline void sac_io_check_limits(sac_io_stream *s, const sac_io_field *field, const unsigned char *raw) {
     const sac_io_limits *limits = field->limits;
+    const int is_required = limits->is_required && limits->is_required(s), form = sac_io_types[field->type].form;
     if (sac_io_is_undefined(field, raw)) {
-        if (limits->is_required && limits->is_required(s)) sac_io_fail(s, 0, "%s is undefined, but required", field->name);
-    } else if (limits->has_range) {
-        const int form = sac_io_types[field->type].form;
-        double value = (double)sac_io_integer(field, raw);
-        if (form == SAC_IO_FLOAT) value = sac_number_at(raw + field->offset, field->type, 0);
-        if (form == SAC_IO_IBM) value = sac_io_from_ibm(sac_io_get(raw + field->offset, 4));
-        if (value >= limits->low && value <= limits->high) return;
+        if (is_required) sac_io_fail(s, 0, "%s is undefined, but required", field->name);
+        return;
+    }
+    double value = (double)sac_io_integer(field, raw);
+    if (form == SAC_IO_FLOAT) value = sac_number_at(raw + field->offset, field->type, 0);
+    if (form == SAC_IO_IBM) value = sac_io_from_ibm(sac_io_get(raw + field->offset, 4));
+    if (limits->is_step && is_required && !(value > 0 && value <= DBL_MAX)) {
+        sac_io_fail(s, 0, "%s must be positive, not %g", field->name, value);
+    }
+    if (limits->has_range && !(value >= limits->low && value <= limits->high)) {
         sac_io_fail(s, 0, "%s must be from %.16g to %.16g, not %.16g", field->name, limits->low, limits->high, value);
     }
 }
@@ -2297,7 +2365,7 @@ static inline void sac_io_write_group(sac_io_stream *s, const sac_io_part *part,
         has_ended = until && until(s);
         if (s->status) sac_io_name_item(s, part, i);
     }
-    if (until && !has_ended) sac_io_note_open_end(s);
+    if (until && !has_ended) sac_io_note_open_end(s, part, "has no item that ends it");
 }
 
 static inline void sac_io_write_content(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, const char *item, const sac_io_kept *kept) {
@@ -2316,11 +2384,11 @@ static inline void sac_io_write_content(sac_io_stream *s, const sac_io_list *lis
 /* Writes a part that has a size. The size follows the part if it can, and otherwise the region is filled up. */
 static inline void sac_io_write_region(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, const char *item, const sac_io_kept *kept) {
     const sac_io_measure *measure = part->placing->size;
-    const int64_t start = s->position, outer_open_end = s->draft->open_end;
+    const int64_t start = s->position;
+    const sac_io_open_end outer_end = sac_io_start_region(s);
     int64_t fill = sac_io_current(s, kept, -1, -1);
-    s->draft->open_end = -1;
     sac_io_write_content(s, list, part, item, kept);
-    sac_io_close_region(s, outer_open_end);
+    const int is_open_ended = sac_io_close_region(s, outer_end) || part->flags & SAC_IO_GREEDY;
     const int64_t used = s->position - start, slack = fill < 0 ? sac_io_size_of(kept->slack) : fill, actual = sac_io_add(used, slack);
     const int is_open = sac_io_is_open(s, measure);
     const int is_cut = !is_open && s->draft->kind == SAC_IO_AS_LOADED && kept->cut_size - 1 == actual;
@@ -2329,7 +2397,6 @@ static inline void sac_io_write_region(sac_io_stream *s, const sac_io_list *list
         const int can_follow = part->kind != SAC_IO_PADDING && sac_io_find_target(s, measure, actual, &target);
         if (can_follow) sac_io_follow(s, measure, actual, part->name);
         const int64_t room = sac_io_subtract(measure->value(s), used);
-        const int is_open_ended = part->flags & SAC_IO_NAMES_REST || part->kind == SAC_IO_BYTES || part->placing->fill < 0;
         const int may_fill = room >= 0 && room <= 1 << 24 && !is_open_ended && (!can_follow || s->draft->kind == SAC_IO_DERIVING);
         if (room != slack && may_fill) {
             sac_io_note_value(s, kept, -1, fill = room);
@@ -2339,7 +2406,7 @@ static inline void sac_io_write_region(sac_io_stream *s, const sac_io_list *list
     }
     if (fill < 0) sac_io_put(s, kept->slack, slack);
     else sac_io_put_fill(s, part->placing->fill, fill);
-    if (is_cut) sac_io_note_open_end(s);
+    if (is_cut) sac_io_note_open_end(s, part, "was cut short");
 }
 
 static inline void sac_io_write_here(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, const char *item, const sac_io_kept *kept, int is_item) {
@@ -2356,11 +2423,12 @@ static inline void *sac_io_scratch_copy(sac_io_stream *s, const void *bytes, int
 /* Sets aside a part that lies at an offset, until the parts that follow each other have been written. */
 static inline void sac_io_write_island(sac_io_stream *s, const sac_io_list *list, const sac_io_part *part, const char *item, const sac_io_kept *kept, int is_item) {
     sac_io_buffer own = {NULL, 0, 0}, *const outer = s->draft->buffer;
-    const int64_t offset = part->placing->at->value(s), back = s->position, outer_open_end = s->draft->open_end;
+    const int64_t offset = part->placing->at->value(s), back = s->position;
+    const sac_io_open_end outer_end = sac_io_start_region(s);
     const sac_io_variable *vars = (const sac_io_variable *)sac_io_scratch_copy(s, s->vars, sizeof s->vars);
-    s->draft->buffer = outer ? &own : NULL, s->position = 0, s->draft->open_end = -1;
+    s->draft->buffer = outer ? &own : NULL, s->position = 0;
     sac_io_write_here(s, list, part, item, kept, is_item);
-    sac_io_close_region(s, outer_open_end);
+    sac_io_close_region(s, outer_end);
     sac_io_island *island = sac_io_add_island(s, &s->scratch, &s->islands, offset, s->position);
     if (island) island->part = part, island->vars = vars, island->bytes = (unsigned char *)sac_io_scratch_copy(s, own.bytes, own.size);
     free(own.bytes);
@@ -2378,7 +2446,7 @@ static inline void sac_io_write_placed(sac_io_stream *s, const sac_io_list *list
         sac_io_put_fill(s, 0, needed);
     } else {
         sac_io_put(s, kept->padding, had);
-        if (had < needed) sac_io_note_open_end(s);
+        if (had < needed) sac_io_note_open_end(s, part, "lacks its padding");
     }
 }
 
@@ -2386,7 +2454,8 @@ static inline void sac_io_write_list(sac_io_stream *s, const sac_io_list *list, 
     if (sac_io_kept_in(list, item)[list->count].is_lacking) sac_io_fail(s, 0, "its arrays are not loaded");
     if (list->order) s->order = SAC_IO_AT(const int, item, list->order) == SAC_LITTLE_ENDIAN ? SAC_LITTLE_ENDIAN : SAC_BIG_ENDIAN;
     for (const sac_io_part *part = list->parts; part < list->parts + list->count && !s->status; part++) {
-        for (const sac_io_rule *const *rule = part->rules; rule && *rule; rule++) sac_io_settle_rule(s, *rule);
+        const sac_io_kept *kept = sac_io_kept_in(list, item) + (part - list->parts);
+        for (const sac_io_rule *const *rule = part->rules; rule && *rule; rule++) sac_io_settle_rule(s, *rule, kept);
         const int is_given = part->when && sac_io_is_given(part, item);
         if (part->flags & SAC_IO_OPTIONAL && part->at.has && !is_given && !SAC_IO_AT(const int, item, part->at.has)) continue;
         if (!sac_io_holds(s, part->when)) {
@@ -2443,10 +2512,11 @@ static inline void sac_io_write_pass(sac_io_stream *s, const char *file, int kin
     memset(s->vars, 0, sizeof s->vars);
     s->vars[SAC_IO_REST].number = SAC_IO_UNBOUNDED, s->position = 0, s->islands = NULL;
     draft->kind = kind, draft->pass++, draft->has_derived = draft->has_mirror = 0, draft->met_count = 0;
-    draft->echoes = NULL, draft->open_end = -1;
+    draft->echoes = NULL;
     if (s->format->has_offsets && kind != SAC_IO_DERIVING) draft->buffer = &whole;
+    const sac_io_open_end outer_end = sac_io_start_region(s);
     sac_io_write_list(s, s->format->list, file);
-    sac_io_close_region(s, -1);
+    sac_io_close_region(s, outer_end);
     if (!s->status) sac_io_settle_echoes(s);
     if (s->format->has_offsets && !s->status) sac_io_place_islands(s);
     draft->buffer = output;
@@ -2659,8 +2729,8 @@ static inline int sac_io_encode(const sac_io_format *format, void *file, unsigne
 
 /* This is the number of data blocks. */
 static inline int64_t sac_blocks(const sac_header *h) {
-    return ((int64_t)h->iftype == 2) ? 2 : (((int64_t)h->iftype == 3) ? 2 : (((int64_t)h->iftype == 51) ? 1 :
-        (((int64_t)h->leven == 0) ? 2 : 1)));
+    return (h->iftype == SAC_IRLIM) ? 2 : ((h->iftype == SAC_IAMPH) ? 2 : ((h->iftype == SAC_IXYZ) ? 1 : ((h->leven
+        == 0) ? 2 : 1)));
 }
 
 /* The byte of the file at which data1 starts. */
@@ -2670,56 +2740,54 @@ static inline int64_t sac_data1_offset(void) {
 
 /* The number of items in data1; 0 if the part is absent. */
 static inline int64_t sac_data1_count(const sac_header *h) {
-    return (int64_t)h->npts;
+    return h->npts;
 }
 
 /* The byte of the file at which data2 starts. */
 static inline int64_t sac_data2_offset(const sac_header *h) {
-    return sac_io_add(632, sac_io_multiply(4, (int64_t)h->npts));
+    return sac_io_add(632, sac_io_multiply(4, h->npts));
 }
 
 /* The number of items in data2; 0 if the part is absent. */
 static inline int64_t sac_data2_count(const sac_header *h, int64_t blocks) {
-    return (blocks == 2) ? (int64_t)h->npts : 0;
+    return (blocks == 2) ? h->npts : 0;
 }
 
 /* The byte of the file at which footer starts. */
 static inline int64_t sac_footer_offset(const sac_header *h, int64_t blocks) {
-    return sac_io_add(sac_io_add(632, sac_io_multiply(4, (int64_t)h->npts)), sac_io_multiply(4, ((blocks == 2) ?
-        (int64_t)h->npts : 0)));
+    return sac_io_add(sac_io_add(632, sac_io_multiply(4, h->npts)), sac_io_multiply(4, ((blocks == 2) ? h->npts :
+        0)));
 }
 
 /* The number of items in footer; 0 if the part is absent. */
 static inline int64_t sac_footer_count(const sac_header *h) {
-    return ((int64_t)h->nvhdr == 7) ? 1 : 0;
+    return (h->nvhdr == 7) ? 1 : 0;
 }
 
 /* The bytes in one file. This is the binary form. A file of any other size than the sum of its parts
  * is damaged. */
 static inline int64_t sac_size(const sac_header *h, int64_t blocks) {
-    return sac_io_add(sac_io_add(sac_io_add(632, sac_io_multiply(4, (int64_t)h->npts)), sac_io_multiply(4, ((blocks
-        == 2) ? (int64_t)h->npts : 0))), sac_io_multiply(176, (((int64_t)h->nvhdr == 7) ? 1 : 0)));
+    return sac_io_add(sac_io_add(sac_io_add(632, sac_io_multiply(4, h->npts)), sac_io_multiply(4, ((blocks == 2) ?
+        h->npts : 0))), sac_io_multiply(176, ((h->nvhdr == 7) ? 1 : 0)));
 }
 
 /* This is the number of data blocks. The file's size decides unless iftype is one of ITIME, IRLIM,
  * IAMPH, IXY, IUNKN and IXYZ, and leven is true or false. */
 static inline int64_t sac_blocks_for_size(const sac_header *h, int64_t file_size) {
-    return (((int64_t)h->iftype == 1 || (int64_t)h->iftype == 2 || (int64_t)h->iftype == 3 || (int64_t)h->iftype ==
-        4 || (int64_t)h->iftype == 5 || (int64_t)h->iftype == 51) && ((int64_t)h->leven == 1 || (int64_t)h->leven ==
-        0)) ? (((int64_t)h->iftype == 2) ? 2 : (((int64_t)h->iftype == 3) ? 2 : (((int64_t)h->iftype == 51) ? 1 :
-        (((int64_t)h->leven == 0) ? 2 : 1)))) : ((sac_io_add(sac_io_add(sac_io_add(632, sac_io_multiply(4,
-        (int64_t)h->npts)), sac_io_multiply(4, ((1 == 2) ? (int64_t)h->npts : 0))), sac_io_multiply(176,
-        (((int64_t)h->nvhdr == 7) ? 1 : 0))) == file_size) ? 1 : ((sac_io_add(sac_io_add(sac_io_add(632,
-        sac_io_multiply(4, (int64_t)h->npts)), sac_io_multiply(4, ((2 == 2) ? (int64_t)h->npts : 0))),
-        sac_io_multiply(176, (((int64_t)h->nvhdr == 7) ? 1 : 0))) == file_size) ? 2 : (((int64_t)h->iftype == 2) ? 2
-        : (((int64_t)h->iftype == 3) ? 2 : (((int64_t)h->iftype == 51) ? 1 : (((int64_t)h->leven == 0) ? 2 :
-        1))))));
+    return ((h->iftype == SAC_ITIME || h->iftype == SAC_IRLIM || h->iftype == SAC_IAMPH || h->iftype == SAC_IXY ||
+        h->iftype == SAC_IUNKN || h->iftype == SAC_IXYZ) && (h->leven == 1 || h->leven == 0)) ? ((h->iftype ==
+        SAC_IRLIM) ? 2 : ((h->iftype == SAC_IAMPH) ? 2 : ((h->iftype == SAC_IXYZ) ? 1 : ((h->leven == 0) ? 2 : 1))))
+        : ((sac_io_add(sac_io_add(sac_io_add(632, sac_io_multiply(4, h->npts)), sac_io_multiply(4, ((1 == 2) ?
+        h->npts : 0))), sac_io_multiply(176, ((h->nvhdr == 7) ? 1 : 0))) == file_size) ? 1 :
+        ((sac_io_add(sac_io_add(sac_io_add(632, sac_io_multiply(4, h->npts)), sac_io_multiply(4, ((2 == 2) ? h->npts
+        : 0))), sac_io_multiply(176, ((h->nvhdr == 7) ? 1 : 0))) == file_size) ? 2 : ((h->iftype == SAC_IRLIM) ? 2 :
+        ((h->iftype == SAC_IAMPH) ? 2 : ((h->iftype == SAC_IXYZ) ? 1 : ((h->leven == 0) ? 2 : 1))))));
 }
 
 static inline int64_t sac_io_needs_delta_1(sac_io_stream *s) {
-    return (s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 2 || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 3) ? 1 :
-        (((s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 0) && (s->vars[SAC_IO_VAR_HEADER_IFTYPE].number != 51)) ? 0 :
-        1);
+    return (s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_IRLIM || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number ==
+        SAC_IAMPH) ? 1 : (((s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 0) &&
+        (s->vars[SAC_IO_VAR_HEADER_IFTYPE].number != SAC_IXYZ)) ? 0 : 1);
 }
 static inline int64_t sac_io_needs_b_2(sac_io_stream *s) {
     (void)s;
@@ -3002,15 +3070,15 @@ static inline void sac_header_io_init(void *f) {
     sac_header_init((sac_header_fields *)f);
 }
 
-static const sac_io_limits sac_io_delta_limits_3 = {sac_io_needs_delta_1, 0, 0.0, 0.0, NULL};
-static const sac_io_limits sac_io_b_limits_4 = {sac_io_needs_b_2, 0, 0.0, 0.0, NULL};
-static const sac_io_limits sac_io_nzyear_limits_5 = {NULL, 1, 0.0, 9999.0, NULL};
-static const sac_io_limits sac_io_nzjday_limits_6 = {NULL, 1, 1.0, 366.0, NULL};
-static const sac_io_limits sac_io_nzhour_limits_7 = {NULL, 1, 0.0, 23.0, NULL};
-static const sac_io_limits sac_io_nzmin_limits_8 = {NULL, 1, 0.0, 59.0, NULL};
-static const sac_io_limits sac_io_nzmsec_limits_9 = {NULL, 1, 0.0, 999.0, NULL};
-static const sac_io_limits sac_io_nvhdr_limits_10 = {sac_io_needs_b_2, 1, 6.0, 7.0, NULL};
-static const sac_io_limits sac_io_npts_limits_11 = {sac_io_needs_b_2, 1, 0.0, 2147483647.0, NULL};
+static const sac_io_limits sac_io_delta_limits_3 = {sac_io_needs_delta_1, 1, 0, 0.0, 0.0, NULL};
+static const sac_io_limits sac_io_b_limits_4 = {sac_io_needs_b_2, 0, 0, 0.0, 0.0, NULL};
+static const sac_io_limits sac_io_nzyear_limits_5 = {NULL, 0, 1, 0.0, 9999.0, NULL};
+static const sac_io_limits sac_io_nzjday_limits_6 = {NULL, 0, 1, 1.0, 366.0, NULL};
+static const sac_io_limits sac_io_nzhour_limits_7 = {NULL, 0, 1, 0.0, 23.0, NULL};
+static const sac_io_limits sac_io_nzmin_limits_8 = {NULL, 0, 1, 0.0, 59.0, NULL};
+static const sac_io_limits sac_io_nzmsec_limits_9 = {NULL, 0, 1, 0.0, 999.0, NULL};
+static const sac_io_limits sac_io_nvhdr_limits_10 = {sac_io_needs_b_2, 0, 1, 6.0, 7.0, NULL};
+static const sac_io_limits sac_io_npts_limits_11 = {sac_io_needs_b_2, 0, 1, 0.0, 2147483647.0, NULL};
 static const uint16_t *const sac_io_each_12[] = {NULL};
 static const sac_io_encodings sac_io_encodings_13 = {1, sac_io_each_12};
 static const sac_io_field sac_header_io_fields[] = {
@@ -3276,19 +3344,20 @@ static inline int64_t sac_io_has_data2_21(sac_io_stream *s) {
     return (int64_t)(s->vars[SAC_IO_VAR_BLOCKS].number == 2);
 }
 static inline int64_t sac_io_blocks_22(sac_io_stream *s) {
-    return (s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 2) ? 2 : ((s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 3) ?
-        2 : ((s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 51) ? 1 : ((s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 0)
-        ? 2 : 1)));
+    return (s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_IRLIM) ? 2 : ((s->vars[SAC_IO_VAR_HEADER_IFTYPE].number
+        == SAC_IAMPH) ? 2 : ((s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_IXYZ) ? 1 :
+        ((s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 0) ? 2 : 1)));
 }
 static inline int64_t sac_io_blocks_is_certain_23(sac_io_stream *s) {
-    return (int64_t)((s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 1 || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 2
-        || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 3 || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 4 ||
-        s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 5 || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 51) &&
+    return (int64_t)((s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_ITIME ||
+        s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_IRLIM || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number ==
+        SAC_IAMPH || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_IXY || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number
+        == SAC_IUNKN || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_IXYZ) &&
         (s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 1 || s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 0));
 }
 static const int64_t sac_io_blocks_values_24[] = {1, 2};
 static const sac_io_rule sac_io_blocks_25 = {SAC_IO_VAR_BLOCKS, sac_io_blocks_22, sac_io_blocks_is_certain_23, 2,
-    sac_io_blocks_values_24};
+    sac_io_blocks_values_24, 0};
 static const sac_io_rule *const sac_io_data2_rules_26[] = {&sac_io_blocks_25, NULL};
 static inline int64_t sac_io_has_footer_27(sac_io_stream *s) {
     return (int64_t)(s->vars[SAC_IO_VAR_HEADER_NVHDR].number == 7);
@@ -3311,15 +3380,15 @@ static inline void sac_file_init(sac_file *r) {
 
 static const sac_io_probe sac_io_probe_28 = {&sac_header_io_fields[76], 1, 7, {NULL, NULL}, sac_byte_order, "not a SAC file: nvhdr is not from 1 to 7", "this is a SAC file in text form; convert it with: sacschema convert --binary"};
 static inline int64_t sac_io_e_applies_29(sac_io_stream *s) {
-    return (int64_t)(s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == 2 || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number ==
-        3);
+    return (int64_t)(s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_IRLIM ||
+        s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_IAMPH);
 }
 static inline int64_t sac_io_e_steps_30(sac_io_stream *s) {
     return sac_io_divide(s, s->vars[SAC_IO_VAR_HEADER_NPTS].number, 2);
 }
 static inline int64_t sac_io_e_applies_31(sac_io_stream *s) {
     return (int64_t)((s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 0) && (s->vars[SAC_IO_VAR_HEADER_IFTYPE].number !=
-        51));
+        SAC_IXYZ));
 }
 static inline int64_t sac_io_e_steps_32(sac_io_stream *s) {
     return sac_io_max(sac_io_subtract(s->vars[SAC_IO_VAR_HEADER_NPTS].number, 1), 0);

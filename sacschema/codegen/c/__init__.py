@@ -6,15 +6,15 @@ files in this folder; their names that start with io_ get the table's name as a 
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 
 from sacschema.codegen import stored_forms
-from sacschema.codegen.c.definitions import Definitions, dialect
+from sacschema.codegen.c.definitions import Definitions, dialect, with_enum_names
 from sacschema.codegen.c.files import FileCode
 from sacschema.codegen.c.syntax import braces, comment, function, identifier, literal, member, statement
 from sacschema.codegen.c.tables import FieldsCode, numbers_in, stored_table
 from sacschema.codegen.plan import file_plans
 from sacschema.codegen.prose import preamble, undefined_values
-from sacschema.codegen.templating import fill
 from sacschema.layout import Layout
 from sacschema.layout.expressions import names_in
 from sacschema.layout.field_types import NUMBER_TYPES, FieldType, IbmFloat, Integer, field_type
@@ -24,11 +24,13 @@ _TYPES = [*NUMBER_TYPES.values(), field_type("text", 1), field_type("bytes", 1)]
 _FILE_RUNTIME = ("reading.h", "drafting.h", "writing.h", "saving.h")
 
 
-def _runtime(schema: Schema, template: str, section: str | None = None, **values: str) -> str:
-    name, upper = schema.name, schema.name.upper()
-    marked = fill(f"c/{template}", section, p="@p@", P="@P@", **{key: f"@{key}@" for key in values})
-    values |= {"p": name, "P": upper}
-    prefixed = re.sub(r"\bIO_", "@P@_IO_", re.sub(r"\bio_", "@p@_io_", marked))
+def _runtime(schema: Schema, file: str, section: str | None = None, **values: str) -> str:
+    """A file of the runtime, or what follows its line `@@ section`, with its names prefixed and each `@name@` filled."""
+    text = Path(__file__).with_name(file).read_text(encoding="utf-8")
+    if section:
+        text = text.split(f"@@ {section}\n")[1].split("\n@@ ")[0]
+    values |= {"p": schema.name, "P": schema.name.upper()}
+    prefixed = re.sub(r"\bIO_", "@P@_IO_", re.sub(r"\bio_", "@p@_io_", text))
     return re.sub(r"@(\w+)@", lambda found: values[found[1]], prefixed)
 
 
@@ -74,15 +76,16 @@ def _byte_order(schema: Schema) -> Iterator[str]:
 
 
 def _size_function(schema: Schema, size: stored_forms.SizeFunction) -> str:
+    fields = {f"{stored_forms.HEADER}.{field.name}": field for field in schema.header.fields}
+
     def spell(key: str) -> str:
-        header, dot, field = key.partition(".")
-        if dot:
-            return f"(int64_t){header}->{identifier(field)}"
+        if field := fields.get(key):
+            return "(int64_t)" * (field.stored_type != "i32") + f"{stored_forms.HEADER}->{identifier(field.name)}"
         return f"{key}_" if key == stored_forms.HEADER else identifier(key)
 
     arguments = [f"const {schema.name}_{schema.header.name} *{stored_forms.HEADER}"] * size.takes_header
     arguments += [f"int64_t {spell(each)}" for each in size.arguments]
-    body = f"return {dialect(schema, spell, 'NULL').value(size.expression)};"
+    body = f"return {dialect(schema, spell, 'NULL').value(with_enum_names(schema, size.expression, fields))};"
     return function(f"int64_t {size.name}({', '.join(arguments) or 'void'})", [body], size.doc)
 
 

@@ -124,6 +124,7 @@ typedef struct io_encodings {
 /* What a field's row in the table says beyond its type. */
 typedef struct io_limits {
     io_formula is_required;
+    int is_step; /* Whether it is the step of an axis, and so must be positive where it is required. */
     int has_range;
     double low, high;
     const char *mark; /* The little-endian bytes that every file has here. */
@@ -170,7 +171,15 @@ typedef struct io_rule {
     io_formula value, is_certain;
     size_t count;
     const int64_t *values;
+    int adds_parts; /* Whether it decides on a part that can be written from its defaults. */
 } io_rule;
+
+/* The value that such a rule was loaded with. It holds while the rule's cases give `usual`. */
+typedef struct io_decision {
+    const struct io_decision *next;
+    int variable;
+    int64_t usual, value;
+} io_decision;
 
 typedef struct io_choice {
     io_formula when;
@@ -196,7 +205,8 @@ enum {
     IO_SCATTERED = 4,     /* Each item lies at an offset of its own. */
     IO_HOLDS_OFFSETS = 8, /* It is an array of the offsets of later parts. */
     IO_MAY_LACK = 16,     /* A file that ends just before it is still read. */
-    IO_DROPPABLE = 32     /* It is left out when its condition no longer holds. */
+    IO_DROPPABLE = 32,    /* It is left out when its condition no longer holds. */
+    IO_GREEDY = 64        /* It would take bytes that fill up its region for more of its content. */
 };
 
 /* The places of a part's members in its struct. Those that it lacks are 0. */
@@ -260,6 +270,7 @@ typedef struct io_kept {
     void *items;
     size_t length;
     unsigned char *original, *slack, *padding;
+    const io_decision *decisions;
     int64_t cut_size; /* 1 more than the size, if the end of the file cut the part short. */
     int32_t needed;   /* The padding that its alignment asked for. */
     char was_read, is_lacking;
@@ -304,6 +315,8 @@ struct io_stream {
     const unsigned char *input;
     int64_t size, file_size, file_position, origin, taken, bits;
     int skips_arrays, is_trial, lacked_a_part, is_past_first_item;
+    size_t combinations; /* Of the values of the open rules that are on trial. */
+    int has_given_up;    /* Unlike other failures of a trial, this one ends the whole load. */
 
     struct io_draft *draft; /* For writing. */
 };
@@ -324,6 +337,7 @@ typedef struct io_island {
 static inline void io_start(io_stream *s, const io_format *format, const char *name, char *error, int fault) {
     memset(s, 0, sizeof *s);
     s->format = format, s->name = name, s->error = error, s->fault = fault, s->order = IO_DEFAULT_ORDER;
+    s->combinations = 1;
     error[0] = '\0';
 }
 

@@ -35,12 +35,19 @@ typedef struct io_doubt {
     int64_t values[IO_MOST_CANDIDATES], assumed;
 } io_doubt;
 
+/* Where a part stopped early, so that the region around it must end there too. `part` is NULL if none did. */
+typedef struct io_open_end {
+    const io_part *part;
+    const char *cause;
+    int64_t position;
+} io_open_end;
+
 typedef struct io_draft {
     int kind, pass, has_derived, has_conflict, has_mirror;
     io_note *notes;
     io_echo *echoes;
     io_island *gaps;
-    int64_t open_end; /* Where a loaded file ended too early, so that its region must end there too; or -1. */
+    io_open_end open_end;
     io_doubt met[IO_MOST_DOUBTS], assumed[IO_MOST_DOUBTS];
     size_t met_count, assumed_count;
     io_buffer *buffer; /* Bytes go here, or else to the stream's file if it is open. */
@@ -195,26 +202,41 @@ static inline void io_fit_shape(io_stream *s, const io_part *part, int64_t lengt
     }
 }
 
-/* Gives an open rule its own value, or the one that this attempt assumes for it. */
-static inline void io_settle_rule(io_stream *s, const io_rule *rule) {
+/* Gives an open rule its own value, the one that it was loaded with, or the one that this attempt assumes for it. */
+static inline void io_settle_rule(io_stream *s, const io_rule *rule, const io_kept *kept) {
     io_draft *draft = s->draft;
     io_doubt doubt = {draft->met_count, 0, {0}, 0};
     doubt.count = io_candidates(s, rule, doubt.values);
     s->vars[rule->variable].number = doubt.values[0];
     if (doubt.count == 1) return;
+    for (const io_decision *each = kept->decisions; each && draft->kind == IO_AS_LOADED; each = each->next) {
+        const int is_same_doubt = each->variable == rule->variable && each->usual == doubt.values[0];
+        if (is_same_doubt) s->vars[rule->variable].number = each->value;
+    }
     for (size_t i = 0; i < draft->assumed_count; i++) {
         if (draft->assumed[i].turn == doubt.turn) s->vars[rule->variable].number = draft->assumed[i].assumed;
     }
     draft->met[draft->met_count++ % IO_MOST_DOUBTS] = doubt; /* A file's size can decide only its last doubts. */
 }
 
-static inline void io_note_open_end(io_stream *s) {
-    if (s->draft->open_end < 0) s->draft->open_end = s->position;
+static inline void io_note_open_end(io_stream *s, const io_part *part, const char *cause) {
+    const io_open_end end = {part, cause, s->position};
+    if (!s->draft->open_end.part) s->draft->open_end = end;
 }
 
-/* Ends a region, and goes back to the open end of the one around it. */
-static inline void io_close_region(io_stream *s, int64_t outer_open_end) {
-    const int64_t open_end = s->draft->open_end;
-    if (open_end >= 0 && open_end != s->position) IO_DISAGREE(s, "a part that was cut short is no longer the last");
-    s->draft->open_end = outer_open_end;
+/* Starts a region, and gives the open end of the one around it. */
+static inline io_open_end io_start_region(io_stream *s) {
+    const io_open_end outer = s->draft->open_end;
+    s->draft->open_end.part = NULL;
+    return outer;
+}
+
+/* Ends a region, and tells whether a part in it stopped early. */
+static inline int io_close_region(io_stream *s, io_open_end outer) {
+    const io_open_end end = s->draft->open_end;
+    if (end.part && end.position != s->position) {
+        IO_DISAGREE(s, "%s %s, so nothing can follow it", end.part->name, end.cause);
+    }
+    s->draft->open_end = outer;
+    return end.part != NULL;
 }

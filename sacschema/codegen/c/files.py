@@ -28,6 +28,22 @@ def kind_of(node: Node) -> str:
     return "NUMBER"
 
 
+def _reads_to_the_end(node: Node) -> bool:
+    """Whether a part would take bytes that fill up its region for more of its content."""
+    if REST in node.inputs or (node.part.to_end and not node.until):
+        return True
+    last = node.children[-1] if node.children else None
+    if last is None or last.at or (last.size and REST not in names_in(last.size.expression)):
+        return False
+    return _reads_to_the_end(last)
+
+
+def _adds_parts(rule: OpenRule, nodes: Sequence[Node]) -> bool:
+    """Whether a rule decides on one of these parts that can be written from its defaults."""
+    defaulted = (each for node in nodes for each in node.walk() if each.children or not each.shape)
+    return rule.name in names_in(*(node.when for node in defaulted))
+
+
 def free_name(name: str, nodes: Sequence[Node]) -> str:
     """The name of a member that the header adds, which gives way to the parts of the table."""
     while any(identifier(node.name) == name for node in nodes):
@@ -75,10 +91,11 @@ class FileCode:
         listed = out.array(f"const {self.io}solution", f"{hint}_solutions", solutions)
         return out.constant("measure", hint, self._formula(hint, measure.expression), len(solutions), listed)
 
-    def _rule(self, rule: OpenRule) -> str:
+    def _rule(self, rule: OpenRule, nodes: Sequence[Node]) -> str:
         formulas = self._formula(rule.name, rule.value), self._formula(f"{rule.name}_is_certain", rule.certain_when)
         values = self.out.array("const int64_t", f"{rule.name}_values", rule.values)
-        return self.out.constant("rule", rule.name, self.out.variable(rule.name), *formulas, len(rule.values), values)
+        described = self.out.variable(rule.name), *formulas, len(rule.values), values, _adds_parts(rule, nodes)
+        return self.out.constant("rule", rule.name, *described)
 
     def _placing(self, node: Node) -> str | None:
         part, schema = node.part, self.schema
@@ -88,7 +105,7 @@ class FileCode:
         return self.out.constant(
             "placing", f"{node.name}_placing", self._measure(node, "size", node.size),
             self._measure(node, "offset", node.at), part.align,
-            -1 if part.to_end else " ".encode(schema.text_encoding)[0] if is_blank else 0,
+            " ".encode(schema.text_encoding)[0] if is_blank else 0,
             -1 if part.terminator is None else part.terminator,
             self._formula(f"{node.name}_ends", node.until and node.until.expression),
             self._formula(f"{node.name}_value", node.equals and node.equals.expression),
@@ -100,6 +117,7 @@ class FileCode:
         flags = {
             "NAMES_REST": REST in node.inputs, "OPTIONAL": node.is_optional, "SCATTERED": node.is_scattered,
             "HOLDS_OFFSETS": node.holds_offsets, "MAY_LACK": node.may_lack,
+            "GREEDY": node.size and (kind_of(node) == "BYTES" or _reads_to_the_end(node)),
             "DROPPABLE": is_outermost and has_plain_condition and kind_of(node) in ("TABLE", "NUMBER"),
         }  # fmt: skip
         return " | ".join(f"{self.out.upper}_IO_{name}" for name, is_set in flags.items() if is_set) or "0"
@@ -175,7 +193,8 @@ class FileCode:
             node.part.table and f"&{self.schema.name}_{node.part.table}_io_table",
             out.array(f"const {self.io}choice", f"{name}_types", choices, "{NULL, -1}"), inner,
             out.variable(node.index) if kind == "GROUP" else nodes.index(node.twin) if node.twin else -1,
-            shape, echoes, self._placing(node), out.pointers("rule", f"{name}_rules", map(self._rule, node.rules)),
+            shape, echoes, self._placing(node),
+            out.pointers("rule", f"{name}_rules", [self._rule(rule, nodes) for rule in node.rules]),
             out.array(f"const {self.io}holding", f"{name}_variables", holdings, "{-1, 0}"),
         )  # fmt: skip
         return f"    {braces(first)[:-1]},\n     {braces(others)[1:]},"

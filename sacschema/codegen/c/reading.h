@@ -1,5 +1,10 @@
 /* ---- Reading. Nothing is allocated for a part until the file is known to hold it. ---- */
 
+/* Open rules that are tried within each other multiply the work, so their combinations are limited. */
+enum { IO_MOST_COMBINATIONS = 256 };
+/* The file's size does not limit the other dimensions of an array that has one of 0, so this number does. */
+#define IO_LONGEST_EMPTY ((int64_t)1 << 32)
+
 static inline int io_has_left(io_stream *s, const char *part, int64_t size) {
     if (size < 0) io_fail(s, 0, "the size of %s is negative", part);
     if (size > s->size - s->position) {
@@ -94,11 +99,14 @@ static inline int64_t io_read_count(io_stream *s, const io_part *part, size_t ax
 
 static inline void io_read_array(io_stream *s, const io_part *part, char *item, io_kept *kept) {
     const io_element_type type = io_choose_type(s, part, 1);
-    int64_t count = 1;
+    int64_t count = 1, extent = 1;
     for (size_t axis = 0; part->shape[axis]; axis++) {
         const int64_t length = io_read_count(s, part, axis);
         if (part->at.shape) (&IO_AT(size_t, item, part->at.shape))[axis] = (size_t)length;
-        count = io_multiply(count, length);
+        count = io_multiply(count, length), extent = io_multiply(extent, io_max(length, 1));
+    }
+    if (!count && extent > IO_LONGEST_EMPTY) {
+        io_fail(s, 0, "the shape of %s is too large for an array that has no bytes", part->name);
     }
     if (part->at.type) IO_AT(int, item, part->at.type) = type.type;
     unsigned char *stored = io_take_block(s, part->name, io_multiply(count, type.size), s->skips_arrays && !part->holdings);
@@ -172,8 +180,9 @@ static inline void io_read_group(io_stream *s, const io_part *part, char *item, 
         if (s->position == start && !(part->flags & IO_SCATTERED)) {
             io_fail(s, 0, "an item takes no bytes, so the group would never end");
         }
-        if (s->status) io_name_item(s, part, (size_t)done);
+        if (s->status && !s->is_trial) io_name_item(s, part, (size_t)done);
         done++, s->is_past_first_item = 1;
+        if (until && part->flags & IO_NAMES_REST) s->vars[IO_REST].number = s->size - s->position;
         if (until && until(s)) break;
     }
     s->is_past_first_item = was_past_first_item;
@@ -241,7 +250,8 @@ static inline int io_fits_on_trial(io_stream *s, io_stream *trial, const io_list
     io_free_since(&trial->blocks, s->blocks);
     io_free_since(&trial->scratch, s->scratch);
     s->file_position = trial->file_position;
-    if (trial->status != @P@_FILE_DAMAGED) s->status = trial->status;
+    s->has_given_up = trial->has_given_up;
+    if (trial->status != @P@_FILE_DAMAGED || trial->has_given_up) s->status = trial->status;
     return fits;
 }
 
@@ -250,15 +260,32 @@ static inline int64_t io_choose(io_stream *s, const io_rule *rule, const io_list
     int64_t values[IO_MOST_CANDIDATES];
     const size_t count = io_candidates(s, rule, values);
     if (count > 1 && s->vars[rule->variable].is_on_trial) return s->vars[rule->variable].number;
+    if (s->combinations * count > IO_MOST_COMBINATIONS && !s->status) {
+        io_fail(s, 0, "the rules with certain_when leave too many ways to read it (over %d)", IO_MOST_COMBINATIONS);
+        s->has_given_up = 1;
+    }
     size_t lacking = count;
     for (size_t i = 0; count > 1 && i < count && !s->status; i++) {
         io_stream trial = *s;
         trial.vars[rule->variable].number = values[i], trial.vars[rule->variable].is_on_trial = 1;
+        trial.combinations *= count;
+        for (const io_rule *const *settled = list->parts[first].rules; *settled != rule; settled++) {
+            trial.vars[(*settled)->variable].is_on_trial = 1;
+        }
         if (!io_fits_on_trial(s, &trial, list, first)) continue;
         if (!trial.lacked_a_part) return values[i];
         if (lacking == count) lacking = i;
     }
     return values[lacking == count ? 0 : lacking];
+}
+
+/* Without this, an unchanged file could gain a part when it is saved. */
+static inline void io_keep_decision(io_stream *s, const io_rule *rule, int64_t value, io_kept *kept) {
+    if (!rule->adds_parts || s->is_trial || value == rule->value(s)) return;
+    io_decision *decision = (io_decision *)io_allocate(s, &s->blocks, sizeof *decision);
+    if (!decision) return;
+    decision->variable = rule->variable, decision->usual = rule->value(s), decision->value = value;
+    decision->next = kept->decisions, kept->decisions = decision;
 }
 
 static inline void io_probe_order(io_stream *s) {
@@ -282,6 +309,7 @@ static inline void io_read_list(io_stream *s, const io_list *list, char *item, s
         if (part->flags & IO_NAMES_REST) s->vars[IO_REST].number = s->size - s->position;
         for (const io_rule *const *rule = part->rules; rule && *rule; rule++) {
             const int64_t value = io_choose(s, *rule, list, i);
+            io_keep_decision(s, *rule, value, &kept[i]);
             s->vars[(*rule)->variable].number = value;
         }
         if (io_holds(s, part->when) && !s->status) {

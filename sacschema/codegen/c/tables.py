@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from sacschema.codegen.c.definitions import Definitions, dialect
+from sacschema.codegen.c.definitions import Definitions, dialect, enum_constant
 from sacschema.codegen.c.syntax import braces, function, identifier, literal, member, struct
 from sacschema.codegen.plan import twins_in
 from sacschema.codegen.prose import field_description
@@ -100,8 +100,7 @@ class FieldsCode:
             yield f"static const {kind.spelling.c} {field.name}_default[] = {braces(map(_number, parts))};"
             yield f"memcpy({place}, {field.name}_default, sizeof {place});"
         elif field.enum and hasattr(value, "name"):
-            stem = upper if field.enum == f"{self.schema.name}_enum" else f"{upper}_{field.enum.upper()}"
-            yield f"{place} = {stem}_{value.name.upper()};"
+            yield f"{place} = {enum_constant(self.schema, field, int(value)) or int(value)};"
         elif field.name in self.twins:
             yield f"{place} = {_number(field.default)};"
         else:
@@ -113,8 +112,9 @@ class FieldsCode:
             return None
         mark = None if field.const is None else literal(self.codec.fresh[field.offset : field.offset + field.size])
         low, high = (literal(float(each)) for each in field.range or (0, 0))
-        required = self.required.get(field.name)
-        return self.out.constant("limits", f"{field.name}_limits", required, bool(field.range), low, high, mark)
+        is_step = self.codec.name == self.schema.header.name and any(r.step == field.name for r in self.schema.derived)
+        limits = self.required.get(field.name), is_step, bool(field.range), low, high, mark
+        return self.out.constant("limits", f"{field.name}_limits", *limits)
 
     def _description(self, field: Field) -> str:
         low, high = field.bits or (0, -1)

@@ -50,14 +50,18 @@ static inline int io_is_undefined(const io_field *field, const unsigned char *ra
 
 static inline void io_check_limits(io_stream *s, const io_field *field, const unsigned char *raw) {
     const io_limits *limits = field->limits;
+    const int is_required = limits->is_required && limits->is_required(s), form = io_types[field->type].form;
     if (io_is_undefined(field, raw)) {
-        if (limits->is_required && limits->is_required(s)) io_fail(s, 0, "%s is undefined, but required", field->name);
-    } else if (limits->has_range) {
-        const int form = io_types[field->type].form;
-        double value = (double)io_integer(field, raw);
-        if (form == IO_FLOAT) value = @p@_number_at(raw + field->offset, field->type, 0);
-        if (form == IO_IBM) value = io_from_ibm(io_get(raw + field->offset, 4));
-        if (value >= limits->low && value <= limits->high) return;
+        if (is_required) io_fail(s, 0, "%s is undefined, but required", field->name);
+        return;
+    }
+    double value = (double)io_integer(field, raw);
+    if (form == IO_FLOAT) value = @p@_number_at(raw + field->offset, field->type, 0);
+    if (form == IO_IBM) value = io_from_ibm(io_get(raw + field->offset, 4));
+    if (limits->is_step && is_required && !(value > 0 && value <= DBL_MAX)) {
+        io_fail(s, 0, "%s must be positive, not %g", field->name, value);
+    }
+    if (limits->has_range && !(value >= limits->low && value <= limits->high)) {
         io_fail(s, 0, "%s must be from %.16g to %.16g, not %.16g", field->name, limits->low, limits->high, value);
     }
 }
@@ -266,7 +270,7 @@ static inline void io_write_group(io_stream *s, const io_part *part, const char 
         has_ended = until && until(s);
         if (s->status) io_name_item(s, part, i);
     }
-    if (until && !has_ended) io_note_open_end(s);
+    if (until && !has_ended) io_note_open_end(s, part, "has no item that ends it");
 }
 
 static inline void io_write_content(io_stream *s, const io_list *list, const io_part *part, const char *item, const io_kept *kept) {
@@ -285,11 +289,11 @@ static inline void io_write_content(io_stream *s, const io_list *list, const io_
 /* Writes a part that has a size. The size follows the part if it can, and otherwise the region is filled up. */
 static inline void io_write_region(io_stream *s, const io_list *list, const io_part *part, const char *item, const io_kept *kept) {
     const io_measure *measure = part->placing->size;
-    const int64_t start = s->position, outer_open_end = s->draft->open_end;
+    const int64_t start = s->position;
+    const io_open_end outer_end = io_start_region(s);
     int64_t fill = io_current(s, kept, -1, -1);
-    s->draft->open_end = -1;
     io_write_content(s, list, part, item, kept);
-    io_close_region(s, outer_open_end);
+    const int is_open_ended = io_close_region(s, outer_end) || part->flags & IO_GREEDY;
     const int64_t used = s->position - start, slack = fill < 0 ? io_size_of(kept->slack) : fill, actual = io_add(used, slack);
     const int is_open = io_is_open(s, measure);
     const int is_cut = !is_open && s->draft->kind == IO_AS_LOADED && kept->cut_size - 1 == actual;
@@ -298,7 +302,6 @@ static inline void io_write_region(io_stream *s, const io_list *list, const io_p
         const int can_follow = part->kind != IO_PADDING && io_find_target(s, measure, actual, &target);
         if (can_follow) io_follow(s, measure, actual, part->name);
         const int64_t room = io_subtract(measure->value(s), used);
-        const int is_open_ended = part->flags & IO_NAMES_REST || part->kind == IO_BYTES || part->placing->fill < 0;
         const int may_fill = room >= 0 && room <= 1 << 24 && !is_open_ended && (!can_follow || s->draft->kind == IO_DERIVING);
         if (room != slack && may_fill) {
             io_note_value(s, kept, -1, fill = room);
@@ -308,7 +311,7 @@ static inline void io_write_region(io_stream *s, const io_list *list, const io_p
     }
     if (fill < 0) io_put(s, kept->slack, slack);
     else io_put_fill(s, part->placing->fill, fill);
-    if (is_cut) io_note_open_end(s);
+    if (is_cut) io_note_open_end(s, part, "was cut short");
 }
 
 static inline void io_write_here(io_stream *s, const io_list *list, const io_part *part, const char *item, const io_kept *kept, int is_item) {
@@ -325,11 +328,12 @@ static inline void *io_scratch_copy(io_stream *s, const void *bytes, int64_t siz
 /* Sets aside a part that lies at an offset, until the parts that follow each other have been written. */
 static inline void io_write_island(io_stream *s, const io_list *list, const io_part *part, const char *item, const io_kept *kept, int is_item) {
     io_buffer own = {NULL, 0, 0}, *const outer = s->draft->buffer;
-    const int64_t offset = part->placing->at->value(s), back = s->position, outer_open_end = s->draft->open_end;
+    const int64_t offset = part->placing->at->value(s), back = s->position;
+    const io_open_end outer_end = io_start_region(s);
     const io_variable *vars = (const io_variable *)io_scratch_copy(s, s->vars, sizeof s->vars);
-    s->draft->buffer = outer ? &own : NULL, s->position = 0, s->draft->open_end = -1;
+    s->draft->buffer = outer ? &own : NULL, s->position = 0;
     io_write_here(s, list, part, item, kept, is_item);
-    io_close_region(s, outer_open_end);
+    io_close_region(s, outer_end);
     io_island *island = io_add_island(s, &s->scratch, &s->islands, offset, s->position);
     if (island) island->part = part, island->vars = vars, island->bytes = (unsigned char *)io_scratch_copy(s, own.bytes, own.size);
     free(own.bytes);
@@ -347,7 +351,7 @@ static inline void io_write_placed(io_stream *s, const io_list *list, const io_p
         io_put_fill(s, 0, needed);
     } else {
         io_put(s, kept->padding, had);
-        if (had < needed) io_note_open_end(s);
+        if (had < needed) io_note_open_end(s, part, "lacks its padding");
     }
 }
 
@@ -355,7 +359,8 @@ static inline void io_write_list(io_stream *s, const io_list *list, const char *
     if (io_kept_in(list, item)[list->count].is_lacking) io_fail(s, 0, "its arrays are not loaded");
     if (list->order) s->order = IO_AT(const int, item, list->order) == @P@_LITTLE_ENDIAN ? @P@_LITTLE_ENDIAN : @P@_BIG_ENDIAN;
     for (const io_part *part = list->parts; part < list->parts + list->count && !s->status; part++) {
-        for (const io_rule *const *rule = part->rules; rule && *rule; rule++) io_settle_rule(s, *rule);
+        const io_kept *kept = io_kept_in(list, item) + (part - list->parts);
+        for (const io_rule *const *rule = part->rules; rule && *rule; rule++) io_settle_rule(s, *rule, kept);
         const int is_given = part->when && io_is_given(part, item);
         if (part->flags & IO_OPTIONAL && part->at.has && !is_given && !IO_AT(const int, item, part->at.has)) continue;
         if (!io_holds(s, part->when)) {
@@ -412,10 +417,11 @@ static inline void io_write_pass(io_stream *s, const char *file, int kind) {
     memset(s->vars, 0, sizeof s->vars);
     s->vars[IO_REST].number = IO_UNBOUNDED, s->position = 0, s->islands = NULL;
     draft->kind = kind, draft->pass++, draft->has_derived = draft->has_mirror = 0, draft->met_count = 0;
-    draft->echoes = NULL, draft->open_end = -1;
+    draft->echoes = NULL;
     if (s->format->has_offsets && kind != IO_DERIVING) draft->buffer = &whole;
+    const io_open_end outer_end = io_start_region(s);
     io_write_list(s, s->format->list, file);
-    io_close_region(s, -1);
+    io_close_region(s, outer_end);
     if (!s->status) io_settle_echoes(s);
     if (s->format->has_offsets && !s->status) io_place_islands(s);
     draft->buffer = output;
