@@ -62,7 +62,7 @@ def _kit() -> Iterator[tuple[str, str, bytes]]:
         "sb": 4.4,
     }
     places = {"stla": 34.123456789, "stlo": -118.987654321, "evla": -12.5000001, "evlo": 166.2500001}
-    series = Trace(**named, **doubles, **places, delta=0.01, b=0.1, sdelta=0.02, idep="IVEL", lpspol=False)
+    series = Trace(**named, **doubles, **places, lcalda=None, delta=0.01, b=0.1, sdelta=0.02, idep="IVEL", lpspol=False)
     for version in (6, 7):
         for order in ("little", "big"):
             doc = "A time series in which all fields of the footer differ."

@@ -107,6 +107,7 @@ def _node(node: Node) -> dict[str, Any]:
             "certainWhen": expression_data(each.certain_when),
             "values": each.values,
         }
+        | _given(isKept=each.name in node.kept_rules)
         for each in node.rules
     ]
     return _given(
@@ -116,6 +117,7 @@ def _node(node: Node) -> dict[str, Any]:
         isScattered=node.is_scattered, repeats=part.repeats, until=node.until and expression_data(node.until.expression),
         equals=node.equals and expression_data(node.equals.expression), terminator=part.terminator,
         echoes=list(map(_measure, node.echoes)), holdsOffsets=node.holds_offsets, rules=rules,
+        readsToTheEnd=bool(node.size) and node.reads_to_the_end,
         twin=node.twin and node.twin.name, mayLack=node.may_lack, parts=list(map(_node, node.children)),
     )  # fmt: skip
 

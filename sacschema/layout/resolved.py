@@ -125,6 +125,11 @@ class Node:
         self.children: list[Node] = []
         self.rules: list[OpenRule] = []
         """The open rules to settle before this part, which it or a part within it depends on."""
+        self.kept_rules: list[str] = []
+        """Those of them that decide on a part which can be built from defaults.
+
+        An unchanged file is built with the values that these had on reading, or it could gain such a part.
+        """
         self.provides: list[Variable] = []
         """The variables in this part that decide something about later parts."""
         self.holds_offsets = False
@@ -152,6 +157,16 @@ class Node:
         part = self.part
         is_placed = any((part.size, part.at, part.align, part.equals))
         return bool(self.items) and not is_placed and not any(name.endswith(("!", "#")) for name in self.inputs)
+
+    @functools.cached_property
+    def reads_to_the_end(self) -> bool:
+        """Whether it would take bytes that fill up its region for more of its content."""
+        if REST in self.inputs or (self.part.to_end and not self.until):
+            return True
+        last = self.children[-1] if self.children else None
+        if last is None or last.at or (last.size and REST not in names_in(last.size.expression)):
+            return False
+        return last.reads_to_the_end
 
     def item(self, numbers: Numbers) -> Item:
         """The type or the table of the part's items."""
@@ -278,6 +293,10 @@ class ResolvedFile:
                     settled.add(rule.name)
                     node.rules.append(rule)
             nodes.append(node)
+        defaulted = [each for node in nodes for each in node.walk() if each.children or not each.shape]
+        deciding = names_in(*(node.when for node in defaulted))
+        for node in nodes:
+            node.kept_rules = [rule.name for rule in node.rules if rule.name in deciding]
         tables = [node for node in nodes if node.part.table and node.part.is_single]
         for position, node in enumerate(tables):
             mirrored = self.schema.table(node.part.table or "").mirrors

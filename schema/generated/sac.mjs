@@ -1097,6 +1097,10 @@ const initialNumbers = (file) => new Map(Object.entries(file.initial ?? {}));
 
 /** Parts at offsets may share bytes, but together take no more than this many times the file's size. */
 const MOST_SHARING = 4;
+/** Open rules that are tried within each other multiply the work, so their combinations are limited. */
+const MOST_COMBINATIONS = 256;
+/** The file's size does not limit the other dimensions of an array that has one of 0, so this number does. */
+const LONGEST_EMPTY = 2 ** 32;
 
 class Reading {
   position = 0;
@@ -1108,6 +1112,7 @@ class Reading {
   /** A trial only finds out whether the file fits. `trying` names the open rules whose values it assumes. */
   isTrial = false;
   trying = [];
+  combinations = 1;
   lackedAPart = false;
   order = layout.byteOrder;
 
@@ -1160,7 +1165,7 @@ function* fit(parts, trial) {
     const values = yield* readParts(parts, trial);
     return trial.spans.length || !trial.left ? values : null;
   } catch (error) {
-    if (error instanceof FormatError) return null;
+    if (error instanceof FormatError && !error.endsTrials) return null;
     throw error;
   }
 }
@@ -1170,8 +1175,14 @@ function* choose(rule, parts, reading) {
   const [values, lacking] = [candidates(rule, reading.numbers), []];
   if (values.length === 1) return values[0];
   if (reading.trying.includes(rule.name)) return reading.numbers.get(rule.name);
+  const combinations = reading.combinations * values.length;
+  if (combinations > MOST_COMBINATIONS) {
+    const message = `the rules with certain_when leave too many ways to read it (over ${MOST_COMBINATIONS})`;
+    throw Object.assign(new FormatError(message), { endsTrials: true });
+  }
+  const fixed = parts[0].rules.slice(0, parts[0].rules.indexOf(rule) + 1).map(({ name }) => name);
   for (const value of values) {
-    const trial = reading.trial({ trying: [...reading.trying, rule.name] });
+    const trial = reading.trial({ trying: [...reading.trying, ...fixed], combinations });
     trial.numbers.set(rule.name, value);
     if (!(yield* fit(parts, trial))) continue;
     if (!trial.lackedAPart) return value;
@@ -1205,7 +1216,11 @@ function* readParts(parts, reading) {
   for (const [index, part] of parts.entries()) {
     try {
       if (part.namesRest) numbers.set(REST, BigInt(reading.left));
-      for (const rule of part.rules ?? []) numbers.set(rule.name, yield* choose(rule, parts.slice(index), reading));
+      for (const rule of part.rules ?? []) {
+        const value = yield* choose(rule, parts.slice(index), reading);
+        if (rule.isKept) values[STORED].kept[`${rule.name} value`] = { value, among: candidates(rule, numbers) };
+        numbers.set(rule.name, value);
+      }
       values[part.name] = holds(part.when, numbers) ? yield* readPlaced(part, reading, values, false) : null;
     } catch (error) {
       throw withStep(error, part.name);
@@ -1314,6 +1329,9 @@ function* readNumber(part, reading, owner) {
 function* readArray(part, reading, owner, place) {
   const [item, shape] = [requiredItem(part, reading.numbers), shapeOf(part, reading.numbers)];
   const [size, isSkipped] = [product(shape) * item.size, reading.skipsArrays && !part.provides];
+  if (!size && product(shape.filter(Boolean)) > LONGEST_EMPTY) {
+    fail(`the shape ${shape.join(" x ")} is too large for an array that has no bytes`);
+  }
   Object.assign(place, { shape, type: part.table ?? item.name });
   if (isSkipped) reading.skip(size);
   const bytes = isSkipped ? new Uint8Array() : yield* reading.take(size);
@@ -1362,6 +1380,7 @@ function* readGroup(part, reading, owner) {
     } catch (error) {
       throw withStep(error, `[${index}]`);
     }
+    if (part.namesRest) numbers.set(REST, BigInt(reading.left));
     if (count === null && part.until !== undefined && holds(part.until, numbers)) break;
   }
   owner[STORED].kept[`${part.name} length`] = items.length;
@@ -1439,9 +1458,11 @@ class Draft {
     this.position += bytes.length;
   }
 
-  settle(rule) {
+  /** Gives an open rule its value. `loaded` has the value and the candidates that it had on reading. */
+  settle(rule, loaded) {
     const values = candidates(rule, this.numbers);
-    this.numbers.set(rule.name, (values.length > 1 ? this.assumed.get(this.doubts.length) : null) ?? values[0]);
+    const usual = this.isAsLoaded && loaded && sameItems(loaded.among, values) ? loaded.value : values[0];
+    this.numbers.set(rule.name, (values.length > 1 ? this.assumed.get(this.doubts.length) : null) ?? usual);
     if (values.length > 1) this.doubts.push(values);
   }
 
@@ -1583,7 +1604,7 @@ function draftParts(parts, given, draft) {
   }
   for (const part of parts) {
     try {
-      for (const rule of part.rules ?? []) draft.settle(rule);
+      for (const rule of part.rules ?? []) draft.settle(rule, stored?.kept[`${rule.name} value`]);
       const value = draftPart(part, Object.hasOwn(given, part.name) ? (given[part.name] ?? null) : null, draft, built);
       if (part.role !== "mirror" && part.role !== "padding") built[part.name] = value;
     } catch (error) {
@@ -1645,6 +1666,7 @@ function draftRegion(part, value, draft, owner) {
   if (!part.size) return built;
   let slack = kept[`${part.name} slack`] ?? new Uint8Array();
   const actual = draft.position - start + slack.length;
+  const hasOpenEnd = draft.openEnds.length > firstOpenEnd;
   draft.close(firstOpenEnd);
   if (draft.isOpen(part.size)) {
     draft.add(slack);
@@ -1660,7 +1682,7 @@ function draftRegion(part, value, draft, owner) {
   const size = measured(part.size, draft.numbers);
   const room = size - (draft.position - start);
   if (room !== slack.length) {
-    const isOpenEnded = part.namesRest || (part.repeats && !part.shape) || part.role === "bytes";
+    const isOpenEnded = hasOpenEnd || part.readsToTheEnd || part.role === "bytes";
     if (room < 0 || room > MOST_FILL || isOpenEnded || (canFollow && !draft.isDeriving)) {
       draft.disagree(`it has ${actual} bytes, but its size is ${size}`);
     } else {

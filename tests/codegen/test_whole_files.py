@@ -268,11 +268,11 @@ def test_making_and_changing_a_trace(language, tmp_path_factory):
     old = sac_file("old.sac", stla=3, kstnm=b"LONGNAME", **kept).read_bytes()
     run(*program(language, SAC, WRITING[language.removesuffix("++")] + "\n", tmp_path_factory.mktemp("writing")))
     assert contents_of_folder(".") == {
-        "new.sac": pack_sac([4, 5], nvhdr=7, delta=0.1, e=-12345, kstnm=b"ABC"),
+        "new.sac": pack_sac([4, 5], nvhdr=7, delta=0.1, e=0.1, depmin=4, depmax=5, depmen=4.5, kstnm=b"ABC"),
         "edited.sac": pack_sac([1], nvhdr=7, t0=0.1, idep=7, kstnm=b"X", **kept),
         "old.sac": old,
     }
-    assert [finding.severity for finding in ss.check("new.sac")] == ["note"]
+    assert ss.check("new.sac") == []
 
 
 def example(name, language, tmp_path_factory, folder=EXAMPLES):

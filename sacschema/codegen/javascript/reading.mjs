@@ -2,6 +2,10 @@
 
 /** Parts at offsets may share bytes, but together take no more than this many times the file's size. */
 const MOST_SHARING = 4;
+/** Open rules that are tried within each other multiply the work, so their combinations are limited. */
+const MOST_COMBINATIONS = 256;
+/** The file's size does not limit the other dimensions of an array that has one of 0, so this number does. */
+const LONGEST_EMPTY = 2 ** 32;
 
 class Reading {
   position = 0;
@@ -13,6 +17,7 @@ class Reading {
   /** A trial only finds out whether the file fits. `trying` names the open rules whose values it assumes. */
   isTrial = false;
   trying = [];
+  combinations = 1;
   lackedAPart = false;
   order = layout.byteOrder;
 
@@ -65,7 +70,7 @@ function* fit(parts, trial) {
     const values = yield* readParts(parts, trial);
     return trial.spans.length || !trial.left ? values : null;
   } catch (error) {
-    if (error instanceof FormatError) return null;
+    if (error instanceof FormatError && !error.endsTrials) return null;
     throw error;
   }
 }
@@ -75,8 +80,14 @@ function* choose(rule, parts, reading) {
   const [values, lacking] = [candidates(rule, reading.numbers), []];
   if (values.length === 1) return values[0];
   if (reading.trying.includes(rule.name)) return reading.numbers.get(rule.name);
+  const combinations = reading.combinations * values.length;
+  if (combinations > MOST_COMBINATIONS) {
+    const message = `the rules with certain_when leave too many ways to read it (over ${MOST_COMBINATIONS})`;
+    throw Object.assign(new FormatError(message), { endsTrials: true });
+  }
+  const fixed = parts[0].rules.slice(0, parts[0].rules.indexOf(rule) + 1).map(({ name }) => name);
   for (const value of values) {
-    const trial = reading.trial({ trying: [...reading.trying, rule.name] });
+    const trial = reading.trial({ trying: [...reading.trying, ...fixed], combinations });
     trial.numbers.set(rule.name, value);
     if (!(yield* fit(parts, trial))) continue;
     if (!trial.lackedAPart) return value;
@@ -110,7 +121,11 @@ function* readParts(parts, reading) {
   for (const [index, part] of parts.entries()) {
     try {
       if (part.namesRest) numbers.set(REST, BigInt(reading.left));
-      for (const rule of part.rules ?? []) numbers.set(rule.name, yield* choose(rule, parts.slice(index), reading));
+      for (const rule of part.rules ?? []) {
+        const value = yield* choose(rule, parts.slice(index), reading);
+        if (rule.isKept) values[STORED].kept[`${rule.name} value`] = { value, among: candidates(rule, numbers) };
+        numbers.set(rule.name, value);
+      }
       values[part.name] = holds(part.when, numbers) ? yield* readPlaced(part, reading, values, false) : null;
     } catch (error) {
       throw withStep(error, part.name);
@@ -219,6 +234,9 @@ function* readNumber(part, reading, owner) {
 function* readArray(part, reading, owner, place) {
   const [item, shape] = [requiredItem(part, reading.numbers), shapeOf(part, reading.numbers)];
   const [size, isSkipped] = [product(shape) * item.size, reading.skipsArrays && !part.provides];
+  if (!size && product(shape.filter(Boolean)) > LONGEST_EMPTY) {
+    fail(`the shape ${shape.join(" x ")} is too large for an array that has no bytes`);
+  }
   Object.assign(place, { shape, type: part.table ?? item.name });
   if (isSkipped) reading.skip(size);
   const bytes = isSkipped ? new Uint8Array() : yield* reading.take(size);
@@ -267,6 +285,7 @@ function* readGroup(part, reading, owner) {
     } catch (error) {
       throw withStep(error, `[${index}]`);
     }
+    if (part.namesRest) numbers.set(REST, BigInt(reading.left));
     if (count === null && part.until !== undefined && holds(part.until, numbers)) break;
   }
   owner[STORED].kept[`${part.name} length`] = items.length;

@@ -35,9 +35,11 @@ class Draft {
     this.position += bytes.length;
   }
 
-  settle(rule) {
+  /** Gives an open rule its value. `loaded` has the value and the candidates that it had on reading. */
+  settle(rule, loaded) {
     const values = candidates(rule, this.numbers);
-    this.numbers.set(rule.name, (values.length > 1 ? this.assumed.get(this.doubts.length) : null) ?? values[0]);
+    const usual = this.isAsLoaded && loaded && sameItems(loaded.among, values) ? loaded.value : values[0];
+    this.numbers.set(rule.name, (values.length > 1 ? this.assumed.get(this.doubts.length) : null) ?? usual);
     if (values.length > 1) this.doubts.push(values);
   }
 
@@ -179,7 +181,7 @@ function draftParts(parts, given, draft) {
   }
   for (const part of parts) {
     try {
-      for (const rule of part.rules ?? []) draft.settle(rule);
+      for (const rule of part.rules ?? []) draft.settle(rule, stored?.kept[`${rule.name} value`]);
       const value = draftPart(part, Object.hasOwn(given, part.name) ? (given[part.name] ?? null) : null, draft, built);
       if (part.role !== "mirror" && part.role !== "padding") built[part.name] = value;
     } catch (error) {
@@ -241,6 +243,7 @@ function draftRegion(part, value, draft, owner) {
   if (!part.size) return built;
   let slack = kept[`${part.name} slack`] ?? new Uint8Array();
   const actual = draft.position - start + slack.length;
+  const hasOpenEnd = draft.openEnds.length > firstOpenEnd;
   draft.close(firstOpenEnd);
   if (draft.isOpen(part.size)) {
     draft.add(slack);
@@ -256,7 +259,7 @@ function draftRegion(part, value, draft, owner) {
   const size = measured(part.size, draft.numbers);
   const room = size - (draft.position - start);
   if (room !== slack.length) {
-    const isOpenEnded = part.namesRest || (part.repeats && !part.shape) || part.role === "bytes";
+    const isOpenEnded = hasOpenEnd || part.readsToTheEnd || part.role === "bytes";
     if (room < 0 || room > MOST_FILL || isOpenEnded || (canFollow && !draft.isDeriving)) {
       draft.disagree(`it has ${actual} bytes, but its size is ${size}`);
     } else {

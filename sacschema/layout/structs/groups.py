@@ -50,12 +50,6 @@ class MemberList:
         self.finder = OrderFinder(self.probe) if self.probe else None
         self._names = {node.name for node in nodes}
         self.parts_class = parts_class(self._names)
-        defaulted = [each for node in nodes for each in node.walk() if each.children or not each.shape]
-        self._adding_parts = set(names_in(*(node.when for node in defaulted)))
-        """The names that decide on parts which can be built from defaults.
-
-        An open rule among them keeps the value that it was read with, or an unchanged file could gain such a part.
-        """
         self._steps = [
             (node.name, node.rules, REST in node.inputs, None if node.when == ALWAYS else node.is_present, member)
             for node, member in zip(nodes, self.members, strict=True)
@@ -72,7 +66,7 @@ class MemberList:
                 for rule in rules:
                     candidates = rule.candidates(numbers)
                     numbers[rule.name] = self.choose(rule, member, reading) if candidates[1:] else candidates[0]
-                    if numbers[rule.name] != candidates[0] and rule.name in self._adding_parts:
+                    if numbers[rule.name] != candidates[0] and rule.name in member.node.kept_rules:
                         keep(parts, f"{rule.name} value", (candidates, numbers[rule.name]))
                 parts[name] = member.read(reading, parts) if is_present is None or is_present(numbers) else None
         except PART_ERRORS as error:

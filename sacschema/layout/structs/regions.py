@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import construct
 
-from sacschema.layout.expressions import REST, Numbers, names_in
+from sacschema.layout.expressions import REST, Numbers
 from sacschema.layout.resolved import Measure, Node
 from sacschema.layout.structs.arrays import cut_short, read_exactly
 from sacschema.layout.structs.drafting import Draft, Piece, write_pieces
@@ -87,23 +87,13 @@ class Region(Wrapper):
             draft.follow(self._size, actual, self.name)
         room = self._size.value(draft.numbers) - (draft.position - start)
         if room != len(slack):
-            is_open_ended = has_open_end or self.node.part.type == "bytes" or _reads_to_the_end(self.node)
+            is_open_ended = has_open_end or self.node.part.type == "bytes" or self.node.reads_to_the_end
             if not 0 <= room <= _MOST_FILL or is_open_ended or (can_follow and not draft.is_deriving):
                 draft.disagree(f"{self.name} has {actual} bytes, but its size is {self._size.value(draft.numbers)}")
             else:
                 keep(siblings, f"{self.name} slack", slack := self._fill * room)
         draft.add(slack)
         return built
-
-
-def _reads_to_the_end(node: Node) -> bool:
-    """Whether a part would take bytes that fill up its region for more of its content."""
-    if REST in node.inputs or (node.part.to_end and not node.until):
-        return True
-    last = node.children[-1] if node.children else None
-    if last is None or last.at or (last.size and REST not in names_in(last.size.expression)):
-        return False
-    return _reads_to_the_end(last)
 
 
 class Aligned(Wrapper):
