@@ -1,12 +1,14 @@
 """Fuzz the generated C readers and writers, built by gcc with its address and undefined-behaviour sanitizers.
 
 gcc has no coverage-guided fuzzer, so the inputs are seeded mutations of small files. A fault is a sanitizer's
-report, a leak, a hang, a large allocation, a refusal without a message, or a file that is not written back as read.
+report, a leak, a hang, a large allocation, a refusal without a message, a file that is not written back as read, or
+one that cannot be read again after an edit.
 """
 
 import argparse
 import os
 import random
+import shutil
 import struct
 import subprocess
 import sys
@@ -37,6 +39,15 @@ MADE: dict[str, list[dict[str, object]]] = {
     ],
 }
 """The parts of the files to start from, for the tables that have no conformance kit."""
+_EACH_TRACE = "for (size_t i = 0; i < file.traces_length; i++) file.traces[i].samples_length /= 2;"
+EDITS = {
+    "sac": "file.data1_length /= 2, file.data2_length /= 2, file.header.t0 = 0.1;",
+    "cybershake": "file.count -= file.count / 2;",
+    "segy": _EACH_TRACE,
+    "seg2": _EACH_TRACE,
+    "wav": "for (size_t i = 0; i < file.chunks_length; i++) file.chunks[i].samples_length /= 2;",
+}
+"""For each table that is fuzzed, a change to the loaded `file` that counts, sizes or offsets must follow."""
 BATCH = 5000
 COMPILER = ["gcc", "-std=gnu11", "-g", "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
 CAPS = "max_allocation_size_mb=64:hard_rss_limit_mb=1024"
@@ -48,7 +59,7 @@ _WORDS = [
 
 _KIND = """
 static int try_KIND(const unsigned char *input, size_t size, const char *path) {
-    KIND file;
+    KIND file, again;
     unsigned char *output;
     size_t length;
     const int refused = KIND_decode(&file, input, size);
@@ -57,6 +68,14 @@ static int try_KIND(const unsigned char *input, size_t size, const char *path) {
     } else {
         REQUIRE(!KIND_encode(&file, &output, &length) && length == size && !memcmp(input, output, size));
         free(output);
+        EDIT
+        if (KIND_update(&file) || KIND_encode(&file, &output, &length)) {
+            REQUIRE(file.error[0]);
+        } else {
+            REQUIRE(!KIND_decode(&again, output, length));
+            KIND_release(&again);
+            free(output);
+        }
         KIND_release(&file);
     }
     if (path) {
@@ -102,7 +121,7 @@ def build(name: str, folder: Path, header: str | None = None) -> Path:
     text = _START.replace("FORMAT", name) + "".join(_KIND.replace("KIND", kind) for kind in kinds)
     text += _MAIN.replace("CALLS", " + ".join(f"try_{kind}(input, size, path)" for kind in kinds))
     (folder / f"{name}.h").write_text(header or codegen.export(layout, "c"))
-    (folder / "fuzz.c").write_text(text.replace("DAMAGED", f"{name.upper()}_FILE_DAMAGED"))
+    (folder / "fuzz.c").write_text(text.replace("DAMAGED", f"{name.upper()}_FILE_DAMAGED").replace("EDIT", EDITS[name]))
     subprocess.run([*COMPILER, "fuzz.c", "-o", name], cwd=folder, check=True)
     return folder / name
 
@@ -161,11 +180,14 @@ def main() -> None:
     parser.add_argument("--inputs", type=int, default=200_000, help="for each format")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    folder, failed = Path(tempfile.mkdtemp(prefix="fuzz-")), False
-    for name in (*KITS, *MADE):
+    folder, failed, total = Path(tempfile.mkdtemp(prefix="fuzz-")), False, 0
+    for name in EDITS:
         tried, accepted, report = fuzz(build(name, folder), options.inputs, options.seed)
-        print(f"{name + '.h':<12}{tried:>9} inputs  {accepted} accepted  {report or 'no fault'}", flush=True)
-        failed |= bool(report)
+        print(f"{name + '.h':<14}{tried:>9} inputs  {accepted} accepted  {report or 'no fault'}", flush=True)
+        failed, total = failed or bool(report), total + tried
+    print(f"{'in all':<14}{total:>9} inputs")
+    if not failed:
+        shutil.rmtree(folder)
     sys.exit(1 if failed else 0)
 
 

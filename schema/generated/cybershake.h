@@ -373,7 +373,7 @@ typedef struct cybershake_io_rule {
     cybershake_io_formula value, is_certain;
     size_t count;
     const int64_t *values;
-    int adds_parts; /* Whether it decides on a part that can be written from its defaults. */
+    int is_kept; /* Whether it decides on a part that can be written from its defaults. */
 } cybershake_io_rule;
 
 /* The value that such a rule was loaded with. It holds while the rule's cases give `usual`. */
@@ -1447,7 +1447,7 @@ static inline int64_t cybershake_io_choose(cybershake_io_stream *s, const cybers
 
 /* Without this, an unchanged file could gain a part when it is saved. */
 static inline void cybershake_io_keep_decision(cybershake_io_stream *s, const cybershake_io_rule *rule, int64_t value, cybershake_io_kept *kept) {
-    if (!rule->adds_parts || s->is_trial || value == rule->value(s)) return;
+    if (!rule->is_kept || s->is_trial || value == rule->value(s)) return;
     cybershake_io_decision *decision = (cybershake_io_decision *)cybershake_io_allocate(s, &s->blocks, sizeof *decision);
     if (!decision) return;
     decision->variable = rule->variable, decision->usual = rule->value(s), decision->value = value;

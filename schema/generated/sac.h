@@ -675,7 +675,7 @@ typedef struct sac_io_rule {
     sac_io_formula value, is_certain;
     size_t count;
     const int64_t *values;
-    int adds_parts; /* Whether it decides on a part that can be written from its defaults. */
+    int is_kept; /* Whether it decides on a part that can be written from its defaults. */
 } sac_io_rule;
 
 /* The value that such a rule was loaded with. It holds while the rule's cases give `usual`. */
@@ -1749,7 +1749,7 @@ static inline int64_t sac_io_choose(sac_io_stream *s, const sac_io_rule *rule, c
 
 /* Without this, an unchanged file could gain a part when it is saved. */
 static inline void sac_io_keep_decision(sac_io_stream *s, const sac_io_rule *rule, int64_t value, sac_io_kept *kept) {
-    if (!rule->adds_parts || s->is_trial || value == rule->value(s)) return;
+    if (!rule->is_kept || s->is_trial || value == rule->value(s)) return;
     sac_io_decision *decision = (sac_io_decision *)sac_io_allocate(s, &s->blocks, sizeof *decision);
     if (!decision) return;
     decision->variable = rule->variable, decision->usual = rule->value(s), decision->value = value;
@@ -3340,25 +3340,25 @@ static inline int64_t sac_io_data1_count_17(sac_io_stream *s) {
 static const sac_io_measure sac_io_data1_count_18 = {sac_io_data1_count_17, 1, sac_io_data1_count_solutions_16};
 static const sac_io_measure *const sac_io_data1_counts_19[] = {&sac_io_data1_count_18, NULL};
 static const sac_io_choice sac_io_data1_types_20[] = {{NULL, SAC_TYPE_F32}, {NULL, -1}};
-static inline int64_t sac_io_has_data2_21(sac_io_stream *s) {
-    return (int64_t)(s->vars[SAC_IO_VAR_BLOCKS].number == 2);
-}
-static inline int64_t sac_io_blocks_22(sac_io_stream *s) {
+static inline int64_t sac_io_blocks_21(sac_io_stream *s) {
     return (s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_IRLIM) ? 2 : ((s->vars[SAC_IO_VAR_HEADER_IFTYPE].number
         == SAC_IAMPH) ? 2 : ((s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_IXYZ) ? 1 :
         ((s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 0) ? 2 : 1)));
 }
-static inline int64_t sac_io_blocks_is_certain_23(sac_io_stream *s) {
+static inline int64_t sac_io_blocks_is_certain_22(sac_io_stream *s) {
     return (int64_t)((s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_ITIME ||
         s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_IRLIM || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number ==
         SAC_IAMPH || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_IXY || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number
         == SAC_IUNKN || s->vars[SAC_IO_VAR_HEADER_IFTYPE].number == SAC_IXYZ) &&
         (s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 1 || s->vars[SAC_IO_VAR_HEADER_LEVEN].number == 0));
 }
-static const int64_t sac_io_blocks_values_24[] = {1, 2};
-static const sac_io_rule sac_io_blocks_25 = {SAC_IO_VAR_BLOCKS, sac_io_blocks_22, sac_io_blocks_is_certain_23, 2,
-    sac_io_blocks_values_24, 0};
-static const sac_io_rule *const sac_io_data2_rules_26[] = {&sac_io_blocks_25, NULL};
+static const int64_t sac_io_blocks_values_23[] = {1, 2};
+static const sac_io_rule sac_io_blocks_24 = {SAC_IO_VAR_BLOCKS, sac_io_blocks_21, sac_io_blocks_is_certain_22, 2,
+    sac_io_blocks_values_23, 0};
+static inline int64_t sac_io_has_data2_25(sac_io_stream *s) {
+    return (int64_t)(s->vars[SAC_IO_VAR_BLOCKS].number == 2);
+}
+static const sac_io_rule *const sac_io_data2_rules_26[] = {&sac_io_blocks_24, NULL};
 static inline int64_t sac_io_has_footer_27(sac_io_stream *s) {
     return (int64_t)(s->vars[SAC_IO_VAR_HEADER_NVHDR].number == 7);
 }
@@ -3368,7 +3368,7 @@ static const sac_io_part sac_file_io_parts[] = {
     {"data1", SAC_IO_ARRAY, 0, {offsetof(sac_file, data1), offsetof(sac_file, data1_length), 0, 0, 0, 0},
      NULL, NULL, sac_io_data1_types_20, NULL, -1, sac_io_data1_counts_19, NULL, NULL, NULL, NULL},
     {"data2", SAC_IO_ARRAY, 0, {offsetof(sac_file, data2), offsetof(sac_file, data2_length), 0, offsetof(sac_file, has_data2), 0, 0},
-     sac_io_has_data2_21, NULL, sac_io_data1_types_20, NULL, -1, sac_io_data1_counts_19, NULL, NULL, sac_io_data2_rules_26, NULL},
+     sac_io_has_data2_25, NULL, sac_io_data1_types_20, NULL, -1, sac_io_data1_counts_19, NULL, NULL, sac_io_data2_rules_26, NULL},
     {"footer", SAC_IO_MIRROR, SAC_IO_MAY_LACK, {0, 0, offsetof(sac_file, stored.footer), 0, 0, 0},
      sac_io_has_footer_27, &sac_footer_io_table, NULL, NULL, 0, NULL, NULL, NULL, NULL, NULL},
 };

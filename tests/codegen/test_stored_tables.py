@@ -11,7 +11,7 @@ import yaml
 from helpers import FIRST_RELEASE, KIT, ROOT, corpus, corpus_names, expected, need, run, save, unavailable
 
 import sacschema as ss
-from sacschema import codegen, cybershake
+from sacschema import cybershake
 from sacschema.layout.values import make_decoder
 
 GENERATED, KAITAI = ROOT / "schema/generated", ROOT / "tools/node"
@@ -228,16 +228,3 @@ def test_json_is_fully_resolved(cli, own_table):
     ]
     assert fields["double"]["description"] == HOSTILE and exported["table_format"] == 1
     assert exported["rules"]["blocks"]["cases"][2]["when"] == {"iftype": [51]}
-
-
-def test_a_misaligned_table_is_refused_for_c():
-    with pytest.raises(ss.SacError, match="not aligned"):
-        codegen.export(
-            ss.load_layout(
-                save(
-                    "a.yaml",
-                    "{table_format: 1, extends: sac, tables: {header: {fields: [{word: 63, name: x, type: f64}]}}}",
-                )
-            ),
-            "c",
-        )

@@ -25,7 +25,7 @@ _FILE_RUNTIME = ("reading.h", "drafting.h", "writing.h", "saving.h")
 
 
 def _runtime(schema: Schema, file: str, section: str | None = None, **values: str) -> str:
-    """A file of the runtime, or what follows its line `@@ section`, with its names prefixed and each `@name@` filled."""
+    """A file of the runtime, or what follows its line `@@ section`, with prefixed names and each `@name@` filled."""
     text = Path(__file__).with_name(file).read_text(encoding="utf-8")
     if section:
         text = text.split(f"@@ {section}\n")[1].split("\n@@ ")[0]
@@ -120,7 +120,7 @@ def _settings(out: Definitions) -> Iterator[str]:
         "PADS_WITH_BLANKS": int(schema.text_padding == "blank"),
         "UNDEFINED": literal(number or 0),
         "UNDEFINED_TEXT": out.text((text or "").strip()),
-        "LARGEST_TABLE": max(table.size for table in schema.tables),
+        "LARGEST_TABLE": max(8, *(table.size for table in schema.tables)),  # gcc warns if a double cannot fit.
         "LONGEST_TEXT": 3 * max(texts, default=0) + len(text or "") + 1,
         "MOST_CANDIDATES": max((len(rule.cases) for rule in schema.rules if rule.certain_when), default=0) + 1,
         "UNBOUNDED": "((int64_t)1 << 62)",

@@ -171,7 +171,7 @@ typedef struct io_rule {
     io_formula value, is_certain;
     size_t count;
     const int64_t *values;
-    int adds_parts; /* Whether it decides on a part that can be written from its defaults. */
+    int is_kept; /* Whether it decides on a part that can be written from its defaults. */
 } io_rule;
 
 /* The value that such a rule was loaded with. It holds while the rule's cases give `usual`. */

@@ -13,7 +13,6 @@ from sacschema.layout.field_types import FieldType
 from sacschema.layout.model import Field, Schema
 from sacschema.layout.resolved import ACTUAL, ResolvedFile
 
-
 _CONSTANT = "="
 """Starts a name in an expression that is one of the header's constants, and no variable."""
 

@@ -28,22 +28,6 @@ def kind_of(node: Node) -> str:
     return "NUMBER"
 
 
-def _reads_to_the_end(node: Node) -> bool:
-    """Whether a part would take bytes that fill up its region for more of its content."""
-    if REST in node.inputs or (node.part.to_end and not node.until):
-        return True
-    last = node.children[-1] if node.children else None
-    if last is None or last.at or (last.size and REST not in names_in(last.size.expression)):
-        return False
-    return _reads_to_the_end(last)
-
-
-def _adds_parts(rule: OpenRule, nodes: Sequence[Node]) -> bool:
-    """Whether a rule decides on one of these parts that can be written from its defaults."""
-    defaulted = (each for node in nodes for each in node.walk() if each.children or not each.shape)
-    return rule.name in names_in(*(node.when for node in defaulted))
-
-
 def free_name(name: str, nodes: Sequence[Node]) -> str:
     """The name of a member that the header adds, which gives way to the parts of the table."""
     while any(identifier(node.name) == name for node in nodes):
@@ -91,10 +75,10 @@ class FileCode:
         listed = out.array(f"const {self.io}solution", f"{hint}_solutions", solutions)
         return out.constant("measure", hint, self._formula(hint, measure.expression), len(solutions), listed)
 
-    def _rule(self, rule: OpenRule, nodes: Sequence[Node]) -> str:
+    def _rule(self, rule: OpenRule, is_kept: bool) -> str:
         formulas = self._formula(rule.name, rule.value), self._formula(f"{rule.name}_is_certain", rule.certain_when)
         values = self.out.array("const int64_t", f"{rule.name}_values", rule.values)
-        described = self.out.variable(rule.name), *formulas, len(rule.values), values, _adds_parts(rule, nodes)
+        described = self.out.variable(rule.name), *formulas, len(rule.values), values, is_kept
         return self.out.constant("rule", rule.name, *described)
 
     def _placing(self, node: Node) -> str | None:
@@ -117,7 +101,7 @@ class FileCode:
         flags = {
             "NAMES_REST": REST in node.inputs, "OPTIONAL": node.is_optional, "SCATTERED": node.is_scattered,
             "HOLDS_OFFSETS": node.holds_offsets, "MAY_LACK": node.may_lack,
-            "GREEDY": node.size and (kind_of(node) == "BYTES" or _reads_to_the_end(node)),
+            "GREEDY": node.size and (kind_of(node) == "BYTES" or node.reads_to_the_end),
             "DROPPABLE": is_outermost and has_plain_condition and kind_of(node) in ("TABLE", "NUMBER"),
         }  # fmt: skip
         return " | ".join(f"{self.out.upper}_IO_{name}" for name, is_set in flags.items() if is_set) or "0"
@@ -187,14 +171,14 @@ class FileCode:
             out.pointers("measure", f"{name}_{what}s", [self._measure(node, what, each) for each in measures])
             for what, measures in (("count", node.shape), ("echo", node.echoes))
         )
+        rules = [self._rule(rule, rule.name in node.kept_rules) for rule in node.rules]
         first = literal(name), f"{out.upper}_IO_{kind}", self._flags(node), places
         others = (
             out.condition(f"has_{name}", node.when, self.file),
             node.part.table and f"&{self.schema.name}_{node.part.table}_io_table",
             out.array(f"const {self.io}choice", f"{name}_types", choices, "{NULL, -1}"), inner,
             out.variable(node.index) if kind == "GROUP" else nodes.index(node.twin) if node.twin else -1,
-            shape, echoes, self._placing(node),
-            out.pointers("rule", f"{name}_rules", [self._rule(rule, nodes) for rule in node.rules]),
+            shape, echoes, self._placing(node), out.pointers("rule", f"{name}_rules", rules),
             out.array(f"const {self.io}holding", f"{name}_variables", holdings, "{-1, 0}"),
         )  # fmt: skip
         return f"    {braces(first)[:-1]},\n     {braces(others)[1:]},"

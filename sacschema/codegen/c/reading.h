@@ -281,7 +281,7 @@ static inline int64_t io_choose(io_stream *s, const io_rule *rule, const io_list
 
 /* Without this, an unchanged file could gain a part when it is saved. */
 static inline void io_keep_decision(io_stream *s, const io_rule *rule, int64_t value, io_kept *kept) {
-    if (!rule->adds_parts || s->is_trial || value == rule->value(s)) return;
+    if (!rule->is_kept || s->is_trial || value == rule->value(s)) return;
     io_decision *decision = (io_decision *)io_allocate(s, &s->blocks, sizeof *decision);
     if (!decision) return;
     decision->variable = rule->variable, decision->usual = rule->value(s), decision->value = value;
