@@ -24,11 +24,19 @@ nav:
       - guide.md
       - command-line.md
       - data-centres.md
+      - preparing.md
       - mseed2sac.md
       - cybershake.md
   - Other formats and languages:
+      - other-formats.md
       - table-format.md
       - other-languages.md
+      - languages/c.md
+      - languages/fortran.md
+      - languages/javascript.md
+      - languages/matlab.md
+      - languages/kaitai.md
+      - languages/viewer.md
   - Reference:
       - api.md
       - limits.md

@@ -16,7 +16,7 @@ from sacschema.cli.cybershake_command import ACTIONS
 from sacschema.demo import EXAMPLE
 from sacschema.sac.checking import SEVERITIES
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("docs/languages/*.md"))]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
@@ -66,5 +66,6 @@ def test_the_manual_covers_every_public_name_and_finding():
 
 def test_the_launcher_lets_an_unchanged_script_read_version_7():
     (launcher,) = [text for _, name, text in blocks(ROOT / "docs/recipes.md") if name == "launch.py"]
-    script = save("theirs.py", "import obspy, sys; print(obspy.read(sys.argv[1])[0].id)")
+    save("theirs/reading.py", "from obspy import read")
+    script = save("theirs/main.py", "import reading, sys; print(reading.read(sys.argv[1])[0].id)")
     assert run(sys.executable, save("launch.py", launcher), script, EXAMPLE) == "XX.EXMP.00.BHZ\n"

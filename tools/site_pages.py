@@ -1,4 +1,4 @@
-"""MkDocs hooks that bring the README, the changelog and schema/ into the site, so that the pages' links hold there too."""
+"""MkDocs hooks that bring the README, the changelog and schema/ into the site, so that the links hold there too."""
 
 import re
 from pathlib import Path
@@ -23,13 +23,14 @@ def on_page_markdown(markdown: str, page: Page, config: MkDocsConfig, files: Fil
     """In the site, all of these lie in the folder of the pages. A link to a folder becomes its name alone."""
     if page.file.src_uri in OUTSIDE.values():
         markdown = markdown.replace("](docs/", "](")
-    elif "/" not in page.file.src_uri:
-        markdown = markdown.replace("](../", "](")
+    else:
+        to_docs = "../" * page.file.src_uri.count("/")
+        markdown = markdown.replace(f"]({to_docs}../", f"]({to_docs}")
     for source, name in OUTSIDE.items():
         markdown = markdown.replace(f"]({source}", f"]({name}")
     markdown = re.sub(r"^(```\w+) (\S+)$", r"`\2`:\n\n\1", markdown, flags=re.MULTILINE)  # A block that names its file.
     return re.sub(
-        r"\[([^\]]+)\]\((schema/[^)]*)\)",
+        r"\[([^\]]+)\]\((?:\.\./)*(schema/[^)]*)\)",
         lambda link: f"`{link[2]}`" if (ROOT / link[2]).is_dir() else link[0],
         markdown,
     )

@@ -1,4 +1,4 @@
-"""Constants and size functions for programs that read the stored tables themselves, in terms that C and Fortran share."""
+"""Constants and size functions for programs that read stored tables themselves, in terms that C and Fortran share."""
 
 import functools
 from collections.abc import Iterator, Sequence

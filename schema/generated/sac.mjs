@@ -1604,7 +1604,7 @@ function draftParts(parts, given, draft) {
   }
   for (const part of parts) {
     try {
-      for (const rule of part.rules ?? []) draft.settle(rule, stored?.kept[`${rule.name} value`]);
+      for (const rule of part.rules ?? []) draft.settle(rule, built[STORED].kept[`${rule.name} value`]);
       const value = draftPart(part, Object.hasOwn(given, part.name) ? (given[part.name] ?? null) : null, draft, built);
       if (part.role !== "mirror" && part.role !== "padding") built[part.name] = value;
     } catch (error) {
