@@ -40,8 +40,8 @@ _READERS: list[tuple[str, int, str, Callable[[Path, int], object], str]] = [
     ("Metadata, lines", 10_000, "meta", _lines("", _CHANNEL.format), "ss.mseed.read_metadata(path)"),
     ("Selections, lines", 10_000, "select", _SELECTIONS, "ss.mseed.read_selections(path)"),
     ("List, lines", 20_000, "list", _lines("", lambda _: sacschema.__file__), "list(find_files('@' + path))"),
-    ("Edit table, rows", 20_000, "edits", _EDITS, "edit_reader.read_edit_table(path)"),
-    ("YAML table, rows", 158, "yaml", _table, "ss.load_layout(path)"),
+    ("Edit sheet, rows", 20_000, "edits", _EDITS, "edit_reader.read_edit_table(path)"),
+    ("Format file, rows", 158, "yaml", _table, "ss.load_layout(path)"),
 ]
 
 

@@ -34,7 +34,7 @@ class WrongSizeError(FormatError):
 
 
 class TableError(SacError, ValueError):
-    """A YAML table breaks the table format."""
+    """A format file breaks the rules for such files."""
 
 
 class FieldError(SacError, ValueError):

@@ -31,7 +31,7 @@ The names on this page are public; other modules and names may change. These arg
 | `paths` | Files, folders, archives, globs and `@lists`, one or many; or a `HeaderTable` |
 | `match` | A glob that names in folders and archives must fit, such as `"*.SAC"` |
 | `executor` | Any `concurrent.futures` executor to do the work on |
-| `layout` | [Your own table](table-format.md), from `load_layout` |
+| `layout` | [Your own format file](table-format.md), from `load_layout` |
 | `encoding` | That of the text in SAC headers; the default is Latin-1 |
 | `version`, `byteorder`, `alpha` | 6 or 7; `"little"` or `"big"`; true for the text form |
 | `dry_run`, `force` | Write nothing; change a file even if its `lovrok` is false |

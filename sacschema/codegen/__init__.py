@@ -57,7 +57,7 @@ TARGETS = {
 
 
 def export(layout: Layout, to: str, *, prefix: str | None = None) -> str:
-    """A layout as the text of one file for a target in `TARGETS`. `prefix` replaces the table's name in its names."""
+    """A layout as the text of one file for a target in `TARGETS`. `prefix` replaces the format's name in its names."""
     if to not in TARGETS:
         raise FieldError(f"the target must be one of {', '.join(TARGETS)}, not {to!r}")
     return TARGETS[to].render(layout if prefix is None else Layout(_renamed(layout.schema, prefix)))

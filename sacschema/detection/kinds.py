@@ -100,7 +100,7 @@ def _marks_in_table(table: str) -> dict[str, object]:
     marks: dict[str, object] = {"extensions": list(dict.fromkeys(extensions))}
     for key in ("signature", "inner_signature"):
         marks[key] = string.Template(constants.get(key, "")).substitute(texts)
-    if probe := schema.probe:
+    if (probe := schema.probe) and not probe.marks:
         marks["probe"] = [probe.start + probe.field.offset, probe.field.size, *probe.range]
     return marks
 

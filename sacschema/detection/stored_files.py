@@ -20,7 +20,7 @@ from sacschema.files.streams import read_up_to
 ZIPPED_SAC = "zipped SAC"
 
 _HEAD_SIZE = 8192
-_LONG_HEAD_SIZE = 1 << 20  # A YAML table may give its table_format last, and XML may start with long comments.
+_LONG_HEAD_SIZE = 1 << 20  # A format file may give its table_format last, and XML may start with long comments.
 _DEEPEST_PACKING = 3
 _MOST_TAR_MEMBERS = 10_000
 _CONTAINERS = (*MODULES, "zstd", "zip", "tar")

@@ -27,7 +27,7 @@ Named = TypeVar("Named")
 
 
 class Layout:
-    """A validated table file, compiled. `schema` is its frozen model."""
+    """A validated format file, compiled. `schema` is its frozen model."""
 
     def __init__(self, schema: Schema, builtin_name: str | None = None) -> None:
         self.schema, self._builtin_name = schema, builtin_name
@@ -35,7 +35,7 @@ class Layout:
         self._structs: dict[tuple[object, ...], FileStruct] = {}
 
     def struct(self, table: str = "header", byteorder: str = "little") -> Any:
-        """A construct Struct with one member for each field of a table."""
+        """A construct Struct with one member for each field of a word table."""
         codec = self._named("table", table, self.codecs)
         return TableStruct(codec.table, self.schema, self.schema.byte_order or byteorder)
 
@@ -71,7 +71,7 @@ class Layout:
         return LazyFile(resolved, source, mode, self.schema.byte_order or byteorder, force)
 
     def files_for_name(self, path: str) -> list[File]:
-        """The table's files that a file of this name may be: by its prefix, or else by its extension, or else all."""
+        """The kinds of file that this name may stand for: by its prefix, or else by its extension, or else all."""
         name, files = os.path.basename(without_packing(path)).lower(), self.schema.files
         by_prefix = [file for file in files if file.prefix and name.startswith(file.prefix.lower())]
         by_extension = [file for file in files if file.extension and name.endswith(file.extension.lower())]
@@ -92,7 +92,7 @@ class Layout:
         return self._structs[key]
 
     def dtype(self, table: str = "header", byteorder: str = "little") -> np.dtype[np.void]:
-        """A structured numpy dtype with a table's fields as they are stored."""
+        """A structured numpy dtype with the fields of a word table as they are stored."""
         return self._named("table", table, self.codecs).stored_dtype(self.schema.byte_order or byteorder)
 
     def enum(self, name: str) -> Any:
@@ -140,11 +140,11 @@ _compile = compile_schema  # The name in pickles of release 0.1.0.
 
 
 def load_layout(source: Source) -> Layout:
-    """Validate and compile a YAML table file of your own, and return its `Layout`."""
+    """Validate and compile a format file of your own, and return its `Layout`."""
     return compile_schema(load_schema(source))
 
 
 @functools.cache
 def builtin_layout(name: str, /) -> Layout:
-    """One of the tables that come with sacschema: "sac", "cybershake", "mseed", "segy", "su", "seg2" or "wav"."""
+    """One of the formats that come with sacschema: "sac", "cybershake", "mseed", "segy", "su", "seg2" or "wav"."""
     return Layout(load_builtin_schema(name), name)

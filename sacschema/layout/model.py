@@ -1,4 +1,4 @@
-"""The frozen model of a YAML table file, as its author wrote it.
+"""The frozen model of a format file, as its author wrote it.
 
 Stored pickles give the members of these named tuples by position, so new members go last and have a default.
 """

@@ -69,7 +69,7 @@ def _read_station_file(source: Source, dips: bool, warn: Warn) -> list[Epoch]:
 def read_event(source: object, event_id: str | None = None, *, warn: Warn = issue_warning) -> Event:
     """Read one `Event`, from its preferred origin and magnitude.
 
-    `source` is QuakeML, FDSN event text or a spreadsheet's table, as a path or a file object; ObsPy's Event or
+    `source` is QuakeML, FDSN event text or a spreadsheet's CSV, as a path or a file object; ObsPy's Event or
     Catalog; or text in mseed2sac's form TIME/LAT/LON/DEPTH/NAME. Among several events, `event_id` is the id of one,
     its last part, or any 8 or more characters that only its id holds. The picks are those of the origin's arrivals.
     """

@@ -4,7 +4,7 @@
 #   words       follows "it is" in a message (default: the name)
 #   advice      what to do with such a file, for a reader that was given one by mistake
 #   holds       what would be lost with it. Such a file is never replaced by another kind
-#   table       the format's own table, which gives its byte-order probe, its files' extensions, and the
+#   table       the format file, which gives its byte-order probe, its files' extensions, and the
 #               constants `extensions`, `signature` and `inner_signature`
 #   extensions  the endings of a name that promise this kind
 #   signature   a regular expression for the first bytes
@@ -18,6 +18,9 @@ kinds:
   - {name: miniSEED,   table: mseed.yaml,         holds: seismic data, words: miniSEED or SEED, advice: "convert it with `sacschema mseed2sac`"}
   - {name: CyberShake, table: cybershake.yaml,    holds: seismic data, words: a CyberShake file, advice: "read it with `sacschema cybershake`"}
   - {name: SEG-Y,      table: examples/segy.yaml, holds: seismic data, words: a SEG-Y file}
+  - {name: SU,         table: examples/su.yaml,   holds: seismic data, words: an SU file}
+  - {name: SEG-2,      table: examples/seg2.yaml, holds: seismic data, words: a SEG-2 file}
+  - {name: WAV,        table: examples/wav.yaml,  holds: recorded data, words: a WAV file}
   - {name: GSE,  signature: 'WID2 \d{4}/|BEGIN (?:GSE|IMS)\d', holds: seismic data, words: a GSE or IMS message}
   - {name: HDF5, signature: '\x89HDF',                         holds: seismic data, words: an HDF5 file}
 
@@ -39,7 +42,7 @@ kinds:
   - {name: XML,        text: '(?i)\s*<(?:!doctype|html|\?xml)', extensions: [.xml], words: "an HTML or XML page, perhaps from a failed download"}
 
   # The first key is a plain word, unlike the "$comment" of a JSON export, and table_format is among the keys.
-  - name: a YAML table
+  - name: a format file
     holds: the description of a format
     text: '(?:\s|[#%][^\n]*|---|\{)*+(?=["'']?\w+["'']?[ \t]*:)(?:.*?[\n,][ \t]*)??["'']?table_format["'']?[ \t]*:'
 

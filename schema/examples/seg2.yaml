@@ -8,6 +8,10 @@ doc: >-
 word_size: 1
 byte_order: {field: mark, range: [0x3A55, 0x3A55]}
 
+constants:
+  - {name: extensions, value: [.seg2], doc: "Other endings of a file's name."}
+  - {name: signature,  value: '\x55\x3a\x01\x00|\x3a\x55\x00\x01', doc: "A regular expression for the mark and revision 1."}
+
 files:
   seg2:
     extension: .sg2

@@ -9,6 +9,9 @@ word_size: 1
 text_padding: blank
 byte_order: {field: mark, little: RIFF, big: RIFX}
 
+constants:
+  - {name: signature, value: 'RIF[FX].{4}WAVE', doc: "A regular expression for the first bytes."}
+
 files:
   wav:
     extension: .wav

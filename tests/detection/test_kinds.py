@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from helpers import corpus, corpus_names, floats, pack_cybershake, pack_sac, save
 from miniseed import series
+from real_files import files_of
 
 import sacschema as ss
 from sacschema.detection import kinds
@@ -32,8 +33,8 @@ TEXTS = [
     ("StationXML", '<?xml version="1.0"?>\n<!-- <b> -->\n<FDSNStationXML xmlns="x">'),
     ("QuakeML", '\n<q:quakeml xmlns:q="x">'),
     ("XML", "<html><body>No <quakeml> here"),
-    ("a YAML table", "# Mine\n---\nextends: sac\ntable_format: 1\n"),
-    ("a YAML table", '{"extends": "sac", "table_format": 1}'),
+    ("a format file", "# Mine\n---\nextends: sac\ntable_format: 1\n"),
+    ("a format file", '{"extends": "sac", "table_format": 1}'),
     ("station text", "#Network | Station | Location | Channel\nIU|ANMO|00|BHZ\n"),
     ("station text", "My stations\n\nLatitude;Station code;Network\n1,5;ANMO;IU\n"),
     ("station text", "# By hand\nIU,ANMO,--,*,34.9,-106.4\n"),
@@ -80,13 +81,23 @@ def test_a_mark_far_from_the_start(start):
 
 def test_every_table_is_known_as_one():
     tables = [*Path(SCHEMA_FOLDER).glob("*.yaml"), *Path(SCHEMA_FOLDER).glob("examples/*.yaml")]
-    assert {data_in(str(path)).name for path in tables} == {"a YAML table"}
+    assert {data_in(str(path)).name for path in tables} == {"a format file"}
 
 
 def test_real_sac_files():
     for path in map(corpus, corpus_names("sac")):
         if not any(finding.code == "unreadable" for finding in ss.check(path)):
             assert data_in(str(path)).name.endswith("SAC"), path
+
+
+@pytest.mark.parametrize(
+    ("format", "name", "kind"), [("seg2", "a", "SEG-2"), ("wav", "a", "WAV"), ("su", "a.su", "SU")]
+)
+def test_real_files_of_the_other_formats_are_not_replaced(format, name, kind):
+    for raw in (raw for raw in files_of(format) if not raw.startswith(b"RF64")):
+        with pytest.raises(ss.errors.RefusedOutputError, match=kind):
+            ss.Trace(data=[1], delta=1).write(save(name, raw))
+        assert Path(name).read_bytes() == raw
 
 
 def test_a_stale_snapshot_is_not_used(monkeypatch):

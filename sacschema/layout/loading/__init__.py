@@ -1,4 +1,4 @@
-"""From a YAML table file to the frozen model.
+"""From a format file in YAML to the frozen model.
 
 mappings     a YAML mapping that checks its keys and knows its line
 yaml_reader  YAML text to such mappings, within limits

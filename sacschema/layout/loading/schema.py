@@ -1,4 +1,4 @@
-"""Finding, reading and validating a YAML table file."""
+"""Finding, reading and validating a format file."""
 
 import functools
 import json
