@@ -2214,9 +2214,9 @@ static inline void cybershake_io_write_pass(cybershake_io_stream *s, const char 
     if (s->format->has_offsets && kind != CYBERSHAKE_IO_DERIVING) draft->buffer = &whole;
     const cybershake_io_open_end outer_end = cybershake_io_start_region(s);
     cybershake_io_write_list(s, s->format->list, file);
-    cybershake_io_close_region(s, outer_end);
     if (!s->status) cybershake_io_settle_echoes(s);
     if (s->format->has_offsets && !s->status) cybershake_io_place_islands(s);
+    cybershake_io_close_region(s, outer_end); /* Parts at offsets cannot follow an open end either. */
     draft->buffer = output;
     cybershake_io_put(s, whole.bytes, whole.size);
     free(whole.bytes);

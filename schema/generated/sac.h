@@ -2516,9 +2516,9 @@ static inline void sac_io_write_pass(sac_io_stream *s, const char *file, int kin
     if (s->format->has_offsets && kind != SAC_IO_DERIVING) draft->buffer = &whole;
     const sac_io_open_end outer_end = sac_io_start_region(s);
     sac_io_write_list(s, s->format->list, file);
-    sac_io_close_region(s, outer_end);
     if (!s->status) sac_io_settle_echoes(s);
     if (s->format->has_offsets && !s->status) sac_io_place_islands(s);
+    sac_io_close_region(s, outer_end); /* Parts at offsets cannot follow an open end either. */
     draft->buffer = output;
     sac_io_put(s, whole.bytes, whole.size);
     free(whole.bytes);

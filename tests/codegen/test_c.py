@@ -172,6 +172,30 @@ def test_too_many_open_rules_are_refused(tmp_path):
     assert "too many ways" in run(*program("c", layout_of(parts, more=open_rules(30)), text, tmp_path))
 
 
+NEW_SEG2 = """#include "seg2.h"
+int main(void) {
+    float samples[] = {1, 2};
+    seg2_file file;
+    seg2_traces_item trace;
+    seg2_strings_item end;
+    seg2_file_init(&file), seg2_traces_item_init(&trace), seg2_strings_item_init(&end);
+    trace.samples = samples, trace.samples_length = 2, trace.samples_type = SEG2_TYPE_F32;
+    file.traces = &trace, file.traces_length = 1;
+    if (seg2_file_save(&file, "endless")) puts(file.error);
+    file.strings = &end, file.strings_length = 1;
+    return seg2_file_save(&file, "new");
+}
+"""
+
+
+def test_a_new_file_with_offsets_needs_the_item_that_ends_a_group(tmp_path):
+    layout = ss.builtin_layout("seg2")
+    said = run(*program("c", layout, NEW_SEG2, tmp_path))
+    assert said == "endless: strings has no item that ends it, so nothing can follow it\n"
+    parts = {"strings": [{"length": 0}], "traces": [{"samples": [1, 2]}]}
+    assert (tmp_path / "new").read_bytes() == layout.file_struct().build(parts)
+
+
 def test_renumber_segy(tmp_path):
     command = program("c", ss.builtin_layout("segy"), (EXAMPLES / "renumber_segy.c").read_text(), tmp_path)
     wanted = bytearray(pack_segy([2, 3], hns=2))

@@ -421,9 +421,9 @@ static inline void io_write_pass(io_stream *s, const char *file, int kind) {
     if (s->format->has_offsets && kind != IO_DERIVING) draft->buffer = &whole;
     const io_open_end outer_end = io_start_region(s);
     io_write_list(s, s->format->list, file);
-    io_close_region(s, outer_end);
     if (!s->status) io_settle_echoes(s);
     if (s->format->has_offsets && !s->status) io_place_islands(s);
+    io_close_region(s, outer_end); /* Parts at offsets cannot follow an open end either. */
     draft->buffer = output;
     io_put(s, whole.bytes, whole.size);
     free(whole.bytes);
