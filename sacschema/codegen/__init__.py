@@ -47,7 +47,7 @@ def _old(render: Callable[[Schema], str], target: str) -> Callable[[Layout], str
 TARGETS = {
     "json": Target(".json", _old(render_json, "json")),
     "c": Target(".h", _old(render_c, "c")),
-    "fortran": Target(".f90", _old(render_fortran, "fortran")),
+    "fortran": Target(".f90", render_fortran),
     "javascript": Target(".mjs", _old(render_javascript, "javascript")),
     "typescript": Target(".d.mts", _old(render_typescript, "typescript")),
     "matlab": Target("_file.m", _old(render_matlab, "matlab")),

@@ -3,14 +3,17 @@
 ! record is a header and a body. Only the file's name tells which kind of body follows. Writers use their machine's byte
 ! order; all published files are little-endian.
 ! Source: SCEC's cybershake-core and cs-data-tools, and seismograms published with them.
+! MIT licence.
 module cybershake_format
   use, intrinsic :: iso_c_binding
   implicit none
-  integer, parameter, private :: i8 = c_int64_t
+  integer, parameter, private :: i1 = c_int8_t, i8 = c_int64_t
 
   integer(c_int32_t), parameter :: CYBERSHAKE_UNKNOWN_ORDER = 0
   integer(c_int32_t), parameter :: CYBERSHAKE_LITTLE_ENDIAN = 1
   integer(c_int32_t), parameter :: CYBERSHAKE_BIG_ENDIAN = 2
+  integer, parameter, private :: MACHINE_ORDER = merge(CYBERSHAKE_LITTLE_ENDIAN, CYBERSHAKE_BIG_ENDIAN, &
+    transfer(1_c_int16_t, 0_i1) == 1)
   ! Bytes in the header.
   integer(c_int32_t), parameter :: CYBERSHAKE_HEADER_SIZE = 56
   ! Bytes in the rotd_entry.
@@ -68,6 +71,28 @@ module cybershake_format
   ! Up.
   integer(c_int32_t), parameter :: CYBERSHAKE_COMPONENT_CODE_Z = 2
 
+  ! Bytes that lie between the parts of a file.
+  type, private :: gap
+    integer(i8) :: offset = 0
+    integer(i1), allocatable :: bytes(:)
+  end type
+
+  ! What a part was like when it was loaded, so that saving changes only what the program changed.
+  type, private :: kept_part
+    logical :: is_loaded = .false., is_lacking = .false., has_other_order = .false.
+    integer(i8) :: count = -1, limited_size = -1, padding_needed = -1
+    character :: code = ' '
+    integer(i1), allocatable :: bytes(:), slack(:), padding(:)
+    type(gap), allocatable :: gaps(:)
+  end type
+
+  ! What one pass of saving has found out about one variable.
+  type, private :: note
+    integer :: pass = 0, claimed_by = 0
+    integer(i8) :: claimed = 0, echoed = 0
+    logical :: is_derived = .false., is_echoed = .false., echoes_differ = .false., echo_has_changed = .false.
+  end type
+
   ! Text ends at the first NUL, and junk may follow it. Files from before run 1310 have no header.
   type, bind(c) :: cybershake_header
     character(kind=c_char) :: version(8)   ! word 0: Version of the layout.
@@ -115,7 +140,7 @@ module cybershake_format
     real(c_float) :: value                 ! word 4: The result, in the measure's unit.
   end type
 
-  ! The header as a program uses it: text is a string. It starts with the defaults.
+  ! The header as a program uses it. Text is a string, and each field starts as its default.
   type :: cybershake_header_fields
     character(len=8) :: version = '12.10'  ! Version of the layout.
     character(len=8) :: site_name = ''     ! Short name of the site.
@@ -134,22 +159,20 @@ module cybershake_format
   type :: cybershake_seismogram_record
     type(cybershake_header_fields) :: header
     real(c_float), allocatable :: values(:) ! In the order Z, X, Y. [cm/s]
+    integer(c_int64_t) :: values_shape(2) = 0 ! The dimensions as loaded. The last varies fastest.
     integer :: byte_order = CYBERSHAKE_LITTLE_ENDIAN
-    ! As loaded, so that saving changes only what you changed.
     logical, private :: is_header_only = .false.
-    integer(c_int8_t), private :: stored_header(56) = 0_c_int8_t
-    logical, private :: had_header = .false.
+    type(kept_part), allocatable, private :: kept(:)
   end type
 
   ! Spectral acceleration at 5% damping, at each of psa_periods. A variable of this type starts as a new one.
   type :: cybershake_psa_record
     type(cybershake_header_fields) :: header
     real(c_float), allocatable :: values(:) ! In the order Z, X, Y. [cm/s2]
+    integer(c_int64_t) :: values_shape(2) = 0 ! The dimensions as loaded. The last varies fastest.
     integer :: byte_order = CYBERSHAKE_LITTLE_ENDIAN
-    ! As loaded, so that saving changes only what you changed.
     logical, private :: is_header_only = .false.
-    integer(c_int8_t), private :: stored_header(56) = 0_c_int8_t
-    logical, private :: had_header = .false.
+    type(kept_part), allocatable, private :: kept(:)
   end type
 
   ! RotD100 and RotD50. The periods are not sorted. A variable of this type starts as a new one.
@@ -158,10 +181,8 @@ module cybershake_format
     integer(c_int32_t) :: count = 0        ! Number of entries.
     type(cybershake_rotd_entry), allocatable :: entries(:)
     integer :: byte_order = CYBERSHAKE_LITTLE_ENDIAN
-    ! As loaded, so that saving changes only what you changed.
     logical, private :: is_header_only = .false.
-    integer(c_int8_t), private :: stored_header(56) = 0_c_int8_t
-    logical, private :: had_header = .false.
+    type(kept_part), allocatable, private :: kept(:)
   end type
 
   ! Durations and energy measures, grouped as X, Y, Z. A variable of this type starts as a new one.
@@ -169,11 +190,10 @@ module cybershake_format
     type(cybershake_header_fields) :: header
     integer(c_int32_t) :: count = 0        ! Number of entries for each component.
     type(cybershake_duration_entry), allocatable :: entries(:)
+    integer(c_int64_t) :: entries_shape(2) = 0 ! The dimensions as loaded. The last varies fastest.
     integer :: byte_order = CYBERSHAKE_LITTLE_ENDIAN
-    ! As loaded, so that saving changes only what you changed.
     logical, private :: is_header_only = .false.
-    integer(c_int8_t), private :: stored_header(56) = 0_c_int8_t
-    logical, private :: had_header = .false.
+    type(kept_part), allocatable, private :: kept(:)
   end type
 
   ! The response spectrum of the vertical component. A variable of this type starts as a new one.
@@ -182,10 +202,8 @@ module cybershake_format
     integer(c_int32_t) :: count = 0        ! Number of entries.
     type(cybershake_vertical_entry), allocatable :: entries(:)
     integer :: byte_order = CYBERSHAKE_LITTLE_ENDIAN
-    ! As loaded, so that saving changes only what you changed.
     logical, private :: is_header_only = .false.
-    integer(c_int8_t), private :: stored_header(56) = 0_c_int8_t
-    logical, private :: had_header = .false.
+    type(kept_part), allocatable, private :: kept(:)
   end type
 
   ! Durations by period, as the broadband code writes them. A variable of this type starts as a new one.
@@ -194,10 +212,8 @@ module cybershake_format
     integer(c_int32_t) :: count = 0        ! Number of entries.
     type(cybershake_period_duration_entry), allocatable :: entries(:)
     integer :: byte_order = CYBERSHAKE_LITTLE_ENDIAN
-    ! As loaded, so that saving changes only what you changed.
     logical, private :: is_header_only = .false.
-    integer(c_int8_t), private :: stored_header(56) = 0_c_int8_t
-    logical, private :: had_header = .false.
+    type(kept_part), allocatable, private :: kept(:)
   end type
 
   ! Durations by period, as the low-frequency code writes them: three spans of X and Y for each period. A variable of
@@ -206,11 +222,10 @@ module cybershake_format
     type(cybershake_header_fields) :: header
     integer(c_int32_t) :: count = 0        ! Number of periods.
     type(cybershake_period_duration_entry), allocatable :: entries(:)
+    integer(c_int64_t) :: entries_shape(2) = 0 ! The dimensions as loaded. The last varies fastest.
     integer :: byte_order = CYBERSHAKE_LITTLE_ENDIAN
-    ! As loaded, so that saving changes only what you changed.
     logical, private :: is_header_only = .false.
-    integer(c_int8_t), private :: stored_header(56) = 0_c_int8_t
-    logical, private :: had_header = .false.
+    type(kept_part), allocatable, private :: kept(:)
   end type
 
   ! cybershake_load(path, file, status, message) reads a file in either byte order.
@@ -218,53 +233,163 @@ module cybershake_format
     module procedure load_seismogram, load_psa, load_rotd, load_duration, load_vertical_rsp, load_period_duration, &
       load_period_duration_lf
   end interface
-  private :: load_seismogram, load_psa, load_rotd, load_duration, load_vertical_rsp, load_period_duration, &
-    load_period_duration_lf
 
   ! cybershake_load_header(path, file, status, message) skips the arrays. Such a file cannot be saved.
   interface cybershake_load_header
     module procedure load_header_seismogram, load_header_psa, load_header_rotd, load_header_duration, &
       load_header_vertical_rsp, load_header_period_duration, load_header_period_duration_lf
   end interface
-  private :: load_header_seismogram, load_header_psa, load_header_rotd, load_header_duration, &
-    load_header_vertical_rsp, load_header_period_duration, load_header_period_duration_lf
 
   ! cybershake_decode(bytes, file, status, message) reads a file's bytes from memory.
   interface cybershake_decode
     module procedure decode_seismogram, decode_psa, decode_rotd, decode_duration, decode_vertical_rsp, &
       decode_period_duration, decode_period_duration_lf
   end interface
-  private :: decode_seismogram, decode_psa, decode_rotd, decode_duration, decode_vertical_rsp, &
-    decode_period_duration, decode_period_duration_lf
 
   ! cybershake_save(path, file, status, message) writes a file. What is at path is replaced only on success.
   interface cybershake_save
     module procedure save_seismogram, save_psa, save_rotd, save_duration, save_vertical_rsp, save_period_duration, &
       save_period_duration_lf
   end interface
-  private :: save_seismogram, save_psa, save_rotd, save_duration, save_vertical_rsp, save_period_duration, &
-    save_period_duration_lf
 
   ! cybershake_encode(bytes, file, status, message) writes a file's bytes to memory.
   interface cybershake_encode
     module procedure encode_seismogram, encode_psa, encode_rotd, encode_duration, encode_vertical_rsp, &
       encode_period_duration, encode_period_duration_lf
   end interface
-  private :: encode_seismogram, encode_psa, encode_rotd, encode_duration, encode_vertical_rsp, &
-    encode_period_duration, encode_period_duration_lf
+
+  ! How one value is stored in a file or held in a program. The code is i or u for a signed or an unsigned integer, f for
+  ! an IEEE float, h for an IBM float, c for a complex number, t for text, x for plain bytes and r for a row of a table.
+  type, private :: form
+    character :: code = 'x'
+    integer :: size = 1
+  end type
+
+  ! A field of a table. `twin` is the offset of the double that repeats it, and `mark` its constant bytes in hexadecimal.
+  type, private :: field
+    character(len=18) :: name = ''
+    integer :: offset = 0, size = 0
+    type(form) :: stored = form(), held = form()
+    integer :: shift = 0, width = 0, twin = -1, encodings(1) = 0
+    logical :: may_be_undefined = .false., has_range = .false.
+    real(c_double) :: low = 0, high = 0
+    integer(i8) :: initial = 0
+    character(len=1) :: mark = ''
+    integer :: required_when = 0, equals = 0, variable = 0
+  end type
+
+  ! One part of a file, with the values of its variables if it is a table or a number. A slot of a repeated group has
+  ! one slot for each item in `parts`, and any other group or item has one for each of its own parts.
+  type, private :: slot
+    integer :: node = 0, order = 0
+    logical :: is_present = .false., is_item = .false.
+    integer(i8) :: offset = 0, count = 0, shape(2) = 0
+    type(form) :: form = form()
+    integer(i1), allocatable :: bytes(:), given(:), slack(:) ! The numbers in them are little-endian.
+    integer :: misfit = 0 ! The first field whose value could not be stored.
+    type(kept_part) :: kept
+    type(note), allocatable :: notes(:)
+    type(slot), pointer :: parts(:) => null(), twin => null()
+  end type
 
   ! What loading and saving give as their status. With any but the first comes a message.
   integer, parameter :: CYBERSHAKE_FILE_OK = 0, CYBERSHAKE_FILE_IO_ERROR = 1
   integer, parameter :: CYBERSHAKE_FILE_DAMAGED = 2, CYBERSHAKE_FILE_BAD_VALUE = 3
 
+  ! A part as the table describes it. `when` and `until` are formulas; `size`, `at` and `equals` are measures. Each
+  ! pair is the first and the last entry in the list that has its name, or in `measures` for `shape` and `echoes`.
+  type, private :: node
+    character(len=18) :: name = ''
+    character(len=7) :: role = ''
+    integer :: parent = 0, nodes(2) = [1, 0], fields(2) = [1, 0], provisions(2) = [1, 0], choices(2) = [1, 0]
+    integer :: rules(2) = [1, 0], shape(2) = [1, 0], echoes(2) = [1, 0]
+    integer :: when = 0, until = 0, size = 0, at = 0, equals = 0, align = 0, terminator = -1, index = 0, twin = 0
+    type(form) :: held = form()
+    logical :: names_rest = .false., is_optional = .false., is_scattered = .false., holds_offsets = .false.
+    logical :: is_mirror = .false., may_lack = .false., finds_order = .false.
+  end type
+
+  ! A length, a size or an offset: its formula, and the ways in which a variable can follow it.
+  type, private :: measure
+    integer :: formula = 0, solutions(2) = [1, 0]
+  end type
+
+  ! Where the formula `when` holds, a measure is right if the variable, or its element `index`, is set to `value`.
+  type, private :: solution
+    integer :: when = 0, variable = 0, value = 0, index = 0
+  end type
+
+  ! The form of an array's items where the formula `when` holds.
+  type, private :: choice
+    integer :: when = 0
+    type(form) :: stored = form()
+  end type
+
+  ! A rule whose formula is not always certain. Where it is not, the one of `values` with which the file fits wins.
+  type, private :: rule
+    integer :: variable = 0, formula = 0, certain_when = 0, count = 0
+    integer(i8) :: values(1) = 0
+  end type
+
+  ! A variable that a part gives to later formulas: one of its fields, or else the whole text or array.
+  type, private :: provision
+    integer :: variable = 0, field = 0
+  end type
+
+  ! Where a variable stands in one file, and for an array which element is meant. `value` is what it should become.
+  type, private :: place
+    type(slot), pointer :: holder => null()
+    integer :: variable = 0, field = 0
+    integer(i8) :: element = -1, value = 0
+  end type
+
+  ! A value that repeats a length, with the counts that give that length.
+  type, private :: echo
+    type(place) :: copy, counts(2)
+    logical :: has_changed = .false.
+  end type
+
+  integer, parameter, private :: VARIABLE_COUNT = 6, REST = 1, ACTUAL = 2
+
+  ! A part or a gap that lies at an offset of its own, with the variables as they were before it.
+  type, private :: island
+    integer(i8) :: offset = 0, size = 0, numbers(VARIABLE_COUNT) = 0
+    integer :: node = 0, gap = 0
+    type(place) :: places(VARIABLE_COUNT)
+  end type
+
+  ! One use of a rule that was not certain, with its values from the likeliest on.
+  type, private :: doubt
+    integer :: number = 0, count = 1, assumed = 1
+    integer(i8) :: values(1 + 1) = 0
+  end type
+
+  ! The kinds of pass over a file that is being saved, and what a pass does with the bytes.
+  integer, parameter, private :: AS_LOADED = 1, DERIVING = 2, CONFIRMING = 3, MEASURING = 1, WRITING = 2, COMPARING = 3
+  ! What `rest` stands for on saving, what a formula gives if it fails, and how many items are converted at a time.
+  integer(i8), parameter, private :: UNBOUNDED = 2_i8**62, UNCOMPUTABLE = -huge(0_i8), PIECE = 4096
+
   ! A file or memory that is being read or written. After its first failure, every operation on it does nothing.
   type, private :: stream
     character(len=:), allocatable :: name
     character(len=512) :: message = ''
-    integer(c_int8_t), allocatable :: bytes(:)
-    integer(i8) :: size = 0, position = 0
-    integer :: unit = 0, status = CYBERSHAKE_FILE_OK
-    logical :: is_open = .false., swap = .false., skip_arrays = .false.
+    integer(i1), allocatable :: bytes(:)
+    integer :: unit = 0, status = CYBERSHAKE_FILE_OK, order = CYBERSHAKE_LITTLE_ENDIAN, first_order = 0, island_count = 0
+    integer(i8) :: size = 0, position = 0, origin = 0, numbers(VARIABLE_COUNT) = 0
+    type(place) :: places(VARIABLE_COUNT)
+    type(island), allocatable :: islands(:)
+    type(slot), pointer :: root => null()
+    logical :: is_open = .false., is_saving = .false.
+    ! For reading. `limit` is the end of the enclosing region, and `taken` counts the bytes of parts at offsets.
+    integer(i8) :: limit = 0, taken = 0
+    logical :: skips_arrays = .false., is_trial = .false., lacked_a_part = .false., trying(VARIABLE_COUNT) = .false.
+    ! For saving. `open_end` is where a loaded file ended too early, so that the enclosing region must end there too.
+    integer :: pass = 0, pass_kind = AS_LOADED, action = MEASURING, echo_count = 0, doubt_count = 0
+    integer(i8) :: open_end = -1
+    logical :: has_derived = .false., has_conflict = .false., has_overlap = .false.
+    type(doubt) :: doubts(3), assumptions(3)
+    type(echo), allocatable :: echoes(:)
+    type(gap), allocatable :: gaps(:)
   end type
 
   interface
@@ -274,50 +399,174 @@ module cybershake_format
       integer(c_int) :: status
     end function
   end interface
-
   private :: c_rename
 
-  private :: read_seismogram, write_seismogram, read_one_seismogram, write_one_seismogram, read_psa, write_psa, &
-    read_one_psa, write_one_psa, read_rotd, write_rotd, read_one_rotd, write_one_rotd, read_duration, write_duration, &
-    read_one_duration, write_one_duration, read_vertical_rsp, write_vertical_rsp, read_one_vertical_rsp, &
-    write_one_vertical_rsp, read_period_duration, write_period_duration, read_one_period_duration, &
-    write_one_period_duration, read_period_duration_lf, write_period_duration_lf, read_one_period_duration_lf, &
-    write_one_period_duration_lf, unpack_header_fields, pack_header_fields, fail, decimal, product_of, open_input, &
-    has_left, take, take_array, finish, put, put_numbers, expect_length, follow, write_output, unpack_text, pack_text
+  integer(i1), parameter, private :: AS_BYTES(1) = 0_i1
+  integer, parameter, private :: TEXT_ENCODING = 1
+  integer, parameter, private :: FIXED_ORDER = 0
+  integer, parameter, private :: PROBE_FIELD = 9
+  integer(i8), parameter, private :: PROBE_OFFSET = 44
+  integer(i8), parameter, private :: PROBE_RANGE(2) = [1_i8, 7_i8]
+  character(len=*), parameter, private :: PROBE_MARKS(2) = ['', '']
+  character(len=*), parameter, private :: PROBE_VALUES = 'from 1 to 7'
+  character(len=*), parameter, private :: TEXT_FORM_ADVICE = ''
+  ! The character of each byte in the encodings from the second on.
+  integer, private :: characters(0) = [integer :: ]
+  integer, parameter, private :: the_records_index = 3
+  integer, parameter, private :: the_header_comps = 4
+  integer, parameter, private :: the_header_nt = 5
+  integer, parameter, private :: the_count = 6
+
+  type(field), private :: fields(0:27) = [ &
+    field(), & ! 0
+    field(name='version', offset=0, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1]), & ! 1
+    field(name='site_name', offset=8, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1]), & ! 2
+    field(name='padding', offset=16, size=8), & ! 3
+    field(name='source_id', offset=24, size=4, stored=form('i', 4), held=form('i', 4)), & ! 4
+    field(name='rupture_id', offset=28, size=4, stored=form('i', 4), held=form('i', 4)), & ! 5
+    field(name='rup_var_id', offset=32, size=4, stored=form('i', 4), held=form('i', 4)), & ! 6
+    field(name='dt', offset=36, size=4, stored=form('f', 4), held=form('f', 4)), & ! 7
+    field(name='nt', offset=40, size=4, stored=form('i', 4), held=form('i', 4)), & ! 8
+    field(name='comps', offset=44, size=4, stored=form('i', 4), held=form('i', 4), initial=3_i8), & ! 9
+    field(name='det_max_freq', offset=48, size=4, stored=form('f', 4), held=form('f', 4)), & ! 10
+    field(name='stoch_max_freq', offset=52, size=4, stored=form('f', 4), held=form('f', 4)), & ! 11
+    field(name='period', offset=0, size=4, stored=form('f', 4), held=form('f', 4)), & ! 12
+    field(name='rotd100', offset=4, size=4, stored=form('f', 4), held=form('f', 4)), & ! 13
+    field(name='rotd100_angle', offset=8, size=4, stored=form('i', 4), held=form('i', 4)), & ! 14
+    field(name='rotd50', offset=12, size=4, stored=form('f', 4), held=form('f', 4)), & ! 15
+    field(name='period', offset=0, size=4, stored=form('f', 4), held=form('f', 4)), & ! 16
+    field(name='response', offset=4, size=4, stored=form('f', 4), held=form('f', 4)), & ! 17
+    field(name='type', offset=0, size=4, stored=form('i', 4), held=form('i', 4)), & ! 18
+    field(name='type_value', offset=4, size=4, stored=form('i', 4), held=form('i', 4)), & ! 19
+    field(name='component', offset=8, size=4, stored=form('i', 4), held=form('i', 4)), & ! 20
+    field(name='value', offset=12, size=4, stored=form('f', 4), held=form('f', 4)), & ! 21
+    field(name='type', offset=0, size=4, stored=form('i', 4), held=form('i', 4)), & ! 22
+    field(name='type_value', offset=4, size=4, stored=form('i', 4), held=form('i', 4)), & ! 23
+    field(name='component', offset=8, size=4, stored=form('i', 4), held=form('i', 4)), & ! 24
+    field(name='period', offset=12, size=4, stored=form('f', 4), held=form('f', 4)), & ! 25
+    field(name='value', offset=16, size=4, stored=form('f', 4), held=form('f', 4)), & ! 26
+    field(name='count', size=4, stored=form('i', 4), held=form('i', 4))] ! 27
+
+  type(node), private :: nodes(0:26) = [ &
+    node(), & ! 0
+    node(name='records', role='items', index=the_records_index, nodes=[2, 3], finds_order=.true.), & ! 1
+    node(name='header', role='table', fields=[1, 11], provisions=[1, 2], parent=1), & ! 2
+    node(name='values', role='array', choices=[1, 1], shape=[1, 2], held=form('f', 4), parent=1), & ! 3
+    node(name='records', role='items', index=the_records_index, nodes=[5, 6], finds_order=.true.), & ! 4
+    node(name='header', role='table', fields=[1, 11], provisions=[1, 1], parent=4), & ! 5
+    node(name='values', role='array', choices=[1, 1], shape=[3, 4], held=form('f', 4), parent=4), & ! 6
+    node(name='records', role='items', index=the_records_index, nodes=[8, 10], finds_order=.true.), & ! 7
+    node(name='header', role='table', fields=[1, 11], parent=7), & ! 8
+    node(name='count', role='number', fields=[27, 27], provisions=[3, 3], parent=7), & ! 9
+    node(name='entries', role='array', fields=[12, 15], choices=[2, 2], shape=[5, 5], held=form('r', 16), parent=7), & ! 10
+    node(name='records', role='items', index=the_records_index, nodes=[12, 14], finds_order=.true.), & ! 11
+    node(name='header', role='table', fields=[1, 11], provisions=[1, 1], parent=11), & ! 12
+    node(name='count', role='number', fields=[27, 27], provisions=[3, 3], parent=11), & ! 13
+    node(name='entries', role='array', fields=[18, 21], choices=[2, 2], shape=[6, 7], held=form('r', 16), parent=11), & ! 14
+    node(name='records', role='items', index=the_records_index, nodes=[16, 18], finds_order=.true.), & ! 15
+    node(name='header', role='table', fields=[1, 11], parent=15), & ! 16
+    node(name='count', role='number', fields=[27, 27], provisions=[3, 3], parent=15), & ! 17
+    node(name='entries', role='array', fields=[16, 17], choices=[3, 3], shape=[5, 5], held=form('r', 8), parent=15), & ! 18
+    node(name='records', role='items', index=the_records_index, nodes=[20, 22], finds_order=.true.), & ! 19
+    node(name='header', role='table', fields=[1, 11], parent=19), & ! 20
+    node(name='count', role='number', fields=[27, 27], provisions=[3, 3], parent=19), & ! 21
+    node(name='entries', role='array', fields=[22, 26], choices=[4, 4], shape=[5, 5], held=form('r', 20), parent=19), & ! 22
+    node(name='records', role='items', index=the_records_index, nodes=[24, 26], finds_order=.true.), & ! 23
+    node(name='header', role='table', fields=[1, 11], parent=23), & ! 24
+    node(name='count', role='number', fields=[27, 27], provisions=[3, 3], parent=23), & ! 25
+    node(name='entries', role='array', fields=[22, 26], choices=[4, 4], shape=[8, 9], held=form('r', 20), parent=23)] ! 26
+
+  type(measure), private :: measures(0:9) = [ &
+    measure(), & ! 0
+    measure(formula=1), & ! 1
+    measure(formula=2, solutions=[1, 1]), & ! 2
+    measure(formula=1), & ! 3
+    measure(formula=4), & ! 4
+    measure(formula=5, solutions=[2, 2]), & ! 5
+    measure(formula=1), & ! 6
+    measure(formula=5, solutions=[2, 2]), & ! 7
+    measure(formula=5, solutions=[2, 2]), & ! 8
+    measure(formula=6)] ! 9
+
+  type(solution), private :: solutions(0:2) = [ &
+    solution(), & ! 0
+    solution(variable=the_header_nt, value=3), & ! 1
+    solution(variable=the_count, value=3)] ! 2
+
+  type(choice), private :: choices(0:4) = [ &
+    choice(), & ! 0
+    choice(stored=form('f', 4)), & ! 1
+    choice(stored=form('r', 16)), & ! 2
+    choice(stored=form('r', 8)), & ! 3
+    choice(stored=form('r', 20))] ! 4
+
+  type(rule), private :: rules(0:0) = [ &
+    rule()] ! 0
+
+  type(provision), private :: provisions(0:3) = [ &
+    provision(), & ! 0
+    provision(variable=the_header_comps, field=9), & ! 1
+    provision(variable=the_header_nt, field=8), & ! 2
+    provision(variable=the_count, field=27)] ! 3
+
+  private :: unpack_header, pack_header, get_real_float_array, put_real_float_array, get_seismogram_record, &
+    put_seismogram_record, read_seismogram_file, write_seismogram_file, load_seismogram, load_header_seismogram, &
+    decode_seismogram, save_seismogram, encode_seismogram, get_psa_record, put_psa_record, read_psa_file, &
+    write_psa_file, load_psa, load_header_psa, decode_psa, save_psa, encode_psa, get_rotd_entry_row_array, &
+    put_rotd_entry_row_array, get_rotd_record, put_rotd_record, read_rotd_file, write_rotd_file, load_rotd, &
+    load_header_rotd, decode_rotd, save_rotd, encode_rotd, get_duration_entry_row_array, put_duration_entry_row_array, &
+    get_duration_record, put_duration_record, read_duration_file, write_duration_file, load_duration, &
+    load_header_duration, decode_duration, save_duration, encode_duration, get_vertical_entry_row_array, &
+    put_vertical_entry_row_array, get_vertical_rsp_record, put_vertical_rsp_record, read_vertical_rsp_file, &
+    write_vertical_rsp_file, load_vertical_rsp, load_header_vertical_rsp, decode_vertical_rsp, save_vertical_rsp, &
+    encode_vertical_rsp, get_period_duration_entry_row_array, put_period_duration_entry_row_array, &
+    get_period_duration_record, put_period_duration_record, read_period_duration_file, write_period_duration_file, &
+    load_period_duration, load_header_period_duration, decode_period_duration, save_period_duration, &
+    encode_period_duration, get_period_duration_lf_record, put_period_duration_lf_record, &
+    read_period_duration_lf_file, write_period_duration_lf_file, load_period_duration_lf, &
+    load_header_period_duration_lf, decode_period_duration_lf, save_period_duration_lf, encode_period_duration_lf, &
+    formula, same, bytes_of, byte_of, from_hexadecimal, reorder, reorder_rows, table_size, integer_in, put_integer, &
+    fits_bits, is_finite, is_nan, real_in, put_real, ibm_word, is_same_form, convert, character_of, is_wide, &
+    likeliest_encoding, length_before, decode_text, encode_text, text_padding, is_undefined_mark, is_undefined_number, &
+    is_unset, field_integer, fits_field, set_field_integer, fetch, start_table, store, plus, minus, times, remainder, &
+    fail, refuse, failed, name_item, decimal, evaluated, measured, chosen_form, candidates, provide, reorder_part, &
+    make_parts, free_parts, add_island, sort_islands, comes_before, probed_order, open_input, open_memory, read_at, &
+    write_output, hand_over, finish, read_file, find_fitting_order, bits_in, try_reading, choose, find_order, &
+    is_printed_numbers, has_left, take, read_parts, read_placed, is_aligned, read_region, read_content, read_items, &
+    is_counted, read_table, locate_array, read_string, keep_gaps, gap_keeper, loaded_count, load_piece, keep_array, &
+    keep, start_saving, start_group, start_items, start_array, put_number, write_file, attempt, restore, run_pass, &
+    disagree, put, leave_open, close_region, solution_of, is_rest, place_for, note_on, differs, set_variable, &
+    set_integer, follow, fit_shape, note_echoes, require, settle_echoes, write_parts, settle, write_placed, &
+    write_region, write_content, write_items, write_table, refuse_misfit, compute_field, enter_fields, check_field, &
+    plain_number, write_array, store_piece, place_islands
 
 contains
 
   ! Whether numbers in this byte order must be swapped on this machine.
   pure logical function cybershake_needs_swap(order) result(answer)
     integer, intent(in) :: order
-    answer = (transfer(1_c_int16_t, 0_c_int8_t) == 1) .neqv. (order == CYBERSHAKE_LITTLE_ENDIAN)
+    answer = (order == CYBERSHAKE_LITTLE_ENDIAN) .neqv. (MACHINE_ORDER == CYBERSHAKE_LITTLE_ENDIAN)
   end function
 
   ! Reverses the bytes of each item of item_size bytes.
   pure subroutine cybershake_swap(bytes, item_size)
     integer(c_int8_t), intent(inout) :: bytes(:)
     integer, intent(in) :: item_size
-    integer(i8) :: first
-    do first = 1, size(bytes, kind=i8) - item_size + 1, item_size
-      bytes(first:first + item_size - 1) = bytes(first + item_size - 1:first:-1)
+    integer(i8) :: first, k
+    integer(i1) :: byte
+    do k = 0, item_size / 2 - 1
+      do first = 1, size(bytes, kind=i8) - item_size + 1, item_size
+        byte = bytes(first + k)
+        bytes(first + k) = bytes(first + item_size - 1 - k)
+        bytes(first + item_size - 1 - k) = byte
+      end do
     end do
   end subroutine
 
-  ! The byte order of a header as read: the one in which comps is from 1 to 7.
+  ! The byte order of a file that starts with these bytes: the one in which comps has a value that the table allows.
   pure integer function cybershake_byte_order(bytes) result(order)
     integer(c_int8_t), intent(in) :: bytes(56)
-    integer(i8) :: p(4), little, big
-    integer :: i
-    p = iand(int(bytes(45:48), i8), 255_i8)
-    little = 0
-    big = 0
-    do i = 1, size(p)
-      little = ior(ishft(little, 8), p(size(p) + 1 - i))
-      big = ior(ishft(big, 8), p(i))
-    end do
-    order = CYBERSHAKE_UNKNOWN_ORDER
-    if (little >= 1_i8 .and. little <= 7_i8) order = CYBERSHAKE_LITTLE_ENDIAN
-    if (big >= 1_i8 .and. big <= 7_i8) order = merge(CYBERSHAKE_BIG_ENDIAN, CYBERSHAKE_UNKNOWN_ORDER, order == 0)
+    order = probed_order(bytes(PROBE_OFFSET + 1:PROBE_OFFSET + fields(PROBE_FIELD)%size))
   end function
 
   ! The header in the bytes of a file that has this byte order.
@@ -325,12 +574,19 @@ contains
     integer(c_int8_t), intent(in) :: bytes(56)
     integer, intent(in) :: order
     type(cybershake_header) :: t
-    integer(c_int8_t) :: raw(56)
+    integer(i1) :: raw(56)
     raw = bytes
-    if (cybershake_needs_swap(order)) then
-      call cybershake_swap(raw(25:56), 4)
-    end if
+    if (cybershake_needs_swap(order)) call reorder_rows(raw, [1, 11], CYBERSHAKE_BIG_ENDIAN)
     t = transfer(raw, t)
+  end function
+
+  ! The bytes of a header in this byte order.
+  function cybershake_header_encode(t, order) result(bytes)
+    type(cybershake_header), intent(in) :: t
+    integer, intent(in) :: order
+    integer(c_int8_t) :: bytes(56)
+    bytes = transfer(t, bytes)
+    if (cybershake_needs_swap(order)) call reorder_rows(bytes, [1, 11], CYBERSHAKE_BIG_ENDIAN)
   end function
 
   ! The rotd_entry in the bytes of a file that has this byte order.
@@ -338,12 +594,19 @@ contains
     integer(c_int8_t), intent(in) :: bytes(16)
     integer, intent(in) :: order
     type(cybershake_rotd_entry) :: t
-    integer(c_int8_t) :: raw(16)
+    integer(i1) :: raw(16)
     raw = bytes
-    if (cybershake_needs_swap(order)) then
-      call cybershake_swap(raw(1:16), 4)
-    end if
+    if (cybershake_needs_swap(order)) call reorder_rows(raw, [12, 15], CYBERSHAKE_BIG_ENDIAN)
     t = transfer(raw, t)
+  end function
+
+  ! The bytes of a rotd_entry in this byte order.
+  function cybershake_rotd_entry_encode(t, order) result(bytes)
+    type(cybershake_rotd_entry), intent(in) :: t
+    integer, intent(in) :: order
+    integer(c_int8_t) :: bytes(16)
+    bytes = transfer(t, bytes)
+    if (cybershake_needs_swap(order)) call reorder_rows(bytes, [12, 15], CYBERSHAKE_BIG_ENDIAN)
   end function
 
   ! The vertical_entry in the bytes of a file that has this byte order.
@@ -351,12 +614,19 @@ contains
     integer(c_int8_t), intent(in) :: bytes(8)
     integer, intent(in) :: order
     type(cybershake_vertical_entry) :: t
-    integer(c_int8_t) :: raw(8)
+    integer(i1) :: raw(8)
     raw = bytes
-    if (cybershake_needs_swap(order)) then
-      call cybershake_swap(raw(1:8), 4)
-    end if
+    if (cybershake_needs_swap(order)) call reorder_rows(raw, [16, 17], CYBERSHAKE_BIG_ENDIAN)
     t = transfer(raw, t)
+  end function
+
+  ! The bytes of a vertical_entry in this byte order.
+  function cybershake_vertical_entry_encode(t, order) result(bytes)
+    type(cybershake_vertical_entry), intent(in) :: t
+    integer, intent(in) :: order
+    integer(c_int8_t) :: bytes(8)
+    bytes = transfer(t, bytes)
+    if (cybershake_needs_swap(order)) call reorder_rows(bytes, [16, 17], CYBERSHAKE_BIG_ENDIAN)
   end function
 
   ! The duration_entry in the bytes of a file that has this byte order.
@@ -364,12 +634,19 @@ contains
     integer(c_int8_t), intent(in) :: bytes(16)
     integer, intent(in) :: order
     type(cybershake_duration_entry) :: t
-    integer(c_int8_t) :: raw(16)
+    integer(i1) :: raw(16)
     raw = bytes
-    if (cybershake_needs_swap(order)) then
-      call cybershake_swap(raw(1:16), 4)
-    end if
+    if (cybershake_needs_swap(order)) call reorder_rows(raw, [18, 21], CYBERSHAKE_BIG_ENDIAN)
     t = transfer(raw, t)
+  end function
+
+  ! The bytes of a duration_entry in this byte order.
+  function cybershake_duration_entry_encode(t, order) result(bytes)
+    type(cybershake_duration_entry), intent(in) :: t
+    integer, intent(in) :: order
+    integer(c_int8_t) :: bytes(16)
+    bytes = transfer(t, bytes)
+    if (cybershake_needs_swap(order)) call reorder_rows(bytes, [18, 21], CYBERSHAKE_BIG_ENDIAN)
   end function
 
   ! The period_duration_entry in the bytes of a file that has this byte order.
@@ -377,12 +654,19 @@ contains
     integer(c_int8_t), intent(in) :: bytes(20)
     integer, intent(in) :: order
     type(cybershake_period_duration_entry) :: t
-    integer(c_int8_t) :: raw(20)
+    integer(i1) :: raw(20)
     raw = bytes
-    if (cybershake_needs_swap(order)) then
-      call cybershake_swap(raw(1:20), 4)
-    end if
+    if (cybershake_needs_swap(order)) call reorder_rows(raw, [22, 26], CYBERSHAKE_BIG_ENDIAN)
     t = transfer(raw, t)
+  end function
+
+  ! The bytes of a period_duration_entry in this byte order.
+  function cybershake_period_duration_entry_encode(t, order) result(bytes)
+    type(cybershake_period_duration_entry), intent(in) :: t
+    integer, intent(in) :: order
+    integer(c_int8_t) :: bytes(20)
+    bytes = transfer(t, bytes)
+    if (cybershake_needs_swap(order)) call reorder_rows(bytes, [22, 26], CYBERSHAKE_BIG_ENDIAN)
   end function
 
   ! The byte of the record at which values starts.
@@ -393,13 +677,13 @@ contains
   ! The number of items in values; 0 if the part is absent.
   pure integer(i8) function cybershake_seismogram_values_count(h) result(answer)
     type(cybershake_header), intent(in) :: h
-    answer = int(popcnt(h%comps), i8) * int(h%nt, i8)
+    answer = times(int(popcnt(ibits(int(h%comps, i8), 0, 32)), i8), int(h%nt, i8))
   end function
 
   ! The bytes in one record. Ground velocity, one whole component after another.
   pure integer(i8) function cybershake_seismogram_size(h) result(answer)
     type(cybershake_header), intent(in) :: h
-    answer = 56_i8 + 4_i8 * int(popcnt(h%comps), i8) * int(h%nt, i8)
+    answer = plus(56_i8, times(4_i8, times(int(popcnt(ibits(int(h%comps, i8), 0, 32)), i8), int(h%nt, i8))))
   end function
 
   ! The byte of the record at which values starts.
@@ -410,13 +694,13 @@ contains
   ! The number of items in values; 0 if the part is absent.
   pure integer(i8) function cybershake_psa_values_count(h) result(answer)
     type(cybershake_header), intent(in) :: h
-    answer = int(popcnt(h%comps), i8) * 44_i8
+    answer = times(int(popcnt(ibits(int(h%comps, i8), 0, 32)), i8), 44_i8)
   end function
 
   ! The bytes in one record. Spectral acceleration at 5% damping, at each of psa_periods.
   pure integer(i8) function cybershake_psa_size(h) result(answer)
     type(cybershake_header), intent(in) :: h
-    answer = 56_i8 + 4_i8 * int(popcnt(h%comps), i8) * 44_i8
+    answer = plus(56_i8, times(4_i8, times(int(popcnt(ibits(int(h%comps, i8), 0, 32)), i8), 44_i8)))
   end function
 
   ! The byte of the record at which count starts.
@@ -426,19 +710,19 @@ contains
 
   ! The byte of the record at which entries starts.
   pure integer(i8) function cybershake_rotd_entries_offset() result(answer)
-    answer = 56_i8 + 4_i8
+    answer = plus(56_i8, 4_i8)
   end function
 
   ! The number of items in entries; 0 if the part is absent.
   pure integer(i8) function cybershake_rotd_entries_count(count) result(answer)
     integer(i8), intent(in) :: count
-    answer = int(count, i8)
+    answer = count
   end function
 
   ! The bytes in one record. RotD100 and RotD50. The periods are not sorted.
   pure integer(i8) function cybershake_rotd_size(count) result(answer)
     integer(i8), intent(in) :: count
-    answer = 56_i8 + 4_i8 + 16_i8 * int(count, i8)
+    answer = plus(plus(56_i8, 4_i8), times(16_i8, count))
   end function
 
   ! The byte of the record at which count starts.
@@ -448,21 +732,21 @@ contains
 
   ! The byte of the record at which entries starts.
   pure integer(i8) function cybershake_duration_entries_offset() result(answer)
-    answer = 56_i8 + 4_i8
+    answer = plus(56_i8, 4_i8)
   end function
 
   ! The number of items in entries; 0 if the part is absent.
   pure integer(i8) function cybershake_duration_entries_count(h, count) result(answer)
     type(cybershake_header), intent(in) :: h
     integer(i8), intent(in) :: count
-    answer = int(popcnt(h%comps), i8) * int(count, i8)
+    answer = times(int(popcnt(ibits(int(h%comps, i8), 0, 32)), i8), count)
   end function
 
   ! The bytes in one record. Durations and energy measures, grouped as X, Y, Z.
   pure integer(i8) function cybershake_duration_size(h, count) result(answer)
     type(cybershake_header), intent(in) :: h
     integer(i8), intent(in) :: count
-    answer = 56_i8 + 4_i8 + 16_i8 * int(popcnt(h%comps), i8) * int(count, i8)
+    answer = plus(plus(56_i8, 4_i8), times(16_i8, times(int(popcnt(ibits(int(h%comps, i8), 0, 32)), i8), count)))
   end function
 
   ! The byte of the record at which count starts.
@@ -472,19 +756,19 @@ contains
 
   ! The byte of the record at which entries starts.
   pure integer(i8) function cybershake_vertical_rsp_entries_offset() result(answer)
-    answer = 56_i8 + 4_i8
+    answer = plus(56_i8, 4_i8)
   end function
 
   ! The number of items in entries; 0 if the part is absent.
   pure integer(i8) function cybershake_vertical_rsp_entries_count(count) result(answer)
     integer(i8), intent(in) :: count
-    answer = int(count, i8)
+    answer = count
   end function
 
   ! The bytes in one record. The response spectrum of the vertical component.
   pure integer(i8) function cybershake_vertical_rsp_size(count) result(answer)
     integer(i8), intent(in) :: count
-    answer = 56_i8 + 4_i8 + 8_i8 * int(count, i8)
+    answer = plus(plus(56_i8, 4_i8), times(8_i8, count))
   end function
 
   ! The byte of the record at which count starts.
@@ -494,19 +778,19 @@ contains
 
   ! The byte of the record at which entries starts.
   pure integer(i8) function cybershake_period_duration_entries_offset() result(answer)
-    answer = 56_i8 + 4_i8
+    answer = plus(56_i8, 4_i8)
   end function
 
   ! The number of items in entries; 0 if the part is absent.
   pure integer(i8) function cybershake_period_duration_entries_count(count) result(answer)
     integer(i8), intent(in) :: count
-    answer = int(count, i8)
+    answer = count
   end function
 
   ! The bytes in one record. Durations by period, as the broadband code writes them.
   pure integer(i8) function cybershake_period_duration_size(count) result(answer)
     integer(i8), intent(in) :: count
-    answer = 56_i8 + 4_i8 + 20_i8 * int(count, i8)
+    answer = plus(plus(56_i8, 4_i8), times(20_i8, count))
   end function
 
   ! The byte of the record at which count starts.
@@ -516,29 +800,1504 @@ contains
 
   ! The byte of the record at which entries starts.
   pure integer(i8) function cybershake_period_duration_lf_entries_offset() result(answer)
-    answer = 56_i8 + 4_i8
+    answer = plus(56_i8, 4_i8)
   end function
 
   ! The number of items in entries; 0 if the part is absent.
   pure integer(i8) function cybershake_period_duration_lf_entries_count(count) result(answer)
     integer(i8), intent(in) :: count
-    answer = int(count, i8) * 6_i8
+    answer = times(count, 6_i8)
   end function
 
   ! The bytes in one record. Durations by period, as the low-frequency code writes them: three spans of X and Y for each
   ! period.
   pure integer(i8) function cybershake_period_duration_lf_size(count) result(answer)
     integer(i8), intent(in) :: count
-    answer = 56_i8 + 4_i8 + 20_i8 * int(count, i8) * 6_i8
+    answer = plus(plus(56_i8, 4_i8), times(20_i8, times(count, 6_i8)))
+  end function
+
+  subroutine unpack_header(p, f)
+    type(slot), intent(in) :: p
+    type(cybershake_header_fields), intent(out) :: f
+    f%version = transfer(fetch(p, 1), f%version)
+    f%site_name = transfer(fetch(p, 2), f%site_name)
+    f%padding = transfer(fetch(p, 3), f%padding)
+    f%source_id = transfer(fetch(p, 4), f%source_id)
+    f%rupture_id = transfer(fetch(p, 5), f%rupture_id)
+    f%rup_var_id = transfer(fetch(p, 6), f%rup_var_id)
+    f%dt = transfer(fetch(p, 7), f%dt)
+    f%nt = transfer(fetch(p, 8), f%nt)
+    f%comps = transfer(fetch(p, 9), f%comps)
+    f%det_max_freq = transfer(fetch(p, 10), f%det_max_freq)
+    f%stoch_max_freq = transfer(fetch(p, 11), f%stoch_max_freq)
+  end subroutine
+
+  subroutine pack_header(p, f)
+    type(slot), intent(inout) :: p
+    type(cybershake_header_fields), intent(in) :: f
+    call start_table(p, [1, 11])
+    call store(p, 1, transfer(f%version, AS_BYTES))
+    call store(p, 2, transfer(f%site_name, AS_BYTES))
+    call store(p, 3, transfer(f%padding, AS_BYTES))
+    call store(p, 4, transfer(f%source_id, AS_BYTES))
+    call store(p, 5, transfer(f%rupture_id, AS_BYTES))
+    call store(p, 6, transfer(f%rup_var_id, AS_BYTES))
+    call store(p, 7, transfer(f%dt, AS_BYTES))
+    call store(p, 8, transfer(f%nt, AS_BYTES))
+    call store(p, 9, transfer(f%comps, AS_BYTES))
+    call store(p, 10, transfer(f%det_max_freq, AS_BYTES))
+    call store(p, 11, transfer(f%stoch_max_freq, AS_BYTES))
+  end subroutine
+
+  ! Loads an array straight into its variable, or else in pieces, so that no large temporary is needed.
+  subroutine get_real_float_array(s, p, values)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    real(c_float), allocatable, intent(out) :: values(:)
+    integer(i1), allocatable :: bytes(:)
+    character(len=256) :: cause
+    integer(i8) :: first, last
+    integer :: code
+    allocate (values(loaded_count(s, p)), stat=code)
+    if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'there is no memory for ' // nodes(p%node)%name)
+    if (loaded_count(s, p) == 0) return
+    if (s%is_open .and. p%order == MACHINE_ORDER .and. is_same_form(p%form, nodes(p%node)%held)) then
+      read (s%unit, pos=p%offset + 1, iostat=code, iomsg=cause) values
+      if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot read: ' // trim(cause))
+      return
+    end if
+    do first = 1, p%count, PIECE
+      last = min(first + PIECE - 1, p%count)
+      call load_piece(s, p, first, last, bytes)
+      values(first:last) = transfer(bytes, values, last - first + 1)
+    end do
+  end subroutine
+
+  subroutine put_real_float_array(s, p, values)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    real(c_float), allocatable, intent(in) :: values(:)
+    integer(i8) :: first, last, before
+    if (allocated(values)) p%count = size(values, kind=i8)
+    call start_array(s, p)
+    if (failed(s) .or. p%count == 0) return
+    before = lbound(values, 1, i8) - 1
+    do first = 1, p%count, PIECE
+      last = min(first + PIECE - 1, p%count)
+      p%bytes((first - 1) * p%form%size + 1:last * p%form%size) = transfer(values(before + first:before + last), AS_BYTES)
+    end do
+    call reorder_part(p%bytes, nodes(p%node), p%form, MACHINE_ORDER)
+  end subroutine
+
+  subroutine get_seismogram_record(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(cybershake_seismogram_record), intent(inout) :: r
+    type(slot), pointer :: p(:)
+    if (failed(s)) return
+    p => group%parts
+    r%byte_order = group%order
+    call unpack_header(p(1), r%header)
+    call get_real_float_array(s, p(2), r%values)
+    r%values_shape = p(2)%shape(:2)
+    call keep(group, r%kept)
+  end subroutine
+
+  subroutine put_seismogram_record(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(cybershake_seismogram_record), intent(in) :: r
+    type(slot), pointer :: p(:)
+    if (r%is_header_only) call refuse(s, 'its arrays are not loaded')
+    group%order = merge(CYBERSHAKE_LITTLE_ENDIAN, CYBERSHAKE_BIG_ENDIAN, r%byte_order == CYBERSHAKE_LITTLE_ENDIAN)
+    if (failed(s)) return
+    call start_group(group, r%kept)
+    p => group%parts
+    call pack_header(p(1), r%header)
+    call put_real_float_array(s, p(2), r%values)
+  end subroutine
+
+  subroutine read_seismogram_file(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_seismogram_record), allocatable, intent(out) :: file(:)
+    integer(i8) :: i
+    call read_file(s, 1)
+    allocate (file(merge(0_i8, s%root%count, failed(s))))
+    do i = 1, size(file, kind=i8)
+      call get_seismogram_record(s, s%root%parts(i), file(i))
+      file(i)%is_header_only = s%skips_arrays .or. failed(s)
+    end do
+  end subroutine
+
+  subroutine write_seismogram_file(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_seismogram_record), intent(in) :: file(:)
+    integer(i8) :: i
+    call start_saving(s, 1)
+    call start_items(s%root, size(file, kind=i8))
+    if (size(file) == 0) call refuse(s, 'there are no records to write')
+    do i = 1, size(file, kind=i8)
+      call put_seismogram_record(s, s%root%parts(i), file(i))
+    end do
+    call write_file(s)
+  end subroutine
+
+  subroutine load_seismogram(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_seismogram_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .false.); call read_seismogram_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_seismogram(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_seismogram_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .true.); call read_seismogram_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_seismogram(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(cybershake_seismogram_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_memory(s, bytes); call read_seismogram_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine save_seismogram(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_seismogram_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_seismogram_file(s, file); call write_output(s, path); call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_seismogram(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(cybershake_seismogram_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_seismogram_file(s, file); call hand_over(s, bytes); call finish(s, status, message)
+  end subroutine
+
+  subroutine get_psa_record(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(cybershake_psa_record), intent(inout) :: r
+    type(slot), pointer :: p(:)
+    if (failed(s)) return
+    p => group%parts
+    r%byte_order = group%order
+    call unpack_header(p(1), r%header)
+    call get_real_float_array(s, p(2), r%values)
+    r%values_shape = p(2)%shape(:2)
+    call keep(group, r%kept)
+  end subroutine
+
+  subroutine put_psa_record(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(cybershake_psa_record), intent(in) :: r
+    type(slot), pointer :: p(:)
+    if (r%is_header_only) call refuse(s, 'its arrays are not loaded')
+    group%order = merge(CYBERSHAKE_LITTLE_ENDIAN, CYBERSHAKE_BIG_ENDIAN, r%byte_order == CYBERSHAKE_LITTLE_ENDIAN)
+    if (failed(s)) return
+    call start_group(group, r%kept)
+    p => group%parts
+    call pack_header(p(1), r%header)
+    call put_real_float_array(s, p(2), r%values)
+  end subroutine
+
+  subroutine read_psa_file(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_psa_record), allocatable, intent(out) :: file(:)
+    integer(i8) :: i
+    call read_file(s, 4)
+    allocate (file(merge(0_i8, s%root%count, failed(s))))
+    do i = 1, size(file, kind=i8)
+      call get_psa_record(s, s%root%parts(i), file(i))
+      file(i)%is_header_only = s%skips_arrays .or. failed(s)
+    end do
+  end subroutine
+
+  subroutine write_psa_file(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_psa_record), intent(in) :: file(:)
+    integer(i8) :: i
+    call start_saving(s, 4)
+    call start_items(s%root, size(file, kind=i8))
+    if (size(file) == 0) call refuse(s, 'there are no records to write')
+    do i = 1, size(file, kind=i8)
+      call put_psa_record(s, s%root%parts(i), file(i))
+    end do
+    call write_file(s)
+  end subroutine
+
+  subroutine load_psa(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_psa_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .false.); call read_psa_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_psa(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_psa_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .true.); call read_psa_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_psa(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(cybershake_psa_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_memory(s, bytes); call read_psa_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine save_psa(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_psa_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_psa_file(s, file); call write_output(s, path); call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_psa(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(cybershake_psa_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_psa_file(s, file); call hand_over(s, bytes); call finish(s, status, message)
+  end subroutine
+
+  ! Loads an array straight into its variable, or else in pieces, so that no large temporary is needed.
+  subroutine get_rotd_entry_row_array(s, p, values)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    type(cybershake_rotd_entry), allocatable, intent(out) :: values(:)
+    integer(i1), allocatable :: bytes(:)
+    character(len=256) :: cause
+    integer(i8) :: first, last
+    integer :: code
+    allocate (values(loaded_count(s, p)), stat=code)
+    if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'there is no memory for ' // nodes(p%node)%name)
+    if (loaded_count(s, p) == 0) return
+    if (s%is_open .and. p%order == MACHINE_ORDER .and. is_same_form(p%form, nodes(p%node)%held)) then
+      read (s%unit, pos=p%offset + 1, iostat=code, iomsg=cause) values
+      if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot read: ' // trim(cause))
+      return
+    end if
+    do first = 1, p%count, PIECE
+      last = min(first + PIECE - 1, p%count)
+      call load_piece(s, p, first, last, bytes)
+      values(first:last) = transfer(bytes, values, last - first + 1)
+    end do
+  end subroutine
+
+  subroutine put_rotd_entry_row_array(s, p, values)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    type(cybershake_rotd_entry), allocatable, intent(in) :: values(:)
+    integer(i8) :: first, last, before
+    if (allocated(values)) p%count = size(values, kind=i8)
+    call start_array(s, p)
+    if (failed(s) .or. p%count == 0) return
+    before = lbound(values, 1, i8) - 1
+    do first = 1, p%count, PIECE
+      last = min(first + PIECE - 1, p%count)
+      p%bytes((first - 1) * p%form%size + 1:last * p%form%size) = transfer(values(before + first:before + last), AS_BYTES)
+    end do
+    call reorder_part(p%bytes, nodes(p%node), p%form, MACHINE_ORDER)
+  end subroutine
+
+  subroutine get_rotd_record(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(cybershake_rotd_record), intent(inout) :: r
+    type(slot), pointer :: p(:)
+    if (failed(s)) return
+    p => group%parts
+    r%byte_order = group%order
+    call unpack_header(p(1), r%header)
+    r%count = transfer(fetch(p(2), 27), r%count)
+    call get_rotd_entry_row_array(s, p(3), r%entries)
+    call keep(group, r%kept)
+  end subroutine
+
+  subroutine put_rotd_record(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(cybershake_rotd_record), intent(in) :: r
+    type(slot), pointer :: p(:)
+    if (r%is_header_only) call refuse(s, 'its arrays are not loaded')
+    group%order = merge(CYBERSHAKE_LITTLE_ENDIAN, CYBERSHAKE_BIG_ENDIAN, r%byte_order == CYBERSHAKE_LITTLE_ENDIAN)
+    if (failed(s)) return
+    call start_group(group, r%kept)
+    p => group%parts
+    call pack_header(p(1), r%header)
+    call put_number(p(2), transfer(r%count, AS_BYTES))
+    call put_rotd_entry_row_array(s, p(3), r%entries)
+  end subroutine
+
+  subroutine read_rotd_file(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_rotd_record), allocatable, intent(out) :: file(:)
+    integer(i8) :: i
+    call read_file(s, 7)
+    allocate (file(merge(0_i8, s%root%count, failed(s))))
+    do i = 1, size(file, kind=i8)
+      call get_rotd_record(s, s%root%parts(i), file(i))
+      file(i)%is_header_only = s%skips_arrays .or. failed(s)
+    end do
+  end subroutine
+
+  subroutine write_rotd_file(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_rotd_record), intent(in) :: file(:)
+    integer(i8) :: i
+    call start_saving(s, 7)
+    call start_items(s%root, size(file, kind=i8))
+    if (size(file) == 0) call refuse(s, 'there are no records to write')
+    do i = 1, size(file, kind=i8)
+      call put_rotd_record(s, s%root%parts(i), file(i))
+    end do
+    call write_file(s)
+  end subroutine
+
+  subroutine load_rotd(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_rotd_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .false.); call read_rotd_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_rotd(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_rotd_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .true.); call read_rotd_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_rotd(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(cybershake_rotd_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_memory(s, bytes); call read_rotd_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine save_rotd(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_rotd_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_rotd_file(s, file); call write_output(s, path); call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_rotd(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(cybershake_rotd_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_rotd_file(s, file); call hand_over(s, bytes); call finish(s, status, message)
+  end subroutine
+
+  ! Loads an array straight into its variable, or else in pieces, so that no large temporary is needed.
+  subroutine get_duration_entry_row_array(s, p, values)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    type(cybershake_duration_entry), allocatable, intent(out) :: values(:)
+    integer(i1), allocatable :: bytes(:)
+    character(len=256) :: cause
+    integer(i8) :: first, last
+    integer :: code
+    allocate (values(loaded_count(s, p)), stat=code)
+    if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'there is no memory for ' // nodes(p%node)%name)
+    if (loaded_count(s, p) == 0) return
+    if (s%is_open .and. p%order == MACHINE_ORDER .and. is_same_form(p%form, nodes(p%node)%held)) then
+      read (s%unit, pos=p%offset + 1, iostat=code, iomsg=cause) values
+      if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot read: ' // trim(cause))
+      return
+    end if
+    do first = 1, p%count, PIECE
+      last = min(first + PIECE - 1, p%count)
+      call load_piece(s, p, first, last, bytes)
+      values(first:last) = transfer(bytes, values, last - first + 1)
+    end do
+  end subroutine
+
+  subroutine put_duration_entry_row_array(s, p, values)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    type(cybershake_duration_entry), allocatable, intent(in) :: values(:)
+    integer(i8) :: first, last, before
+    if (allocated(values)) p%count = size(values, kind=i8)
+    call start_array(s, p)
+    if (failed(s) .or. p%count == 0) return
+    before = lbound(values, 1, i8) - 1
+    do first = 1, p%count, PIECE
+      last = min(first + PIECE - 1, p%count)
+      p%bytes((first - 1) * p%form%size + 1:last * p%form%size) = transfer(values(before + first:before + last), AS_BYTES)
+    end do
+    call reorder_part(p%bytes, nodes(p%node), p%form, MACHINE_ORDER)
+  end subroutine
+
+  subroutine get_duration_record(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(cybershake_duration_record), intent(inout) :: r
+    type(slot), pointer :: p(:)
+    if (failed(s)) return
+    p => group%parts
+    r%byte_order = group%order
+    call unpack_header(p(1), r%header)
+    r%count = transfer(fetch(p(2), 27), r%count)
+    call get_duration_entry_row_array(s, p(3), r%entries)
+    r%entries_shape = p(3)%shape(:2)
+    call keep(group, r%kept)
+  end subroutine
+
+  subroutine put_duration_record(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(cybershake_duration_record), intent(in) :: r
+    type(slot), pointer :: p(:)
+    if (r%is_header_only) call refuse(s, 'its arrays are not loaded')
+    group%order = merge(CYBERSHAKE_LITTLE_ENDIAN, CYBERSHAKE_BIG_ENDIAN, r%byte_order == CYBERSHAKE_LITTLE_ENDIAN)
+    if (failed(s)) return
+    call start_group(group, r%kept)
+    p => group%parts
+    call pack_header(p(1), r%header)
+    call put_number(p(2), transfer(r%count, AS_BYTES))
+    call put_duration_entry_row_array(s, p(3), r%entries)
+  end subroutine
+
+  subroutine read_duration_file(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_duration_record), allocatable, intent(out) :: file(:)
+    integer(i8) :: i
+    call read_file(s, 11)
+    allocate (file(merge(0_i8, s%root%count, failed(s))))
+    do i = 1, size(file, kind=i8)
+      call get_duration_record(s, s%root%parts(i), file(i))
+      file(i)%is_header_only = s%skips_arrays .or. failed(s)
+    end do
+  end subroutine
+
+  subroutine write_duration_file(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_duration_record), intent(in) :: file(:)
+    integer(i8) :: i
+    call start_saving(s, 11)
+    call start_items(s%root, size(file, kind=i8))
+    if (size(file) == 0) call refuse(s, 'there are no records to write')
+    do i = 1, size(file, kind=i8)
+      call put_duration_record(s, s%root%parts(i), file(i))
+    end do
+    call write_file(s)
+  end subroutine
+
+  subroutine load_duration(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_duration_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .false.); call read_duration_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_duration(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_duration_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .true.); call read_duration_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_duration(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(cybershake_duration_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_memory(s, bytes); call read_duration_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine save_duration(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_duration_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_duration_file(s, file); call write_output(s, path); call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_duration(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(cybershake_duration_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_duration_file(s, file); call hand_over(s, bytes); call finish(s, status, message)
+  end subroutine
+
+  ! Loads an array straight into its variable, or else in pieces, so that no large temporary is needed.
+  subroutine get_vertical_entry_row_array(s, p, values)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    type(cybershake_vertical_entry), allocatable, intent(out) :: values(:)
+    integer(i1), allocatable :: bytes(:)
+    character(len=256) :: cause
+    integer(i8) :: first, last
+    integer :: code
+    allocate (values(loaded_count(s, p)), stat=code)
+    if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'there is no memory for ' // nodes(p%node)%name)
+    if (loaded_count(s, p) == 0) return
+    if (s%is_open .and. p%order == MACHINE_ORDER .and. is_same_form(p%form, nodes(p%node)%held)) then
+      read (s%unit, pos=p%offset + 1, iostat=code, iomsg=cause) values
+      if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot read: ' // trim(cause))
+      return
+    end if
+    do first = 1, p%count, PIECE
+      last = min(first + PIECE - 1, p%count)
+      call load_piece(s, p, first, last, bytes)
+      values(first:last) = transfer(bytes, values, last - first + 1)
+    end do
+  end subroutine
+
+  subroutine put_vertical_entry_row_array(s, p, values)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    type(cybershake_vertical_entry), allocatable, intent(in) :: values(:)
+    integer(i8) :: first, last, before
+    if (allocated(values)) p%count = size(values, kind=i8)
+    call start_array(s, p)
+    if (failed(s) .or. p%count == 0) return
+    before = lbound(values, 1, i8) - 1
+    do first = 1, p%count, PIECE
+      last = min(first + PIECE - 1, p%count)
+      p%bytes((first - 1) * p%form%size + 1:last * p%form%size) = transfer(values(before + first:before + last), AS_BYTES)
+    end do
+    call reorder_part(p%bytes, nodes(p%node), p%form, MACHINE_ORDER)
+  end subroutine
+
+  subroutine get_vertical_rsp_record(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(cybershake_vertical_rsp_record), intent(inout) :: r
+    type(slot), pointer :: p(:)
+    if (failed(s)) return
+    p => group%parts
+    r%byte_order = group%order
+    call unpack_header(p(1), r%header)
+    r%count = transfer(fetch(p(2), 27), r%count)
+    call get_vertical_entry_row_array(s, p(3), r%entries)
+    call keep(group, r%kept)
+  end subroutine
+
+  subroutine put_vertical_rsp_record(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(cybershake_vertical_rsp_record), intent(in) :: r
+    type(slot), pointer :: p(:)
+    if (r%is_header_only) call refuse(s, 'its arrays are not loaded')
+    group%order = merge(CYBERSHAKE_LITTLE_ENDIAN, CYBERSHAKE_BIG_ENDIAN, r%byte_order == CYBERSHAKE_LITTLE_ENDIAN)
+    if (failed(s)) return
+    call start_group(group, r%kept)
+    p => group%parts
+    call pack_header(p(1), r%header)
+    call put_number(p(2), transfer(r%count, AS_BYTES))
+    call put_vertical_entry_row_array(s, p(3), r%entries)
+  end subroutine
+
+  subroutine read_vertical_rsp_file(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_vertical_rsp_record), allocatable, intent(out) :: file(:)
+    integer(i8) :: i
+    call read_file(s, 15)
+    allocate (file(merge(0_i8, s%root%count, failed(s))))
+    do i = 1, size(file, kind=i8)
+      call get_vertical_rsp_record(s, s%root%parts(i), file(i))
+      file(i)%is_header_only = s%skips_arrays .or. failed(s)
+    end do
+  end subroutine
+
+  subroutine write_vertical_rsp_file(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_vertical_rsp_record), intent(in) :: file(:)
+    integer(i8) :: i
+    call start_saving(s, 15)
+    call start_items(s%root, size(file, kind=i8))
+    if (size(file) == 0) call refuse(s, 'there are no records to write')
+    do i = 1, size(file, kind=i8)
+      call put_vertical_rsp_record(s, s%root%parts(i), file(i))
+    end do
+    call write_file(s)
+  end subroutine
+
+  subroutine load_vertical_rsp(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_vertical_rsp_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .false.); call read_vertical_rsp_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_vertical_rsp(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_vertical_rsp_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .true.); call read_vertical_rsp_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_vertical_rsp(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(cybershake_vertical_rsp_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_memory(s, bytes); call read_vertical_rsp_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine save_vertical_rsp(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_vertical_rsp_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_vertical_rsp_file(s, file); call write_output(s, path); call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_vertical_rsp(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(cybershake_vertical_rsp_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_vertical_rsp_file(s, file); call hand_over(s, bytes); call finish(s, status, message)
+  end subroutine
+
+  ! Loads an array straight into its variable, or else in pieces, so that no large temporary is needed.
+  subroutine get_period_duration_entry_row_array(s, p, values)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    type(cybershake_period_duration_entry), allocatable, intent(out) :: values(:)
+    integer(i1), allocatable :: bytes(:)
+    character(len=256) :: cause
+    integer(i8) :: first, last
+    integer :: code
+    allocate (values(loaded_count(s, p)), stat=code)
+    if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'there is no memory for ' // nodes(p%node)%name)
+    if (loaded_count(s, p) == 0) return
+    if (s%is_open .and. p%order == MACHINE_ORDER .and. is_same_form(p%form, nodes(p%node)%held)) then
+      read (s%unit, pos=p%offset + 1, iostat=code, iomsg=cause) values
+      if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot read: ' // trim(cause))
+      return
+    end if
+    do first = 1, p%count, PIECE
+      last = min(first + PIECE - 1, p%count)
+      call load_piece(s, p, first, last, bytes)
+      values(first:last) = transfer(bytes, values, last - first + 1)
+    end do
+  end subroutine
+
+  subroutine put_period_duration_entry_row_array(s, p, values)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    type(cybershake_period_duration_entry), allocatable, intent(in) :: values(:)
+    integer(i8) :: first, last, before
+    if (allocated(values)) p%count = size(values, kind=i8)
+    call start_array(s, p)
+    if (failed(s) .or. p%count == 0) return
+    before = lbound(values, 1, i8) - 1
+    do first = 1, p%count, PIECE
+      last = min(first + PIECE - 1, p%count)
+      p%bytes((first - 1) * p%form%size + 1:last * p%form%size) = transfer(values(before + first:before + last), AS_BYTES)
+    end do
+    call reorder_part(p%bytes, nodes(p%node), p%form, MACHINE_ORDER)
+  end subroutine
+
+  subroutine get_period_duration_record(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(cybershake_period_duration_record), intent(inout) :: r
+    type(slot), pointer :: p(:)
+    if (failed(s)) return
+    p => group%parts
+    r%byte_order = group%order
+    call unpack_header(p(1), r%header)
+    r%count = transfer(fetch(p(2), 27), r%count)
+    call get_period_duration_entry_row_array(s, p(3), r%entries)
+    call keep(group, r%kept)
+  end subroutine
+
+  subroutine put_period_duration_record(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(cybershake_period_duration_record), intent(in) :: r
+    type(slot), pointer :: p(:)
+    if (r%is_header_only) call refuse(s, 'its arrays are not loaded')
+    group%order = merge(CYBERSHAKE_LITTLE_ENDIAN, CYBERSHAKE_BIG_ENDIAN, r%byte_order == CYBERSHAKE_LITTLE_ENDIAN)
+    if (failed(s)) return
+    call start_group(group, r%kept)
+    p => group%parts
+    call pack_header(p(1), r%header)
+    call put_number(p(2), transfer(r%count, AS_BYTES))
+    call put_period_duration_entry_row_array(s, p(3), r%entries)
+  end subroutine
+
+  subroutine read_period_duration_file(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_period_duration_record), allocatable, intent(out) :: file(:)
+    integer(i8) :: i
+    call read_file(s, 19)
+    allocate (file(merge(0_i8, s%root%count, failed(s))))
+    do i = 1, size(file, kind=i8)
+      call get_period_duration_record(s, s%root%parts(i), file(i))
+      file(i)%is_header_only = s%skips_arrays .or. failed(s)
+    end do
+  end subroutine
+
+  subroutine write_period_duration_file(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_period_duration_record), intent(in) :: file(:)
+    integer(i8) :: i
+    call start_saving(s, 19)
+    call start_items(s%root, size(file, kind=i8))
+    if (size(file) == 0) call refuse(s, 'there are no records to write')
+    do i = 1, size(file, kind=i8)
+      call put_period_duration_record(s, s%root%parts(i), file(i))
+    end do
+    call write_file(s)
+  end subroutine
+
+  subroutine load_period_duration(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_period_duration_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .false.); call read_period_duration_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_period_duration(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_period_duration_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .true.); call read_period_duration_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_period_duration(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(cybershake_period_duration_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_memory(s, bytes); call read_period_duration_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine save_period_duration(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_period_duration_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_period_duration_file(s, file); call write_output(s, path); call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_period_duration(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(cybershake_period_duration_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_period_duration_file(s, file); call hand_over(s, bytes); call finish(s, status, message)
+  end subroutine
+
+  subroutine get_period_duration_lf_record(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(cybershake_period_duration_lf_record), intent(inout) :: r
+    type(slot), pointer :: p(:)
+    if (failed(s)) return
+    p => group%parts
+    r%byte_order = group%order
+    call unpack_header(p(1), r%header)
+    r%count = transfer(fetch(p(2), 27), r%count)
+    call get_period_duration_entry_row_array(s, p(3), r%entries)
+    r%entries_shape = p(3)%shape(:2)
+    call keep(group, r%kept)
+  end subroutine
+
+  subroutine put_period_duration_lf_record(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(cybershake_period_duration_lf_record), intent(in) :: r
+    type(slot), pointer :: p(:)
+    if (r%is_header_only) call refuse(s, 'its arrays are not loaded')
+    group%order = merge(CYBERSHAKE_LITTLE_ENDIAN, CYBERSHAKE_BIG_ENDIAN, r%byte_order == CYBERSHAKE_LITTLE_ENDIAN)
+    if (failed(s)) return
+    call start_group(group, r%kept)
+    p => group%parts
+    call pack_header(p(1), r%header)
+    call put_number(p(2), transfer(r%count, AS_BYTES))
+    call put_period_duration_entry_row_array(s, p(3), r%entries)
+  end subroutine
+
+  subroutine read_period_duration_lf_file(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_period_duration_lf_record), allocatable, intent(out) :: file(:)
+    integer(i8) :: i
+    call read_file(s, 23)
+    allocate (file(merge(0_i8, s%root%count, failed(s))))
+    do i = 1, size(file, kind=i8)
+      call get_period_duration_lf_record(s, s%root%parts(i), file(i))
+      file(i)%is_header_only = s%skips_arrays .or. failed(s)
+    end do
+  end subroutine
+
+  subroutine write_period_duration_lf_file(s, file)
+    type(stream), intent(inout) :: s
+    type(cybershake_period_duration_lf_record), intent(in) :: file(:)
+    integer(i8) :: i
+    call start_saving(s, 23)
+    call start_items(s%root, size(file, kind=i8))
+    if (size(file) == 0) call refuse(s, 'there are no records to write')
+    do i = 1, size(file, kind=i8)
+      call put_period_duration_lf_record(s, s%root%parts(i), file(i))
+    end do
+    call write_file(s)
+  end subroutine
+
+  subroutine load_period_duration_lf(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_period_duration_lf_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .false.); call read_period_duration_lf_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_period_duration_lf(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_period_duration_lf_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .true.); call read_period_duration_lf_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_period_duration_lf(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(cybershake_period_duration_lf_record), allocatable, intent(out) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_memory(s, bytes); call read_period_duration_lf_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine save_period_duration_lf(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(cybershake_period_duration_lf_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_period_duration_lf_file(s, file); call write_output(s, path); call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_period_duration_lf(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(cybershake_period_duration_lf_record), intent(in) :: file(:)
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_period_duration_lf_file(s, file); call hand_over(s, bytes); call finish(s, status, message)
+  end subroutine
+
+  ! The table's formulas. Formula 0 is the condition that holds until a failure.
+  pure recursive integer(i8) function formula(s, number) result(answer)
+    type(stream), intent(in) :: s
+    integer, intent(in) :: number
+    select case (number)
+    case (1)
+      ! A count of values.
+      answer = int(popcnt(ibits(s%numbers(the_header_comps), 0, 32)), i8)
+    case (2)
+      ! A count of values.
+      answer = s%numbers(the_header_nt)
+    case (3)
+      ! Header.nt from a length.
+      answer = s%numbers(ACTUAL)
+    case (4)
+      ! A count of values.
+      answer = 44_i8
+    case (5)
+      ! A count of entries.
+      answer = s%numbers(the_count)
+    case (6)
+      ! A count of entries.
+      answer = 6_i8
+    case default
+      answer = merge(0, 1, failed(s))
+    end select
+  end function
+
+  pure logical function same(first, second)
+    integer(i1), intent(in) :: first(:), second(:)
+    same = size(first, kind=i8) == size(second, kind=i8)
+    if (same) same = all(first == second)
+  end function
+
+  pure function bytes_of(text) result(bytes)
+    character(len=*), intent(in) :: text
+    integer(i1), allocatable :: bytes(:)
+    integer :: i
+    allocate (bytes(len(text)))
+    do i = 1, len(text)
+      bytes(i) = byte_of(ichar(text(i:i)))
+    end do
+  end function
+
+  elemental integer(i1) function byte_of(code)
+    integer, intent(in) :: code
+    byte_of = int(modulo(code + 128, 256) - 128, i1)
+  end function
+
+  pure function from_hexadecimal(digits) result(bytes)
+    character(len=*), intent(in) :: digits
+    integer(i1) :: bytes(len_trim(digits) / 2)
+    character(len=*), parameter :: nonzero = '123456789abcdef'
+    integer :: i
+    do i = 1, size(bytes)
+      bytes(i) = byte_of(16 * index(nonzero, digits(2 * i - 1:2 * i - 1)) + index(nonzero, digits(2 * i:2 * i)))
+    end do
+  end function
+
+  ! Turns values of one form from little-endian to this byte order, or back.
+  pure subroutine reorder(bytes, item, order)
+    integer(i1), intent(inout) :: bytes(:)
+    type(form), intent(in) :: item
+    integer, intent(in) :: order
+    if (order /= CYBERSHAKE_BIG_ENDIAN .or. index('txr', item%code) > 0) return
+    call cybershake_swap(bytes, merge(item%size / 2, item%size, item%code == 'c'))
+  end subroutine
+
+  ! Turns rows of a table from little-endian to this byte order, or back. `range` is its first and its last field.
+  pure subroutine reorder_rows(bytes, range, order)
+    integer(i1), intent(inout) :: bytes(:)
+    integer, intent(in) :: range(2), order
+    integer(i8) :: row, first
+    integer :: k
+    if (order /= CYBERSHAKE_BIG_ENDIAN) return
+    do row = 0, size(bytes, kind=i8) - 1, table_size(range)
+      do k = range(1), range(2)
+        if (k > range(1) .and. fields(k)%offset == fields(k - 1)%offset) cycle ! Bit fields share a word.
+        first = row + fields(k)%offset
+        call reorder(bytes(first + 1:first + fields(k)%size), fields(k)%stored, order)
+      end do
+    end do
+  end subroutine
+
+  pure integer function table_size(range)
+    integer, intent(in) :: range(2)
+    table_size = fields(range(2))%offset + fields(range(2))%size
+  end function
+
+  pure integer(i8) function integer_in(bytes, is_signed) result(value)
+    integer(i1), intent(in) :: bytes(:)
+    logical, intent(in) :: is_signed
+    integer :: i
+    value = merge(-1_i8, 0_i8, is_signed .and. bytes(size(bytes)) < 0)
+    do i = size(bytes), 1, -1
+      value = ior(shiftl(value, 8), iand(int(bytes(i), i8), 255_i8))
+    end do
+  end function
+
+  pure subroutine put_integer(bytes, value)
+    integer(i1), intent(out) :: bytes(:)
+    integer(i8), intent(in) :: value
+    integer :: i
+    do i = 1, size(bytes)
+      bytes(i) = byte_of(int(ibits(value, 8 * i - 8, 8)))
+    end do
+  end subroutine
+
+  pure logical function fits_bits(value, bits, is_signed)
+    integer(i8), intent(in) :: value
+    integer, intent(in) :: bits
+    logical, intent(in) :: is_signed
+    if (is_signed) then
+      fits_bits = shifta(value, bits - 1) == 0 .or. shifta(value, bits - 1) == -1
+    else
+      fits_bits = value >= 0 .and. shifta(value, min(bits, 63)) == 0
+    end if
+  end function
+
+  ! This and is_nan look at the bits, because -Ofast lets the compiler assume that every number is finite.
+  elemental logical function is_finite(value)
+    real(c_double), intent(in) :: value
+    is_finite = ibits(transfer(value, 0_i8), 52, 11) /= 2047
+  end function
+
+  elemental logical function is_nan(value)
+    real(c_double), intent(in) :: value
+    is_nan = ibclr(transfer(value, 0_i8), 63) > shiftl(2047_i8, 52)
+  end function
+
+  pure real(c_double) function real_in(bytes, code) result(value)
+    integer(i1), intent(in) :: bytes(:)
+    character, intent(in) :: code
+    integer(i8) :: word
+    word = integer_in(bytes, code /= 'u')
+    if (code == 'i' .or. code == 'u') then
+      value = real(word, c_double)
+      if (code == 'u' .and. word < 0) value = 2 * real(ior(shiftr(word, 1), iand(word, 1_i8)), c_double)
+    else if (code == 'h') then
+      value = scale(real(ibits(word, 0, 24), c_double), 4 * int(ibits(word, 24, 7)) - 280)
+      if (word < 0) value = transfer(ibset(transfer(value, word), 63), value)
+    else if (size(bytes) == 4) then
+      value = real(transfer(int(word, c_int32_t), 0.0_c_float), c_double)
+    else
+      value = transfer(word, value)
+    end if
+  end function
+
+  ! Floats are rounded, but nothing may overflow or lose a fraction. `fits` is cleared if the value would.
+  pure subroutine put_real(bytes, code, value, fits)
+    integer(i1), intent(out) :: bytes(:)
+    character, intent(in) :: code
+    real(c_double), intent(in) :: value
+    logical, intent(inout) :: fits
+    real(c_double), parameter :: float_limit = 2.0_c_double**128 - 2.0_c_double**103, half = 2.0_c_double**63
+    real(c_double) :: limit
+    integer(i8) :: word
+    word = 0
+    if ((code == 'f' .or. code == 'c') .and. size(bytes) == 8) then
+      word = transfer(value, word)
+    else if (code == 'f' .or. code == 'c') then
+      if (is_finite(value)) fits = fits .and. abs(value) < float_limit
+      if (fits) word = transfer(real(value, c_float), 0_c_int32_t)
+    else if (.not. is_finite(value)) then
+      fits = .false.
+    else if (code == 'h') then
+      fits = fits .and. abs(value) <= scale(2.0_c_double**24 - 1, 228)
+      if (fits) word = ibm_word(value)
+    else
+      limit = scale(1.0_c_double, 8 * size(bytes) - merge(1, 0, code == 'i'))
+      fits = fits .and. value < limit .and. value >= merge(-limit, 0.0_c_double, code == 'i')
+      fits = fits .and. abs(value - aint(value)) <= 0
+      if (fits) word = int(merge(value - 2 * half, value, value >= half), i8)
+    end if
+    call put_integer(bytes, word)
+  end subroutine
+
+  ! The nearest IBM float: a sign, a power of 16 plus 64, and a fraction of 24 bits.
+  pure integer(i8) function ibm_word(value) result(word)
+    real(c_double), intent(in) :: value
+    real(c_double) :: digits
+    integer :: power
+    power = max(shifta(exponent(value) + 3, 2), -64)
+    digits = scale(abs(value), 24 - 4 * power)
+    word = int(digits, i8)
+    digits = digits - real(word, c_double)
+    if (digits > 0.5 .or. (digits >= 0.5 .and. btest(word, 0))) word = word + 1
+    if (btest(word, 24)) then
+      word = shiftr(word, 4)
+      power = power + 1
+    end if
+    if (word /= 0) word = ior(word, shiftl(int(power + 64, i8), 24))
+    if (transfer(value, word) < 0) word = ibset(word, 31)
+  end function
+
+  pure logical function is_same_form(first, second)
+    type(form), intent(in) :: first, second
+    is_same_form = first%code == second%code .and. first%size == second%size
+  end function
+
+  ! Converts little-endian numbers from one form to another.
+  pure subroutine convert(source, old, converted, new, fits)
+    integer(i1), intent(in) :: source(:)
+    type(form), intent(in) :: old, new
+    integer(i1), intent(out) :: converted(:)
+    logical, intent(out) :: fits
+    real(c_double) :: imaginary
+    integer(i8) :: from, to, whole
+    integer :: old_real, new_real
+    fits = .true.
+    if (is_same_form(old, new)) then
+      converted = source
+      return
+    end if
+    old_real = merge(old%size / 2, old%size, old%code == 'c')
+    new_real = merge(new%size / 2, new%size, new%code == 'c')
+    to = 0
+    do from = 0, size(source, kind=i8) - 1, old%size
+      if ((old%code == 'i' .or. old%code == 'u') .and. (new%code == 'i' .or. new%code == 'u')) then
+        whole = integer_in(source(from + 1:from + old%size), old%code == 'i')
+        if (old%size /= 8 .or. new%size /= 8) fits = fits .and. fits_bits(whole, 8 * new%size, new%code == 'i')
+        call put_integer(converted(to + 1:to + new%size), whole)
+      else
+        call put_real(converted(to + 1:to + new_real), new%code, real_in(source(from + 1:from + old_real), old%code), fits)
+        imaginary = 0
+        if (old%code == 'c') imaginary = real_in(source(from + old_real + 1:from + old%size), 'f')
+        if (new%code == 'c') call put_real(converted(to + new_real + 1:to + new%size), 'f', imaginary, fits)
+        if (new%code /= 'c') fits = fits .and. ibclr(transfer(imaginary, 0_i8), 63) == 0
+      end if
+      to = to + new%size
+    end do
+  end subroutine
+
+  ! The character that a byte stands for. The first encoding leaves bytes as they are, as Latin-1 and UTF-8 need.
+  elemental integer function character_of(byte, encoding) result(code)
+    integer(i1), intent(in) :: byte
+    integer, intent(in) :: encoding
+    code = iand(int(byte), 255)
+    if (encoding > 1) code = characters(256 * (encoding - 2) + code + 1)
+  end function
+
+  ! Whether an encoding has characters that Latin-1 lacks, so that a program holds its text as UTF-8.
+  pure logical function is_wide(encoding)
+    integer, intent(in) :: encoding
+    is_wide = .false.
+    if (encoding > 1) is_wide = any(characters(256 * (encoding - 2) + 1:256 * (encoding - 1)) > 255)
+  end function
+
+  ! Of several encodings, the one in which the bytes have the most letters, digits and blanks.
+  pure integer function likeliest_encoding(bytes, encodings) result(best)
+    integer(i1), intent(in) :: bytes(:)
+    integer, intent(in) :: encodings(:)
+    integer :: i, k, plain, most
+    best = encodings(1)
+    if (count(encodings > 0) < 2) return
+    most = -1
+    do k = 1, count(encodings > 0)
+      plain = 0
+      do i = 1, size(bytes)
+        select case (character_of(bytes(i), encodings(k)))
+        case (iachar(' '), iachar('0'):iachar('9'), iachar('A'):iachar('Z'), iachar('a'):iachar('z'))
+          plain = plain + 1
+        end select
+      end do
+      if (plain > most) best = encodings(k)
+      most = max(most, plain)
+    end do
+  end function
+
+  ! How many bytes come before the first that is `code`.
+  pure integer(i8) function length_before(bytes, code) result(length)
+    integer(i1), intent(in) :: bytes(:)
+    integer, intent(in) :: code
+    do length = 0, size(bytes, kind=i8) - 1
+      if (iand(int(bytes(length + 1)), 255) == code) exit
+    end do
+  end function
+
+  ! The text before the first NUL, without the white space around it.
+  pure subroutine decode_text(bytes, encoding, text)
+    integer(i1), intent(in) :: bytes(:)
+    integer, intent(in) :: encoding
+    integer(i1), allocatable, intent(out) :: text(:)
+    integer(i1), allocatable :: found(:)
+    integer(i8) :: i, length, last
+    integer :: code, k, more
+    logical :: as_utf8, is_blank
+    as_utf8 = is_wide(encoding)
+    allocate (found(merge(3, 1, as_utf8) * size(bytes, kind=i8)))
+    length = 0
+    last = 0
+    do i = 1, length_before(bytes, 0)
+      code = character_of(bytes(i), encoding)
+      is_blank = code == 32 .or. (code >= 9 .and. code <= 13)
+      if (is_blank .and. length == 0) cycle
+      more = merge(merge(2, 1, code > 2047), 0, as_utf8 .and. code > 127)
+      found(length + 1) = byte_of(shiftr(code, 6 * more) + merge(160 + 32 * more, 0, more > 0))
+      do k = 1, more
+        found(length + 1 + k) = byte_of(128 + ibits(code, 6 * (more - k), 6))
+      end do
+      length = length + 1 + more
+      if (.not. is_blank) last = length
+    end do
+    allocate (text(last))
+    text(:) = found(:last)
+  end subroutine
+
+  ! The bytes of a text without its trailing blanks. They stay unallocated if the encoding lacks a character.
+  pure subroutine encode_text(text, encoding, bytes)
+    integer(i1), intent(in) :: text(:)
+    integer, intent(in) :: encoding
+    integer(i1), allocatable, intent(out) :: bytes(:)
+    integer(i1), allocatable :: found(:)
+    integer(i8) :: i, length, last
+    integer :: code, k, more
+    logical :: as_utf8
+    as_utf8 = is_wide(encoding)
+    do last = size(text, kind=i8), 1, -1
+      if (text(last) /= 32) exit
+    end do
+    allocate (found(last))
+    length = 0
+    i = 1
+    do while (i <= last)
+      code = iand(int(text(i)), 255)
+      more = merge(merge(2, 1, code >= 224), 0, as_utf8 .and. code > 127)
+      if (i + more > last) return
+      if (more > 0) code = code - 160 - 32 * more
+      do k = 1, more
+        code = 64 * code + iand(int(text(i + k)), 63)
+      end do
+      i = i + 1 + more
+      do k = 0, 255
+        if (encoding == 1 .or. character_of(byte_of(k), encoding) == code) exit
+      end do
+      if (k > 255) return
+      length = length + 1
+      found(length) = byte_of(merge(code, k, encoding == 1))
+    end do
+    allocate (bytes(length))
+    bytes(:) = found(:length)
+  end subroutine
+
+  ! The byte that fills what a text leaves over.
+  pure integer(i1) function text_padding(encoding) result(byte)
+    integer, intent(in) :: encoding
+    integer :: code
+    do code = 0, 254
+      if (character_of(byte_of(code), encoding) == 0) exit
+    end do
+    byte = byte_of(code)
+  end function
+
+  ! Whether a text is the mark for undefined, once or repeated.
+  pure logical function is_undefined_mark(text)
+    character(len=*), intent(in) :: text
+    character(len=*), parameter :: mark = ''
+    integer :: at
+    is_undefined_mark = len(mark) > 0 .and. len_trim(text) > 0
+    at = 1
+    do while (is_undefined_mark .and. at <= len_trim(text))
+      at = at + verify(text(at:), ' ') - 1
+      is_undefined_mark = text(at:min(at + len(mark) - 1, len(text))) == mark
+      at = at + len(mark)
+    end do
+  end function
+
+  pure logical function is_undefined_number(value)
+    real(c_double), intent(in) :: value
+    is_undefined_number = transfer(value, 0_i8) == transfer(real(0, c_double), 0_i8)
+  end function
+
+  ! Whether field k is undefined in the bytes of its table.
+  pure logical function is_unset(bytes, k)
+    integer(i1), intent(in) :: bytes(:)
+    integer, intent(in) :: k
+    integer(i1), allocatable :: text(:)
+    is_unset = fields(k)%may_be_undefined
+    if (.not. is_unset) return
+    associate (f => fields(k), own => bytes(fields(k)%offset + 1:fields(k)%offset + fields(k)%size))
+      if (f%stored%code == 't') then
+        call decode_text(own, likeliest_encoding(own, f%encodings), text)
+        is_unset = size(text) > 0
+        if (is_unset) is_unset = is_undefined_mark(transfer(text, repeat(' ', size(text))))
+      else
+        is_unset = is_undefined_number(real_in(own, f%stored%code))
+      end if
+    end associate
+  end function
+
+  ! The integer in field k of the bytes of its table.
+  pure integer(i8) function field_integer(bytes, k) result(value)
+    integer(i1), intent(in) :: bytes(:)
+    integer, intent(in) :: k
+    associate (f => fields(k))
+      value = integer_in(bytes(f%offset + 1:f%offset + f%size), f%stored%code == 'i')
+      if (f%width == 0) return
+      value = shiftl(value, 64 - f%shift - f%width)
+      value = merge(shifta(value, 64 - f%width), shiftr(value, 64 - f%width), f%stored%code == 'i')
+    end associate
+  end function
+
+  pure logical function fits_field(value, k)
+    integer(i8), intent(in) :: value
+    integer, intent(in) :: k
+    fits_field = fits_bits(value, merge(fields(k)%width, 8 * fields(k)%size, fields(k)%width > 0), fields(k)%stored%code == 'i')
+  end function
+
+  pure subroutine set_field_integer(p, k, value)
+    type(slot), intent(inout) :: p
+    integer, intent(in) :: k
+    integer(i8), intent(in) :: value
+    integer(i8) :: word
+    if (p%misfit == 0 .and. .not. fits_field(value, k)) p%misfit = k
+    associate (f => fields(k), own => p%bytes(fields(k)%offset + 1:fields(k)%offset + fields(k)%size))
+      word = integer_in(own, .false.)
+      call mvbits(value, 0, merge(f%width, 8 * f%size, f%width > 0), word, f%shift)
+      call put_integer(own, word)
+    end associate
+  end subroutine
+
+  ! The bytes of field k as a program holds it. A double wins over the float that it repeats, unless it is undefined.
+  function fetch(p, k) result(held)
+    type(slot), intent(in) :: p
+    integer, intent(in) :: k
+    integer(i1), allocatable :: held(:), text(:)
+    logical :: fits
+    associate (f => fields(k), own => p%bytes(fields(k)%offset + 1:fields(k)%offset + fields(k)%size))
+      allocate (held(f%size / f%stored%size * f%held%size))
+      if (f%stored%code == 't') then
+        call decode_text(own, likeliest_encoding(own, f%encodings), text)
+        if (is_unset(p%bytes, k)) text = bytes_of('')
+        held(:) = 32_i1
+        held(:size(text)) = text
+      else if (f%width > 0) then
+        call put_integer(held, field_integer(p%bytes, k))
+      else
+        call convert(own, f%stored, held, f%held, fits)
+      end if
+      if (f%twin >= 0 .and. associated(p%twin)) then
+        associate (double => p%twin%bytes(f%twin + 1:f%twin + 8))
+          if (p%twin%is_present .and. .not. (f%may_be_undefined .and. is_undefined_number(real_in(double, 'f')))) held(:) = double
+        end associate
+      end if
+      call reorder(held, f%held, MACHINE_ORDER)
+    end associate
+  end function
+
+  ! Starts the bytes of a table that is being saved: those that were loaded, or else zeros and the constant marks.
+  subroutine start_table(p, range)
+    type(slot), intent(inout) :: p
+    integer, intent(in) :: range(2)
+    integer :: k
+    if (allocated(p%bytes)) deallocate (p%bytes)
+    allocate (p%bytes(table_size(range)), source=0_i1)
+    do k = range(1), range(2)
+      if (fields(k)%mark /= '') p%bytes(fields(k)%offset + 1:fields(k)%offset + fields(k)%size) = from_hexadecimal(fields(k)%mark)
+    end do
+    if (p%kept%is_loaded) p%bytes(:) = p%kept%bytes
+  end subroutine
+
+  ! Puts what a program holds into field k, and into the double that repeats it. An unchanged value keeps its bytes.
+  subroutine store(p, k, given)
+    type(slot), intent(inout) :: p
+    integer, intent(in) :: k
+    integer(i1), intent(in) :: given(:)
+    integer(i1), allocatable :: text(:)
+    integer(i1) :: held(size(given))
+    integer :: encoding
+    logical :: fits, is_changed
+    associate (f => fields(k), own => p%bytes(fields(k)%offset + 1:fields(k)%offset + fields(k)%size))
+      is_changed = .true.
+      if (p%kept%is_loaded .or. f%mark /= '') is_changed = .not. same(given, fetch(p, k))
+      held = given
+      call reorder(held, f%held, MACHINE_ORDER)
+      fits = .true.
+      if (is_changed .and. f%stored%code == 't') then
+        encoding = merge(likeliest_encoding(own, f%encodings), f%encodings(1), p%kept%is_loaded)
+        call encode_text(held, encoding, text)
+        fits = allocated(text)
+        if (fits) fits = size(text) <= f%size
+        own = text_padding(encoding)
+        if (fits) own(:size(text)) = text
+      else if (is_changed .and. f%width > 0) then
+        call set_field_integer(p, k, integer_in(held, f%held%code == 'i'))
+      else if (is_changed) then
+        call convert(held, f%held, own, f%stored, fits)
+      end if
+      if (p%misfit == 0 .and. .not. fits) p%misfit = k
+      if (f%twin < 0 .or. .not. associated(p%twin)) return
+      if (is_changed .or. .not. p%twin%is_present) p%twin%bytes(f%twin + 1:f%twin + 8) = held
+      ! A file that lacked its doubles gains them when a float cannot hold the value.
+      if (is_changed .and. .not. is_nan(real_in(held, 'f'))) then
+        if (transfer(real_in(own, 'f'), 0_i8) /= integer_in(held, .true.)) p%twin%kept%is_lacking = .false.
+      end if
+    end associate
+  end subroutine
+
+  ! The arithmetic of formulas. A result beyond 64 bits becomes the largest number, which no file can satisfy.
+  pure integer(i8) function plus(a, b)
+    integer(i8), intent(in) :: a, b
+    integer(i8), parameter :: most = huge(a) - 1
+    if (b >= 0) then
+      plus = min(a, most - b) + b
+    else
+      plus = max(a, -most - b) + b
+    end if
+  end function
+
+  pure integer(i8) function minus(a, b)
+    integer(i8), intent(in) :: a, b
+    minus = plus(a, -max(b, -huge(b)))
+  end function
+
+  pure integer(i8) function times(a, b)
+    integer(i8), intent(in) :: a, b
+    if (abs(real(a, c_double) * real(b, c_double)) < 9.2e18_c_double) then
+      times = a * b
+    else
+      times = merge(1, -1, (a < 0) .eqv. (b < 0)) * (huge(a) - 1)
+    end if
+  end function
+
+  pure integer(i8) function remainder(a, b)
+    integer(i8), intent(in) :: a, b
+    remainder = 0
+    if (b /= 0 .and. b /= -1) remainder = modulo(a, b)
   end function
 
   subroutine fail(s, status, problem)
     type(stream), intent(inout) :: s
     integer, intent(in) :: status
     character(len=*), intent(in) :: problem
-    if (s%status /= CYBERSHAKE_FILE_OK) return
+    if (failed(s)) return
     s%status = status
-    s%message = s%name // ': ' // problem
+    s%message = problem
+  end subroutine
+
+  ! Fails because a file that is being read, or the values that are being saved, do not fit the table.
+  subroutine refuse(s, problem)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: problem
+    call fail(s, merge(CYBERSHAKE_FILE_BAD_VALUE, CYBERSHAKE_FILE_DAMAGED, s%is_saving), problem)
+  end subroutine
+
+  pure logical function failed(s)
+    type(stream), intent(in) :: s
+    failed = s%status /= CYBERSHAKE_FILE_OK
+  end function
+
+  ! Says in the message of a failure which item of a group it concerns.
+  subroutine name_item(s, p, number)
+    type(stream), intent(inout) :: s
+    type(slot), intent(in) :: p
+    integer(i8), intent(in) :: number
+    s%message = trim(nodes(p%node)%name) // '(' // trim(decimal(number)) // '): ' // trim(s%message)
   end subroutine
 
   pure function decimal(number) result(text)
@@ -547,133 +2306,219 @@ contains
     write (text, '(i0)') number
   end function
 
-  ! A product of counts that cannot overflow: -1 if one is negative, and at most more than any file holds.
-  pure integer(i8) function product_of(a, b)
-    integer(i8), intent(in) :: a, b
-    integer(i8), parameter :: most = 2_i8**53
-    if (a < 0 .or. b < 0) then
-      product_of = -1
-    else if (a > most / max(b, 1_i8) .and. b > 0) then
-      product_of = most
-    else
-      product_of = a * b
-    end if
+  ! The value of a formula for the part or the field `name`. Formula 0 is the condition that always holds.
+  integer(i8) function evaluated(s, number, name) result(value)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: number
+    character(len=*), intent(in) :: name
+    value = formula(s, number)
+    if (value /= UNCOMPUTABLE) return
+    call refuse(s, 'cannot work out ' // trim(name) // ': a divisor is 0, a shift is too far, or the bytes are not whole items')
+    value = 0
   end function
 
-  subroutine open_input(s, path)
+  ! The value of a measure, which must not be negative.
+  integer(i8) function measured(s, number, name) result(value)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: number
+    character(len=*), intent(in) :: name
+    value = evaluated(s, measures(number)%formula, name)
+    if (value < 0) call refuse(s, 'the count or size of ' // trim(name) // ' is negative: ' // trim(decimal(value)))
+    value = max(value, 0_i8)
+  end function
+
+  ! The form in which an array's items are stored. Its code is blank if the table has none for this file.
+  type(form) function chosen_form(s, n) result(stored)
+    type(stream), intent(inout) :: s
+    type(node), intent(in) :: n
+    integer :: k
+    stored = form(' ', 0)
+    do k = n%choices(1), n%choices(2)
+      if (evaluated(s, choices(k)%when, n%name) == 0) cycle
+      stored = choices(k)%stored
+      return
+    end do
+  end function
+
+  ! The values to try for a rule, of which the first is the one that its formula gives.
+  type(doubt) function candidates(s, r) result(found)
+    type(stream), intent(inout) :: s
+    type(rule), intent(in) :: r
+    integer :: k
+    found = doubt()
+    found%values(1) = evaluated(s, r%formula, 'a rule')
+    if (evaluated(s, r%certain_when, 'a rule') /= 0) return
+    do k = 1, r%count
+      if (r%values(k) == found%values(1)) cycle
+      found%count = found%count + 1
+      found%values(found%count) = r%values(k)
+    end do
+  end function
+
+  ! Checks the constant marks of a part, and enters its variables.
+  subroutine provide(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    integer :: k
+    do k = nodes(p%node)%fields(1), merge(nodes(p%node)%fields(2), 0, nodes(p%node)%role == 'table')
+      associate (f => fields(k))
+        if (f%mark(1:1) == ' ') cycle
+        if (same(p%bytes(f%offset + 1:f%offset + f%size), from_hexadecimal(f%mark))) cycle
+        call refuse(s, 'the mark ' // trim(f%name) // ' is wrong')
+      end associate
+    end do
+    do k = nodes(p%node)%provisions(1), nodes(p%node)%provisions(2)
+      associate (variable => provisions(k)%variable, f => provisions(k)%field)
+        s%places(variable) = place(null(), variable, f)
+        s%places(variable)%holder => p
+        if (index('iu', fields(f)%stored%code) > 0) s%numbers(variable) = field_integer(p%bytes, f)
+      end associate
+    end do
+  end subroutine
+
+  ! Turns the bytes of a table, a number or an array from little-endian to this byte order, or back.
+  pure subroutine reorder_part(bytes, n, item, order)
+    integer(i1), intent(inout) :: bytes(:)
+    type(node), intent(in) :: n
+    type(form), intent(in) :: item
+    integer, intent(in) :: order
+    if (n%fields(2) > 0) then
+      call reorder_rows(bytes, n%fields, order)
+    else
+      call reorder(bytes, item, order)
+    end if
+  end subroutine
+
+  ! Gives a group or an item one empty slot for each of its parts.
+  subroutine make_parts(p)
+    type(slot), intent(inout) :: p
+    integer :: k
+    associate (range => nodes(p%node)%nodes)
+      allocate (p%parts(range(2) - range(1) + 1))
+      do k = 1, size(p%parts)
+        p%parts(k)%node = range(1) + k - 1
+        if (nodes(range(1) + k - 1)%twin == 0) cycle
+        p%parts(k)%twin => p%parts(nodes(range(1) + k - 1)%twin - range(1) + 1)
+        allocate (p%parts(k)%bytes(table_size(nodes(range(1) + k - 1)%fields)), source=0_i1)
+      end do
+    end associate
+  end subroutine
+
+  recursive subroutine free_parts(p)
+    type(slot), intent(inout) :: p
+    integer(i8) :: k
+    if (.not. associated(p%parts)) return
+    do k = 1, size(p%parts, kind=i8)
+      call free_parts(p%parts(k))
+    end do
+    deallocate (p%parts)
+  end subroutine
+
+  subroutine add_island(s, new)
+    type(stream), intent(inout) :: s
+    type(island), intent(in) :: new
+    type(island), allocatable :: grown(:)
+    if (.not. allocated(s%islands)) allocate (s%islands(4))
+    if (s%island_count == size(s%islands)) then
+      allocate (grown(2 * s%island_count))
+      grown(:s%island_count) = s%islands
+      call move_alloc(grown, s%islands)
+    end if
+    s%island_count = s%island_count + 1
+    s%islands(s%island_count) = new
+  end subroutine
+
+  ! The numbers of the islands by offset and size, by Shell's sort. In a deriving pass, new ones come last.
+  subroutine sort_islands(s, order)
+    type(stream), intent(in) :: s
+    integer, allocatable, intent(out) :: order(:)
+    integer :: step, i, k
+    allocate (order(s%island_count))
+    do i = 1, size(order)
+      order(i) = i
+    end do
+    step = size(order)
+    do while (step > 1)
+      step = step / 3 + 1
+      do i = step + 1, size(order)
+        do k = i, step + 1, -step
+          if (.not. comes_before(s, order(k), order(k - step))) exit
+          order([k, k - step]) = order([k - step, k])
+        end do
+      end do
+    end do
+  end subroutine
+
+  pure logical function comes_before(s, first, second)
+    type(stream), intent(in) :: s
+    integer, intent(in) :: first, second
+    associate (a => s%islands(first), b => s%islands(second))
+      comes_before = first < second
+      if (a%size /= b%size) comes_before = a%size < b%size
+      if (a%offset /= b%offset) comes_before = a%offset < b%offset
+      if (s%pass_kind == DERIVING .and. (a%offset <= 0 .neqv. b%offset <= 0)) comes_before = b%offset <= 0
+    end associate
+  end function
+
+  ! The byte order that the bytes of the field which marks it show; unknown if they fit both orders or neither.
+  pure integer function probed_order(word) result(order)
+    integer(i1), intent(in) :: word(:)
+    integer(i8) :: as_little, as_big
+    logical :: is_little, is_big
+    if (PROBE_MARKS(1) /= '') then
+      is_little = same(word, from_hexadecimal(PROBE_MARKS(1)))
+      is_big = same(word, from_hexadecimal(PROBE_MARKS(2)))
+    else
+      as_little = integer_in(word, .false.)
+      as_big = integer_in(word(size(word):1:-1), .false.)
+      is_little = as_little >= PROBE_RANGE(1) .and. as_little <= PROBE_RANGE(2)
+      is_big = as_big >= PROBE_RANGE(1) .and. as_big <= PROBE_RANGE(2)
+    end if
+    order = merge(merge(CYBERSHAKE_LITTLE_ENDIAN, CYBERSHAKE_BIG_ENDIAN, is_little), CYBERSHAKE_UNKNOWN_ORDER, &
+      is_little .neqv. is_big)
+  end function
+
+  subroutine open_input(s, path, skips_arrays)
     type(stream), intent(inout) :: s
     character(len=*), intent(in) :: path
+    logical, intent(in) :: skips_arrays
     character(len=256) :: cause
     integer :: code
     s%name = trim(path)
+    s%skips_arrays = skips_arrays
     open (newunit=s%unit, file=path, access='stream', status='old', action='read', iostat=code, iomsg=cause)
     s%is_open = code == 0
     if (s%is_open) inquire (s%unit, size=s%size)
     if (.not. s%is_open) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot read: ' // trim(cause))
   end subroutine
 
-  logical function has_left(s, part, size)
+  subroutine open_memory(s, bytes)
     type(stream), intent(inout) :: s
-    character(len=*), intent(in) :: part
-    integer(i8), intent(in) :: size
-    if (size < 0) call fail(s, CYBERSHAKE_FILE_DAMAGED, 'the count of ' // part // ' is negative')
-    if (size > s%size - s%position) then
-      call fail(s, CYBERSHAKE_FILE_DAMAGED, 'cut short: ' // part // ' needs ' // trim(decimal(size)) // ' bytes at byte ' &
-        // trim(decimal(s%position)) // ', and ' // trim(decimal(s%size - s%position)) // ' are left')
-    end if
-    has_left = s%status == CYBERSHAKE_FILE_OK
-  end function
+    integer(i1), intent(in) :: bytes(:)
+    s%size = size(bytes, kind=i8)
+    allocate (s%bytes(s%size))
+    s%bytes(:) = bytes
+  end subroutine
 
-  ! Fills `bytes`, with zeros after a failure.
-  subroutine take(s, part, bytes)
+  ! Reads bytes that the file is known to hold. After a failure they are zeros.
+  subroutine read_at(s, offset, length, bytes)
     type(stream), intent(inout) :: s
-    character(len=*), intent(in) :: part
-    integer(c_int8_t), intent(out) :: bytes(:)
+    integer(i8), intent(in) :: offset, length
+    integer(i1), allocatable, intent(out) :: bytes(:)
     character(len=256) :: cause
     integer :: code
-    bytes = 0
-    if (.not. has_left(s, part, size(bytes, kind=i8)) .or. size(bytes, kind=i8) == 0) return
+    allocate (bytes(length))
+    if (length == 0) return
     if (s%is_open) then
-      read (s%unit, pos=s%position + 1, iostat=code, iomsg=cause) bytes
+      read (s%unit, pos=offset + 1, iostat=code, iomsg=cause) bytes
       if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot read: ' // trim(cause))
+      if (code /= 0) bytes(:) = 0_i1
     else
-      bytes = s%bytes(s%position + 1:s%position + size(bytes, kind=i8))
+      bytes(:) = s%bytes(offset + 1:offset + length)
     end if
-    s%position = s%position + size(bytes, kind=i8)
   end subroutine
 
-  ! The bytes of `count` items; none after a failure, or if arrays are skipped.
-  subroutine take_array(s, part, count, item_size, bytes)
-    type(stream), intent(inout) :: s
-    character(len=*), intent(in) :: part
-    integer(i8), intent(in) :: count, item_size
-    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
-    integer :: code
-    if (has_left(s, part, product_of(count, item_size))) then
-      if (s%skip_arrays) then
-        s%position = s%position + count * item_size
-      else
-        allocate (bytes(count * item_size), stat=code)
-        if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'there is no memory for ' // part)
-        if (code == 0) call take(s, part, bytes)
-      end if
-    end if
-    if (.not. allocated(bytes)) allocate (bytes(0))
-  end subroutine
-
-  subroutine finish(s, status, message)
-    type(stream), intent(inout) :: s
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    if (s%is_open) close (s%unit)
-    status = s%status
-    if (present(message)) message = s%message
-  end subroutine
-
-  subroutine put(s, bytes)
-    type(stream), intent(inout) :: s
-    integer(c_int8_t), intent(in) :: bytes(:)
-    integer(c_int8_t), allocatable :: grown(:)
-    integer(i8) :: last
-    last = s%position + size(bytes, kind=i8)
-    if (s%status /= CYBERSHAKE_FILE_OK .or. last == s%position) return
-    if (last > s%size) then
-      s%size = last + s%position
-      allocate (grown(s%size))
-      if (s%position > 0) grown(:s%position) = s%bytes(:s%position)
-      call move_alloc(grown, s%bytes)
-    end if
-    s%bytes(s%position + 1:last) = bytes
-    s%position = last
-  end subroutine
-
-  subroutine put_numbers(s, bytes, item_size)
-    type(stream), intent(inout) :: s
-    integer(c_int8_t), intent(in) :: bytes(:)
-    integer, intent(in) :: item_size
-    integer(i8) :: first
-    first = s%position + 1
-    call put(s, bytes)
-    if (s%swap .and. s%position >= first) call cybershake_swap(s%bytes(first:s%position), item_size)
-  end subroutine
-
-  subroutine expect_length(s, part, length, count)
-    type(stream), intent(inout) :: s
-    character(len=*), intent(in) :: part
-    integer(i8), intent(in) :: length, count
-    if (length == count) return
-    call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-      part // ' has ' // trim(decimal(length)) // ' items, but the header needs ' // trim(decimal(count)))
-  end subroutine
-
-  ! The count for an array of this length. One that was set by hand stays, and is then checked against the array.
-  pure integer(i8) function follow(count, stored, length, others)
-    integer(i8), intent(in) :: count, stored, length, others
-    follow = count
-    if (count == stored .and. others > 0) follow = length / others
-  end function
-
-  ! Writes what was put to a new file beside `path`, which then takes its place.
+  ! Writes the stream's bytes to a new file beside `path`, which then takes its place.
   subroutine write_output(s, path)
     type(stream), intent(inout) :: s
     character(len=*), intent(in) :: path
@@ -683,13 +2528,14 @@ contains
     integer(i8) :: number, found_size
     integer :: unit, code, ignored
     logical :: exists
-    if (s%status /= CYBERSHAKE_FILE_OK) return
+    s%name = trim(path)
+    if (failed(s)) return
     inquire (file=path, exist=exists, size=found_size, write=writable)
     if (exists .and. writable == 'NO') call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: the file is read-only')
-    if (s%status /= CYBERSHAKE_FILE_OK) return
+    if (failed(s)) return
     if (exists .and. found_size <= 0) then ! It has nothing to lose, and may be a device.
       open (newunit=unit, file=path, access='stream', status='old', action='write', iostat=code, iomsg=cause)
-      if (code == 0) write (unit, iostat=code, iomsg=cause) s%bytes(:s%position)
+      if (code == 0) write (unit, iostat=code, iomsg=cause) s%bytes
       if (code == 0) flush (unit, iostat=code, iomsg=cause)
       if (code == 0) close (unit, iostat=code, iomsg=cause)
       if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
@@ -705,12 +2551,12 @@ contains
       call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
       return
     end if
-    write (unit, iostat=code, iomsg=cause) s%bytes(:s%position)
+    write (unit, iostat=code, iomsg=cause) s%bytes
     close (unit, iostat=ignored)
     if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
     inquire (file=temporary, size=found_size) ! Not every compiler reports a full disk.
-    if (found_size /= s%position) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: the disk may be full')
-    if (s%status == CYBERSHAKE_FILE_OK) then
+    if (found_size /= s%size) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: the disk may be full')
+    if (.not. failed(s)) then
       if (c_rename(temporary // c_null_char, trim(path) // c_null_char) == 0) return
     end if
     call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: the old file cannot be replaced')
@@ -718,1197 +2564,1293 @@ contains
     if (code == 0) close (unit, status='delete', iostat=ignored)
   end subroutine
 
-  ! Text ends at a NUL, and loses the blanks around it. All that begins with `undefined` becomes just that.
-  pure function unpack_text(stored, undefined) result(text)
-    character(kind=c_char), intent(in) :: stored(:)
-    character(len=*), intent(in) :: undefined
-    character(len=size(stored)) :: text
-    character(len=*), parameter :: blanks = ' ' // achar(9) // achar(10) // achar(11) // achar(12) // achar(13)
-    text = transfer(stored, text)
-    if (index(text, c_null_char) > 0) text(index(text, c_null_char):) = ''
-    text = text(max(verify(text, blanks), 1):verify(text, blanks, back=.true.))
-    if (len(undefined) > 0 .and. index(text, undefined) == 1) text = undefined
+  subroutine hand_over(s, bytes)
+    type(stream), intent(inout) :: s
+    integer(i1), allocatable, intent(out) :: bytes(:)
+    if (.not. failed(s)) call move_alloc(s%bytes, bytes)
+  end subroutine
+
+  subroutine finish(s, status, message)
+    type(stream), intent(inout) :: s
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    if (s%is_open) close (s%unit)
+    call free_parts(s%root)
+    deallocate (s%root)
+    if (.not. allocated(s%name)) s%name = '<memory>'
+    status = s%status
+    if (present(message)) message = ''
+    if (present(message) .and. failed(s)) message = s%name // ': ' // trim(s%message)
+  end subroutine
+
+  ! Finds every part of a file whose node is `root`. Arrays are only located, and are read later into their variables.
+  subroutine read_file(s, root)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: root
+    allocate (s%root)
+    s%root%node = root
+    s%limit = s%size
+    if (failed(s)) return
+    s%order = FIXED_ORDER
+    if (FIXED_ORDER == CYBERSHAKE_UNKNOWN_ORDER .and. PROBE_FIELD == 0) call find_fitting_order(s)
+    if (nodes(root)%role == 'items' .and. s%size == 0) call refuse(s, 'cut short: there is no record')
+    call read_content(s, s%root)
+    if (failed(s)) return
+    if (s%island_count > 0) then
+      call keep_gaps(s)
+    else if (s%position /= s%size) then
+      call refuse(s, 'too long: expected ' // trim(decimal(s%position)) // ' bytes, found ' // trim(decimal(s%size)))
+    end if
+    if (s%first_order /= 0) s%root%order = s%first_order
+  end subroutine
+
+  ! Chooses the byte order in which the file ends where its parts do. If both fit, that with smaller integers wins.
+  subroutine find_fitting_order(s)
+    type(stream), intent(inout) :: s
+    integer :: order, bits, fewest, best
+    logical :: fits, lacks
+    fewest = huge(fewest)
+    best = CYBERSHAKE_LITTLE_ENDIAN
+    do order = CYBERSHAKE_LITTLE_ENDIAN, CYBERSHAKE_BIG_ENDIAN
+      s%order = order
+      call try_reading(s, s%root%node, 0, fits, lacks, bits)
+      if (.not. fits .or. bits >= fewest) cycle
+      best = order
+      fewest = bits
+    end do
+    s%order = best
+  end subroutine
+
+  ! The bits that the integers in a part need, looking at the first item of each repeated group.
+  recursive integer function bits_in(p) result(bits)
+    type(slot), intent(in) :: p
+    integer(i8) :: value
+    integer :: k
+    bits = 0
+    associate (n => nodes(p%node))
+      if (associated(p%parts)) then
+        do k = 1, merge(int(min(p%count, 1_i8)), size(p%parts), n%role == 'items' .and. .not. p%is_item)
+          bits = bits + bits_in(p%parts(k))
+        end do
+      else if (p%is_present .and. n%role /= 'array') then
+        do k = n%fields(1), n%fields(2)
+          if (index('iu', fields(k)%stored%code) == 0 .or. fields(k)%size /= fields(k)%stored%size) cycle
+          value = field_integer(p%bytes, k)
+          if (value < 0 .and. fields(k)%stored%code == 'i') value = minus(0_i8, value)
+          if (.not. is_unset(p%bytes, k)) bits = bits + 64 - leadz(value)
+        end do
+      end if
+    end associate
   end function
 
-  ! Unchanged text keeps its stored bytes, whatever follows its NUL.
-  pure subroutine pack_text(stored, text, is_changed)
-    character(kind=c_char), intent(inout) :: stored(:)
-    character(len=*), intent(in) :: text
-    logical, intent(in) :: is_changed
-    if (is_changed) stored = transfer(trim(text) // repeat(achar(0), size(stored) - len_trim(text)), stored)
+  ! Whether a group's parts from number `first` on, or for 0 the whole group, end where the region does.
+  ! The stream is left as it was.
+  recursive subroutine try_reading(s, group, first, fits, lacks, bits)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: group, first
+    logical, intent(out) :: fits, lacks
+    integer, intent(out) :: bits
+    type(stream) :: trial
+    type(slot), target :: p
+    integer(i1), allocatable :: bytes(:)
+    type(island), allocatable :: islands(:)
+    call move_alloc(s%bytes, bytes) ! These two are lent to the trial, not copied.
+    call move_alloc(s%islands, islands)
+    trial = s
+    call move_alloc(bytes, trial%bytes)
+    call move_alloc(islands, trial%islands)
+    trial%is_trial = .true.
+    trial%lacked_a_part = .false.
+    p%node = group
+    if (first == 0) call read_content(trial, p)
+    if (first > 0) call read_parts(trial, p, first)
+    fits = .not. failed(trial) .and. (trial%island_count > 0 .or. trial%position == trial%limit)
+    lacks = trial%lacked_a_part
+    bits = 0
+    if (fits .and. first == 0) bits = bits_in(p)
+    call free_parts(p)
+    call move_alloc(trial%bytes, s%bytes)
+    call move_alloc(trial%islands, s%islands)
   end subroutine
 
-  ! The bytes of a header in this byte order.
-  function cybershake_header_encode(t, order) result(bytes)
-    type(cybershake_header), intent(in) :: t
-    integer, intent(in) :: order
-    integer(c_int8_t) :: bytes(56)
-    bytes = transfer(t, bytes)
-    if (cybershake_needs_swap(order)) then
-      call cybershake_swap(bytes(25:56), 4)
-    end if
+  ! Gives a rule the first value with which the file fits. One with which it fits only by lacking a part comes second.
+  recursive subroutine choose(s, r, group, first)
+    type(stream), intent(inout) :: s
+    type(rule), intent(in) :: r
+    integer, intent(in) :: group, first
+    type(doubt) :: open
+    integer :: k, best, bits
+    logical :: fits, lacks
+    open = candidates(s, r)
+    if (open%count > 1 .and. s%trying(r%variable)) return
+    best = 0
+    do k = 1, merge(open%count, 0, open%count > 1)
+      s%numbers(r%variable) = open%values(k)
+      s%trying(r%variable) = .true.
+      call try_reading(s, group, first, fits, lacks, bits)
+      s%trying(r%variable) = .false.
+      if (fits .and. (best == 0 .or. .not. lacks)) best = k
+      if (fits .and. .not. lacks) exit
+    end do
+    s%numbers(r%variable) = open%values(max(best, 1))
+  end subroutine
+
+  ! Looks ahead at the field that marks the byte order.
+  subroutine find_order(s)
+    type(stream), intent(inout) :: s
+    integer(i1), allocatable :: bytes(:)
+    integer(i8) :: length
+    length = fields(PROBE_FIELD)%size
+    if (.not. has_left(s, 'the header', PROBE_OFFSET + length)) return
+    call read_at(s, s%position, PROBE_OFFSET + length, bytes)
+    s%order = probed_order(bytes(PROBE_OFFSET + 1:))
+    if (s%first_order == 0) s%first_order = s%order
+    if (s%order /= CYBERSHAKE_UNKNOWN_ORDER) return
+    if (TEXT_FORM_ADVICE /= '' .and. any(bytes == 10) .and. is_printed_numbers(bytes)) call refuse(s, TEXT_FORM_ADVICE)
+    call refuse(s, 'not of this format: ' // trim(fields(PROBE_FIELD)%name) // ' is not ' // PROBE_VALUES)
+  end subroutine
+
+  pure logical function is_printed_numbers(bytes)
+    integer(i1), intent(in) :: bytes(:)
+    character(len=*), parameter :: allowed = ' 0123456789+-.eEdDnNaAiIfF' // achar(9) // achar(10) // achar(13)
+    is_printed_numbers = verify(transfer(bytes, repeat(' ', size(bytes))), allowed) == 0
   end function
 
-  ! The bytes of a rotd_entry in this byte order.
-  function cybershake_rotd_entry_encode(t, order) result(bytes)
-    type(cybershake_rotd_entry), intent(in) :: t
-    integer, intent(in) :: order
-    integer(c_int8_t) :: bytes(16)
-    bytes = transfer(t, bytes)
-    if (cybershake_needs_swap(order)) then
-      call cybershake_swap(bytes(1:16), 4)
+  logical function has_left(s, name, length)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: name
+    integer(i8), intent(in) :: length
+    if (length > s%limit - s%position) then
+      call refuse(s, 'cut short: ' // trim(name) // ' needs ' // trim(decimal(length)) // ' bytes at byte ' &
+        // trim(decimal(s%position)) // ', and ' // trim(decimal(s%limit - s%position)) // ' are left')
     end if
+    has_left = .not. failed(s)
   end function
 
-  ! The bytes of a vertical_entry in this byte order.
-  function cybershake_vertical_entry_encode(t, order) result(bytes)
-    type(cybershake_vertical_entry), intent(in) :: t
-    integer, intent(in) :: order
-    integer(c_int8_t) :: bytes(8)
-    bytes = transfer(t, bytes)
-    if (cybershake_needs_swap(order)) then
-      call cybershake_swap(bytes(1:8), 4)
-    end if
+  ! Reads the next bytes, which has_left has found to be there.
+  subroutine take(s, length, bytes)
+    type(stream), intent(inout) :: s
+    integer(i8), value :: length
+    integer(i1), allocatable, intent(out) :: bytes(:)
+    integer(i8) :: start
+    start = s%position
+    call read_at(s, start, length, bytes)
+    s%position = start + length
+  end subroutine
+
+  ! Reads the parts of a group or of one item, from number `first` on.
+  recursive subroutine read_parts(s, p, first)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    integer, intent(in) :: first
+    integer :: k, r
+    call make_parts(p)
+    if (nodes(p%node)%finds_order .and. first == 1) call find_order(s)
+    p%order = s%order
+    p%kept%has_other_order = nodes(p%node)%finds_order .and. s%order /= s%first_order
+    do k = first, size(p%parts)
+      if (failed(s)) return
+      associate (n => nodes(p%parts(k)%node))
+        if (n%names_rest) s%numbers(REST) = s%limit - s%position
+        do r = n%rules(1), n%rules(2)
+          call choose(s, rules(r), p%node, k)
+        end do
+        if (evaluated(s, n%when, n%name) /= 0) call read_placed(s, p%parts(k))
+      end associate
+    end do
+  end subroutine
+
+  ! Reads a part or an item at its offset, or with the padding that aligns it. The last one of a region may lack that.
+  recursive subroutine read_placed(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    integer(i8) :: back, limit, origin, offset
+    associate (n => nodes(p%node))
+      if (n%at > 0 .and. (p%is_item .eqv. n%is_scattered)) then
+        offset = evaluated(s, measures(n%at)%formula, n%name)
+        if (offset < 0 .or. offset > s%size) then
+          call refuse(s, 'the offset ' // trim(decimal(offset)) // ' of ' // trim(n%name) // ' lies outside the file')
+          return
+        end if
+        back = s%position
+        limit = s%limit
+        origin = s%origin
+        s%position = offset
+        s%origin = offset
+        s%limit = s%size
+        s%numbers(REST) = s%size - offset
+        call read_region(s, p)
+        call add_island(s, island(offset=offset, size=s%position - offset, places=place()))
+        s%taken = s%taken + max(s%position - offset, 1_i8)
+        if (s%taken > 4 * s%size) call refuse(s, 'too many parts share the same bytes')
+        s%position = back
+        s%limit = limit
+        s%origin = origin
+      else
+        call read_region(s, p)
+        if (failed(s) .or. .not. is_aligned(p)) return
+        p%kept%padding_needed = modulo(s%origin - s%position, int(n%align, i8))
+        call take(s, min(p%kept%padding_needed, s%limit - s%position), p%kept%padding)
+      end if
+    end associate
+  end subroutine
+
+  ! Whether padding follows this slot. In a repeated group it follows each item.
+  pure logical function is_aligned(p)
+    type(slot), intent(in) :: p
+    associate (n => nodes(p%node))
+      is_aligned = n%align > 0 .and. n%at == 0 .and. (p%is_item .eqv. n%role == 'items')
+    end associate
   end function
 
-  ! The bytes of a duration_entry in this byte order.
-  function cybershake_duration_entry_encode(t, order) result(bytes)
-    type(cybershake_duration_entry), intent(in) :: t
-    integer, intent(in) :: order
-    integer(c_int8_t) :: bytes(16)
-    bytes = transfer(t, bytes)
-    if (cybershake_needs_swap(order)) then
-      call cybershake_swap(bytes(1:16), 4)
-    end if
+  ! Reads a part within its size, if it has one. What the part leaves over is its slack.
+  recursive subroutine read_region(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    integer(i8) :: length, outer
+    associate (n => nodes(p%node))
+      if (n%size == 0 .or. p%is_item) then
+        call read_content(s, p)
+        return
+      end if
+      length = measured(s, n%size, n%name)
+      if (.not. has_left(s, n%name, length)) return
+      s%numbers(REST) = UNBOUNDED
+      if (formula(s, measures(n%size)%formula) /= length) p%kept%limited_size = length
+      s%numbers(REST) = length
+      outer = s%limit
+      s%limit = s%position + length
+      call read_content(s, p)
+      if (.not. (failed(s) .or. s%is_trial .or. s%skips_arrays)) call take(s, s%limit - s%position, p%kept%slack)
+      s%position = s%limit
+      s%limit = outer
+    end associate
+  end subroutine
+
+  recursive subroutine read_content(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    p%is_present = .true.
+    select case (merge('group  ', nodes(p%node)%role, p%is_item))
+    case ('group')
+      call read_parts(s, p, 1)
+    case ('items')
+      call read_items(s, p)
+    case ('table', 'number')
+      call read_table(s, p, nodes(p%node))
+    case ('array')
+      call locate_array(s, p, nodes(p%node))
+    case ('text', 'bytes')
+      call read_string(s, p, nodes(p%node))
+    end select
+    p%kept%is_loaded = p%is_present
+  end subroutine
+
+  ! Reads the items of a group: so many, to the end, or until a condition holds.
+  recursive subroutine read_items(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    type(slot), pointer :: grown(:)
+    integer(i8) :: wanted, start
+    associate (n => nodes(p%node))
+      wanted = -1
+      if (is_counted(s, n)) wanted = measured(s, n%shape(1), n%name)
+      allocate (p%parts(1))
+      do while (merge(s%position < s%limit, p%count < wanted, wanted < 0) .and. .not. failed(s))
+        if (p%count == size(p%parts, kind=i8)) then
+          allocate (grown(2 * p%count))
+          grown(:p%count) = p%parts
+          deallocate (p%parts)
+          p%parts => grown
+        end if
+        if (n%index > 0) s%numbers(n%index) = p%count
+        p%count = p%count + 1
+        p%parts(p%count)%node = p%node
+        p%parts(p%count)%is_item = .true.
+        start = s%position
+        call read_placed(s, p%parts(p%count))
+        if (s%position == start .and. .not. n%is_scattered) call refuse(s, 'it takes no bytes, so the group would never end')
+        if (failed(s)) call name_item(s, p, p%count)
+        if (wanted >= 0 .or. n%until == 0) cycle
+        if (evaluated(s, n%until, n%name) /= 0) exit
+      end do
+      p%kept%count = p%count
+    end associate
+  end subroutine
+
+  ! Whether a group has a count. With `until`, a count below 0 stands for none.
+  logical function is_counted(s, n)
+    type(stream), intent(inout) :: s
+    type(node), intent(in) :: n
+    is_counted = n%shape(2) > 0
+    if (is_counted .and. n%until > 0) is_counted = evaluated(s, measures(n%shape(1))%formula, n%name) >= 0
   end function
 
-  ! The bytes of a period_duration_entry in this byte order.
-  function cybershake_period_duration_entry_encode(t, order) result(bytes)
-    type(cybershake_period_duration_entry), intent(in) :: t
-    integer, intent(in) :: order
-    integer(c_int8_t) :: bytes(20)
-    bytes = transfer(t, bytes)
-    if (cybershake_needs_swap(order)) then
-      call cybershake_swap(bytes(1:20), 4)
+  ! Reads a table, or a single number, which is a table of one field.
+  subroutine read_table(s, p, n)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    type(node), intent(in) :: n
+    integer(i8) :: length, expected
+    if (n%may_lack .and. s%position == s%size) then
+      s%lacked_a_part = .true.
+      p%kept%is_lacking = .true.
+      p%is_present = .false.
+      return
     end if
+    length = table_size(n%fields)
+    if (.not. has_left(s, n%name, length)) return
+    call take(s, length, p%bytes)
+    call reorder_rows(p%bytes, n%fields, s%order)
+    if (n%equals > 0) then
+      expected = evaluated(s, measures(n%equals)%formula, n%name)
+      if (field_integer(p%bytes, n%fields(1)) /= expected) then
+        call refuse(s, trim(n%name) // ' is ' // trim(decimal(field_integer(p%bytes, n%fields(1)))) &
+          // ', and must be ' // trim(decimal(expected)))
+      end if
+    end if
+    call provide(s, p)
+  end subroutine
+
+  subroutine locate_array(s, p, n)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    type(node), intent(in) :: n
+    integer(i8) :: length
+    integer :: k
+    p%form = chosen_form(s, n)
+    if (p%form%code == ' ') call refuse(s, 'the table has no type for the ' // trim(n%name) // ' of this file')
+    p%count = 1
+    do k = 1, n%shape(2) - n%shape(1) + 1
+      p%shape(k) = measured(s, n%shape(1) + k - 1, n%name)
+      p%count = times(p%count, p%shape(k))
+    end do
+    length = times(p%count, int(p%form%size, i8))
+    if (.not. has_left(s, n%name, length)) return
+    p%offset = s%position
+    p%order = s%order
+    s%position = s%position + length
+    if (n%provisions(2) == 0) return
+    call read_at(s, p%offset, length, p%bytes)
+    call reorder_part(p%bytes, n, p%form, p%order)
+    call provide(s, p)
+  end subroutine
+
+  ! Reads text or plain bytes, which are all of their region or else end at a terminator.
+  subroutine read_string(s, p, n)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    type(node), intent(in) :: n
+    integer(i1), allocatable :: ahead(:)
+    integer(i8) :: length, step
+    length = s%limit - s%position
+    if (n%size == 0) then
+      length = 0
+      do
+        step = min(256_i8, s%limit - s%position - length)
+        call read_at(s, s%position + length, step, ahead)
+        length = length + length_before(ahead, n%terminator)
+        if (length_before(ahead, n%terminator) < 256) exit
+      end do
+      length = length + 1
+    else if (n%role == 'bytes' .and. n%provisions(2) == 0 .and. (s%is_trial .or. s%skips_arrays)) then
+      length = 0
+    end if
+    if (.not. has_left(s, n%name, length)) return
+    call take(s, length, p%bytes)
+    call provide(s, p)
+  end subroutine
+
+  ! Keeps the bytes that lie between the parts at offsets, and after the last of them.
+  subroutine keep_gaps(s)
+    type(stream), intent(inout) :: s
+    type(gap), allocatable :: gaps(:)
+    type(slot), pointer :: keeper
+    integer, allocatable :: order(:)
+    integer :: k, found
+    if (s%skips_arrays) return
+    call add_island(s, island(offset=s%size, places=place()))
+    call sort_islands(s, order)
+    allocate (gaps(size(order)))
+    found = 0
+    do k = 1, size(order)
+      associate (next => s%islands(order(k)))
+        if (next%offset > s%position) then
+          found = found + 1
+          gaps(found)%offset = s%position
+          call take(s, next%offset - s%position, gaps(found)%bytes)
+        end if
+        s%position = max(s%position, next%offset + next%size)
+      end associate
+    end do
+    keeper => gap_keeper(s)
+    allocate (keeper%kept%gaps(found))
+    keeper%kept%gaps(:) = gaps(:found)
+  end subroutine
+
+  ! The slot that keeps a file's gaps. A program has a repeated file only as its records, so there it is the first.
+  function gap_keeper(s) result(p)
+    type(stream), intent(in) :: s
+    type(slot), pointer :: p
+    p => s%root
+    if (nodes(p%node)%role == 'items') p => s%root%parts(1)
   end function
 
-  subroutine unpack_header_fields(f, t)
-    type(cybershake_header_fields), intent(out) :: f
-    type(cybershake_header), intent(in) :: t
-    f%version = unpack_text(t%version, '')
-    f%site_name = unpack_text(t%site_name, '')
-    f%padding = transfer(t%padding, f%padding)
-    f%source_id = t%source_id
-    f%rupture_id = t%rupture_id
-    f%rup_var_id = t%rup_var_id
-    f%dt = t%dt
-    f%nt = t%nt
-    f%comps = t%comps
-    f%det_max_freq = t%det_max_freq
-    f%stoch_max_freq = t%stoch_max_freq
-  end subroutine
+  ! How many items of an array are to be loaded.
+  pure integer(i8) function loaded_count(s, p)
+    type(stream), intent(in) :: s
+    type(slot), intent(in) :: p
+    loaded_count = merge(0_i8, p%count, s%skips_arrays .or. failed(s))
+  end function
 
-  subroutine pack_header_fields(s, f, is_new, t)
+  ! Items `first` to `last` of an array, as the bytes that a program holds. The stored bytes are kept if those cannot
+  ! be made again from the values, as with some IBM floats.
+  subroutine load_piece(s, p, first, last, held)
     type(stream), intent(inout) :: s
-    type(cybershake_header_fields), intent(in) :: f
-    logical, intent(in) :: is_new
-    type(cybershake_header), intent(inout) :: t
-    if (is_new) t = transfer(repeat(c_null_char, 56), t)
-    if (s%status /= 0) return
-    call pack_text(t%version, f%version, is_new .or. f%version /= unpack_text(t%version, ''))
-    call pack_text(t%site_name, f%site_name, is_new .or. f%site_name /= unpack_text(t%site_name, ''))
-    t%padding = transfer(f%padding, t%padding)
-    t%source_id = f%source_id
-    t%rupture_id = f%rupture_id
-    t%rup_var_id = f%rup_var_id
-    t%dt = f%dt
-    t%nt = f%nt
-    t%comps = f%comps
-    t%det_max_freq = f%det_max_freq
-    t%stoch_max_freq = f%stoch_max_freq
-  end subroutine
-
-  subroutine read_one_seismogram(s, r)
-    type(stream), intent(inout) :: s
-    type(cybershake_seismogram_record), intent(out) :: r
-    type(cybershake_header) :: raw_header
-    integer(c_int8_t), allocatable :: bytes(:)
-    r%is_header_only = .true.
-    call take(s, 'header', r%stored_header)
-    r%byte_order = cybershake_byte_order(r%stored_header)
-    if (r%byte_order == CYBERSHAKE_UNKNOWN_ORDER) then
-      call fail(s, CYBERSHAKE_FILE_DAMAGED, &
-        'not of this format: comps is not from 1 to 7')
-    end if
-    if (s%status /= 0) return
-    s%swap = cybershake_needs_swap(r%byte_order)
-    raw_header = cybershake_header_decode(r%stored_header, r%byte_order)
-    r%stored_header = transfer(raw_header, r%stored_header)
-    r%had_header = .true.
-    associate (h => raw_header)
-    call take_array(s, 'values', product_of(int(popcnt(h%comps), i8), int(h%nt, i8)), 4_i8, bytes)
-    allocate (r%values(size(bytes, kind=i8) / 4))
-    if (s%swap) call cybershake_swap(bytes, 4)
-    if (size(bytes, kind=i8) > 0) r%values = transfer(bytes, r%values)
+    type(slot), intent(inout) :: p
+    integer(i8), intent(in) :: first, last
+    integer(i1), allocatable, intent(out) :: held(:)
+    integer(i1), allocatable :: stored(:), again(:)
+    logical :: fits
+    associate (n => nodes(p%node))
+      call read_at(s, p%offset + (first - 1) * p%form%size, (last - first + 1) * p%form%size, stored)
+      call reorder_part(stored, n, p%form, p%order)
+      if (is_same_form(p%form, n%held)) then
+        call move_alloc(stored, held)
+      else
+        allocate (held((last - first + 1) * n%held%size), again(size(stored)))
+        call convert(stored, p%form, held, n%held, fits)
+        call convert(held, n%held, again, p%form, fits)
+        if (.not. (same(stored, again) .or. allocated(p%kept%bytes))) call keep_array(s, p)
+      end if
+      call reorder_part(held, n, n%held, MACHINE_ORDER)
     end associate
-    call unpack_header_fields(r%header, raw_header)
-    r%is_header_only = s%skip_arrays .or. s%status /= 0
   end subroutine
 
-  subroutine write_one_seismogram(s, r)
+  subroutine keep_array(s, p)
     type(stream), intent(inout) :: s
-    type(cybershake_seismogram_record), intent(in) :: r
-    type(cybershake_header_fields) :: h
-    type(cybershake_header) :: raw_header
-    integer(i8) :: length_values
-    if (r%is_header_only) then
-      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-        'its arrays are not loaded')
-    end if
-    h = r%header
-    s%swap = cybershake_needs_swap(r%byte_order)
-    raw_header = transfer(r%stored_header, raw_header)
-    length_values = 0
-    if (allocated(r%values)) length_values = size(r%values, kind=i8)
-    h%nt = int(follow(int(h%nt, i8), int(raw_header%nt, i8), length_values, int(popcnt(h%comps), i8)), c_int32_t)
-    call expect_length(s, 'values', length_values, product_of(int(popcnt(h%comps), i8), int(h%nt, i8)))
-    if (h%comps < 1_i8 .or. h%comps > 7_i8) then
-      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-        'comps must be from 1 to 7')
-    end if
-    call pack_header_fields(s, h, .not. r%had_header, raw_header)
-    call put(s, cybershake_header_encode(raw_header, r%byte_order))
-    if (length_values > 0) call put_numbers(s, transfer(r%values, [0_c_int8_t]), 4)
+    type(slot), intent(inout) :: p
+    call read_at(s, p%offset, loaded_count(s, p) * p%form%size, p%kept%bytes)
+    call reorder_part(p%kept%bytes, nodes(p%node), p%form, p%order)
+    p%kept%code = p%form%code
+    p%kept%count = p%count
   end subroutine
 
-  subroutine read_seismogram(s, file)
-    type(stream), intent(inout) :: s
-    type(cybershake_seismogram_record), allocatable, intent(out) :: file(:)
-    type(cybershake_seismogram_record) :: counted
-    logical :: skip_arrays
-    integer :: count, i
-    skip_arrays = s%skip_arrays
-    s%skip_arrays = .true.
-    count = 0
-    do while (s%status == CYBERSHAKE_FILE_OK .and. (s%position < s%size .or. count == 0))
-      call read_one_seismogram(s, counted)
-      count = count + 1
+  ! Hands what saving will need from a group and its parts to the program's variable.
+  subroutine keep(p, kept)
+    type(slot), intent(inout) :: p
+    type(kept_part), allocatable, intent(out) :: kept(:)
+    integer :: k
+    allocate (kept(0:size(p%parts)))
+    kept(0) = p%kept
+    do k = 1, size(p%parts)
+      kept(k) = p%parts(k)%kept
+      if (nodes(p%parts(k)%node)%role /= 'array') call move_alloc(p%parts(k)%bytes, kept(k)%bytes)
     end do
-    allocate (file(merge(count, 0, s%status == CYBERSHAKE_FILE_OK)))
-    s%skip_arrays = skip_arrays
-    s%position = 0
-    do i = 1, size(file)
-      call read_one_seismogram(s, file(i))
-    end do
+    call free_parts(p)
   end subroutine
 
-  subroutine write_seismogram(s, file)
+  ! Starts the slots of a file that is to be saved. `root` is its node.
+  subroutine start_saving(s, root)
     type(stream), intent(inout) :: s
-    type(cybershake_seismogram_record), intent(in) :: file(:)
-    integer :: i
-    if (size(file) == 0) call fail(s, CYBERSHAKE_FILE_BAD_VALUE, 'there are no records to write')
-    do i = 1, size(file)
-      call write_one_seismogram(s, file(i))
+    integer, intent(in) :: root
+    allocate (s%root)
+    s%root%node = root
+    s%is_saving = .true.
+  end subroutine
+
+  ! Gives a group or an item its slots, with what was kept from loading it.
+  subroutine start_group(p, kept)
+    type(slot), intent(inout) :: p
+    type(kept_part), allocatable, intent(in) :: kept(:)
+    integer :: k
+    call make_parts(p)
+    if (.not. allocated(kept)) return
+    if (p%is_item .or. nodes(p%node)%parent == 0) p%kept = kept(0)
+    do k = 1, size(p%parts)
+      p%parts(k)%kept = kept(k)
+      if (.not. (nodes(p%parts(k)%node)%is_mirror .and. kept(k)%is_loaded)) cycle
+      p%parts(k)%bytes(:) = kept(k)%bytes
+      p%parts(k)%is_present = .true.
     end do
   end subroutine
 
-  subroutine load_seismogram(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_seismogram_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    call open_input(s, path)
-    call read_seismogram(s, file)
-    call finish(s, status, message)
+  subroutine start_items(p, count)
+    type(slot), intent(inout) :: p
+    integer(i8), intent(in) :: count
+    allocate (p%parts(count))
+    p%parts%node = p%node
+    p%parts%is_item = .true.
+    p%count = count
   end subroutine
 
-  subroutine load_header_seismogram(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_seismogram_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%skip_arrays = .true.
-    call open_input(s, path)
-    call read_seismogram(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine decode_seismogram(bytes, file, status, message)
-    integer(c_int8_t), intent(in) :: bytes(:)
-    type(cybershake_seismogram_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    s%bytes = bytes
-    s%size = size(bytes, kind=i8)
-    call read_seismogram(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine save_seismogram(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_seismogram_record), intent(in) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = trim(path)
-    call write_seismogram(s, file)
-    call write_output(s, path)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine encode_seismogram(bytes, file, status, message)
-    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
-    type(cybershake_seismogram_record), intent(in) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    call write_seismogram(s, file)
-    if (s%status == CYBERSHAKE_FILE_OK) bytes = s%bytes(:s%position)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine read_one_psa(s, r)
+  ! Makes room for the bytes of an array's values.
+  subroutine start_array(s, p)
     type(stream), intent(inout) :: s
-    type(cybershake_psa_record), intent(out) :: r
-    type(cybershake_header) :: raw_header
-    integer(c_int8_t), allocatable :: bytes(:)
-    r%is_header_only = .true.
-    call take(s, 'header', r%stored_header)
-    r%byte_order = cybershake_byte_order(r%stored_header)
-    if (r%byte_order == CYBERSHAKE_UNKNOWN_ORDER) then
-      call fail(s, CYBERSHAKE_FILE_DAMAGED, &
-        'not of this format: comps is not from 1 to 7')
-    end if
-    if (s%status /= 0) return
-    s%swap = cybershake_needs_swap(r%byte_order)
-    raw_header = cybershake_header_decode(r%stored_header, r%byte_order)
-    r%stored_header = transfer(raw_header, r%stored_header)
-    r%had_header = .true.
-    associate (h => raw_header)
-    call take_array(s, 'values', product_of(int(popcnt(h%comps), i8), 44_i8), 4_i8, bytes)
-    allocate (r%values(size(bytes, kind=i8) / 4))
-    if (s%swap) call cybershake_swap(bytes, 4)
-    if (size(bytes, kind=i8) > 0) r%values = transfer(bytes, r%values)
+    type(slot), intent(inout) :: p
+    integer :: code
+    p%form = nodes(p%node)%held
+    allocate (p%bytes(p%count * p%form%size), stat=code)
+    if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'there is no memory for ' // nodes(p%node)%name)
+  end subroutine
+
+  ! Gives a slot the bytes of its single number.
+  subroutine put_number(p, held)
+    type(slot), intent(inout) :: p
+    integer(i1), intent(in) :: held(:)
+    call start_table(p, nodes(p%node)%fields)
+    call store(p, nodes(p%node)%fields(1), held)
+  end subroutine
+
+  ! Turns the slots into the bytes of a file. It first tries them as they are, and then lets counts, sizes and offsets
+  ! follow the parts; each also with the other values of the last rules that were not certain.
+  subroutine write_file(s)
+    type(stream), intent(inout) :: s
+    character(len=len(s%message)) :: problem
+    type(doubt) :: doubts(size(s%doubts))
+    integer :: kind, reading, k, digits
+    if (failed(s)) return
+    do kind = AS_LOADED, DERIVING
+      s%assumptions = doubt()
+      call attempt(s, kind)
+      if (s%status /= CYBERSHAKE_FILE_BAD_VALUE .or. s%has_conflict) return
+      problem = s%message
+      if (s%doubt_count > 0) doubts = s%doubts
+      do reading = 1, min(product(doubts%count), 32) - 1
+        s%assumptions = doubts
+        digits = reading
+        do k = size(doubts), 1, -1
+          s%assumptions(k)%assumed = mod(digits, doubts(k)%count) + 1
+          digits = digits / doubts(k)%count
+        end do
+        call attempt(s, kind)
+        if (s%status /= CYBERSHAKE_FILE_BAD_VALUE) return
+      end do
+    end do
+    s%message = problem
+  end subroutine
+
+  ! A deriving pass is repeated until nothing changes, and a strict pass then confirms that all fits together.
+  subroutine attempt(s, kind)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: kind
+    type(slot), pointer :: keeper
+    integer :: passes, code
+    s%status = CYBERSHAKE_FILE_OK
+    s%has_conflict = .false.
+    call restore(s%root)
+    if (allocated(s%gaps)) deallocate (s%gaps)
+    keeper => gap_keeper(s)
+    if (allocated(keeper%kept%gaps)) s%gaps = keeper%kept%gaps
+    if (.not. allocated(s%gaps)) allocate (s%gaps(0))
+    s%pass_kind = kind
+    call run_pass(s, MEASURING)
+    do passes = 1, 8
+      if (failed(s) .or. s%pass_kind /= DERIVING) exit
+      if (.not. s%has_derived) s%pass_kind = CONFIRMING
+      call run_pass(s, MEASURING)
+    end do
+    if (s%pass_kind == DERIVING) call refuse(s, 'its counts and sizes depend on each other, and never settle')
+    if (failed(s)) return
+    s%size = s%position
+    if (allocated(s%bytes)) deallocate (s%bytes)
+    allocate (s%bytes(s%size), stat=code)
+    if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'there is no memory for its bytes')
+    if (.not. failed(s)) call run_pass(s, WRITING)
+    if (.not. failed(s) .and. s%has_overlap) call run_pass(s, COMPARING)
+  end subroutine
+
+  ! Undoes what an earlier attempt has derived.
+  recursive subroutine restore(p)
+    type(slot), intent(inout) :: p
+    integer(i8) :: k
+    associate (n => nodes(p%node))
+      if (n%role == 'table' .or. n%role == 'number' .or. (n%role == 'array' .and. n%provisions(2) > 0)) then
+        if (.not. allocated(p%given)) p%given = p%bytes
+        p%bytes = p%given
+        if (n%role == 'array') p%count = size(p%bytes, kind=i8) / p%form%size
+      end if
+      if (allocated(p%slack)) deallocate (p%slack)
+      if (allocated(p%kept%slack)) p%slack = p%kept%slack
+      if (n%size > 0 .and. .not. allocated(p%slack)) allocate (p%slack(0))
     end associate
-    call unpack_header_fields(r%header, raw_header)
-    r%is_header_only = s%skip_arrays .or. s%status /= 0
-  end subroutine
-
-  subroutine write_one_psa(s, r)
-    type(stream), intent(inout) :: s
-    type(cybershake_psa_record), intent(in) :: r
-    type(cybershake_header_fields) :: h
-    type(cybershake_header) :: raw_header
-    integer(i8) :: length_values
-    if (r%is_header_only) then
-      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-        'its arrays are not loaded')
-    end if
-    h = r%header
-    s%swap = cybershake_needs_swap(r%byte_order)
-    raw_header = transfer(r%stored_header, raw_header)
-    length_values = 0
-    if (allocated(r%values)) length_values = size(r%values, kind=i8)
-    call expect_length(s, 'values', length_values, product_of(int(popcnt(h%comps), i8), 44_i8))
-    if (h%comps < 1_i8 .or. h%comps > 7_i8) then
-      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-        'comps must be from 1 to 7')
-    end if
-    call pack_header_fields(s, h, .not. r%had_header, raw_header)
-    call put(s, cybershake_header_encode(raw_header, r%byte_order))
-    if (length_values > 0) call put_numbers(s, transfer(r%values, [0_c_int8_t]), 4)
-  end subroutine
-
-  subroutine read_psa(s, file)
-    type(stream), intent(inout) :: s
-    type(cybershake_psa_record), allocatable, intent(out) :: file(:)
-    type(cybershake_psa_record) :: counted
-    logical :: skip_arrays
-    integer :: count, i
-    skip_arrays = s%skip_arrays
-    s%skip_arrays = .true.
-    count = 0
-    do while (s%status == CYBERSHAKE_FILE_OK .and. (s%position < s%size .or. count == 0))
-      call read_one_psa(s, counted)
-      count = count + 1
+    if (.not. associated(p%parts)) return
+    do k = 1, size(p%parts, kind=i8)
+      call restore(p%parts(k))
     end do
-    allocate (file(merge(count, 0, s%status == CYBERSHAKE_FILE_OK)))
-    s%skip_arrays = skip_arrays
+  end subroutine
+
+  subroutine run_pass(s, action)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: action
+    s%action = action
+    s%pass = s%pass + 1
     s%position = 0
-    do i = 1, size(file)
-      call read_one_psa(s, file(i))
-    end do
+    s%origin = 0
+    s%open_end = -1
+    s%numbers = 0
+    s%numbers(REST) = UNBOUNDED
+    s%places = place()
+    s%doubts = doubt()
+    s%doubt_count = 0
+    s%echo_count = 0
+    s%island_count = 0
+    s%has_derived = .false.
+    s%has_overlap = .false.
+    call write_content(s, s%root)
+    call close_region(s, -1_i8)
+    if (.not. failed(s)) call settle_echoes(s)
+    if (.not. failed(s)) call place_islands(s)
   end subroutine
 
-  subroutine write_psa(s, file)
+  ! Fails, unless a count may yet change and mend it.
+  subroutine disagree(s, problem)
     type(stream), intent(inout) :: s
-    type(cybershake_psa_record), intent(in) :: file(:)
-    integer :: i
-    if (size(file) == 0) call fail(s, CYBERSHAKE_FILE_BAD_VALUE, 'there are no records to write')
-    do i = 1, size(file)
-      call write_one_psa(s, file(i))
-    end do
+    character(len=*), intent(in) :: problem
+    if (s%pass_kind /= DERIVING) call refuse(s, problem)
   end subroutine
 
-  subroutine load_psa(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_psa_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    call open_input(s, path)
-    call read_psa(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine load_header_psa(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_psa_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%skip_arrays = .true.
-    call open_input(s, path)
-    call read_psa(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine decode_psa(bytes, file, status, message)
-    integer(c_int8_t), intent(in) :: bytes(:)
-    type(cybershake_psa_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    s%bytes = bytes
-    s%size = size(bytes, kind=i8)
-    call read_psa(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine save_psa(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_psa_record), intent(in) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = trim(path)
-    call write_psa(s, file)
-    call write_output(s, path)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine encode_psa(bytes, file, status, message)
-    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
-    type(cybershake_psa_record), intent(in) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    call write_psa(s, file)
-    if (s%status == CYBERSHAKE_FILE_OK) bytes = s%bytes(:s%position)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine read_one_rotd(s, r)
+  subroutine put(s, bytes)
     type(stream), intent(inout) :: s
-    type(cybershake_rotd_record), intent(out) :: r
-    type(cybershake_header) :: raw_header
-    integer(i8) :: part_count
-    integer(i8) :: i
-    integer(c_int8_t), allocatable :: bytes(:)
-    integer(c_int8_t) :: word(8)
-    r%is_header_only = .true.
-    call take(s, 'header', r%stored_header)
-    r%byte_order = cybershake_byte_order(r%stored_header)
-    if (r%byte_order == CYBERSHAKE_UNKNOWN_ORDER) then
-      call fail(s, CYBERSHAKE_FILE_DAMAGED, &
-        'not of this format: comps is not from 1 to 7')
-    end if
-    if (s%status /= 0) return
-    s%swap = cybershake_needs_swap(r%byte_order)
-    raw_header = cybershake_header_decode(r%stored_header, r%byte_order)
-    r%stored_header = transfer(raw_header, r%stored_header)
-    r%had_header = .true.
-    associate (h => raw_header)
-    call take(s, 'count', word(:4))
-    if (s%swap) call cybershake_swap(word(:4), 4)
-    r%count = transfer(word, r%count)
-    part_count = int(r%count, i8)
-    call take_array(s, 'entries', int(part_count, i8), 16_i8, bytes)
-    allocate (r%entries(size(bytes, kind=i8) / 16))
-    do i = 1, size(r%entries, kind=i8)
-      r%entries(i) = cybershake_rotd_entry_decode(bytes((i - 1) * 16 + 1:i * 16), r%byte_order)
+    integer(i1), intent(in) :: bytes(:)
+    integer(i8) :: first, last
+    first = plus(s%origin, s%position + 1)
+    last = plus(first, size(bytes, kind=i8) - 1)
+    s%position = s%position + size(bytes, kind=i8)
+    if (s%action == WRITING) s%bytes(first:last) = bytes
+    if (s%action /= COMPARING) return
+    if (.not. same(s%bytes(first:last), bytes)) call refuse(s, 'parts that share bytes differ')
+  end subroutine
+
+  ! Notes that the enclosing region must end here.
+  subroutine leave_open(s)
+    type(stream), intent(inout) :: s
+    if (s%open_end < 0) s%open_end = s%position
+  end subroutine
+
+  subroutine close_region(s, outer_open_end)
+    type(stream), intent(inout) :: s
+    integer(i8), intent(in) :: outer_open_end
+    if (s%open_end >= 0 .and. s%open_end /= s%position) call disagree(s, 'a part that was cut short is no longer the last')
+    s%open_end = outer_open_end
+  end subroutine
+
+  ! The number of the solution of a measure that applies; 0 if none does.
+  integer function solution_of(s, m) result(k)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: m
+    do k = measures(m)%solutions(1), measures(m)%solutions(2)
+      if (evaluated(s, solutions(k)%when, 'a count') /= 0) return
     end do
+    k = 0
+  end function
+
+  ! Whether a measure is simply all that is left, so that any length is right.
+  logical function is_rest(s, m)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: m
+    integer :: k
+    k = solution_of(s, m)
+    is_rest = solutions(k)%variable == REST
+  end function
+
+  ! The variable that must change, and to what, for a measure to be `wanted`. It has no holder if there is none.
+  type(place) function place_for(s, m, wanted) result(found)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: m
+    integer(i8), intent(in) :: wanted
+    integer :: k
+    found = place()
+    k = solution_of(s, m)
+    if (k > 0) found = s%places(solutions(k)%variable)
+    if (.not. associated(found%holder)) return
+    s%numbers(ACTUAL) = wanted
+    found%value = evaluated(s, solutions(k)%value, 'a count')
+    if (solutions(k)%index > 0) found%element = evaluated(s, solutions(k)%index, 'a count')
+  end function
+
+  ! What this pass has found out about a variable.
+  function note_on(s, t) result(found)
+    type(stream), intent(in) :: s
+    type(place), intent(in) :: t
+    type(note), pointer :: found
+    type(slot), pointer :: p
+    integer :: k
+    p => t%holder
+    associate (range => nodes(p%node)%provisions)
+      if (.not. allocated(p%notes)) allocate (p%notes(range(1):range(2)))
+      do k = range(1), range(2) - 1
+        if (provisions(k)%variable == t%variable) exit
+      end do
     end associate
-    call unpack_header_fields(r%header, raw_header)
-    r%is_header_only = s%skip_arrays .or. s%status /= 0
-  end subroutine
+    found => p%notes(k)
+    if (found%pass /= s%pass) found = note(pass=s%pass)
+  end function
 
-  subroutine write_one_rotd(s, r)
+  ! Whether integer field k differs from what was loaded, or in a new table from its default.
+  pure logical function differs(p, bytes, k)
+    type(slot), intent(in) :: p
+    integer(i1), intent(in) :: bytes(:)
+    integer, intent(in) :: k
+    differs = field_integer(bytes, k) /= fields(k)%initial
+    if (p%kept%is_loaded) differs = field_integer(bytes, k) /= field_integer(p%kept%bytes, k)
+  end function
+
+  ! Gives a variable its value. A count that the program has set itself is not overruled.
+  subroutine set_variable(s, t)
     type(stream), intent(inout) :: s
-    type(cybershake_rotd_record), intent(in) :: r
-    type(cybershake_header_fields) :: h
-    type(cybershake_header) :: raw_header
-    integer(i8) :: part_count
-    integer(i8) :: i
-    integer(i8) :: length_entries
-    if (r%is_header_only) then
-      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-        'its arrays are not loaded')
+    type(place), intent(in) :: t
+    type(slot), pointer :: p
+    type(note), pointer :: noted
+    integer(i8) :: now
+    p => t%holder
+    if (t%field == 0) then
+      if (t%element >= 0 .and. t%element < p%count) then ! Otherwise the next pass makes the array long enough.
+        associate (own => p%bytes(t%element * p%form%size + 1:(t%element + 1) * p%form%size))
+          if (integer_in(own, p%form%code == 'i') == t%value) return
+          call put_integer(own, t%value)
+          if (integer_in(own, p%form%code == 'i') /= t%value) call refuse(s, 'an offset does not fit ' // nodes(p%node)%name)
+        end associate
+      end if
+    else
+      now = field_integer(p%bytes, t%field)
+      if (now == t%value) return
+      if (nodes(p%node)%role == 'table' .and. differs(p, p%given, t%field)) then
+        call refuse(s, trim(fields(t%field)%name) // ' was set to ' // trim(decimal(now)) // ', but its array needs ' &
+          // trim(decimal(t%value)))
+      end if
+      call set_integer(s, p, t%field, t%value)
+      if (associated(s%places(t%variable)%holder, p)) s%numbers(t%variable) = t%value
     end if
-    h = r%header
-    s%swap = cybershake_needs_swap(r%byte_order)
-    raw_header = transfer(r%stored_header, raw_header)
-    part_count = int(r%count, i8)
-    length_entries = 0
-    if (allocated(r%entries)) length_entries = size(r%entries, kind=i8)
-    part_count = follow(part_count, part_count, length_entries, 1_i8)
-    part_count = int(int(part_count, c_int32_t), i8)
-    call expect_length(s, 'entries', length_entries, int(part_count, i8))
-    if (h%comps < 1_i8 .or. h%comps > 7_i8) then
-      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-        'comps must be from 1 to 7')
+    noted => note_on(s, t)
+    noted%is_derived = .true.
+    s%has_derived = .true.
+  end subroutine
+
+  subroutine set_integer(s, p, k, value)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    integer, intent(in) :: k
+    integer(i8), intent(in) :: value
+    if (fits_field(value, k)) then
+      call set_field_integer(p, k, value)
+    else
+      call refuse(s, trim(fields(k)%name) // ' cannot hold ' // trim(decimal(value)))
     end if
-    call pack_header_fields(s, h, .not. r%had_header, raw_header)
-    call put(s, cybershake_header_encode(raw_header, r%byte_order))
-    call put_numbers(s, transfer(int(part_count, c_int32_t), [0_c_int8_t]), 4)
-    do i = 1, length_entries
-      call put(s, cybershake_rotd_entry_encode(r%entries(i), r%byte_order))
-    end do
   end subroutine
 
-  subroutine read_rotd(s, file)
+  ! In a deriving pass, makes a measure of the part `owner` equal to `wanted` by changing its variable.
+  subroutine follow(s, m, wanted, owner)
     type(stream), intent(inout) :: s
-    type(cybershake_rotd_record), allocatable, intent(out) :: file(:)
-    type(cybershake_rotd_record) :: counted
-    logical :: skip_arrays
-    integer :: count, i
-    skip_arrays = s%skip_arrays
-    s%skip_arrays = .true.
-    count = 0
-    do while (s%status == CYBERSHAKE_FILE_OK .and. (s%position < s%size .or. count == 0))
-      call read_one_rotd(s, counted)
-      count = count + 1
-    end do
-    allocate (file(merge(count, 0, s%status == CYBERSHAKE_FILE_OK)))
-    s%skip_arrays = skip_arrays
-    s%position = 0
-    do i = 1, size(file)
-      call read_one_rotd(s, file(i))
-    end do
-  end subroutine
-
-  subroutine write_rotd(s, file)
-    type(stream), intent(inout) :: s
-    type(cybershake_rotd_record), intent(in) :: file(:)
-    integer :: i
-    if (size(file) == 0) call fail(s, CYBERSHAKE_FILE_BAD_VALUE, 'there are no records to write')
-    do i = 1, size(file)
-      call write_one_rotd(s, file(i))
-    end do
-  end subroutine
-
-  subroutine load_rotd(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_rotd_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    call open_input(s, path)
-    call read_rotd(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine load_header_rotd(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_rotd_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%skip_arrays = .true.
-    call open_input(s, path)
-    call read_rotd(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine decode_rotd(bytes, file, status, message)
-    integer(c_int8_t), intent(in) :: bytes(:)
-    type(cybershake_rotd_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    s%bytes = bytes
-    s%size = size(bytes, kind=i8)
-    call read_rotd(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine save_rotd(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_rotd_record), intent(in) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = trim(path)
-    call write_rotd(s, file)
-    call write_output(s, path)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine encode_rotd(bytes, file, status, message)
-    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
-    type(cybershake_rotd_record), intent(in) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    call write_rotd(s, file)
-    if (s%status == CYBERSHAKE_FILE_OK) bytes = s%bytes(:s%position)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine read_one_duration(s, r)
-    type(stream), intent(inout) :: s
-    type(cybershake_duration_record), intent(out) :: r
-    type(cybershake_header) :: raw_header
-    integer(i8) :: part_count
-    integer(i8) :: i
-    integer(c_int8_t), allocatable :: bytes(:)
-    integer(c_int8_t) :: word(8)
-    r%is_header_only = .true.
-    call take(s, 'header', r%stored_header)
-    r%byte_order = cybershake_byte_order(r%stored_header)
-    if (r%byte_order == CYBERSHAKE_UNKNOWN_ORDER) then
-      call fail(s, CYBERSHAKE_FILE_DAMAGED, &
-        'not of this format: comps is not from 1 to 7')
+    integer, intent(in) :: m, owner
+    integer(i8), intent(in) :: wanted
+    type(place) :: t
+    type(note), pointer :: noted
+    logical :: is_right
+    if (s%pass_kind /= DERIVING) return
+    t = place_for(s, m, wanted)
+    if (.not. associated(t%holder)) return
+    is_right = evaluated(s, measures(m)%formula, nodes(owner)%name) == wanted
+    if (t%field > 0) then
+      if (is_right) t%value = field_integer(t%holder%bytes, t%field)
+      noted => note_on(s, t)
+      if (noted%claimed_by == 0) then
+        noted%claimed = t%value
+        noted%claimed_by = owner
+      else if (noted%claimed /= t%value .and. .not. failed(s)) then
+        s%has_conflict = .true.
+        call refuse(s, trim(fields(t%field)%name) // ' cannot be ' // trim(decimal(noted%claimed)) // ' for ' &
+          // trim(nodes(noted%claimed_by)%name) // ' and ' // trim(decimal(t%value)) // ' for ' // nodes(owner)%name)
+      end if
     end if
-    if (s%status /= 0) return
-    s%swap = cybershake_needs_swap(r%byte_order)
-    raw_header = cybershake_header_decode(r%stored_header, r%byte_order)
-    r%stored_header = transfer(raw_header, r%stored_header)
-    r%had_header = .true.
-    associate (h => raw_header)
-    call take(s, 'count', word(:4))
-    if (s%swap) call cybershake_swap(word(:4), 4)
-    r%count = transfer(word, r%count)
-    part_count = int(r%count, i8)
-    call take_array(s, 'entries', product_of(int(popcnt(h%comps), i8), int(part_count, i8)), 16_i8, bytes)
-    allocate (r%entries(size(bytes, kind=i8) / 16))
-    do i = 1, size(r%entries, kind=i8)
-      r%entries(i) = cybershake_duration_entry_decode(bytes((i - 1) * 16 + 1:i * 16), r%byte_order)
-    end do
+    if (.not. is_right) call set_variable(s, t)
+  end subroutine
+
+  ! Lets the counts of an array or a group follow its length. Of several dimensions, only one may change.
+  subroutine fit_shape(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(in) :: p
+    integer(i8) :: lengths(size(p%shape)), others, needed
+    integer :: k, free, rank
+    associate (n => nodes(p%node))
+      rank = n%shape(2) - n%shape(1) + 1
+      free = 1
+      do k = rank, 1, -1
+        lengths(k) = evaluated(s, measures(n%shape(1) + k - 1)%formula, n%name)
+        if (solution_of(s, n%shape(1) + k - 1) > 0) free = k
+      end do
+      others = 1
+      do k = 1, rank
+        if (k /= free) others = times(others, lengths(k))
+      end do
+      needed = times(others, lengths(free))
+      if (needed /= p%count .or. any(lengths(:rank) < 0)) then
+        if (others <= 0 .or. remainder(p%count, others) /= 0) then
+          call disagree(s, trim(n%name) // ' has ' // trim(decimal(p%count)) // ' items, which are not whole rows of ' &
+            // trim(decimal(others)))
+          return
+        end if
+        lengths(free) = p%count / others
+      end if
+      call note_echoes(s, p%node, lengths(1), .false.)
+      do k = 1, rank
+        call follow(s, n%shape(1) + k - 1, lengths(k), p%node)
+      end do
+      do k = 1, rank
+        if (is_rest(s, n%shape(1) + k - 1)) cycle
+        if (evaluated(s, measures(n%shape(1) + k - 1)%formula, n%name) == lengths(k)) cycle
+        call disagree(s, trim(n%name) // ' has ' // trim(decimal(p%count)) // ' items, but the header needs ' // decimal(needed))
+      end do
     end associate
-    call unpack_header_fields(r%header, raw_header)
-    r%is_header_only = s%skip_arrays .or. s%status /= 0
   end subroutine
 
-  subroutine write_one_duration(s, r)
+  ! Notes the values that repeat a length. They follow it at the end, if it has changed and all items agree.
+  subroutine note_echoes(s, owner, length, has_changed)
     type(stream), intent(inout) :: s
-    type(cybershake_duration_record), intent(in) :: r
-    type(cybershake_header_fields) :: h
-    type(cybershake_header) :: raw_header
-    integer(i8) :: part_count
-    integer(i8) :: i
-    integer(i8) :: length_entries
-    if (r%is_header_only) then
-      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-        'its arrays are not loaded')
-    end if
-    h = r%header
-    s%swap = cybershake_needs_swap(r%byte_order)
-    raw_header = transfer(r%stored_header, raw_header)
-    part_count = int(r%count, i8)
-    length_entries = 0
-    if (allocated(r%entries)) length_entries = size(r%entries, kind=i8)
-    part_count = follow(part_count, part_count, length_entries, int(popcnt(h%comps), i8))
-    part_count = int(int(part_count, c_int32_t), i8)
-    call expect_length(s, 'entries', length_entries, product_of(int(popcnt(h%comps), i8), int(part_count, i8)))
-    if (h%comps < 1_i8 .or. h%comps > 7_i8) then
-      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-        'comps must be from 1 to 7')
-    end if
-    call pack_header_fields(s, h, .not. r%had_header, raw_header)
-    call put(s, cybershake_header_encode(raw_header, r%byte_order))
-    call put_numbers(s, transfer(int(part_count, c_int32_t), [0_c_int8_t]), 4)
-    do i = 1, length_entries
-      call put(s, cybershake_duration_entry_encode(r%entries(i), r%byte_order))
-    end do
-  end subroutine
-
-  subroutine read_duration(s, file)
-    type(stream), intent(inout) :: s
-    type(cybershake_duration_record), allocatable, intent(out) :: file(:)
-    type(cybershake_duration_record) :: counted
-    logical :: skip_arrays
-    integer :: count, i
-    skip_arrays = s%skip_arrays
-    s%skip_arrays = .true.
-    count = 0
-    do while (s%status == CYBERSHAKE_FILE_OK .and. (s%position < s%size .or. count == 0))
-      call read_one_duration(s, counted)
-      count = count + 1
-    end do
-    allocate (file(merge(count, 0, s%status == CYBERSHAKE_FILE_OK)))
-    s%skip_arrays = skip_arrays
-    s%position = 0
-    do i = 1, size(file)
-      call read_one_duration(s, file(i))
-    end do
-  end subroutine
-
-  subroutine write_duration(s, file)
-    type(stream), intent(inout) :: s
-    type(cybershake_duration_record), intent(in) :: file(:)
-    integer :: i
-    if (size(file) == 0) call fail(s, CYBERSHAKE_FILE_BAD_VALUE, 'there are no records to write')
-    do i = 1, size(file)
-      call write_one_duration(s, file(i))
-    end do
-  end subroutine
-
-  subroutine load_duration(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_duration_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    call open_input(s, path)
-    call read_duration(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine load_header_duration(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_duration_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%skip_arrays = .true.
-    call open_input(s, path)
-    call read_duration(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine decode_duration(bytes, file, status, message)
-    integer(c_int8_t), intent(in) :: bytes(:)
-    type(cybershake_duration_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    s%bytes = bytes
-    s%size = size(bytes, kind=i8)
-    call read_duration(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine save_duration(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_duration_record), intent(in) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = trim(path)
-    call write_duration(s, file)
-    call write_output(s, path)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine encode_duration(bytes, file, status, message)
-    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
-    type(cybershake_duration_record), intent(in) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    call write_duration(s, file)
-    if (s%status == CYBERSHAKE_FILE_OK) bytes = s%bytes(:s%position)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine read_one_vertical_rsp(s, r)
-    type(stream), intent(inout) :: s
-    type(cybershake_vertical_rsp_record), intent(out) :: r
-    type(cybershake_header) :: raw_header
-    integer(i8) :: part_count
-    integer(i8) :: i
-    integer(c_int8_t), allocatable :: bytes(:)
-    integer(c_int8_t) :: word(8)
-    r%is_header_only = .true.
-    call take(s, 'header', r%stored_header)
-    r%byte_order = cybershake_byte_order(r%stored_header)
-    if (r%byte_order == CYBERSHAKE_UNKNOWN_ORDER) then
-      call fail(s, CYBERSHAKE_FILE_DAMAGED, &
-        'not of this format: comps is not from 1 to 7')
-    end if
-    if (s%status /= 0) return
-    s%swap = cybershake_needs_swap(r%byte_order)
-    raw_header = cybershake_header_decode(r%stored_header, r%byte_order)
-    r%stored_header = transfer(raw_header, r%stored_header)
-    r%had_header = .true.
-    associate (h => raw_header)
-    call take(s, 'count', word(:4))
-    if (s%swap) call cybershake_swap(word(:4), 4)
-    r%count = transfer(word, r%count)
-    part_count = int(r%count, i8)
-    call take_array(s, 'entries', int(part_count, i8), 8_i8, bytes)
-    allocate (r%entries(size(bytes, kind=i8) / 8))
-    do i = 1, size(r%entries, kind=i8)
-      r%entries(i) = cybershake_vertical_entry_decode(bytes((i - 1) * 8 + 1:i * 8), r%byte_order)
-    end do
+    integer, intent(in) :: owner
+    integer(i8), intent(in) :: length
+    logical, intent(in) :: has_changed
+    type(echo), allocatable :: grown(:)
+    type(echo) :: new
+    integer :: m, around
+    logical :: is_new
+    associate (n => nodes(owner))
+      do m = n%echoes(1), n%echoes(2)
+        if (n%shape(2) > 0) new%counts(1) = place_for(s, n%shape(1), length)
+        if (n%size > 0) new%counts(2) = place_for(s, n%size, length)
+        new%copy = place_for(s, m, length)
+        if (new%copy%field == 0) cycle
+        around = new%copy%holder%node
+        if (nodes(around)%role == 'table' .and. .not. fits_field(new%copy%value, new%copy%field)) new%copy%value = 0
+        is_new = nodes(around)%role == 'table' .and. .not. new%copy%holder%kept%is_loaded
+        do while (around /= 0 .and. around /= n%parent)
+          around = nodes(around)%parent
+        end do
+        if (is_new .and. around /= 0) call require(s, new%copy)
+        new%has_changed = is_new .or. has_changed
+        if (.not. allocated(s%echoes)) allocate (s%echoes(4))
+        if (s%echo_count == size(s%echoes)) then
+          allocate (grown(2 * s%echo_count))
+          grown(:s%echo_count) = s%echoes
+          call move_alloc(grown, s%echoes)
+        end if
+        s%echo_count = s%echo_count + 1
+        s%echoes(s%echo_count) = new
+      end do
     end associate
-    call unpack_header_fields(r%header, raw_header)
-    r%is_header_only = s%skip_arrays .or. s%status /= 0
   end subroutine
 
-  subroutine write_one_vertical_rsp(s, r)
+  subroutine require(s, t)
     type(stream), intent(inout) :: s
-    type(cybershake_vertical_rsp_record), intent(in) :: r
-    type(cybershake_header_fields) :: h
-    type(cybershake_header) :: raw_header
-    integer(i8) :: part_count
-    integer(i8) :: i
-    integer(i8) :: length_entries
-    if (r%is_header_only) then
-      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-        'its arrays are not loaded')
+    type(place), intent(in) :: t
+    if (field_integer(t%holder%bytes, t%field) == t%value) return
+    call disagree(s, trim(fields(t%field)%name) // ' must be ' // decimal(t%value))
+    if (.not. failed(s)) call set_variable(s, t)
+  end subroutine
+
+  subroutine settle_echoes(s)
+    type(stream), intent(inout) :: s
+    type(echo) :: e
+    type(note), pointer :: noted, count_noted
+    integer :: i, k
+    do i = 1, s%echo_count
+      e = s%echoes(i)
+      noted => note_on(s, e%copy)
+      if (.not. noted%is_echoed) noted%echoed = e%copy%value
+      noted%is_echoed = .true.
+      if (noted%echoed /= e%copy%value) noted%echoes_differ = .true.
+      if (e%has_changed) noted%echo_has_changed = .true.
+      do k = 1, size(e%counts)
+        if (.not. associated(e%counts(k)%holder)) cycle
+        count_noted => note_on(s, e%counts(k))
+        if (count_noted%is_derived) noted%echo_has_changed = .true.
+        if (nodes(e%counts(k)%holder%node)%role /= 'table') cycle
+        if (differs(e%counts(k)%holder, e%counts(k)%holder%bytes, e%counts(k)%field)) noted%echo_has_changed = .true.
+      end do
+    end do
+    do i = 1, s%echo_count
+      e = s%echoes(i)
+      noted => note_on(s, e%copy)
+      if (noted%echo_has_changed .and. .not. noted%echoes_differ) call require(s, e%copy)
+    end do
+  end subroutine
+
+  ! Writes the parts of a group or of one item. A deriving pass lays out all that is given, as its count may decide.
+  recursive subroutine write_parts(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    integer(i8) :: probe
+    integer :: k, r
+    logical :: is_there
+    probe = plus(s%origin, s%position + PROBE_OFFSET)
+    if (p%order /= 0) then
+      s%order = p%order
+      s%first_order = p%order
+    else if (nodes(p%node)%finds_order) then
+      s%order = merge(CYBERSHAKE_LITTLE_ENDIAN + CYBERSHAKE_BIG_ENDIAN - s%first_order, s%first_order, p%kept%has_other_order)
     end if
-    h = r%header
-    s%swap = cybershake_needs_swap(r%byte_order)
-    raw_header = transfer(r%stored_header, raw_header)
-    part_count = int(r%count, i8)
-    length_entries = 0
-    if (allocated(r%entries)) length_entries = size(r%entries, kind=i8)
-    part_count = follow(part_count, part_count, length_entries, 1_i8)
-    part_count = int(int(part_count, c_int32_t), i8)
-    call expect_length(s, 'entries', length_entries, int(part_count, i8))
-    if (h%comps < 1_i8 .or. h%comps > 7_i8) then
-      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-        'comps must be from 1 to 7')
-    end if
-    call pack_header_fields(s, h, .not. r%had_header, raw_header)
-    call put(s, cybershake_header_encode(raw_header, r%byte_order))
-    call put_numbers(s, transfer(int(part_count, c_int32_t), [0_c_int8_t]), 4)
-    do i = 1, length_entries
-      call put(s, cybershake_vertical_entry_encode(r%entries(i), r%byte_order))
+    do k = 1, size(p%parts)
+      if (failed(s)) return
+      associate (n => nodes(p%parts(k)%node), part => p%parts(k))
+        do r = n%rules(1), n%rules(2)
+          call settle(s, rules(r))
+        end do
+        is_there = evaluated(s, n%when, n%name) /= 0
+        if (n%is_optional) is_there = is_there .and. (part%is_present .or. part%count > 0)
+        if (.not. is_there) then
+          if (part%count == 0 .and. .not. (n%role == 'group' .and. part%is_present)) cycle
+          call disagree(s, 'by its header the file has no ' // trim(n%name) // ', but that is given')
+        end if
+        if (.not. part%kept%is_lacking) call write_placed(s, p%parts(k))
+      end associate
     end do
+    if (failed(s) .or. s%action /= WRITING .or. .not. nodes(p%node)%finds_order) return
+    if (probed_order(s%bytes(probe + 1:probe + fields(PROBE_FIELD)%size)) == s%order) return
+    call refuse(s, trim(fields(PROBE_FIELD)%name) // ' must be ' // PROBE_VALUES)
   end subroutine
 
-  subroutine read_vertical_rsp(s, file)
+  ! Gives a rule the value of its formula, or the one that this attempt assumes.
+  subroutine settle(s, r)
     type(stream), intent(inout) :: s
-    type(cybershake_vertical_rsp_record), allocatable, intent(out) :: file(:)
-    type(cybershake_vertical_rsp_record) :: counted
-    logical :: skip_arrays
-    integer :: count, i
-    skip_arrays = s%skip_arrays
-    s%skip_arrays = .true.
-    count = 0
-    do while (s%status == CYBERSHAKE_FILE_OK .and. (s%position < s%size .or. count == 0))
-      call read_one_vertical_rsp(s, counted)
-      count = count + 1
-    end do
-    allocate (file(merge(count, 0, s%status == CYBERSHAKE_FILE_OK)))
-    s%skip_arrays = skip_arrays
-    s%position = 0
-    do i = 1, size(file)
-      call read_one_vertical_rsp(s, file(i))
+    type(rule), intent(in) :: r
+    type(doubt) :: open
+    integer :: k
+    open = candidates(s, r)
+    s%numbers(r%variable) = open%values(1)
+    if (open%count == 1) return
+    s%doubt_count = s%doubt_count + 1
+    open%number = s%doubt_count
+    s%doubts = [s%doubts(2:), open]
+    do k = 1, size(s%assumptions)
+      if (s%assumptions(k)%number == open%number) s%numbers(r%variable) = s%assumptions(k)%values(s%assumptions(k)%assumed)
     end do
   end subroutine
 
-  subroutine write_vertical_rsp(s, file)
+  recursive subroutine write_placed(s, p)
     type(stream), intent(inout) :: s
-    type(cybershake_vertical_rsp_record), intent(in) :: file(:)
-    integer :: i
-    if (size(file) == 0) call fail(s, CYBERSHAKE_FILE_BAD_VALUE, 'there are no records to write')
-    do i = 1, size(file)
-      call write_one_vertical_rsp(s, file(i))
-    end do
-  end subroutine
-
-  subroutine load_vertical_rsp(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_vertical_rsp_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    call open_input(s, path)
-    call read_vertical_rsp(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine load_header_vertical_rsp(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_vertical_rsp_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%skip_arrays = .true.
-    call open_input(s, path)
-    call read_vertical_rsp(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine decode_vertical_rsp(bytes, file, status, message)
-    integer(c_int8_t), intent(in) :: bytes(:)
-    type(cybershake_vertical_rsp_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    s%bytes = bytes
-    s%size = size(bytes, kind=i8)
-    call read_vertical_rsp(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine save_vertical_rsp(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_vertical_rsp_record), intent(in) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = trim(path)
-    call write_vertical_rsp(s, file)
-    call write_output(s, path)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine encode_vertical_rsp(bytes, file, status, message)
-    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
-    type(cybershake_vertical_rsp_record), intent(in) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    call write_vertical_rsp(s, file)
-    if (s%status == CYBERSHAKE_FILE_OK) bytes = s%bytes(:s%position)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine read_one_period_duration(s, r)
-    type(stream), intent(inout) :: s
-    type(cybershake_period_duration_record), intent(out) :: r
-    type(cybershake_header) :: raw_header
-    integer(i8) :: part_count
-    integer(i8) :: i
-    integer(c_int8_t), allocatable :: bytes(:)
-    integer(c_int8_t) :: word(8)
-    r%is_header_only = .true.
-    call take(s, 'header', r%stored_header)
-    r%byte_order = cybershake_byte_order(r%stored_header)
-    if (r%byte_order == CYBERSHAKE_UNKNOWN_ORDER) then
-      call fail(s, CYBERSHAKE_FILE_DAMAGED, &
-        'not of this format: comps is not from 1 to 7')
-    end if
-    if (s%status /= 0) return
-    s%swap = cybershake_needs_swap(r%byte_order)
-    raw_header = cybershake_header_decode(r%stored_header, r%byte_order)
-    r%stored_header = transfer(raw_header, r%stored_header)
-    r%had_header = .true.
-    associate (h => raw_header)
-    call take(s, 'count', word(:4))
-    if (s%swap) call cybershake_swap(word(:4), 4)
-    r%count = transfer(word, r%count)
-    part_count = int(r%count, i8)
-    call take_array(s, 'entries', int(part_count, i8), 20_i8, bytes)
-    allocate (r%entries(size(bytes, kind=i8) / 20))
-    do i = 1, size(r%entries, kind=i8)
-      r%entries(i) = cybershake_period_duration_entry_decode(bytes((i - 1) * 20 + 1:i * 20), r%byte_order)
-    end do
+    type(slot), intent(inout), target :: p
+    type(island) :: new
+    integer(i8) :: back, origin, open_end, needed
+    logical :: is_kept
+    associate (n => nodes(p%node))
+      if (n%at > 0 .and. (p%is_item .eqv. n%is_scattered)) then
+        new = island(0, 0, s%numbers, p%node, 0, s%places)
+        new%offset = evaluated(s, measures(n%at)%formula, n%name)
+        back = s%position
+        origin = s%origin
+        open_end = s%open_end
+        s%position = 0
+        s%origin = new%offset
+        s%open_end = -1
+        call write_region(s, p)
+        call close_region(s, open_end)
+        new%size = s%position
+        call add_island(s, new)
+        s%position = back
+        s%origin = origin
+      else
+        call write_region(s, p)
+        if (.not. is_aligned(p)) return
+        needed = modulo(-s%position, int(n%align, i8))
+        is_kept = needed == p%kept%padding_needed
+        if (is_kept) is_kept = size(p%kept%padding) == needed .or. s%pass_kind == AS_LOADED
+        if (is_kept) then
+          call put(s, p%kept%padding)
+          if (size(p%kept%padding) < needed) call leave_open(s)
+        else
+          call put(s, spread(0_i1, 1, needed))
+        end if
+      end if
     end associate
-    call unpack_header_fields(r%header, raw_header)
-    r%is_header_only = s%skip_arrays .or. s%status /= 0
   end subroutine
 
-  subroutine write_one_period_duration(s, r)
+  ! Writes a part and its slack. Its size follows it if it can, and otherwise the slack fills the size.
+  recursive subroutine write_region(s, p)
     type(stream), intent(inout) :: s
-    type(cybershake_period_duration_record), intent(in) :: r
-    type(cybershake_header_fields) :: h
-    type(cybershake_header) :: raw_header
-    integer(i8) :: part_count
-    integer(i8) :: i
-    integer(i8) :: length_entries
-    if (r%is_header_only) then
-      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-        'its arrays are not loaded')
-    end if
-    h = r%header
-    s%swap = cybershake_needs_swap(r%byte_order)
-    raw_header = transfer(r%stored_header, raw_header)
-    part_count = int(r%count, i8)
-    length_entries = 0
-    if (allocated(r%entries)) length_entries = size(r%entries, kind=i8)
-    part_count = follow(part_count, part_count, length_entries, 1_i8)
-    part_count = int(int(part_count, c_int32_t), i8)
-    call expect_length(s, 'entries', length_entries, int(part_count, i8))
-    if (h%comps < 1_i8 .or. h%comps > 7_i8) then
-      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-        'comps must be from 1 to 7')
-    end if
-    call pack_header_fields(s, h, .not. r%had_header, raw_header)
-    call put(s, cybershake_header_encode(raw_header, r%byte_order))
-    call put_numbers(s, transfer(int(part_count, c_int32_t), [0_c_int8_t]), 4)
-    do i = 1, length_entries
-      call put(s, cybershake_period_duration_entry_encode(r%entries(i), r%byte_order))
-    end do
-  end subroutine
-
-  subroutine read_period_duration(s, file)
-    type(stream), intent(inout) :: s
-    type(cybershake_period_duration_record), allocatable, intent(out) :: file(:)
-    type(cybershake_period_duration_record) :: counted
-    logical :: skip_arrays
-    integer :: count, i
-    skip_arrays = s%skip_arrays
-    s%skip_arrays = .true.
-    count = 0
-    do while (s%status == CYBERSHAKE_FILE_OK .and. (s%position < s%size .or. count == 0))
-      call read_one_period_duration(s, counted)
-      count = count + 1
-    end do
-    allocate (file(merge(count, 0, s%status == CYBERSHAKE_FILE_OK)))
-    s%skip_arrays = skip_arrays
-    s%position = 0
-    do i = 1, size(file)
-      call read_one_period_duration(s, file(i))
-    end do
-  end subroutine
-
-  subroutine write_period_duration(s, file)
-    type(stream), intent(inout) :: s
-    type(cybershake_period_duration_record), intent(in) :: file(:)
-    integer :: i
-    if (size(file) == 0) call fail(s, CYBERSHAKE_FILE_BAD_VALUE, 'there are no records to write')
-    do i = 1, size(file)
-      call write_one_period_duration(s, file(i))
-    end do
-  end subroutine
-
-  subroutine load_period_duration(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_period_duration_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    call open_input(s, path)
-    call read_period_duration(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine load_header_period_duration(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_period_duration_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%skip_arrays = .true.
-    call open_input(s, path)
-    call read_period_duration(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine decode_period_duration(bytes, file, status, message)
-    integer(c_int8_t), intent(in) :: bytes(:)
-    type(cybershake_period_duration_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    s%bytes = bytes
-    s%size = size(bytes, kind=i8)
-    call read_period_duration(s, file)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine save_period_duration(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_period_duration_record), intent(in) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = trim(path)
-    call write_period_duration(s, file)
-    call write_output(s, path)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine encode_period_duration(bytes, file, status, message)
-    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
-    type(cybershake_period_duration_record), intent(in) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    call write_period_duration(s, file)
-    if (s%status == CYBERSHAKE_FILE_OK) bytes = s%bytes(:s%position)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine read_one_period_duration_lf(s, r)
-    type(stream), intent(inout) :: s
-    type(cybershake_period_duration_lf_record), intent(out) :: r
-    type(cybershake_header) :: raw_header
-    integer(i8) :: part_count
-    integer(i8) :: i
-    integer(c_int8_t), allocatable :: bytes(:)
-    integer(c_int8_t) :: word(8)
-    r%is_header_only = .true.
-    call take(s, 'header', r%stored_header)
-    r%byte_order = cybershake_byte_order(r%stored_header)
-    if (r%byte_order == CYBERSHAKE_UNKNOWN_ORDER) then
-      call fail(s, CYBERSHAKE_FILE_DAMAGED, &
-        'not of this format: comps is not from 1 to 7')
-    end if
-    if (s%status /= 0) return
-    s%swap = cybershake_needs_swap(r%byte_order)
-    raw_header = cybershake_header_decode(r%stored_header, r%byte_order)
-    r%stored_header = transfer(raw_header, r%stored_header)
-    r%had_header = .true.
-    associate (h => raw_header)
-    call take(s, 'count', word(:4))
-    if (s%swap) call cybershake_swap(word(:4), 4)
-    r%count = transfer(word, r%count)
-    part_count = int(r%count, i8)
-    call take_array(s, 'entries', product_of(int(part_count, i8), 6_i8), 20_i8, bytes)
-    allocate (r%entries(size(bytes, kind=i8) / 20))
-    do i = 1, size(r%entries, kind=i8)
-      r%entries(i) = cybershake_period_duration_entry_decode(bytes((i - 1) * 20 + 1:i * 20), r%byte_order)
-    end do
+    type(slot), intent(inout), target :: p
+    type(place) :: t
+    integer(i8) :: start, open_end, length, stated, room
+    logical :: is_cut_short, can_fill
+    associate (n => nodes(p%node))
+      if (n%size == 0 .or. p%is_item) then
+        call write_content(s, p)
+        return
+      end if
+      start = s%position
+      open_end = s%open_end
+      s%open_end = -1
+      call write_content(s, p)
+      call close_region(s, open_end)
+      if (failed(s)) return
+      length = s%position - start + size(p%slack, kind=i8)
+      is_cut_short = .false.
+      if (.not. is_rest(s, n%size)) then
+        is_cut_short = s%pass_kind == AS_LOADED .and. p%kept%limited_size == length
+        if (.not. is_cut_short) then
+          if (n%role /= 'padding') t = place_for(s, n%size, length)
+          if (associated(t%holder)) call follow(s, n%size, length, p%node)
+          stated = evaluated(s, measures(n%size)%formula, n%name)
+          room = minus(stated, s%position - start)
+          can_fill = room >= 0 .and. room <= 2**24 .and. (s%pass_kind == DERIVING .or. .not. associated(t%holder))
+          if (n%names_rest .or. n%role == 'bytes' .or. (n%role == 'items' .and. n%shape(2) == 0)) can_fill = .false.
+          if (stated /= length .and. can_fill) then
+            deallocate (p%slack)
+            allocate (p%slack(room), source=merge(text_padding(TEXT_ENCODING), 0_i1, n%role == 'text' .and. n%terminator < 0))
+          else if (stated /= length) then
+            call disagree(s, trim(n%name) // ' has ' // trim(decimal(length)) // ' bytes, but its size is ' // decimal(stated))
+          end if
+        end if
+      end if
+      call put(s, p%slack)
+      if (is_cut_short) call leave_open(s)
     end associate
-    call unpack_header_fields(r%header, raw_header)
-    r%is_header_only = s%skip_arrays .or. s%status /= 0
   end subroutine
 
-  subroutine write_one_period_duration_lf(s, r)
+  recursive subroutine write_content(s, p)
     type(stream), intent(inout) :: s
-    type(cybershake_period_duration_lf_record), intent(in) :: r
-    type(cybershake_header_fields) :: h
-    type(cybershake_header) :: raw_header
-    integer(i8) :: part_count
+    type(slot), intent(inout), target :: p
+    select case (merge('group  ', nodes(p%node)%role, p%is_item))
+    case ('group')
+      call write_parts(s, p)
+    case ('items')
+      call write_items(s, p)
+    case ('table', 'number')
+      call write_table(s, p, nodes(p%node))
+    case ('array')
+      call write_array(s, p, nodes(p%node))
+    case ('text', 'bytes')
+      call put(s, p%bytes)
+      call provide(s, p)
+    end select
+  end subroutine
+
+  recursive subroutine write_items(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
     integer(i8) :: i
-    integer(i8) :: length_entries
-    if (r%is_header_only) then
-      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-        'its arrays are not loaded')
-    end if
-    h = r%header
-    s%swap = cybershake_needs_swap(r%byte_order)
-    raw_header = transfer(r%stored_header, raw_header)
-    part_count = int(r%count, i8)
-    length_entries = 0
-    if (allocated(r%entries)) length_entries = size(r%entries, kind=i8)
-    part_count = follow(part_count, part_count, length_entries, 6_i8)
-    part_count = int(int(part_count, c_int32_t), i8)
-    call expect_length(s, 'entries', length_entries, product_of(int(part_count, i8), 6_i8))
-    if (h%comps < 1_i8 .or. h%comps > 7_i8) then
-      call fail(s, CYBERSHAKE_FILE_BAD_VALUE, &
-        'comps must be from 1 to 7')
-    end if
-    call pack_header_fields(s, h, .not. r%had_header, raw_header)
-    call put(s, cybershake_header_encode(raw_header, r%byte_order))
-    call put_numbers(s, transfer(int(part_count, c_int32_t), [0_c_int8_t]), 4)
-    do i = 1, length_entries
-      call put(s, cybershake_period_duration_entry_encode(r%entries(i), r%byte_order))
-    end do
+    logical :: has_count, has_ended
+    associate (n => nodes(p%node))
+      has_count = is_counted(s, n)
+      if (has_count) call fit_shape(s, p)
+      if (.not. has_count) call note_echoes(s, p%node, p%count, p%count /= p%kept%count)
+      has_ended = .false.
+      do i = 1, p%count
+        if (failed(s)) return
+        if (has_ended) call disagree(s, 'the item before this one ends the group')
+        if (n%index > 0) s%numbers(n%index) = i - 1
+        call write_placed(s, p%parts(i))
+        if (n%until > 0 .and. .not. has_count) has_ended = evaluated(s, n%until, n%name) /= 0
+        if (failed(s)) call name_item(s, p, i)
+      end do
+      if (n%until > 0 .and. .not. (has_count .or. has_ended)) call leave_open(s)
+    end associate
   end subroutine
 
-  subroutine read_period_duration_lf(s, file)
+  subroutine write_table(s, p, n)
     type(stream), intent(inout) :: s
-    type(cybershake_period_duration_lf_record), allocatable, intent(out) :: file(:)
-    type(cybershake_period_duration_lf_record) :: counted
-    logical :: skip_arrays
-    integer :: count, i
-    skip_arrays = s%skip_arrays
-    s%skip_arrays = .true.
-    count = 0
-    do while (s%status == CYBERSHAKE_FILE_OK .and. (s%position < s%size .or. count == 0))
-      call read_one_period_duration_lf(s, counted)
-      count = count + 1
+    type(slot), intent(inout), target :: p
+    type(node), intent(in) :: n
+    integer(i1) :: bytes(size(p%bytes))
+    integer(i8) :: value
+    integer :: k
+    if (p%misfit > 0) call refuse_misfit(s, p%misfit)
+    if (n%equals > 0) then
+      value = evaluated(s, measures(n%equals)%formula, n%name)
+      call set_integer(s, p, n%fields(1), value)
+    end if
+    do k = n%fields(1), n%fields(2)
+      if (fields(k)%equals > 0) call compute_field(s, p, k)
+      if (k == PROBE_FIELD .and. PROBE_MARKS(1) /= '') then
+        p%bytes(fields(k)%offset + 1:fields(k)%offset + fields(k)%size) = from_hexadecimal(PROBE_MARKS(s%order))
+      end if
     end do
-    allocate (file(merge(count, 0, s%status == CYBERSHAKE_FILE_OK)))
-    s%skip_arrays = skip_arrays
-    s%position = 0
-    do i = 1, size(file)
-      call read_one_period_duration_lf(s, file(i))
+    call provide(s, p)
+    do k = n%fields(1), n%fields(2)
+      if (s%pass_kind /= DERIVING .and. .not. n%is_mirror) call check_field(s, p, k)
     end do
+    bytes = p%bytes
+    call reorder_rows(bytes, n%fields, s%order)
+    call put(s, bytes)
   end subroutine
 
-  subroutine write_period_duration_lf(s, file)
+  subroutine refuse_misfit(s, k)
     type(stream), intent(inout) :: s
-    type(cybershake_period_duration_lf_record), intent(in) :: file(:)
-    integer :: i
-    if (size(file) == 0) call fail(s, CYBERSHAKE_FILE_BAD_VALUE, 'there are no records to write')
-    do i = 1, size(file)
-      call write_one_period_duration_lf(s, file(i))
+    integer, intent(in) :: k
+    if (fields(k)%stored%code == 't') call refuse(s, trim(fields(k)%name) // ' is too long, or its encoding lacks a character')
+    call refuse(s, trim(fields(k)%name) // ' is too large for the bits that store it')
+  end subroutine
+
+  ! Computes a field from the others of its table, if the table is new or they have changed.
+  subroutine compute_field(s, p, k)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    integer, intent(in) :: k
+    integer(i8) :: before, value
+    before = UNCOMPUTABLE
+    if (p%kept%is_loaded) then
+      call enter_fields(s, p%kept%bytes, nodes(p%node)%fields)
+      before = formula(s, fields(k)%equals)
+    end if
+    call enter_fields(s, p%bytes, nodes(p%node)%fields)
+    if (p%kept%is_loaded .and. formula(s, fields(k)%equals) == before .and. .not. differs(p, p%given, k)) return
+    value = evaluated(s, fields(k)%equals, fields(k)%name)
+    if (differs(p, p%given, k) .and. field_integer(p%given, k) /= value) then
+      call disagree(s, trim(fields(k)%name) // ' was set, but the other fields make it ' // decimal(value))
+    end if
+    call set_integer(s, p, k, value)
+  end subroutine
+
+  ! Enters the fields that formulas within their own table name.
+  subroutine enter_fields(s, bytes, range)
+    type(stream), intent(inout) :: s
+    integer(i1), intent(in) :: bytes(:)
+    integer, intent(in) :: range(2)
+    integer :: k
+    do k = range(1), range(2)
+      if (fields(k)%variable > 0) s%numbers(fields(k)%variable) = field_integer(bytes, k)
     end do
   end subroutine
 
-  subroutine load_period_duration_lf(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_period_duration_lf_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    call open_input(s, path)
-    call read_period_duration_lf(s, file)
-    call finish(s, status, message)
+  ! Refuses a required field that is undefined, and a value outside its range, unless it was loaded like that.
+  subroutine check_field(s, p, k)
+    type(stream), intent(inout) :: s
+    type(slot), intent(in) :: p
+    integer, intent(in) :: k
+    real(c_double) :: value
+    if (fields(k)%required_when == 0 .and. .not. fields(k)%has_range) return
+    associate (f => fields(k), own => p%bytes(fields(k)%offset + 1:fields(k)%offset + fields(k)%size))
+      if (p%kept%is_loaded) then
+        if (same(own, p%kept%bytes(f%offset + 1:f%offset + f%size))) return
+      end if
+      if (is_unset(p%bytes, k)) then
+        if (f%required_when == 0) return
+        if (formula(s, f%required_when) /= 0) call refuse(s, trim(f%name) // ' is required, but is undefined')
+      else if (f%has_range) then
+        value = real_in(own, f%stored%code)
+        if (f%width > 0) value = real(field_integer(p%bytes, k), c_double)
+        if (.not. is_nan(value) .and. value >= f%low .and. value <= f%high) return
+        call refuse(s, trim(f%name) // ' must be from ' // trim(plain_number(f%low)) // ' to ' &
+          // trim(plain_number(f%high)) // ', not ' // plain_number(value))
+      end if
+    end associate
   end subroutine
 
-  subroutine load_header_period_duration_lf(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_period_duration_lf_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%skip_arrays = .true.
-    call open_input(s, path)
-    call read_period_duration_lf(s, file)
-    call finish(s, status, message)
+  pure function plain_number(value) result(text)
+    real(c_double), intent(in) :: value
+    character(len=32) :: text
+    write (text, '(g0)') value
+    if (.not. is_finite(value)) return
+    if (abs(value) < 1e18_c_double .and. abs(value - aint(value)) <= 0) text = decimal(int(value, i8))
+  end function
+
+  subroutine write_array(s, p, n)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    type(node), intent(in) :: n
+    integer(i1), allocatable :: bytes(:)
+    type(form) :: stored
+    integer(i8) :: first, needed
+    logical :: is_open_ended
+    is_open_ended = is_rest(s, n%shape(1))
+    if (n%holds_offsets .and. s%pass_kind == DERIVING .and. .not. is_open_ended) then
+      p%count = measured(s, n%shape(1), n%name) ! It follows its count, and the parts that it points to fill it in.
+      allocate (bytes(p%count * p%form%size), source=0_i1)
+      needed = min(size(bytes, kind=i8), size(p%bytes, kind=i8))
+      bytes(:needed) = p%bytes(:needed)
+      call move_alloc(bytes, p%bytes)
+    else if (n%when == 0 .or. p%count > 0 .or. p%is_present .or. s%pass_kind /= DERIVING) then
+      call fit_shape(s, p)
+    end if
+    call provide(s, p)
+    stored = chosen_form(s, n)
+    if (stored%code == ' ') call disagree(s, 'the table has no type for the ' // trim(n%name) // ' of this file')
+    if (s%action == MEASURING) then
+      s%position = s%position + p%count * stored%size
+      return
+    end if
+    do first = 1, p%count, PIECE
+      call store_piece(s, p, first, min(first + PIECE - 1, p%count), stored, bytes)
+      call reorder_part(bytes, n, stored, s%order)
+      call put(s, bytes)
+    end do
   end subroutine
 
-  subroutine decode_period_duration_lf(bytes, file, status, message)
-    integer(c_int8_t), intent(in) :: bytes(:)
-    type(cybershake_period_duration_lf_record), allocatable, intent(out) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    s%bytes = bytes
-    s%size = size(bytes, kind=i8)
-    call read_period_duration_lf(s, file)
-    call finish(s, status, message)
+  ! Items `first` to `last` of an array in their stored form. One that has not changed keeps the bytes that were kept.
+  subroutine store_piece(s, p, first, last, stored, bytes)
+    type(stream), intent(inout) :: s
+    type(slot), intent(in) :: p
+    integer(i8), intent(in) :: first, last
+    type(form), intent(in) :: stored
+    integer(i1), allocatable, intent(out) :: bytes(:)
+    integer(i1) :: before(p%form%size)
+    integer(i8) :: i, kept_count
+    logical :: fits
+    allocate (bytes((last - first + 1) * stored%size))
+    kept_count = 0
+    if (p%kept%code == stored%code .and. (stored%code /= 'h' .or. p%kept%count == p%count)) then
+      if (size(p%kept%bytes, kind=i8) == p%kept%count * stored%size .and. stored%code /= 'r') kept_count = p%kept%count
+    end if
+    call convert(p%bytes((first - 1) * p%form%size + 1:last * p%form%size), p%form, bytes, stored, fits)
+    if (fits .and. kept_count == 0) return
+    do i = first, last
+      associate (held => p%bytes((i - 1) * p%form%size + 1:i * p%form%size), &
+        own => bytes((i - first) * stored%size + 1:(i - first + 1) * stored%size))
+        if (i <= kept_count) then
+          own = p%kept%bytes((i - 1) * stored%size + 1:i * stored%size)
+          call convert(own, stored, before, p%form, fits)
+          if (same(before, held)) cycle
+        end if
+        call convert(held, p%form, own, stored, fits)
+        if (.not. fits) call refuse(s, trim(nodes(p%node)%name) // '(' // trim(decimal(i)) // ') does not fit its stored type')
+      end associate
+    end do
   end subroutine
 
-  subroutine save_period_duration_lf(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(cybershake_period_duration_lf_record), intent(in) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = trim(path)
-    call write_period_duration_lf(s, file)
-    call write_output(s, path)
-    call finish(s, status, message)
-  end subroutine
-
-  subroutine encode_period_duration_lf(bytes, file, status, message)
-    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
-    type(cybershake_period_duration_lf_record), intent(in) :: file(:)
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    call write_period_duration_lf(s, file)
-    if (s%status == CYBERSHAKE_FILE_OK) bytes = s%bytes(:s%position)
-    call finish(s, status, message)
+  ! Puts the parts that lie at offsets after the others, in the order that they had, with the gaps between them.
+  subroutine place_islands(s)
+    type(stream), intent(inout) :: s
+    type(gap), allocatable :: moved(:)
+    type(island) :: next
+    integer, allocatable :: order(:)
+    integer(i8) :: reached, padding
+    integer :: k, found
+    do k = 1, size(s%gaps)
+      call add_island(s, island(offset=s%gaps(k)%offset, size=size(s%gaps(k)%bytes, kind=i8), gap=k, places=place()))
+    end do
+    call sort_islands(s, order)
+    allocate (moved(size(order)))
+    found = 0
+    do k = 1, size(order)
+      next = s%islands(order(k))
+      reached = s%position
+      if (s%pass_kind /= DERIVING) then
+        if (next%offset < 0 .or. next%offset > reached) then
+          call refuse(s, 'a part lies at byte ' // trim(decimal(next%offset)) // ', but those before it end at ' // &
+      decimal(reached))
+          return
+        end if
+        if (next%offset < reached) s%has_overlap = .true.
+        s%position = next%offset
+        if (next%gap > 0) call put(s, s%gaps(next%gap)%bytes)
+        s%position = max(reached, next%offset + next%size)
+        cycle
+      end if
+      padding = modulo(-reached, int(max(nodes(next%node)%align, 1), i8))
+      if (next%gap > 0 .or. padding > 0) then
+        found = found + 1
+        moved(found)%offset = reached
+        if (next%gap > 0) call move_alloc(s%gaps(next%gap)%bytes, moved(found)%bytes)
+        if (next%gap == 0) allocate (moved(found)%bytes(padding), source=0_i1)
+      end if
+      s%numbers = next%numbers
+      s%places = next%places
+      if (next%gap == 0) call follow(s, nodes(next%node)%at, reached + padding, next%node)
+      s%position = reached + padding + next%size
+    end do
+    if (s%pass_kind /= DERIVING) return
+    deallocate (s%gaps)
+    allocate (s%gaps(found))
+    s%gaps(:) = moved(:found)
   end subroutine
 
 end module

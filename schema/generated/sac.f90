@@ -3,21 +3,24 @@
 ! header fields in double precision. All numbers in a file share one byte order; text is never swapped.
 ! Source: The SAC manual and libsacio, the I/O library inside SAC.
 ! Source: Files written by SAC, SAC2000, rdseed, CPS, SPECFEM, ObsPy and others.
+! MIT licence.
 module sac_format
   use, intrinsic :: iso_c_binding
   implicit none
-  integer, parameter, private :: i8 = c_int64_t
+  integer, parameter, private :: i1 = c_int8_t, i8 = c_int64_t
 
   integer(c_int32_t), parameter :: SAC_UNKNOWN_ORDER = 0
   integer(c_int32_t), parameter :: SAC_LITTLE_ENDIAN = 1
   integer(c_int32_t), parameter :: SAC_BIG_ENDIAN = 2
+  integer, parameter, private :: MACHINE_ORDER = merge(SAC_LITTLE_ENDIAN, SAC_BIG_ENDIAN, transfer(1_c_int16_t, &
+    0_i1) == 1)
   ! Bytes in the header.
   integer(c_int32_t), parameter :: SAC_HEADER_SIZE = 632
   ! Bytes in the footer.
   integer(c_int32_t), parameter :: SAC_FOOTER_SIZE = 176
   ! An undefined number of any type.
   integer(c_int32_t), parameter :: SAC_UNDEFINED = -12345
-  ! Text that begins so is undefined.
+  ! Text that is only this mark, once or repeated, is undefined.
   character(len=6), parameter :: SAC_UNDEFINED_TEXT = '-12345'
   ! The version that every SAC reader opens.
   integer(c_int32_t), parameter :: SAC_PORTABLE_VERSION = 6
@@ -236,6 +239,28 @@ module sac_format
   ! Mars. Older manuals and ObsPy call 103 IOS.
   integer(c_int32_t), parameter :: SAC_IMARS = 103
 
+  ! Bytes that lie between the parts of a file.
+  type, private :: gap
+    integer(i8) :: offset = 0
+    integer(i1), allocatable :: bytes(:)
+  end type
+
+  ! What a part was like when it was loaded, so that saving changes only what the program changed.
+  type, private :: kept_part
+    logical :: is_loaded = .false., is_lacking = .false., has_other_order = .false.
+    integer(i8) :: count = -1, limited_size = -1, padding_needed = -1
+    character :: code = ' '
+    integer(i1), allocatable :: bytes(:), slack(:), padding(:)
+    type(gap), allocatable :: gaps(:)
+  end type
+
+  ! What one pass of saving has found out about one variable.
+  type, private :: note
+    integer :: pass = 0, claimed_by = 0
+    integer(i8) :: claimed = 0, echoed = 0
+    logical :: is_derived = .false., is_echoed = .false., echoes_differ = .false., echo_has_changed = .false.
+  end type
+
   ! SAC takes a logical of any value but 0, the undefined one included, as true. Unassigned words carry real content in
   ! some files, so keep them.
   type, bind(c) :: sac_header
@@ -402,8 +427,8 @@ module sac_format
     real(c_double) :: sdelta               ! word 42: In a spectrum, delta of the series it was made from. [s]
   end type
 
-  ! The header as a program uses it: text is a string, and a field that the footer repeats is a double. It starts with
-  ! the defaults.
+  ! The header as a program uses it. Text is a string, and each field starts as its default. A field that the footer
+  ! repeats is a double, so give it 0.01d0 and not 0.01.
   type :: sac_header_fields
     real(c_double) :: delta = SAC_UNDEFINED ! Step between evenly spaced samples (hertz in a spectrum). [s]
     real(c_float) :: depmin = SAC_UNDEFINED ! Smallest value in the first block.
@@ -492,7 +517,7 @@ module sac_format
     integer(c_int32_t) :: nxsize = SAC_UNDEFINED ! Columns of an IXYZ grid; x varies fastest.
     integer(c_int32_t) :: nysize = SAC_UNDEFINED ! Rows of an IXYZ grid.
     integer(c_int32_t) :: unused15 = SAC_UNDEFINED ! Unassigned.
-    integer(c_int32_t) :: iftype = 1_c_int32_t ! What the blocks hold.
+    integer(c_int32_t) :: iftype = SAC_ITIME ! What the blocks hold.
     integer(c_int32_t) :: idep = SAC_UNDEFINED ! Physical quantity of the samples.
     integer(c_int32_t) :: iztype = SAC_UNDEFINED ! Which moment the reference time marks.
     integer(c_int32_t) :: unused16 = SAC_UNDEFINED ! Unassigned.
@@ -548,64 +573,174 @@ module sac_format
     type(sac_header_fields) :: header
     real(c_float), allocatable :: data1(:) ! First block.
     real(c_float), allocatable :: data2(:) ! Second block.
+    logical :: has_data2 = .false.         ! Whether it was in the file.
     integer :: byte_order = SAC_LITTLE_ENDIAN
-    ! As loaded, so that saving changes only what you changed.
     logical, private :: is_header_only = .false.
-    integer(c_int8_t), private :: stored_header(632) = 0_c_int8_t
-    logical, private :: had_header = .false.
-    integer(c_int8_t), private :: stored_footer(176) = 0_c_int8_t
-    logical, private :: had_footer = .false.
-    logical, private :: lacked_footer = .false.
+    type(kept_part), allocatable, private :: kept(:)
   end type
 
   ! sac_load(path, file, status, message) reads a file in either byte order.
   interface sac_load
     module procedure load_sac
   end interface
-  private :: load_sac
 
   ! sac_load_header(path, file, status, message) skips the arrays. Such a file cannot be saved.
   interface sac_load_header
     module procedure load_header_sac
   end interface
-  private :: load_header_sac
 
   ! sac_decode(bytes, file, status, message) reads a file's bytes from memory.
   interface sac_decode
     module procedure decode_sac
   end interface
-  private :: decode_sac
 
   ! sac_save(path, file, status, message) writes a file. What is at path is replaced only on success.
   interface sac_save
     module procedure save_sac
   end interface
-  private :: save_sac
 
   ! sac_encode(bytes, file, status, message) writes a file's bytes to memory.
   interface sac_encode
     module procedure encode_sac
   end interface
-  private :: encode_sac
 
-  ! Whether a field of any type is undefined. To clear one, assign SAC_UNDEFINED or, for text, SAC_UNDEFINED_TEXT.
+  ! sac_is_undefined(value) tests a field of any type. To clear one, assign SAC_UNDEFINED or SAC_UNDEFINED_TEXT.
   interface sac_is_undefined
     module procedure is_undefined_f32, is_undefined_f64, is_undefined_i32, is_undefined_i64, is_undefined_text
   end interface
-  private :: is_undefined_f32, is_undefined_f64, is_undefined_i32, is_undefined_i64, is_undefined_text
+
+  ! How one value is stored in a file or held in a program. The code is i or u for a signed or an unsigned integer, f for
+  ! an IEEE float, h for an IBM float, c for a complex number, t for text, x for plain bytes and r for a row of a table.
+  type, private :: form
+    character :: code = 'x'
+    integer :: size = 1
+  end type
+
+  ! A field of a table. `twin` is the offset of the double that repeats it, and `mark` its constant bytes in hexadecimal.
+  type, private :: field
+    character(len=8) :: name = ''
+    integer :: offset = 0, size = 0
+    type(form) :: stored = form(), held = form()
+    integer :: shift = 0, width = 0, twin = -1, encodings(1) = 0
+    logical :: may_be_undefined = .false., has_range = .false.
+    real(c_double) :: low = 0, high = 0
+    integer(i8) :: initial = 0
+    character(len=1) :: mark = ''
+    integer :: required_when = 0, equals = 0, variable = 0
+  end type
+
+  ! One part of a file, with the values of its variables if it is a table or a number. A slot of a repeated group has
+  ! one slot for each item in `parts`, and any other group or item has one for each of its own parts.
+  type, private :: slot
+    integer :: node = 0, order = 0
+    logical :: is_present = .false., is_item = .false.
+    integer(i8) :: offset = 0, count = 0, shape(1) = 0
+    type(form) :: form = form()
+    integer(i1), allocatable :: bytes(:), given(:), slack(:) ! The numbers in them are little-endian.
+    integer :: misfit = 0 ! The first field whose value could not be stored.
+    type(kept_part) :: kept
+    type(note), allocatable :: notes(:)
+    type(slot), pointer :: parts(:) => null(), twin => null()
+  end type
 
   ! What loading and saving give as their status. With any but the first comes a message.
   integer, parameter :: SAC_FILE_OK = 0, SAC_FILE_IO_ERROR = 1
   integer, parameter :: SAC_FILE_DAMAGED = 2, SAC_FILE_BAD_VALUE = 3
 
+  ! A part as the table describes it. `when` and `until` are formulas; `size`, `at` and `equals` are measures. Each
+  ! pair is the first and the last entry in the list that has its name, or in `measures` for `shape` and `echoes`.
+  type, private :: node
+    character(len=8) :: name = ''
+    character(len=7) :: role = ''
+    integer :: parent = 0, nodes(2) = [1, 0], fields(2) = [1, 0], provisions(2) = [1, 0], choices(2) = [1, 0]
+    integer :: rules(2) = [1, 0], shape(2) = [1, 0], echoes(2) = [1, 0]
+    integer :: when = 0, until = 0, size = 0, at = 0, equals = 0, align = 0, terminator = -1, index = 0, twin = 0
+    type(form) :: held = form()
+    logical :: names_rest = .false., is_optional = .false., is_scattered = .false., holds_offsets = .false.
+    logical :: is_mirror = .false., may_lack = .false., finds_order = .false.
+  end type
+
+  ! A length, a size or an offset: its formula, and the ways in which a variable can follow it.
+  type, private :: measure
+    integer :: formula = 0, solutions(2) = [1, 0]
+  end type
+
+  ! Where the formula `when` holds, a measure is right if the variable, or its element `index`, is set to `value`.
+  type, private :: solution
+    integer :: when = 0, variable = 0, value = 0, index = 0
+  end type
+
+  ! The form of an array's items where the formula `when` holds.
+  type, private :: choice
+    integer :: when = 0
+    type(form) :: stored = form()
+  end type
+
+  ! A rule whose formula is not always certain. Where it is not, the one of `values` with which the file fits wins.
+  type, private :: rule
+    integer :: variable = 0, formula = 0, certain_when = 0, count = 0
+    integer(i8) :: values(5) = 0
+  end type
+
+  ! A variable that a part gives to later formulas: one of its fields, or else the whole text or array.
+  type, private :: provision
+    integer :: variable = 0, field = 0
+  end type
+
+  ! Where a variable stands in one file, and for an array which element is meant. `value` is what it should become.
+  type, private :: place
+    type(slot), pointer :: holder => null()
+    integer :: variable = 0, field = 0
+    integer(i8) :: element = -1, value = 0
+  end type
+
+  ! A value that repeats a length, with the counts that give that length.
+  type, private :: echo
+    type(place) :: copy, counts(2)
+    logical :: has_changed = .false.
+  end type
+
+  integer, parameter, private :: VARIABLE_COUNT = 7, REST = 1, ACTUAL = 2
+
+  ! A part or a gap that lies at an offset of its own, with the variables as they were before it.
+  type, private :: island
+    integer(i8) :: offset = 0, size = 0, numbers(VARIABLE_COUNT) = 0
+    integer :: node = 0, gap = 0
+    type(place) :: places(VARIABLE_COUNT)
+  end type
+
+  ! One use of a rule that was not certain, with its values from the likeliest on.
+  type, private :: doubt
+    integer :: number = 0, count = 1, assumed = 1
+    integer(i8) :: values(5 + 1) = 0
+  end type
+
+  ! The kinds of pass over a file that is being saved, and what a pass does with the bytes.
+  integer, parameter, private :: AS_LOADED = 1, DERIVING = 2, CONFIRMING = 3, MEASURING = 1, WRITING = 2, COMPARING = 3
+  ! What `rest` stands for on saving, what a formula gives if it fails, and how many items are converted at a time.
+  integer(i8), parameter, private :: UNBOUNDED = 2_i8**62, UNCOMPUTABLE = -huge(0_i8), PIECE = 4096
+
   ! A file or memory that is being read or written. After its first failure, every operation on it does nothing.
   type, private :: stream
     character(len=:), allocatable :: name
     character(len=512) :: message = ''
-    integer(c_int8_t), allocatable :: bytes(:)
-    integer(i8) :: size = 0, position = 0
-    integer :: unit = 0, status = SAC_FILE_OK
-    logical :: is_open = .false., swap = .false., skip_arrays = .false.
+    integer(i1), allocatable :: bytes(:)
+    integer :: unit = 0, status = SAC_FILE_OK, order = SAC_LITTLE_ENDIAN, first_order = 0, island_count = 0
+    integer(i8) :: size = 0, position = 0, origin = 0, numbers(VARIABLE_COUNT) = 0
+    type(place) :: places(VARIABLE_COUNT)
+    type(island), allocatable :: islands(:)
+    type(slot), pointer :: root => null()
+    logical :: is_open = .false., is_saving = .false.
+    ! For reading. `limit` is the end of the enclosing region, and `taken` counts the bytes of parts at offsets.
+    integer(i8) :: limit = 0, taken = 0
+    logical :: skips_arrays = .false., is_trial = .false., lacked_a_part = .false., trying(VARIABLE_COUNT) = .false.
+    ! For saving. `open_end` is where a loaded file ended too early, so that the enclosing region must end there too.
+    integer :: pass = 0, pass_kind = AS_LOADED, action = MEASURING, echo_count = 0, doubt_count = 0
+    integer(i8) :: open_end = -1
+    logical :: has_derived = .false., has_conflict = .false., has_overlap = .false.
+    type(doubt) :: doubts(3), assumptions(3)
+    type(echo), allocatable :: echoes(:)
+    type(gap), allocatable :: gaps(:)
   end type
 
   interface
@@ -615,46 +750,374 @@ module sac_format
       integer(c_int) :: status
     end function
   end interface
-
   private :: c_rename
 
-  private :: read_sac, write_sac, read_one_sac, write_one_sac, unpack_header_fields, pack_header_fields, fail, &
-    decimal, product_of, open_input, has_left, take, take_array, expect_end, finish, put, put_numbers, expect_length, &
-    follow, write_output, unpack_text, pack_text, exact, pack_twins
+  integer(i1), parameter, private :: AS_BYTES(1) = 0_i1
+  integer, parameter, private :: TEXT_ENCODING = 1
+  integer, parameter, private :: FIXED_ORDER = 0
+  integer, parameter, private :: PROBE_FIELD = 77
+  integer(i8), parameter, private :: PROBE_OFFSET = 304
+  integer(i8), parameter, private :: PROBE_RANGE(2) = [1_i8, 7_i8]
+  character(len=*), parameter, private :: PROBE_MARKS(2) = ['', '']
+  character(len=*), parameter, private :: PROBE_VALUES = 'from 1 to 7'
+  character(len=*), parameter, private :: TEXT_FORM_ADVICE = &
+    'this is the text form of SAC; make it binary with: sacschema convert -' // '-binary'
+  ! The character of each byte in the encodings from the second on.
+  integer, private :: characters(0) = [integer :: ]
+  integer, parameter, private :: the_header_iftype = 3
+  integer, parameter, private :: the_header_leven = 4
+  integer, parameter, private :: the_header_npts = 5
+  integer, parameter, private :: the_header_nvhdr = 6
+  integer, parameter, private :: the_blocks = 7
+
+  type(field), parameter, private :: fields_1(*) = [ &
+    field(), & ! 0
+    field(name='delta', offset=0, size=4, stored=form('f', 4), held=form('f', 8), twin=0, may_be_undefined=.true., &
+      required_when=1), & ! 1
+    field(name='depmin', offset=4, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 2
+    field(name='depmax', offset=8, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 3
+    field(name='scale', offset=12, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 4
+    field(name='odelta', offset=16, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 5
+    field(name='b', offset=20, size=4, stored=form('f', 4), held=form('f', 8), twin=8, may_be_undefined=.true., &
+      required_when=2), & ! 6
+    field(name='e', offset=24, size=4, stored=form('f', 4), held=form('f', 8), twin=16, may_be_undefined=.true.), & ! 7
+    field(name='o', offset=28, size=4, stored=form('f', 4), held=form('f', 8), twin=24, may_be_undefined=.true.), & ! 8
+    field(name='a', offset=32, size=4, stored=form('f', 4), held=form('f', 8), twin=32, may_be_undefined=.true.), & ! 9
+    field(name='fmt', offset=36, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 10
+    field(name='t0', offset=40, size=4, stored=form('f', 4), held=form('f', 8), twin=40, may_be_undefined=.true.), & ! 11
+    field(name='t1', offset=44, size=4, stored=form('f', 4), held=form('f', 8), twin=48, may_be_undefined=.true.), & ! 12
+    field(name='t2', offset=48, size=4, stored=form('f', 4), held=form('f', 8), twin=56, may_be_undefined=.true.), & ! 13
+    field(name='t3', offset=52, size=4, stored=form('f', 4), held=form('f', 8), twin=64, may_be_undefined=.true.), & ! 14
+    field(name='t4', offset=56, size=4, stored=form('f', 4), held=form('f', 8), twin=72, may_be_undefined=.true.), & ! 15
+    field(name='t5', offset=60, size=4, stored=form('f', 4), held=form('f', 8), twin=80, may_be_undefined=.true.), & ! 16
+    field(name='t6', offset=64, size=4, stored=form('f', 4), held=form('f', 8), twin=88, may_be_undefined=.true.), & ! 17
+    field(name='t7', offset=68, size=4, stored=form('f', 4), held=form('f', 8), twin=96, may_be_undefined=.true.), & ! 18
+    field(name='t8', offset=72, size=4, stored=form('f', 4), held=form('f', 8), twin=104, may_be_undefined=.true.), & ! 19
+    field(name='t9', offset=76, size=4, stored=form('f', 4), held=form('f', 8), twin=112, may_be_undefined=.true.), & ! 20
+    field(name='f', offset=80, size=4, stored=form('f', 4), held=form('f', 8), twin=120, may_be_undefined=.true.), & ! 21
+    field(name='resp0', offset=84, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 22
+    field(name='resp1', offset=88, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 23
+    field(name='resp2', offset=92, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 24
+    field(name='resp3', offset=96, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 25
+    field(name='resp4', offset=100, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 26
+    field(name='resp5', offset=104, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 27
+    field(name='resp6', offset=108, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 28
+    field(name='resp7', offset=112, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 29
+    field(name='resp8', offset=116, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 30
+    field(name='resp9', offset=120, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 31
+    field(name='stla', offset=124, size=4, stored=form('f', 4), held=form('f', 8), twin=152, &
+      may_be_undefined=.true.), & ! 32
+    field(name='stlo', offset=128, size=4, stored=form('f', 4), held=form('f', 8), twin=144, &
+      may_be_undefined=.true.), & ! 33
+    field(name='stel', offset=132, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 34
+    field(name='stdp', offset=136, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 35
+    field(name='evla', offset=140, size=4, stored=form('f', 4), held=form('f', 8), twin=136, &
+      may_be_undefined=.true.), & ! 36
+    field(name='evlo', offset=144, size=4, stored=form('f', 4), held=form('f', 8), twin=128, &
+      may_be_undefined=.true.), & ! 37
+    field(name='evel', offset=148, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 38
+    field(name='evdp', offset=152, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 39
+    field(name='mag', offset=156, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 40
+    field(name='user0', offset=160, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 41
+    field(name='user1', offset=164, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 42
+    field(name='user2', offset=168, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 43
+    field(name='user3', offset=172, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 44
+    field(name='user4', offset=176, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 45
+    field(name='user5', offset=180, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 46
+    field(name='user6', offset=184, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 47
+    field(name='user7', offset=188, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 48
+    field(name='user8', offset=192, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 49
+    field(name='user9', offset=196, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 50
+    field(name='dist', offset=200, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 51
+    field(name='az', offset=204, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 52
+    field(name='baz', offset=208, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 53
+    field(name='gcarc', offset=212, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 54
+    field(name='sb', offset=216, size=4, stored=form('f', 4), held=form('f', 8), twin=160, may_be_undefined=.true.), & ! 55
+    field(name='sdelta', offset=220, size=4, stored=form('f', 4), held=form('f', 8), twin=168, &
+      may_be_undefined=.true.), & ! 56
+    field(name='depmen', offset=224, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 57
+    field(name='cmpaz', offset=228, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 58
+    field(name='cmpinc', offset=232, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 59
+    field(name='xminimum', offset=236, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 60
+    field(name='xmaximum', offset=240, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 61
+    field(name='yminimum', offset=244, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 62
+    field(name='ymaximum', offset=248, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 63
+    field(name='unused6', offset=252, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 64
+    field(name='unused7', offset=256, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 65
+    field(name='unused8', offset=260, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 66
+    field(name='unused9', offset=264, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 67
+    field(name='unused10', offset=268, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 68
+    field(name='unused11', offset=272, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 69
+    field(name='unused12', offset=276, size=4, stored=form('f', 4), held=form('f', 4), may_be_undefined=.true.), & ! 70
+    field(name='nzyear', offset=280, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      has_range=.true., low=0.0_c_double, high=9999.0_c_double, initial=-12345_i8), & ! 71
+    field(name='nzjday', offset=284, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      has_range=.true., low=1.0_c_double, high=366.0_c_double, initial=-12345_i8), & ! 72
+    field(name='nzhour', offset=288, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      has_range=.true., low=0.0_c_double, high=23.0_c_double, initial=-12345_i8), & ! 73
+    field(name='nzmin', offset=292, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      has_range=.true., low=0.0_c_double, high=59.0_c_double, initial=-12345_i8), & ! 74
+    field(name='nzsec', offset=296, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      has_range=.true., low=0.0_c_double, high=59.0_c_double, initial=-12345_i8), & ! 75
+    field(name='nzmsec', offset=300, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      has_range=.true., low=0.0_c_double, high=999.0_c_double, initial=-12345_i8), & ! 76
+    field(name='nvhdr', offset=304, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      has_range=.true., low=6.0_c_double, high=7.0_c_double, initial=7_i8, required_when=2), & ! 77
+    field(name='norid', offset=308, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 78
+    field(name='nevid', offset=312, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 79
+    field(name='npts', offset=316, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      has_range=.true., low=0.0_c_double, high=2147483647.0_c_double, required_when=2), & ! 80
+    field(name='nsnpts', offset=320, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 81
+    field(name='nwfid', offset=324, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 82
+    field(name='nxsize', offset=328, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 83
+    field(name='nysize', offset=332, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 84
+    field(name='unused15', offset=336, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 85
+    field(name='iftype', offset=340, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=1_i8, required_when=2), & ! 86
+    field(name='idep', offset=344, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 87
+    field(name='iztype', offset=348, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 88
+    field(name='unused16', offset=352, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 89
+    field(name='iinst', offset=356, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 90
+    field(name='istreg', offset=360, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 91
+    field(name='ievreg', offset=364, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 92
+    field(name='ievtyp', offset=368, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 93
+    field(name='iqual', offset=372, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 94
+    field(name='isynth', offset=376, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 95
+    field(name='imagtyp', offset=380, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 96
+    field(name='imagsrc', offset=384, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 97
+    field(name='ibody', offset=388, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 98
+    field(name='unused20', offset=392, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 99
+    field(name='unused21', offset=396, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 100
+    field(name='unused22', offset=400, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 101
+    field(name='unused23', offset=404, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 102
+    field(name='unused24', offset=408, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 103
+    field(name='unused25', offset=412, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 104
+    field(name='unused26', offset=416, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 105
+    field(name='leven', offset=420, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=1_i8, required_when=2), & ! 106
+    field(name='lpspol', offset=424, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 107
+    field(name='lovrok', offset=428, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 108
+    field(name='lcalda', offset=432, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 109
+    field(name='unused27', offset=436, size=4, stored=form('i', 4), held=form('i', 4), may_be_undefined=.true., &
+      initial=-12345_i8), & ! 110
+    field(name='kstnm', offset=440, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 111
+    field(name='kevnm', offset=448, size=16, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 112
+    field(name='khole', offset=464, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 113
+    field(name='ko', offset=472, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 114
+    field(name='ka', offset=480, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 115
+    field(name='kt0', offset=488, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 116
+    field(name='kt1', offset=496, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 117
+    field(name='kt2', offset=504, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 118
+    field(name='kt3', offset=512, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 119
+    field(name='kt4', offset=520, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 120
+    field(name='kt5', offset=528, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 121
+    field(name='kt6', offset=536, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 122
+    field(name='kt7', offset=544, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 123
+    field(name='kt8', offset=552, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 124
+    field(name='kt9', offset=560, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 125
+    field(name='kf', offset=568, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 126
+    field(name='kuser0', offset=576, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 127
+    field(name='kuser1', offset=584, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 128
+    field(name='kuser2', offset=592, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 129
+    field(name='kcmpnm', offset=600, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 130
+    field(name='knetwk', offset=608, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 131
+    field(name='kdatrd', offset=616, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.)] ! 132
+  type(field), parameter, private :: fields_2(*) = [ &
+    field(name='kinst', offset=624, size=8, stored=form('t', 1), held=form('t', 1), encodings=[1], &
+      may_be_undefined=.true.), & ! 133
+    field(name='delta', offset=0, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true., &
+      required_when=2), & ! 134
+    field(name='b', offset=8, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true., &
+      required_when=2), & ! 135
+    field(name='e', offset=16, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true., &
+      required_when=2), & ! 136
+    field(name='o', offset=24, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 137
+    field(name='a', offset=32, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 138
+    field(name='t0', offset=40, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 139
+    field(name='t1', offset=48, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 140
+    field(name='t2', offset=56, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 141
+    field(name='t3', offset=64, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 142
+    field(name='t4', offset=72, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 143
+    field(name='t5', offset=80, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 144
+    field(name='t6', offset=88, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 145
+    field(name='t7', offset=96, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 146
+    field(name='t8', offset=104, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 147
+    field(name='t9', offset=112, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 148
+    field(name='f', offset=120, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 149
+    field(name='evlo', offset=128, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 150
+    field(name='evla', offset=136, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 151
+    field(name='stlo', offset=144, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 152
+    field(name='stla', offset=152, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 153
+    field(name='sb', offset=160, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.), & ! 154
+    field(name='sdelta', offset=168, size=8, stored=form('f', 8), held=form('f', 8), may_be_undefined=.true.)] ! 155
+  type(field), private :: fields(0:155) = [fields_1, fields_2]
+
+  type(node), private :: nodes(0:5) = [ &
+    node(), & ! 0
+    node(name='sac', role='group', nodes=[2, 5], finds_order=.true.), & ! 1
+    node(name='header', role='table', fields=[1, 133], provisions=[1, 4], parent=1, twin=5), & ! 2
+    node(name='data1', role='array', choices=[1, 1], shape=[1, 1], held=form('f', 4), parent=1), & ! 3
+    node(name='data2', role='array', when=7, choices=[1, 1], rules=[1, 1], shape=[1, 1], held=form('f', 4), &
+      parent=1), & ! 4
+    node(name='footer', role='table', when=8, fields=[134, 155], is_mirror=.true., may_lack=.true., parent=1, &
+      twin=2)] ! 5
+
+  type(measure), private :: measures(0:1) = [ &
+    measure(), & ! 0
+    measure(formula=3, solutions=[1, 1])] ! 1
+
+  type(solution), private :: solutions(0:1) = [ &
+    solution(), & ! 0
+    solution(variable=the_header_npts, value=4)] ! 1
+
+  type(choice), private :: choices(0:1) = [ &
+    choice(), & ! 0
+    choice(stored=form('f', 4))] ! 1
+
+  type(rule), private :: rules(0:1) = [ &
+    rule(), & ! 0
+    rule(variable=the_blocks, formula=5, certain_when=6, count=2, values=[1_i8, 2_i8, 0_i8, 0_i8, 0_i8])] ! 1
+
+  type(provision), private :: provisions(0:4) = [ &
+    provision(), & ! 0
+    provision(variable=the_header_npts, field=80), & ! 1
+    provision(variable=the_header_iftype, field=86), & ! 2
+    provision(variable=the_header_leven, field=106), & ! 3
+    provision(variable=the_header_nvhdr, field=77)] ! 4
+
+  private :: is_undefined_f32, is_undefined_f64, is_undefined_i32, is_undefined_i64, is_undefined_text, &
+    unpack_header, pack_header, get_real_float_array, put_real_float_array, get_file, put_file, derive, &
+    statistic_data1, statistic_data2, read_sac_file, write_sac_file, load_sac, load_header_sac, decode_sac, save_sac, &
+    encode_sac, formula, same, bytes_of, byte_of, from_hexadecimal, reorder, reorder_rows, table_size, integer_in, &
+    put_integer, fits_bits, is_finite, is_nan, real_in, put_real, ibm_word, is_same_form, convert, character_of, &
+    is_wide, likeliest_encoding, length_before, decode_text, encode_text, text_padding, is_undefined_mark, &
+    is_undefined_number, is_unset, field_integer, fits_field, set_field_integer, fetch, start_table, store, end_of, &
+    plus, minus, times, quotient, remainder, fail, refuse, failed, name_item, decimal, evaluated, measured, &
+    chosen_form, candidates, provide, reorder_part, make_parts, free_parts, add_island, sort_islands, comes_before, &
+    probed_order, open_input, open_memory, read_at, write_output, hand_over, finish, read_file, find_fitting_order, &
+    bits_in, try_reading, choose, find_order, is_printed_numbers, has_left, take, read_parts, read_placed, is_aligned, &
+    read_region, read_content, read_items, is_counted, read_table, locate_array, read_string, keep_gaps, gap_keeper, &
+    loaded_count, load_piece, keep_array, keep, start_saving, start_group, start_array, write_file, attempt, restore, &
+    run_pass, disagree, put, leave_open, close_region, solution_of, is_rest, place_for, note_on, differs, &
+    set_variable, set_integer, follow, fit_shape, note_echoes, require, settle_echoes, write_parts, settle, &
+    write_placed, write_region, write_content, write_items, write_table, refuse_misfit, compute_field, enter_fields, &
+    check_field, plain_number, write_array, store_piece, place_islands
 
 contains
 
   ! Whether numbers in this byte order must be swapped on this machine.
   pure logical function sac_needs_swap(order) result(answer)
     integer, intent(in) :: order
-    answer = (transfer(1_c_int16_t, 0_c_int8_t) == 1) .neqv. (order == SAC_LITTLE_ENDIAN)
+    answer = (order == SAC_LITTLE_ENDIAN) .neqv. (MACHINE_ORDER == SAC_LITTLE_ENDIAN)
   end function
 
   ! Reverses the bytes of each item of item_size bytes.
   pure subroutine sac_swap(bytes, item_size)
     integer(c_int8_t), intent(inout) :: bytes(:)
     integer, intent(in) :: item_size
-    integer(i8) :: first
-    do first = 1, size(bytes, kind=i8) - item_size + 1, item_size
-      bytes(first:first + item_size - 1) = bytes(first + item_size - 1:first:-1)
+    integer(i8) :: first, k
+    integer(i1) :: byte
+    do k = 0, item_size / 2 - 1
+      do first = 1, size(bytes, kind=i8) - item_size + 1, item_size
+        byte = bytes(first + k)
+        bytes(first + k) = bytes(first + item_size - 1 - k)
+        bytes(first + item_size - 1 - k) = byte
+      end do
     end do
   end subroutine
 
-  ! The byte order of a header as read: the one in which nvhdr is from 1 to 7.
+  ! The byte order of a file that starts with these bytes: the one in which nvhdr has a value that the table allows.
   pure integer function sac_byte_order(bytes) result(order)
     integer(c_int8_t), intent(in) :: bytes(632)
-    integer(i8) :: p(4), little, big
-    integer :: i
-    p = iand(int(bytes(305:308), i8), 255_i8)
-    little = 0
-    big = 0
-    do i = 1, size(p)
-      little = ior(ishft(little, 8), p(size(p) + 1 - i))
-      big = ior(ishft(big, 8), p(i))
-    end do
-    order = SAC_UNKNOWN_ORDER
-    if (little >= 1_i8 .and. little <= 7_i8) order = SAC_LITTLE_ENDIAN
-    if (big >= 1_i8 .and. big <= 7_i8) order = merge(SAC_BIG_ENDIAN, SAC_UNKNOWN_ORDER, order == 0)
+    order = probed_order(bytes(PROBE_OFFSET + 1:PROBE_OFFSET + fields(PROBE_FIELD)%size))
+  end function
+
+  ! What a logical field holds for .true. or .false.
+  elemental integer(c_int32_t) function sac_logical(value) result(stored)
+    logical, intent(in) :: value
+    stored = merge(1, 0, value)
+  end function
+
+  ! Whether a logical field is true. An undefined one is not.
+  elemental logical function sac_is_true(stored) result(answer)
+    integer(c_int32_t), intent(in) :: stored
+    answer = stored /= 0 .and. stored /= SAC_UNDEFINED
+  end function
+
+  elemental logical function is_undefined_f32(value) result(answer)
+    real(c_float), intent(in) :: value
+    answer = is_undefined_number(real(value, c_double))
+  end function
+
+  elemental logical function is_undefined_f64(value) result(answer)
+    real(c_double), intent(in) :: value
+    answer = is_undefined_number(real(value, c_double))
+  end function
+
+  elemental logical function is_undefined_i32(value) result(answer)
+    integer(c_int32_t), intent(in) :: value
+    answer = is_undefined_number(real(value, c_double))
+  end function
+
+  elemental logical function is_undefined_i64(value) result(answer)
+    integer(c_int64_t), intent(in) :: value
+    answer = is_undefined_number(real(value, c_double))
+  end function
+
+  elemental logical function is_undefined_text(value) result(answer)
+    character(len=*), intent(in) :: value
+    answer = is_undefined_mark(value)
   end function
 
   ! The header in the bytes of a file that has this byte order.
@@ -662,12 +1125,19 @@ contains
     integer(c_int8_t), intent(in) :: bytes(632)
     integer, intent(in) :: order
     type(sac_header) :: t
-    integer(c_int8_t) :: raw(632)
+    integer(i1) :: raw(632)
     raw = bytes
-    if (sac_needs_swap(order)) then
-      call sac_swap(raw(1:440), 4)
-    end if
+    if (sac_needs_swap(order)) call reorder_rows(raw, [1, 133], SAC_BIG_ENDIAN)
     t = transfer(raw, t)
+  end function
+
+  ! The bytes of a header in this byte order.
+  function sac_header_encode(t, order) result(bytes)
+    type(sac_header), intent(in) :: t
+    integer, intent(in) :: order
+    integer(c_int8_t) :: bytes(632)
+    bytes = transfer(t, bytes)
+    if (sac_needs_swap(order)) call reorder_rows(bytes, [1, 133], SAC_BIG_ENDIAN)
   end function
 
   ! The footer in the bytes of a file that has this byte order.
@@ -675,19 +1145,26 @@ contains
     integer(c_int8_t), intent(in) :: bytes(176)
     integer, intent(in) :: order
     type(sac_footer) :: t
-    integer(c_int8_t) :: raw(176)
+    integer(i1) :: raw(176)
     raw = bytes
-    if (sac_needs_swap(order)) then
-      call sac_swap(raw(1:176), 8)
-    end if
+    if (sac_needs_swap(order)) call reorder_rows(raw, [134, 155], SAC_BIG_ENDIAN)
     t = transfer(raw, t)
+  end function
+
+  ! The bytes of a footer in this byte order.
+  function sac_footer_encode(t, order) result(bytes)
+    type(sac_footer), intent(in) :: t
+    integer, intent(in) :: order
+    integer(c_int8_t) :: bytes(176)
+    bytes = transfer(t, bytes)
+    if (sac_needs_swap(order)) call reorder_rows(bytes, [134, 155], SAC_BIG_ENDIAN)
   end function
 
   ! This is the number of data blocks.
   pure integer(i8) function sac_blocks(h) result(answer)
     type(sac_header), intent(in) :: h
-    answer = merge(2_i8, merge(2_i8, merge(1_i8, merge(2_i8, 1_i8, h%leven == 0_i8), h%iftype == 51_i8), h%iftype == &
-      3_i8), h%iftype == 2_i8)
+    answer = merge(2_i8, merge(2_i8, merge(1_i8, merge(2_i8, 1_i8, (int(h%leven, i8) == 0_i8)), (int(h%iftype, i8) &
+      == SAC_IXYZ)), (int(h%iftype, i8) == SAC_IAMPH)), (int(h%iftype, i8) == SAC_IRLIM))
   end function
 
   ! The byte of the file at which data1 starts.
@@ -704,35 +1181,36 @@ contains
   ! The byte of the file at which data2 starts.
   pure integer(i8) function sac_data2_offset(h) result(answer)
     type(sac_header), intent(in) :: h
-    answer = 632_i8 + 4_i8 * int(h%npts, i8)
+    answer = plus(632_i8, times(4_i8, int(h%npts, i8)))
   end function
 
   ! The number of items in data2; 0 if the part is absent.
   pure integer(i8) function sac_data2_count(h, blocks) result(answer)
     type(sac_header), intent(in) :: h
     integer(i8), intent(in) :: blocks
-    answer = merge(int(h%npts, i8), 0_i8, blocks == 2_i8)
+    answer = merge(int(h%npts, i8), 0_i8, (blocks == 2_i8))
   end function
 
   ! The byte of the file at which footer starts.
   pure integer(i8) function sac_footer_offset(h, blocks) result(answer)
     type(sac_header), intent(in) :: h
     integer(i8), intent(in) :: blocks
-    answer = 632_i8 + 4_i8 * int(h%npts, i8) + 4_i8 * merge(int(h%npts, i8), 0_i8, blocks == 2_i8)
+    answer = plus(plus(632_i8, times(4_i8, int(h%npts, i8))), times(4_i8, merge(int(h%npts, i8), 0_i8, (blocks == &
+      2_i8))))
   end function
 
   ! The number of items in footer; 0 if the part is absent.
   pure integer(i8) function sac_footer_count(h) result(answer)
     type(sac_header), intent(in) :: h
-    answer = merge(1_i8, 0_i8, h%nvhdr == 7_i8)
+    answer = merge(1_i8, 0_i8, (int(h%nvhdr, i8) == 7_i8))
   end function
 
   ! The bytes in one file. This is the binary form. A file of any other size than the sum of its parts is damaged.
   pure integer(i8) function sac_size(h, blocks) result(answer)
     type(sac_header), intent(in) :: h
     integer(i8), intent(in) :: blocks
-    answer = 632_i8 + 4_i8 * int(h%npts, i8) + 4_i8 * merge(int(h%npts, i8), 0_i8, blocks == 2_i8) + 176_i8 * &
-      merge(1_i8, 0_i8, h%nvhdr == 7_i8)
+    answer = plus(plus(plus(632_i8, times(4_i8, int(h%npts, i8))), times(4_i8, merge(int(h%npts, i8), 0_i8, (blocks &
+      == 2_i8)))), times(176_i8, merge(1_i8, 0_i8, (int(h%nvhdr, i8) == 7_i8))))
   end function
 
   ! This is the number of data blocks. The file's size decides unless iftype is one of ITIME, IRLIM, IAMPH, IXY, IUNKN
@@ -740,18 +1218,1116 @@ contains
   pure integer(i8) function sac_blocks_for_size(h, file_size) result(answer)
     type(sac_header), intent(in) :: h
     integer(i8), intent(in) :: file_size
-    answer = merge(sac_blocks(h), merge(1_i8, merge(2_i8, sac_blocks(h), sac_size(h, 2_i8) == file_size), &
-      sac_size(h, 1_i8) == file_size), (h%iftype == 1_i8 .or. h%iftype == 2_i8 .or. h%iftype == 3_i8 .or. h%iftype == &
-      4_i8 .or. h%iftype == 5_i8 .or. h%iftype == 51_i8) .and. (h%leven == 1_i8 .or. h%leven == 0_i8))
+    answer = merge(merge(2_i8, merge(2_i8, merge(1_i8, merge(2_i8, 1_i8, (int(h%leven, i8) == 0_i8)), (int(h%iftype, &
+      i8) == SAC_IXYZ)), (int(h%iftype, i8) == SAC_IAMPH)), (int(h%iftype, i8) == SAC_IRLIM)), merge(1_i8, merge(2_i8, &
+      merge(2_i8, merge(2_i8, merge(1_i8, merge(2_i8, 1_i8, (int(h%leven, i8) == 0_i8)), (int(h%iftype, i8) == &
+      SAC_IXYZ)), (int(h%iftype, i8) == SAC_IAMPH)), (int(h%iftype, i8) == SAC_IRLIM)), (plus(plus(plus(632_i8, &
+      times(4_i8, int(h%npts, i8))), times(4_i8, merge(int(h%npts, i8), 0_i8, (2_i8 == 2_i8)))), times(176_i8, &
+      merge(1_i8, 0_i8, (int(h%nvhdr, i8) == 7_i8)))) == file_size)), (plus(plus(plus(632_i8, times(4_i8, int(h%npts, &
+      i8))), times(4_i8, merge(int(h%npts, i8), 0_i8, (1_i8 == 2_i8)))), times(176_i8, merge(1_i8, 0_i8, (int(h%nvhdr, &
+      i8) == 7_i8)))) == file_size)), ((int(h%iftype, i8) == SAC_ITIME .or. int(h%iftype, i8) == SAC_IRLIM .or. &
+      int(h%iftype, i8) == SAC_IAMPH .or. int(h%iftype, i8) == SAC_IXY .or. int(h%iftype, i8) == SAC_IUNKN .or. &
+      int(h%iftype, i8) == SAC_IXYZ) .and. (int(h%leven, i8) == 1_i8 .or. int(h%leven, i8) == 0_i8)))
+  end function
+
+  subroutine unpack_header(p, f)
+    type(slot), intent(in) :: p
+    type(sac_header_fields), intent(out) :: f
+    f%delta = transfer(fetch(p, 1), f%delta)
+    f%depmin = transfer(fetch(p, 2), f%depmin)
+    f%depmax = transfer(fetch(p, 3), f%depmax)
+    f%scale = transfer(fetch(p, 4), f%scale)
+    f%odelta = transfer(fetch(p, 5), f%odelta)
+    f%b = transfer(fetch(p, 6), f%b)
+    f%e = transfer(fetch(p, 7), f%e)
+    f%o = transfer(fetch(p, 8), f%o)
+    f%a = transfer(fetch(p, 9), f%a)
+    f%fmt = transfer(fetch(p, 10), f%fmt)
+    f%t0 = transfer(fetch(p, 11), f%t0)
+    f%t1 = transfer(fetch(p, 12), f%t1)
+    f%t2 = transfer(fetch(p, 13), f%t2)
+    f%t3 = transfer(fetch(p, 14), f%t3)
+    f%t4 = transfer(fetch(p, 15), f%t4)
+    f%t5 = transfer(fetch(p, 16), f%t5)
+    f%t6 = transfer(fetch(p, 17), f%t6)
+    f%t7 = transfer(fetch(p, 18), f%t7)
+    f%t8 = transfer(fetch(p, 19), f%t8)
+    f%t9 = transfer(fetch(p, 20), f%t9)
+    f%f = transfer(fetch(p, 21), f%f)
+    f%resp0 = transfer(fetch(p, 22), f%resp0)
+    f%resp1 = transfer(fetch(p, 23), f%resp1)
+    f%resp2 = transfer(fetch(p, 24), f%resp2)
+    f%resp3 = transfer(fetch(p, 25), f%resp3)
+    f%resp4 = transfer(fetch(p, 26), f%resp4)
+    f%resp5 = transfer(fetch(p, 27), f%resp5)
+    f%resp6 = transfer(fetch(p, 28), f%resp6)
+    f%resp7 = transfer(fetch(p, 29), f%resp7)
+    f%resp8 = transfer(fetch(p, 30), f%resp8)
+    f%resp9 = transfer(fetch(p, 31), f%resp9)
+    f%stla = transfer(fetch(p, 32), f%stla)
+    f%stlo = transfer(fetch(p, 33), f%stlo)
+    f%stel = transfer(fetch(p, 34), f%stel)
+    f%stdp = transfer(fetch(p, 35), f%stdp)
+    f%evla = transfer(fetch(p, 36), f%evla)
+    f%evlo = transfer(fetch(p, 37), f%evlo)
+    f%evel = transfer(fetch(p, 38), f%evel)
+    f%evdp = transfer(fetch(p, 39), f%evdp)
+    f%mag = transfer(fetch(p, 40), f%mag)
+    f%user0 = transfer(fetch(p, 41), f%user0)
+    f%user1 = transfer(fetch(p, 42), f%user1)
+    f%user2 = transfer(fetch(p, 43), f%user2)
+    f%user3 = transfer(fetch(p, 44), f%user3)
+    f%user4 = transfer(fetch(p, 45), f%user4)
+    f%user5 = transfer(fetch(p, 46), f%user5)
+    f%user6 = transfer(fetch(p, 47), f%user6)
+    f%user7 = transfer(fetch(p, 48), f%user7)
+    f%user8 = transfer(fetch(p, 49), f%user8)
+    f%user9 = transfer(fetch(p, 50), f%user9)
+    f%dist = transfer(fetch(p, 51), f%dist)
+    f%az = transfer(fetch(p, 52), f%az)
+    f%baz = transfer(fetch(p, 53), f%baz)
+    f%gcarc = transfer(fetch(p, 54), f%gcarc)
+    f%sb = transfer(fetch(p, 55), f%sb)
+    f%sdelta = transfer(fetch(p, 56), f%sdelta)
+    f%depmen = transfer(fetch(p, 57), f%depmen)
+    f%cmpaz = transfer(fetch(p, 58), f%cmpaz)
+    f%cmpinc = transfer(fetch(p, 59), f%cmpinc)
+    f%xminimum = transfer(fetch(p, 60), f%xminimum)
+    f%xmaximum = transfer(fetch(p, 61), f%xmaximum)
+    f%yminimum = transfer(fetch(p, 62), f%yminimum)
+    f%ymaximum = transfer(fetch(p, 63), f%ymaximum)
+    f%unused6 = transfer(fetch(p, 64), f%unused6)
+    f%unused7 = transfer(fetch(p, 65), f%unused7)
+    f%unused8 = transfer(fetch(p, 66), f%unused8)
+    f%unused9 = transfer(fetch(p, 67), f%unused9)
+    f%unused10 = transfer(fetch(p, 68), f%unused10)
+    f%unused11 = transfer(fetch(p, 69), f%unused11)
+    f%unused12 = transfer(fetch(p, 70), f%unused12)
+    f%nzyear = transfer(fetch(p, 71), f%nzyear)
+    f%nzjday = transfer(fetch(p, 72), f%nzjday)
+    f%nzhour = transfer(fetch(p, 73), f%nzhour)
+    f%nzmin = transfer(fetch(p, 74), f%nzmin)
+    f%nzsec = transfer(fetch(p, 75), f%nzsec)
+    f%nzmsec = transfer(fetch(p, 76), f%nzmsec)
+    f%nvhdr = transfer(fetch(p, 77), f%nvhdr)
+    f%norid = transfer(fetch(p, 78), f%norid)
+    f%nevid = transfer(fetch(p, 79), f%nevid)
+    f%npts = transfer(fetch(p, 80), f%npts)
+    f%nsnpts = transfer(fetch(p, 81), f%nsnpts)
+    f%nwfid = transfer(fetch(p, 82), f%nwfid)
+    f%nxsize = transfer(fetch(p, 83), f%nxsize)
+    f%nysize = transfer(fetch(p, 84), f%nysize)
+    f%unused15 = transfer(fetch(p, 85), f%unused15)
+    f%iftype = transfer(fetch(p, 86), f%iftype)
+    f%idep = transfer(fetch(p, 87), f%idep)
+    f%iztype = transfer(fetch(p, 88), f%iztype)
+    f%unused16 = transfer(fetch(p, 89), f%unused16)
+    f%iinst = transfer(fetch(p, 90), f%iinst)
+    f%istreg = transfer(fetch(p, 91), f%istreg)
+    f%ievreg = transfer(fetch(p, 92), f%ievreg)
+    f%ievtyp = transfer(fetch(p, 93), f%ievtyp)
+    f%iqual = transfer(fetch(p, 94), f%iqual)
+    f%isynth = transfer(fetch(p, 95), f%isynth)
+    f%imagtyp = transfer(fetch(p, 96), f%imagtyp)
+    f%imagsrc = transfer(fetch(p, 97), f%imagsrc)
+    f%ibody = transfer(fetch(p, 98), f%ibody)
+    f%unused20 = transfer(fetch(p, 99), f%unused20)
+    f%unused21 = transfer(fetch(p, 100), f%unused21)
+    f%unused22 = transfer(fetch(p, 101), f%unused22)
+    f%unused23 = transfer(fetch(p, 102), f%unused23)
+    f%unused24 = transfer(fetch(p, 103), f%unused24)
+    f%unused25 = transfer(fetch(p, 104), f%unused25)
+    f%unused26 = transfer(fetch(p, 105), f%unused26)
+    f%leven = transfer(fetch(p, 106), f%leven)
+    f%lpspol = transfer(fetch(p, 107), f%lpspol)
+    f%lovrok = transfer(fetch(p, 108), f%lovrok)
+    f%lcalda = transfer(fetch(p, 109), f%lcalda)
+    f%unused27 = transfer(fetch(p, 110), f%unused27)
+    f%kstnm = transfer(fetch(p, 111), f%kstnm)
+    f%kevnm = transfer(fetch(p, 112), f%kevnm)
+    f%khole = transfer(fetch(p, 113), f%khole)
+    f%ko = transfer(fetch(p, 114), f%ko)
+    f%ka = transfer(fetch(p, 115), f%ka)
+    f%kt0 = transfer(fetch(p, 116), f%kt0)
+    f%kt1 = transfer(fetch(p, 117), f%kt1)
+    f%kt2 = transfer(fetch(p, 118), f%kt2)
+    f%kt3 = transfer(fetch(p, 119), f%kt3)
+    f%kt4 = transfer(fetch(p, 120), f%kt4)
+    f%kt5 = transfer(fetch(p, 121), f%kt5)
+    f%kt6 = transfer(fetch(p, 122), f%kt6)
+    f%kt7 = transfer(fetch(p, 123), f%kt7)
+    f%kt8 = transfer(fetch(p, 124), f%kt8)
+    f%kt9 = transfer(fetch(p, 125), f%kt9)
+    f%kf = transfer(fetch(p, 126), f%kf)
+    f%kuser0 = transfer(fetch(p, 127), f%kuser0)
+    f%kuser1 = transfer(fetch(p, 128), f%kuser1)
+    f%kuser2 = transfer(fetch(p, 129), f%kuser2)
+    f%kcmpnm = transfer(fetch(p, 130), f%kcmpnm)
+    f%knetwk = transfer(fetch(p, 131), f%knetwk)
+    f%kdatrd = transfer(fetch(p, 132), f%kdatrd)
+    f%kinst = transfer(fetch(p, 133), f%kinst)
+  end subroutine
+
+  subroutine pack_header(p, f)
+    type(slot), intent(inout) :: p
+    type(sac_header_fields), intent(in) :: f
+    call start_table(p, [1, 133])
+    call store(p, 1, transfer(f%delta, AS_BYTES))
+    call store(p, 2, transfer(f%depmin, AS_BYTES))
+    call store(p, 3, transfer(f%depmax, AS_BYTES))
+    call store(p, 4, transfer(f%scale, AS_BYTES))
+    call store(p, 5, transfer(f%odelta, AS_BYTES))
+    call store(p, 6, transfer(f%b, AS_BYTES))
+    call store(p, 7, transfer(f%e, AS_BYTES))
+    call store(p, 8, transfer(f%o, AS_BYTES))
+    call store(p, 9, transfer(f%a, AS_BYTES))
+    call store(p, 10, transfer(f%fmt, AS_BYTES))
+    call store(p, 11, transfer(f%t0, AS_BYTES))
+    call store(p, 12, transfer(f%t1, AS_BYTES))
+    call store(p, 13, transfer(f%t2, AS_BYTES))
+    call store(p, 14, transfer(f%t3, AS_BYTES))
+    call store(p, 15, transfer(f%t4, AS_BYTES))
+    call store(p, 16, transfer(f%t5, AS_BYTES))
+    call store(p, 17, transfer(f%t6, AS_BYTES))
+    call store(p, 18, transfer(f%t7, AS_BYTES))
+    call store(p, 19, transfer(f%t8, AS_BYTES))
+    call store(p, 20, transfer(f%t9, AS_BYTES))
+    call store(p, 21, transfer(f%f, AS_BYTES))
+    call store(p, 22, transfer(f%resp0, AS_BYTES))
+    call store(p, 23, transfer(f%resp1, AS_BYTES))
+    call store(p, 24, transfer(f%resp2, AS_BYTES))
+    call store(p, 25, transfer(f%resp3, AS_BYTES))
+    call store(p, 26, transfer(f%resp4, AS_BYTES))
+    call store(p, 27, transfer(f%resp5, AS_BYTES))
+    call store(p, 28, transfer(f%resp6, AS_BYTES))
+    call store(p, 29, transfer(f%resp7, AS_BYTES))
+    call store(p, 30, transfer(f%resp8, AS_BYTES))
+    call store(p, 31, transfer(f%resp9, AS_BYTES))
+    call store(p, 32, transfer(f%stla, AS_BYTES))
+    call store(p, 33, transfer(f%stlo, AS_BYTES))
+    call store(p, 34, transfer(f%stel, AS_BYTES))
+    call store(p, 35, transfer(f%stdp, AS_BYTES))
+    call store(p, 36, transfer(f%evla, AS_BYTES))
+    call store(p, 37, transfer(f%evlo, AS_BYTES))
+    call store(p, 38, transfer(f%evel, AS_BYTES))
+    call store(p, 39, transfer(f%evdp, AS_BYTES))
+    call store(p, 40, transfer(f%mag, AS_BYTES))
+    call store(p, 41, transfer(f%user0, AS_BYTES))
+    call store(p, 42, transfer(f%user1, AS_BYTES))
+    call store(p, 43, transfer(f%user2, AS_BYTES))
+    call store(p, 44, transfer(f%user3, AS_BYTES))
+    call store(p, 45, transfer(f%user4, AS_BYTES))
+    call store(p, 46, transfer(f%user5, AS_BYTES))
+    call store(p, 47, transfer(f%user6, AS_BYTES))
+    call store(p, 48, transfer(f%user7, AS_BYTES))
+    call store(p, 49, transfer(f%user8, AS_BYTES))
+    call store(p, 50, transfer(f%user9, AS_BYTES))
+    call store(p, 51, transfer(f%dist, AS_BYTES))
+    call store(p, 52, transfer(f%az, AS_BYTES))
+    call store(p, 53, transfer(f%baz, AS_BYTES))
+    call store(p, 54, transfer(f%gcarc, AS_BYTES))
+    call store(p, 55, transfer(f%sb, AS_BYTES))
+    call store(p, 56, transfer(f%sdelta, AS_BYTES))
+    call store(p, 57, transfer(f%depmen, AS_BYTES))
+    call store(p, 58, transfer(f%cmpaz, AS_BYTES))
+    call store(p, 59, transfer(f%cmpinc, AS_BYTES))
+    call store(p, 60, transfer(f%xminimum, AS_BYTES))
+    call store(p, 61, transfer(f%xmaximum, AS_BYTES))
+    call store(p, 62, transfer(f%yminimum, AS_BYTES))
+    call store(p, 63, transfer(f%ymaximum, AS_BYTES))
+    call store(p, 64, transfer(f%unused6, AS_BYTES))
+    call store(p, 65, transfer(f%unused7, AS_BYTES))
+    call store(p, 66, transfer(f%unused8, AS_BYTES))
+    call store(p, 67, transfer(f%unused9, AS_BYTES))
+    call store(p, 68, transfer(f%unused10, AS_BYTES))
+    call store(p, 69, transfer(f%unused11, AS_BYTES))
+    call store(p, 70, transfer(f%unused12, AS_BYTES))
+    call store(p, 71, transfer(f%nzyear, AS_BYTES))
+    call store(p, 72, transfer(f%nzjday, AS_BYTES))
+    call store(p, 73, transfer(f%nzhour, AS_BYTES))
+    call store(p, 74, transfer(f%nzmin, AS_BYTES))
+    call store(p, 75, transfer(f%nzsec, AS_BYTES))
+    call store(p, 76, transfer(f%nzmsec, AS_BYTES))
+    call store(p, 77, transfer(f%nvhdr, AS_BYTES))
+    call store(p, 78, transfer(f%norid, AS_BYTES))
+    call store(p, 79, transfer(f%nevid, AS_BYTES))
+    call store(p, 80, transfer(f%npts, AS_BYTES))
+    call store(p, 81, transfer(f%nsnpts, AS_BYTES))
+    call store(p, 82, transfer(f%nwfid, AS_BYTES))
+    call store(p, 83, transfer(f%nxsize, AS_BYTES))
+    call store(p, 84, transfer(f%nysize, AS_BYTES))
+    call store(p, 85, transfer(f%unused15, AS_BYTES))
+    call store(p, 86, transfer(f%iftype, AS_BYTES))
+    call store(p, 87, transfer(f%idep, AS_BYTES))
+    call store(p, 88, transfer(f%iztype, AS_BYTES))
+    call store(p, 89, transfer(f%unused16, AS_BYTES))
+    call store(p, 90, transfer(f%iinst, AS_BYTES))
+    call store(p, 91, transfer(f%istreg, AS_BYTES))
+    call store(p, 92, transfer(f%ievreg, AS_BYTES))
+    call store(p, 93, transfer(f%ievtyp, AS_BYTES))
+    call store(p, 94, transfer(f%iqual, AS_BYTES))
+    call store(p, 95, transfer(f%isynth, AS_BYTES))
+    call store(p, 96, transfer(f%imagtyp, AS_BYTES))
+    call store(p, 97, transfer(f%imagsrc, AS_BYTES))
+    call store(p, 98, transfer(f%ibody, AS_BYTES))
+    call store(p, 99, transfer(f%unused20, AS_BYTES))
+    call store(p, 100, transfer(f%unused21, AS_BYTES))
+    call store(p, 101, transfer(f%unused22, AS_BYTES))
+    call store(p, 102, transfer(f%unused23, AS_BYTES))
+    call store(p, 103, transfer(f%unused24, AS_BYTES))
+    call store(p, 104, transfer(f%unused25, AS_BYTES))
+    call store(p, 105, transfer(f%unused26, AS_BYTES))
+    call store(p, 106, transfer(f%leven, AS_BYTES))
+    call store(p, 107, transfer(f%lpspol, AS_BYTES))
+    call store(p, 108, transfer(f%lovrok, AS_BYTES))
+    call store(p, 109, transfer(f%lcalda, AS_BYTES))
+    call store(p, 110, transfer(f%unused27, AS_BYTES))
+    call store(p, 111, transfer(f%kstnm, AS_BYTES))
+    call store(p, 112, transfer(f%kevnm, AS_BYTES))
+    call store(p, 113, transfer(f%khole, AS_BYTES))
+    call store(p, 114, transfer(f%ko, AS_BYTES))
+    call store(p, 115, transfer(f%ka, AS_BYTES))
+    call store(p, 116, transfer(f%kt0, AS_BYTES))
+    call store(p, 117, transfer(f%kt1, AS_BYTES))
+    call store(p, 118, transfer(f%kt2, AS_BYTES))
+    call store(p, 119, transfer(f%kt3, AS_BYTES))
+    call store(p, 120, transfer(f%kt4, AS_BYTES))
+    call store(p, 121, transfer(f%kt5, AS_BYTES))
+    call store(p, 122, transfer(f%kt6, AS_BYTES))
+    call store(p, 123, transfer(f%kt7, AS_BYTES))
+    call store(p, 124, transfer(f%kt8, AS_BYTES))
+    call store(p, 125, transfer(f%kt9, AS_BYTES))
+    call store(p, 126, transfer(f%kf, AS_BYTES))
+    call store(p, 127, transfer(f%kuser0, AS_BYTES))
+    call store(p, 128, transfer(f%kuser1, AS_BYTES))
+    call store(p, 129, transfer(f%kuser2, AS_BYTES))
+    call store(p, 130, transfer(f%kcmpnm, AS_BYTES))
+    call store(p, 131, transfer(f%knetwk, AS_BYTES))
+    call store(p, 132, transfer(f%kdatrd, AS_BYTES))
+    call store(p, 133, transfer(f%kinst, AS_BYTES))
+  end subroutine
+
+  ! Loads an array straight into its variable, or else in pieces, so that no large temporary is needed.
+  subroutine get_real_float_array(s, p, values)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    real(c_float), allocatable, intent(out) :: values(:)
+    integer(i1), allocatable :: bytes(:)
+    character(len=256) :: cause
+    integer(i8) :: first, last
+    integer :: code
+    allocate (values(loaded_count(s, p)), stat=code)
+    if (code /= 0) call fail(s, SAC_FILE_IO_ERROR, 'there is no memory for ' // nodes(p%node)%name)
+    if (loaded_count(s, p) == 0) return
+    if (s%is_open .and. p%order == MACHINE_ORDER .and. is_same_form(p%form, nodes(p%node)%held)) then
+      read (s%unit, pos=p%offset + 1, iostat=code, iomsg=cause) values
+      if (code /= 0) call fail(s, SAC_FILE_IO_ERROR, 'cannot read: ' // trim(cause))
+      return
+    end if
+    do first = 1, p%count, PIECE
+      last = min(first + PIECE - 1, p%count)
+      call load_piece(s, p, first, last, bytes)
+      values(first:last) = transfer(bytes, values, last - first + 1)
+    end do
+  end subroutine
+
+  subroutine put_real_float_array(s, p, values)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    real(c_float), allocatable, intent(in) :: values(:)
+    integer(i8) :: first, last, before
+    if (allocated(values)) p%count = size(values, kind=i8)
+    call start_array(s, p)
+    if (failed(s) .or. p%count == 0) return
+    before = lbound(values, 1, i8) - 1
+    do first = 1, p%count, PIECE
+      last = min(first + PIECE - 1, p%count)
+      p%bytes((first - 1) * p%form%size + 1:last * p%form%size) = transfer(values(before + first:before + last), AS_BYTES)
+    end do
+    call reorder_part(p%bytes, nodes(p%node), p%form, MACHINE_ORDER)
+  end subroutine
+
+  subroutine get_file(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(sac_file), intent(inout) :: r
+    type(slot), pointer :: p(:)
+    if (failed(s)) return
+    p => group%parts
+    r%byte_order = group%order
+    call unpack_header(p(1), r%header)
+    call get_real_float_array(s, p(2), r%data1)
+    r%has_data2 = p(3)%is_present
+    call get_real_float_array(s, p(3), r%data2)
+    call keep(group, r%kept)
+  end subroutine
+
+  subroutine put_file(s, group, r)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: group
+    type(sac_file), intent(in) :: r
+    type(slot), pointer :: p(:)
+    type(sac_header_fields) :: filled
+    if (r%is_header_only) call refuse(s, 'its arrays are not loaded')
+    group%order = merge(SAC_LITTLE_ENDIAN, SAC_BIG_ENDIAN, r%byte_order == SAC_LITTLE_ENDIAN)
+    if (failed(s)) return
+    call start_group(group, r%kept)
+    p => group%parts
+    filled = r%header
+    if (.not. p(1)%kept%is_loaded) call derive(filled, r, .false.)
+    call pack_header(p(1), filled)
+    call put_real_float_array(s, p(2), r%data1)
+    p(3)%is_present = r%has_data2
+    call put_real_float_array(s, p(3), r%data2)
+  end subroutine
+
+  ! Works out the fields that follow from the arrays: all of them if it `replaces`, or else the undefined.
+  subroutine derive(h, r, replaces)
+    type(sac_header_fields), intent(inout) :: h
+    type(sac_file), intent(in) :: r
+    logical, intent(in) :: replaces
+    integer(i8) :: data1_length
+    data1_length = 0
+    if (allocated(r%data1)) data1_length = size(r%data1, kind=i8)
+    if (replaces .or. sac_is_undefined(h%e)) then
+      if (int(h%iftype, i8) == SAC_IRLIM .or. int(h%iftype, i8) == SAC_IAMPH) then
+        h%e = end_of(real(h%b, c_double), real(h%delta, c_double), quotient(data1_length, 2_i8))
+      else if ((int(h%leven, i8) == 0_i8) .and. (int(h%iftype, i8) /= SAC_IXYZ)) then
+        h%e = statistic_data2(r%data2, 'max')
+      else
+        h%e = end_of(real(h%b, c_double), real(h%delta, c_double), max(minus(data1_length, 1_i8), 0_i8))
+      end if
+    end if
+    if (replaces .or. sac_is_undefined(h%depmin)) then
+      h%depmin = real(statistic_data1(r%data1, 'min'), c_float)
+    end if
+    if (replaces .or. sac_is_undefined(h%depmax)) then
+      h%depmax = real(statistic_data1(r%data1, 'max'), c_float)
+    end if
+    if (replaces .or. sac_is_undefined(h%depmen)) then
+      h%depmen = real(statistic_data1(r%data1, 'mean'), c_float)
+    end if
+  end subroutine
+
+  ! The 'min', 'max' or 'mean' of the values that are not NaN. It is undefined if there are none.
+  pure real(c_double) function statistic_data1(values, which) result(answer)
+    real(c_float), allocatable, intent(in) :: values(:)
+    character(len=*), intent(in) :: which
+    real(c_double) :: value, lowest, highest, total
+    integer(i8) :: i, counted
+    answer = SAC_UNDEFINED
+    if (.not. allocated(values)) return
+    lowest = 0
+    highest = 0
+    total = 0
+    counted = 0
+    do i = lbound(values, 1, i8), ubound(values, 1, i8)
+      value = real(values(i), c_double)
+      if (is_nan(value)) cycle
+      if (counted == 0 .or. value < lowest) lowest = value
+      if (counted == 0 .or. value > highest) highest = value
+      total = total + value
+      counted = counted + 1
+    end do
+    if (counted == 0) return
+    answer = total / real(counted, c_double)
+    if (which /= 'mean') answer = merge(lowest, highest, which == 'min')
+  end function
+
+  ! The 'min', 'max' or 'mean' of the values that are not NaN. It is undefined if there are none.
+  pure real(c_double) function statistic_data2(values, which) result(answer)
+    real(c_float), allocatable, intent(in) :: values(:)
+    character(len=*), intent(in) :: which
+    real(c_double) :: value, lowest, highest, total
+    integer(i8) :: i, counted
+    answer = SAC_UNDEFINED
+    if (.not. allocated(values)) return
+    lowest = 0
+    highest = 0
+    total = 0
+    counted = 0
+    do i = lbound(values, 1, i8), ubound(values, 1, i8)
+      value = real(values(i), c_double)
+      if (is_nan(value)) cycle
+      if (counted == 0 .or. value < lowest) lowest = value
+      if (counted == 0 .or. value > highest) highest = value
+      total = total + value
+      counted = counted + 1
+    end do
+    if (counted == 0) return
+    answer = total / real(counted, c_double)
+    if (which /= 'mean') answer = merge(lowest, highest, which == 'min')
+  end function
+
+  ! Sets the fields that follow from the arrays: e, depmin, depmax, depmen.
+  impure elemental subroutine sac_update(file)
+    type(sac_file), intent(inout) :: file
+    type(sac_header_fields) :: derived
+    derived = file%header
+    call derive(derived, file, .true.)
+    file%header = derived
+  end subroutine
+
+  subroutine read_sac_file(s, file)
+    type(stream), intent(inout) :: s
+    type(sac_file), intent(out) :: file
+    call read_file(s, 1)
+    call get_file(s, s%root, file)
+    file%is_header_only = s%skips_arrays .or. failed(s)
+  end subroutine
+
+  subroutine write_sac_file(s, file)
+    type(stream), intent(inout) :: s
+    type(sac_file), intent(in) :: file
+    call start_saving(s, 1)
+    call put_file(s, s%root, file)
+    call write_file(s)
+  end subroutine
+
+  subroutine load_sac(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(sac_file), intent(out) :: file
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .false.); call read_sac_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine load_header_sac(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(sac_file), intent(out) :: file
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_input(s, path, .true.); call read_sac_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine decode_sac(bytes, file, status, message)
+    integer(c_int8_t), intent(in) :: bytes(:)
+    type(sac_file), intent(out) :: file
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call open_memory(s, bytes); call read_sac_file(s, file); call finish(s, status, message)
+  end subroutine
+
+  subroutine save_sac(path, file, status, message)
+    character(len=*), intent(in) :: path
+    type(sac_file), intent(in) :: file
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_sac_file(s, file); call write_output(s, path); call finish(s, status, message)
+  end subroutine
+
+  subroutine encode_sac(bytes, file, status, message)
+    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
+    type(sac_file), intent(in) :: file
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    type(stream) :: s
+    call write_sac_file(s, file); call hand_over(s, bytes); call finish(s, status, message)
+  end subroutine
+
+  ! The table's formulas. Formula 0 is the condition that holds until a failure.
+  pure recursive integer(i8) function formula(s, number) result(answer)
+    type(stream), intent(in) :: s
+    integer, intent(in) :: number
+    select case (number)
+    case (1)
+      ! Whether delta is required.
+      if (s%numbers(the_header_iftype) == SAC_IRLIM .or. s%numbers(the_header_iftype) == SAC_IAMPH) then
+        answer = 1_i8
+      else if ((s%numbers(the_header_leven) == 0_i8) .and. (s%numbers(the_header_iftype) /= SAC_IXYZ)) then
+        answer = 0_i8
+      else
+        answer = 1_i8
+      end if
+    case (2)
+      ! What is always required.
+      answer = 1_i8
+    case (3)
+      ! A count of data1.
+      answer = s%numbers(the_header_npts)
+    case (4)
+      ! Header.npts from a length.
+      answer = s%numbers(ACTUAL)
+    case (5)
+      ! The rule blocks.
+      if (s%numbers(the_header_iftype) == SAC_IRLIM) then
+        answer = 2_i8
+      else if (s%numbers(the_header_iftype) == SAC_IAMPH) then
+        answer = 2_i8
+      else if (s%numbers(the_header_iftype) == SAC_IXYZ) then
+        answer = 1_i8
+      else if (s%numbers(the_header_leven) == 0_i8) then
+        answer = 2_i8
+      else
+        answer = 1_i8
+      end if
+    case (6)
+      ! Whether blocks is certain.
+      answer = merge(1_i8, 0_i8, ((s%numbers(the_header_iftype) == SAC_ITIME .or. s%numbers(the_header_iftype) == &
+        SAC_IRLIM .or. s%numbers(the_header_iftype) == SAC_IAMPH .or. s%numbers(the_header_iftype) == SAC_IXY .or. &
+        s%numbers(the_header_iftype) == SAC_IUNKN .or. s%numbers(the_header_iftype) == SAC_IXYZ) .and. &
+        (s%numbers(the_header_leven) == 1_i8 .or. s%numbers(the_header_leven) == 0_i8)))
+    case (7)
+      ! Whether data2 is there.
+      answer = merge(1_i8, 0_i8, (s%numbers(the_blocks) == 2_i8))
+    case (8)
+      ! Whether footer is there.
+      answer = merge(1_i8, 0_i8, (s%numbers(the_header_nvhdr) == 7_i8))
+    case default
+      answer = merge(0, 1, failed(s))
+    end select
+  end function
+
+  pure logical function same(first, second)
+    integer(i1), intent(in) :: first(:), second(:)
+    same = size(first, kind=i8) == size(second, kind=i8)
+    if (same) same = all(first == second)
+  end function
+
+  pure function bytes_of(text) result(bytes)
+    character(len=*), intent(in) :: text
+    integer(i1), allocatable :: bytes(:)
+    integer :: i
+    allocate (bytes(len(text)))
+    do i = 1, len(text)
+      bytes(i) = byte_of(ichar(text(i:i)))
+    end do
+  end function
+
+  elemental integer(i1) function byte_of(code)
+    integer, intent(in) :: code
+    byte_of = int(modulo(code + 128, 256) - 128, i1)
+  end function
+
+  pure function from_hexadecimal(digits) result(bytes)
+    character(len=*), intent(in) :: digits
+    integer(i1) :: bytes(len_trim(digits) / 2)
+    character(len=*), parameter :: nonzero = '123456789abcdef'
+    integer :: i
+    do i = 1, size(bytes)
+      bytes(i) = byte_of(16 * index(nonzero, digits(2 * i - 1:2 * i - 1)) + index(nonzero, digits(2 * i:2 * i)))
+    end do
+  end function
+
+  ! Turns values of one form from little-endian to this byte order, or back.
+  pure subroutine reorder(bytes, item, order)
+    integer(i1), intent(inout) :: bytes(:)
+    type(form), intent(in) :: item
+    integer, intent(in) :: order
+    if (order /= SAC_BIG_ENDIAN .or. index('txr', item%code) > 0) return
+    call sac_swap(bytes, merge(item%size / 2, item%size, item%code == 'c'))
+  end subroutine
+
+  ! Turns rows of a table from little-endian to this byte order, or back. `range` is its first and its last field.
+  pure subroutine reorder_rows(bytes, range, order)
+    integer(i1), intent(inout) :: bytes(:)
+    integer, intent(in) :: range(2), order
+    integer(i8) :: row, first
+    integer :: k
+    if (order /= SAC_BIG_ENDIAN) return
+    do row = 0, size(bytes, kind=i8) - 1, table_size(range)
+      do k = range(1), range(2)
+        if (k > range(1) .and. fields(k)%offset == fields(k - 1)%offset) cycle ! Bit fields share a word.
+        first = row + fields(k)%offset
+        call reorder(bytes(first + 1:first + fields(k)%size), fields(k)%stored, order)
+      end do
+    end do
+  end subroutine
+
+  pure integer function table_size(range)
+    integer, intent(in) :: range(2)
+    table_size = fields(range(2))%offset + fields(range(2))%size
+  end function
+
+  pure integer(i8) function integer_in(bytes, is_signed) result(value)
+    integer(i1), intent(in) :: bytes(:)
+    logical, intent(in) :: is_signed
+    integer :: i
+    value = merge(-1_i8, 0_i8, is_signed .and. bytes(size(bytes)) < 0)
+    do i = size(bytes), 1, -1
+      value = ior(shiftl(value, 8), iand(int(bytes(i), i8), 255_i8))
+    end do
+  end function
+
+  pure subroutine put_integer(bytes, value)
+    integer(i1), intent(out) :: bytes(:)
+    integer(i8), intent(in) :: value
+    integer :: i
+    do i = 1, size(bytes)
+      bytes(i) = byte_of(int(ibits(value, 8 * i - 8, 8)))
+    end do
+  end subroutine
+
+  pure logical function fits_bits(value, bits, is_signed)
+    integer(i8), intent(in) :: value
+    integer, intent(in) :: bits
+    logical, intent(in) :: is_signed
+    if (is_signed) then
+      fits_bits = shifta(value, bits - 1) == 0 .or. shifta(value, bits - 1) == -1
+    else
+      fits_bits = value >= 0 .and. shifta(value, min(bits, 63)) == 0
+    end if
+  end function
+
+  ! This and is_nan look at the bits, because -Ofast lets the compiler assume that every number is finite.
+  elemental logical function is_finite(value)
+    real(c_double), intent(in) :: value
+    is_finite = ibits(transfer(value, 0_i8), 52, 11) /= 2047
+  end function
+
+  elemental logical function is_nan(value)
+    real(c_double), intent(in) :: value
+    is_nan = ibclr(transfer(value, 0_i8), 63) > shiftl(2047_i8, 52)
+  end function
+
+  pure real(c_double) function real_in(bytes, code) result(value)
+    integer(i1), intent(in) :: bytes(:)
+    character, intent(in) :: code
+    integer(i8) :: word
+    word = integer_in(bytes, code /= 'u')
+    if (code == 'i' .or. code == 'u') then
+      value = real(word, c_double)
+      if (code == 'u' .and. word < 0) value = 2 * real(ior(shiftr(word, 1), iand(word, 1_i8)), c_double)
+    else if (code == 'h') then
+      value = scale(real(ibits(word, 0, 24), c_double), 4 * int(ibits(word, 24, 7)) - 280)
+      if (word < 0) value = transfer(ibset(transfer(value, word), 63), value)
+    else if (size(bytes) == 4) then
+      value = real(transfer(int(word, c_int32_t), 0.0_c_float), c_double)
+    else
+      value = transfer(word, value)
+    end if
+  end function
+
+  ! Floats are rounded, but nothing may overflow or lose a fraction. `fits` is cleared if the value would.
+  pure subroutine put_real(bytes, code, value, fits)
+    integer(i1), intent(out) :: bytes(:)
+    character, intent(in) :: code
+    real(c_double), intent(in) :: value
+    logical, intent(inout) :: fits
+    real(c_double), parameter :: float_limit = 2.0_c_double**128 - 2.0_c_double**103, half = 2.0_c_double**63
+    real(c_double) :: limit
+    integer(i8) :: word
+    word = 0
+    if ((code == 'f' .or. code == 'c') .and. size(bytes) == 8) then
+      word = transfer(value, word)
+    else if (code == 'f' .or. code == 'c') then
+      if (is_finite(value)) fits = fits .and. abs(value) < float_limit
+      if (fits) word = transfer(real(value, c_float), 0_c_int32_t)
+    else if (.not. is_finite(value)) then
+      fits = .false.
+    else if (code == 'h') then
+      fits = fits .and. abs(value) <= scale(2.0_c_double**24 - 1, 228)
+      if (fits) word = ibm_word(value)
+    else
+      limit = scale(1.0_c_double, 8 * size(bytes) - merge(1, 0, code == 'i'))
+      fits = fits .and. value < limit .and. value >= merge(-limit, 0.0_c_double, code == 'i')
+      fits = fits .and. abs(value - aint(value)) <= 0
+      if (fits) word = int(merge(value - 2 * half, value, value >= half), i8)
+    end if
+    call put_integer(bytes, word)
+  end subroutine
+
+  ! The nearest IBM float: a sign, a power of 16 plus 64, and a fraction of 24 bits.
+  pure integer(i8) function ibm_word(value) result(word)
+    real(c_double), intent(in) :: value
+    real(c_double) :: digits
+    integer :: power
+    power = max(shifta(exponent(value) + 3, 2), -64)
+    digits = scale(abs(value), 24 - 4 * power)
+    word = int(digits, i8)
+    digits = digits - real(word, c_double)
+    if (digits > 0.5 .or. (digits >= 0.5 .and. btest(word, 0))) word = word + 1
+    if (btest(word, 24)) then
+      word = shiftr(word, 4)
+      power = power + 1
+    end if
+    if (word /= 0) word = ior(word, shiftl(int(power + 64, i8), 24))
+    if (transfer(value, word) < 0) word = ibset(word, 31)
+  end function
+
+  pure logical function is_same_form(first, second)
+    type(form), intent(in) :: first, second
+    is_same_form = first%code == second%code .and. first%size == second%size
+  end function
+
+  ! Converts little-endian numbers from one form to another.
+  pure subroutine convert(source, old, converted, new, fits)
+    integer(i1), intent(in) :: source(:)
+    type(form), intent(in) :: old, new
+    integer(i1), intent(out) :: converted(:)
+    logical, intent(out) :: fits
+    real(c_double) :: imaginary
+    integer(i8) :: from, to, whole
+    integer :: old_real, new_real
+    fits = .true.
+    if (is_same_form(old, new)) then
+      converted = source
+      return
+    end if
+    old_real = merge(old%size / 2, old%size, old%code == 'c')
+    new_real = merge(new%size / 2, new%size, new%code == 'c')
+    to = 0
+    do from = 0, size(source, kind=i8) - 1, old%size
+      if ((old%code == 'i' .or. old%code == 'u') .and. (new%code == 'i' .or. new%code == 'u')) then
+        whole = integer_in(source(from + 1:from + old%size), old%code == 'i')
+        if (old%size /= 8 .or. new%size /= 8) fits = fits .and. fits_bits(whole, 8 * new%size, new%code == 'i')
+        call put_integer(converted(to + 1:to + new%size), whole)
+      else
+        call put_real(converted(to + 1:to + new_real), new%code, real_in(source(from + 1:from + old_real), old%code), fits)
+        imaginary = 0
+        if (old%code == 'c') imaginary = real_in(source(from + old_real + 1:from + old%size), 'f')
+        if (new%code == 'c') call put_real(converted(to + new_real + 1:to + new%size), 'f', imaginary, fits)
+        if (new%code /= 'c') fits = fits .and. ibclr(transfer(imaginary, 0_i8), 63) == 0
+      end if
+      to = to + new%size
+    end do
+  end subroutine
+
+  ! The character that a byte stands for. The first encoding leaves bytes as they are, as Latin-1 and UTF-8 need.
+  elemental integer function character_of(byte, encoding) result(code)
+    integer(i1), intent(in) :: byte
+    integer, intent(in) :: encoding
+    code = iand(int(byte), 255)
+    if (encoding > 1) code = characters(256 * (encoding - 2) + code + 1)
+  end function
+
+  ! Whether an encoding has characters that Latin-1 lacks, so that a program holds its text as UTF-8.
+  pure logical function is_wide(encoding)
+    integer, intent(in) :: encoding
+    is_wide = .false.
+    if (encoding > 1) is_wide = any(characters(256 * (encoding - 2) + 1:256 * (encoding - 1)) > 255)
+  end function
+
+  ! Of several encodings, the one in which the bytes have the most letters, digits and blanks.
+  pure integer function likeliest_encoding(bytes, encodings) result(best)
+    integer(i1), intent(in) :: bytes(:)
+    integer, intent(in) :: encodings(:)
+    integer :: i, k, plain, most
+    best = encodings(1)
+    if (count(encodings > 0) < 2) return
+    most = -1
+    do k = 1, count(encodings > 0)
+      plain = 0
+      do i = 1, size(bytes)
+        select case (character_of(bytes(i), encodings(k)))
+        case (iachar(' '), iachar('0'):iachar('9'), iachar('A'):iachar('Z'), iachar('a'):iachar('z'))
+          plain = plain + 1
+        end select
+      end do
+      if (plain > most) best = encodings(k)
+      most = max(most, plain)
+    end do
+  end function
+
+  ! How many bytes come before the first that is `code`.
+  pure integer(i8) function length_before(bytes, code) result(length)
+    integer(i1), intent(in) :: bytes(:)
+    integer, intent(in) :: code
+    do length = 0, size(bytes, kind=i8) - 1
+      if (iand(int(bytes(length + 1)), 255) == code) exit
+    end do
+  end function
+
+  ! The text before the first NUL, without the white space around it.
+  pure subroutine decode_text(bytes, encoding, text)
+    integer(i1), intent(in) :: bytes(:)
+    integer, intent(in) :: encoding
+    integer(i1), allocatable, intent(out) :: text(:)
+    integer(i1), allocatable :: found(:)
+    integer(i8) :: i, length, last
+    integer :: code, k, more
+    logical :: as_utf8, is_blank
+    as_utf8 = is_wide(encoding)
+    allocate (found(merge(3, 1, as_utf8) * size(bytes, kind=i8)))
+    length = 0
+    last = 0
+    do i = 1, length_before(bytes, 0)
+      code = character_of(bytes(i), encoding)
+      is_blank = code == 32 .or. (code >= 9 .and. code <= 13)
+      if (is_blank .and. length == 0) cycle
+      more = merge(merge(2, 1, code > 2047), 0, as_utf8 .and. code > 127)
+      found(length + 1) = byte_of(shiftr(code, 6 * more) + merge(160 + 32 * more, 0, more > 0))
+      do k = 1, more
+        found(length + 1 + k) = byte_of(128 + ibits(code, 6 * (more - k), 6))
+      end do
+      length = length + 1 + more
+      if (.not. is_blank) last = length
+    end do
+    allocate (text(last))
+    text(:) = found(:last)
+  end subroutine
+
+  ! The bytes of a text without its trailing blanks. They stay unallocated if the encoding lacks a character.
+  pure subroutine encode_text(text, encoding, bytes)
+    integer(i1), intent(in) :: text(:)
+    integer, intent(in) :: encoding
+    integer(i1), allocatable, intent(out) :: bytes(:)
+    integer(i1), allocatable :: found(:)
+    integer(i8) :: i, length, last
+    integer :: code, k, more
+    logical :: as_utf8
+    as_utf8 = is_wide(encoding)
+    do last = size(text, kind=i8), 1, -1
+      if (text(last) /= 32) exit
+    end do
+    allocate (found(last))
+    length = 0
+    i = 1
+    do while (i <= last)
+      code = iand(int(text(i)), 255)
+      more = merge(merge(2, 1, code >= 224), 0, as_utf8 .and. code > 127)
+      if (i + more > last) return
+      if (more > 0) code = code - 160 - 32 * more
+      do k = 1, more
+        code = 64 * code + iand(int(text(i + k)), 63)
+      end do
+      i = i + 1 + more
+      do k = 0, 255
+        if (encoding == 1 .or. character_of(byte_of(k), encoding) == code) exit
+      end do
+      if (k > 255) return
+      length = length + 1
+      found(length) = byte_of(merge(code, k, encoding == 1))
+    end do
+    allocate (bytes(length))
+    bytes(:) = found(:length)
+  end subroutine
+
+  ! The byte that fills what a text leaves over.
+  pure integer(i1) function text_padding(encoding) result(byte)
+    integer, intent(in) :: encoding
+    integer :: code
+    do code = 0, 254
+      if (character_of(byte_of(code), encoding) == 32) exit
+    end do
+    byte = byte_of(code)
+  end function
+
+  ! Whether a text is the mark for undefined, once or repeated.
+  pure logical function is_undefined_mark(text)
+    character(len=*), intent(in) :: text
+    character(len=*), parameter :: mark = SAC_UNDEFINED_TEXT
+    integer :: at
+    is_undefined_mark = len(mark) > 0 .and. len_trim(text) > 0
+    at = 1
+    do while (is_undefined_mark .and. at <= len_trim(text))
+      at = at + verify(text(at:), ' ') - 1
+      is_undefined_mark = text(at:min(at + len(mark) - 1, len(text))) == mark
+      at = at + len(mark)
+    end do
+  end function
+
+  pure logical function is_undefined_number(value)
+    real(c_double), intent(in) :: value
+    is_undefined_number = transfer(value, 0_i8) == transfer(real(SAC_UNDEFINED, c_double), 0_i8)
+  end function
+
+  ! Whether field k is undefined in the bytes of its table.
+  pure logical function is_unset(bytes, k)
+    integer(i1), intent(in) :: bytes(:)
+    integer, intent(in) :: k
+    integer(i1), allocatable :: text(:)
+    is_unset = fields(k)%may_be_undefined
+    if (.not. is_unset) return
+    associate (f => fields(k), own => bytes(fields(k)%offset + 1:fields(k)%offset + fields(k)%size))
+      if (f%stored%code == 't') then
+        call decode_text(own, likeliest_encoding(own, f%encodings), text)
+        is_unset = size(text) > 0
+        if (is_unset) is_unset = is_undefined_mark(transfer(text, repeat(' ', size(text))))
+      else
+        is_unset = is_undefined_number(real_in(own, f%stored%code))
+      end if
+    end associate
+  end function
+
+  ! The integer in field k of the bytes of its table.
+  pure integer(i8) function field_integer(bytes, k) result(value)
+    integer(i1), intent(in) :: bytes(:)
+    integer, intent(in) :: k
+    associate (f => fields(k))
+      value = integer_in(bytes(f%offset + 1:f%offset + f%size), f%stored%code == 'i')
+      if (f%width == 0) return
+      value = shiftl(value, 64 - f%shift - f%width)
+      value = merge(shifta(value, 64 - f%width), shiftr(value, 64 - f%width), f%stored%code == 'i')
+    end associate
+  end function
+
+  pure logical function fits_field(value, k)
+    integer(i8), intent(in) :: value
+    integer, intent(in) :: k
+    fits_field = fits_bits(value, merge(fields(k)%width, 8 * fields(k)%size, fields(k)%width > 0), fields(k)%stored%code == 'i')
+  end function
+
+  pure subroutine set_field_integer(p, k, value)
+    type(slot), intent(inout) :: p
+    integer, intent(in) :: k
+    integer(i8), intent(in) :: value
+    integer(i8) :: word
+    if (p%misfit == 0 .and. .not. fits_field(value, k)) p%misfit = k
+    associate (f => fields(k), own => p%bytes(fields(k)%offset + 1:fields(k)%offset + fields(k)%size))
+      word = integer_in(own, .false.)
+      call mvbits(value, 0, merge(f%width, 8 * f%size, f%width > 0), word, f%shift)
+      call put_integer(own, word)
+    end associate
+  end subroutine
+
+  ! The bytes of field k as a program holds it. A double wins over the float that it repeats, unless it is undefined.
+  function fetch(p, k) result(held)
+    type(slot), intent(in) :: p
+    integer, intent(in) :: k
+    integer(i1), allocatable :: held(:), text(:)
+    logical :: fits
+    associate (f => fields(k), own => p%bytes(fields(k)%offset + 1:fields(k)%offset + fields(k)%size))
+      allocate (held(f%size / f%stored%size * f%held%size))
+      if (f%stored%code == 't') then
+        call decode_text(own, likeliest_encoding(own, f%encodings), text)
+        if (is_unset(p%bytes, k)) text = bytes_of(SAC_UNDEFINED_TEXT)
+        held(:) = 32_i1
+        held(:size(text)) = text
+      else if (f%width > 0) then
+        call put_integer(held, field_integer(p%bytes, k))
+      else
+        call convert(own, f%stored, held, f%held, fits)
+      end if
+      if (f%twin >= 0 .and. associated(p%twin)) then
+        associate (double => p%twin%bytes(f%twin + 1:f%twin + 8))
+          if (p%twin%is_present .and. .not. (f%may_be_undefined .and. is_undefined_number(real_in(double, 'f')))) held(:) = double
+        end associate
+      end if
+      call reorder(held, f%held, MACHINE_ORDER)
+    end associate
+  end function
+
+  ! Starts the bytes of a table that is being saved: those that were loaded, or else zeros and the constant marks.
+  subroutine start_table(p, range)
+    type(slot), intent(inout) :: p
+    integer, intent(in) :: range(2)
+    integer :: k
+    if (allocated(p%bytes)) deallocate (p%bytes)
+    allocate (p%bytes(table_size(range)), source=0_i1)
+    do k = range(1), range(2)
+      if (fields(k)%mark /= '') p%bytes(fields(k)%offset + 1:fields(k)%offset + fields(k)%size) = from_hexadecimal(fields(k)%mark)
+    end do
+    if (p%kept%is_loaded) p%bytes(:) = p%kept%bytes
+  end subroutine
+
+  ! Puts what a program holds into field k, and into the double that repeats it. An unchanged value keeps its bytes.
+  subroutine store(p, k, given)
+    type(slot), intent(inout) :: p
+    integer, intent(in) :: k
+    integer(i1), intent(in) :: given(:)
+    integer(i1), allocatable :: text(:)
+    integer(i1) :: held(size(given))
+    integer :: encoding
+    logical :: fits, is_changed
+    associate (f => fields(k), own => p%bytes(fields(k)%offset + 1:fields(k)%offset + fields(k)%size))
+      is_changed = .true.
+      if (p%kept%is_loaded .or. f%mark /= '') is_changed = .not. same(given, fetch(p, k))
+      held = given
+      call reorder(held, f%held, MACHINE_ORDER)
+      fits = .true.
+      if (is_changed .and. f%stored%code == 't') then
+        encoding = merge(likeliest_encoding(own, f%encodings), f%encodings(1), p%kept%is_loaded)
+        call encode_text(held, encoding, text)
+        fits = allocated(text)
+        if (fits) fits = size(text) <= f%size
+        own = text_padding(encoding)
+        if (fits) own(:size(text)) = text
+      else if (is_changed .and. f%width > 0) then
+        call set_field_integer(p, k, integer_in(held, f%held%code == 'i'))
+      else if (is_changed) then
+        call convert(held, f%held, own, f%stored, fits)
+      end if
+      if (p%misfit == 0 .and. .not. fits) p%misfit = k
+      if (f%twin < 0 .or. .not. associated(p%twin)) return
+      if (is_changed .or. .not. p%twin%is_present) p%twin%bytes(f%twin + 1:f%twin + 8) = held
+      ! A file that lacked its doubles gains them when a float cannot hold the value.
+      if (is_changed .and. .not. is_nan(real_in(held, 'f'))) then
+        if (transfer(real_in(own, 'f'), 0_i8) /= integer_in(held, .true.)) p%twin%kept%is_lacking = .false.
+      end if
+    end associate
+  end subroutine
+
+  ! Where so many steps from a start end. It is undefined if the start or the step is.
+  pure real(c_double) function end_of(start, step, steps)
+    real(c_double), intent(in) :: start, step
+    integer(i8), intent(in) :: steps
+    end_of = start + real(steps, c_double) * step
+    if (.true. .and. (is_undefined_number(start) .or. is_undefined_number(step))) end_of = SAC_UNDEFINED
+  end function
+
+  ! The arithmetic of formulas. A result beyond 64 bits becomes the largest number, which no file can satisfy.
+  pure integer(i8) function plus(a, b)
+    integer(i8), intent(in) :: a, b
+    integer(i8), parameter :: most = huge(a) - 1
+    if (b >= 0) then
+      plus = min(a, most - b) + b
+    else
+      plus = max(a, -most - b) + b
+    end if
+  end function
+
+  pure integer(i8) function minus(a, b)
+    integer(i8), intent(in) :: a, b
+    minus = plus(a, -max(b, -huge(b)))
+  end function
+
+  pure integer(i8) function times(a, b)
+    integer(i8), intent(in) :: a, b
+    if (abs(real(a, c_double) * real(b, c_double)) < 9.2e18_c_double) then
+      times = a * b
+    else
+      times = merge(1, -1, (a < 0) .eqv. (b < 0)) * (huge(a) - 1)
+    end if
+  end function
+
+  ! Rounds down. The formula that calls it checks for a divisor of 0.
+  pure integer(i8) function quotient(a, b)
+    integer(i8), intent(in) :: a, b
+    if (b == 0 .or. b == -1) then
+      quotient = times(a, b)
+    else
+      quotient = a / b - merge(1, 0, mod(a, b) /= 0 .and. ((a < 0) .neqv. (b < 0)))
+    end if
+  end function
+
+  pure integer(i8) function remainder(a, b)
+    integer(i8), intent(in) :: a, b
+    remainder = 0
+    if (b /= 0 .and. b /= -1) remainder = modulo(a, b)
   end function
 
   subroutine fail(s, status, problem)
     type(stream), intent(inout) :: s
     integer, intent(in) :: status
     character(len=*), intent(in) :: problem
-    if (s%status /= SAC_FILE_OK) return
+    if (failed(s)) return
     s%status = status
-    s%message = s%name // ': ' // problem
+    s%message = problem
+  end subroutine
+
+  ! Fails because a file that is being read, or the values that are being saved, do not fit the table.
+  subroutine refuse(s, problem)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: problem
+    call fail(s, merge(SAC_FILE_BAD_VALUE, SAC_FILE_DAMAGED, s%is_saving), problem)
+  end subroutine
+
+  pure logical function failed(s)
+    type(stream), intent(in) :: s
+    failed = s%status /= SAC_FILE_OK
+  end function
+
+  ! Says in the message of a failure which item of a group it concerns.
+  subroutine name_item(s, p, number)
+    type(stream), intent(inout) :: s
+    type(slot), intent(in) :: p
+    integer(i8), intent(in) :: number
+    s%message = trim(nodes(p%node)%name) // '(' // trim(decimal(number)) // '): ' // trim(s%message)
   end subroutine
 
   pure function decimal(number) result(text)
@@ -760,140 +2336,218 @@ contains
     write (text, '(i0)') number
   end function
 
-  ! A product of counts that cannot overflow: -1 if one is negative, and at most more than any file holds.
-  pure integer(i8) function product_of(a, b)
-    integer(i8), intent(in) :: a, b
-    integer(i8), parameter :: most = 2_i8**53
-    if (a < 0 .or. b < 0) then
-      product_of = -1
-    else if (a > most / max(b, 1_i8) .and. b > 0) then
-      product_of = most
-    else
-      product_of = a * b
-    end if
+  ! The value of a formula for the part or the field `name`. Formula 0 is the condition that always holds.
+  integer(i8) function evaluated(s, number, name) result(value)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: number
+    character(len=*), intent(in) :: name
+    value = formula(s, number)
+    if (value /= UNCOMPUTABLE) return
+    call refuse(s, 'cannot work out ' // trim(name) // ': a divisor is 0, a shift is too far, or the bytes are not whole items')
+    value = 0
   end function
 
-  subroutine open_input(s, path)
+  ! The value of a measure, which must not be negative.
+  integer(i8) function measured(s, number, name) result(value)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: number
+    character(len=*), intent(in) :: name
+    value = evaluated(s, measures(number)%formula, name)
+    if (value < 0) call refuse(s, 'the count or size of ' // trim(name) // ' is negative: ' // trim(decimal(value)))
+    value = max(value, 0_i8)
+  end function
+
+  ! The form in which an array's items are stored. Its code is blank if the table has none for this file.
+  type(form) function chosen_form(s, n) result(stored)
+    type(stream), intent(inout) :: s
+    type(node), intent(in) :: n
+    integer :: k
+    stored = form(' ', 0)
+    do k = n%choices(1), n%choices(2)
+      if (evaluated(s, choices(k)%when, n%name) == 0) cycle
+      stored = choices(k)%stored
+      return
+    end do
+  end function
+
+  ! The values to try for a rule, of which the first is the one that its formula gives.
+  type(doubt) function candidates(s, r) result(found)
+    type(stream), intent(inout) :: s
+    type(rule), intent(in) :: r
+    integer :: k
+    found = doubt()
+    found%values(1) = evaluated(s, r%formula, 'a rule')
+    if (evaluated(s, r%certain_when, 'a rule') /= 0) return
+    do k = 1, r%count
+      if (r%values(k) == found%values(1)) cycle
+      found%count = found%count + 1
+      found%values(found%count) = r%values(k)
+    end do
+  end function
+
+  ! Checks the constant marks of a part, and enters its variables.
+  subroutine provide(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    integer :: k
+    do k = nodes(p%node)%fields(1), merge(nodes(p%node)%fields(2), 0, nodes(p%node)%role == 'table')
+      associate (f => fields(k))
+        if (f%mark(1:1) == ' ') cycle
+        if (same(p%bytes(f%offset + 1:f%offset + f%size), from_hexadecimal(f%mark))) cycle
+        call refuse(s, 'the mark ' // trim(f%name) // ' is wrong')
+      end associate
+    end do
+    do k = nodes(p%node)%provisions(1), nodes(p%node)%provisions(2)
+      associate (variable => provisions(k)%variable, f => provisions(k)%field)
+        s%places(variable) = place(null(), variable, f)
+        s%places(variable)%holder => p
+        if (index('iu', fields(f)%stored%code) > 0) s%numbers(variable) = field_integer(p%bytes, f)
+      end associate
+    end do
+  end subroutine
+
+  ! Turns the bytes of a table, a number or an array from little-endian to this byte order, or back.
+  pure subroutine reorder_part(bytes, n, item, order)
+    integer(i1), intent(inout) :: bytes(:)
+    type(node), intent(in) :: n
+    type(form), intent(in) :: item
+    integer, intent(in) :: order
+    if (n%fields(2) > 0) then
+      call reorder_rows(bytes, n%fields, order)
+    else
+      call reorder(bytes, item, order)
+    end if
+  end subroutine
+
+  ! Gives a group or an item one empty slot for each of its parts.
+  subroutine make_parts(p)
+    type(slot), intent(inout) :: p
+    integer :: k
+    associate (range => nodes(p%node)%nodes)
+      allocate (p%parts(range(2) - range(1) + 1))
+      do k = 1, size(p%parts)
+        p%parts(k)%node = range(1) + k - 1
+        if (nodes(range(1) + k - 1)%twin == 0) cycle
+        p%parts(k)%twin => p%parts(nodes(range(1) + k - 1)%twin - range(1) + 1)
+        allocate (p%parts(k)%bytes(table_size(nodes(range(1) + k - 1)%fields)), source=0_i1)
+      end do
+    end associate
+  end subroutine
+
+  recursive subroutine free_parts(p)
+    type(slot), intent(inout) :: p
+    integer(i8) :: k
+    if (.not. associated(p%parts)) return
+    do k = 1, size(p%parts, kind=i8)
+      call free_parts(p%parts(k))
+    end do
+    deallocate (p%parts)
+  end subroutine
+
+  subroutine add_island(s, new)
+    type(stream), intent(inout) :: s
+    type(island), intent(in) :: new
+    type(island), allocatable :: grown(:)
+    if (.not. allocated(s%islands)) allocate (s%islands(4))
+    if (s%island_count == size(s%islands)) then
+      allocate (grown(2 * s%island_count))
+      grown(:s%island_count) = s%islands
+      call move_alloc(grown, s%islands)
+    end if
+    s%island_count = s%island_count + 1
+    s%islands(s%island_count) = new
+  end subroutine
+
+  ! The numbers of the islands by offset and size, by Shell's sort. In a deriving pass, new ones come last.
+  subroutine sort_islands(s, order)
+    type(stream), intent(in) :: s
+    integer, allocatable, intent(out) :: order(:)
+    integer :: step, i, k
+    allocate (order(s%island_count))
+    do i = 1, size(order)
+      order(i) = i
+    end do
+    step = size(order)
+    do while (step > 1)
+      step = step / 3 + 1
+      do i = step + 1, size(order)
+        do k = i, step + 1, -step
+          if (.not. comes_before(s, order(k), order(k - step))) exit
+          order([k, k - step]) = order([k - step, k])
+        end do
+      end do
+    end do
+  end subroutine
+
+  pure logical function comes_before(s, first, second)
+    type(stream), intent(in) :: s
+    integer, intent(in) :: first, second
+    associate (a => s%islands(first), b => s%islands(second))
+      comes_before = first < second
+      if (a%size /= b%size) comes_before = a%size < b%size
+      if (a%offset /= b%offset) comes_before = a%offset < b%offset
+      if (s%pass_kind == DERIVING .and. (a%offset <= 0 .neqv. b%offset <= 0)) comes_before = b%offset <= 0
+    end associate
+  end function
+
+  ! The byte order that the bytes of the field which marks it show; unknown if they fit both orders or neither.
+  pure integer function probed_order(word) result(order)
+    integer(i1), intent(in) :: word(:)
+    integer(i8) :: as_little, as_big
+    logical :: is_little, is_big
+    if (PROBE_MARKS(1) /= '') then
+      is_little = same(word, from_hexadecimal(PROBE_MARKS(1)))
+      is_big = same(word, from_hexadecimal(PROBE_MARKS(2)))
+    else
+      as_little = integer_in(word, .false.)
+      as_big = integer_in(word(size(word):1:-1), .false.)
+      is_little = as_little >= PROBE_RANGE(1) .and. as_little <= PROBE_RANGE(2)
+      is_big = as_big >= PROBE_RANGE(1) .and. as_big <= PROBE_RANGE(2)
+    end if
+    order = merge(merge(SAC_LITTLE_ENDIAN, SAC_BIG_ENDIAN, is_little), SAC_UNKNOWN_ORDER, is_little .neqv. is_big)
+  end function
+
+  subroutine open_input(s, path, skips_arrays)
     type(stream), intent(inout) :: s
     character(len=*), intent(in) :: path
+    logical, intent(in) :: skips_arrays
     character(len=256) :: cause
     integer :: code
     s%name = trim(path)
+    s%skips_arrays = skips_arrays
     open (newunit=s%unit, file=path, access='stream', status='old', action='read', iostat=code, iomsg=cause)
     s%is_open = code == 0
     if (s%is_open) inquire (s%unit, size=s%size)
     if (.not. s%is_open) call fail(s, SAC_FILE_IO_ERROR, 'cannot read: ' // trim(cause))
   end subroutine
 
-  logical function has_left(s, part, size)
+  subroutine open_memory(s, bytes)
     type(stream), intent(inout) :: s
-    character(len=*), intent(in) :: part
-    integer(i8), intent(in) :: size
-    if (size < 0) call fail(s, SAC_FILE_DAMAGED, 'the count of ' // part // ' is negative')
-    if (size > s%size - s%position) then
-      call fail(s, SAC_FILE_DAMAGED, 'cut short: ' // part // ' needs ' // trim(decimal(size)) // ' bytes at byte ' &
-        // trim(decimal(s%position)) // ', and ' // trim(decimal(s%size - s%position)) // ' are left')
-    end if
-    has_left = s%status == SAC_FILE_OK
-  end function
+    integer(i1), intent(in) :: bytes(:)
+    s%size = size(bytes, kind=i8)
+    allocate (s%bytes(s%size))
+    s%bytes(:) = bytes
+  end subroutine
 
-  ! Fills `bytes`, with zeros after a failure.
-  subroutine take(s, part, bytes)
+  ! Reads bytes that the file is known to hold. After a failure they are zeros.
+  subroutine read_at(s, offset, length, bytes)
     type(stream), intent(inout) :: s
-    character(len=*), intent(in) :: part
-    integer(c_int8_t), intent(out) :: bytes(:)
+    integer(i8), intent(in) :: offset, length
+    integer(i1), allocatable, intent(out) :: bytes(:)
     character(len=256) :: cause
     integer :: code
-    bytes = 0
-    if (.not. has_left(s, part, size(bytes, kind=i8)) .or. size(bytes, kind=i8) == 0) return
+    allocate (bytes(length))
+    if (length == 0) return
     if (s%is_open) then
-      read (s%unit, pos=s%position + 1, iostat=code, iomsg=cause) bytes
+      read (s%unit, pos=offset + 1, iostat=code, iomsg=cause) bytes
       if (code /= 0) call fail(s, SAC_FILE_IO_ERROR, 'cannot read: ' // trim(cause))
+      if (code /= 0) bytes(:) = 0_i1
     else
-      bytes = s%bytes(s%position + 1:s%position + size(bytes, kind=i8))
+      bytes(:) = s%bytes(offset + 1:offset + length)
     end if
-    s%position = s%position + size(bytes, kind=i8)
   end subroutine
 
-  ! The bytes of `count` items; none after a failure, or if arrays are skipped.
-  subroutine take_array(s, part, count, item_size, bytes)
-    type(stream), intent(inout) :: s
-    character(len=*), intent(in) :: part
-    integer(i8), intent(in) :: count, item_size
-    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
-    integer :: code
-    if (has_left(s, part, product_of(count, item_size))) then
-      if (s%skip_arrays) then
-        s%position = s%position + count * item_size
-      else
-        allocate (bytes(count * item_size), stat=code)
-        if (code /= 0) call fail(s, SAC_FILE_IO_ERROR, 'there is no memory for ' // part)
-        if (code == 0) call take(s, part, bytes)
-      end if
-    end if
-    if (.not. allocated(bytes)) allocate (bytes(0))
-  end subroutine
-
-  subroutine expect_end(s)
-    type(stream), intent(inout) :: s
-    if (s%position == s%size) return
-    call fail(s, SAC_FILE_DAMAGED, &
-      'too long: expected ' // trim(decimal(s%position)) // ' bytes, found ' // trim(decimal(s%size)))
-  end subroutine
-
-  subroutine finish(s, status, message)
-    type(stream), intent(inout) :: s
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    if (s%is_open) close (s%unit)
-    status = s%status
-    if (present(message)) message = s%message
-  end subroutine
-
-  subroutine put(s, bytes)
-    type(stream), intent(inout) :: s
-    integer(c_int8_t), intent(in) :: bytes(:)
-    integer(c_int8_t), allocatable :: grown(:)
-    integer(i8) :: last
-    last = s%position + size(bytes, kind=i8)
-    if (s%status /= SAC_FILE_OK .or. last == s%position) return
-    if (last > s%size) then
-      s%size = last + s%position
-      allocate (grown(s%size))
-      if (s%position > 0) grown(:s%position) = s%bytes(:s%position)
-      call move_alloc(grown, s%bytes)
-    end if
-    s%bytes(s%position + 1:last) = bytes
-    s%position = last
-  end subroutine
-
-  subroutine put_numbers(s, bytes, item_size)
-    type(stream), intent(inout) :: s
-    integer(c_int8_t), intent(in) :: bytes(:)
-    integer, intent(in) :: item_size
-    integer(i8) :: first
-    first = s%position + 1
-    call put(s, bytes)
-    if (s%swap .and. s%position >= first) call sac_swap(s%bytes(first:s%position), item_size)
-  end subroutine
-
-  subroutine expect_length(s, part, length, count)
-    type(stream), intent(inout) :: s
-    character(len=*), intent(in) :: part
-    integer(i8), intent(in) :: length, count
-    if (length == count) return
-    call fail(s, SAC_FILE_BAD_VALUE, &
-      part // ' has ' // trim(decimal(length)) // ' items, but the header needs ' // trim(decimal(count)))
-  end subroutine
-
-  ! The count for an array of this length. One that was set by hand stays, and is then checked against the array.
-  pure integer(i8) function follow(count, stored, length, others)
-    integer(i8), intent(in) :: count, stored, length, others
-    follow = count
-    if (count == stored .and. others > 0) follow = length / others
-  end function
-
-  ! Writes what was put to a new file beside `path`, which then takes its place.
+  ! Writes the stream's bytes to a new file beside `path`, which then takes its place.
   subroutine write_output(s, path)
     type(stream), intent(inout) :: s
     character(len=*), intent(in) :: path
@@ -903,13 +2557,14 @@ contains
     integer(i8) :: number, found_size
     integer :: unit, code, ignored
     logical :: exists
-    if (s%status /= SAC_FILE_OK) return
+    s%name = trim(path)
+    if (failed(s)) return
     inquire (file=path, exist=exists, size=found_size, write=writable)
     if (exists .and. writable == 'NO') call fail(s, SAC_FILE_IO_ERROR, 'cannot write: the file is read-only')
-    if (s%status /= SAC_FILE_OK) return
+    if (failed(s)) return
     if (exists .and. found_size <= 0) then ! It has nothing to lose, and may be a device.
       open (newunit=unit, file=path, access='stream', status='old', action='write', iostat=code, iomsg=cause)
-      if (code == 0) write (unit, iostat=code, iomsg=cause) s%bytes(:s%position)
+      if (code == 0) write (unit, iostat=code, iomsg=cause) s%bytes
       if (code == 0) flush (unit, iostat=code, iomsg=cause)
       if (code == 0) close (unit, iostat=code, iomsg=cause)
       if (code /= 0) call fail(s, SAC_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
@@ -925,12 +2580,12 @@ contains
       call fail(s, SAC_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
       return
     end if
-    write (unit, iostat=code, iomsg=cause) s%bytes(:s%position)
+    write (unit, iostat=code, iomsg=cause) s%bytes
     close (unit, iostat=ignored)
     if (code /= 0) call fail(s, SAC_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
     inquire (file=temporary, size=found_size) ! Not every compiler reports a full disk.
-    if (found_size /= s%position) call fail(s, SAC_FILE_IO_ERROR, 'cannot write: the disk may be full')
-    if (s%status == SAC_FILE_OK) then
+    if (found_size /= s%size) call fail(s, SAC_FILE_IO_ERROR, 'cannot write: the disk may be full')
+    if (.not. failed(s)) then
       if (c_rename(temporary // c_null_char, trim(path) // c_null_char) == 0) return
     end if
     call fail(s, SAC_FILE_IO_ERROR, 'cannot write: the old file cannot be replaced')
@@ -938,561 +2593,1276 @@ contains
     if (code == 0) close (unit, status='delete', iostat=ignored)
   end subroutine
 
-  ! Text ends at a NUL, and loses the blanks around it. All that begins with `undefined` becomes just that.
-  pure function unpack_text(stored, undefined) result(text)
-    character(kind=c_char), intent(in) :: stored(:)
-    character(len=*), intent(in) :: undefined
-    character(len=size(stored)) :: text
-    character(len=*), parameter :: blanks = ' ' // achar(9) // achar(10) // achar(11) // achar(12) // achar(13)
-    text = transfer(stored, text)
-    if (index(text, c_null_char) > 0) text(index(text, c_null_char):) = ''
-    text = text(max(verify(text, blanks), 1):verify(text, blanks, back=.true.))
-    if (len(undefined) > 0 .and. index(text, undefined) == 1) text = undefined
-  end function
-
-  ! Unchanged text keeps its stored bytes, whatever follows its NUL.
-  pure subroutine pack_text(stored, text, is_changed)
-    character(kind=c_char), intent(inout) :: stored(:)
-    character(len=*), intent(in) :: text
-    logical, intent(in) :: is_changed
-    if (is_changed) stored = transfer(trim(text) // repeat(achar(32), size(stored) - len_trim(text)), stored)
+  subroutine hand_over(s, bytes)
+    type(stream), intent(inout) :: s
+    integer(i1), allocatable, intent(out) :: bytes(:)
+    if (.not. failed(s)) call move_alloc(s%bytes, bytes)
   end subroutine
 
-  ! A double wins over the float that it repeats, unless it is undefined.
-  pure real(c_double) function exact(single, twin, has_twin)
-    real(c_float), intent(in) :: single
-    real(c_double), intent(in) :: twin
-    logical, intent(in) :: has_twin
-    exact = real(single, c_double)
-    if (has_twin .and. .not. sac_is_undefined(twin)) exact = twin
+  subroutine finish(s, status, message)
+    type(stream), intent(inout) :: s
+    integer, intent(out) :: status
+    character(len=*), intent(out), optional :: message
+    if (s%is_open) close (s%unit)
+    call free_parts(s%root)
+    deallocate (s%root)
+    if (.not. allocated(s%name)) s%name = '<memory>'
+    status = s%status
+    if (present(message)) message = ''
+    if (present(message) .and. failed(s)) message = s%name // ': ' // trim(s%message)
+  end subroutine
+
+  ! Finds every part of a file whose node is `root`. Arrays are only located, and are read later into their variables.
+  subroutine read_file(s, root)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: root
+    allocate (s%root)
+    s%root%node = root
+    s%limit = s%size
+    if (failed(s)) return
+    s%order = FIXED_ORDER
+    if (FIXED_ORDER == SAC_UNKNOWN_ORDER .and. PROBE_FIELD == 0) call find_fitting_order(s)
+    if (nodes(root)%role == 'items' .and. s%size == 0) call refuse(s, 'cut short: there is no record')
+    call read_content(s, s%root)
+    if (failed(s)) return
+    if (s%island_count > 0) then
+      call keep_gaps(s)
+    else if (s%position /= s%size) then
+      call refuse(s, 'too long: expected ' // trim(decimal(s%position)) // ' bytes, found ' // trim(decimal(s%size)))
+    end if
+    if (s%first_order /= 0) s%root%order = s%first_order
+  end subroutine
+
+  ! Chooses the byte order in which the file ends where its parts do. If both fit, that with smaller integers wins.
+  subroutine find_fitting_order(s)
+    type(stream), intent(inout) :: s
+    integer :: order, bits, fewest, best
+    logical :: fits, lacks
+    fewest = huge(fewest)
+    best = SAC_LITTLE_ENDIAN
+    do order = SAC_LITTLE_ENDIAN, SAC_BIG_ENDIAN
+      s%order = order
+      call try_reading(s, s%root%node, 0, fits, lacks, bits)
+      if (.not. fits .or. bits >= fewest) cycle
+      best = order
+      fewest = bits
+    end do
+    s%order = best
+  end subroutine
+
+  ! The bits that the integers in a part need, looking at the first item of each repeated group.
+  recursive integer function bits_in(p) result(bits)
+    type(slot), intent(in) :: p
+    integer(i8) :: value
+    integer :: k
+    bits = 0
+    associate (n => nodes(p%node))
+      if (associated(p%parts)) then
+        do k = 1, merge(int(min(p%count, 1_i8)), size(p%parts), n%role == 'items' .and. .not. p%is_item)
+          bits = bits + bits_in(p%parts(k))
+        end do
+      else if (p%is_present .and. n%role /= 'array') then
+        do k = n%fields(1), n%fields(2)
+          if (index('iu', fields(k)%stored%code) == 0 .or. fields(k)%size /= fields(k)%stored%size) cycle
+          value = field_integer(p%bytes, k)
+          if (value < 0 .and. fields(k)%stored%code == 'i') value = minus(0_i8, value)
+          if (.not. is_unset(p%bytes, k)) bits = bits + 64 - leadz(value)
+        end do
+      end if
+    end associate
   end function
 
-  ! A changed value goes into both its float and its double.
-  subroutine pack_twins(s, name, single, twin, value, had_twin)
+  ! Whether a group's parts from number `first` on, or for 0 the whole group, end where the region does.
+  ! The stream is left as it was.
+  recursive subroutine try_reading(s, group, first, fits, lacks, bits)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: group, first
+    logical, intent(out) :: fits, lacks
+    integer, intent(out) :: bits
+    type(stream) :: trial
+    type(slot), target :: p
+    integer(i1), allocatable :: bytes(:)
+    type(island), allocatable :: islands(:)
+    call move_alloc(s%bytes, bytes) ! These two are lent to the trial, not copied.
+    call move_alloc(s%islands, islands)
+    trial = s
+    call move_alloc(bytes, trial%bytes)
+    call move_alloc(islands, trial%islands)
+    trial%is_trial = .true.
+    trial%lacked_a_part = .false.
+    p%node = group
+    if (first == 0) call read_content(trial, p)
+    if (first > 0) call read_parts(trial, p, first)
+    fits = .not. failed(trial) .and. (trial%island_count > 0 .or. trial%position == trial%limit)
+    lacks = trial%lacked_a_part
+    bits = 0
+    if (fits .and. first == 0) bits = bits_in(p)
+    call free_parts(p)
+    call move_alloc(trial%bytes, s%bytes)
+    call move_alloc(trial%islands, s%islands)
+  end subroutine
+
+  ! Gives a rule the first value with which the file fits. One with which it fits only by lacking a part comes second.
+  recursive subroutine choose(s, r, group, first)
+    type(stream), intent(inout) :: s
+    type(rule), intent(in) :: r
+    integer, intent(in) :: group, first
+    type(doubt) :: open
+    integer :: k, best, bits
+    logical :: fits, lacks
+    open = candidates(s, r)
+    if (open%count > 1 .and. s%trying(r%variable)) return
+    best = 0
+    do k = 1, merge(open%count, 0, open%count > 1)
+      s%numbers(r%variable) = open%values(k)
+      s%trying(r%variable) = .true.
+      call try_reading(s, group, first, fits, lacks, bits)
+      s%trying(r%variable) = .false.
+      if (fits .and. (best == 0 .or. .not. lacks)) best = k
+      if (fits .and. .not. lacks) exit
+    end do
+    s%numbers(r%variable) = open%values(max(best, 1))
+  end subroutine
+
+  ! Looks ahead at the field that marks the byte order.
+  subroutine find_order(s)
+    type(stream), intent(inout) :: s
+    integer(i1), allocatable :: bytes(:)
+    integer(i8) :: length
+    length = fields(PROBE_FIELD)%size
+    if (.not. has_left(s, 'the header', PROBE_OFFSET + length)) return
+    call read_at(s, s%position, PROBE_OFFSET + length, bytes)
+    s%order = probed_order(bytes(PROBE_OFFSET + 1:))
+    if (s%first_order == 0) s%first_order = s%order
+    if (s%order /= SAC_UNKNOWN_ORDER) return
+    if (TEXT_FORM_ADVICE /= '' .and. any(bytes == 10) .and. is_printed_numbers(bytes)) call refuse(s, TEXT_FORM_ADVICE)
+    call refuse(s, 'not of this format: ' // trim(fields(PROBE_FIELD)%name) // ' is not ' // PROBE_VALUES)
+  end subroutine
+
+  pure logical function is_printed_numbers(bytes)
+    integer(i1), intent(in) :: bytes(:)
+    character(len=*), parameter :: allowed = ' 0123456789+-.eEdDnNaAiIfF' // achar(9) // achar(10) // achar(13)
+    is_printed_numbers = verify(transfer(bytes, repeat(' ', size(bytes))), allowed) == 0
+  end function
+
+  logical function has_left(s, name, length)
     type(stream), intent(inout) :: s
     character(len=*), intent(in) :: name
-    real(c_float), intent(inout) :: single
-    real(c_double), intent(inout) :: twin
-    real(c_double), intent(in) :: value
-    logical, intent(in) :: had_twin
-    if (.not. had_twin) twin = value
-    if (transfer(value, 0_i8) == transfer(exact(single, twin, had_twin), 0_i8)) return
-    if (abs(value) > huge(single) .and. abs(value) <= huge(value)) then
-      call fail(s, SAC_FILE_BAD_VALUE, name // ' is too large for a 32-bit float')
-    else
-      single = real(value, c_float)
-      twin = value
+    integer(i8), intent(in) :: length
+    if (length > s%limit - s%position) then
+      call refuse(s, 'cut short: ' // trim(name) // ' needs ' // trim(decimal(length)) // ' bytes at byte ' &
+        // trim(decimal(s%position)) // ', and ' // trim(decimal(s%limit - s%position)) // ' are left')
     end if
-  end subroutine
-
-  elemental logical function is_undefined_f32(value) result(answer)
-    real(c_float), intent(in) :: value
-    answer = value >= SAC_UNDEFINED .and. value <= SAC_UNDEFINED
+    has_left = .not. failed(s)
   end function
 
-  elemental logical function is_undefined_f64(value) result(answer)
-    real(c_double), intent(in) :: value
-    answer = value >= SAC_UNDEFINED .and. value <= SAC_UNDEFINED
-  end function
-
-  elemental logical function is_undefined_i32(value) result(answer)
-    integer(c_int32_t), intent(in) :: value
-    answer = value == SAC_UNDEFINED
-  end function
-
-  elemental logical function is_undefined_i64(value) result(answer)
-    integer(c_int64_t), intent(in) :: value
-    answer = value == SAC_UNDEFINED
-  end function
-
-  elemental logical function is_undefined_text(value) result(answer)
-    character(len=*), intent(in) :: value
-    answer = index(adjustl(value), SAC_UNDEFINED_TEXT) == 1
-  end function
-
-  ! The bytes of a header in this byte order.
-  function sac_header_encode(t, order) result(bytes)
-    type(sac_header), intent(in) :: t
-    integer, intent(in) :: order
-    integer(c_int8_t) :: bytes(632)
-    bytes = transfer(t, bytes)
-    if (sac_needs_swap(order)) then
-      call sac_swap(bytes(1:440), 4)
-    end if
-  end function
-
-  ! The bytes of a footer in this byte order.
-  function sac_footer_encode(t, order) result(bytes)
-    type(sac_footer), intent(in) :: t
-    integer, intent(in) :: order
-    integer(c_int8_t) :: bytes(176)
-    bytes = transfer(t, bytes)
-    if (sac_needs_swap(order)) then
-      call sac_swap(bytes(1:176), 8)
-    end if
-  end function
-
-  subroutine unpack_header_fields(f, t, twin, has_twin)
-    type(sac_header_fields), intent(out) :: f
-    type(sac_header), intent(in) :: t
-    type(sac_footer), intent(in) :: twin
-    logical, intent(in) :: has_twin
-    f%delta = exact(t%delta, twin%delta, has_twin)
-    f%depmin = t%depmin
-    f%depmax = t%depmax
-    f%scale = t%scale
-    f%odelta = t%odelta
-    f%b = exact(t%b, twin%b, has_twin)
-    f%e = exact(t%e, twin%e, has_twin)
-    f%o = exact(t%o, twin%o, has_twin)
-    f%a = exact(t%a, twin%a, has_twin)
-    f%fmt = t%fmt
-    f%t0 = exact(t%t0, twin%t0, has_twin)
-    f%t1 = exact(t%t1, twin%t1, has_twin)
-    f%t2 = exact(t%t2, twin%t2, has_twin)
-    f%t3 = exact(t%t3, twin%t3, has_twin)
-    f%t4 = exact(t%t4, twin%t4, has_twin)
-    f%t5 = exact(t%t5, twin%t5, has_twin)
-    f%t6 = exact(t%t6, twin%t6, has_twin)
-    f%t7 = exact(t%t7, twin%t7, has_twin)
-    f%t8 = exact(t%t8, twin%t8, has_twin)
-    f%t9 = exact(t%t9, twin%t9, has_twin)
-    f%f = exact(t%f, twin%f, has_twin)
-    f%resp0 = t%resp0
-    f%resp1 = t%resp1
-    f%resp2 = t%resp2
-    f%resp3 = t%resp3
-    f%resp4 = t%resp4
-    f%resp5 = t%resp5
-    f%resp6 = t%resp6
-    f%resp7 = t%resp7
-    f%resp8 = t%resp8
-    f%resp9 = t%resp9
-    f%stla = exact(t%stla, twin%stla, has_twin)
-    f%stlo = exact(t%stlo, twin%stlo, has_twin)
-    f%stel = t%stel
-    f%stdp = t%stdp
-    f%evla = exact(t%evla, twin%evla, has_twin)
-    f%evlo = exact(t%evlo, twin%evlo, has_twin)
-    f%evel = t%evel
-    f%evdp = t%evdp
-    f%mag = t%mag
-    f%user0 = t%user0
-    f%user1 = t%user1
-    f%user2 = t%user2
-    f%user3 = t%user3
-    f%user4 = t%user4
-    f%user5 = t%user5
-    f%user6 = t%user6
-    f%user7 = t%user7
-    f%user8 = t%user8
-    f%user9 = t%user9
-    f%dist = t%dist
-    f%az = t%az
-    f%baz = t%baz
-    f%gcarc = t%gcarc
-    f%sb = exact(t%sb, twin%sb, has_twin)
-    f%sdelta = exact(t%sdelta, twin%sdelta, has_twin)
-    f%depmen = t%depmen
-    f%cmpaz = t%cmpaz
-    f%cmpinc = t%cmpinc
-    f%xminimum = t%xminimum
-    f%xmaximum = t%xmaximum
-    f%yminimum = t%yminimum
-    f%ymaximum = t%ymaximum
-    f%unused6 = t%unused6
-    f%unused7 = t%unused7
-    f%unused8 = t%unused8
-    f%unused9 = t%unused9
-    f%unused10 = t%unused10
-    f%unused11 = t%unused11
-    f%unused12 = t%unused12
-    f%nzyear = t%nzyear
-    f%nzjday = t%nzjday
-    f%nzhour = t%nzhour
-    f%nzmin = t%nzmin
-    f%nzsec = t%nzsec
-    f%nzmsec = t%nzmsec
-    f%nvhdr = t%nvhdr
-    f%norid = t%norid
-    f%nevid = t%nevid
-    f%npts = t%npts
-    f%nsnpts = t%nsnpts
-    f%nwfid = t%nwfid
-    f%nxsize = t%nxsize
-    f%nysize = t%nysize
-    f%unused15 = t%unused15
-    f%iftype = t%iftype
-    f%idep = t%idep
-    f%iztype = t%iztype
-    f%unused16 = t%unused16
-    f%iinst = t%iinst
-    f%istreg = t%istreg
-    f%ievreg = t%ievreg
-    f%ievtyp = t%ievtyp
-    f%iqual = t%iqual
-    f%isynth = t%isynth
-    f%imagtyp = t%imagtyp
-    f%imagsrc = t%imagsrc
-    f%ibody = t%ibody
-    f%unused20 = t%unused20
-    f%unused21 = t%unused21
-    f%unused22 = t%unused22
-    f%unused23 = t%unused23
-    f%unused24 = t%unused24
-    f%unused25 = t%unused25
-    f%unused26 = t%unused26
-    f%leven = t%leven
-    f%lpspol = t%lpspol
-    f%lovrok = t%lovrok
-    f%lcalda = t%lcalda
-    f%unused27 = t%unused27
-    f%kstnm = unpack_text(t%kstnm, SAC_UNDEFINED_TEXT)
-    f%kevnm = unpack_text(t%kevnm, SAC_UNDEFINED_TEXT)
-    f%khole = unpack_text(t%khole, SAC_UNDEFINED_TEXT)
-    f%ko = unpack_text(t%ko, SAC_UNDEFINED_TEXT)
-    f%ka = unpack_text(t%ka, SAC_UNDEFINED_TEXT)
-    f%kt0 = unpack_text(t%kt0, SAC_UNDEFINED_TEXT)
-    f%kt1 = unpack_text(t%kt1, SAC_UNDEFINED_TEXT)
-    f%kt2 = unpack_text(t%kt2, SAC_UNDEFINED_TEXT)
-    f%kt3 = unpack_text(t%kt3, SAC_UNDEFINED_TEXT)
-    f%kt4 = unpack_text(t%kt4, SAC_UNDEFINED_TEXT)
-    f%kt5 = unpack_text(t%kt5, SAC_UNDEFINED_TEXT)
-    f%kt6 = unpack_text(t%kt6, SAC_UNDEFINED_TEXT)
-    f%kt7 = unpack_text(t%kt7, SAC_UNDEFINED_TEXT)
-    f%kt8 = unpack_text(t%kt8, SAC_UNDEFINED_TEXT)
-    f%kt9 = unpack_text(t%kt9, SAC_UNDEFINED_TEXT)
-    f%kf = unpack_text(t%kf, SAC_UNDEFINED_TEXT)
-    f%kuser0 = unpack_text(t%kuser0, SAC_UNDEFINED_TEXT)
-    f%kuser1 = unpack_text(t%kuser1, SAC_UNDEFINED_TEXT)
-    f%kuser2 = unpack_text(t%kuser2, SAC_UNDEFINED_TEXT)
-    f%kcmpnm = unpack_text(t%kcmpnm, SAC_UNDEFINED_TEXT)
-    f%knetwk = unpack_text(t%knetwk, SAC_UNDEFINED_TEXT)
-    f%kdatrd = unpack_text(t%kdatrd, SAC_UNDEFINED_TEXT)
-    f%kinst = unpack_text(t%kinst, SAC_UNDEFINED_TEXT)
-  end subroutine
-
-  subroutine pack_header_fields(s, f, is_new, t, twin, has_twin)
+  ! Reads the next bytes, which has_left has found to be there.
+  subroutine take(s, length, bytes)
     type(stream), intent(inout) :: s
-    type(sac_header_fields), intent(in) :: f
-    logical, intent(in) :: is_new
-    type(sac_header), intent(inout) :: t
-    type(sac_footer), intent(inout) :: twin
-    logical, intent(in) :: has_twin
-    if (is_new) t = transfer(repeat(c_null_char, 632), t)
-    if (s%status /= 0) return
-    call pack_twins(s, 'delta', t%delta, twin%delta, f%delta, has_twin)
-    t%depmin = f%depmin
-    t%depmax = f%depmax
-    t%scale = f%scale
-    t%odelta = f%odelta
-    call pack_twins(s, 'b', t%b, twin%b, f%b, has_twin)
-    call pack_twins(s, 'e', t%e, twin%e, f%e, has_twin)
-    call pack_twins(s, 'o', t%o, twin%o, f%o, has_twin)
-    call pack_twins(s, 'a', t%a, twin%a, f%a, has_twin)
-    t%fmt = f%fmt
-    call pack_twins(s, 't0', t%t0, twin%t0, f%t0, has_twin)
-    call pack_twins(s, 't1', t%t1, twin%t1, f%t1, has_twin)
-    call pack_twins(s, 't2', t%t2, twin%t2, f%t2, has_twin)
-    call pack_twins(s, 't3', t%t3, twin%t3, f%t3, has_twin)
-    call pack_twins(s, 't4', t%t4, twin%t4, f%t4, has_twin)
-    call pack_twins(s, 't5', t%t5, twin%t5, f%t5, has_twin)
-    call pack_twins(s, 't6', t%t6, twin%t6, f%t6, has_twin)
-    call pack_twins(s, 't7', t%t7, twin%t7, f%t7, has_twin)
-    call pack_twins(s, 't8', t%t8, twin%t8, f%t8, has_twin)
-    call pack_twins(s, 't9', t%t9, twin%t9, f%t9, has_twin)
-    call pack_twins(s, 'f', t%f, twin%f, f%f, has_twin)
-    t%resp0 = f%resp0
-    t%resp1 = f%resp1
-    t%resp2 = f%resp2
-    t%resp3 = f%resp3
-    t%resp4 = f%resp4
-    t%resp5 = f%resp5
-    t%resp6 = f%resp6
-    t%resp7 = f%resp7
-    t%resp8 = f%resp8
-    t%resp9 = f%resp9
-    call pack_twins(s, 'stla', t%stla, twin%stla, f%stla, has_twin)
-    call pack_twins(s, 'stlo', t%stlo, twin%stlo, f%stlo, has_twin)
-    t%stel = f%stel
-    t%stdp = f%stdp
-    call pack_twins(s, 'evla', t%evla, twin%evla, f%evla, has_twin)
-    call pack_twins(s, 'evlo', t%evlo, twin%evlo, f%evlo, has_twin)
-    t%evel = f%evel
-    t%evdp = f%evdp
-    t%mag = f%mag
-    t%user0 = f%user0
-    t%user1 = f%user1
-    t%user2 = f%user2
-    t%user3 = f%user3
-    t%user4 = f%user4
-    t%user5 = f%user5
-    t%user6 = f%user6
-    t%user7 = f%user7
-    t%user8 = f%user8
-    t%user9 = f%user9
-    t%dist = f%dist
-    t%az = f%az
-    t%baz = f%baz
-    t%gcarc = f%gcarc
-    call pack_twins(s, 'sb', t%sb, twin%sb, f%sb, has_twin)
-    call pack_twins(s, 'sdelta', t%sdelta, twin%sdelta, f%sdelta, has_twin)
-    t%depmen = f%depmen
-    t%cmpaz = f%cmpaz
-    t%cmpinc = f%cmpinc
-    t%xminimum = f%xminimum
-    t%xmaximum = f%xmaximum
-    t%yminimum = f%yminimum
-    t%ymaximum = f%ymaximum
-    t%unused6 = f%unused6
-    t%unused7 = f%unused7
-    t%unused8 = f%unused8
-    t%unused9 = f%unused9
-    t%unused10 = f%unused10
-    t%unused11 = f%unused11
-    t%unused12 = f%unused12
-    t%nzyear = f%nzyear
-    t%nzjday = f%nzjday
-    t%nzhour = f%nzhour
-    t%nzmin = f%nzmin
-    t%nzsec = f%nzsec
-    t%nzmsec = f%nzmsec
-    t%nvhdr = f%nvhdr
-    t%norid = f%norid
-    t%nevid = f%nevid
-    t%npts = f%npts
-    t%nsnpts = f%nsnpts
-    t%nwfid = f%nwfid
-    t%nxsize = f%nxsize
-    t%nysize = f%nysize
-    t%unused15 = f%unused15
-    t%iftype = f%iftype
-    t%idep = f%idep
-    t%iztype = f%iztype
-    t%unused16 = f%unused16
-    t%iinst = f%iinst
-    t%istreg = f%istreg
-    t%ievreg = f%ievreg
-    t%ievtyp = f%ievtyp
-    t%iqual = f%iqual
-    t%isynth = f%isynth
-    t%imagtyp = f%imagtyp
-    t%imagsrc = f%imagsrc
-    t%ibody = f%ibody
-    t%unused20 = f%unused20
-    t%unused21 = f%unused21
-    t%unused22 = f%unused22
-    t%unused23 = f%unused23
-    t%unused24 = f%unused24
-    t%unused25 = f%unused25
-    t%unused26 = f%unused26
-    t%leven = f%leven
-    t%lpspol = f%lpspol
-    t%lovrok = f%lovrok
-    t%lcalda = f%lcalda
-    t%unused27 = f%unused27
-    call pack_text(t%kstnm, f%kstnm, is_new .or. f%kstnm /= unpack_text(t%kstnm, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kevnm, f%kevnm, is_new .or. f%kevnm /= unpack_text(t%kevnm, SAC_UNDEFINED_TEXT))
-    call pack_text(t%khole, f%khole, is_new .or. f%khole /= unpack_text(t%khole, SAC_UNDEFINED_TEXT))
-    call pack_text(t%ko, f%ko, is_new .or. f%ko /= unpack_text(t%ko, SAC_UNDEFINED_TEXT))
-    call pack_text(t%ka, f%ka, is_new .or. f%ka /= unpack_text(t%ka, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kt0, f%kt0, is_new .or. f%kt0 /= unpack_text(t%kt0, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kt1, f%kt1, is_new .or. f%kt1 /= unpack_text(t%kt1, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kt2, f%kt2, is_new .or. f%kt2 /= unpack_text(t%kt2, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kt3, f%kt3, is_new .or. f%kt3 /= unpack_text(t%kt3, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kt4, f%kt4, is_new .or. f%kt4 /= unpack_text(t%kt4, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kt5, f%kt5, is_new .or. f%kt5 /= unpack_text(t%kt5, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kt6, f%kt6, is_new .or. f%kt6 /= unpack_text(t%kt6, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kt7, f%kt7, is_new .or. f%kt7 /= unpack_text(t%kt7, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kt8, f%kt8, is_new .or. f%kt8 /= unpack_text(t%kt8, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kt9, f%kt9, is_new .or. f%kt9 /= unpack_text(t%kt9, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kf, f%kf, is_new .or. f%kf /= unpack_text(t%kf, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kuser0, f%kuser0, is_new .or. f%kuser0 /= unpack_text(t%kuser0, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kuser1, f%kuser1, is_new .or. f%kuser1 /= unpack_text(t%kuser1, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kuser2, f%kuser2, is_new .or. f%kuser2 /= unpack_text(t%kuser2, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kcmpnm, f%kcmpnm, is_new .or. f%kcmpnm /= unpack_text(t%kcmpnm, SAC_UNDEFINED_TEXT))
-    call pack_text(t%knetwk, f%knetwk, is_new .or. f%knetwk /= unpack_text(t%knetwk, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kdatrd, f%kdatrd, is_new .or. f%kdatrd /= unpack_text(t%kdatrd, SAC_UNDEFINED_TEXT))
-    call pack_text(t%kinst, f%kinst, is_new .or. f%kinst /= unpack_text(t%kinst, SAC_UNDEFINED_TEXT))
+    integer(i8), value :: length
+    integer(i1), allocatable, intent(out) :: bytes(:)
+    integer(i8) :: start
+    start = s%position
+    call read_at(s, start, length, bytes)
+    s%position = start + length
   end subroutine
 
-  subroutine read_one_sac(s, r)
+  ! Reads the parts of a group or of one item, from number `first` on.
+  recursive subroutine read_parts(s, p, first)
     type(stream), intent(inout) :: s
-    type(sac_file), intent(out) :: r
-    type(sac_header) :: raw_header
-    type(sac_footer) :: raw_footer
-    integer(i8) :: rule_blocks
-    integer(i8) :: values(4)
-    integer(i8) :: i
-    integer(c_int8_t), allocatable :: bytes(:)
-    r%is_header_only = .true.
-    call take(s, 'header', r%stored_header)
-    r%byte_order = sac_byte_order(r%stored_header)
-    if (r%byte_order == SAC_UNKNOWN_ORDER) then
-      call fail(s, SAC_FILE_DAMAGED, &
-        'not of this format: nvhdr is not from 1 to 7')
-    end if
-    if (s%status /= 0) return
-    s%swap = sac_needs_swap(r%byte_order)
-    raw_header = sac_header_decode(r%stored_header, r%byte_order)
-    r%stored_header = transfer(raw_header, r%stored_header)
-    r%had_header = .true.
-    raw_footer = sac_footer_decode(r%stored_footer, r%byte_order)
-    associate (h => raw_header)
-    rule_blocks = merge(2_i8, merge(2_i8, merge(1_i8, merge(2_i8, 1_i8, h%leven == 0_i8), h%iftype == 51_i8), &
-      h%iftype == 3_i8), h%iftype == 2_i8)
-    if (.not. ((h%iftype == 1_i8 .or. h%iftype == 2_i8 .or. h%iftype == 3_i8 .or. h%iftype == 4_i8 .or. h%iftype == &
-      5_i8 .or. h%iftype == 51_i8) .and. (h%leven == 1_i8 .or. h%leven == 0_i8))) then
-      values = [rule_blocks, 1_i8, 2_i8, rule_blocks]
-      do i = 1, size(values) ! The first that fits, or else the rule's own.
-        rule_blocks = values(i)
-        if (632_i8 + product_of(4_i8, int(h%npts, i8)) + product_of(4_i8, merge(int(h%npts, i8), 0_i8, rule_blocks &
-          == 2_i8)) + product_of(176_i8, merge(1_i8, 0_i8, h%nvhdr == 7_i8)) == s%size) exit
-      end do
-    end if
-    call take_array(s, 'data1', int(h%npts, i8), 4_i8, bytes)
-    allocate (r%data1(size(bytes, kind=i8) / 4))
-    if (s%swap) call sac_swap(bytes, 4)
-    if (size(bytes, kind=i8) > 0) r%data1 = transfer(bytes, r%data1)
-    call take_array(s, 'data2', merge(int(h%npts, i8), 0_i8, rule_blocks == 2_i8), 4_i8, bytes)
-    allocate (r%data2(size(bytes, kind=i8) / 4))
-    if (s%swap) call sac_swap(bytes, 4)
-    if (size(bytes, kind=i8) > 0) r%data2 = transfer(bytes, r%data2)
-    if (h%nvhdr == 7_i8) then
-      r%lacked_footer = s%position == s%size
-    end if
-    if (h%nvhdr == 7_i8 .and. .not. r%lacked_footer) then
-      call take(s, 'footer', r%stored_footer)
-      raw_footer = sac_footer_decode(r%stored_footer, r%byte_order)
-      r%stored_footer = transfer(raw_footer, r%stored_footer)
-      r%had_footer = .true.
-    end if
+    type(slot), intent(inout) :: p
+    integer, intent(in) :: first
+    integer :: k, r
+    call make_parts(p)
+    if (nodes(p%node)%finds_order .and. first == 1) call find_order(s)
+    p%order = s%order
+    p%kept%has_other_order = nodes(p%node)%finds_order .and. s%order /= s%first_order
+    do k = first, size(p%parts)
+      if (failed(s)) return
+      associate (n => nodes(p%parts(k)%node))
+        if (n%names_rest) s%numbers(REST) = s%limit - s%position
+        do r = n%rules(1), n%rules(2)
+          call choose(s, rules(r), p%node, k)
+        end do
+        if (evaluated(s, n%when, n%name) /= 0) call read_placed(s, p%parts(k))
+      end associate
+    end do
+  end subroutine
+
+  ! Reads a part or an item at its offset, or with the padding that aligns it. The last one of a region may lack that.
+  recursive subroutine read_placed(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    integer(i8) :: back, limit, origin, offset
+    associate (n => nodes(p%node))
+      if (n%at > 0 .and. (p%is_item .eqv. n%is_scattered)) then
+        offset = evaluated(s, measures(n%at)%formula, n%name)
+        if (offset < 0 .or. offset > s%size) then
+          call refuse(s, 'the offset ' // trim(decimal(offset)) // ' of ' // trim(n%name) // ' lies outside the file')
+          return
+        end if
+        back = s%position
+        limit = s%limit
+        origin = s%origin
+        s%position = offset
+        s%origin = offset
+        s%limit = s%size
+        s%numbers(REST) = s%size - offset
+        call read_region(s, p)
+        call add_island(s, island(offset=offset, size=s%position - offset, places=place()))
+        s%taken = s%taken + max(s%position - offset, 1_i8)
+        if (s%taken > 4 * s%size) call refuse(s, 'too many parts share the same bytes')
+        s%position = back
+        s%limit = limit
+        s%origin = origin
+      else
+        call read_region(s, p)
+        if (failed(s) .or. .not. is_aligned(p)) return
+        p%kept%padding_needed = modulo(s%origin - s%position, int(n%align, i8))
+        call take(s, min(p%kept%padding_needed, s%limit - s%position), p%kept%padding)
+      end if
     end associate
-    call unpack_header_fields(r%header, raw_header, raw_footer, r%had_footer)
-    r%is_header_only = s%skip_arrays .or. s%status /= 0
   end subroutine
 
-  subroutine write_one_sac(s, r)
+  ! Whether padding follows this slot. In a repeated group it follows each item.
+  pure logical function is_aligned(p)
+    type(slot), intent(in) :: p
+    associate (n => nodes(p%node))
+      is_aligned = n%align > 0 .and. n%at == 0 .and. (p%is_item .eqv. n%role == 'items')
+    end associate
+  end function
+
+  ! Reads a part within its size, if it has one. What the part leaves over is its slack.
+  recursive subroutine read_region(s, p)
     type(stream), intent(inout) :: s
-    type(sac_file), intent(in) :: r
-    type(sac_header_fields) :: h
-    type(sac_header) :: raw_header
-    type(sac_footer) :: raw_footer
-    integer(i8) :: rule_blocks
-    integer(i8) :: values(4)
-    integer(i8) :: i
-    integer(i8) :: length_data1
-    integer(i8) :: length_data2
-    if (r%is_header_only) then
-      call fail(s, SAC_FILE_BAD_VALUE, &
-        'its arrays are not loaded')
-    end if
-    h = r%header
-    s%swap = sac_needs_swap(r%byte_order)
-    raw_header = transfer(r%stored_header, raw_header)
-    raw_footer = transfer(r%stored_footer, raw_footer)
-    length_data1 = 0
-    if (allocated(r%data1)) length_data1 = size(r%data1, kind=i8)
-    h%npts = int(follow(int(h%npts, i8), int(raw_header%npts, i8), length_data1, 1_i8), c_int32_t)
-    length_data2 = 0
-    if (allocated(r%data2)) length_data2 = size(r%data2, kind=i8)
-    rule_blocks = merge(2_i8, merge(2_i8, merge(1_i8, merge(2_i8, 1_i8, h%leven == 0_i8), h%iftype == 51_i8), &
-      h%iftype == 3_i8), h%iftype == 2_i8)
-    if (.not. ((h%iftype == 1_i8 .or. h%iftype == 2_i8 .or. h%iftype == 3_i8 .or. h%iftype == 4_i8 .or. h%iftype == &
-      5_i8 .or. h%iftype == 51_i8) .and. (h%leven == 1_i8 .or. h%leven == 0_i8))) then
-      values = [rule_blocks, 1_i8, 2_i8, rule_blocks]
-      do i = 1, size(values) ! The first that fits, or else the rule's own.
-        rule_blocks = values(i)
-        if (length_data1 == int(h%npts, i8) .and. length_data2 == merge(int(h%npts, i8), 0_i8, rule_blocks == 2_i8)) &
-          exit
+    type(slot), intent(inout), target :: p
+    integer(i8) :: length, outer
+    associate (n => nodes(p%node))
+      if (n%size == 0 .or. p%is_item) then
+        call read_content(s, p)
+        return
+      end if
+      length = measured(s, n%size, n%name)
+      if (.not. has_left(s, n%name, length)) return
+      s%numbers(REST) = UNBOUNDED
+      if (formula(s, measures(n%size)%formula) /= length) p%kept%limited_size = length
+      s%numbers(REST) = length
+      outer = s%limit
+      s%limit = s%position + length
+      call read_content(s, p)
+      if (.not. (failed(s) .or. s%is_trial .or. s%skips_arrays)) call take(s, s%limit - s%position, p%kept%slack)
+      s%position = s%limit
+      s%limit = outer
+    end associate
+  end subroutine
+
+  recursive subroutine read_content(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    p%is_present = .true.
+    select case (merge('group  ', nodes(p%node)%role, p%is_item))
+    case ('group')
+      call read_parts(s, p, 1)
+    case ('items')
+      call read_items(s, p)
+    case ('table', 'number')
+      call read_table(s, p, nodes(p%node))
+    case ('array')
+      call locate_array(s, p, nodes(p%node))
+    case ('text', 'bytes')
+      call read_string(s, p, nodes(p%node))
+    end select
+    p%kept%is_loaded = p%is_present
+  end subroutine
+
+  ! Reads the items of a group: so many, to the end, or until a condition holds.
+  recursive subroutine read_items(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    type(slot), pointer :: grown(:)
+    integer(i8) :: wanted, start
+    associate (n => nodes(p%node))
+      wanted = -1
+      if (is_counted(s, n)) wanted = measured(s, n%shape(1), n%name)
+      allocate (p%parts(1))
+      do while (merge(s%position < s%limit, p%count < wanted, wanted < 0) .and. .not. failed(s))
+        if (p%count == size(p%parts, kind=i8)) then
+          allocate (grown(2 * p%count))
+          grown(:p%count) = p%parts
+          deallocate (p%parts)
+          p%parts => grown
+        end if
+        if (n%index > 0) s%numbers(n%index) = p%count
+        p%count = p%count + 1
+        p%parts(p%count)%node = p%node
+        p%parts(p%count)%is_item = .true.
+        start = s%position
+        call read_placed(s, p%parts(p%count))
+        if (s%position == start .and. .not. n%is_scattered) call refuse(s, 'it takes no bytes, so the group would never end')
+        if (failed(s)) call name_item(s, p, p%count)
+        if (wanted >= 0 .or. n%until == 0) cycle
+        if (evaluated(s, n%until, n%name) /= 0) exit
       end do
-    end if
-    call expect_length(s, 'data1', length_data1, int(h%npts, i8))
-    call expect_length(s, 'data2', length_data2, merge(int(h%npts, i8), 0_i8, rule_blocks == 2_i8))
-    if (h%nvhdr < 1_i8 .or. h%nvhdr > 7_i8) then
-      call fail(s, SAC_FILE_BAD_VALUE, &
-        'nvhdr must be from 1 to 7')
-    end if
-    call pack_header_fields(s, h, .not. r%had_header, raw_header, raw_footer, r%had_footer)
-    call put(s, sac_header_encode(raw_header, r%byte_order))
-    if (length_data1 > 0) call put_numbers(s, transfer(r%data1, [0_c_int8_t]), 4)
-    if (length_data2 > 0) call put_numbers(s, transfer(r%data2, [0_c_int8_t]), 4)
-    if (h%nvhdr == 7_i8 .and. .not. r%lacked_footer) then
-      call put(s, sac_footer_encode(raw_footer, r%byte_order))
-    end if
+      p%kept%count = p%count
+    end associate
   end subroutine
 
-  subroutine read_sac(s, file)
+  ! Whether a group has a count. With `until`, a count below 0 stands for none.
+  logical function is_counted(s, n)
     type(stream), intent(inout) :: s
-    type(sac_file), intent(out) :: file
-    call read_one_sac(s, file)
-    call expect_end(s)
-  end subroutine
+    type(node), intent(in) :: n
+    is_counted = n%shape(2) > 0
+    if (is_counted .and. n%until > 0) is_counted = evaluated(s, measures(n%shape(1))%formula, n%name) >= 0
+  end function
 
-  subroutine write_sac(s, file)
+  ! Reads a table, or a single number, which is a table of one field.
+  subroutine read_table(s, p, n)
     type(stream), intent(inout) :: s
-    type(sac_file), intent(in) :: file
-    call write_one_sac(s, file)
+    type(slot), intent(inout), target :: p
+    type(node), intent(in) :: n
+    integer(i8) :: length, expected
+    if (n%may_lack .and. s%position == s%size) then
+      s%lacked_a_part = .true.
+      p%kept%is_lacking = .true.
+      p%is_present = .false.
+      return
+    end if
+    length = table_size(n%fields)
+    if (.not. has_left(s, n%name, length)) return
+    call take(s, length, p%bytes)
+    call reorder_rows(p%bytes, n%fields, s%order)
+    if (n%equals > 0) then
+      expected = evaluated(s, measures(n%equals)%formula, n%name)
+      if (field_integer(p%bytes, n%fields(1)) /= expected) then
+        call refuse(s, trim(n%name) // ' is ' // trim(decimal(field_integer(p%bytes, n%fields(1)))) &
+          // ', and must be ' // trim(decimal(expected)))
+      end if
+    end if
+    call provide(s, p)
   end subroutine
 
-  subroutine load_sac(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(sac_file), intent(out) :: file
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    call open_input(s, path)
-    call read_sac(s, file)
-    call finish(s, status, message)
+  subroutine locate_array(s, p, n)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    type(node), intent(in) :: n
+    integer(i8) :: length
+    integer :: k
+    p%form = chosen_form(s, n)
+    if (p%form%code == ' ') call refuse(s, 'the table has no type for the ' // trim(n%name) // ' of this file')
+    p%count = 1
+    do k = 1, n%shape(2) - n%shape(1) + 1
+      p%shape(k) = measured(s, n%shape(1) + k - 1, n%name)
+      p%count = times(p%count, p%shape(k))
+    end do
+    length = times(p%count, int(p%form%size, i8))
+    if (.not. has_left(s, n%name, length)) return
+    p%offset = s%position
+    p%order = s%order
+    s%position = s%position + length
+    if (n%provisions(2) == 0) return
+    call read_at(s, p%offset, length, p%bytes)
+    call reorder_part(p%bytes, n, p%form, p%order)
+    call provide(s, p)
   end subroutine
 
-  subroutine load_header_sac(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(sac_file), intent(out) :: file
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%skip_arrays = .true.
-    call open_input(s, path)
-    call read_sac(s, file)
-    call finish(s, status, message)
+  ! Reads text or plain bytes, which are all of their region or else end at a terminator.
+  subroutine read_string(s, p, n)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    type(node), intent(in) :: n
+    integer(i1), allocatable :: ahead(:)
+    integer(i8) :: length, step
+    length = s%limit - s%position
+    if (n%size == 0) then
+      length = 0
+      do
+        step = min(256_i8, s%limit - s%position - length)
+        call read_at(s, s%position + length, step, ahead)
+        length = length + length_before(ahead, n%terminator)
+        if (length_before(ahead, n%terminator) < 256) exit
+      end do
+      length = length + 1
+    else if (n%role == 'bytes' .and. n%provisions(2) == 0 .and. (s%is_trial .or. s%skips_arrays)) then
+      length = 0
+    end if
+    if (.not. has_left(s, n%name, length)) return
+    call take(s, length, p%bytes)
+    call provide(s, p)
   end subroutine
 
-  subroutine decode_sac(bytes, file, status, message)
-    integer(c_int8_t), intent(in) :: bytes(:)
-    type(sac_file), intent(out) :: file
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    s%bytes = bytes
-    s%size = size(bytes, kind=i8)
-    call read_sac(s, file)
-    call finish(s, status, message)
+  ! Keeps the bytes that lie between the parts at offsets, and after the last of them.
+  subroutine keep_gaps(s)
+    type(stream), intent(inout) :: s
+    type(gap), allocatable :: gaps(:)
+    type(slot), pointer :: keeper
+    integer, allocatable :: order(:)
+    integer :: k, found
+    if (s%skips_arrays) return
+    call add_island(s, island(offset=s%size, places=place()))
+    call sort_islands(s, order)
+    allocate (gaps(size(order)))
+    found = 0
+    do k = 1, size(order)
+      associate (next => s%islands(order(k)))
+        if (next%offset > s%position) then
+          found = found + 1
+          gaps(found)%offset = s%position
+          call take(s, next%offset - s%position, gaps(found)%bytes)
+        end if
+        s%position = max(s%position, next%offset + next%size)
+      end associate
+    end do
+    keeper => gap_keeper(s)
+    allocate (keeper%kept%gaps(found))
+    keeper%kept%gaps(:) = gaps(:found)
   end subroutine
 
-  subroutine save_sac(path, file, status, message)
-    character(len=*), intent(in) :: path
-    type(sac_file), intent(in) :: file
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = trim(path)
-    call write_sac(s, file)
-    call write_output(s, path)
-    call finish(s, status, message)
+  ! The slot that keeps a file's gaps. A program has a repeated file only as its records, so there it is the first.
+  function gap_keeper(s) result(p)
+    type(stream), intent(in) :: s
+    type(slot), pointer :: p
+    p => s%root
+    if (nodes(p%node)%role == 'items') p => s%root%parts(1)
+  end function
+
+  ! How many items of an array are to be loaded.
+  pure integer(i8) function loaded_count(s, p)
+    type(stream), intent(in) :: s
+    type(slot), intent(in) :: p
+    loaded_count = merge(0_i8, p%count, s%skips_arrays .or. failed(s))
+  end function
+
+  ! Items `first` to `last` of an array, as the bytes that a program holds. The stored bytes are kept if those cannot
+  ! be made again from the values, as with some IBM floats.
+  subroutine load_piece(s, p, first, last, held)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    integer(i8), intent(in) :: first, last
+    integer(i1), allocatable, intent(out) :: held(:)
+    integer(i1), allocatable :: stored(:), again(:)
+    logical :: fits
+    associate (n => nodes(p%node))
+      call read_at(s, p%offset + (first - 1) * p%form%size, (last - first + 1) * p%form%size, stored)
+      call reorder_part(stored, n, p%form, p%order)
+      if (is_same_form(p%form, n%held)) then
+        call move_alloc(stored, held)
+      else
+        allocate (held((last - first + 1) * n%held%size), again(size(stored)))
+        call convert(stored, p%form, held, n%held, fits)
+        call convert(held, n%held, again, p%form, fits)
+        if (.not. (same(stored, again) .or. allocated(p%kept%bytes))) call keep_array(s, p)
+      end if
+      call reorder_part(held, n, n%held, MACHINE_ORDER)
+    end associate
   end subroutine
 
-  subroutine encode_sac(bytes, file, status, message)
-    integer(c_int8_t), allocatable, intent(out) :: bytes(:)
-    type(sac_file), intent(in) :: file
-    integer, intent(out) :: status
-    character(len=*), intent(out), optional :: message
-    type(stream) :: s
-    s%name = '<memory>'
-    call write_sac(s, file)
-    if (s%status == SAC_FILE_OK) bytes = s%bytes(:s%position)
-    call finish(s, status, message)
+  subroutine keep_array(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    call read_at(s, p%offset, loaded_count(s, p) * p%form%size, p%kept%bytes)
+    call reorder_part(p%kept%bytes, nodes(p%node), p%form, p%order)
+    p%kept%code = p%form%code
+    p%kept%count = p%count
+  end subroutine
+
+  ! Hands what saving will need from a group and its parts to the program's variable.
+  subroutine keep(p, kept)
+    type(slot), intent(inout) :: p
+    type(kept_part), allocatable, intent(out) :: kept(:)
+    integer :: k
+    allocate (kept(0:size(p%parts)))
+    kept(0) = p%kept
+    do k = 1, size(p%parts)
+      kept(k) = p%parts(k)%kept
+      if (nodes(p%parts(k)%node)%role /= 'array') call move_alloc(p%parts(k)%bytes, kept(k)%bytes)
+    end do
+    call free_parts(p)
+  end subroutine
+
+  ! Starts the slots of a file that is to be saved. `root` is its node.
+  subroutine start_saving(s, root)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: root
+    allocate (s%root)
+    s%root%node = root
+    s%is_saving = .true.
+  end subroutine
+
+  ! Gives a group or an item its slots, with what was kept from loading it.
+  subroutine start_group(p, kept)
+    type(slot), intent(inout) :: p
+    type(kept_part), allocatable, intent(in) :: kept(:)
+    integer :: k
+    call make_parts(p)
+    if (.not. allocated(kept)) return
+    if (p%is_item .or. nodes(p%node)%parent == 0) p%kept = kept(0)
+    do k = 1, size(p%parts)
+      p%parts(k)%kept = kept(k)
+      if (.not. (nodes(p%parts(k)%node)%is_mirror .and. kept(k)%is_loaded)) cycle
+      p%parts(k)%bytes(:) = kept(k)%bytes
+      p%parts(k)%is_present = .true.
+    end do
+  end subroutine
+
+  ! Makes room for the bytes of an array's values.
+  subroutine start_array(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    integer :: code
+    p%form = nodes(p%node)%held
+    allocate (p%bytes(p%count * p%form%size), stat=code)
+    if (code /= 0) call fail(s, SAC_FILE_IO_ERROR, 'there is no memory for ' // nodes(p%node)%name)
+  end subroutine
+
+  ! Turns the slots into the bytes of a file. It first tries them as they are, and then lets counts, sizes and offsets
+  ! follow the parts; each also with the other values of the last rules that were not certain.
+  subroutine write_file(s)
+    type(stream), intent(inout) :: s
+    character(len=len(s%message)) :: problem
+    type(doubt) :: doubts(size(s%doubts))
+    integer :: kind, reading, k, digits
+    if (failed(s)) return
+    do kind = AS_LOADED, DERIVING
+      s%assumptions = doubt()
+      call attempt(s, kind)
+      if (s%status /= SAC_FILE_BAD_VALUE .or. s%has_conflict) return
+      problem = s%message
+      if (s%doubt_count > 0) doubts = s%doubts
+      do reading = 1, min(product(doubts%count), 32) - 1
+        s%assumptions = doubts
+        digits = reading
+        do k = size(doubts), 1, -1
+          s%assumptions(k)%assumed = mod(digits, doubts(k)%count) + 1
+          digits = digits / doubts(k)%count
+        end do
+        call attempt(s, kind)
+        if (s%status /= SAC_FILE_BAD_VALUE) return
+      end do
+    end do
+    s%message = problem
+  end subroutine
+
+  ! A deriving pass is repeated until nothing changes, and a strict pass then confirms that all fits together.
+  subroutine attempt(s, kind)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: kind
+    type(slot), pointer :: keeper
+    integer :: passes, code
+    s%status = SAC_FILE_OK
+    s%has_conflict = .false.
+    call restore(s%root)
+    if (allocated(s%gaps)) deallocate (s%gaps)
+    keeper => gap_keeper(s)
+    if (allocated(keeper%kept%gaps)) s%gaps = keeper%kept%gaps
+    if (.not. allocated(s%gaps)) allocate (s%gaps(0))
+    s%pass_kind = kind
+    call run_pass(s, MEASURING)
+    do passes = 1, 8
+      if (failed(s) .or. s%pass_kind /= DERIVING) exit
+      if (.not. s%has_derived) s%pass_kind = CONFIRMING
+      call run_pass(s, MEASURING)
+    end do
+    if (s%pass_kind == DERIVING) call refuse(s, 'its counts and sizes depend on each other, and never settle')
+    if (failed(s)) return
+    s%size = s%position
+    if (allocated(s%bytes)) deallocate (s%bytes)
+    allocate (s%bytes(s%size), stat=code)
+    if (code /= 0) call fail(s, SAC_FILE_IO_ERROR, 'there is no memory for its bytes')
+    if (.not. failed(s)) call run_pass(s, WRITING)
+    if (.not. failed(s) .and. s%has_overlap) call run_pass(s, COMPARING)
+  end subroutine
+
+  ! Undoes what an earlier attempt has derived.
+  recursive subroutine restore(p)
+    type(slot), intent(inout) :: p
+    integer(i8) :: k
+    associate (n => nodes(p%node))
+      if (n%role == 'table' .or. n%role == 'number' .or. (n%role == 'array' .and. n%provisions(2) > 0)) then
+        if (.not. allocated(p%given)) p%given = p%bytes
+        p%bytes = p%given
+        if (n%role == 'array') p%count = size(p%bytes, kind=i8) / p%form%size
+      end if
+      if (allocated(p%slack)) deallocate (p%slack)
+      if (allocated(p%kept%slack)) p%slack = p%kept%slack
+      if (n%size > 0 .and. .not. allocated(p%slack)) allocate (p%slack(0))
+    end associate
+    if (.not. associated(p%parts)) return
+    do k = 1, size(p%parts, kind=i8)
+      call restore(p%parts(k))
+    end do
+  end subroutine
+
+  subroutine run_pass(s, action)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: action
+    s%action = action
+    s%pass = s%pass + 1
+    s%position = 0
+    s%origin = 0
+    s%open_end = -1
+    s%numbers = 0
+    s%numbers(REST) = UNBOUNDED
+    s%places = place()
+    s%doubts = doubt()
+    s%doubt_count = 0
+    s%echo_count = 0
+    s%island_count = 0
+    s%has_derived = .false.
+    s%has_overlap = .false.
+    call write_content(s, s%root)
+    call close_region(s, -1_i8)
+    if (.not. failed(s)) call settle_echoes(s)
+    if (.not. failed(s)) call place_islands(s)
+  end subroutine
+
+  ! Fails, unless a count may yet change and mend it.
+  subroutine disagree(s, problem)
+    type(stream), intent(inout) :: s
+    character(len=*), intent(in) :: problem
+    if (s%pass_kind /= DERIVING) call refuse(s, problem)
+  end subroutine
+
+  subroutine put(s, bytes)
+    type(stream), intent(inout) :: s
+    integer(i1), intent(in) :: bytes(:)
+    integer(i8) :: first, last
+    first = plus(s%origin, s%position + 1)
+    last = plus(first, size(bytes, kind=i8) - 1)
+    s%position = s%position + size(bytes, kind=i8)
+    if (s%action == WRITING) s%bytes(first:last) = bytes
+    if (s%action /= COMPARING) return
+    if (.not. same(s%bytes(first:last), bytes)) call refuse(s, 'parts that share bytes differ')
+  end subroutine
+
+  ! Notes that the enclosing region must end here.
+  subroutine leave_open(s)
+    type(stream), intent(inout) :: s
+    if (s%open_end < 0) s%open_end = s%position
+  end subroutine
+
+  subroutine close_region(s, outer_open_end)
+    type(stream), intent(inout) :: s
+    integer(i8), intent(in) :: outer_open_end
+    if (s%open_end >= 0 .and. s%open_end /= s%position) call disagree(s, 'a part that was cut short is no longer the last')
+    s%open_end = outer_open_end
+  end subroutine
+
+  ! The number of the solution of a measure that applies; 0 if none does.
+  integer function solution_of(s, m) result(k)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: m
+    do k = measures(m)%solutions(1), measures(m)%solutions(2)
+      if (evaluated(s, solutions(k)%when, 'a count') /= 0) return
+    end do
+    k = 0
+  end function
+
+  ! Whether a measure is simply all that is left, so that any length is right.
+  logical function is_rest(s, m)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: m
+    integer :: k
+    k = solution_of(s, m)
+    is_rest = solutions(k)%variable == REST
+  end function
+
+  ! The variable that must change, and to what, for a measure to be `wanted`. It has no holder if there is none.
+  type(place) function place_for(s, m, wanted) result(found)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: m
+    integer(i8), intent(in) :: wanted
+    integer :: k
+    found = place()
+    k = solution_of(s, m)
+    if (k > 0) found = s%places(solutions(k)%variable)
+    if (.not. associated(found%holder)) return
+    s%numbers(ACTUAL) = wanted
+    found%value = evaluated(s, solutions(k)%value, 'a count')
+    if (solutions(k)%index > 0) found%element = evaluated(s, solutions(k)%index, 'a count')
+  end function
+
+  ! What this pass has found out about a variable.
+  function note_on(s, t) result(found)
+    type(stream), intent(in) :: s
+    type(place), intent(in) :: t
+    type(note), pointer :: found
+    type(slot), pointer :: p
+    integer :: k
+    p => t%holder
+    associate (range => nodes(p%node)%provisions)
+      if (.not. allocated(p%notes)) allocate (p%notes(range(1):range(2)))
+      do k = range(1), range(2) - 1
+        if (provisions(k)%variable == t%variable) exit
+      end do
+    end associate
+    found => p%notes(k)
+    if (found%pass /= s%pass) found = note(pass=s%pass)
+  end function
+
+  ! Whether integer field k differs from what was loaded, or in a new table from its default.
+  pure logical function differs(p, bytes, k)
+    type(slot), intent(in) :: p
+    integer(i1), intent(in) :: bytes(:)
+    integer, intent(in) :: k
+    differs = field_integer(bytes, k) /= fields(k)%initial
+    if (p%kept%is_loaded) differs = field_integer(bytes, k) /= field_integer(p%kept%bytes, k)
+  end function
+
+  ! Gives a variable its value. A count that the program has set itself is not overruled.
+  subroutine set_variable(s, t)
+    type(stream), intent(inout) :: s
+    type(place), intent(in) :: t
+    type(slot), pointer :: p
+    type(note), pointer :: noted
+    integer(i8) :: now
+    p => t%holder
+    if (t%field == 0) then
+      if (t%element >= 0 .and. t%element < p%count) then ! Otherwise the next pass makes the array long enough.
+        associate (own => p%bytes(t%element * p%form%size + 1:(t%element + 1) * p%form%size))
+          if (integer_in(own, p%form%code == 'i') == t%value) return
+          call put_integer(own, t%value)
+          if (integer_in(own, p%form%code == 'i') /= t%value) call refuse(s, 'an offset does not fit ' // nodes(p%node)%name)
+        end associate
+      end if
+    else
+      now = field_integer(p%bytes, t%field)
+      if (now == t%value) return
+      if (nodes(p%node)%role == 'table' .and. differs(p, p%given, t%field)) then
+        call refuse(s, trim(fields(t%field)%name) // ' was set to ' // trim(decimal(now)) // ', but its array needs ' &
+          // trim(decimal(t%value)))
+      end if
+      call set_integer(s, p, t%field, t%value)
+      if (associated(s%places(t%variable)%holder, p)) s%numbers(t%variable) = t%value
+    end if
+    noted => note_on(s, t)
+    noted%is_derived = .true.
+    s%has_derived = .true.
+  end subroutine
+
+  subroutine set_integer(s, p, k, value)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    integer, intent(in) :: k
+    integer(i8), intent(in) :: value
+    if (fits_field(value, k)) then
+      call set_field_integer(p, k, value)
+    else
+      call refuse(s, trim(fields(k)%name) // ' cannot hold ' // trim(decimal(value)))
+    end if
+  end subroutine
+
+  ! In a deriving pass, makes a measure of the part `owner` equal to `wanted` by changing its variable.
+  subroutine follow(s, m, wanted, owner)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: m, owner
+    integer(i8), intent(in) :: wanted
+    type(place) :: t
+    type(note), pointer :: noted
+    logical :: is_right
+    if (s%pass_kind /= DERIVING) return
+    t = place_for(s, m, wanted)
+    if (.not. associated(t%holder)) return
+    is_right = evaluated(s, measures(m)%formula, nodes(owner)%name) == wanted
+    if (t%field > 0) then
+      if (is_right) t%value = field_integer(t%holder%bytes, t%field)
+      noted => note_on(s, t)
+      if (noted%claimed_by == 0) then
+        noted%claimed = t%value
+        noted%claimed_by = owner
+      else if (noted%claimed /= t%value .and. .not. failed(s)) then
+        s%has_conflict = .true.
+        call refuse(s, trim(fields(t%field)%name) // ' cannot be ' // trim(decimal(noted%claimed)) // ' for ' &
+          // trim(nodes(noted%claimed_by)%name) // ' and ' // trim(decimal(t%value)) // ' for ' // nodes(owner)%name)
+      end if
+    end if
+    if (.not. is_right) call set_variable(s, t)
+  end subroutine
+
+  ! Lets the counts of an array or a group follow its length. Of several dimensions, only one may change.
+  subroutine fit_shape(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(in) :: p
+    integer(i8) :: lengths(size(p%shape)), others, needed
+    integer :: k, free, rank
+    associate (n => nodes(p%node))
+      rank = n%shape(2) - n%shape(1) + 1
+      free = 1
+      do k = rank, 1, -1
+        lengths(k) = evaluated(s, measures(n%shape(1) + k - 1)%formula, n%name)
+        if (solution_of(s, n%shape(1) + k - 1) > 0) free = k
+      end do
+      others = 1
+      do k = 1, rank
+        if (k /= free) others = times(others, lengths(k))
+      end do
+      needed = times(others, lengths(free))
+      if (needed /= p%count .or. any(lengths(:rank) < 0)) then
+        if (others <= 0 .or. remainder(p%count, others) /= 0) then
+          call disagree(s, trim(n%name) // ' has ' // trim(decimal(p%count)) // ' items, which are not whole rows of ' &
+            // trim(decimal(others)))
+          return
+        end if
+        lengths(free) = p%count / others
+      end if
+      call note_echoes(s, p%node, lengths(1), .false.)
+      do k = 1, rank
+        call follow(s, n%shape(1) + k - 1, lengths(k), p%node)
+      end do
+      do k = 1, rank
+        if (is_rest(s, n%shape(1) + k - 1)) cycle
+        if (evaluated(s, measures(n%shape(1) + k - 1)%formula, n%name) == lengths(k)) cycle
+        call disagree(s, trim(n%name) // ' has ' // trim(decimal(p%count)) // ' items, but the header needs ' // decimal(needed))
+      end do
+    end associate
+  end subroutine
+
+  ! Notes the values that repeat a length. They follow it at the end, if it has changed and all items agree.
+  subroutine note_echoes(s, owner, length, has_changed)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: owner
+    integer(i8), intent(in) :: length
+    logical, intent(in) :: has_changed
+    type(echo), allocatable :: grown(:)
+    type(echo) :: new
+    integer :: m, around
+    logical :: is_new
+    associate (n => nodes(owner))
+      do m = n%echoes(1), n%echoes(2)
+        if (n%shape(2) > 0) new%counts(1) = place_for(s, n%shape(1), length)
+        if (n%size > 0) new%counts(2) = place_for(s, n%size, length)
+        new%copy = place_for(s, m, length)
+        if (new%copy%field == 0) cycle
+        around = new%copy%holder%node
+        if (nodes(around)%role == 'table' .and. .not. fits_field(new%copy%value, new%copy%field)) new%copy%value = 0
+        is_new = nodes(around)%role == 'table' .and. .not. new%copy%holder%kept%is_loaded
+        do while (around /= 0 .and. around /= n%parent)
+          around = nodes(around)%parent
+        end do
+        if (is_new .and. around /= 0) call require(s, new%copy)
+        new%has_changed = is_new .or. has_changed
+        if (.not. allocated(s%echoes)) allocate (s%echoes(4))
+        if (s%echo_count == size(s%echoes)) then
+          allocate (grown(2 * s%echo_count))
+          grown(:s%echo_count) = s%echoes
+          call move_alloc(grown, s%echoes)
+        end if
+        s%echo_count = s%echo_count + 1
+        s%echoes(s%echo_count) = new
+      end do
+    end associate
+  end subroutine
+
+  subroutine require(s, t)
+    type(stream), intent(inout) :: s
+    type(place), intent(in) :: t
+    if (field_integer(t%holder%bytes, t%field) == t%value) return
+    call disagree(s, trim(fields(t%field)%name) // ' must be ' // decimal(t%value))
+    if (.not. failed(s)) call set_variable(s, t)
+  end subroutine
+
+  subroutine settle_echoes(s)
+    type(stream), intent(inout) :: s
+    type(echo) :: e
+    type(note), pointer :: noted, count_noted
+    integer :: i, k
+    do i = 1, s%echo_count
+      e = s%echoes(i)
+      noted => note_on(s, e%copy)
+      if (.not. noted%is_echoed) noted%echoed = e%copy%value
+      noted%is_echoed = .true.
+      if (noted%echoed /= e%copy%value) noted%echoes_differ = .true.
+      if (e%has_changed) noted%echo_has_changed = .true.
+      do k = 1, size(e%counts)
+        if (.not. associated(e%counts(k)%holder)) cycle
+        count_noted => note_on(s, e%counts(k))
+        if (count_noted%is_derived) noted%echo_has_changed = .true.
+        if (nodes(e%counts(k)%holder%node)%role /= 'table') cycle
+        if (differs(e%counts(k)%holder, e%counts(k)%holder%bytes, e%counts(k)%field)) noted%echo_has_changed = .true.
+      end do
+    end do
+    do i = 1, s%echo_count
+      e = s%echoes(i)
+      noted => note_on(s, e%copy)
+      if (noted%echo_has_changed .and. .not. noted%echoes_differ) call require(s, e%copy)
+    end do
+  end subroutine
+
+  ! Writes the parts of a group or of one item. A deriving pass lays out all that is given, as its count may decide.
+  recursive subroutine write_parts(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    integer(i8) :: probe
+    integer :: k, r
+    logical :: is_there
+    probe = plus(s%origin, s%position + PROBE_OFFSET)
+    if (p%order /= 0) then
+      s%order = p%order
+      s%first_order = p%order
+    else if (nodes(p%node)%finds_order) then
+      s%order = merge(SAC_LITTLE_ENDIAN + SAC_BIG_ENDIAN - s%first_order, s%first_order, p%kept%has_other_order)
+    end if
+    do k = 1, size(p%parts)
+      if (failed(s)) return
+      associate (n => nodes(p%parts(k)%node), part => p%parts(k))
+        do r = n%rules(1), n%rules(2)
+          call settle(s, rules(r))
+        end do
+        is_there = evaluated(s, n%when, n%name) /= 0
+        if (n%is_optional) is_there = is_there .and. (part%is_present .or. part%count > 0)
+        if (.not. is_there) then
+          if (part%count == 0 .and. .not. (n%role == 'group' .and. part%is_present)) cycle
+          call disagree(s, 'by its header the file has no ' // trim(n%name) // ', but that is given')
+        end if
+        if (.not. part%kept%is_lacking) call write_placed(s, p%parts(k))
+      end associate
+    end do
+    if (failed(s) .or. s%action /= WRITING .or. .not. nodes(p%node)%finds_order) return
+    if (probed_order(s%bytes(probe + 1:probe + fields(PROBE_FIELD)%size)) == s%order) return
+    call refuse(s, trim(fields(PROBE_FIELD)%name) // ' must be ' // PROBE_VALUES)
+  end subroutine
+
+  ! Gives a rule the value of its formula, or the one that this attempt assumes.
+  subroutine settle(s, r)
+    type(stream), intent(inout) :: s
+    type(rule), intent(in) :: r
+    type(doubt) :: open
+    integer :: k
+    open = candidates(s, r)
+    s%numbers(r%variable) = open%values(1)
+    if (open%count == 1) return
+    s%doubt_count = s%doubt_count + 1
+    open%number = s%doubt_count
+    s%doubts = [s%doubts(2:), open]
+    do k = 1, size(s%assumptions)
+      if (s%assumptions(k)%number == open%number) s%numbers(r%variable) = s%assumptions(k)%values(s%assumptions(k)%assumed)
+    end do
+  end subroutine
+
+  recursive subroutine write_placed(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    type(island) :: new
+    integer(i8) :: back, origin, open_end, needed
+    logical :: is_kept
+    associate (n => nodes(p%node))
+      if (n%at > 0 .and. (p%is_item .eqv. n%is_scattered)) then
+        new = island(0, 0, s%numbers, p%node, 0, s%places)
+        new%offset = evaluated(s, measures(n%at)%formula, n%name)
+        back = s%position
+        origin = s%origin
+        open_end = s%open_end
+        s%position = 0
+        s%origin = new%offset
+        s%open_end = -1
+        call write_region(s, p)
+        call close_region(s, open_end)
+        new%size = s%position
+        call add_island(s, new)
+        s%position = back
+        s%origin = origin
+      else
+        call write_region(s, p)
+        if (.not. is_aligned(p)) return
+        needed = modulo(-s%position, int(n%align, i8))
+        is_kept = needed == p%kept%padding_needed
+        if (is_kept) is_kept = size(p%kept%padding) == needed .or. s%pass_kind == AS_LOADED
+        if (is_kept) then
+          call put(s, p%kept%padding)
+          if (size(p%kept%padding) < needed) call leave_open(s)
+        else
+          call put(s, spread(0_i1, 1, needed))
+        end if
+      end if
+    end associate
+  end subroutine
+
+  ! Writes a part and its slack. Its size follows it if it can, and otherwise the slack fills the size.
+  recursive subroutine write_region(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    type(place) :: t
+    integer(i8) :: start, open_end, length, stated, room
+    logical :: is_cut_short, can_fill
+    associate (n => nodes(p%node))
+      if (n%size == 0 .or. p%is_item) then
+        call write_content(s, p)
+        return
+      end if
+      start = s%position
+      open_end = s%open_end
+      s%open_end = -1
+      call write_content(s, p)
+      call close_region(s, open_end)
+      if (failed(s)) return
+      length = s%position - start + size(p%slack, kind=i8)
+      is_cut_short = .false.
+      if (.not. is_rest(s, n%size)) then
+        is_cut_short = s%pass_kind == AS_LOADED .and. p%kept%limited_size == length
+        if (.not. is_cut_short) then
+          if (n%role /= 'padding') t = place_for(s, n%size, length)
+          if (associated(t%holder)) call follow(s, n%size, length, p%node)
+          stated = evaluated(s, measures(n%size)%formula, n%name)
+          room = minus(stated, s%position - start)
+          can_fill = room >= 0 .and. room <= 2**24 .and. (s%pass_kind == DERIVING .or. .not. associated(t%holder))
+          if (n%names_rest .or. n%role == 'bytes' .or. (n%role == 'items' .and. n%shape(2) == 0)) can_fill = .false.
+          if (stated /= length .and. can_fill) then
+            deallocate (p%slack)
+            allocate (p%slack(room), source=merge(text_padding(TEXT_ENCODING), 0_i1, n%role == 'text' .and. n%terminator < 0))
+          else if (stated /= length) then
+            call disagree(s, trim(n%name) // ' has ' // trim(decimal(length)) // ' bytes, but its size is ' // decimal(stated))
+          end if
+        end if
+      end if
+      call put(s, p%slack)
+      if (is_cut_short) call leave_open(s)
+    end associate
+  end subroutine
+
+  recursive subroutine write_content(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    select case (merge('group  ', nodes(p%node)%role, p%is_item))
+    case ('group')
+      call write_parts(s, p)
+    case ('items')
+      call write_items(s, p)
+    case ('table', 'number')
+      call write_table(s, p, nodes(p%node))
+    case ('array')
+      call write_array(s, p, nodes(p%node))
+    case ('text', 'bytes')
+      call put(s, p%bytes)
+      call provide(s, p)
+    end select
+  end subroutine
+
+  recursive subroutine write_items(s, p)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    integer(i8) :: i
+    logical :: has_count, has_ended
+    associate (n => nodes(p%node))
+      has_count = is_counted(s, n)
+      if (has_count) call fit_shape(s, p)
+      if (.not. has_count) call note_echoes(s, p%node, p%count, p%count /= p%kept%count)
+      has_ended = .false.
+      do i = 1, p%count
+        if (failed(s)) return
+        if (has_ended) call disagree(s, 'the item before this one ends the group')
+        if (n%index > 0) s%numbers(n%index) = i - 1
+        call write_placed(s, p%parts(i))
+        if (n%until > 0 .and. .not. has_count) has_ended = evaluated(s, n%until, n%name) /= 0
+        if (failed(s)) call name_item(s, p, i)
+      end do
+      if (n%until > 0 .and. .not. (has_count .or. has_ended)) call leave_open(s)
+    end associate
+  end subroutine
+
+  subroutine write_table(s, p, n)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    type(node), intent(in) :: n
+    integer(i1) :: bytes(size(p%bytes))
+    integer(i8) :: value
+    integer :: k
+    if (p%misfit > 0) call refuse_misfit(s, p%misfit)
+    if (n%equals > 0) then
+      value = evaluated(s, measures(n%equals)%formula, n%name)
+      call set_integer(s, p, n%fields(1), value)
+    end if
+    do k = n%fields(1), n%fields(2)
+      if (fields(k)%equals > 0) call compute_field(s, p, k)
+      if (k == PROBE_FIELD .and. PROBE_MARKS(1) /= '') then
+        p%bytes(fields(k)%offset + 1:fields(k)%offset + fields(k)%size) = from_hexadecimal(PROBE_MARKS(s%order))
+      end if
+    end do
+    call provide(s, p)
+    do k = n%fields(1), n%fields(2)
+      if (s%pass_kind /= DERIVING .and. .not. n%is_mirror) call check_field(s, p, k)
+    end do
+    bytes = p%bytes
+    call reorder_rows(bytes, n%fields, s%order)
+    call put(s, bytes)
+  end subroutine
+
+  subroutine refuse_misfit(s, k)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: k
+    if (fields(k)%stored%code == 't') call refuse(s, trim(fields(k)%name) // ' is too long, or its encoding lacks a character')
+    call refuse(s, trim(fields(k)%name) // ' is too large for the bits that store it')
+  end subroutine
+
+  ! Computes a field from the others of its table, if the table is new or they have changed.
+  subroutine compute_field(s, p, k)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout) :: p
+    integer, intent(in) :: k
+    integer(i8) :: before, value
+    before = UNCOMPUTABLE
+    if (p%kept%is_loaded) then
+      call enter_fields(s, p%kept%bytes, nodes(p%node)%fields)
+      before = formula(s, fields(k)%equals)
+    end if
+    call enter_fields(s, p%bytes, nodes(p%node)%fields)
+    if (p%kept%is_loaded .and. formula(s, fields(k)%equals) == before .and. .not. differs(p, p%given, k)) return
+    value = evaluated(s, fields(k)%equals, fields(k)%name)
+    if (differs(p, p%given, k) .and. field_integer(p%given, k) /= value) then
+      call disagree(s, trim(fields(k)%name) // ' was set, but the other fields make it ' // decimal(value))
+    end if
+    call set_integer(s, p, k, value)
+  end subroutine
+
+  ! Enters the fields that formulas within their own table name.
+  subroutine enter_fields(s, bytes, range)
+    type(stream), intent(inout) :: s
+    integer(i1), intent(in) :: bytes(:)
+    integer, intent(in) :: range(2)
+    integer :: k
+    do k = range(1), range(2)
+      if (fields(k)%variable > 0) s%numbers(fields(k)%variable) = field_integer(bytes, k)
+    end do
+  end subroutine
+
+  ! Refuses a required field that is undefined, and a value outside its range, unless it was loaded like that.
+  subroutine check_field(s, p, k)
+    type(stream), intent(inout) :: s
+    type(slot), intent(in) :: p
+    integer, intent(in) :: k
+    real(c_double) :: value
+    if (fields(k)%required_when == 0 .and. .not. fields(k)%has_range) return
+    associate (f => fields(k), own => p%bytes(fields(k)%offset + 1:fields(k)%offset + fields(k)%size))
+      if (p%kept%is_loaded) then
+        if (same(own, p%kept%bytes(f%offset + 1:f%offset + f%size))) return
+      end if
+      if (is_unset(p%bytes, k)) then
+        if (f%required_when == 0) return
+        if (formula(s, f%required_when) /= 0) call refuse(s, trim(f%name) // ' is required, but is undefined')
+      else if (f%has_range) then
+        value = real_in(own, f%stored%code)
+        if (f%width > 0) value = real(field_integer(p%bytes, k), c_double)
+        if (.not. is_nan(value) .and. value >= f%low .and. value <= f%high) return
+        call refuse(s, trim(f%name) // ' must be from ' // trim(plain_number(f%low)) // ' to ' &
+          // trim(plain_number(f%high)) // ', not ' // plain_number(value))
+      end if
+    end associate
+  end subroutine
+
+  pure function plain_number(value) result(text)
+    real(c_double), intent(in) :: value
+    character(len=32) :: text
+    write (text, '(g0)') value
+    if (.not. is_finite(value)) return
+    if (abs(value) < 1e18_c_double .and. abs(value - aint(value)) <= 0) text = decimal(int(value, i8))
+  end function
+
+  subroutine write_array(s, p, n)
+    type(stream), intent(inout) :: s
+    type(slot), intent(inout), target :: p
+    type(node), intent(in) :: n
+    integer(i1), allocatable :: bytes(:)
+    type(form) :: stored
+    integer(i8) :: first, needed
+    logical :: is_open_ended
+    is_open_ended = is_rest(s, n%shape(1))
+    if (n%holds_offsets .and. s%pass_kind == DERIVING .and. .not. is_open_ended) then
+      p%count = measured(s, n%shape(1), n%name) ! It follows its count, and the parts that it points to fill it in.
+      allocate (bytes(p%count * p%form%size), source=0_i1)
+      needed = min(size(bytes, kind=i8), size(p%bytes, kind=i8))
+      bytes(:needed) = p%bytes(:needed)
+      call move_alloc(bytes, p%bytes)
+    else if (n%when == 0 .or. p%count > 0 .or. p%is_present .or. s%pass_kind /= DERIVING) then
+      call fit_shape(s, p)
+    end if
+    call provide(s, p)
+    stored = chosen_form(s, n)
+    if (stored%code == ' ') call disagree(s, 'the table has no type for the ' // trim(n%name) // ' of this file')
+    if (s%action == MEASURING) then
+      s%position = s%position + p%count * stored%size
+      return
+    end if
+    do first = 1, p%count, PIECE
+      call store_piece(s, p, first, min(first + PIECE - 1, p%count), stored, bytes)
+      call reorder_part(bytes, n, stored, s%order)
+      call put(s, bytes)
+    end do
+  end subroutine
+
+  ! Items `first` to `last` of an array in their stored form. One that has not changed keeps the bytes that were kept.
+  subroutine store_piece(s, p, first, last, stored, bytes)
+    type(stream), intent(inout) :: s
+    type(slot), intent(in) :: p
+    integer(i8), intent(in) :: first, last
+    type(form), intent(in) :: stored
+    integer(i1), allocatable, intent(out) :: bytes(:)
+    integer(i1) :: before(p%form%size)
+    integer(i8) :: i, kept_count
+    logical :: fits
+    allocate (bytes((last - first + 1) * stored%size))
+    kept_count = 0
+    if (p%kept%code == stored%code .and. (stored%code /= 'h' .or. p%kept%count == p%count)) then
+      if (size(p%kept%bytes, kind=i8) == p%kept%count * stored%size .and. stored%code /= 'r') kept_count = p%kept%count
+    end if
+    call convert(p%bytes((first - 1) * p%form%size + 1:last * p%form%size), p%form, bytes, stored, fits)
+    if (fits .and. kept_count == 0) return
+    do i = first, last
+      associate (held => p%bytes((i - 1) * p%form%size + 1:i * p%form%size), &
+        own => bytes((i - first) * stored%size + 1:(i - first + 1) * stored%size))
+        if (i <= kept_count) then
+          own = p%kept%bytes((i - 1) * stored%size + 1:i * stored%size)
+          call convert(own, stored, before, p%form, fits)
+          if (same(before, held)) cycle
+        end if
+        call convert(held, p%form, own, stored, fits)
+        if (.not. fits) call refuse(s, trim(nodes(p%node)%name) // '(' // trim(decimal(i)) // ') does not fit its stored type')
+      end associate
+    end do
+  end subroutine
+
+  ! Puts the parts that lie at offsets after the others, in the order that they had, with the gaps between them.
+  subroutine place_islands(s)
+    type(stream), intent(inout) :: s
+    type(gap), allocatable :: moved(:)
+    type(island) :: next
+    integer, allocatable :: order(:)
+    integer(i8) :: reached, padding
+    integer :: k, found
+    do k = 1, size(s%gaps)
+      call add_island(s, island(offset=s%gaps(k)%offset, size=size(s%gaps(k)%bytes, kind=i8), gap=k, places=place()))
+    end do
+    call sort_islands(s, order)
+    allocate (moved(size(order)))
+    found = 0
+    do k = 1, size(order)
+      next = s%islands(order(k))
+      reached = s%position
+      if (s%pass_kind /= DERIVING) then
+        if (next%offset < 0 .or. next%offset > reached) then
+          call refuse(s, 'a part lies at byte ' // trim(decimal(next%offset)) // ', but those before it end at ' // &
+      decimal(reached))
+          return
+        end if
+        if (next%offset < reached) s%has_overlap = .true.
+        s%position = next%offset
+        if (next%gap > 0) call put(s, s%gaps(next%gap)%bytes)
+        s%position = max(reached, next%offset + next%size)
+        cycle
+      end if
+      padding = modulo(-reached, int(max(nodes(next%node)%align, 1), i8))
+      if (next%gap > 0 .or. padding > 0) then
+        found = found + 1
+        moved(found)%offset = reached
+        if (next%gap > 0) call move_alloc(s%gaps(next%gap)%bytes, moved(found)%bytes)
+        if (next%gap == 0) allocate (moved(found)%bytes(padding), source=0_i1)
+      end if
+      s%numbers = next%numbers
+      s%places = next%places
+      if (next%gap == 0) call follow(s, nodes(next%node)%at, reached + padding, next%node)
+      s%position = reached + padding + next%size
+    end do
+    if (s%pass_kind /= DERIVING) return
+    deallocate (s%gaps)
+    allocate (s%gaps(found))
+    s%gaps(:) = moved(:found)
   end subroutine
 
 end module
