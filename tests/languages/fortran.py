@@ -1,13 +1,15 @@
 """The Fortran program of tests/codegen/test_every_table.py."""
 
-from drivers import program
+from helpers import need, run, save
 from random_tables import is_shortened
 
+from sacschema import codegen
 from sacschema.codegen.fortran.description import held_item, role_of
 from sacschema.codegen.plan import file_plans
 from sacschema.layout.expressions import ALWAYS
 from sacschema.layout.field_types import Complex, FieldArray, Integer
 
+COMPILER = ["gfortran", "-std=f2008", "-Wall", "-Werror", "-fcheck=all"]
 PROGRAM = """program driver
 use NAME_format
 implicit none
@@ -84,4 +86,12 @@ def editing(nodes, owner, depth):
 def driver(layout, folder):
     nodes = file_plans(layout)[0].resolved.nodes
     text = PROGRAM.replace("NAME", layout.schema.name).replace("PRINTING", "\n".join(printing(nodes, "f", 0)))
-    return program("fortran", layout, text.replace("EDITING", "\n".join(editing(nodes, "f", 0))), folder)
+    return program(layout, text.replace("EDITING", "\n".join(editing(nodes, "f", 0))), folder)
+
+
+def program(layout, text, folder):
+    """The command of a program with this text. The sanitizers are left out, as they make compiling much slower."""
+    need("gfortran")
+    save(folder / "module.f90", codegen.export(layout, "fortran")), save(folder / "program.f90", text)
+    run(*COMPILER, "module.f90", "program.f90", "-o", "program", cwd=folder)
+    return [folder / "program"]

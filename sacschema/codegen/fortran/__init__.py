@@ -49,7 +49,9 @@ def render_fortran(layout: Layout) -> str:
     procedures = _split([*public, *own])
     procedures += _called(_split(runtime), procedures)
     public_names = {_name_of(text) for text in _split(public)} | {f"{schema.name}_update"}
-    private = [name for name in map(_name_of, procedures) if name not in public_names or name.startswith("is_undefined_")]
+    private = [
+        name for name in map(_name_of, procedures) if name not in public_names or name.startswith("is_undefined_")
+    ]
 
     lines = [*(comment(each, 0) for each in [*preamble(schema), "MIT licence."]), f"module {schema.name}_format"]
     lines += ["  use, intrinsic :: iso_c_binding", "  implicit none", *_constants(schema), "", declarations("kept")]
@@ -59,7 +61,14 @@ def render_fortran(layout: Layout) -> str:
         lines += tables.fields_type(schema, layout.codecs[table.name])
     lines += [line for record in records for line in record.types()]
     lines += [*_interfaces(schema, plans), declarations("tables"), *[declarations("files")] * bool(plans)]
-    lines += [*description.data("".join(procedures)), "", statement(f"private :: {', '.join(private)}"), "", "contains", ""]
+    lines += [
+        *description.data("".join(procedures)),
+        "",
+        statement(f"private :: {', '.join(private)}"),
+        "",
+        "contains",
+        "",
+    ]
     text = "\n".join([*lines, *procedures, "end module", ""])
     names = re.findall(r"(?m)^  (?:type(?:, \S+)?|\S+, parameter(?:, private)?) :: (\w+)", text)
     names += map(_name_of, procedures)
@@ -125,7 +134,10 @@ def _table_procedures(layout: Layout, description: Description, template: Templa
         yield template("undefined", kind=kind, type=declared, test=test)
     for table in schema.tables:
         section = "stored table" if tables.is_held_as_stored(table) else "converted table"
-        yield template(section, table=table.name, size=str(table.size), range=str(list(description.fields[table.name])))
+        fields = str(list(description.fields[table.name]))
+        yield template(
+            section, table=table.name, type=tables.row_type(schema, table), size=str(table.size), range=fields
+        )
     for function in stored_forms.size_functions(layout):
         yield tables.size_function(schema, function)
 

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 
 from sacschema.codegen.fortran.formulas import Formulas
 from sacschema.codegen.fortran.syntax import (
-    WIDTH,
     comment,
     constructor,
     integer_literal,
@@ -17,10 +16,10 @@ from sacschema.codegen.fortran.syntax import (
 )
 from sacschema.codegen.plan import FilePlan, twins_in
 from sacschema.layout import Layout
-from sacschema.layout.expressions import ALWAYS, REST, Expression, apply, first_match, names_in, substituted
+from sacschema.layout.expressions import REST, first_match, names_in, substituted
 from sacschema.layout.field_types import TYPES, BitRange, Complex, FieldType, IbmFloat, Integer
 from sacschema.layout.model import Field
-from sacschema.layout.resolved import Measure, Node, ResolvedFile
+from sacschema.layout.resolved import Measure, Node, OpenRule, ResolvedFile
 from sacschema.layout.table_codec import TableCodec
 
 Range = tuple[int, int]
@@ -37,7 +36,7 @@ def role_of(node: Node) -> str:
 
 
 def held_item(node: Node) -> FieldType | TableCodec:
-    """What a program holds an array's items as. If the file chooses among several types, it is one that has them all."""
+    """The type in which a program holds an array's items. If the file chooses among several, it covers them all."""
     items = [item for _, item in node.items]
     if len(set(items)) == 1:
         return items[0]
@@ -59,7 +58,7 @@ def _form(item: FieldType | TableCodec, is_held: bool = False) -> str:
 
 @functools.cache
 def _characters(encoding: str) -> tuple[int, ...]:
-    """The character of each byte. It is empty for Latin-1 and for multi-byte encodings, whose bytes stay as they are."""
+    """The character of each byte; none for Latin-1 and for multi-byte encodings, whose bytes stay as they are."""
     decoded = [codecs.getincrementaldecoder(encoding)("surrogateescape").decode(bytes([byte])) for byte in range(256)]
     codes = tuple(map(ord, decoded)) if all(len(each) == 1 for each in decoded) else ()
     return () if codes == tuple(range(256)) else codes
@@ -121,7 +120,9 @@ class Description:
             encodings = (*map(self._encoding, names), *[0] * (self._most_encodings - len(names)))
             stored, held = "form('t', 1)", f"form('t', {3 if is_wide(names) else 1})"
         initial = codec.stored(codec.fresh, field.name) if kind.is_integer else 0
-        is_input = self._plans and any(field.name in names_in(each.equals and each.equals.tree) for each in codec.table.fields)
+        is_input = self._plans and any(
+            field.name in names_in(each.equals and each.equals.tree) for each in codec.table.fields
+        )
         own = f"{codec.name}:{{}}".format
         return constructor(
             "field", name=f"'{field.name}'", offset=field.offset, size=field.size, stored=stored, held=held,
@@ -161,10 +162,13 @@ class Description:
         return number
 
     def _children(self, file: ResolvedFile, nodes: list[Node], parent: int, probes: bool) -> dict[str, object]:
-        """Add the nodes of a group. The byte order is found at the start of the first group that starts with a value."""
+        """Add the nodes of a group. The byte order is found in the first group that starts with a value."""
         first, last = self._add("node", [""] * len(nodes))
         for number, node in enumerate(nodes, first):
-            components = self._node(file, node) | {"parent": parent, "twin": node.twin and first + nodes.index(node.twin)}
+            components = self._node(file, node) | {
+                "parent": parent,
+                "twin": node.twin and first + nodes.index(node.twin),
+            }
             if node.children:
                 components |= self._children(file, node.children, number, probes and number == first)
             self._lists["node"][number - 1] = constructor("node", **components)
@@ -179,7 +183,9 @@ class Description:
         fields = self.fields.get(part.table or node)
         names = [each.name for each in self.schema.table(part.table).fields] if part.table else [name]
         provisions = [
-            constructor("provision", variable=formulas.variable(key), field=fields and fields[0] + names.index(each.name))
+            constructor(
+                "provision", variable=formulas.variable(key), field=fields and fields[0] + names.index(each.name)
+            )
             for key, each in file.variables.items()
             if each.holder == node.key
         ]
@@ -187,29 +193,33 @@ class Description:
             constructor("choice", when=formulas.condition(when, f"whether {name} are {item.name}"), stored=_form(item))
             for when, item in (node.items if role == "array" else ())
         ]
-        rules = [
-            constructor(
-                "rule", variable=formulas.variable(rule.name), formula=formulas.add(rule.value, f"the rule {rule.name}"),
-                certain_when=formulas.add(rule.certain_when, f"whether {rule.name} is certain"), count=len(rule.values),
-                values=f"[{', '.join(map(integer_literal, (*rule.values, *[0] * (self._most_values - len(rule.values)))))}]",
-            )
-            for rule in node.rules
-        ]  # fmt: skip
         single = {key: [each] for key in ("size", "at", "equals") if (each := getattr(node, key))}
         purposes = {"size": f"the size of {name}", "at": f"the offset of {name}", "equals": f"what {name} equals"}
         return {
             "name": f"'{name}'", "role": f"'{role}'", "when": formulas.condition(node.when, f"whether {name} is there"),
             "fields": fields, "provisions": self._some("provision", provisions),
-            "choices": self._some("choice", choices), "rules": self._some("rule", rules),
+            "choices": self._some("choice", choices), "rules": self._some("rule", list(map(self._rule, node.rules))),
             "shape": self._measures(node.shape, f"a count of {name}"),
             "echoes": self._measures(node.echoes, f"a value that repeats the count of {name}"),
             **{key: (self._measures(each, purposes[key]) or (0, 0))[0] for key, each in single.items()},
             "until": node.until and formulas.add(node.until.expression, f"whether {name} ends"),
-            "align": part.align or None, "terminator": part.terminator, "index": part.repeats and formulas.variable(node.index),
+            "align": part.align or None, "terminator": part.terminator,
+            "index": part.repeats and formulas.variable(node.index),
             "held": role == "array" and _form(held_item(node), True), "names_rest": REST in node.inputs,
             "is_optional": node.is_optional, "is_scattered": node.is_scattered, "holds_offsets": node.holds_offsets,
             "is_mirror": self.is_mirror(node), "may_lack": node.may_lack,
         }  # fmt: skip
+
+    def _rule(self, rule: OpenRule) -> str:
+        values = (*rule.values, *[0] * (self._most_values - len(rule.values)))
+        return constructor(
+            "rule",
+            variable=self.formulas.variable(rule.name),
+            formula=self.formulas.add(rule.value, f"the rule {rule.name}"),
+            certain_when=self.formulas.add(rule.certain_when, f"whether {rule.name} is certain"),
+            count=len(rule.values),
+            values=f"[{', '.join(map(integer_literal, values))}]",
+        )
 
     def is_mirror(self, node: Node) -> bool:
         return node.twin is not None and self.schema.table(node.part.table or "").mirrors is not None
@@ -221,7 +231,8 @@ class Description:
             solutions = [
                 constructor(
                     "solution", when=formulas.condition(when, f"whether {name} gives {purpose}"),
-                    variable=formulas.variable(name), value=name != REST and formulas.add(value, f"{name} from a length"),
+                    variable=formulas.variable(name),
+                    value=name != REST and formulas.add(value, f"{name} from a length"),
                     index=None if index is None else formulas.add(index, f"the element of {name}"),
                 )
                 for when, name, value, index in measure.solutions
@@ -232,7 +243,8 @@ class Description:
     def limits(self) -> dict[str, str]:
         """The sizes that the runtime's types need for this table."""
         nodes = [node for plan in self._plans for node in plan.resolved.walk()]
-        names = [each.name for each in (*self._all_fields, *nodes, *self.schema.files)]
+        names = [field.name for field in self._all_fields] + [node.name for node in nodes]
+        names += [file.name for file in self.schema.files]
         limits = {
             "longest_name": max(map(len, [*names, "records"])),
             "longest_mark": max(2 * field.size if field.const is not None else 1 for field in self._all_fields),

@@ -112,7 +112,9 @@ class Record:
                 "repeated" if file.repeated else "single", root=str(self._description.roots[file.name]),
                 is_header_only=self._own("is_header_only"), **given,
             )  # fmt: skip
-            yield self._template("calls", allocatable=", allocatable" * file.repeated, rank="(:)" * file.repeated, **given)
+            yield self._template(
+                "calls", allocatable=", allocatable" * file.repeated, rank="(:)" * file.repeated, **given
+            )
 
     def _declarations(self, intent: str) -> list[str]:
         lines = ["type(stream), intent(inout) :: s", "type(slot), intent(inout) :: group"]
@@ -141,7 +143,9 @@ class Record:
                     body.append(f"r%{self._own(node.name + '_shape')} = {slot}%shape(:{len(node.shape)})")
             else:
                 body.append(f"call get_{role}({slot}, {member})")
-        return procedure(f"subroutine get_{self._stem}(s, group, r)", [*body, f"call keep(group, r%{self._own('kept')})"])
+        return procedure(
+            f"subroutine get_{self._stem}(s, group, r)", [*body, f"call keep(group, r%{self._own('kept')})"]
+        )
 
     def _put(self) -> str:
         body = self._declarations("in")
@@ -179,7 +183,10 @@ class Record:
         table, names = schema.table(header.part.table or ""), list(dict.fromkeys(rule.field for rule in self._derived))
         declared, counts = f"{schema.name}_{table.name}_fields", self._counts()
         body = [f"type({declared}), intent(inout) :: h", f"type({self.name}), intent(in) :: r"]
-        body += ["logical, intent(in) :: replaces", *(f"integer(i8) :: {node.name}_length" for node, _ in counts.values())]
+        body += [
+            "logical, intent(in) :: replaces",
+            *(f"integer(i8) :: {node.name}_length" for node, _ in counts.values()),
+        ]
         for node, _ in counts.values():
             length, member = f"{node.name}_length", f"r%{node.name}"
             body += [f"{length} = 0", f"if (allocated({member})) {length} = size({member}, kind=i8)"]

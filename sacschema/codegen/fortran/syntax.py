@@ -19,6 +19,7 @@ def comment(text: str, indent: int = 2) -> str:
 def statement(text: str, indent: int = 2) -> str:
     """A statement on as many lines as it needs. It is broken only at blanks outside its strings."""
     guarded = re.sub(r"'[^']*'", lambda found: found[0].replace(" ", "\0"), text)
+    guarded = re.sub(r"('[^']*')|((?:\w*\(){8})", lambda found: found[1] or found[2] + " ", guarded)
     lines = textwrap.wrap(guarded, WIDTH - indent - 4, break_long_words=False, break_on_hyphens=False)
     return " " * indent + f" &\n{' ' * (indent + 2)}".join(lines).replace("\0", " ")
 

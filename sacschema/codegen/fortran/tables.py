@@ -39,7 +39,12 @@ def is_held_as_stored(table: Table) -> bool:
 
 def row_type(schema: Schema, table: Table) -> str:
     """The type of a table as the item of an array, and in its own functions."""
-    return f"type({schema.name}_{table.name}{'' if is_held_as_stored(table) else '_fields'})"
+    return f"type({_stored_name(schema, table) if is_held_as_stored(table) else f'{schema.name}_{table.name}_fields'})"
+
+
+def _stored_name(schema: Schema, table: Table) -> str:
+    """The module itself has the name NAME_format."""
+    return f"{schema.name}_{table.name}{'_table' * (table.name == 'format')}"
 
 
 def parameter(name: str, value: object) -> str:
@@ -69,7 +74,7 @@ def _dimension(field: Field) -> str:
 
 
 def stored_type(schema: Schema, table: Table) -> Iterator[str]:
-    yield from (comment(table.doc), f"  type, bind(c) :: {schema.name}_{table.name}")
+    yield from (comment(table.doc), f"  type, bind(c) :: {_stored_name(schema, table)}")
     for field in table.fields:
         dimension = _dimension(field) if field.kind.is_number else f"({field.size})"
         declaration = f"{type_of(field.kind)} :: {field.name}{dimension}"
@@ -109,7 +114,9 @@ def _component(schema: Schema, codec: TableCodec, field: Field) -> str:
 def fields_type(schema: Schema, codec: TableCodec) -> Iterator[str]:
     mirror = next((table.name for table in schema.tables if table.mirrors == codec.name), None)
     doubles = f" A field that the {mirror} repeats is a double, so give it 0.01d0 and not 0.01." if mirror else ""
-    yield comment(f"The {codec.name} as a program uses it. Text is a string, and each field starts as its default.{doubles}")
+    yield comment(
+        f"The {codec.name} as a program uses it. Text is a string, and each field starts as its default.{doubles}"
+    )
     yield f"  type :: {schema.name}_{codec.name}_fields"
     for field in codec.table.fields:
         yield from described(_component(schema, codec, field), field_description(field))

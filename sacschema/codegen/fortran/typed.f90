@@ -51,7 +51,7 @@
   function @p@_@table@_decode(bytes, order) result(t)
     integer(c_int8_t), intent(in) :: bytes(@size@)
     integer, intent(in) :: order
-    type(@p@_@table@) :: t
+    @type@ :: t
     integer(i1) :: raw(@size@)
     raw = bytes
     if (@p@_needs_swap(order)) call reorder_rows(raw, @range@, @P@_BIG_ENDIAN)
@@ -60,7 +60,7 @@
 
   ! The bytes of a @table@ in this byte order.
   function @p@_@table@_encode(t, order) result(bytes)
-    type(@p@_@table@), intent(in) :: t
+    @type@, intent(in) :: t
     integer, intent(in) :: order
     integer(c_int8_t) :: bytes(@size@)
     bytes = transfer(t, bytes)
@@ -72,7 +72,7 @@
   function @p@_@table@_decode(bytes, order) result(t)
     integer(c_int8_t), intent(in) :: bytes(@size@)
     integer, intent(in) :: order
-    type(@p@_@table@_fields) :: t
+    @type@ :: t
     type(slot) :: p
     allocate (p%bytes(@size@), source=bytes)
     call reorder_rows(p%bytes, @range@, order)
@@ -81,7 +81,7 @@
 
   ! The bytes of a @table@ in this byte order. A value that does not fit clears `fits`, or else stops the program.
   function @p@_@table@_encode(t, order, fits) result(bytes)
-    type(@p@_@table@_fields), intent(in) :: t
+    @type@, intent(in) :: t
     integer, intent(in) :: order
     logical, intent(out), optional :: fits
     integer(c_int8_t) :: bytes(@size@)

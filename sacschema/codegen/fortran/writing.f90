@@ -86,7 +86,10 @@
     type(slot), intent(inout) :: p
     character(len=:), allocatable, intent(in) :: text
     integer(i1), allocatable :: bytes(:)
-    if (allocated(text)) bytes = bytes_of(text)
+    if (allocated(text)) then
+      allocate (bytes(len(text)))
+      bytes(:) = bytes_of(text)
+    end if
     call put_bytes(s, p, bytes)
   end subroutine
 
