@@ -530,15 +530,15 @@ module cybershake_format
     likeliest_encoding, length_before, decode_text, encode_text, text_padding, is_undefined_mark, is_undefined_number, &
     is_unset, field_integer, fits_field, set_field_integer, fetch, start_table, store, plus, minus, times, remainder, &
     fail, refuse, failed, name_item, decimal, evaluated, measured, chosen_form, candidates, provide, reorder_part, &
-    make_parts, free_parts, add_island, sort_islands, comes_before, probed_order, open_input, open_memory, read_at, &
-    write_output, hand_over, finish, read_file, find_fitting_order, bits_in, try_reading, choose, find_order, &
-    is_printed_numbers, has_left, take, read_parts, read_placed, is_aligned, read_region, read_content, read_items, &
-    is_counted, read_table, locate_array, read_string, keep_gaps, gap_keeper, loaded_count, load_piece, keep_array, &
-    keep, start_saving, start_group, start_items, start_array, put_number, write_file, attempt, restore, run_pass, &
-    disagree, put, leave_open, close_region, solution_of, is_rest, place_for, note_on, differs, set_variable, &
-    set_integer, follow, fit_shape, note_echoes, require, settle_echoes, write_parts, settle, write_placed, &
-    write_region, write_content, write_items, write_table, refuse_misfit, compute_field, enter_fields, check_field, &
-    plain_number, write_array, store_piece, place_islands
+    make_parts, free_parts, deallocate_parts, add_island, sort_islands, comes_before, probed_order, open_input, &
+    open_memory, read_at, write_output, hand_over, finish, read_file, find_fitting_order, bits_in, try_reading, &
+    choose, find_order, is_printed_numbers, has_left, take, read_parts, read_placed, is_aligned, read_region, &
+    read_content, read_items, is_counted, read_table, locate_array, read_string, keep_gaps, gap_keeper, loaded_count, &
+    load_piece, keep_array, keep, start_saving, start_group, start_items, start_array, put_number, write_file, &
+    attempt, restore, run_pass, disagree, put, leave_open, close_region, solution_of, is_rest, place_for, note_on, &
+    differs, set_variable, set_integer, follow, fit_shape, note_echoes, require, settle_echoes, write_parts, settle, &
+    write_placed, write_region, write_content, write_items, write_table, refuse_misfit, compute_field, enter_fields, &
+    check_field, plain_number, write_array, store_piece, place_islands
 
 contains
 
@@ -1748,22 +1748,22 @@ contains
     integer, intent(in) :: number
     select case (number)
     case (1)
-      ! A count of values.
+      ! Gives a count of values.
       answer = int(popcnt(ibits(s%numbers(the_header_comps), 0, 32)), i8)
     case (2)
-      ! A count of values.
+      ! Gives a count of values.
       answer = s%numbers(the_header_nt)
     case (3)
-      ! Header.nt from a length.
+      ! Gives header.nt from a length.
       answer = s%numbers(ACTUAL)
     case (4)
-      ! A count of values.
+      ! Gives a count of values.
       answer = 44_i8
     case (5)
-      ! A count of entries.
+      ! Gives a count of entries.
       answer = s%numbers(the_count)
     case (6)
-      ! A count of entries.
+      ! Gives a count of entries.
       answer = 6_i8
     case default
       answer = merge(0, 1, failed(s))
@@ -2411,7 +2411,16 @@ contains
     do k = 1, size(p%parts, kind=i8)
       call free_parts(p%parts(k))
     end do
-    deallocate (p%parts)
+    call deallocate_parts(p)
+  end subroutine
+
+  ! The parts are deallocated through a pointer of their own, as gfortran would otherwise leak their components.
+  subroutine deallocate_parts(p)
+    type(slot), intent(inout) :: p
+    type(slot), pointer :: parts(:)
+    parts => p%parts
+    nullify (p%parts)
+    deallocate (parts)
   end subroutine
 
   subroutine add_island(s, new)
@@ -2860,7 +2869,7 @@ contains
         if (p%count == size(p%parts, kind=i8)) then
           allocate (grown(2 * p%count))
           grown(:p%count) = p%parts
-          deallocate (p%parts)
+          call deallocate_parts(p)
           p%parts => grown
         end if
         if (n%index > 0) s%numbers(n%index) = p%count

@@ -1008,7 +1008,7 @@ module sac_format
     node(name='sac', role='group', nodes=[2, 5], finds_order=.true.), & ! 1
     node(name='header', role='table', fields=[1, 133], provisions=[1, 4], parent=1, twin=5), & ! 2
     node(name='data1', role='array', choices=[1, 1], shape=[1, 1], held=form('f', 4), parent=1), & ! 3
-    node(name='data2', role='array', when=7, choices=[1, 1], rules=[1, 1], shape=[1, 1], held=form('f', 4), &
+    node(name='data2', role='array', when=5, choices=[1, 1], rules=[1, 1], shape=[1, 1], held=form('f', 4), &
       parent=1), & ! 4
     node(name='footer', role='table', when=8, fields=[134, 155], is_mirror=.true., may_lack=.true., parent=1, &
       twin=2)] ! 5
@@ -1027,7 +1027,7 @@ module sac_format
 
   type(rule), private :: rules(0:1) = [ &
     rule(), & ! 0
-    rule(variable=the_blocks, formula=5, certain_when=6, count=2, values=[1_i8, 2_i8, 0_i8, 0_i8, 0_i8])] ! 1
+    rule(variable=the_blocks, formula=6, certain_when=7, count=2, values=[1_i8, 2_i8, 0_i8, 0_i8, 0_i8])] ! 1
 
   type(provision), private :: provisions(0:4) = [ &
     provision(), & ! 0
@@ -1044,15 +1044,15 @@ module sac_format
     is_wide, likeliest_encoding, length_before, decode_text, encode_text, text_padding, is_undefined_mark, &
     is_undefined_number, is_unset, field_integer, fits_field, set_field_integer, fetch, start_table, store, end_of, &
     plus, minus, times, quotient, remainder, fail, refuse, failed, name_item, decimal, evaluated, measured, &
-    chosen_form, candidates, provide, reorder_part, make_parts, free_parts, add_island, sort_islands, comes_before, &
-    probed_order, open_input, open_memory, read_at, write_output, hand_over, finish, read_file, find_fitting_order, &
-    bits_in, try_reading, choose, find_order, is_printed_numbers, has_left, take, read_parts, read_placed, is_aligned, &
-    read_region, read_content, read_items, is_counted, read_table, locate_array, read_string, keep_gaps, gap_keeper, &
-    loaded_count, load_piece, keep_array, keep, start_saving, start_group, start_array, write_file, attempt, restore, &
-    run_pass, disagree, put, leave_open, close_region, solution_of, is_rest, place_for, note_on, differs, &
-    set_variable, set_integer, follow, fit_shape, note_echoes, require, settle_echoes, write_parts, settle, &
-    write_placed, write_region, write_content, write_items, write_table, refuse_misfit, compute_field, enter_fields, &
-    check_field, plain_number, write_array, store_piece, place_islands
+    chosen_form, candidates, provide, reorder_part, make_parts, free_parts, deallocate_parts, add_island, &
+    sort_islands, comes_before, probed_order, open_input, open_memory, read_at, write_output, hand_over, finish, &
+    read_file, find_fitting_order, bits_in, try_reading, choose, find_order, is_printed_numbers, has_left, take, &
+    read_parts, read_placed, is_aligned, read_region, read_content, read_items, is_counted, read_table, locate_array, &
+    read_string, keep_gaps, gap_keeper, loaded_count, load_piece, keep_array, keep, start_saving, start_group, &
+    start_array, write_file, attempt, restore, run_pass, disagree, put, leave_open, close_region, solution_of, &
+    is_rest, place_for, note_on, differs, set_variable, set_integer, follow, fit_shape, note_echoes, require, &
+    settle_echoes, write_parts, settle, write_placed, write_region, write_content, write_items, write_table, &
+    refuse_misfit, compute_field, enter_fields, check_field, plain_number, write_array, store_piece, place_islands
 
 contains
 
@@ -1735,7 +1735,7 @@ contains
     integer, intent(in) :: number
     select case (number)
     case (1)
-      ! Whether delta is required.
+      ! Gives whether delta is required.
       if (s%numbers(the_header_iftype) == SAC_IRLIM .or. s%numbers(the_header_iftype) == SAC_IAMPH) then
         answer = 1_i8
       else if ((s%numbers(the_header_leven) == 0_i8) .and. (s%numbers(the_header_iftype) /= SAC_IXYZ)) then
@@ -1744,16 +1744,19 @@ contains
         answer = 1_i8
       end if
     case (2)
-      ! What is always required.
+      ! Gives what is always required.
       answer = 1_i8
     case (3)
-      ! A count of data1.
+      ! Gives a count of data1.
       answer = s%numbers(the_header_npts)
     case (4)
-      ! Header.npts from a length.
+      ! Gives header.npts from a length.
       answer = s%numbers(ACTUAL)
     case (5)
-      ! The rule blocks.
+      ! Gives whether data2 is there.
+      answer = merge(1_i8, 0_i8, (s%numbers(the_blocks) == 2_i8))
+    case (6)
+      ! Gives the rule blocks.
       if (s%numbers(the_header_iftype) == SAC_IRLIM) then
         answer = 2_i8
       else if (s%numbers(the_header_iftype) == SAC_IAMPH) then
@@ -1765,17 +1768,14 @@ contains
       else
         answer = 1_i8
       end if
-    case (6)
-      ! Whether blocks is certain.
+    case (7)
+      ! Gives whether blocks is certain.
       answer = merge(1_i8, 0_i8, ((s%numbers(the_header_iftype) == SAC_ITIME .or. s%numbers(the_header_iftype) == &
         SAC_IRLIM .or. s%numbers(the_header_iftype) == SAC_IAMPH .or. s%numbers(the_header_iftype) == SAC_IXY .or. &
         s%numbers(the_header_iftype) == SAC_IUNKN .or. s%numbers(the_header_iftype) == SAC_IXYZ) .and. &
         (s%numbers(the_header_leven) == 1_i8 .or. s%numbers(the_header_leven) == 0_i8)))
-    case (7)
-      ! Whether data2 is there.
-      answer = merge(1_i8, 0_i8, (s%numbers(the_blocks) == 2_i8))
     case (8)
-      ! Whether footer is there.
+      ! Gives whether footer is there.
       answer = merge(1_i8, 0_i8, (s%numbers(the_header_nvhdr) == 7_i8))
     case default
       answer = merge(0, 1, failed(s))
@@ -2441,7 +2441,16 @@ contains
     do k = 1, size(p%parts, kind=i8)
       call free_parts(p%parts(k))
     end do
-    deallocate (p%parts)
+    call deallocate_parts(p)
+  end subroutine
+
+  ! The parts are deallocated through a pointer of their own, as gfortran would otherwise leak their components.
+  subroutine deallocate_parts(p)
+    type(slot), intent(inout) :: p
+    type(slot), pointer :: parts(:)
+    parts => p%parts
+    nullify (p%parts)
+    deallocate (parts)
   end subroutine
 
   subroutine add_island(s, new)
@@ -2889,7 +2898,7 @@ contains
         if (p%count == size(p%parts, kind=i8)) then
           allocate (grown(2 * p%count))
           grown(:p%count) = p%parts
-          deallocate (p%parts)
+          call deallocate_parts(p)
           p%parts => grown
         end if
         if (n%index > 0) s%numbers(n%index) = p%count

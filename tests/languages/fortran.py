@@ -4,7 +4,7 @@ from helpers import need, run, save
 from random_tables import is_shortened
 
 from sacschema import codegen
-from sacschema.codegen.fortran.description import held_item, role_of
+from sacschema.codegen.fortran.description import held_item, may_be_complex, role_of
 from sacschema.codegen.plan import file_plans
 from sacschema.layout.expressions import ALWAYS
 from sacschema.layout.field_types import Complex, FieldArray, Integer
@@ -59,6 +59,9 @@ def printing(nodes, owner, depth):
             yield from printing(node.children, member, depth + 1)
         elif node.part.table:
             yield from (value(f"{member}%{name}", field.kind) for name, field in node.only_item.fields.items())
+        elif may_be_complex(node):
+            yield NUMBER(f"real({member})")
+            yield f"if ({owner}%{node.name}_is_complex) " + NUMBER(f"aimag({member})")
         elif node.items:
             yield value(member, held_item(node))
         elif role != "padding":

@@ -45,6 +45,11 @@ def held_item(node: Node) -> FieldType | TableCodec:
     return TYPES["i64" if all(isinstance(item, Integer) for item in items) else "f64"]
 
 
+def may_be_complex(node: Node) -> bool:
+    """Whether the file chooses between real and complex items for an array."""
+    return len({isinstance(item, Complex) for _, item in node.items}) > 1
+
+
 def _form(item: FieldType | TableCodec, is_held: bool = False) -> str:
     if isinstance(item, TableCodec):
         return f"form('r', {item.size})"

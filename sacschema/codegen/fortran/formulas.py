@@ -142,7 +142,7 @@ class Formulas:
     def function(self) -> str:
         body = ["type(stream), intent(in) :: s", "integer, intent(in) :: number", "select case (number)"]
         for lines, (number, purpose) in self._bodies.items():
-            body += [f"case ({number})", *indented([f"! {purpose[0].upper()}{purpose[1:]}.", *lines])]
+            body += [f"case ({number})", *indented([f"! Gives {purpose}.", *lines])]
         body += ["case default", "  answer = merge(0, 1, failed(s))", "end select"]
         heading = "pure recursive integer(i8) function formula(s, number) result(answer)"
         return procedure(heading, body, "The table's formulas. Formula 0 is the condition that holds until a failure.")

@@ -275,7 +275,7 @@
         if (p%count == size(p%parts, kind=i8)) then
           allocate (grown(2 * p%count))
           grown(:p%count) = p%parts
-          deallocate (p%parts)
+          call deallocate_parts(p)
           p%parts => grown
         end if
         if (n%index > 0) s%numbers(n%index) = p%count

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from sacschema.codegen.fortran.description import Description, held_item, held_text, role_of
+from sacschema.codegen.fortran.description import Description, held_item, held_text, may_be_complex, role_of
 from sacschema.codegen.fortran.formulas import dialect, with_enum_names
 from sacschema.codegen.fortran.syntax import (
     branches,
@@ -92,6 +92,8 @@ class Record:
         if role == "array" and len(node.shape) > 1:
             declared = f"integer(c_int64_t) :: {self._own(name + '_shape')}({len(node.shape)}) = 0"
             yield from described(declared, "The dimensions as loaded. The last varies fastest.")
+        if may_be_complex(node):
+            yield from described(f"logical :: {self._own(name + '_is_complex')} = .false.", "As it was loaded.")
         if node.when != ALWAYS:
             yield from described(f"logical :: {self._own('has_' + name)} = .false.", "Whether it was in the file.")
 
@@ -139,6 +141,8 @@ class Record:
                 body.append(f"{guard}{member} = transfer(fetch({slot}, {self._description.fields[node][0]}), {member})")
             elif role == "array":
                 body.append(f"call get_{self._item(node)['kind']}_array(s, {slot}, {member})")
+                if may_be_complex(node):
+                    body.append(f"r%{self._own(node.name + '_is_complex')} = {slot}%form%code == 'c'")
                 if len(node.shape) > 1:
                     body.append(f"r%{self._own(node.name + '_shape')} = {slot}%shape(:{len(node.shape)})")
             else:

@@ -184,7 +184,16 @@
     do k = 1, size(p%parts, kind=i8)
       call free_parts(p%parts(k))
     end do
-    deallocate (p%parts)
+    call deallocate_parts(p)
+  end subroutine
+
+  ! The parts are deallocated through a pointer of their own, as gfortran would otherwise leak their components.
+  subroutine deallocate_parts(p)
+    type(slot), intent(inout) :: p
+    type(slot), pointer :: parts(:)
+    parts => p%parts
+    nullify (p%parts)
+    deallocate (parts)
   end subroutine
 
   subroutine add_island(s, new)
