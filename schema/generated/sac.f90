@@ -1044,15 +1044,15 @@ module sac_format
     is_wide, likeliest_encoding, length_before, decode_text, encode_text, text_padding, is_undefined_mark, &
     is_undefined_number, is_unset, field_integer, fits_field, set_field_integer, fetch, start_table, store, end_of, &
     plus, minus, times, quotient, remainder, fail, refuse, failed, name_item, decimal, evaluated, measured, &
-    chosen_form, candidates, provide, reorder_part, make_parts, free_parts, deallocate_parts, add_island, &
-    sort_islands, comes_before, probed_order, open_input, open_memory, read_at, write_output, hand_over, finish, &
-    read_file, find_fitting_order, bits_in, try_reading, choose, find_order, is_printed_numbers, has_left, take, &
-    read_parts, read_placed, is_aligned, read_region, read_content, read_items, is_counted, read_table, locate_array, &
-    read_string, keep_gaps, gap_keeper, loaded_count, load_piece, keep_array, keep, start_saving, start_group, &
-    start_array, write_file, attempt, restore, run_pass, disagree, put, leave_open, close_region, solution_of, &
-    is_rest, place_for, note_on, differs, set_variable, set_integer, follow, fit_shape, note_echoes, require, &
-    settle_echoes, write_parts, settle, write_placed, write_region, write_content, write_items, write_table, &
-    refuse_misfit, compute_field, enter_fields, check_field, plain_number, write_array, store_piece, place_islands
+    chosen_form, candidates, provide, reorder_part, make_parts, free_parts, clear, add_island, sort_islands, &
+    comes_before, probed_order, open_input, open_memory, read_at, write_output, hand_over, finish, read_file, &
+    find_fitting_order, bits_in, try_reading, choose, find_order, is_printed_numbers, has_left, take, read_parts, &
+    read_placed, is_aligned, read_region, read_content, read_items, is_counted, read_table, locate_array, read_string, &
+    keep_gaps, gap_keeper, loaded_count, load_piece, keep_array, keep, start_saving, start_group, start_array, &
+    write_file, attempt, restore, run_pass, disagree, put, leave_open, close_region, solution_of, is_rest, place_for, &
+    note_on, differs, set_variable, set_integer, follow, fit_shape, note_echoes, require, settle_echoes, write_parts, &
+    settle, write_placed, write_region, write_content, write_items, write_table, refuse_misfit, compute_field, &
+    enter_fields, check_field, plain_number, write_array, store_piece, place_islands
 
 contains
 
@@ -2441,16 +2441,14 @@ contains
     do k = 1, size(p%parts, kind=i8)
       call free_parts(p%parts(k))
     end do
-    call deallocate_parts(p)
+    call clear(p%parts)
+    deallocate (p%parts)
   end subroutine
 
-  ! The parts are deallocated through a pointer of their own, as gfortran would otherwise leak their components.
-  subroutine deallocate_parts(p)
-    type(slot), intent(inout) :: p
-    type(slot), pointer :: parts(:)
-    parts => p%parts
-    nullify (p%parts)
-    deallocate (parts)
+  ! Frees the allocatable components of a slot, which gfortran would leak when a pointer to it is deallocated.
+  elemental subroutine clear(p)
+    type(slot), intent(out) :: p
+    p%node = 0
   end subroutine
 
   subroutine add_island(s, new)
@@ -2614,6 +2612,7 @@ contains
     character(len=*), intent(out), optional :: message
     if (s%is_open) close (s%unit)
     call free_parts(s%root)
+    call clear(s%root)
     deallocate (s%root)
     if (.not. allocated(s%name)) s%name = '<memory>'
     status = s%status
@@ -2898,7 +2897,8 @@ contains
         if (p%count == size(p%parts, kind=i8)) then
           allocate (grown(2 * p%count))
           grown(:p%count) = p%parts
-          call deallocate_parts(p)
+          call clear(p%parts)
+          deallocate (p%parts)
           p%parts => grown
         end if
         if (n%index > 0) s%numbers(n%index) = p%count

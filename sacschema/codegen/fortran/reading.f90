@@ -275,7 +275,8 @@
         if (p%count == size(p%parts, kind=i8)) then
           allocate (grown(2 * p%count))
           grown(:p%count) = p%parts
-          call deallocate_parts(p)
+          call clear(p%parts)
+          deallocate (p%parts)
           p%parts => grown
         end if
         if (n%index > 0) s%numbers(n%index) = p%count

@@ -184,16 +184,14 @@
     do k = 1, size(p%parts, kind=i8)
       call free_parts(p%parts(k))
     end do
-    call deallocate_parts(p)
+    call clear(p%parts)
+    deallocate (p%parts)
   end subroutine
 
-  ! The parts are deallocated through a pointer of their own, as gfortran would otherwise leak their components.
-  subroutine deallocate_parts(p)
-    type(slot), intent(inout) :: p
-    type(slot), pointer :: parts(:)
-    parts => p%parts
-    nullify (p%parts)
-    deallocate (parts)
+  ! Frees the allocatable components of a slot, which gfortran would leak when a pointer to it is deallocated.
+  elemental subroutine clear(p)
+    type(slot), intent(out) :: p
+    p%node = 0
   end subroutine
 
   subroutine add_island(s, new)
@@ -357,6 +355,7 @@
     character(len=*), intent(out), optional :: message
     if (s%is_open) close (s%unit)
     call free_parts(s%root)
+    call clear(s%root)
     deallocate (s%root)
     if (.not. allocated(s%name)) s%name = '<memory>'
     status = s%status
