@@ -2,7 +2,7 @@
 
 NAME_command         one subcommand each, imported only when it runs
 arguments            the flags that several of them share
-examples             the example that ends each command's help
+batch                runs a command on many files, and prints its report
 mseed2sac_arguments  the C program's command line, which argparse cannot express
 console              messages, progress and the exit status
 """
@@ -28,8 +28,10 @@ COMMANDS = {
     "mseed2sac": "convert miniSEED to SAC, as mseed2sac does",
     "sac2mseed": "convert SAC to miniSEED, without loss",
     "cybershake": "list, tabulate, extract and convert CyberShake files",
+    "view": "show files of any table in a browser, with their fields and bytes",
     "export": "print a reader and writer for C, Fortran, JavaScript or MATLAB, or a viewer",
     "example": "write a synthetic earthquake to practise on",
+    "completion": "print the completion script for a shell",
 }
 
 

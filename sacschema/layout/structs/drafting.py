@@ -83,8 +83,8 @@ class Draft:
         """Whether a part is built without the parts that give its shape."""
         self.pieces: list[Piece] = []
         self.position = 0
-        self.open_ends: list[int] = []
-        """Where a parsed file ended too early, and so the enclosing region must end too."""
+        self.open_ends: list[tuple[int, str]] = []
+        """Each position at which the enclosing region must end, as a part stopped early there, with the complaint."""
         self.islands: list[Any] = []
         self.numbers: dict[str, Any] = {REST: _UNBOUNDED, **file.initial}
         self.holders: dict[str, Holder] = {}
@@ -98,11 +98,13 @@ class Draft:
         self.pieces.append(piece)
         self.position += len(piece) if isinstance(piece, bytes) else piece.array.size * piece.stored.itemsize
 
-    def settle(self, rule: OpenRule) -> None:
+    def settle(self, rule: OpenRule, as_read: tuple[tuple[int, ...], int] | None = None) -> None:
+        """Give an open rule its value. `as_read` has its candidates and its value when the file was parsed."""
         candidates = rule.candidates(self.numbers)
         self.numbers[rule.name] = candidates[0]
         if len(candidates) > 1:
-            self.numbers[rule.name] = self._assumed.get(len(self.doubts), candidates[0])
+            usual = as_read[1] if as_read and self.is_as_parsed and as_read[0] == candidates else candidates[0]
+            self.numbers[rule.name] = self._assumed.get(len(self.doubts), usual)
             self.doubts.append(candidates)
 
     def disagree(self, message: str) -> None:
@@ -188,8 +190,9 @@ class Draft:
 
     def close(self, first: int) -> None:
         """End a region, in which the open ends from number `first` on were noted."""
-        if self.open_ends[first:] and set(self.open_ends[first:]) != {self.position}:
-            self.disagree("a part that was cut short is no longer the last")
+        for position, complaint in self.open_ends[first:]:
+            if position != self.position:
+                self.disagree(complaint)
         del self.open_ends[first:]
 
     def _require(self, target: Target) -> None:

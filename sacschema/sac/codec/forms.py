@@ -1,6 +1,8 @@
 """Detecting a file's form when reading, and settling it when writing."""
 
-from sacschema.errors import FieldError, FormatError, Warn, issue_warning
+import os
+
+from sacschema.errors import FieldError, FormatError, SacError, Warn, ignore_warning, issue_warning
 from sacschema.files.streams import Input, Source
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.structs.reading import AUTO
@@ -82,8 +84,19 @@ def _read_other(opened: Input, format: SacFormat, strict: bool, warn: Warn) -> C
     raise FormatError(f"{opened.name}: not a SAC file: {cause}")
 
 
+def channel_in(path: str) -> str | None:
+    """Return the codes of the SAC file at `path`, or None if there is no such file or it has no codes."""
+    try:
+        codes = (
+            read_contents(path, strict=False, samples=False, warn=ignore_warning).codes if os.path.isfile(path) else ""
+        )
+    except SacError:
+        return None
+    return codes if codes.strip(".") else None
+
+
 def in_form(contents: Contents, version: int | None, byteorder: ByteOrder | None, alpha: bool | None) -> Contents:
-    """A copy that is ready to be written in the given form; None keeps what was read."""
+    """Return a copy that is ready to be written in the given form. An argument that is None keeps what was read."""
     result = contents.copy()
     if version is not None and version != contents.get("nvhdr"):
         check_version(contents.format, version)
