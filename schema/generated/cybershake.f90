@@ -77,6 +77,12 @@ module cybershake_format
     integer(i1), allocatable :: bytes(:)
   end type
 
+  ! A rule for which a file fitted only with another value than the one that its formula gave.
+  type, private :: verdict
+    integer :: variable = 0
+    integer(i8) :: likeliest = 0, value = 0
+  end type
+
   ! What a part was like when it was loaded, so that saving changes only what the program changed.
   type, private :: kept_part
     logical :: is_loaded = .false., is_lacking = .false., has_other_order = .false.
@@ -84,6 +90,7 @@ module cybershake_format
     character :: code = ' '
     integer(i1), allocatable :: bytes(:), slack(:), padding(:)
     type(gap), allocatable :: gaps(:)
+    type(verdict), allocatable :: verdicts(:)
   end type
 
   ! What one pass of saving has found out about one variable.
@@ -271,7 +278,7 @@ module cybershake_format
     integer :: offset = 0, size = 0
     type(form) :: stored = form(), held = form()
     integer :: shift = 0, width = 0, twin = -1, encodings(1) = 0
-    logical :: may_be_undefined = .false., has_range = .false.
+    logical :: may_be_undefined = .false., has_range = .false., is_step = .false.
     real(c_double) :: low = 0, high = 0
     integer(i8) :: initial = 0
     character(len=1) :: mark = ''
@@ -306,7 +313,7 @@ module cybershake_format
     integer :: when = 0, until = 0, size = 0, at = 0, equals = 0, align = 0, terminator = -1, index = 0, twin = 0
     type(form) :: held = form()
     logical :: names_rest = .false., is_optional = .false., is_scattered = .false., holds_offsets = .false.
-    logical :: is_mirror = .false., may_lack = .false., finds_order = .false.
+    logical :: is_mirror = .false., may_lack = .false., finds_order = .false., reads_to_the_end = .false.
   end type
 
   ! A length, a size or an offset: its formula, and the ways in which a variable can follow it.
@@ -326,9 +333,11 @@ module cybershake_format
   end type
 
   ! A rule whose formula is not always certain. Where it is not, the one of `values` with which the file fits wins.
+  ! A rule that `adds_parts` decides on a table, a number or a group, which an unchanged file must not gain.
   type, private :: rule
     integer :: variable = 0, formula = 0, certain_when = 0, count = 0
     integer(i8) :: values(1) = 0
+    logical :: adds_parts = .false.
   end type
 
   ! A variable that a part gives to later formulas: one of its fields, or else the whole text or array.
@@ -368,6 +377,8 @@ module cybershake_format
   integer, parameter, private :: AS_LOADED = 1, DERIVING = 2, CONFIRMING = 3, MEASURING = 1, WRITING = 2, COMPARING = 3
   ! What `rest` stands for on saving, what a formula gives if it fails, and how many items are converted at a time.
   integer(i8), parameter, private :: UNBOUNDED = 2_i8**62, UNCOMPUTABLE = -huge(0_i8), PIECE = 4096
+  ! The limits on the values of rules that are tried within each other, and on the shape of an array that has no bytes.
+  integer(i8), parameter, private :: MOST_READINGS = 256, LONGEST_EMPTY = 2_i8**32
 
   ! A file or memory that is being read or written. After its first failure, every operation on it does nothing.
   type, private :: stream
@@ -382,7 +393,10 @@ module cybershake_format
     logical :: is_open = .false., is_saving = .false.
     ! For reading. `limit` is the end of the enclosing region, and `taken` counts the bytes of parts at offsets.
     integer(i8) :: limit = 0, taken = 0
-    logical :: skips_arrays = .false., is_trial = .false., lacked_a_part = .false., trying(VARIABLE_COUNT) = .false.
+    logical :: skips_arrays = .false., is_trial = .false., lacked_a_part = .false.
+    ! For trials. `trying` marks the rules that are held fixed, and `readings` counts the combinations of their values.
+    logical :: trying(VARIABLE_COUNT) = .false., has_too_many_readings = .false.
+    integer :: readings = 1
     ! For saving. `open_end` is where a loaded file ended too early, so that the enclosing region must end there too.
     integer :: pass = 0, pass_kind = AS_LOADED, action = MEASURING, echo_count = 0, doubt_count = 0
     integer(i8) :: open_end = -1
@@ -531,14 +545,14 @@ module cybershake_format
     is_unset, field_integer, fits_field, set_field_integer, fetch, start_table, store, plus, minus, times, remainder, &
     fail, refuse, failed, name_item, decimal, evaluated, measured, chosen_form, candidates, provide, reorder_part, &
     make_parts, free_parts, clear, add_island, sort_islands, comes_before, probed_order, open_input, open_memory, &
-    read_at, write_output, hand_over, finish, read_file, find_fitting_order, bits_in, try_reading, choose, find_order, &
-    is_printed_numbers, has_left, take, read_parts, read_placed, is_aligned, read_region, read_content, read_items, &
-    is_counted, read_table, locate_array, read_string, keep_gaps, gap_keeper, loaded_count, load_piece, keep_array, &
-    keep, start_saving, start_group, start_items, start_array, put_number, write_file, attempt, restore, run_pass, &
-    disagree, put, leave_open, close_region, solution_of, is_rest, place_for, note_on, differs, set_variable, &
-    set_integer, follow, fit_shape, note_echoes, require, settle_echoes, write_parts, settle, write_placed, &
-    write_region, write_content, write_items, write_table, refuse_misfit, compute_field, enter_fields, check_field, &
-    plain_number, write_array, store_piece, place_islands
+    read_at, write_output, write_and_close, hand_over, finish, read_file, find_fitting_order, bits_in, try_reading, &
+    give_up, choose, find_order, is_printed_numbers, has_left, take, read_parts, read_placed, is_aligned, read_region, &
+    read_content, read_items, is_counted, read_table, locate_array, read_string, keep_gaps, gap_keeper, loaded_count, &
+    load_piece, keep_array, keep, start_saving, start_group, start_items, start_array, put_number, write_file, &
+    attempt, restore, run_pass, disagree, put, leave_open, close_region, solution_of, is_rest, place_for, note_on, &
+    differs, set_variable, set_integer, follow, fit_shape, note_echoes, require, settle_echoes, write_parts, settle, &
+    write_placed, write_region, write_content, write_items, write_table, refuse_misfit, compute_field, enter_fields, &
+    check_field, plain_number, write_array, store_piece, place_islands
 
 contains
 
@@ -2542,10 +2556,13 @@ contains
     if (failed(s)) return
     if (exists .and. found_size <= 0) then ! It has nothing to lose, and may be a device.
       open (newunit=unit, file=path, access='stream', status='old', action='write', iostat=code, iomsg=cause)
-      if (code == 0) write (unit, iostat=code, iomsg=cause) s%bytes
-      if (code == 0) flush (unit, iostat=code, iomsg=cause)
-      if (code == 0) close (unit, iostat=code, iomsg=cause)
+      if (code == 0) call write_and_close(s, unit)
       if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
+      inquire (file=path, size=found_size)
+      if (found_size <= 0 .or. found_size == s%size) return
+      call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: the disk may be full')
+      open (newunit=unit, file=path, access='stream', status='replace', action='write', iostat=code) ! Empty it again.
+      if (code == 0) close (unit, iostat=ignored)
       return
     end if
     do number = 0, 999
@@ -2558,9 +2575,7 @@ contains
       call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
       return
     end if
-    write (unit, iostat=code, iomsg=cause) s%bytes
-    close (unit, iostat=ignored)
-    if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
+    call write_and_close(s, unit)
     inquire (file=temporary, size=found_size) ! Not every compiler reports a full disk.
     if (found_size /= s%size) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: the disk may be full')
     if (.not. failed(s)) then
@@ -2569,6 +2584,21 @@ contains
     call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: the old file cannot be replaced')
     open (newunit=unit, file=temporary, status='old', iostat=code)
     if (code == 0) close (unit, status='delete', iostat=ignored)
+  end subroutine
+
+  subroutine write_and_close(s, unit)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: unit
+    character(len=256) :: cause
+    integer :: code, ignored
+    write (unit, iostat=code, iomsg=cause) s%bytes
+    if (code == 0) flush (unit, iostat=code, iomsg=cause)
+    if (code == 0) then
+      close (unit, iostat=code, iomsg=cause)
+    else
+      close (unit, iostat=ignored)
+    end if
+    if (code /= 0) call fail(s, CYBERSHAKE_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
   end subroutine
 
   subroutine hand_over(s, bytes)
@@ -2652,7 +2682,7 @@ contains
   end function
 
   ! Whether a group's parts from number `first` on, or for 0 the whole group, end where the region does.
-  ! The stream is left as it was.
+  ! The stream is left as it was, unless the trial meets too many readings.
   recursive subroutine try_reading(s, group, first, fits, lacks, bits)
     type(stream), intent(inout) :: s
     integer, intent(in) :: group, first
@@ -2679,28 +2709,51 @@ contains
     call free_parts(p)
     call move_alloc(trial%bytes, s%bytes)
     call move_alloc(trial%islands, s%islands)
+    if (trial%has_too_many_readings) call give_up(s)
   end subroutine
 
-  ! Gives a rule the first value with which the file fits. One with which it fits only by lacking a part comes second.
+  ! Unlike any other failure in a trial, this one ends the whole reading.
+  subroutine give_up(s)
+    type(stream), intent(inout) :: s
+    s%has_too_many_readings = .true.
+    call refuse(s, 'the rules with certain_when leave too many ways to read it')
+  end subroutine
+
+  ! Gives rule r of a group's part number `first` the first value with which the file fits. One with which it fits only
+  ! by lacking a part comes second. The part's earlier rules keep their values meanwhile.
   recursive subroutine choose(s, r, group, first)
     type(stream), intent(inout) :: s
-    type(rule), intent(in) :: r
-    integer, intent(in) :: group, first
+    integer, intent(in) :: r, first
+    type(slot), intent(inout) :: group
     type(doubt) :: open
     integer :: k, best, bits
-    logical :: fits, lacks
-    open = candidates(s, r)
-    if (open%count > 1 .and. s%trying(r%variable)) return
-    best = 0
-    do k = 1, merge(open%count, 0, open%count > 1)
-      s%numbers(r%variable) = open%values(k)
-      s%trying(r%variable) = .true.
-      call try_reading(s, group, first, fits, lacks, bits)
-      s%trying(r%variable) = .false.
-      if (fits .and. (best == 0 .or. .not. lacks)) best = k
-      if (fits .and. .not. lacks) exit
-    end do
-    s%numbers(r%variable) = open%values(max(best, 1))
+    logical :: fits, lacks, was_trying(VARIABLE_COUNT)
+    associate (variable => rules(r)%variable, part => group%parts(first))
+      open = candidates(s, rules(r))
+      if (open%count > 1 .and. s%trying(variable)) return
+      s%numbers(variable) = open%values(1)
+      if (open%count == 1) return
+      if (s%readings * open%count > MOST_READINGS) call give_up(s)
+      was_trying = s%trying
+      do k = nodes(part%node)%rules(1), r
+        s%trying(rules(k)%variable) = .true.
+      end do
+      s%readings = s%readings * open%count
+      best = 0
+      do k = 1, open%count
+        if (failed(s)) exit
+        s%numbers(variable) = open%values(k)
+        call try_reading(s, group%node, first, fits, lacks, bits)
+        if (fits .and. (best == 0 .or. .not. lacks)) best = k
+        if (fits .and. .not. lacks) exit
+      end do
+      s%readings = s%readings / open%count
+      s%trying = was_trying
+      s%numbers(variable) = open%values(max(best, 1))
+      if (best <= 1 .or. .not. rules(r)%adds_parts) return
+      if (.not. allocated(part%kept%verdicts)) allocate (part%kept%verdicts(0))
+      part%kept%verdicts = [part%kept%verdicts, verdict(variable, open%values(1), open%values(best))]
+    end associate
   end subroutine
 
   ! Looks ahead at the field that marks the byte order.
@@ -2761,7 +2814,7 @@ contains
       associate (n => nodes(p%parts(k)%node))
         if (n%names_rest) s%numbers(REST) = s%limit - s%position
         do r = n%rules(1), n%rules(2)
-          call choose(s, rules(r), p%node, k)
+          call choose(s, r, p, k)
         end do
         if (evaluated(s, n%when, n%name) /= 0) call read_placed(s, p%parts(k))
       end associate
@@ -2881,6 +2934,7 @@ contains
         if (s%position == start .and. .not. n%is_scattered) call refuse(s, 'it takes no bytes, so the group would never end')
         if (failed(s)) call name_item(s, p, p%count)
         if (wanted >= 0 .or. n%until == 0) cycle
+        if (n%names_rest) s%numbers(REST) = s%limit - s%position
         if (evaluated(s, n%until, n%name) /= 0) exit
       end do
       p%kept%count = p%count
@@ -2925,15 +2979,20 @@ contains
     type(stream), intent(inout) :: s
     type(slot), intent(inout), target :: p
     type(node), intent(in) :: n
-    integer(i8) :: length
+    integer(i8) :: length, extent
     integer :: k
     p%form = chosen_form(s, n)
     if (p%form%code == ' ') call refuse(s, 'the table has no type for the ' // trim(n%name) // ' of this file')
     p%count = 1
+    extent = 1
     do k = 1, n%shape(2) - n%shape(1) + 1
       p%shape(k) = measured(s, n%shape(1) + k - 1, n%name)
       p%count = times(p%count, p%shape(k))
+      extent = times(extent, max(p%shape(k), 1_i8))
     end do
+    if (p%count == 0 .and. extent > LONGEST_EMPTY) then
+      call refuse(s, 'the shape of ' // trim(n%name) // ' is too large for an array that has no bytes')
+    end if
     length = times(p%count, int(p%form%size, i8))
     if (.not. has_left(s, n%name, length)) return
     p%offset = s%position
@@ -3240,7 +3299,9 @@ contains
   subroutine close_region(s, outer_open_end)
     type(stream), intent(inout) :: s
     integer(i8), intent(in) :: outer_open_end
-    if (s%open_end >= 0 .and. s%open_end /= s%position) call disagree(s, 'a part that was cut short is no longer the last')
+    if (s%open_end >= 0 .and. s%open_end /= s%position) then
+      call disagree(s, 'something follows a part that was cut short, or a group that no item ends')
+    end if
     s%open_end = outer_open_end
   end subroutine
 
@@ -3502,7 +3563,7 @@ contains
       if (failed(s)) return
       associate (n => nodes(p%parts(k)%node), part => p%parts(k))
         do r = n%rules(1), n%rules(2)
-          call settle(s, rules(r))
+          call settle(s, rules(r), part%kept)
         end do
         is_there = evaluated(s, n%when, n%name) /= 0
         if (n%is_optional) is_there = is_there .and. (part%is_present .or. part%count > 0)
@@ -3518,15 +3579,23 @@ contains
     call refuse(s, trim(fields(PROBE_FIELD)%name) // ' must be ' // PROBE_VALUES)
   end subroutine
 
-  ! Gives a rule the value of its formula, or the one that this attempt assumes.
-  subroutine settle(s, r)
+  ! Gives a rule the value of its formula, the one with which its part was loaded, or the one that this attempt assumes.
+  subroutine settle(s, r, kept)
     type(stream), intent(inout) :: s
     type(rule), intent(in) :: r
+    type(kept_part), intent(in) :: kept
     type(doubt) :: open
     integer :: k
     open = candidates(s, r)
     s%numbers(r%variable) = open%values(1)
     if (open%count == 1) return
+    if (s%pass_kind == AS_LOADED .and. allocated(kept%verdicts)) then
+      do k = 1, size(kept%verdicts)
+        associate (v => kept%verdicts(k))
+          if (v%variable == r%variable .and. v%likeliest == open%values(1)) s%numbers(r%variable) = v%value
+        end associate
+      end do
+    end if
     s%doubt_count = s%doubt_count + 1
     open%number = s%doubt_count
     s%doubts = [s%doubts(2:), open]
@@ -3579,7 +3648,7 @@ contains
     type(slot), intent(inout), target :: p
     type(place) :: t
     integer(i8) :: start, open_end, length, stated, room
-    logical :: is_cut_short, can_fill
+    logical :: is_cut_short, is_open_ended, can_fill
     associate (n => nodes(p%node))
       if (n%size == 0 .or. p%is_item) then
         call write_content(s, p)
@@ -3589,6 +3658,7 @@ contains
       open_end = s%open_end
       s%open_end = -1
       call write_content(s, p)
+      is_open_ended = s%open_end >= 0 .or. n%reads_to_the_end .or. n%role == 'bytes' ! Filling would be read as content.
       call close_region(s, open_end)
       if (failed(s)) return
       length = s%position - start + size(p%slack, kind=i8)
@@ -3601,8 +3671,7 @@ contains
           stated = evaluated(s, measures(n%size)%formula, n%name)
           room = minus(stated, s%position - start)
           can_fill = room >= 0 .and. room <= 2**24 .and. (s%pass_kind == DERIVING .or. .not. associated(t%holder))
-          if (n%names_rest .or. n%role == 'bytes' .or. (n%role == 'items' .and. n%shape(2) == 0)) can_fill = .false.
-          if (stated /= length .and. can_fill) then
+          if (stated /= length .and. can_fill .and. .not. is_open_ended) then
             deallocate (p%slack)
             allocate (p%slack(room), source=merge(text_padding(TEXT_ENCODING), 0_i1, n%role == 'text' .and. n%terminator < 0))
           else if (stated /= length) then
@@ -3720,7 +3789,8 @@ contains
     end do
   end subroutine
 
-  ! Refuses a required field that is undefined, and a value outside its range, unless it was loaded like that.
+  ! Refuses a required field that is undefined, a value outside its range, and a required step that is not positive.
+  ! A value that was loaded is never refused.
   subroutine check_field(s, p, k)
     type(stream), intent(inout) :: s
     type(slot), intent(in) :: p
@@ -3734,6 +3804,10 @@ contains
       if (is_unset(p%bytes, k)) then
         if (f%required_when == 0) return
         if (formula(s, f%required_when) /= 0) call refuse(s, trim(f%name) // ' is required, but is undefined')
+      else if (f%is_step .and. .not. f%has_range) then
+        value = real_in(own, f%stored%code)
+        if ((is_finite(value) .and. value > 0) .or. formula(s, f%required_when) == 0) return
+        call refuse(s, trim(f%name) // ' must be positive, not ' // plain_number(value))
       else if (f%has_range) then
         value = real_in(own, f%stored%code)
         if (f%width > 0) value = real(field_integer(p%bytes, k), c_double)

@@ -12,7 +12,7 @@
     integer :: offset = 0, size = 0
     type(form) :: stored = form(), held = form()
     integer :: shift = 0, width = 0, twin = -1, encodings(@most_encodings@) = 0
-    logical :: may_be_undefined = .false., has_range = .false.
+    logical :: may_be_undefined = .false., has_range = .false., is_step = .false.
     real(c_double) :: low = 0, high = 0
     integer(i8) :: initial = 0
     character(len=@longest_mark@) :: mark = ''
@@ -40,6 +40,12 @@
     integer(i1), allocatable :: bytes(:)
   end type
 
+  ! A rule for which a file fitted only with another value than the one that its formula gave.
+  type, private :: verdict
+    integer :: variable = 0
+    integer(i8) :: likeliest = 0, value = 0
+  end type
+
   ! What a part was like when it was loaded, so that saving changes only what the program changed.
   type, private :: kept_part
     logical :: is_loaded = .false., is_lacking = .false., has_other_order = .false.
@@ -47,6 +53,7 @@
     character :: code = ' '
     integer(i1), allocatable :: bytes(:), slack(:), padding(:)
     type(gap), allocatable :: gaps(:)
+    type(verdict), allocatable :: verdicts(:)
   end type
 
   ! What one pass of saving has found out about one variable.
@@ -71,7 +78,7 @@
     integer :: when = 0, until = 0, size = 0, at = 0, equals = 0, align = 0, terminator = -1, index = 0, twin = 0
     type(form) :: held = form()
     logical :: names_rest = .false., is_optional = .false., is_scattered = .false., holds_offsets = .false.
-    logical :: is_mirror = .false., may_lack = .false., finds_order = .false.
+    logical :: is_mirror = .false., may_lack = .false., finds_order = .false., reads_to_the_end = .false.
   end type
 
   ! A length, a size or an offset: its formula, and the ways in which a variable can follow it.
@@ -91,9 +98,11 @@
   end type
 
   ! A rule whose formula is not always certain. Where it is not, the one of `values` with which the file fits wins.
+  ! A rule that `adds_parts` decides on a table, a number or a group, which an unchanged file must not gain.
   type, private :: rule
     integer :: variable = 0, formula = 0, certain_when = 0, count = 0
     integer(i8) :: values(@most_values@) = 0
+    logical :: adds_parts = .false.
   end type
 
   ! A variable that a part gives to later formulas: one of its fields, or else the whole text or array.
@@ -133,6 +142,8 @@
   integer, parameter, private :: AS_LOADED = 1, DERIVING = 2, CONFIRMING = 3, MEASURING = 1, WRITING = 2, COMPARING = 3
   ! What `rest` stands for on saving, what a formula gives if it fails, and how many items are converted at a time.
   integer(i8), parameter, private :: UNBOUNDED = 2_i8**62, UNCOMPUTABLE = -huge(0_i8), PIECE = 4096
+  ! The limits on the values of rules that are tried within each other, and on the shape of an array that has no bytes.
+  integer(i8), parameter, private :: MOST_READINGS = 256, LONGEST_EMPTY = 2_i8**32
 
   ! A file or memory that is being read or written. After its first failure, every operation on it does nothing.
   type, private :: stream
@@ -147,7 +158,10 @@
     logical :: is_open = .false., is_saving = .false.
     ! For reading. `limit` is the end of the enclosing region, and `taken` counts the bytes of parts at offsets.
     integer(i8) :: limit = 0, taken = 0
-    logical :: skips_arrays = .false., is_trial = .false., lacked_a_part = .false., trying(VARIABLE_COUNT) = .false.
+    logical :: skips_arrays = .false., is_trial = .false., lacked_a_part = .false.
+    ! For trials. `trying` marks the rules that are held fixed, and `readings` counts the combinations of their values.
+    logical :: trying(VARIABLE_COUNT) = .false., has_too_many_readings = .false.
+    integer :: readings = 1
     ! For saving. `open_end` is where a loaded file ended too early, so that the enclosing region must end there too.
     integer :: pass = 0, pass_kind = AS_LOADED, action = MEASURING, echo_count = 0, doubt_count = 0
     integer(i8) :: open_end = -1

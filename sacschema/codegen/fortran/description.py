@@ -20,6 +20,7 @@ from sacschema.layout.expressions import REST, first_match, names_in, substitute
 from sacschema.layout.field_types import TYPES, BitRange, Complex, FieldType, IbmFloat, Integer
 from sacschema.layout.model import Field
 from sacschema.layout.resolved import Measure, Node, OpenRule, ResolvedFile
+from sacschema.layout.structs.regions import _reads_to_the_end
 from sacschema.layout.table_codec import TableCodec
 
 Range = tuple[int, int]
@@ -128,6 +129,8 @@ class Description:
         is_input = self._plans and any(
             field.name in names_in(each.equals and each.equals.tree) for each in codec.table.fields
         )
+        required_when = self._required_when(codec, field)
+        is_step = bool(required_when) and any(rule.step == field.name for rule in self.schema.derived)
         own = f"{codec.name}:{{}}".format
         return constructor(
             "field", name=f"'{field.name}'", offset=field.offset, size=field.size, stored=stored, held=held,
@@ -137,7 +140,7 @@ class Description:
             high=field.range and f"{float(field.range[1])!r}_c_double",
             initial=integer_literal(initial) if initial else None,
             mark=field.const is not None and text_literal(codec.fresh[field.offset : field.offset + field.size].hex()),
-            required_when=self._required_when(codec, field),
+            required_when=required_when, is_step=is_step,
             equals=field.equals and self.formulas.add(substituted(field.equals.tree, own), f"what {field.name} equals"),
             variable=self.formulas.variable(own(field.name)) if is_input else None,
         )  # fmt: skip
@@ -169,8 +172,11 @@ class Description:
     def _children(self, file: ResolvedFile, nodes: list[Node], parent: int, probes: bool) -> dict[str, object]:
         """Add the nodes of a group. The byte order is found in the first group that starts with a value."""
         first, last = self._add("node", [""] * len(nodes))
+        defaulted = [each for node in nodes for each in node.walk() if each.children or not each.shape]
+        adding_parts = names_in(*(each.when for each in defaulted))
         for number, node in enumerate(nodes, first):
             components = self._node(file, node) | {
+                "rules": self._some("rule", [self._rule(rule, rule.name in adding_parts) for rule in node.rules]),
                 "parent": parent,
                 "twin": node.twin and first + nodes.index(node.twin),
             }
@@ -203,7 +209,7 @@ class Description:
         return {
             "name": f"'{name}'", "role": f"'{role}'", "when": formulas.condition(node.when, f"whether {name} is there"),
             "fields": fields, "provisions": self._some("provision", provisions),
-            "choices": self._some("choice", choices), "rules": self._some("rule", list(map(self._rule, node.rules))),
+            "choices": self._some("choice", choices),
             "shape": self._measures(node.shape, f"a count of {name}"),
             "echoes": self._measures(node.echoes, f"a value that repeats the count of {name}"),
             **{key: (self._measures(each, purposes[key]) or (0, 0))[0] for key, each in single.items()},
@@ -213,9 +219,10 @@ class Description:
             "held": role == "array" and _form(held_item(node), True), "names_rest": REST in node.inputs,
             "is_optional": node.is_optional, "is_scattered": node.is_scattered, "holds_offsets": node.holds_offsets,
             "is_mirror": self.is_mirror(node), "may_lack": node.may_lack,
+            "reads_to_the_end": bool(node.size) and _reads_to_the_end(node),
         }  # fmt: skip
 
-    def _rule(self, rule: OpenRule) -> str:
+    def _rule(self, rule: OpenRule, adds_parts: bool) -> str:
         values = (*rule.values, *[0] * (self._most_values - len(rule.values)))
         return constructor(
             "rule",
@@ -224,6 +231,7 @@ class Description:
             certain_when=self.formulas.add(rule.certain_when, f"whether {rule.name} is certain"),
             count=len(rule.values),
             values=f"[{', '.join(map(integer_literal, values))}]",
+            adds_parts=adds_parts,
         )
 
     def is_mirror(self, node: Node) -> bool:

@@ -59,7 +59,7 @@
   end function
 
   ! Whether a group's parts from number `first` on, or for 0 the whole group, end where the region does.
-  ! The stream is left as it was.
+  ! The stream is left as it was, unless the trial meets too many readings.
   recursive subroutine try_reading(s, group, first, fits, lacks, bits)
     type(stream), intent(inout) :: s
     integer, intent(in) :: group, first
@@ -86,28 +86,51 @@
     call free_parts(p)
     call move_alloc(trial%bytes, s%bytes)
     call move_alloc(trial%islands, s%islands)
+    if (trial%has_too_many_readings) call give_up(s)
   end subroutine
 
-  ! Gives a rule the first value with which the file fits. One with which it fits only by lacking a part comes second.
+  ! Unlike any other failure in a trial, this one ends the whole reading.
+  subroutine give_up(s)
+    type(stream), intent(inout) :: s
+    s%has_too_many_readings = .true.
+    call refuse(s, 'the rules with certain_when leave too many ways to read it')
+  end subroutine
+
+  ! Gives rule r of a group's part number `first` the first value with which the file fits. One with which it fits only
+  ! by lacking a part comes second. The part's earlier rules keep their values meanwhile.
   recursive subroutine choose(s, r, group, first)
     type(stream), intent(inout) :: s
-    type(rule), intent(in) :: r
-    integer, intent(in) :: group, first
+    integer, intent(in) :: r, first
+    type(slot), intent(inout) :: group
     type(doubt) :: open
     integer :: k, best, bits
-    logical :: fits, lacks
-    open = candidates(s, r)
-    if (open%count > 1 .and. s%trying(r%variable)) return
-    best = 0
-    do k = 1, merge(open%count, 0, open%count > 1)
-      s%numbers(r%variable) = open%values(k)
-      s%trying(r%variable) = .true.
-      call try_reading(s, group, first, fits, lacks, bits)
-      s%trying(r%variable) = .false.
-      if (fits .and. (best == 0 .or. .not. lacks)) best = k
-      if (fits .and. .not. lacks) exit
-    end do
-    s%numbers(r%variable) = open%values(max(best, 1))
+    logical :: fits, lacks, was_trying(VARIABLE_COUNT)
+    associate (variable => rules(r)%variable, part => group%parts(first))
+      open = candidates(s, rules(r))
+      if (open%count > 1 .and. s%trying(variable)) return
+      s%numbers(variable) = open%values(1)
+      if (open%count == 1) return
+      if (s%readings * open%count > MOST_READINGS) call give_up(s)
+      was_trying = s%trying
+      do k = nodes(part%node)%rules(1), r
+        s%trying(rules(k)%variable) = .true.
+      end do
+      s%readings = s%readings * open%count
+      best = 0
+      do k = 1, open%count
+        if (failed(s)) exit
+        s%numbers(variable) = open%values(k)
+        call try_reading(s, group%node, first, fits, lacks, bits)
+        if (fits .and. (best == 0 .or. .not. lacks)) best = k
+        if (fits .and. .not. lacks) exit
+      end do
+      s%readings = s%readings / open%count
+      s%trying = was_trying
+      s%numbers(variable) = open%values(max(best, 1))
+      if (best <= 1 .or. .not. rules(r)%adds_parts) return
+      if (.not. allocated(part%kept%verdicts)) allocate (part%kept%verdicts(0))
+      part%kept%verdicts = [part%kept%verdicts, verdict(variable, open%values(1), open%values(best))]
+    end associate
   end subroutine
 
   ! Looks ahead at the field that marks the byte order.
@@ -168,7 +191,7 @@
       associate (n => nodes(p%parts(k)%node))
         if (n%names_rest) s%numbers(REST) = s%limit - s%position
         do r = n%rules(1), n%rules(2)
-          call choose(s, rules(r), p%node, k)
+          call choose(s, r, p, k)
         end do
         if (evaluated(s, n%when, n%name) /= 0) call read_placed(s, p%parts(k))
       end associate
@@ -288,6 +311,7 @@
         if (s%position == start .and. .not. n%is_scattered) call refuse(s, 'it takes no bytes, so the group would never end')
         if (failed(s)) call name_item(s, p, p%count)
         if (wanted >= 0 .or. n%until == 0) cycle
+        if (n%names_rest) s%numbers(REST) = s%limit - s%position
         if (evaluated(s, n%until, n%name) /= 0) exit
       end do
       p%kept%count = p%count
@@ -332,15 +356,20 @@
     type(stream), intent(inout) :: s
     type(slot), intent(inout), target :: p
     type(node), intent(in) :: n
-    integer(i8) :: length
+    integer(i8) :: length, extent
     integer :: k
     p%form = chosen_form(s, n)
     if (p%form%code == ' ') call refuse(s, 'the table has no type for the ' // trim(n%name) // ' of this file')
     p%count = 1
+    extent = 1
     do k = 1, n%shape(2) - n%shape(1) + 1
       p%shape(k) = measured(s, n%shape(1) + k - 1, n%name)
       p%count = times(p%count, p%shape(k))
+      extent = times(extent, max(p%shape(k), 1_i8))
     end do
+    if (p%count == 0 .and. extent > LONGEST_EMPTY) then
+      call refuse(s, 'the shape of ' // trim(n%name) // ' is too large for an array that has no bytes')
+    end if
     length = times(p%count, int(p%form%size, i8))
     if (.not. has_left(s, n%name, length)) return
     p%offset = s%position

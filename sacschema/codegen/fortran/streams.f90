@@ -314,10 +314,13 @@
     if (failed(s)) return
     if (exists .and. found_size <= 0) then ! It has nothing to lose, and may be a device.
       open (newunit=unit, file=path, access='stream', status='old', action='write', iostat=code, iomsg=cause)
-      if (code == 0) write (unit, iostat=code, iomsg=cause) s%bytes
-      if (code == 0) flush (unit, iostat=code, iomsg=cause)
-      if (code == 0) close (unit, iostat=code, iomsg=cause)
+      if (code == 0) call write_and_close(s, unit)
       if (code /= 0) call fail(s, @P@_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
+      inquire (file=path, size=found_size)
+      if (found_size <= 0 .or. found_size == s%size) return
+      call fail(s, @P@_FILE_IO_ERROR, 'cannot write: the disk may be full')
+      open (newunit=unit, file=path, access='stream', status='replace', action='write', iostat=code) ! Empty it again.
+      if (code == 0) close (unit, iostat=ignored)
       return
     end if
     do number = 0, 999
@@ -330,9 +333,7 @@
       call fail(s, @P@_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
       return
     end if
-    write (unit, iostat=code, iomsg=cause) s%bytes
-    close (unit, iostat=ignored)
-    if (code /= 0) call fail(s, @P@_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
+    call write_and_close(s, unit)
     inquire (file=temporary, size=found_size) ! Not every compiler reports a full disk.
     if (found_size /= s%size) call fail(s, @P@_FILE_IO_ERROR, 'cannot write: the disk may be full')
     if (.not. failed(s)) then
@@ -341,6 +342,21 @@
     call fail(s, @P@_FILE_IO_ERROR, 'cannot write: the old file cannot be replaced')
     open (newunit=unit, file=temporary, status='old', iostat=code)
     if (code == 0) close (unit, status='delete', iostat=ignored)
+  end subroutine
+
+  subroutine write_and_close(s, unit)
+    type(stream), intent(inout) :: s
+    integer, intent(in) :: unit
+    character(len=256) :: cause
+    integer :: code, ignored
+    write (unit, iostat=code, iomsg=cause) s%bytes
+    if (code == 0) flush (unit, iostat=code, iomsg=cause)
+    if (code == 0) then
+      close (unit, iostat=code, iomsg=cause)
+    else
+      close (unit, iostat=ignored)
+    end if
+    if (code /= 0) call fail(s, @P@_FILE_IO_ERROR, 'cannot write: ' // trim(cause))
   end subroutine
 
   subroutine hand_over(s, bytes)

@@ -222,7 +222,9 @@
   subroutine close_region(s, outer_open_end)
     type(stream), intent(inout) :: s
     integer(i8), intent(in) :: outer_open_end
-    if (s%open_end >= 0 .and. s%open_end /= s%position) call disagree(s, 'a part that was cut short is no longer the last')
+    if (s%open_end >= 0 .and. s%open_end /= s%position) then
+      call disagree(s, 'something follows a part that was cut short, or a group that no item ends')
+    end if
     s%open_end = outer_open_end
   end subroutine
 
@@ -484,7 +486,7 @@
       if (failed(s)) return
       associate (n => nodes(p%parts(k)%node), part => p%parts(k))
         do r = n%rules(1), n%rules(2)
-          call settle(s, rules(r))
+          call settle(s, rules(r), part%kept)
         end do
         is_there = evaluated(s, n%when, n%name) /= 0
         if (n%is_optional) is_there = is_there .and. (part%is_present .or. part%count > 0)
@@ -500,15 +502,23 @@
     call refuse(s, trim(fields(PROBE_FIELD)%name) // ' must be ' // PROBE_VALUES)
   end subroutine
 
-  ! Gives a rule the value of its formula, or the one that this attempt assumes.
-  subroutine settle(s, r)
+  ! Gives a rule the value of its formula, the one with which its part was loaded, or the one that this attempt assumes.
+  subroutine settle(s, r, kept)
     type(stream), intent(inout) :: s
     type(rule), intent(in) :: r
+    type(kept_part), intent(in) :: kept
     type(doubt) :: open
     integer :: k
     open = candidates(s, r)
     s%numbers(r%variable) = open%values(1)
     if (open%count == 1) return
+    if (s%pass_kind == AS_LOADED .and. allocated(kept%verdicts)) then
+      do k = 1, size(kept%verdicts)
+        associate (v => kept%verdicts(k))
+          if (v%variable == r%variable .and. v%likeliest == open%values(1)) s%numbers(r%variable) = v%value
+        end associate
+      end do
+    end if
     s%doubt_count = s%doubt_count + 1
     open%number = s%doubt_count
     s%doubts = [s%doubts(2:), open]
@@ -561,7 +571,7 @@
     type(slot), intent(inout), target :: p
     type(place) :: t
     integer(i8) :: start, open_end, length, stated, room
-    logical :: is_cut_short, can_fill
+    logical :: is_cut_short, is_open_ended, can_fill
     associate (n => nodes(p%node))
       if (n%size == 0 .or. p%is_item) then
         call write_content(s, p)
@@ -571,6 +581,7 @@
       open_end = s%open_end
       s%open_end = -1
       call write_content(s, p)
+      is_open_ended = s%open_end >= 0 .or. n%reads_to_the_end .or. n%role == 'bytes' ! Filling would be read as content.
       call close_region(s, open_end)
       if (failed(s)) return
       length = s%position - start + size(p%slack, kind=i8)
@@ -583,8 +594,7 @@
           stated = evaluated(s, measures(n%size)%formula, n%name)
           room = minus(stated, s%position - start)
           can_fill = room >= 0 .and. room <= 2**24 .and. (s%pass_kind == DERIVING .or. .not. associated(t%holder))
-          if (n%names_rest .or. n%role == 'bytes' .or. (n%role == 'items' .and. n%shape(2) == 0)) can_fill = .false.
-          if (stated /= length .and. can_fill) then
+          if (stated /= length .and. can_fill .and. .not. is_open_ended) then
             deallocate (p%slack)
             allocate (p%slack(room), source=merge(text_padding(TEXT_ENCODING), 0_i1, n%role == 'text' .and. n%terminator < 0))
           else if (stated /= length) then
@@ -702,7 +712,8 @@
     end do
   end subroutine
 
-  ! Refuses a required field that is undefined, and a value outside its range, unless it was loaded like that.
+  ! Refuses a required field that is undefined, a value outside its range, and a required step that is not positive.
+  ! A value that was loaded is never refused.
   subroutine check_field(s, p, k)
     type(stream), intent(inout) :: s
     type(slot), intent(in) :: p
@@ -716,6 +727,10 @@
       if (is_unset(p%bytes, k)) then
         if (f%required_when == 0) return
         if (formula(s, f%required_when) /= 0) call refuse(s, trim(f%name) // ' is required, but is undefined')
+      else if (f%is_step .and. .not. f%has_range) then
+        value = real_in(own, f%stored%code)
+        if ((is_finite(value) .and. value > 0) .or. formula(s, f%required_when) == 0) return
+        call refuse(s, trim(f%name) // ' must be positive, not ' // plain_number(value))
       else if (f%has_range) then
         value = real_in(own, f%stored%code)
         if (f%width > 0) value = real(field_integer(p%bytes, k), c_double)
