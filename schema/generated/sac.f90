@@ -684,11 +684,11 @@ module sac_format
   end type
 
   ! A rule whose formula is not always certain. Where it is not, the one of `values` with which the file fits wins.
-  ! A rule that `adds_parts` decides on a table, a number or a group, which an unchanged file must not gain.
+  ! A rule that `is_kept` decides on a table, a number or a group, which an unchanged file must not gain.
   type, private :: rule
     integer :: variable = 0, formula = 0, certain_when = 0, count = 0
     integer(i8) :: values(5) = 0
-    logical :: adds_parts = .false.
+    logical :: is_kept = .false.
   end type
 
   ! A variable that a part gives to later formulas: one of its fields, or else the whole text or array.
@@ -2779,7 +2779,7 @@ contains
       s%readings = s%readings / open%count
       s%trying = was_trying
       s%numbers(variable) = open%values(max(best, 1))
-      if (best <= 1 .or. .not. rules(r)%adds_parts) return
+      if (best <= 1 .or. .not. rules(r)%is_kept) return
       if (.not. allocated(part%kept%verdicts)) allocate (part%kept%verdicts(0))
       part%kept%verdicts = [part%kept%verdicts, verdict(variable, open%values(1), open%values(best))]
     end associate

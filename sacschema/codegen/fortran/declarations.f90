@@ -98,11 +98,11 @@
   end type
 
   ! A rule whose formula is not always certain. Where it is not, the one of `values` with which the file fits wins.
-  ! A rule that `adds_parts` decides on a table, a number or a group, which an unchanged file must not gain.
+  ! A rule that `is_kept` decides on a table, a number or a group, which an unchanged file must not gain.
   type, private :: rule
     integer :: variable = 0, formula = 0, certain_when = 0, count = 0
     integer(i8) :: values(@most_values@) = 0
-    logical :: adds_parts = .false.
+    logical :: is_kept = .false.
   end type
 
   ! A variable that a part gives to later formulas: one of its fields, or else the whole text or array.

@@ -20,7 +20,6 @@ from sacschema.layout.expressions import REST, first_match, names_in, substitute
 from sacschema.layout.field_types import TYPES, BitRange, Complex, FieldType, IbmFloat, Integer
 from sacschema.layout.model import Field
 from sacschema.layout.resolved import Measure, Node, OpenRule, ResolvedFile
-from sacschema.layout.structs.regions import _reads_to_the_end
 from sacschema.layout.table_codec import TableCodec
 
 Range = tuple[int, int]
@@ -172,11 +171,9 @@ class Description:
     def _children(self, file: ResolvedFile, nodes: list[Node], parent: int, probes: bool) -> dict[str, object]:
         """Add the nodes of a group. The byte order is found in the first group that starts with a value."""
         first, last = self._add("node", [""] * len(nodes))
-        defaulted = [each for node in nodes for each in node.walk() if each.children or not each.shape]
-        adding_parts = names_in(*(each.when for each in defaulted))
         for number, node in enumerate(nodes, first):
             components = self._node(file, node) | {
-                "rules": self._some("rule", [self._rule(rule, rule.name in adding_parts) for rule in node.rules]),
+                "rules": self._some("rule", [self._rule(rule, rule.name in node.kept_rules) for rule in node.rules]),
                 "parent": parent,
                 "twin": node.twin and first + nodes.index(node.twin),
             }
@@ -219,10 +216,10 @@ class Description:
             "held": role == "array" and _form(held_item(node), True), "names_rest": REST in node.inputs,
             "is_optional": node.is_optional, "is_scattered": node.is_scattered, "holds_offsets": node.holds_offsets,
             "is_mirror": self.is_mirror(node), "may_lack": node.may_lack,
-            "reads_to_the_end": bool(node.size) and _reads_to_the_end(node),
+            "reads_to_the_end": bool(node.size) and node.reads_to_the_end,
         }  # fmt: skip
 
-    def _rule(self, rule: OpenRule, adds_parts: bool) -> str:
+    def _rule(self, rule: OpenRule, is_kept: bool) -> str:
         values = (*rule.values, *[0] * (self._most_values - len(rule.values)))
         return constructor(
             "rule",
@@ -231,7 +228,7 @@ class Description:
             certain_when=self.formulas.add(rule.certain_when, f"whether {rule.name} is certain"),
             count=len(rule.values),
             values=f"[{', '.join(map(integer_literal, values))}]",
-            adds_parts=adds_parts,
+            is_kept=is_kept,
         )
 
     def is_mirror(self, node: Node) -> bool:

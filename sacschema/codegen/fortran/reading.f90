@@ -127,7 +127,7 @@
       s%readings = s%readings / open%count
       s%trying = was_trying
       s%numbers(variable) = open%values(max(best, 1))
-      if (best <= 1 .or. .not. rules(r)%adds_parts) return
+      if (best <= 1 .or. .not. rules(r)%is_kept) return
       if (.not. allocated(part%kept%verdicts)) allocate (part%kept%verdicts(0))
       part%kept%verdicts = [part%kept%verdicts, verdict(variable, open%values(1), open%values(best))]
     end associate
