@@ -5,7 +5,6 @@ them out, and `streams.f90` has what those two share. It follows the data that `
 `records` render the types that a program uses, with the code from `typed.f90` that is needed once for each type.
 """
 
-import functools
 import re
 from collections.abc import Iterator
 
@@ -35,8 +34,7 @@ def render_fortran(layout: Layout) -> str:
     schema, plans = layout.schema, file_plans(layout)
     description = Description(layout, plans)
     values = _template_values(schema) | description.limits()
-    template = functools.partial(fill, "fortran/typed.f90", **values)
-    declarations = functools.partial(fill, "fortran/declarations.f90", **values)
+    template, declarations = _sections_of("typed.f90", values), _sections_of("declarations.f90", values)
     records = [Record(description, plan, template) for plan in plans]
     nodes = [node for plan in plans for node in plan.resolved.walk()]
     parts = {node.part.table for node in nodes if role_of(node) == "table" and not description.is_mirror(node)}
@@ -74,6 +72,10 @@ def render_fortran(layout: Layout) -> str:
     names += map(_name_of, procedures)
     stored_forms.require_distinct(schema, [name.lower() for name in names], "Fortran", LONGEST_NAME)
     return "\n".join(map(folded, text.split("\n")))
+
+
+def _sections_of(file: str, values: dict[str, str]) -> Template:
+    return lambda section, **more: fill(f"fortran/{file}", section, **values, **more)
 
 
 def _template_values(schema: Schema) -> dict[str, str]:

@@ -23,7 +23,7 @@ from sacschema.layout.resolved import ACTUAL, Node
 from sacschema.layout.table_codec import TableCodec
 
 Template = Callable[..., str]
-"""Gives a section of `typed.f90` by its name, with the keywords filled in."""
+"""Gives a section of a fixed file, such as `typed.f90`, by its name, with the keywords filled in."""
 
 
 class Record:
