@@ -47,7 +47,7 @@ def _old(render: Callable[[Schema], str], target: str) -> Callable[[Layout], str
 TARGETS = {
     "json": Target(".json", _old(render_json, "json")),
     "c": Target(".h", render_c),
-    "fortran": Target(".f90", _old(render_fortran, "fortran")),
+    "fortran": Target(".f90", render_fortran),
     "javascript": Target(".mjs", render_javascript),
     "typescript": Target(".d.mts", render_typescript),
     "matlab": Target("_file.m", _old(render_matlab, "matlab")),
