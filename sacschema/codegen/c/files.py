@@ -91,8 +91,8 @@ class FileCode:
             self._measure(node, "offset", node.at), part.align,
             " ".encode(schema.text_encoding)[0] if is_blank else 0,
             -1 if part.terminator is None else part.terminator,
-            self._formula(f"{node.name}_ends", node.until and node.until.expression),
-            self._formula(f"{node.name}_value", node.equals and node.equals.expression),
+            self._formula(f"{node.name}_ends", node.until.expression if node.until else None),
+            self._formula(f"{node.name}_value", node.equals.expression if node.equals else None),
         )  # fmt: skip
 
     def _flags(self, node: Node) -> str:
