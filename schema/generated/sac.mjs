@@ -1567,8 +1567,7 @@ class Draft {
     }
   }
 
-  finish() {
-    this.close(0);
+  settleEchoes() {
     const isChanged = (count) => this.held(count)?.changed?.includes(count.name) || this.derived.has(count.place);
     for (const noted of this.echoes.values()) {
       const [{ target }] = noted;
@@ -1861,8 +1860,9 @@ function placeIslands(draft, kept) {
 
 function draftFile(parts, given, draft) {
   draft.built = draftParts(parts, given, draft);
-  draft.finish();
+  draft.settleEchoes();
   placeIslands(draft, draft.built[STORED].kept);
+  draft.close(0);
 }
 
 /** Each choice of values for the last doubts, but for the rules' own. A file's size can decide only its last ones. */

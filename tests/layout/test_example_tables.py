@@ -175,6 +175,13 @@ def test_real_seg2_files(path):
     assert (again[0].stats.seg2.ADDED, again[0].stats.seg2.OBSERVER2) == ("it is", "me")
 
 
+def test_parts_at_offsets_cannot_follow_a_group_that_nothing_ends():
+    struct, traces = ss.builtin_layout("seg2").file_struct(), [{"samples": [1, 2]}]
+    with pytest.raises(construct.RangeError, match="no item of strings ends it"):
+        struct.build({"traces": traces})
+    assert struct.parse(struct.build({"strings": [{}], "traces": traces})).traces[0].samples.tolist() == [1, 2]
+
+
 def data_chunk(parsed):
     return next(chunk for chunk in parsed.chunks if chunk.id == "data")
 

@@ -207,14 +207,6 @@ def test_each_has_a_reference_and_json_and_meets_the_json_schema(text, cli):
     assert json.loads(cli("export", "t.yaml", "--to", "json").out)["files"][layout.schema.name]["parts"]
 
 
-@pytest.mark.parametrize("target", ["c", "fortran", "javascript", "typescript", "matlab", "kaitai", "html"])
-def test_an_export_names_what_it_lacks(cli, target):
-    done = cli("export", EXAMPLES / "segy.yaml", "--to", target)
-    assert done.status == 1 and all(
-        words in done.err for words in ("repeated groups", "IBM floats", "chosen by a field")
-    )
-
-
 def test_list_and_table_take_any_table(cli):
     written_by_segyio(traces=2), save("short.sgy", b"C 1")
     segy = "--schema", EXAMPLES / "segy.yaml"

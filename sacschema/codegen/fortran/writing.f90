@@ -189,9 +189,9 @@
     s%has_derived = .false.
     s%has_overlap = .false.
     call write_content(s, s%root)
-    call close_region(s, -1_i8)
     if (.not. failed(s)) call settle_echoes(s)
     if (.not. failed(s)) call place_islands(s)
+    call close_region(s, -1_i8)
   end subroutine
 
   ! Fails, unless a count may yet change and mend it.

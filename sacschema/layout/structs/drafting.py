@@ -180,8 +180,7 @@ class Draft:
                 (target, list(filter(None, counts)), is_new or has_changed)
             )
 
-    def finish(self) -> None:
-        self.close(0)
+    def settle_echoes(self) -> None:
         for noted in self._echoes.values():
             target = noted[0][0]
             has_changed = any(changed or any(map(self._has_changed, counts)) for _, counts, changed in noted)

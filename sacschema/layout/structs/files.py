@@ -70,9 +70,10 @@ class FileStruct(SafeFileBuilding, construct.Struct):
         if draft.is_auto:
             draft.order = order_in(given) or draft.order
         built = self._list.draft(given, draft)
-        draft.finish()
+        draft.settle_echoes()
         if self._file.has_offsets:
             place_islands(draft, built)
+        draft.close(0)
         return built
 
     def _lay_out(self, given: object, lay: Callable[[Any, Draft], Parts], path: str) -> tuple[Parts, list[Piece]]:
@@ -237,7 +238,8 @@ class PartConstruct(SafeFileBuilding):
                     built[member.name] = member.draft(each, draft, siblings)
                 if member is self._member:
                     own[:] = draft.pieces[start:]
-            draft.finish()
+            draft.settle_echoes()
+            draft.close(0)
             return built
 
         try:
