@@ -50,7 +50,7 @@ TARGETS = {
     "fortran": Target(".f90", _old(render_fortran, "fortran")),
     "javascript": Target(".mjs", _old(render_javascript, "javascript")),
     "typescript": Target(".d.mts", _old(render_typescript, "typescript")),
-    "matlab": Target("_file.m", _old(render_matlab, "matlab")),
+    "matlab": Target("_file.m", render_matlab),
     "kaitai": Target(".ksy", _old(render_kaitai, "kaitai")),
     "html": Target(".html", _old(render_viewer, "html")),
 }

@@ -4,15 +4,18 @@ classdef sac_file
 % 22 header fields in double precision. All numbers in a file share one byte order; text is never swapped.
 % Source: The SAC manual and libsacio, the I/O library inside SAC.
 % Source: Files written by SAC, SAC2000, rdseed, CPS, SPECFEM, ObsPy and others.
+% MIT licence.
+%
+% A table is a struct whose undefined fields are []. Errors have the identifier sac_file:error.
 %
 %   file = sac_file.load(path);      % or decode(bytes), or load_header(path)
 %   sac_file.save(path, file);       % or bytes = encode(file)
 %   file = sac_file.create();
 %
-% A file is a struct with a member for each part, and byte_order. A table is a struct whose undefined fields are [].
-% An array is a column, or a struct of columns. Where a file repeats records, it is a struct array of them. Give the
-% kind of file as a last argument where the format has several and no name tells which. Errors have the identifier
-% sac_file:error. The member `stored` holds the bytes as loaded, so that saving changes only what you changed.
+% A file is a struct with a member for each part, and byte_order. An array is a column in the file's order, or a struct
+% of columns. A repeated group is a struct array, and so is a file of records. A part that the file lacks is empty.
+% Give the kind of file as a last argument where the format has several and no name tells which. The member `stored`
+% holds the bytes as loaded, so that saving changes only what you changed.
 
   methods (Static)
     function file = load(path, kind)
@@ -22,29 +25,26 @@ classdef sac_file
     end
 
     function file = load_header(path, kind)
-      % The same without the arrays. Such a file cannot be saved.
+      % Reads a file without its arrays. Such a file cannot be saved.
       if nargin < 2, kind = ''; end
       file = load_path(path, kind, true);
     end
 
     function file = decode(bytes, kind)
-      % Reads a file's bytes.
+      % Reads a file from its bytes.
       if nargin < 2, kind = ''; end
-      bytes = uint8(bytes(:));
-      file = read_file(file_of(kind, ''), @(position, count) bytes(position + 1:position + count), numel(bytes), false);
+      file = read_file(file_of(kind, ''), uint8(bytes(:)), numel(bytes), false);
     end
 
     function bytes = encode(file)
       % The bytes of a file, as a column.
-      if isempty(file), fail('there are no records to write'); end
-      pieces = arrayfun(@write_record, file(:), 'UniformOutput', false);
-      bytes = vertcat(pieces{:});
+      bytes = write_file(file);
     end
 
     function save(path, file)
       % Writes a file. What is at the path is replaced only on success.
       try
-        write_path(path, sac_file.encode(file));
+        write_path(path, write_file(file));
       catch problem
         fail('%s: %s', path, problem.message);
       end
@@ -56,8 +56,31 @@ classdef sac_file
       file = new_record(file_of(kind, ''));
     end
 
+    function file = update(file)
+      % Computes the fields that follow from the arrays. Saving does that only for the undefined ones of a new file.
+      for k = 1:numel(file)
+        file(k) = with_derived(file_of_record(file(k)), file(k), false);
+      end
+    end
+
+    function values = decode_table(name, bytes, byte_order)
+      % Reads one table from the start of some bytes. The byte order is 'little' or 'big'.
+      table = table_named(name);
+      if numel(bytes) < table.size, fail('cut short: %s needs %d bytes', name, table.size); end
+      bytes = in_order(table, reshape(uint8(bytes(1:table.size)), [], 1), is_big_endian(byte_order));
+      check_marks(table, bytes);
+      values = cell2struct(unpack_table(table, bytes, []), table.names, 1);
+    end
+
+    function bytes = encode_table(name, values, byte_order)
+      % The bytes of one table, as a column. A field that is not given has its default.
+      table = table_named(name);
+      [bytes, ~, changed] = pack_table(table, values, table.fresh, []);
+      bytes = in_order(table, with_computed(table, bytes, [], changed), is_big_endian(byte_order));
+    end
+
     function answer = is_undefined(value)
-      % Blank text is '', which is defined.
+      % Tells whether a field is undefined. Blank text is '', which is defined.
       answer = isempty(value) && ~ischar(value);
     end
 
@@ -73,252 +96,536 @@ function fail(varargin)
   error('sac_file:error', varargin{:});
 end
 
-% ---- Numbers and fields. The bytes of a table are kept little-endian. ----
-
-function name = class_of(type)
-  names = struct('f32', 'single', 'f64', 'double', 'i8', 'int8', 'i16', 'int16', 'i32', 'int32', 'i64', 'int64', ...
-    'u8', 'uint8', 'u16', 'uint16', 'u32', 'uint32', 'u64', 'uint64', 'text', 'uint8', 'bytes', 'uint8');
-  name = names.(type);
+function values = with_members(values, pairs)
+  for k = 1:2:numel(pairs)
+    values.(pairs{k}) = pairs{k + 1};
+  end
 end
 
-function answer = differs_from_host(byte_order)
-  first = typecast(uint16(1), 'uint8');
-  answer = (first(1) == 1) ~= strcmp(byte_order, 'little');
+% ---- The operators of formulas that MATLAB lacks ----
+
+function value = pick(condition, value, other)
+  if ~condition, value = other; end
+end
+
+function value = pick_lazily(condition, value, other)
+  % The branches are functions, because the one that is not taken might fail.
+  if condition, value = value(); else, value = other(); end
+end
+
+function number = divisor(number)
+  if number == 0, fail('the table divides by a value that is 0 here'); end
+end
+
+function factor = shift_factor(bits)
+  if bits < 0 || bits > 63, fail('the table shifts by %d bits', bits); end
+  factor = 2 ^ bits;
+end
+
+function number = bitwise(operation, first, second)
+  words = typecast(int64([first, second]), 'uint64');
+  number = double(typecast(operation(words(1), words(2)), 'int64'));
+end
+
+function count = bits_set(flags)
+  count = sum(mod(floor(flags ./ 2 .^ (0:31)), 2));
+end
+
+function count = whole_items(bytes, item_size)
+  if mod(bytes, item_size), fail('%d bytes are not a whole number of items of %d bytes', bytes, item_size); end
+  count = bytes / item_size;
+end
+
+function number = element(array, index)
+  number = 0;
+  if index >= 0 && index < numel(array), number = array(index + 1); end
+end
+
+function answer = mentions(text, words)
+  answer = all(words == ' ') || ~isempty(strfind(upper(text(text ~= ' ')), upper(words(words ~= ' '))));
+end
+
+% ---- Numbers. In memory, bytes are little-endian columns. ----
+
+function type = number_type(name, class_name, form, size, width, limits)
+  % A change of byte order reverses each run of `width` bytes. Only integers have `limits`.
+  type = struct('name', name, 'class', class_name, 'form', form, 'size', size, 'width', width, 'limits', limits);
+end
+
+function answer = is_big_endian(byte_order)
+  answer = strcmp(byte_order, 'big');
+  if ~answer && ~strcmp(byte_order, 'little'), fail('byte_order must be little or big'); end
 end
 
 function bytes = swapped(bytes, width)
-  bytes = reshape(flipud(reshape(bytes, width, [])), [], 1);
+  bytes = reshape(bytes, width, []);
+  bytes = reshape(bytes(width:-1:1, :), [], 1);
 end
 
-function numbers = to_numbers(bytes, type, width, byte_order)
-  if differs_from_host(byte_order), bytes = swapped(bytes, width); end
-  numbers = reshape(typecast(bytes(:), class_of(type)), [], 1);
+function numbers = from_bytes(bytes, class_name, width)
+  if typecast(uint8([0, 1]), 'uint16') == 1, bytes = swapped(bytes, width); end % A big-endian machine.
+  numbers = reshape(typecast(bytes(:), class_name), [], 1);
 end
 
-function bytes = to_bytes(name, values, type, width, byte_order)
-  if ~((isnumeric(values) || islogical(values)) && isreal(values)), fail('%s must hold real numbers', name); end
-  values = values(:);
-  numbers = cast(values, class_of(type));
-  if type(1) == 'f'
-    fits = isfinite(numbers) | ~isfinite(values);
+function bytes = bytes_of(numbers, width)
+  bytes = from_bytes(typecast(numbers(:), 'uint8'), 'uint8', width);
+end
+
+function numbers = to_numbers(bytes, type)
+  switch type.form
+    case 'plain'
+      numbers = from_bytes(bytes, type.class, type.width);
+    case 'three bytes'
+      bytes = reshape(bytes, 3, []);
+      numbers = from_bytes([zeros(1, size(bytes, 2), 'uint8'); bytes], type.class, 4) / 256;
+    case 'complex'
+      halves = reshape(from_bytes(bytes, type.class, type.width), 2, []).';
+      numbers = complex(halves(:, 1), halves(:, 2));
+    case 'ibm'
+      bytes = double(reshape(bytes, 4, []))';
+      scales = 2 .^ (4 * (0:127)' - 280);
+      scales = [scales; -scales];
+      numbers = bytes(:, 1:3) * [1; 256; 65536] .* scales(bytes(:, 4) + 1);
+  end
+end
+
+function numbers = checked_numbers(name, values, type)
+  % Floats are rounded, but nothing may overflow or lose a fraction.
+  if ~((isnumeric(values) || islogical(values)) && (isreal(values) || strcmp(type.form, 'complex')))
+    fail('%s must hold real numbers', name);
+  end
+  values = full(values(:));
+  numbers = cast(values, type.class);
+  if ~isempty(type.limits)
+    fits = numbers == values & values >= type.limits(1) & values <= type.limits(2);
+  elseif strcmp(type.form, 'ibm')
+    fits = abs(numbers) <= (2 ^ 24 - 1) * 2 ^ 228;
   else
-    fits = numbers == values;
+    fits = isa(values, type.class) || all(isfinite(numbers));
+    if ~fits, fits = isfinite(numbers) | ~isfinite(values); end
   end
-  if ~all(fits), fail('%s: %g does not fit %s', name, values(find(~fits, 1)), type); end
-  bytes = reshape(typecast(numbers, 'uint8'), [], 1);
-  if differs_from_host(byte_order), bytes = swapped(bytes, width); end
+  if ~all(fits), fail('%s: %.15g does not fit %s', name, values(find(~fits, 1)), type.name); end
 end
 
-function answer = is_number(field)
-  answer = ~any(strcmp(field.type, {'text', 'bytes'}));
-end
-
-function span = span_of(field)
-  span = field.offset + (1:field.size);
-end
-
-function bytes = swap_table(table, bytes)
-  % Each column of `bytes` is one table.
-  for field = table.fields
-    if is_number(field), bytes(span_of(field), :) = flipud(bytes(span_of(field), :)); end
+function bytes = to_bytes(name, values, type, original)
+  % Most IBM floats have several stored forms, so one that has not changed keeps its `original` bytes.
+  if strcmp(type.form, 'ibm') && isnumeric(values) && numel(original) == 4 * numel(values)
+    before = to_numbers(original, type);
+    values = double(values(:));
+    changed = (values ~= before & values ~= double(single(before))) | has_sign(values) ~= has_sign(before);
+    bytes = reshape(original, 4, []);
+    if any(changed), bytes(:, changed) = ibm_bytes(checked_numbers(name, values(changed), type)); end
+    bytes = bytes(:);
+    return
   end
+  numbers = checked_numbers(name, values, type);
+  switch type.form
+    case 'plain'
+      bytes = bytes_of(numbers, type.width);
+    case 'three bytes'
+      bytes = bytes_of(numbers, 4);
+      bytes(4:4:end) = [];
+    case 'complex'
+      bytes = bytes_of([real(numbers), imag(numbers)].', type.width);
+    case 'ibm'
+      bytes = ibm_bytes(numbers);
+  end
+  bytes = bytes(:);
 end
 
-function value = get_field(field, bytes, twin)
-  value = bytes(span_of(field));
-  if strcmp(field.type, 'text')
-    kept = find(cumsum(value == 0) == 0 & value ~= 32 & (value < 9 | value > 13));
-    value = value(min(kept):max(kept));
-    if isempty(value), value = ''; else, value = native2unicode(value', 'ISO-8859-1'); end
-    if ~isempty(field.unset) && strncmp(value, field.unset, numel(field.unset)), value = []; end
-  elseif is_number(field)
-    value = to_numbers(value, field.type, field.size, 'little');
-    if field.size < 8, value = double(value); end
-    if ~isempty(twin) && ~isempty(field.twin)
-      exact = to_numbers(twin(field.twin + (1:8)), 'f64', 8, 'little');
-      if ~isequal(exact, field.unset), value = exact; end
+function answer = has_sign(numbers)
+  answer = numbers < 0 | 1 ./ numbers < 0;
+end
+
+function bytes = ibm_bytes(numbers)
+  [~, exponent] = log2(abs(numbers));
+  power = max(ceil(exponent / 4), -64);
+  exact = abs(numbers) .* 2 .^ (24 - 4 * power);
+  fraction = round(exact) - (mod(exact, 2) == 0.5); % A tie goes to the even number.
+  carry = fraction == 2 ^ 24;
+  words = (fraction > 0) .* (power + carry + 64) * 2 ^ 24 + fraction ./ 16 .^ carry + has_sign(numbers) * 2 ^ 31;
+  bytes = reshape(bytes_of(uint32(words), 4), 4, []);
+end
+
+% ---- Text ----
+
+function encoding = text_encoding(name, blank, codes)
+  % `codes` is the code point of each byte. It is empty if a character may take several bytes.
+  encoding = struct('name', name, 'blank', blank, 'codes', codes);
+end
+
+function text = to_text(bytes, encoding)
+  % The text before the first NUL, trimmed.
+  codes = double(bytes(1:find([bytes; 0] == 0, 1) - 1))';
+  if ~isempty(encoding.codes), codes = encoding.codes(codes + 1); end
+  kept = find(codes ~= 32 & (codes < 9 | codes > 13));
+  codes = codes(min(kept):max(kept));
+  if isempty(codes)
+    text = '';
+  elseif all(codes < 128)
+    text = char(codes);
+  elseif ~isempty(encoding.codes)
+    text = native2unicode(bytes_of(uint16(codes), 2)', 'UTF-16LE');
+  else
+    try
+      text = native2unicode(uint8(codes), encoding.name);
+    catch % Bytes that the encoding lacks must not keep a file from loading.
+      text = native2unicode(uint8(codes), 'ISO-8859-1');
     end
-    if isequal(value, field.unset), value = []; elseif field.logical, value = value ~= 0; end
   end
 end
 
-function [bytes, twin] = set_field(field, value, bytes, twin)
-  format = layout();
+function bytes = text_bytes(name, text, encoding)
+  if isa(text, 'string'), text = char(text); end
+  if ~ischar(text) || size(text, 1) > 1, fail('%s must be text', name); end
+  text = text(1:find(text ~= ' ', 1, 'last'));
+  codes = double(text);
+  fits = true;
+  if any(codes > 127) && isempty(encoding.codes)
+    codes = unicode2native(text, encoding.name);
+    fits = strcmp(native2unicode(codes, encoding.name), text);
+  elseif ~isempty(encoding.codes)
+    if any(codes > 127), codes = double(from_bytes(unicode2native(text, 'UTF-32LE'), 'uint32', 4)); end
+    [fits, places] = ismember(codes, encoding.codes);
+    codes = places - 1;
+  end
+  if ~all(fits) || any(codes == 0), fail('%s must be %s text with no NUL', name, encoding.name); end
+  bytes = uint8(codes(:));
+end
+
+function encoding = encoding_of(field, bytes)
+  % Of a field's several encodings, the one in which its bytes have the most letters, digits and blanks.
+  encoding = field.encodings(1);
+  if isscalar(field.encodings), return; end
+  most = -1;
+  for each = field.encodings
+    codes = double(bytes);
+    if ~isempty(each.codes), codes = each.codes(codes + 1); end
+    count = sum(codes == 32 | (codes >= 48 & codes <= 57) | (codes >= 65 & codes <= 90) | (codes >= 97 & codes <= 122));
+    if count > most
+      most = count;
+      encoding = each;
+    end
+  end
+end
+
+% ---- Fields ----
+
+function field = field_at(offset, size, name, type, varargin)
+  % Text has `encodings`. `twin` is the offset of the double that repeats the field in a later table.
+  field = with_members(struct('name', name, 'type', type, 'span', offset + (1:size)', 'unset', [], 'encodings', [], ...
+    'is_padded_with_blanks', false, 'is_bytes', false, 'is_logical', false, 'is_required', false, 'enum', [], ...
+    'bits', [], 'range', [], 'mark', [], 'twin', [], 'equals', [], 'inputs', []), varargin);
+  if ~isempty(field.bits)
+    count = 2 ^ (diff(field.bits) + 1);
+    field.type.name = sprintf('%d bits', diff(field.bits) + 1);
+    field.type.limits = [0, count - 1] - (type.limits(1) < 0) * count / 2;
+  end
+end
+
+function [words, mask] = bit_words(field, rows)
+  % The integers that hold a bit field, and a mask as wide as the field.
+  words = from_bytes([rows(field.span, :); zeros(8 - numel(field.span), size(rows, 2), 'uint8')], 'uint64', 8);
+  mask = bitshift(intmax('uint64'), diff(field.bits) - 63);
+end
+
+function numbers = get_numbers(field, rows)
+  % Each column of `rows` is the bytes of one table.
+  if isempty(field.bits)
+    numbers = to_numbers(rows(field.span, :), field.type);
+    return
+  end
+  [words, mask] = bit_words(field, rows);
+  numbers = bitand(bitshift(words, -field.bits(1)), mask);
+  if field.type.limits(1) < 0
+    is_negative = numbers > bitshift(mask, -1);
+    numbers(is_negative) = bitor(numbers(is_negative), bitcmp(mask));
+    numbers = reshape(typecast(numbers, 'int64'), [], 1);
+  end
+  numbers = cast(numbers, field.type.class);
+end
+
+function rows = set_numbers(field, values, rows)
+  if numel(values) * field.type.size ~= numel(field.span) * size(rows, 2)
+    fail('%s has the wrong number of values', field.name);
+  end
+  if isempty(field.bits)
+    bytes = to_bytes(field.name, values, field.type, rows(field.span, :));
+    rows(field.span, :) = reshape(bytes, numel(field.span), []);
+    return
+  end
+  [words, mask] = bit_words(field, rows);
+  numbers = checked_numbers(field.name, values, field.type);
+  if field.type.limits(1) < 0, numbers = typecast(int64(numbers), 'uint64'); end
+  others = bitand(words, bitcmp(bitshift(mask, field.bits(1))));
+  bytes = reshape(bytes_of(bitor(others, bitshift(bitand(uint64(numbers), mask), field.bits(1))), 8), 8, []);
+  rows(field.span, :) = bytes(1:numel(field.span), :);
+end
+
+function value = get_field(field, bytes)
+  if ~isempty(field.encodings)
+    value = to_text(bytes(field.span), encoding_of(field, bytes(field.span)));
+    mark = field.unset; % Many writers fill a long field by repeating the mark.
+    if ~isempty(mark) && strncmp(value, mark, numel(mark)) && all(strrep(value, mark, '') == ' '), value = []; end
+  elseif field.is_bytes
+    value = bytes(field.span);
+  else
+    value = get_numbers(field, bytes);
+    if field.type.width < 8, value = double(value); end
+    if ~isempty(field.unset) && value == field.unset, value = []; elseif field.is_logical, value = value ~= 0; end
+  end
+end
+
+function value = variable_of(field, bytes)
+  % A field as a formula sees it: its stored number, or its trimmed text.
+  if isempty(field.encodings), value = double(get_numbers(field, bytes)); else, value = char(get_field(field, bytes)); end
+end
+
+function bytes = set_field(field, value, bytes)
+  if isa(value, 'string'), value = char(value); end
   if isempty(value) && ~ischar(value)
     if isempty(field.unset), fail('%s cannot be undefined', field.name); end
     value = field.unset;
   end
-  if isa(value, 'string'), value = char(value); end
-  if strcmp(field.type, 'text')
-    if ~ischar(value) || size(value, 1) > 1, fail('%s must be text', field.name); end
-    text = value(1:find(value ~= ' ', 1, 'last'));
-    stored = zeros(1, 0, 'uint8');
-    if ~isempty(text), stored = unicode2native(text, 'ISO-8859-1'); end
-    is_kept = isempty(text) || strcmp(native2unicode(stored, 'ISO-8859-1'), text);
-    if ~is_kept || any(stored == 0), fail('%s must be Latin-1 text', field.name); end
-    if numel(stored) > field.size, fail('%s is longer than %d characters', field.name, field.size); end
-    bytes(span_of(field)) = [stored(:); repmat(uint8(format.padding), field.size - numel(stored), 1)];
+  if ~isempty(field.encodings)
+    encoding = encoding_of(field, bytes(field.span));
+    text = text_bytes(field.name, value, encoding);
+    if numel(text) > numel(field.span), fail('%s is longer than %d characters', field.name, numel(field.span)); end
+    bytes(field.span) = encoding.blank * field.is_padded_with_blanks;
+    bytes(field.span(1:numel(text))) = text;
     return
   end
-  if ischar(value) && ~isempty(field.names)
-    named = format.enums.(field.names);
-    names = fieldnames(named);
+  if ischar(value) && ~isempty(field.enum)
+    names = fieldnames(field.enum);
     if ~any(strcmpi(names, value)), fail('%s is not a value of %s', value, field.name); end
-    value = named.(names{strcmpi(names, value)});
+    value = field.enum.(names{strcmpi(names, value)});
   end
-  width = field.size;
-  if ~is_number(field), width = 1; end
-  stored = to_bytes(field.name, value, field.type, width, 'little');
-  if numel(stored) ~= field.size, fail('%s has the wrong number of values', field.name); end
-  bytes(span_of(field)) = stored;
-  if ~isempty(twin) && ~isempty(field.twin)
-    twin(field.twin + (1:8)) = to_bytes(field.name, value, 'f64', 8, 'little');
+  bytes = set_numbers(field, value, bytes);
+  if ~isempty(field.range) && ~isequal(value, field.unset) && ~all(value >= field.range(1) & value <= field.range(2))
+    fail('%s must be from %d to %d, not %.15g', field.name, field.range, value);
   end
 end
 
 % ---- Tables ----
 
-function table = table_of(part)
-  format = layout();
-  table = format.tables.(part.item);
+function table = table_of(size, fresh, fields)
+  % `fresh` is a new table, as pairs of a count and a byte. Plain numbers of one class are read together, in a batch.
+  table = struct('size', size, 'fresh', uint8(repelem(fresh(2:2:end), fresh(1:2:end)))', 'swap', (1:size)');
+  table.fields = fields;
+  all_fields = [fields{:}];
+  having = @(member) ~cellfun('isempty', {all_fields.(member)});
+  table.names = {all_fields.name}';
+  table.marked = find(having('mark'));
+  table.computed = find(having('equals'));
+  table.required = find([all_fields.is_required]);
+  table.twinned = find(having('twin'));
+  table.twin_bytes = reshape([all_fields.twin], 1, []) + (1:8)';
+  types = [all_fields.type];
+  is_plain = strcmp({types.form}, 'plain') & [types.size] == cellfun('length', {all_fields.span}) & [types.size] < 8 ...
+    & ~(having('bits') | having('encodings') | [all_fields.is_bytes] | [all_fields.is_logical]);
+  table.unbatched = find(~is_plain);
+  table.unset = NaN(numel(fields), 1);
+  for k = 1:numel(fields)
+    table.swap(fields{k}.span) = swapped(fields{k}.span, fields{k}.type.width);
+    if isnumeric(fields{k}.unset) && ~isempty(fields{k}.unset), table.unset(k) = fields{k}.unset; end
+  end
+  table.batches = {};
+  for name = reshape(unique({types(is_plain).class}), 1, [])
+    members = find(is_plain & strcmp({types.class}, name{1}));
+    table.batches{end + 1} = struct('members', members, 'span', vertcat(all_fields(members).span), ...
+      'class', name{1}, 'width', types(members(1)).width);
+  end
 end
 
-function bytes = mark_bytes(field)
-  bytes = uint8(field.mark(:));
-  if is_number(field), bytes = to_bytes(field.name, field.mark, field.type, field.size, 'little'); end
+function table = table_named(name)
+  format = layout();
+  if ~isfield(format.tables, name), fail('the tables are %s', strjoin(fieldnames(format.tables)', ', ')); end
+  table = format.tables.(name);
+end
+
+function rows = in_order(table, rows, is_big)
+  if is_big, rows = rows(table.swap, :); end
 end
 
 function check_marks(table, bytes)
-  for field = table.fields
-    if ~isempty(field.mark) && ~isequal(bytes(span_of(field)), mark_bytes(field))
-      fail('the mark %s is wrong', field.name);
-    end
+  for k = table.marked
+    field = table.fields{k};
+    if ~isequal(variable_of(field, bytes), variable_of(field, table.fresh)), fail('the mark %s is wrong', field.name); end
   end
 end
 
-function bytes = new_bytes(table)
-  bytes = zeros(table.size, 1, 'uint8');
-  for field = table.fields
-    if ~isempty(field.mark)
-      bytes(span_of(field)) = mark_bytes(field);
-    elseif ~isempty(field.initial) || ~isempty(field.unset)
-      bytes = set_field(field, field.initial, bytes, []);
-    elseif strcmp(field.type, 'text')
-      bytes = set_field(field, '', bytes, []);
-    end
+function cells = unpack_table(table, bytes, twin)
+  % The value of each field. `twin` is the bytes of the table of doubles that repeats this one, if there is one.
+  numbers = zeros(size(table.unset));
+  for k = 1:numel(table.batches)
+    batch = table.batches{k};
+    numbers(batch.members) = double(from_bytes(bytes(batch.span), batch.class, batch.width));
   end
+  cells = num2cell(numbers);
+  cells(numbers == table.unset) = {[]};
+  for k = table.unbatched
+    cells{k} = get_field(table.fields{k}, bytes);
+  end
+  if ~isempty(twin), cells = with_doubles(table, cells, twin); end
 end
 
-function values = unpack_table(table, bytes, twin)
-  values = struct();
-  for field = table.fields
-    values.(field.name) = get_field(field, bytes, twin);
-  end
+function cells = with_doubles(table, cells, twin)
+  exact = from_bytes(twin(table.twin_bytes), 'double', 8);
+  is_defined = exact ~= table.unset(table.twinned);
+  cells(table.twinned(is_defined)) = num2cell(exact(is_defined));
 end
 
-function [bytes, twin] = pack_table(table, values, stored, stored_twin, twin_size)
-  % A field that was not changed keeps the bytes that it was loaded with.
-  unknown = setdiff(fieldnames(values), {table.fields.name});
-  if ~isempty(unknown), fail('there is no field %s', unknown{1}); end
-  bytes = stored;
-  twin = stored_twin;
-  if isempty(twin), twin = zeros(twin_size, 1, 'uint8'); end
-  for field = table.fields
-    was = get_field(field, stored, stored_twin);
-    value = was;
-    if isfield(values, field.name), value = values.(field.name); end
-    if ~isequaln(value, was) || ischar(value) ~= ischar(was)
-      [bytes, twin] = set_field(field, value, bytes, twin);
-    elseif isempty(stored_twin) && ~isempty(field.twin)
-      [~, twin] = set_field(field, value, bytes, twin);
-    end
+function answer = are_doubles(cells)
+  answer = cellfun('isclass', cells, 'double') & cellfun('prodofsize', cells) == 1 & cellfun('isreal', cells);
+end
+
+function [bytes, cells, changed] = pack_table(table, values, bytes, twin)
+  % Stores the values that differ from those in `bytes`, so that every other field keeps its bytes.
+  if ~(isstruct(values) && isscalar(values)), fail('expected a struct of fields, not %s', class(values)); end
+  before = unpack_table(table, bytes, twin);
+  names = fieldnames(values);
+  cells = struct2cell(values);
+  if numel(names) ~= numel(table.names) || ~all(strcmp(names, table.names))
+    [is_known, places] = ismember(names, table.names);
+    if ~all(is_known), fail('there is no field %s', names{find(~is_known, 1)}); end
+    given = cells;
+    cells = before;
+    cells(places) = given;
+  end
+  are_numbers = are_doubles(cells) & are_doubles(before);
+  changed = ~strcmp(cells, before) & ~(cellfun('isempty', cells) & cellfun('isempty', before) ...
+    & cellfun('isclass', cells, 'char') == cellfun('isclass', before, 'char'));
+  changed(are_numbers) = [cells{are_numbers}] ~= [before{are_numbers}];
+  for k = reshape(find(changed), 1, [])
+    changed(k) = ischar(cells{k}) ~= ischar(before{k}) || ~isequaln(cells{k}, before{k});
+    if changed(k), bytes = set_field(table.fields{k}, cells{k}, bytes); end
   end
   check_marks(table, bytes);
 end
 
-function array = to_array(part, bytes, byte_order)
-  if ~part.isTable
-    array = to_numbers(bytes, part.item, part.size, byte_order);
-    return
-  end
-  rows = reshape(bytes, part.size, []);
-  table = table_of(part);
-  for field = table.fields
-    column = rows(span_of(field), :);
-    array.(field.name) = column';
-    if is_number(field), array.(field.name) = to_numbers(column(:), field.type, field.size, byte_order); end
-  end
-end
-
-function count = length_of(part, array)
-  count = numel(array);
-  if part.isTable && count
-    table = table_of(part);
-    first = array.(table.fields(1).name);
-    count = numel(first);
-    if ~is_number(table.fields(1)), count = size(first, 1); end
+function bytes = with_computed(table, bytes, loaded, was_set)
+  % Computes each field that follows from others, if one of those has changed or if nothing was `loaded`.
+  for k = table.computed
+    field = table.fields{k};
+    is_stale = isempty(loaded);
+    inputs = struct();
+    for input = table.fields(ismember(table.names', field.inputs))
+      inputs.(input{1}.name) = variable_of(input{1}, bytes);
+      is_stale = is_stale || ~isequal(inputs.(input{1}.name), variable_of(input{1}, loaded));
+    end
+    value = field.equals(inputs);
+    if was_set(k) && variable_of(field, bytes) ~= value
+      fail('%s was set to %d, but the other fields make it %d', field.name, variable_of(field, bytes), value);
+    end
+    if is_stale, bytes = set_field(field, value, bytes); end
   end
 end
 
-function bytes = array_bytes(part, array, byte_order)
-  if ~part.isTable
-    bytes = to_bytes(part.name, array, part.item, part.size, byte_order);
-    return
+function columns = to_columns(table, rows)
+  % An array of tables is a struct of columns. A field of several numbers or bytes is a matrix with a row for each.
+  for k = 1:numel(table.fields)
+    field = table.fields{k};
+    columns.(field.name) = reshape(get_numbers(field, rows), numel(field.span) / field.type.size, []).';
   end
-  rows = zeros(part.size, length_of(part, array), 'uint8');
-  table = table_of(part);
-  for field = table.fields(1:end * ~isempty(rows))
-    if is_number(field)
-      column = to_bytes(field.name, array.(field.name), field.type, field.size, byte_order);
+end
+
+function rows = from_columns(table, columns, count, original)
+  rows = zeros(table.size, count, 'uint8');
+  if count == 0, return; end
+  if numel(original) == numel(rows), rows(:) = original; end
+  unlike = setxor(fieldnames(columns), table.names);
+  if ~isempty(unlike), fail('the column %s is missing or unknown', unlike{1}); end
+  for k = 1:numel(table.fields)
+    rows = set_numbers(table.fields{k}, columns.(table.names{k}).', rows);
+  end
+end
+
+% ---- Files and their parts. A formula is a function of `v`, a struct of the values that were read before it. ----
+
+function part = part_of(name, form, varargin)
+  % `provides` lists the variables in the part, each with the number of its field, or with 0 if it is the whole part.
+  part = with_members(struct('name', name, 'form', form, 'when', [], 'depends_on', '', 'is_optional', false, ...
+    'names_rest', false, 'rules', {{}}, 'provides', {cell(0, 2)}, 'table', [], 'type', [], 'types', {{}}, ...
+    'shape', {{}}, 'echoes', {{}}, 'size', [], 'fill', 0, 'at', [], 'is_scattered', false, 'align', 0, 'equals', [], ...
+    'encoding', [], 'terminator', [], 'holds_offsets', false, 'twin', '', 'may_lack', false, 'order_field', [], ...
+    'parts', {{}}, 'index', '', 'ends_when', [], 'empty', [], 'blank', struct()), varargin);
+  for k = 1:numel(part.parts)
+    inner = part.parts{k};
+    if ~any(strcmp(inner.form, {'mirror', 'padding'})), part.blank.(inner.name) = inner.empty; end
+  end
+  if strcmp(form, 'file'), part.blank.byte_order = ''; end
+  part.blank.stored = struct('tables', struct(), 'parts', struct(), 'is_new', false, 'lacks_mirror', false, 'padding', []);
+  part.kept = struct('bytes', [], 'shape', [], 'slack', zeros(0, 1, 'uint8'), 'cut_size', -1, 'padding', []);
+  if strcmp(form, 'group')
+    part.empty = part.blank(zeros(0, 1));
+  elseif strcmp(form, 'rows')
+    part.empty = to_columns(part.table, zeros(part.table.size, 0, 'uint8'));
+  elseif strcmp(form, 'array') && ~isempty(part.type)
+    part.empty = zeros(0, 1, part.type.class);
+  end
+end
+
+function result = measure(value, varargin)
+  % A length, a size or an offset, with the solutions by which a variable follows it on writing.
+  result = struct('value', value, 'solutions', {varargin});
+end
+
+function result = solution(name, value, varargin)
+  % Where `when` holds, the variable `name`, or its element `index`, must be value(v, actual).
+  result = with_members(struct('name', name, 'value', value, 'when', [], 'index', []), varargin);
+end
+
+function rule = open_rule(name, values, value, is_certain)
+  rule = struct('name', name, 'values', values, 'value', value, 'is_certain', is_certain);
+end
+
+function values = candidates(rule, v)
+  % The values to try for a rule, of which the first is the one that its cases give.
+  values = double(rule.value(v));
+  if ~rule.is_certain(v), values = [values, rule.values(rule.values ~= values)]; end
+end
+
+function type = type_of(part, v)
+  % The type of an array's items, or [] if the table has none for these values.
+  type = part.type;
+  for k = 1:size(part.types, 1)
+    applies = part.types{k, 1};
+    if applies(v)
+      type = part.types{k, 2};
+      return
+    end
+  end
+end
+
+function shape = shape_of(part, v)
+  shape = zeros(size(part.shape));
+  for k = 1:numel(shape)
+    shape(k) = part.shape{k}.value(v);
+  end
+end
+
+function answer = is_counted(group, v)
+  % With `ends_when`, a count below 0 means that the items go on until the condition holds.
+  answer = ~isempty(group.shape) && (isempty(group.ends_when) || group.shape{1}.value(v) >= 0);
+end
+
+function v = provide(part, value, v)
+  % Enters a part's variables. `value` is the bytes of a table, or else the part's own value.
+  for k = 1:size(part.provides, 1)
+    if part.provides{k, 2}
+      v.(part.provides{k, 1}) = variable_of(part.table.fields{part.provides{k, 2}}, value);
+    elseif ischar(value)
+      v.(part.provides{k, 1}) = strtrim(value);
     else
-      column = to_bytes(field.name, array.(field.name)', field.type, 1, byte_order);
-    end
-    if numel(column) ~= field.size * size(rows, 2), fail('the columns of %s differ in length', part.name); end
-    rows(span_of(field), :) = reshape(column, field.size, []);
-  end
-  bytes = rows(:);
-end
-
-% ---- Rules and shapes. `numbers` holds the header's integers, the counts and the rules by name. ----
-
-function answer = holds(condition, numbers)
-  answer = true;
-  for test = condition
-    answer = answer && any(test.values == numbers.(test.name));
-  end
-end
-
-function count = count_of(part, numbers)
-  count = double(holds(part.when, numbers));
-  for k = 1:numel(part.shape) * count
-    term = part.shape{k};
-    if isstruct(term)
-      term = sum(dec2bin(mod(numbers.(term.bits), 2^32)) == '1');
-    elseif ischar(term)
-      term = numbers.(term);
-    end
-    if term < 0 || count < 0, count = -1; else, count = count * term; end
-  end
-end
-
-function numbers = numbers_in(table, bytes)
-  numbers = struct();
-  for field = table.fields
-    if any(field.type(1) == 'iu')
-      numbers.(field.name) = double(to_numbers(bytes(span_of(field)), field.type, field.size, 'little'));
+      v.(part.provides{k, 1}) = double(value);
     end
   end
 end
 
-function numbers = settle_rules(file, numbers, fits)
-  % Where a rule is not certain, it takes the first of its values that fits.
-  for rule = file.rules
-    own = rule.cases(find(arrayfun(@(each) holds(each.when, numbers), rule.cases), 1)).value;
-    for value = [own, [rule.cases.value], own]
-      numbers.(rule.name) = value;
-      if holds(rule.certainWhen, numbers) || fits(numbers), break; end
-    end
-  end
+function value = string_of(part, bytes)
+  value = bytes;
+  if ~isempty(part.terminator), value = bytes(1:find([bytes; part.terminator] == part.terminator, 1) - 1, 1); end
+  if ~isempty(part.encoding), value = to_text(value, part.encoding); end
 end
 
 function file = file_of(kind, path)
@@ -333,106 +640,37 @@ function file = file_of(kind, path)
   end
   if ~any(strcmp(kind, kinds)), fail('give the kind of file: %s', strjoin(kinds, ', ')); end
   file = format.files.(kind);
-  file.kind = kind;
 end
 
-function parts = having(file, role)
-  parts = file.parts(1, strcmp({file.parts.role}, role));
-end
-
-% ---- Reading ----
-
-function byte_order = byte_order_of(header)
-  format = layout();
-  byte_order = format.byteOrder;
-  probe = format.probe;
-  if isempty(probe), return; end
-  word = double(header(probe.offset + (1:probe.size)));
-  values = 256 .^ (0:probe.size - 1) * [word, flipud(word)];
-  fits = values >= probe.range(1) & values <= probe.range(2);
-  if sum(fits) ~= 1, fail('not a %s file: %s is not from %d to %d', format.title, probe.name, probe.range); end
-  orders = {'little', 'big'};
-  byte_order = orders{fits};
-end
-
-function record = blank_record(file)
-  format = layout();
-  record = struct();
-  for part = file.parts
-    if strcmp(part.role, 'table'), record.(part.name) = struct(); end
-    if strcmp(part.role, 'number'), record.(part.name) = 0; end
-    if strcmp(part.role, 'array'), record.(part.name) = to_array(part, zeros(0, 1, 'uint8'), 'little'); end
+function record = new_parts(group)
+  record = group.blank;
+  record.stored.is_new = true;
+  for k = 1:numel(group.parts)
+    part = group.parts{k};
+    if ~isempty(part.when), continue; end
+    switch part.form
+      case 'table'
+        record.stored.tables.(part.name) = part.table.fresh;
+        record.(part.name) = cell2struct(unpack_table(part.table, part.table.fresh, []), part.table.names, 1);
+      case 'nested'
+        record.(part.name) = new_parts(part);
+      case 'number'
+        record.(part.name) = 0;
+    end
   end
-  record.byte_order = format.byteOrder;
-  record.stored = struct('kind', file.kind, 'tables', struct(), 'skips_arrays', false, 'lacks_mirror', false);
-end
-
-function record = with_tables(file, record)
-  for part = having(file, 'table')
-    tables = record.stored.tables;
-    if ~isfield(tables, part.name), record.stored.tables.(part.name) = new_bytes(table_of(part)); end
-    record.(part.name) = unpack_table(table_of(part), record.stored.tables.(part.name), twin_of(part, tables));
-  end
-end
-
-function twin = twin_of(part, tables)
-  twin = [];
-  if ~isempty(part.partner) && isfield(tables, part.partner), twin = tables.(part.partner); end
 end
 
 function record = new_record(file)
-  record = with_tables(file, blank_record(file));
+  format = layout();
+  record = as_record(file, new_parts(file), format.byte_order, false, {});
 end
 
-function [record, position] = read_record(file, read, position, total, skips_arrays)
-  record = blank_record(file);
-  record.stored.skips_arrays = skips_arrays;
-  numbers = struct();
-  for k = 1:numel(file.parts)
-    part = file.parts(k);
-    needed = count_of(part, numbers) * part.size;
-    left = total - position;
-    record.stored.lacks_mirror = needed > 0 && part.mayLack && left == 0;
-    if needed == 0 || record.stored.lacks_mirror, continue; end
-    if needed < 0, fail('the count of %s is negative', part.name); end
-    if needed > left
-      fail('cut short: %s needs %d bytes at byte %d, and %d are left', part.name, needed, position, left);
-    end
-    position = position + needed;
-    if skips_arrays && strcmp(part.role, 'array'), continue; end
-    bytes = read(position - needed, needed);
-    if numel(bytes) < needed, fail('the file shrank while it was being read'); end
-    if k == 1, record.byte_order = byte_order_of(bytes); end
-    if any(strcmp(part.role, {'array', 'number'}))
-      record.(part.name) = to_array(part, bytes, record.byte_order);
-      if strcmp(part.role, 'number'), numbers.(part.name) = double(record.(part.name)); end
-      continue
-    end
-    if strcmp(record.byte_order, 'big'), bytes = swap_table(table_of(part), bytes); end
-    check_marks(table_of(part), bytes);
-    record.stored.tables.(part.name) = bytes;
-    if k == 1
-      fits = @(tried) sum(arrayfun(@(each) count_of(each, tried) * each.size, file.parts)) == total;
-      numbers = settle_rules(file, numbers_in(table_of(part), bytes), fits);
-    end
-  end
-  record = with_tables(file, record);
+function record = as_record(file, record, byte_order, skips_arrays, gaps)
+  record.byte_order = byte_order;
+  record.stored = with_members(record.stored, {'kind', file.name, 'skips_arrays', skips_arrays, 'gaps', gaps});
 end
 
-function records = read_file(file, read, total, skips_arrays)
-  records = {};
-  position = 0;
-  while isempty(records) || (file.repeated && position < total)
-    [records{end + 1}, position] = read_record(file, read, position, total, skips_arrays); %#ok<AGROW>
-  end
-  if position < total, fail('too long: expected %d bytes, found %d', position, total); end
-  records = vertcat(records{:});
-end
-
-function bytes = read_at(handle, position, count)
-  fseek(handle, position, 'bof');
-  bytes = fread(handle, count, 'uint8=>uint8');
-end
+% ---- Reading. `r` is the state: the source, the position in it, the end of the region, and the variables. ----
 
 function file = load_path(path, kind, skips_arrays)
   path = char(path);
@@ -441,81 +679,573 @@ function file = load_path(path, kind, skips_arrays)
   closer = onCleanup(@() fclose(handle));
   try
     fseek(handle, 0, 'eof');
-    total = ftell(handle);
-    file = read_file(file_of(kind, path), @(position, count) read_at(handle, position, count), total, skips_arrays);
+    file = read_file(file_of(kind, path), handle, ftell(handle), skips_arrays);
   catch problem
     fail('%s: %s', path, problem.message);
   end
 end
 
-% ---- Writing ----
-
-function [record, numbers] = follow_arrays(file, record)
-  % A count that was set by hand stays, and is then checked against its array.
-  first = file.parts(1);
-  table = table_of(first);
-  stored = record.stored.tables;
-  loaded = numbers_in(table, stored.(first.name));
-  numbers = numbers_in(table, pack_table(table, record.(first.name), stored.(first.name), twin_of(first, stored), 0));
-  for part = having(file, 'number')
-    numbers.(part.name) = double(record.(part.name));
-    loaded.(part.name) = numbers.(part.name);
+function records = read_file(file, source, total, skips_arrays)
+  % `source` is bytes, or the handle of an open file.
+  format = layout();
+  r = struct('source', source, 'total', total, 'position', 0, 'stop', total, 'origin', 0, 'v', file.variables, ...
+    'order', format.byte_order, 'skips_arrays', skips_arrays, 'has_lacked', false, 'spans', zeros(0, 2), 'taken', 0);
+  if format.has_one_order || ~isempty(format.probe)
+    records = read_records(file, r, format.probe);
+    return
   end
-  numbers = settle_rules(file, numbers, @(tried) true);
-  arrays = having(file, 'array');
-  for part = arrays
-    count = length_of(part, record.(part.name));
-    if isempty(part.sets) || numbers.(part.sets) ~= loaded.(part.sets) || (count == 0 && ~isempty(part.when))
-      continue
-    end
-    others = count_of(setfield(part, 'when', []), setfield(numbers, part.sets, 1));
-    if others > 0, numbers.(part.sets) = floor(count / others); end
-    if any(strcmp(part.sets, {table.fields.name}))
-      record.(first.name).(part.sets) = numbers.(part.sets);
-    else
-      record.(part.sets) = numbers.(part.sets);
-    end
-  end
-  fits = @(tried) all(arrayfun(@(each) length_of(each, record.(each.name)) == count_of(each, tried), arrays));
-  numbers = settle_rules(file, numbers, fits);
+  % Nothing marks the byte order, so the one in which the file fits wins, and then the one with smaller integers.
+  [little, problem] = attempt(@() read_records(file, setfield(r, 'order', 'little'), []));
+  records = attempt(@() read_records(file, setfield(r, 'order', 'big'), []));
+  if isempty(records) && isempty(little), rethrow(problem); end
+  if isempty(records) || (~isempty(little) && bits_in(file, little(1)) <= bits_in(file, records(1))), records = little; end
 end
 
-function bytes = write_record(record)
-  if ~isfield(record, 'stored'), fail('expected a file that was loaded or created'); end
-  if record.stored.skips_arrays, fail('its arrays are not loaded'); end
-  if ~any(strcmp(record.byte_order, {'little', 'big'})), fail('byte_order must be little or big'); end
-  format = layout();
-  file = file_of(record.stored.kind, '');
-  [record, numbers] = follow_arrays(file, record);
-  probe = format.probe;
-  if ~isempty(probe) && (numbers.(probe.name) < probe.range(1) || numbers.(probe.name) > probe.range(2))
-    fail('%s must be from %d to %d', probe.name, probe.range);
+function [result, problem] = attempt(action)
+  result = [];
+  problem = [];
+  try
+    result = action();
+  catch problem
+    if ~strcmp(problem.identifier, 'sac_file:error'), rethrow(problem); end
   end
-  tables = record.stored.tables;
-  pieces = {};
-  for part = file.parts
-    count = count_of(part, numbers);
-    if strcmp(part.role, 'table')
-      mirror = file.parts(strcmp({file.parts.name}, part.partner));
-      [piece, twin] = pack_table(table_of(part), record.(part.name), tables.(part.name), twin_of(part, tables), ...
-        sum([mirror.size]));
-      if ~isempty(mirror), twins.(mirror.name) = twin; end
-    elseif strcmp(part.role, 'mirror')
-      piece = twins.(part.name);
-      count = count * ~record.stored.lacks_mirror;
-    else
-      given = length_of(part, record.(part.name));
-      if given ~= count && (count || strcmp(part.role, 'array'))
-        fail('%s has %d items, but the header needs %d', part.name, given, count);
+end
+
+function count = bits_in(group, record)
+  % The bits that the integers of a record need, looking at the first item of each group.
+  count = 0;
+  for k = 1:numel(group.parts)
+    part = group.parts{k};
+    if ~isfield(record, part.name) || isempty(record.(part.name)), continue; end
+    value = record.(part.name);
+    integers = [];
+    if ~isempty(part.parts)
+      count = count + bits_in(part, value(1));
+    elseif strcmp(part.form, 'number') && isinteger(value)
+      integers = double(value);
+    elseif strcmp(part.form, 'table')
+      is_integer = cellfun(@(field) ~isempty(field.type.limits) && isempty(field.encodings) && ~field.is_bytes, part.table.fields);
+      cells = struct2cell(value);
+      integers = cellfun(@double, cells(is_integer(:) & cellfun('prodofsize', cells) == 1));
+    end
+    [~, lengths] = log2(abs(integers));
+    count = count + sum(lengths);
+  end
+end
+
+function records = read_records(file, r, probe)
+  records = {};
+  while isempty(records) || (file.repeats && r.position < r.total)
+    start = r.position;
+    if ~isempty(probe), r.order = byte_order_of(probe, r); end
+    r.v.(file.index) = numel(records);
+    [record, r] = read_parts(file, r, file.blank, 1, 0);
+    if file.repeats && r.position == start, fail('a record takes no bytes, so the file would never end'); end
+    gaps = {};
+    if ~file.repeats, [gaps, r] = read_gaps(r); end
+    records{end + 1} = as_record(file, record, r.order, r.skips_arrays, gaps); %#ok<AGROW>
+  end
+  if r.position < r.total, fail('too long: expected %d bytes, found %d', r.position, r.total); end
+  records = vertcat(records{:});
+end
+
+function numbers = fetch(r, count, class_name, width)
+  % Numbers from the position on. From a file they are read straight into their class, which spares a copy.
+  if isa(r.source, 'uint8')
+    bytes = r.source(r.position + (1:count * width));
+    if width > 1 && r.order(1) == 'b', bytes = swapped(bytes, width); end
+    numbers = from_bytes(bytes, class_name, width);
+  elseif count == 0
+    numbers = zeros(0, 1, class_name);
+  else
+    fseek(r.source, r.position, 'bof');
+    numbers = fread(r.source, count, ['*', class_name], 0, r.order(1));
+    if numel(numbers) < count, fail('the file shrank while it was being read'); end
+  end
+end
+
+function require(r, count, name)
+  if count > r.stop - r.position
+    fail('cut short: %s needs %d bytes at byte %d, and %d are left', name, count, r.position, r.stop - r.position);
+  end
+end
+
+function [bytes, r] = take(r, count, name)
+  require(r, count, name);
+  bytes = fetch(r, count, 'uint8', 1);
+  r.position = r.position + count;
+end
+
+function byte_order = byte_order_of(probe, r)
+  head = double(take(r, probe.span(end), 'the header'));
+  word = head(probe.span);
+  if isempty(probe.marks)
+    values = 256 .^ (0:numel(word) - 1) * [word, word(end:-1:1)];
+    fits = values >= probe.range(1) & values <= probe.range(2);
+  else
+    fits = [isequal(word', probe.marks{1}), isequal(word', probe.marks{2})];
+  end
+  if sum(fits) ~= 1
+    format = layout();
+    if format.has_text_form && all(ismember(char(head), ['0123456789+-.eEnNaAiIfF ', char([9, 10, 13])]))
+      fail('this is a %s file in text form; convert it with: sacschema convert --binary', format.title);
+    end
+    fail('not a %s file: %s', format.title, probe.complaint);
+  end
+  byte_order = pick(fits(1), 'little', 'big');
+end
+
+function [record, r] = read_parts(group, r, record, first, settled)
+  % Reads from part number `first` on, of whose rules `settled` already have their value.
+  for k = first:numel(group.parts)
+    part = group.parts{k};
+    if part.names_rest, r.v.rest = r.stop - r.position; end
+    for n = settled + 1:numel(part.rules)
+      values = candidates(part.rules{n}, r.v);
+      if ~isscalar(values)
+        [record, r] = read_by_trial(group, r, record, k, n, values);
+        return
       end
-      piece = array_bytes(part, record.(part.name), record.byte_order);
+      r.v.(part.rules{n}.name) = values;
     end
-    if any(strcmp(part.role, {'table', 'mirror'})) && strcmp(record.byte_order, 'big')
-      piece = swap_table(table_of(part), piece);
+    settled = 0;
+    if ~isempty(part.when) && ~part.when(r.v), continue; end
+    if isempty(part.at) || part.is_scattered
+      [record, r] = read_part(part, r, record);
+    else
+      [record, r] = read_at_offset(part, r, @(there) read_part(part, there, record));
     end
-    if count, pieces{end + 1} = piece; end %#ok<AGROW>
+  end
+end
+
+function [record, r] = read_by_trial(group, start, known, first, rule, values)
+  % The first value of a rule with which the parts end where their region does. One with which they end there only by
+  % lacking the last part comes second, and otherwise the first value stands.
+  best = -1;
+  for value = values
+    trial = start;
+    trial.v.(group.parts{first}.rules{rule}.name) = value;
+    trial.has_lacked = false;
+    try
+      [parts, trial] = read_parts(group, trial, known, first, rule);
+    catch problem
+      if value == values(1), failure = problem; end
+      continue
+    end
+    merit = (trial.position == trial.stop || ~isempty(trial.spans)) * (2 - trial.has_lacked);
+    if merit > max(best, 0) || value == values(1)
+      best = merit;
+      record = parts;
+      r = trial;
+    end
+    if best == 2, return; end
+  end
+  if best < 0, rethrow(failure); end
+end
+
+function [value, r] = read_at_offset(part, r, read)
+  % A part at an offset takes no room among its neighbours.
+  offset = part.at.value(r.v);
+  if offset < 0 || offset > r.total, fail('the offset %d of %s lies outside the file', offset, part.name); end
+  around = {'position', r.position, 'stop', r.stop, 'origin', r.origin};
+  r = with_members(r, {'position', offset, 'stop', r.total, 'origin', offset});
+  r.v.rest = r.total - offset;
+  [value, r] = read(r);
+  r.spans(end + 1, :) = [offset, r.position];
+  r.taken = r.taken + max(r.position - offset, 1);
+  if r.taken > 4 * r.total, fail('too many parts share the same bytes'); end
+  r = with_members(r, around);
+end
+
+function [gaps, r] = read_gaps(r)
+  % The bytes between the parts that lie at offsets, as rows of an offset and the bytes.
+  gaps = cell(0, 2);
+  if isempty(r.spans), return; end
+  for span = sortrows([r.spans; r.total, r.total])'
+    if span(1) > r.position, gaps(end + 1, :) = {r.position, take(r, span(1) - r.position, 'a gap')}; end %#ok<AGROW>
+    r.position = max(r.position, span(2));
+  end
+end
+
+function [padding, r] = read_padding(part, r)
+  % The last part of a region may lack its padding.
+  padding.needed = mod(r.origin - r.position, part.align);
+  [padding.bytes, r] = take(r, min(padding.needed, r.stop - r.position), part.name);
+end
+
+function [record, r] = read_part(part, r, record)
+  % Reads a part within its region. What its value does not show is kept in `stored`.
+  kept = part.kept;
+  if ~isempty(part.size)
+    room = part.size.value(r.v);
+    if room < 0, fail('the size of %s is negative', part.name); end
+    require(r, room, part.name);
+    if part.names_rest && part.size.value(setfield(r.v, 'rest', 2 ^ 62)) ~= room, kept.cut_size = room; end
+    outer = r.stop;
+    r.stop = r.position + room;
+    r.v.rest = room;
+  end
+  switch part.form
+    case 'table'
+      [bytes, r] = read_table(part, r);
+      record.stored.tables.(part.name) = bytes;
+      record.(part.name) = cell2struct(unpack_table(part.table, bytes, []), part.table.names, 1);
+    case {'array', 'rows'}
+      [record.(part.name), kept, r] = read_array(part, r, kept);
+    case 'number'
+      [kept.bytes, r] = take(r, part.type.size, part.name);
+      if r.order(1) == 'b', kept.bytes = swapped(kept.bytes, part.type.width); end
+      value = to_numbers(kept.bytes, part.type);
+      if ~isempty(part.equals) && value ~= part.equals(r.v)
+        fail('expected %s to be %d, found %d', part.name, part.equals(r.v), value);
+      end
+      r.v = provide(part, value, r.v);
+      record.(part.name) = value;
+    case 'string'
+      [kept.bytes, r] = take(r, string_size(part, r), part.name);
+      record.(part.name) = string_of(part, kept.bytes);
+      r.v = provide(part, record.(part.name), r.v);
+    case 'nested'
+      [record.(part.name), r] = read_parts(part, r, part.blank, 1, 0);
+    case 'group'
+      [record.(part.name), r] = read_group(part, r);
+      kept.shape = numel(record.(part.name));
+    case 'mirror'
+      [record, r] = read_mirror(part, r, record);
+  end
+  if ~isempty(part.size)
+    [kept.slack, r] = take(r, r.stop - r.position, part.name);
+    r.stop = outer;
+  end
+  if part.align && isempty(part.at) && isempty(part.index), [kept.padding, r] = read_padding(part, r); end
+  record.stored.parts.(part.name) = kept;
+end
+
+function [bytes, r] = read_table(part, r)
+  [bytes, r] = take(r, part.table.size, part.name);
+  if r.order(1) == 'b', bytes = bytes(part.table.swap); end
+  check_marks(part.table, bytes);
+  r.v = provide(part, bytes, r.v);
+end
+
+function [record, r] = read_mirror(part, r, record)
+  % The doubles of a mirror are shown in the table that it repeats.
+  if part.may_lack && r.position == r.total
+    record.stored.lacks_mirror = true;
+    r.has_lacked = true;
+    return
+  end
+  [bytes, r] = read_table(part, r);
+  record.stored.tables.(part.name) = bytes;
+  if isempty(record.(part.twin)), return; end
+  cells = with_doubles(part.mirrored, struct2cell(record.(part.twin)), bytes);
+  record.(part.twin) = cell2struct(cells, part.mirrored.names, 1);
+end
+
+function count = string_size(part, r)
+  % A string is all of its region, or else it ends with its terminator.
+  count = r.stop - r.position;
+  if ~isempty(part.size), return; end
+  for step = 256 * 16 .^ (0:12)
+    found = find(fetch(r, min(step, count), 'uint8', 1) == part.terminator, 1);
+    if ~isempty(found) || step >= count, break; end
+  end
+  count = min([found, count + 1]);
+end
+
+function [array, kept, r] = read_array(part, r, kept)
+  kept.shape = shape_of(part, r.v);
+  if any(kept.shape < 0), fail('the count of %s is negative', part.name); end
+  item = part.table;
+  if isempty(item), item = type_of(part, r.v); end
+  if isempty(item), fail('the table has no type for %s with this %s', part.name, part.depends_on); end
+  count = prod(kept.shape);
+  require(r, count * item.size, part.name);
+  if r.skips_arrays && isempty(part.provides)
+    array = part.empty;
+  elseif ~isempty(part.table)
+    kept.bytes = in_order(item, reshape(fetch(r, count * item.size, 'uint8', 1), item.size, []), r.order(1) == 'b');
+    array = to_columns(item, kept.bytes);
+  elseif strcmp(item.form, 'plain')
+    array = fetch(r, count, item.class, item.width);
+  else
+    bytes = fetch(r, count * item.size, 'uint8', 1);
+    if r.order(1) == 'b', bytes = swapped(bytes, item.width); end
+    array = to_numbers(bytes, item);
+    if strcmp(item.form, 'ibm')
+      kept.bytes = bytes;
+      array = single(array);
+    end
+  end
+  r.position = r.position + count * item.size;
+  if ~isempty(part.provides), r.v = provide(part, array, r.v); end
+end
+
+function [items, r] = read_group(group, r)
+  count = Inf;
+  if is_counted(group, r.v), count = shape_of(group, r.v); end
+  if count < 0, fail('the count of %s is negative', group.name); end
+  items = {};
+  try
+    while numel(items) < count && (count < Inf || r.position < r.stop)
+      start = r.position;
+      r.v.(group.index) = numel(items);
+      if group.is_scattered
+        [item, r] = read_at_offset(group, r, @(there) read_parts(group, there, group.blank, 1, 0));
+      else
+        [item, r] = read_parts(group, r, group.blank, 1, 0);
+        if group.align && isempty(group.at), [item.stored.padding, r] = read_padding(group, r); end
+        if r.position == start, fail('an item takes no bytes, so the group would never end'); end
+      end
+      items{end + 1} = item; %#ok<AGROW>
+      if count == Inf && ~isempty(group.ends_when) && group.ends_when(r.v), break; end
+    end
+  catch problem
+    fail('%s(%d): %s', group.name, numel(items) + 1, problem.message);
+  end
+  if isempty(items), items = group.empty; else, items = vertcat(items{:}); end
+end
+
+% ---- Saving. The user's structs are checked and turned into a flat list of entries, which is then laid out. ----
+
+function bytes = write_file(records)
+  if isempty(records), fail('there are no records to write'); end
+  pieces = cell(numel(records), 1);
+  position = 0;
+  for k = 1:numel(records)
+    record = records(k);
+    file = file_of_record(record);
+    if ~isempty(file.derived) && stored_of(file, record, 'is_new'), record = with_derived(file, record, true); end
+    [pieces{k}, v] = lay_out(file, record, position, k - 1);
+    check_required(file, record, v);
+    position = position + numel(pieces{k});
   end
   bytes = vertcat(pieces{:});
+end
+
+function file = file_of_record(record)
+  if ~isfield(record, 'stored') || ~isfield(record.stored, 'kind'), fail('expected a file that was loaded or created'); end
+  if record.stored.skips_arrays, fail('its arrays are not loaded'); end
+  file = file_of(record.stored.kind, '');
+end
+
+function value = stored_of(group, record, name)
+  % A member of `stored`. A struct that was kept in a MAT-file may lack some.
+  if isfield(record.stored, name), value = record.stored.(name); else, value = group.blank.stored.(name); end
+end
+
+function rules = applying_rules(file, v)
+  % Of several rules for one derived field, the first that applies counts.
+  rules = {};
+  fields = {};
+  for k = 1:numel(file.derived)
+    rule = file.derived{k};
+    if rule.when(v) && ~any(strcmp(rule.field, fields))
+      rules{end + 1} = rule; %#ok<AGROW>
+      fields{end + 1} = rule.field; %#ok<AGROW>
+    end
+  end
+end
+
+function record = with_derived(file, record, keeps_defined)
+  if isempty(file.derived), return; end
+  [~, v] = lay_out(file, record, 0, 0);
+  first = file.parts{1};
+  header = record.(first.name);
+  for each = applying_rules(file, v)
+    rule = each{1};
+    if keeps_defined && ~isempty(value_in(first, record, rule.field)), continue; end
+    if strcmp(rule.kind, 'end')
+      value = double(value_in(first, record, rule.start)) + rule.steps(v) * double(value_in(first, record, rule.step));
+    else
+      numbers = record.(rule.of);
+      numbers = double(cast(numbers(~isnan(numbers)), rule.class));
+      value = [];
+      if ~isempty(numbers), value = feval(rule.kind, numbers); end
+    end
+    header.(rule.field) = value;
+  end
+  record.(first.name) = header;
+end
+
+function value = value_in(part, record, name)
+  % A field of the first table. One that the user's struct lacks keeps what is stored.
+  if isfield(record.(part.name), name)
+    value = record.(part.name).(name);
+  else
+    value = get_field(part.table.fields{strcmp(part.table.names, name)}, record.stored.tables.(part.name));
+  end
+end
+
+function check_required(file, record, v)
+  % A required field must be defined, unless it was loaded undefined, is derived, or is the step of no rule that applies.
+  first = file.parts{1};
+  if ~strcmp(first.form, 'table') || ~isfield(record.stored.tables, first.name), return; end
+  member = @(rules, name) cellfun(@(rule) rule.(name), rules, 'UniformOutput', false);
+  spared = [member(file.derived, 'field'), member(file.derived, 'step')];
+  spared = spared(~ismember(spared, member(applying_rules(file, v), 'step')));
+  for k = first.table.required
+    field = first.table.fields{k};
+    value = value_in(first, record, field.name);
+    is_undefined = (isempty(value) && ~ischar(value)) || isequal(value, field.unset);
+    if is_undefined && ~any(strcmp(field.name, spared)) ...
+        && (stored_of(file, record, 'is_new') || ~isempty(get_field(field, record.stored.tables.(first.name))))
+      fail('%s is required, and it is undefined', field.name);
+    end
+  end
+end
+
+function entries = entries_of(group, record, is_big)
+  % One entry for a struct of parts, and then those of each part. `span` counts an entry and all that lie within it.
+  if isempty(record), record = struct(); end
+  if ~(isstruct(record) && isscalar(record)), fail('%s must be a struct of parts', group.name); end
+  names = fieldnames(record);
+  is_known = isfield(group.blank, names);
+  if ~all(is_known), fail('there is no part %s', names{find(~is_known, 1)}); end
+  if ~isfield(record, 'stored') || isempty(record.stored)
+    record.stored = setfield(group.blank.stored, 'is_new', true);
+  end
+  kept = stored_of(group, record, 'parts');
+  lists = cell(1, numel(group.parts));
+  mirrors = struct();
+  for k = 1:numel(group.parts)
+    part = group.parts{k};
+    value = [];
+    if isfield(record, part.name), value = record.(part.name); end
+    entry = struct('part', part, 'kept', part.kept, 'span', 1, 'is_empty', isempty(value), 'has_changed', false);
+    was_loaded = isfield(kept, part.name);
+    if was_loaded, entry.kept = kept.(part.name); end
+    within = {};
+    switch part.form
+      case 'table'
+        [entry, mirrors] = table_entry(entry, group, record, value, mirrors, is_big);
+      case 'mirror'
+        entry = with_members(entry, mirrors.(part.name));
+      case {'array', 'rows'}
+        entry.value = value;
+        entry.shape = given_shape(part, value);
+        entry.is_empty = ~all(entry.shape);
+      case 'number'
+        if numel(value) > 1 || ~(isnumeric(value) || islogical(value)), fail('%s must be one number', part.name); end
+        entry.value = value;
+      case 'string'
+        entry.bytes = string_bytes(part, value, entry.kept.bytes);
+      case 'nested'
+        within = entries_of(part, value, is_big);
+      case 'group'
+        within = item_entries(part, value, is_big);
+        entry.shape = numel(value);
+        entry.has_changed = isempty(entry.kept.shape) || entry.kept.shape ~= numel(value);
+    end
+    entry.is_given = ~entry.is_empty || ischar(value) || (was_loaded && any(size(value)));
+    entry.span = 1 + numel(within);
+    lists{k} = [{entry}, within];
+  end
+  entries = [{[]}, lists{:}];
+  entries{1} = struct('span', numel(entries), 'padding', stored_of(group, record, 'padding'), 'has_changed', false);
+end
+
+function entries = item_entries(group, items, is_big)
+  if ~isempty(items) && ~isstruct(items), fail('%s must be a struct array', group.name); end
+  lists = cell(1, numel(items));
+  try
+    for k = 1:numel(items)
+      lists{k} = entries_of(group, items(k), is_big);
+    end
+  catch problem
+    fail('%s(%d): %s', group.name, k, problem.message);
+  end
+  entries = [{}, lists{:}];
+end
+
+function [entry, mirrors] = table_entry(entry, group, record, values, mirrors, is_big)
+  % `changed` marks the fields that differ from what was loaded, and `was_set` those that must not follow an array.
+  part = entry.part;
+  table = part.table;
+  tables = record.stored.tables;
+  is_stored = isfield(tables, part.name);
+  entry.bytes = table.fresh;
+  if is_stored, entry.bytes = tables.(part.name); end
+  entry.loaded = [];
+  if is_stored && ~stored_of(group, record, 'is_new'), entry.loaded = entry.bytes; end
+  twin = [];
+  if ~isempty(part.twin) && isfield(tables, part.twin), twin = tables.(part.twin); end
+  entry.changed = false(size(table.names));
+  if ~isempty(values)
+    [entry.bytes, cells, entry.changed] = pack_table(table, values, entry.bytes, twin);
+  elseif ~isempty(part.twin)
+    cells = unpack_table(table, entry.bytes, twin);
+  end
+  entry.was_set = entry.changed & is_stored;
+  if ~isempty(table.computed), entry.bytes = with_computed(table, entry.bytes, entry.loaded, entry.was_set); end
+  if ~isempty(part.order_field), entry.bytes = with_order_mark(entry, is_big); end
+  fields = [part.provides{:, 2}];
+  entry.has_changed = (~isempty(fields) && isempty(entry.loaded)) || any(entry.changed(fields));
+  if ~isempty(part.twin)
+    mirrors.(part.twin) = mirror_of(entry, cells, twin, stored_of(group, record, 'lacks_mirror'));
+  end
+end
+
+function bytes = with_order_mark(entry, is_big)
+  format = layout();
+  field = entry.part.table.fields{entry.part.order_field};
+  bytes = entry.bytes;
+  bytes(field.span) = format.probe.marks{1 + is_big};
+  if entry.was_set(entry.part.order_field) && any(bytes ~= entry.bytes)
+    fail('%s follows byte_order; set that instead', field.name);
+  end
+end
+
+function members = mirror_of(entry, cells, bytes, was_lacking)
+  % The bytes of the doubles that repeat a table. A file that lacked them gains them once a value needs them.
+  table = entry.part.table;
+  changed = entry.changed(table.twinned);
+  doubles = table.unset(table.twinned);
+  is_defined = ~cellfun('isempty', cells(table.twinned));
+  doubles(is_defined) = cellfun(@double, cells(table.twinned(is_defined)));
+  is_lacking = was_lacking && ~any(changed & double(single(doubles)) ~= doubles & ~isnan(doubles));
+  if isempty(bytes)
+    bytes = entry.part.mirror.fresh;
+    changed(:) = true;
+  end
+  bytes(table.twin_bytes(:, changed)) = bytes_of(doubles(changed), 8);
+  members = {'bytes', bytes, 'is_lacking', is_lacking};
+end
+
+function shape = given_shape(part, array)
+  % A vector is flat. A matrix has the table's dimensions in reverse, so that its memory is in the file's order.
+  if isempty(array)
+    shape = 0;
+  elseif ~isempty(part.table)
+    field = part.table.fields{1};
+    if ~(isscalar(array) && isfield(array, field.name)), fail('%s must be a struct of columns', part.name); end
+    shape = numel(array.(field.name)) * field.type.size / numel(field.span);
+  elseif ~(isnumeric(array) || islogical(array))
+    fail('%s must hold real numbers', part.name);
+  elseif sum(size(array) > 1) <= 1
+    shape = numel(array);
+  elseif isscalar(part.shape)
+    fail('%s must be a vector, not a matrix of size %s', part.name, mat2str(size(array)));
+  else
+    shape = fliplr(size(array));
+  end
+end
+
+function bytes = string_bytes(part, value, loaded)
+  if ~isempty(loaded) && isequal(string_of(part, loaded), value)
+    bytes = loaded;
+    return
+  elseif isempty(value)
+    bytes = zeros(0, 1, 'uint8');
+  elseif isempty(part.encoding)
+    bytes = to_bytes(part.name, value, part.type, []);
+  else
+    bytes = text_bytes(part.name, value, part.encoding);
+  end
+  if ~isempty(part.terminator) && any(bytes == part.terminator)
+    fail('%s cannot hold the byte %d, which would end it', part.name, part.terminator);
+  end
+  bytes = [bytes; uint8(part.terminator)];
 end
 
 function count = size_of_file(handle)
@@ -554,302 +1284,768 @@ function write_path(path, bytes)
   if ~is_whole, fail('cannot write: the disk may be full'); end
 end
 
-% ---- Everything about the format. The code above only follows it. ----
+% ---- Laying out. `d` is the state of one pass over the entries. ----
+% A strict pass requires every count, size and offset to agree with the parts. A deriving pass notes how they must
+% change instead. It is repeated until nothing changes, and a strict pass then confirms that everything fits together.
+% A place is [entry, field, element]; its field is 0 outside a table, and its element is -1 outside an array.
 
-function list = records_of(names, rows)
-  list = cell2struct(rows, names, 2)';
+function [bytes, v] = lay_out(file, record, position, index)
+  % The first attempt that is consistent. What was loaded is tried as it is, and then with other values of open rules.
+  start = struct('is_big', is_big_endian(record.byte_order), 'position', position, 'v', file.variables, ...
+    'holders', struct(), 'scope', 0, 'open_ends', [], 'doubts', {{}}, 'assumed', [], 'failure', '', ...
+    'is_conflict', false, 'has_derived', false, 'notes', [], 'islands', {{}}, 'gaps', {cell(0, 2)});
+  start.v.rest = 2 ^ 62;
+  start.v.(file.index) = index;
+  start.entries = entries_of(file, record, start.is_big);
+  start.has_changes = any(cellfun(@(entry) entry.has_changed, start.entries));
+  if isfield(record.stored, 'gaps') && ~isempty(record.stored.gaps), start.gaps = record.stored.gaps; end
+  doubts = {};
+  for derives = [false, true]
+    [bytes, d] = settle(file, start, derives);
+    failure = d.failure;
+    if d.is_conflict, break; end
+    if ~isempty(d.doubts), doubts = d.doubts; end
+    for assumed = other_readings(doubts)
+      if isempty(d.failure), break; end
+      [bytes, d] = settle(file, setfield(start, 'assumed', assumed{1}), derives);
+    end
+    v = d.v;
+    if isempty(d.failure), return; end
+  end
+  fail('%s', failure);
 end
+
+function readings = other_readings(doubts)
+  % Each reading gives a value for each doubt, or NaN for its own. A file's size can decide only its last doubts.
+  rows = NaN(1, numel(doubts));
+  for k = max(numel(doubts) - 2, 1):numel(doubts)
+    rows = kron(rows, ones(numel(doubts{k}), 1));
+    rows(:, k) = repmat(doubts{k}', size(rows, 1) / numel(doubts{k}), 1);
+  end
+  readings = num2cell(rows(2:min(end, 32), :), 2)';
+end
+
+function [bytes, d] = settle(file, start, derives)
+  start.is_as_loaded = ~derives;
+  start.is_deriving = derives;
+  for pass = 1:9
+    [bytes, d] = draft_parts(file, 1, start);
+    try
+      if file.repeats && ~isempty(d.islands), fail('records with parts at offsets can only be read'); end
+      if isempty(d.failure), [bytes, d] = finish(bytes, d); end
+    catch problem
+      d.failure = problem.message;
+    end
+    if ~isempty(d.failure) || ~d.is_deriving, return; end
+    start = with_members(start, {'entries', d.entries, 'gaps', d.gaps, 'is_deriving', d.has_derived, 'has_changes', true});
+  end
+  d.failure = 'its counts and sizes depend on each other, and never settle';
+end
+
+function disagree(d, varargin)
+  % Fails, unless a count may yet change and mend it.
+  if ~d.is_deriving, fail(varargin{:}); end
+end
+
+function [bytes, d] = draft_parts(group, id, d)
+  % A failure is left in `d` and not thrown, since the caller needs the doubts that were met before it.
+  pieces = cell(numel(group.parts), 1);
+  scope = id;
+  id = id + 1;
+  try
+    for k = 1:numel(group.parts)
+      part = group.parts{k};
+      entry = d.entries{id};
+      for n = 1:numel(part.rules)
+        d = settle_rule(part.rules{n}, d);
+      end
+      is_present = isempty(part.when) || (part.when(d.v) && (entry.is_given || ~part.is_optional));
+      if is_present || ~entry.is_empty
+        if ~is_present, disagree(d, 'by %s the file has no %s; set it to []', part.depends_on, part.name); end
+        d.scope = scope;
+        if isempty(part.at) || part.is_scattered
+          [pieces{k}, d] = draft_part(part, entry, id, d);
+        else
+          d = draft_island(part, id, d, @(there) draft_part(part, entry, id, there));
+        end
+        if ~isempty(d.failure), break; end
+      end
+      id = id + entry.span;
+    end
+  catch problem
+    d.failure = problem.message;
+  end
+  bytes = vertcat(zeros(0, 1, 'uint8'), pieces{:});
+end
+
+function d = settle_rule(rule, d)
+  values = candidates(rule, d.v);
+  d.v.(rule.name) = values(1);
+  if isscalar(values), return; end
+  d.doubts{end + 1} = values;
+  count = numel(d.doubts);
+  if count <= numel(d.assumed) && ~isnan(d.assumed(count)), d.v.(rule.name) = d.assumed(count); end
+end
+
+function [bytes, d] = draft_part(part, entry, id, d)
+  start = d.position;
+  open_ends = numel(d.open_ends);
+  for k = 1:size(part.provides, 1)
+    d.holders.(part.provides{k, 1}) = [id, part.provides{k, 2}];
+  end
+  bytes = zeros(0, 1, 'uint8');
+  switch part.form
+    case {'table', 'mirror'}
+      d.v = provide(part, entry.bytes, d.v);
+      if ~(isfield(entry, 'is_lacking') && entry.is_lacking), bytes = in_order(part.table, entry.bytes, d.is_big); end
+      d.position = start + numel(bytes);
+    case {'array', 'rows'}
+      [bytes, d] = draft_array(part, entry, id, d);
+    case 'number'
+      value = entry.value;
+      if ~isempty(part.equals), value = part.equals(d.v); end
+      if isempty(value) && (d.is_as_loaded || isempty(part.provides)), fail('%s is missing', part.name); end
+      if isempty(value), value = 0; end
+      bytes = to_bytes(part.name, value, part.type, entry.kept.bytes);
+      if d.is_big, bytes = swapped(bytes, part.type.width); end
+      d.v = provide(part, value, d.v);
+      d.position = start + numel(bytes);
+    case 'string'
+      bytes = entry.bytes;
+      if ~isempty(part.provides), d.v = provide(part, string_of(part, bytes), d.v); end
+      d.position = start + numel(bytes);
+    case 'nested'
+      [bytes, d] = draft_parts(part, id + 1, d);
+    case 'group'
+      [bytes, d] = draft_group(part, entry, id, d);
+  end
+  if ~isempty(d.failure), return; end
+  if ~isempty(part.size)
+    [slack, d] = draft_slack(part, entry.kept, id, d.position - start, close_region(d, open_ends));
+    d.position = d.position + numel(slack);
+    if ~isempty(slack), bytes = [bytes; slack]; end
+  end
+  if part.align && isempty(part.at) && isempty(part.index), [bytes, d] = with_padding(part, entry.kept.padding, bytes, d); end
+end
+
+function d = close_region(d, earlier)
+  % Where a loaded file ended too early, the enclosing region must end too.
+  if any(d.open_ends(earlier + 1:end) ~= d.position), disagree(d, 'a part that was cut short is no longer the last'); end
+  d.open_ends = d.open_ends(1:earlier);
+end
+
+function [slack, d] = draft_slack(part, kept, id, used, d)
+  % The bytes of a region that its part leaves over.
+  slack = kept.slack;
+  actual = used + numel(slack);
+  if is_open(part.size, d), return; end
+  if d.is_as_loaded && kept.cut_size == actual
+    d.open_ends(end + 1) = d.position + numel(slack);
+    return
+  end
+  can_follow = ~strcmp(part.form, 'padding') && ~isempty(target_of(part.size, actual, d));
+  if can_follow, d = follow(part.size, actual, id, d); end
+  room = part.size.value(d.v) - used;
+  if room == numel(slack), return; end
+  if room < 0 || room > 2 ^ 24 || isempty(part.fill) || (can_follow && ~d.is_deriving)
+    disagree(d, '%s has %d bytes, but its size is %d', part.name, actual, room + used);
+  else
+    slack = repmat(uint8(part.fill), room, 1);
+    if d.is_deriving, d = note(d, 'slack', [id, 0, -1], room, 0); end
+  end
+end
+
+function [bytes, d] = with_padding(part, loaded, bytes, d)
+  needed = mod(-d.position, part.align);
+  padding = zeros(needed, 1, 'uint8');
+  if ~isempty(loaded) && loaded.needed == needed && (d.is_as_loaded || numel(loaded.bytes) == needed)
+    padding = loaded.bytes;
+  end
+  bytes = [bytes; padding];
+  d.position = d.position + numel(padding);
+  if numel(padding) < needed, d.open_ends(end + 1) = d.position; end
+end
+
+function [bytes, d] = draft_array(part, entry, id, d)
+  bytes = zeros(0, 1, 'uint8');
+  array = entry.value;
+  count = prod(entry.shape);
+  if part.holds_offsets && d.is_deriving && ~is_open(part.shape{1}, d)
+    % An array of offsets follows its count, and the parts that it points to fill it in.
+    count = prod(shape_of(part, d.v));
+    if count < 0 || count > 2 ^ 24 + numel(d.entries), fail('%s cannot have %d offsets', part.name, count); end
+    array = resized(array, count);
+    d = note(d, 'length', [id, 0, -1], count, 0);
+  elseif entry.is_given || isempty(part.when)
+    d = fit_shape(part, entry.shape, id, d);
+  elseif ~is_open(part.shape{1}, d) && all(shape_of(part, d.v))
+    disagree(d, '%s is missing', part.name);
+  end
+  if ~isempty(part.provides), d.v = provide(part, array, d.v); end
+  item = part.table;
+  if isempty(item), item = type_of(part, d.v); end
+  if isempty(item)
+    disagree(d, 'the table has no type for %s with this %s', part.name, part.depends_on);
+    return
+  end
+  d.position = d.position + count * item.size;
+  if d.is_deriving || count == 0, return; end % Only the size matters yet.
+  if isempty(part.table)
+    bytes = to_bytes(part.name, array, item, entry.kept.bytes);
+    if d.is_big, bytes = swapped(bytes, item.width); end
+  else
+    bytes = reshape(in_order(item, from_columns(item, array, count, entry.kept.bytes), d.is_big), [], 1);
+  end
+end
+
+function array = resized(array, count)
+  array = [double(array(:)); zeros(count, 1)];
+  array = array(1:count, 1);
+end
+
+function [bytes, d] = draft_group(group, entry, id, d)
+  has_count = is_counted(group, d.v);
+  if has_count, d = fit_shape(group, entry.shape, id, d); else, d = note_echoes(group, entry.shape, entry.has_changed, d); end
+  pieces = cell(entry.shape, 1);
+  % What each item adds to these lists is set aside, or every item would copy all that came before it.
+  notes = [{d.notes}; pieces];
+  islands = [{d.islands}; pieces];
+  has_ended = false;
+  item = id + 1;
+  for k = 1:entry.shape
+    if has_ended, disagree(d, '%s(%d): the item before this one ends the group', group.name, k); end
+    d.notes = [];
+    d.islands = {};
+    d.v.(group.index) = k - 1;
+    if group.is_scattered
+      d = draft_island(group, id, d, @(there) draft_parts(group, item, there));
+    else
+      [pieces{k}, d] = draft_parts(group, item, d);
+      if group.align && isempty(group.at), [pieces{k}, d] = with_padding(group, d.entries{item}.padding, pieces{k}, d); end
+    end
+    if ~isempty(d.failure)
+      d.failure = sprintf('%s(%d): %s', group.name, k, d.failure);
+      break
+    end
+    notes{k + 1} = d.notes;
+    islands{k + 1} = d.islands;
+    has_ended = ~has_count && ~isempty(group.ends_when) && group.ends_when(d.v);
+    item = item + d.entries{item}.span;
+  end
+  if ~has_count && ~isempty(group.ends_when) && ~has_ended, d.open_ends(end + 1) = d.position; end
+  d.notes = [notes{:}];
+  d.islands = [{}, islands{:}];
+  bytes = vertcat(zeros(0, 1, 'uint8'), pieces{:});
+end
+
+% ---- Counts, sizes and offsets that follow the parts ----
+
+function found = solution_of(measured, d)
+  for k = 1:numel(measured.solutions)
+    found = measured.solutions{k};
+    if isempty(found.when) || found.when(d.v), return; end
+  end
+  found = [];
+end
+
+function answer = is_open(measured, d)
+  % Whether a length is simply all that is left, so that any is right.
+  found = solution_of(measured, d);
+  answer = ~isempty(found) && strcmp(found.name, 'rest');
+end
+
+function target = target_of(measured, actual, d)
+  % The variable that must change, and to what, for a length to be `actual`; or [].
+  target = [];
+  found = solution_of(measured, d);
+  if isempty(found) || ~isfield(d.holders, found.name), return; end
+  target = struct('name', found.name, 'place', [d.holders.(found.name), -1], 'value', double(found.value(d.v, actual)));
+  if ~isempty(found.index), target.place(3) = found.index(d.v); end
+end
+
+function d = note(d, kind, place, value, detail)
+  % Entries change only at the end of a pass, by these notes.
+  added = struct('kind', kind, 'place', place, 'value', value, 'detail', detail);
+  if isempty(d.notes), d.notes = added; else, d.notes(end + 1) = added; end
+end
+
+function d = follow(measured, actual, owner, d)
+  if ~d.is_deriving, return; end
+  target = target_of(measured, actual, d);
+  if isempty(target), return; end
+  current = d.v.(target.name);
+  if target.place(3) >= 0, current = element(current, target.place(3)); end
+  if measured.value(d.v) == actual, target.value = current; end
+  if target.place(3) < 0, d.v.(target.name) = target.value; end
+  d = note(d, 'claim', target.place, target.value, owner);
+end
+
+function d = fit_shape(part, given, id, d)
+  % Makes the counts of an array or a group follow it, or checks them.
+  shape = shape_of(part, d.v);
+  if isscalar(given) && ~isscalar(shape) % A flat array is shared among the dimensions, of which one may change.
+    free = find(cellfun(@(measured) ~isempty(solution_of(measured, d)), part.shape), 1);
+    if isempty(free), free = 1; end
+    others = prod(shape([1:free - 1, free + 1:end]));
+    if prod(shape) == given && all(shape >= 0)
+      given = shape;
+    elseif others > 0 && mod(given, others) == 0
+      given = [shape(1:free - 1), given / others, shape(free + 1:end)];
+    end
+  end
+  is_alike = numel(given) == numel(shape);
+  if is_alike, d = note_echoes(part, given(1), false, d); end
+  if is_alike && (d.is_deriving || any(shape ~= given))
+    for k = 1:numel(given)
+      d = follow(part.shape{k}, given(k), id, d);
+      if is_open(part.shape{k}, d), shape(k) = given(k); else, shape(k) = part.shape{k}.value(d.v); end
+    end
+  end
+  if ~is_alike || any(shape ~= given)
+    disagree(d, '%s has %s items, but the file needs %s', part.name, mat2str(fliplr(given)), mat2str(fliplr(shape)));
+  end
+end
+
+function d = note_echoes(part, actual, has_changed, d)
+  % Notes the values that repeat a length. They follow it at the end, if it has changed and all items agree.
+  if isempty(part.echoes) || ~d.has_changes, return; end
+  for measured = [part.shape(1:min(end, 1)), {part.size}]
+    if isempty(measured{1}), continue; end
+    count = target_of(measured{1}, actual, d);
+    if isempty(count), continue; end
+    holder = d.entries{count.place(1)};
+    has_changed = has_changed || pick_lazily(count.place(2), @() holder.changed(count.place(2)), @() holder.has_changed);
+  end
+  for k = 1:numel(part.echoes)
+    target = target_of(part.echoes{k}, actual, d);
+    if isempty(target), continue; end
+    holder = d.entries{target.place(1)};
+    is_new = false;
+    if target.place(2)
+      limits = holder.part.table.fields{target.place(2)}.type.limits;
+      if target.value < limits(1) || target.value > limits(2), target.value = 0; end
+      is_new = isempty(holder.loaded);
+    end
+    if is_new && target.place(1) > d.scope
+      d.v.(target.name) = target.value;
+      d = note(d, 'demand', target.place, target.value, 0);
+    end
+    d = note(d, 'echo', target.place, target.value, is_new || has_changed);
+  end
+end
+
+function [bytes, d] = finish(bytes, d)
+  d = close_region(d, 0);
+  if ~isempty(d.islands), [bytes, d] = place_islands(bytes, d); end
+  if isempty(d.notes), return; end
+  notes = d.notes;
+  kinds = {notes.kind};
+  values = [notes.value];
+  [~, first, group] = unique([vertcat(notes.place), double(strcmp(kinds, 'echo'))', double(strcmp(kinds, 'claim'))'], 'rows', 'first');
+  leader = reshape(first(group), 1, []);
+  differs = values ~= values(leader);
+  k = find(differs & strcmp(kinds, 'claim'), 1);
+  if ~isempty(k)
+    d.is_conflict = true;
+    d.failure = sprintf('%s cannot be %d for %s and %d for %s', name_at(d.entries{notes(k).place(1)}, notes(k).place), ...
+      values(leader(k)), d.entries{notes(leader(k)).detail}.part.name, values(k), d.entries{notes(k).detail}.part.name);
+    return
+  end
+  is_echo = strcmp(kinds, 'echo');
+  echoes = setdiff(leader(is_echo & [notes.detail]), leader(is_echo & differs));
+  entries = d.entries;
+  for k = [find(~is_echo), reshape(echoes, 1, [])]
+    place = notes(k).place;
+    entry = entries{place(1)};
+    if strcmp(kinds{k}, 'slack')
+      entry.kept.slack = repmat(uint8(entry.part.fill), values(k), 1);
+    elseif strcmp(kinds{k}, 'length')
+      entry = with_members(entry, {'value', resized(entry.value, values(k)), 'shape', values(k), 'is_given', true});
+    elseif ~isequal(value_at(entry, place), values(k))
+      disagree(d, '%s must be %d', name_at(entry, place), values(k));
+      entry = with_value_at(entry, place, values(k));
+      d.has_derived = true;
+    end
+    entries{place(1)} = entry;
+  end
+  d.entries = entries;
+end
+
+function name = name_at(entry, place)
+  name = entry.part.name;
+  if place(2), name = entry.part.table.names{place(2)}; end
+end
+
+function value = value_at(entry, place)
+  if place(2)
+    value = variable_of(entry.part.table.fields{place(2)}, entry.bytes);
+  elseif place(3) >= 0
+    value = double(element(entry.value, place(3)));
+  else
+    value = double(entry.value);
+  end
+end
+
+function entry = with_value_at(entry, place, value)
+  entry.has_changed = true;
+  if place(2)
+    if entry.was_set(place(2))
+      fail('%s was set to %d, but its array has %d', name_at(entry, place), value_at(entry, place), value);
+    end
+    table = entry.part.table;
+    entry.bytes = with_computed(table, set_field(table.fields{place(2)}, value, entry.bytes), entry.loaded, entry.was_set);
+    entry.changed(place(2)) = true;
+  elseif place(3) < 0
+    entry.value = value;
+  elseif place(3) < numel(entry.value) % Otherwise the next pass makes the array long enough.
+    entry.value = double(entry.value);
+    entry.value(place(3) + 1) = value;
+  end
+end
+
+% ---- Parts that lie at offsets of their own ----
+
+function d = draft_island(part, id, d, draft)
+  island = struct('part', part, 'id', id, 'offset', part.at.value(d.v), 'v', d.v, 'holders', d.holders);
+  around = {'position', d.position, 'open_ends', d.open_ends};
+  [island.bytes, d] = draft(with_members(d, {'position', 0, 'open_ends', []}));
+  if ~isempty(d.failure), return; end
+  d = close_region(d, 0);
+  island.size = d.position;
+  d = with_members(d, around);
+  d.islands{end + 1} = island;
+end
+
+function [bytes, d] = place_islands(bytes, d)
+  % Puts these parts after the others, in the order that they had, with the gaps between them. New ones come last.
+  islands = d.islands;
+  for gap = d.gaps'
+    islands{end + 1} = struct('part', [], 'offset', gap{1}, 'bytes', gap{2}, 'size', numel(gap{2})); %#ok<AGROW>
+  end
+  offsets = cellfun(@(island) island.offset, islands)';
+  [~, order] = sortrows([d.is_deriving & offsets <= 0, offsets, cellfun(@(island) island.size, islands)']);
+  if d.is_deriving
+    d = move_islands(islands(order), d);
+    return
+  end
+  pieces = {bytes};
+  for each = islands(order)
+    island = each{1};
+    shared = d.position - island.offset;
+    fits = shared >= 0 && island.offset >= 0;
+    if fits && shared > 0
+      pieces = {vertcat(pieces{:})};
+      shared = min(shared, island.size);
+      fits = all(pieces{1}(island.offset + (1:shared)') == island.bytes(1:shared, 1));
+    end
+    if ~fits, fail('a part lies at byte %d, but the parts before it end at %d', island.offset, d.position); end
+    pieces{end + 1} = island.bytes(shared + 1:end, 1); %#ok<AGROW>
+    d.position = d.position + island.size - shared;
+  end
+  bytes = vertcat(pieces{:});
+end
+
+function d = move_islands(islands, d)
+  d.gaps = cell(0, 2);
+  notes = {d.notes};
+  for each = islands
+    island = each{1};
+    if isempty(island.part)
+      d.gaps(end + 1, :) = {d.position, island.bytes};
+    else
+      padding = zeros(mod(-d.position, max(island.part.align, 1)), 1, 'uint8');
+      if ~isempty(padding), d.gaps(end + 1, :) = {d.position, padding}; end
+      d.position = d.position + numel(padding);
+      there = follow(island.part.at, d.position, island.id, with_members(d, {'v', island.v, 'holders', island.holders, 'notes', []}));
+      notes{end + 1} = there.notes; %#ok<AGROW>
+    end
+    d.position = d.position + island.size;
+  end
+  d.notes = [notes{:}];
+end
+
+% ---- Everything about the format. The code above only follows it. ----
 
 function format = layout()
   persistent known
-  if isempty(known)
-    known.title = 'SAC';
-    known.byteOrder = 'little';
-    known.probe = struct('name', 'nvhdr', 'offset', 304, 'size', 4, 'range', [1, 7]);
-    known.padding = 32;
-    known.tables.('header').size = 632;
-    known.tables.('header').fields = records_of({'name', 'type', 'offset', 'size', 'unset', 'twin', 'logical', 'names', 'initial', 'mark'}, { ...
-      'delta', 'f32', 0, 4, -12345, 0, false, [], [], []
-      'depmin', 'f32', 4, 4, -12345, [], false, [], [], []
-      'depmax', 'f32', 8, 4, -12345, [], false, [], [], []
-      'scale', 'f32', 12, 4, -12345, [], false, [], [], []
-      'odelta', 'f32', 16, 4, -12345, [], false, [], [], []
-      'b', 'f32', 20, 4, -12345, 8, false, [], 0.0, []
-      'e', 'f32', 24, 4, -12345, 16, false, [], [], []
-      'o', 'f32', 28, 4, -12345, 24, false, [], [], []
-      'a', 'f32', 32, 4, -12345, 32, false, [], [], []
-      'fmt', 'f32', 36, 4, -12345, [], false, [], [], []
-      't0', 'f32', 40, 4, -12345, 40, false, [], [], []
-      't1', 'f32', 44, 4, -12345, 48, false, [], [], []
-      't2', 'f32', 48, 4, -12345, 56, false, [], [], []
-      't3', 'f32', 52, 4, -12345, 64, false, [], [], []
-      't4', 'f32', 56, 4, -12345, 72, false, [], [], []
-      't5', 'f32', 60, 4, -12345, 80, false, [], [], []
-      't6', 'f32', 64, 4, -12345, 88, false, [], [], []
-      't7', 'f32', 68, 4, -12345, 96, false, [], [], []
-      't8', 'f32', 72, 4, -12345, 104, false, [], [], []
-      't9', 'f32', 76, 4, -12345, 112, false, [], [], []
-      'f', 'f32', 80, 4, -12345, 120, false, [], [], []
-      'resp0', 'f32', 84, 4, -12345, [], false, [], [], []
-      'resp1', 'f32', 88, 4, -12345, [], false, [], [], []
-      'resp2', 'f32', 92, 4, -12345, [], false, [], [], []
-      'resp3', 'f32', 96, 4, -12345, [], false, [], [], []
-      'resp4', 'f32', 100, 4, -12345, [], false, [], [], []
-      'resp5', 'f32', 104, 4, -12345, [], false, [], [], []
-      'resp6', 'f32', 108, 4, -12345, [], false, [], [], []
-      'resp7', 'f32', 112, 4, -12345, [], false, [], [], []
-      'resp8', 'f32', 116, 4, -12345, [], false, [], [], []
-      'resp9', 'f32', 120, 4, -12345, [], false, [], [], []
-      'stla', 'f32', 124, 4, -12345, 152, false, [], [], []
-      'stlo', 'f32', 128, 4, -12345, 144, false, [], [], []
-      'stel', 'f32', 132, 4, -12345, [], false, [], [], []
-      'stdp', 'f32', 136, 4, -12345, [], false, [], [], []
-      'evla', 'f32', 140, 4, -12345, 136, false, [], [], []
-      'evlo', 'f32', 144, 4, -12345, 128, false, [], [], []
-      'evel', 'f32', 148, 4, -12345, [], false, [], [], []
-      'evdp', 'f32', 152, 4, -12345, [], false, [], [], []
-      'mag', 'f32', 156, 4, -12345, [], false, [], [], []
-      'user0', 'f32', 160, 4, -12345, [], false, [], [], []
-      'user1', 'f32', 164, 4, -12345, [], false, [], [], []
-      'user2', 'f32', 168, 4, -12345, [], false, [], [], []
-      'user3', 'f32', 172, 4, -12345, [], false, [], [], []
-      'user4', 'f32', 176, 4, -12345, [], false, [], [], []
-      'user5', 'f32', 180, 4, -12345, [], false, [], [], []
-      'user6', 'f32', 184, 4, -12345, [], false, [], [], []
-      'user7', 'f32', 188, 4, -12345, [], false, [], [], []
-      'user8', 'f32', 192, 4, -12345, [], false, [], [], []
-      'user9', 'f32', 196, 4, -12345, [], false, [], [], []
-      'dist', 'f32', 200, 4, -12345, [], false, [], [], []
-      'az', 'f32', 204, 4, -12345, [], false, [], [], []
-      'baz', 'f32', 208, 4, -12345, [], false, [], [], []
-      'gcarc', 'f32', 212, 4, -12345, [], false, [], [], []
-      'sb', 'f32', 216, 4, -12345, 160, false, [], [], []
-      'sdelta', 'f32', 220, 4, -12345, 168, false, [], [], []
-      'depmen', 'f32', 224, 4, -12345, [], false, [], [], []
-      'cmpaz', 'f32', 228, 4, -12345, [], false, [], [], []
-      'cmpinc', 'f32', 232, 4, -12345, [], false, [], [], []
-      'xminimum', 'f32', 236, 4, -12345, [], false, [], [], []
-      'xmaximum', 'f32', 240, 4, -12345, [], false, [], [], []
-      'yminimum', 'f32', 244, 4, -12345, [], false, [], [], []
-      'ymaximum', 'f32', 248, 4, -12345, [], false, [], [], []
-      'unused6', 'f32', 252, 4, -12345, [], false, [], [], []
-      'unused7', 'f32', 256, 4, -12345, [], false, [], [], []
-      'unused8', 'f32', 260, 4, -12345, [], false, [], [], []
-      'unused9', 'f32', 264, 4, -12345, [], false, [], [], []
-      'unused10', 'f32', 268, 4, -12345, [], false, [], [], []
-      'unused11', 'f32', 272, 4, -12345, [], false, [], [], []
-      'unused12', 'f32', 276, 4, -12345, [], false, [], [], []
-      'nzyear', 'i32', 280, 4, -12345, [], false, [], [], []
-      'nzjday', 'i32', 284, 4, -12345, [], false, [], [], []
-      'nzhour', 'i32', 288, 4, -12345, [], false, [], [], []
-      'nzmin', 'i32', 292, 4, -12345, [], false, [], [], []
-      'nzsec', 'i32', 296, 4, -12345, [], false, [], [], []
-      'nzmsec', 'i32', 300, 4, -12345, [], false, [], [], []
-      'nvhdr', 'i32', 304, 4, -12345, [], false, [], 7, []
-      'norid', 'i32', 308, 4, -12345, [], false, [], [], []
-      'nevid', 'i32', 312, 4, -12345, [], false, [], [], []
-      'npts', 'i32', 316, 4, -12345, [], false, [], 0, []
-      'nsnpts', 'i32', 320, 4, -12345, [], false, [], [], []
-      'nwfid', 'i32', 324, 4, -12345, [], false, [], [], []
-      'nxsize', 'i32', 328, 4, -12345, [], false, [], [], []
-      'nysize', 'i32', 332, 4, -12345, [], false, [], [], []
-      'unused15', 'i32', 336, 4, -12345, [], false, [], [], []
-      'iftype', 'i32', 340, 4, -12345, [], false, 'sac_enum', 1, []
-      'idep', 'i32', 344, 4, -12345, [], false, 'sac_enum', [], []
-      'iztype', 'i32', 348, 4, -12345, [], false, 'sac_enum', [], []
-      'unused16', 'i32', 352, 4, -12345, [], false, [], [], []
-      'iinst', 'i32', 356, 4, -12345, [], false, 'sac_enum', [], []
-      'istreg', 'i32', 360, 4, -12345, [], false, 'sac_enum', [], []
-      'ievreg', 'i32', 364, 4, -12345, [], false, 'sac_enum', [], []
-      'ievtyp', 'i32', 368, 4, -12345, [], false, 'sac_enum', [], []
-      'iqual', 'i32', 372, 4, -12345, [], false, 'sac_enum', [], []
-      'isynth', 'i32', 376, 4, -12345, [], false, 'sac_enum', [], []
-      'imagtyp', 'i32', 380, 4, -12345, [], false, 'sac_enum', [], []
-      'imagsrc', 'i32', 384, 4, -12345, [], false, 'sac_enum', [], []
-      'ibody', 'i32', 388, 4, -12345, [], false, 'sac_enum', [], []
-      'unused20', 'i32', 392, 4, -12345, [], false, [], [], []
-      'unused21', 'i32', 396, 4, -12345, [], false, [], [], []
-      'unused22', 'i32', 400, 4, -12345, [], false, [], [], []
-      'unused23', 'i32', 404, 4, -12345, [], false, [], [], []
-      'unused24', 'i32', 408, 4, -12345, [], false, [], [], []
-      'unused25', 'i32', 412, 4, -12345, [], false, [], [], []
-      'unused26', 'i32', 416, 4, -12345, [], false, [], [], []
-      'leven', 'i32', 420, 4, -12345, [], true, [], 1, []
-      'lpspol', 'i32', 424, 4, -12345, [], true, [], [], []
-      'lovrok', 'i32', 428, 4, -12345, [], true, [], [], []
-      'lcalda', 'i32', 432, 4, -12345, [], true, [], [], []
-      'unused27', 'i32', 436, 4, -12345, [], true, [], [], []
-      'kstnm', 'text', 440, 8, '-12345', [], false, [], [], []
-      'kevnm', 'text', 448, 16, '-12345', [], false, [], [], []
-      'khole', 'text', 464, 8, '-12345', [], false, [], [], []
-      'ko', 'text', 472, 8, '-12345', [], false, [], [], []
-      'ka', 'text', 480, 8, '-12345', [], false, [], [], []
-      'kt0', 'text', 488, 8, '-12345', [], false, [], [], []
-      'kt1', 'text', 496, 8, '-12345', [], false, [], [], []
-      'kt2', 'text', 504, 8, '-12345', [], false, [], [], []
-      'kt3', 'text', 512, 8, '-12345', [], false, [], [], []
-      'kt4', 'text', 520, 8, '-12345', [], false, [], [], []
-      'kt5', 'text', 528, 8, '-12345', [], false, [], [], []
-      'kt6', 'text', 536, 8, '-12345', [], false, [], [], []
-      'kt7', 'text', 544, 8, '-12345', [], false, [], [], []
-      'kt8', 'text', 552, 8, '-12345', [], false, [], [], []
-      'kt9', 'text', 560, 8, '-12345', [], false, [], [], []
-      'kf', 'text', 568, 8, '-12345', [], false, [], [], []
-      'kuser0', 'text', 576, 8, '-12345', [], false, [], [], []
-      'kuser1', 'text', 584, 8, '-12345', [], false, [], [], []
-      'kuser2', 'text', 592, 8, '-12345', [], false, [], [], []
-      'kcmpnm', 'text', 600, 8, '-12345', [], false, [], [], []
-      'knetwk', 'text', 608, 8, '-12345', [], false, [], [], []
-      'kdatrd', 'text', 616, 8, '-12345', [], false, [], [], []
-      'kinst', 'text', 624, 8, '-12345', [], false, [], [], []
-    });
-    known.tables.('footer').size = 176;
-    known.tables.('footer').fields = records_of({'name', 'type', 'offset', 'size', 'unset', 'twin', 'logical', 'names', 'initial', 'mark'}, { ...
-      'delta', 'f64', 0, 8, -12345, [], false, [], [], []
-      'b', 'f64', 8, 8, -12345, [], false, [], 0.0, []
-      'e', 'f64', 16, 8, -12345, [], false, [], [], []
-      'o', 'f64', 24, 8, -12345, [], false, [], [], []
-      'a', 'f64', 32, 8, -12345, [], false, [], [], []
-      't0', 'f64', 40, 8, -12345, [], false, [], [], []
-      't1', 'f64', 48, 8, -12345, [], false, [], [], []
-      't2', 'f64', 56, 8, -12345, [], false, [], [], []
-      't3', 'f64', 64, 8, -12345, [], false, [], [], []
-      't4', 'f64', 72, 8, -12345, [], false, [], [], []
-      't5', 'f64', 80, 8, -12345, [], false, [], [], []
-      't6', 'f64', 88, 8, -12345, [], false, [], [], []
-      't7', 'f64', 96, 8, -12345, [], false, [], [], []
-      't8', 'f64', 104, 8, -12345, [], false, [], [], []
-      't9', 'f64', 112, 8, -12345, [], false, [], [], []
-      'f', 'f64', 120, 8, -12345, [], false, [], [], []
-      'evlo', 'f64', 128, 8, -12345, [], false, [], [], []
-      'evla', 'f64', 136, 8, -12345, [], false, [], [], []
-      'stlo', 'f64', 144, 8, -12345, [], false, [], [], []
-      'stla', 'f64', 152, 8, -12345, [], false, [], [], []
-      'sb', 'f64', 160, 8, -12345, [], false, [], [], []
-      'sdelta', 'f64', 168, 8, -12345, [], false, [], [], []
-    });
-    known.files.('sac') = struct('repeated', false, 'prefix', [], 'extension', [], 'rules', []);
-    cases = records_of({'when', 'value'}, { ...
-      [struct('name', 'iftype', 'values', [2])], 2
-      [struct('name', 'iftype', 'values', [3])], 2
-      [struct('name', 'iftype', 'values', [51])], 1
-      [struct('name', 'leven', 'values', [0])], 2
-      [], 1
-    });
-    certain = [struct('name', 'iftype', 'values', [1, 2, 3, 4, 5, 51]), struct('name', 'leven', 'values', [1, 0])];
-    rule = struct('name', 'blocks', 'cases', cases, 'certainWhen', certain);
-    known.files.('sac').rules = [known.files.('sac').rules, rule];
-    known.files.('sac').parts = records_of({'name', 'role', 'item', 'isTable', 'size', 'when', 'shape', 'partner', 'sets', 'mayLack'}, { ...
-      'header', 'table', 'header', true, 632, [], {}, 'footer', [], false
-      'data1', 'array', 'f32', false, 4, [], {'npts'}, [], 'npts', false
-      'data2', 'array', 'f32', false, 4, [struct('name', 'blocks', 'values', [2])], {'npts'}, [], [], false
-      'footer', 'mirror', 'footer', true, 176, [struct('name', 'nvhdr', 'values', [7])], {}, 'header', [], true
-    });
-    known.enums = struct();
-    known.enums.('sac_enum').('IREAL') = 0;
-    known.enums.('sac_enum').('ITIME') = 1;
-    known.enums.('sac_enum').('IRLIM') = 2;
-    known.enums.('sac_enum').('IAMPH') = 3;
-    known.enums.('sac_enum').('IXY') = 4;
-    known.enums.('sac_enum').('IUNKN') = 5;
-    known.enums.('sac_enum').('IDISP') = 6;
-    known.enums.('sac_enum').('IVEL') = 7;
-    known.enums.('sac_enum').('IACC') = 8;
-    known.enums.('sac_enum').('IB') = 9;
-    known.enums.('sac_enum').('IDAY') = 10;
-    known.enums.('sac_enum').('IO') = 11;
-    known.enums.('sac_enum').('IA') = 12;
-    known.enums.('sac_enum').('IT0') = 13;
-    known.enums.('sac_enum').('IT1') = 14;
-    known.enums.('sac_enum').('IT2') = 15;
-    known.enums.('sac_enum').('IT3') = 16;
-    known.enums.('sac_enum').('IT4') = 17;
-    known.enums.('sac_enum').('IT5') = 18;
-    known.enums.('sac_enum').('IT6') = 19;
-    known.enums.('sac_enum').('IT7') = 20;
-    known.enums.('sac_enum').('IT8') = 21;
-    known.enums.('sac_enum').('IT9') = 22;
-    known.enums.('sac_enum').('IRADNV') = 23;
-    known.enums.('sac_enum').('ITANNV') = 24;
-    known.enums.('sac_enum').('IRADEV') = 25;
-    known.enums.('sac_enum').('ITANEV') = 26;
-    known.enums.('sac_enum').('INORTH') = 27;
-    known.enums.('sac_enum').('IEAST') = 28;
-    known.enums.('sac_enum').('IHORZA') = 29;
-    known.enums.('sac_enum').('IDOWN') = 30;
-    known.enums.('sac_enum').('IUP') = 31;
-    known.enums.('sac_enum').('ILLLBB') = 32;
-    known.enums.('sac_enum').('IWWSN1') = 33;
-    known.enums.('sac_enum').('IWWSN2') = 34;
-    known.enums.('sac_enum').('IHGLP') = 35;
-    known.enums.('sac_enum').('ISRO') = 36;
-    known.enums.('sac_enum').('INUCL') = 37;
-    known.enums.('sac_enum').('IPREN') = 38;
-    known.enums.('sac_enum').('IPOSTN') = 39;
-    known.enums.('sac_enum').('IQUAKE') = 40;
-    known.enums.('sac_enum').('IPREQ') = 41;
-    known.enums.('sac_enum').('IPOSTQ') = 42;
-    known.enums.('sac_enum').('ICHEM') = 43;
-    known.enums.('sac_enum').('IOTHER') = 44;
-    known.enums.('sac_enum').('IGOOD') = 45;
-    known.enums.('sac_enum').('IGLCH') = 46;
-    known.enums.('sac_enum').('IDROP') = 47;
-    known.enums.('sac_enum').('ILOWSN') = 48;
-    known.enums.('sac_enum').('IRLDTA') = 49;
-    known.enums.('sac_enum').('IVOLTS') = 50;
-    known.enums.('sac_enum').('IXYZ') = 51;
-    known.enums.('sac_enum').('IMB') = 52;
-    known.enums.('sac_enum').('IMS') = 53;
-    known.enums.('sac_enum').('IML') = 54;
-    known.enums.('sac_enum').('IMW') = 55;
-    known.enums.('sac_enum').('IMD') = 56;
-    known.enums.('sac_enum').('IMX') = 57;
-    known.enums.('sac_enum').('INEIC') = 58;
-    known.enums.('sac_enum').('IPDEQ') = 59;
-    known.enums.('sac_enum').('IPDEW') = 60;
-    known.enums.('sac_enum').('IPDE') = 61;
-    known.enums.('sac_enum').('IISC') = 62;
-    known.enums.('sac_enum').('IREB') = 63;
-    known.enums.('sac_enum').('IUSGS') = 64;
-    known.enums.('sac_enum').('IBRK') = 65;
-    known.enums.('sac_enum').('ICALTECH') = 66;
-    known.enums.('sac_enum').('ILLNL') = 67;
-    known.enums.('sac_enum').('IEVLOC') = 68;
-    known.enums.('sac_enum').('IJSOP') = 69;
-    known.enums.('sac_enum').('IUSER') = 70;
-    known.enums.('sac_enum').('IUNKNOWN') = 71;
-    known.enums.('sac_enum').('IQB') = 72;
-    known.enums.('sac_enum').('IQB1') = 73;
-    known.enums.('sac_enum').('IQB2') = 74;
-    known.enums.('sac_enum').('IQBX') = 75;
-    known.enums.('sac_enum').('IQMT') = 76;
-    known.enums.('sac_enum').('IEQ') = 77;
-    known.enums.('sac_enum').('IEQ1') = 78;
-    known.enums.('sac_enum').('IEQ2') = 79;
-    known.enums.('sac_enum').('IME') = 80;
-    known.enums.('sac_enum').('IEX') = 81;
-    known.enums.('sac_enum').('INU') = 82;
-    known.enums.('sac_enum').('INC') = 83;
-    known.enums.('sac_enum').('IO_') = 84;
-    known.enums.('sac_enum').('IL') = 85;
-    known.enums.('sac_enum').('IR') = 86;
-    known.enums.('sac_enum').('IT') = 87;
-    known.enums.('sac_enum').('IU') = 88;
-    known.enums.('sac_enum').('IEQ3') = 89;
-    known.enums.('sac_enum').('IEQ0') = 90;
-    known.enums.('sac_enum').('IEX0') = 91;
-    known.enums.('sac_enum').('IQC') = 92;
-    known.enums.('sac_enum').('IQB0') = 93;
-    known.enums.('sac_enum').('IGEY') = 94;
-    known.enums.('sac_enum').('ILIT') = 95;
-    known.enums.('sac_enum').('IMET') = 96;
-    known.enums.('sac_enum').('IODOR') = 97;
-    known.enums.('sac_enum').('ISUN') = 98;
-    known.enums.('sac_enum').('IMERCURY') = 99;
-    known.enums.('sac_enum').('IVENUS') = 100;
-    known.enums.('sac_enum').('IEARTH') = 101;
-    known.enums.('sac_enum').('IMOON') = 102;
-    known.enums.('sac_enum').('IMARS') = 103;
-  end
+  if isempty(known), known = describe_format(); end
   format = known;
+end
+
+function format = describe_format()
+  format.title = 'SAC';
+  format.byte_order = 'little';
+  format.has_one_order = false;
+  format.has_text_form = true;
+  format.probe = struct('span', 305:308, 'range', [1, 7], 'marks', {{}}, 'complaint', 'nvhdr is not from 1 to 7');
+  f32 = number_type('f32', 'single', 'plain', 4, 4, []);
+  f64 = number_type('f64', 'double', 'plain', 8, 8, []);
+  c64 = number_type('c64', 'single', 'complex', 8, 4, []);
+  c128 = number_type('c128', 'double', 'complex', 16, 8, []);
+  ibm32 = number_type('ibm32', 'double', 'ibm', 4, 4, []);
+  i8 = number_type('i8', 'int8', 'plain', 1, 1, [-128, 127]);
+  i16 = number_type('i16', 'int16', 'plain', 2, 2, [-32768, 32767]);
+  i24 = number_type('i24', 'int32', 'three bytes', 3, 3, [-8388608, 8388607]);
+  i32 = number_type('i32', 'int32', 'plain', 4, 4, [-2147483648, 2147483647]);
+  i64 = number_type('i64', 'int64', 'plain', 8, 8, [-Inf, Inf]);
+  u8 = number_type('u8', 'uint8', 'plain', 1, 1, [0, 255]);
+  u16 = number_type('u16', 'uint16', 'plain', 2, 2, [0, 65535]);
+  u24 = number_type('u24', 'uint32', 'three bytes', 3, 3, [0, 16777215]);
+  u32 = number_type('u32', 'uint32', 'plain', 4, 4, [0, 4294967295]);
+  u64 = number_type('u64', 'uint64', 'plain', 8, 8, [0, Inf]);
+  text_iso8859_1 = text_encoding('Latin-1', 32, 0:255);
+  enums = struct();
+  enums.('sac_enum') = struct('IREAL', 0, 'ITIME', 1, 'IRLIM', 2, 'IAMPH', 3, 'IXY', 4, 'IUNKN', 5, 'IDISP', 6, ...
+    'IVEL', 7, 'IACC', 8, 'IB', 9, 'IDAY', 10, 'IO', 11, 'IA', 12, 'IT0', 13, 'IT1', 14, 'IT2', 15, 'IT3', 16, ...
+    'IT4', 17, 'IT5', 18, 'IT6', 19, 'IT7', 20, 'IT8', 21, 'IT9', 22, 'IRADNV', 23, 'ITANNV', 24, 'IRADEV', 25, ...
+    'ITANEV', 26, 'INORTH', 27, 'IEAST', 28, 'IHORZA', 29, 'IDOWN', 30, 'IUP', 31, 'ILLLBB', 32, 'IWWSN1', 33, ...
+    'IWWSN2', 34, 'IHGLP', 35, 'ISRO', 36, 'INUCL', 37, 'IPREN', 38, 'IPOSTN', 39, 'IQUAKE', 40, 'IPREQ', 41, ...
+    'IPOSTQ', 42, 'ICHEM', 43, 'IOTHER', 44, 'IGOOD', 45, 'IGLCH', 46, 'IDROP', 47, 'ILOWSN', 48, 'IRLDTA', 49, ...
+    'IVOLTS', 50, 'IXYZ', 51, 'IMB', 52, 'IMS', 53, 'IML', 54, 'IMW', 55, 'IMD', 56, 'IMX', 57, 'INEIC', 58, ...
+    'IPDEQ', 59, 'IPDEW', 60, 'IPDE', 61, 'IISC', 62, 'IREB', 63, 'IUSGS', 64, 'IBRK', 65, 'ICALTECH', 66, ...
+    'ILLNL', 67, 'IEVLOC', 68, 'IJSOP', 69, 'IUSER', 70, 'IUNKNOWN', 71, 'IQB', 72, 'IQB1', 73, 'IQB2', 74, ...
+    'IQBX', 75, 'IQMT', 76, 'IEQ', 77, 'IEQ1', 78, 'IEQ2', 79, 'IME', 80, 'IEX', 81, 'INU', 82, 'INC', 83, ...
+    'IO_', 84, 'IL', 85, 'IR', 86, 'IT', 87, 'IU', 88, 'IEQ3', 89, 'IEQ0', 90, 'IEX0', 91, 'IQC', 92, 'IQB0', 93, ...
+    'IGEY', 94, 'ILIT', 95, 'IMET', 96, 'IODOR', 97, 'ISUN', 98, 'IMERCURY', 99, 'IVENUS', 100, 'IEARTH', 101, ...
+    'IMOON', 102, 'IMARS', 103);
+  format.enums = enums;
+
+  fresh = [1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, ...
+    198, 1, 0, 1, 228, 1, 64, 1, 198, 5, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, ...
+    64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, ...
+    228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, ...
+    0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, ...
+    198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, ...
+    64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, ...
+    228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, ...
+    0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, ...
+    198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, ...
+    64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, ...
+    228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, ...
+    0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, ...
+    198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, ...
+    64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, ...
+    228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, ...
+    0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, ...
+    198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 0, 1, 228, 1, ...
+    64, 1, 198, 1, 0, 1, 228, 1, 64, 1, 198, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, ...
+    255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 7, 3, 0, 1, 199, 1, 207, 2, ...
+    255, 1, 199, 1, 207, 2, 255, 4, 0, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, ...
+    199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 1, 3, 0, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, ...
+    199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, ...
+    255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 199, 1, ...
+    207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, ...
+    199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 1, 3, 0, 1, 199, 1, 207, 2, 255, 1, ...
+    199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 199, 1, 207, 2, 255, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, ...
+    2, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 10, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32, 1, ...
+    45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32, 1, 45, 1, 49, 1, ...
+    50, 1, 51, 1, 52, 1, 53, 2, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, ...
+    52, 1, 53, 2, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, ...
+    32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32, 1, 45, 1, ...
+    49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32, 1, 45, 1, 49, 1, 50, 1, ...
+    51, 1, 52, 1, 53, 2, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, ...
+    53, 2, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32, 1, ...
+    45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32, 1, 45, 1, 49, 1, ...
+    50, 1, 51, 1, 52, 1, 53, 2, 32, 1, 45, 1, 49, 1, 50, 1, 51, 1, 52, 1, 53, 2, 32];
+  tables.('header') = table_of(632, fresh, { ...
+    field_at(0, 4, 'delta', f32, 'unset', -12345, 'is_required', true, 'twin', 0)
+    field_at(4, 4, 'depmin', f32, 'unset', -12345)
+    field_at(8, 4, 'depmax', f32, 'unset', -12345)
+    field_at(12, 4, 'scale', f32, 'unset', -12345)
+    field_at(16, 4, 'odelta', f32, 'unset', -12345)
+    field_at(20, 4, 'b', f32, 'unset', -12345, 'is_required', true, 'twin', 8)
+    field_at(24, 4, 'e', f32, 'unset', -12345, 'is_required', true, 'twin', 16)
+    field_at(28, 4, 'o', f32, 'unset', -12345, 'twin', 24)
+    field_at(32, 4, 'a', f32, 'unset', -12345, 'twin', 32)
+    field_at(36, 4, 'fmt', f32, 'unset', -12345)
+    field_at(40, 4, 't0', f32, 'unset', -12345, 'twin', 40)
+    field_at(44, 4, 't1', f32, 'unset', -12345, 'twin', 48)
+    field_at(48, 4, 't2', f32, 'unset', -12345, 'twin', 56)
+    field_at(52, 4, 't3', f32, 'unset', -12345, 'twin', 64)
+    field_at(56, 4, 't4', f32, 'unset', -12345, 'twin', 72)
+    field_at(60, 4, 't5', f32, 'unset', -12345, 'twin', 80)
+    field_at(64, 4, 't6', f32, 'unset', -12345, 'twin', 88)
+    field_at(68, 4, 't7', f32, 'unset', -12345, 'twin', 96)
+    field_at(72, 4, 't8', f32, 'unset', -12345, 'twin', 104)
+    field_at(76, 4, 't9', f32, 'unset', -12345, 'twin', 112)
+    field_at(80, 4, 'f', f32, 'unset', -12345, 'twin', 120)
+    field_at(84, 4, 'resp0', f32, 'unset', -12345)
+    field_at(88, 4, 'resp1', f32, 'unset', -12345)
+    field_at(92, 4, 'resp2', f32, 'unset', -12345)
+    field_at(96, 4, 'resp3', f32, 'unset', -12345)
+    field_at(100, 4, 'resp4', f32, 'unset', -12345)
+    field_at(104, 4, 'resp5', f32, 'unset', -12345)
+    field_at(108, 4, 'resp6', f32, 'unset', -12345)
+    field_at(112, 4, 'resp7', f32, 'unset', -12345)
+    field_at(116, 4, 'resp8', f32, 'unset', -12345)
+    field_at(120, 4, 'resp9', f32, 'unset', -12345)
+    field_at(124, 4, 'stla', f32, 'unset', -12345, 'twin', 152)
+    field_at(128, 4, 'stlo', f32, 'unset', -12345, 'twin', 144)
+    field_at(132, 4, 'stel', f32, 'unset', -12345)
+    field_at(136, 4, 'stdp', f32, 'unset', -12345)
+    field_at(140, 4, 'evla', f32, 'unset', -12345, 'twin', 136)
+    field_at(144, 4, 'evlo', f32, 'unset', -12345, 'twin', 128)
+    field_at(148, 4, 'evel', f32, 'unset', -12345)
+    field_at(152, 4, 'evdp', f32, 'unset', -12345)
+    field_at(156, 4, 'mag', f32, 'unset', -12345)
+    field_at(160, 4, 'user0', f32, 'unset', -12345)
+    field_at(164, 4, 'user1', f32, 'unset', -12345)
+    field_at(168, 4, 'user2', f32, 'unset', -12345)
+    field_at(172, 4, 'user3', f32, 'unset', -12345)
+    field_at(176, 4, 'user4', f32, 'unset', -12345)
+    field_at(180, 4, 'user5', f32, 'unset', -12345)
+    field_at(184, 4, 'user6', f32, 'unset', -12345)
+    field_at(188, 4, 'user7', f32, 'unset', -12345)
+    field_at(192, 4, 'user8', f32, 'unset', -12345)
+    field_at(196, 4, 'user9', f32, 'unset', -12345)
+    field_at(200, 4, 'dist', f32, 'unset', -12345)
+    field_at(204, 4, 'az', f32, 'unset', -12345)
+    field_at(208, 4, 'baz', f32, 'unset', -12345)
+    field_at(212, 4, 'gcarc', f32, 'unset', -12345)
+    field_at(216, 4, 'sb', f32, 'unset', -12345, 'twin', 160)
+    field_at(220, 4, 'sdelta', f32, 'unset', -12345, 'twin', 168)
+    field_at(224, 4, 'depmen', f32, 'unset', -12345)
+    field_at(228, 4, 'cmpaz', f32, 'unset', -12345)
+    field_at(232, 4, 'cmpinc', f32, 'unset', -12345)
+    field_at(236, 4, 'xminimum', f32, 'unset', -12345)
+    field_at(240, 4, 'xmaximum', f32, 'unset', -12345)
+    field_at(244, 4, 'yminimum', f32, 'unset', -12345)
+    field_at(248, 4, 'ymaximum', f32, 'unset', -12345)
+    field_at(252, 4, 'unused6', f32, 'unset', -12345)
+    field_at(256, 4, 'unused7', f32, 'unset', -12345)
+    field_at(260, 4, 'unused8', f32, 'unset', -12345)
+    field_at(264, 4, 'unused9', f32, 'unset', -12345)
+    field_at(268, 4, 'unused10', f32, 'unset', -12345)
+    field_at(272, 4, 'unused11', f32, 'unset', -12345)
+    field_at(276, 4, 'unused12', f32, 'unset', -12345)
+    field_at(280, 4, 'nzyear', i32, 'unset', -12345, 'range', [0, 9999])
+    field_at(284, 4, 'nzjday', i32, 'unset', -12345, 'range', [1, 366])
+    field_at(288, 4, 'nzhour', i32, 'unset', -12345, 'range', [0, 23])
+    field_at(292, 4, 'nzmin', i32, 'unset', -12345, 'range', [0, 59])
+    field_at(296, 4, 'nzsec', i32, 'unset', -12345, 'range', [0, 59])
+    field_at(300, 4, 'nzmsec', i32, 'unset', -12345, 'range', [0, 999])
+    field_at(304, 4, 'nvhdr', i32, 'unset', -12345, 'is_required', true, 'range', [6, 7])
+    field_at(308, 4, 'norid', i32, 'unset', -12345)
+    field_at(312, 4, 'nevid', i32, 'unset', -12345)
+    field_at(316, 4, 'npts', i32, 'unset', -12345, 'is_required', true, 'range', [0, 2147483647])
+    field_at(320, 4, 'nsnpts', i32, 'unset', -12345)
+    field_at(324, 4, 'nwfid', i32, 'unset', -12345)
+    field_at(328, 4, 'nxsize', i32, 'unset', -12345)
+    field_at(332, 4, 'nysize', i32, 'unset', -12345)
+    field_at(336, 4, 'unused15', i32, 'unset', -12345)
+    field_at(340, 4, 'iftype', i32, 'unset', -12345, 'is_required', true, 'enum', enums.('sac_enum'))
+    field_at(344, 4, 'idep', i32, 'unset', -12345, 'enum', enums.('sac_enum'))
+    field_at(348, 4, 'iztype', i32, 'unset', -12345, 'enum', enums.('sac_enum'))
+    field_at(352, 4, 'unused16', i32, 'unset', -12345)
+    field_at(356, 4, 'iinst', i32, 'unset', -12345, 'enum', enums.('sac_enum'))
+    field_at(360, 4, 'istreg', i32, 'unset', -12345, 'enum', enums.('sac_enum'))
+    field_at(364, 4, 'ievreg', i32, 'unset', -12345, 'enum', enums.('sac_enum'))
+    field_at(368, 4, 'ievtyp', i32, 'unset', -12345, 'enum', enums.('sac_enum'))
+    field_at(372, 4, 'iqual', i32, 'unset', -12345, 'enum', enums.('sac_enum'))
+    field_at(376, 4, 'isynth', i32, 'unset', -12345, 'enum', enums.('sac_enum'))
+    field_at(380, 4, 'imagtyp', i32, 'unset', -12345, 'enum', enums.('sac_enum'))
+    field_at(384, 4, 'imagsrc', i32, 'unset', -12345, 'enum', enums.('sac_enum'))
+    field_at(388, 4, 'ibody', i32, 'unset', -12345, 'enum', enums.('sac_enum'))
+    field_at(392, 4, 'unused20', i32, 'unset', -12345)
+    field_at(396, 4, 'unused21', i32, 'unset', -12345)
+    field_at(400, 4, 'unused22', i32, 'unset', -12345)
+    field_at(404, 4, 'unused23', i32, 'unset', -12345)
+    field_at(408, 4, 'unused24', i32, 'unset', -12345)
+    field_at(412, 4, 'unused25', i32, 'unset', -12345)
+    field_at(416, 4, 'unused26', i32, 'unset', -12345)
+    field_at(420, 4, 'leven', i32, 'unset', -12345, 'is_logical', true, 'is_required', true)
+    field_at(424, 4, 'lpspol', i32, 'unset', -12345, 'is_logical', true)
+    field_at(428, 4, 'lovrok', i32, 'unset', -12345, 'is_logical', true)
+    field_at(432, 4, 'lcalda', i32, 'unset', -12345, 'is_logical', true)
+    field_at(436, 4, 'unused27', i32, 'unset', -12345, 'is_logical', true)
+    field_at(440, 8, 'kstnm', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(448, 16, 'kevnm', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(464, 8, 'khole', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(472, 8, 'ko', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(480, 8, 'ka', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(488, 8, 'kt0', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(496, 8, 'kt1', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(504, 8, 'kt2', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(512, 8, 'kt3', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(520, 8, 'kt4', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(528, 8, 'kt5', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(536, 8, 'kt6', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(544, 8, 'kt7', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(552, 8, 'kt8', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(560, 8, 'kt9', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(568, 8, 'kf', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(576, 8, 'kuser0', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(584, 8, 'kuser1', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(592, 8, 'kuser2', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(600, 8, 'kcmpnm', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(608, 8, 'knetwk', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(616, 8, 'kdatrd', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+    field_at(624, 8, 'kinst', u8, 'unset', '-12345', 'encodings', text_iso8859_1, 'is_padded_with_blanks', true)
+  }');
+
+  fresh = [4, 0, 1, 128, 1, 28, 1, 200, 1, 192, 12, 0, 1, 128, 1, 28, 1, 200, 1, 192, 4, 0, 1, 128, 1, 28, 1, 200, 1, 192, ...
+    4, 0, 1, 128, 1, 28, 1, 200, 1, 192, 4, 0, 1, 128, 1, 28, 1, 200, 1, 192, 4, 0, 1, 128, 1, 28, 1, 200, 1, 192, ...
+    4, 0, 1, 128, 1, 28, 1, 200, 1, 192, 4, 0, 1, 128, 1, 28, 1, 200, 1, 192, 4, 0, 1, 128, 1, 28, 1, 200, 1, 192, ...
+    4, 0, 1, 128, 1, 28, 1, 200, 1, 192, 4, 0, 1, 128, 1, 28, 1, 200, 1, 192, 4, 0, 1, 128, 1, 28, 1, 200, 1, 192, ...
+    4, 0, 1, 128, 1, 28, 1, 200, 1, 192, 4, 0, 1, 128, 1, 28, 1, 200, 1, 192, 4, 0, 1, 128, 1, 28, 1, 200, 1, 192, ...
+    4, 0, 1, 128, 1, 28, 1, 200, 1, 192, 4, 0, 1, 128, 1, 28, 1, 200, 1, 192, 4, 0, 1, 128, 1, 28, 1, 200, 1, 192, ...
+    4, 0, 1, 128, 1, 28, 1, 200, 1, 192, 4, 0, 1, 128, 1, 28, 1, 200, 1, 192, 4, 0, 1, 128, 1, 28, 1, 200, 1, 192];
+  tables.('footer') = table_of(176, fresh, { ...
+    field_at(0, 8, 'delta', f64, 'unset', -12345, 'is_required', true)
+    field_at(8, 8, 'b', f64, 'unset', -12345, 'is_required', true)
+    field_at(16, 8, 'e', f64, 'unset', -12345, 'is_required', true)
+    field_at(24, 8, 'o', f64, 'unset', -12345)
+    field_at(32, 8, 'a', f64, 'unset', -12345)
+    field_at(40, 8, 't0', f64, 'unset', -12345)
+    field_at(48, 8, 't1', f64, 'unset', -12345)
+    field_at(56, 8, 't2', f64, 'unset', -12345)
+    field_at(64, 8, 't3', f64, 'unset', -12345)
+    field_at(72, 8, 't4', f64, 'unset', -12345)
+    field_at(80, 8, 't5', f64, 'unset', -12345)
+    field_at(88, 8, 't6', f64, 'unset', -12345)
+    field_at(96, 8, 't7', f64, 'unset', -12345)
+    field_at(104, 8, 't8', f64, 'unset', -12345)
+    field_at(112, 8, 't9', f64, 'unset', -12345)
+    field_at(120, 8, 'f', f64, 'unset', -12345)
+    field_at(128, 8, 'evlo', f64, 'unset', -12345)
+    field_at(136, 8, 'evla', f64, 'unset', -12345)
+    field_at(144, 8, 'stlo', f64, 'unset', -12345)
+    field_at(152, 8, 'stla', f64, 'unset', -12345)
+    field_at(160, 8, 'sb', f64, 'unset', -12345)
+    field_at(168, 8, 'sdelta', f64, 'unset', -12345)
+  }');
+  format.tables = tables;
+
+  format.files.('sac') = part_of('sac', 'file', 'repeats', false, 'prefix', [], 'extension', [], ...
+    'index', 'records_index', ...
+    'variables', struct('rest', 0, 'header_iftype', 0, 'header_npts', 0, 'header_leven', 0, 'header_nvhdr', 0, 'blocks', 0, ...
+      'records_index', 0), ...
+    'derived', { ...
+      struct('field', 'e', 'kind', 'end', 'step', 'delta', 'when', (@(v) v.header_iftype == 2 || v.header_iftype == 3), ...
+        'start', 'b', 'steps', (@(v) floor(v.header_npts / 2)))
+      struct('field', 'e', 'kind', 'max', 'step', '', 'when', (@(v) (v.header_leven == 0) && (v.header_iftype ~= 51)), ...
+        'of', 'data2', 'class', 'single')
+      struct('field', 'e', 'kind', 'end', 'step', 'delta', 'when', (@(v) 1), 'start', 'b', ...
+        'steps', (@(v) max((v.header_npts - 1), 0)))
+      struct('field', 'depmin', 'kind', 'min', 'step', '', 'when', (@(v) 1), 'of', 'data1', 'class', 'single')
+      struct('field', 'depmax', 'kind', 'max', 'step', '', 'when', (@(v) 1), 'of', 'data1', 'class', 'single')
+      struct('field', 'depmen', 'kind', 'mean', 'step', '', 'when', (@(v) 1), 'of', 'data1', 'class', 'single')
+    }', ...
+    'parts', { ...
+      part_of('header', 'table', 'table', tables.('header'), ...
+        'provides', {'header_npts', 80; ...
+          'header_iftype', 86; ...
+          'header_leven', 106; ...
+          'header_nvhdr', 77}, ...
+        'twin', 'footer', 'mirror', tables.('footer'))
+      part_of('data1', 'array', 'type', f32, ...
+        'shape', {measure((@(v) v.header_npts), solution('header_npts', (@(v, actual) actual)))})
+      part_of('data2', 'array', 'type', f32, 'when', (@(v) v.blocks == 2), 'depends_on', 'blocks', ...
+        'rules', {open_rule('blocks', [1, 2], ...
+            (@(v) pick((v.header_iftype == 2), 2, pick((v.header_iftype == 3), 2, pick((v.header_iftype == 51), 1, pick((v.header_leven == 0), 2, 1))))), ...
+            (@(v) (v.header_iftype == 1 || v.header_iftype == 2 || v.header_iftype == 3 || v.header_iftype == 4 || v.header_iftype == 5 || v.header_iftype == 51) && (v.header_leven == 1 || v.header_leven == 0)))}, ...
+        'shape', {measure((@(v) v.header_npts), solution('header_npts', (@(v, actual) actual)))})
+      part_of('footer', 'mirror', 'table', tables.('footer'), 'when', (@(v) v.header_nvhdr == 7), ...
+        'depends_on', 'nvhdr', 'twin', 'header', 'mirrored', tables.('header'), 'may_lack', true)
+    });
 end
