@@ -51,7 +51,7 @@ TARGETS = {
     "javascript": Target(".mjs", _old(render_javascript, "javascript")),
     "typescript": Target(".d.mts", _old(render_typescript, "typescript")),
     "matlab": Target("_file.m", render_matlab),
-    "kaitai": Target(".ksy", _old(render_kaitai, "kaitai")),
+    "kaitai": Target(".ksy", render_kaitai),
     "html": Target(".html", _old(render_viewer, "html")),
 }
 

@@ -116,8 +116,8 @@ t.header.t0 = 0.1; sac_file.save('double.sac', t);""",
         ),
         (
             "wav",
-            "f.chunks(1).id = 'fmt'; f.chunks(1).fmt.format = struct('rate', 8000, 'channels', 2); f.byte_order = 'big';"
-            "f.chunks(2).id = 'data'; f.chunks(2).samples = [1, 2, 3; 4, 5, 6];",
+            "f.chunks(1).id = 'fmt'; f.chunks(1).fmt.format = struct('rate', 8000, 'channels', 2);"
+            "f.byte_order = 'big'; f.chunks(2).id = 'data'; f.chunks(2).samples = [1, 2, 3; 4, 5, 6];",
             {
                 "chunks": [
                     {"id": "fmt", "fmt": {"format": {"rate": 8000, "channels": 2}}},

@@ -12,8 +12,30 @@ from sacschema.layout.model import Derived, Schema
 from sacschema.layout.resolved import ACTUAL, Measure, Node, OpenRule, Variable
 
 _KEYWORDS = frozenset(
-    "break case catch classdef continue do else elseif end for function global if otherwise parfor persistent return "
-    "spmd switch try until while".split()
+    [
+        "break",
+        "case",
+        "catch",
+        "classdef",
+        "continue",
+        "do",
+        "else",
+        "elseif",
+        "end",
+        "for",
+        "function",
+        "global",
+        "if",
+        "otherwise",
+        "parfor",
+        "persistent",
+        "return",
+        "spmd",
+        "switch",
+        "try",
+        "until",
+        "while",
+    ]
 )
 _RECORD_INDEX = "records#"
 _LONGEST_STEM = 58
