@@ -6,7 +6,7 @@
 function [bytes, v] = lay_out(file, record, position, index)
   % The first attempt that is consistent. What was loaded is tried as it is, and then with other values of open rules.
   start = struct('is_big', is_big_endian(record.byte_order), 'position', position, 'v', file.variables, ...
-    'holders', struct(), 'scope', 0, 'open_ends', [], 'doubts', {{}}, 'assumed', [], 'failure', '', ...
+    'holders', struct(), 'scope', 0, 'open_ends', {{}}, 'doubts', {{}}, 'assumed', [], 'failure', '', ...
     'is_conflict', false, 'has_derived', false, 'notes', [], 'islands', {{}}, 'gaps', {cell(0, 2)});
   start.v.rest = 2 ^ 62;
   start.v.(file.index) = index;
@@ -71,7 +71,7 @@ function [bytes, d] = draft_parts(group, id, d)
       part = group.parts{k};
       entry = d.entries{id};
       for n = 1:numel(part.rules)
-        d = settle_rule(part.rules{n}, d);
+        d = settle_rule(part.rules{n}, d.entries{scope}.rules, d);
       end
       is_present = isempty(part.when) || (part.when(d.v) && (entry.is_given || ~part.is_optional));
       if is_present || ~entry.is_empty
@@ -92,10 +92,13 @@ function [bytes, d] = draft_parts(group, id, d)
   bytes = vertcat(zeros(0, 1, 'uint8'), pieces{:});
 end
 
-function d = settle_rule(rule, d)
+function d = settle_rule(rule, loaded, d)
   values = candidates(rule, d.v);
   d.v.(rule.name) = values(1);
   if isscalar(values), return; end
+  if d.is_as_loaded && isfield(loaded, rule.name) && isequal(loaded.(rule.name).candidates, values)
+    d.v.(rule.name) = loaded.(rule.name).value;
+  end
   d.doubts{end + 1} = values;
   count = numel(d.doubts);
   if count <= numel(d.assumed) && ~isnan(d.assumed(count)), d.v.(rule.name) = d.assumed(count); end
@@ -135,6 +138,7 @@ function [bytes, d] = draft_part(part, entry, id, d)
   end
   if ~isempty(d.failure), return; end
   if ~isempty(part.size)
+    if numel(d.open_ends) > open_ends, part.fill = []; end % A filling would be read as more of the part.
     [slack, d] = draft_slack(part, entry.kept, id, d.position - start, close_region(d, open_ends));
     d.position = d.position + numel(slack);
     if ~isempty(slack), bytes = [bytes; slack]; end
@@ -143,9 +147,15 @@ function [bytes, d] = draft_part(part, entry, id, d)
 end
 
 function d = close_region(d, earlier)
-  % Where a loaded file ended too early, the enclosing region must end too.
-  if any(d.open_ends(earlier + 1:end) ~= d.position), disagree(d, 'a part that was cut short is no longer the last'); end
+  for k = earlier + 1:numel(d.open_ends)
+    if d.open_ends{k}.position ~= d.position, disagree(d, '%s, so nothing can follow it', d.open_ends{k}.cause); end
+  end
   d.open_ends = d.open_ends(1:earlier);
+end
+
+function d = note_open_end(d, position, cause)
+  % Where a part stops early, the enclosing region must end too.
+  d.open_ends{end + 1} = struct('position', position, 'cause', cause);
 end
 
 function [slack, d] = draft_slack(part, kept, id, used, d)
@@ -154,7 +164,7 @@ function [slack, d] = draft_slack(part, kept, id, used, d)
   actual = used + numel(slack);
   if is_open(part.size, d), return; end
   if d.is_as_loaded && kept.cut_size == actual
-    d.open_ends(end + 1) = d.position + numel(slack);
+    d = note_open_end(d, d.position + numel(slack), [part.name, ' was cut short']);
     return
   end
   can_follow = ~strcmp(part.form, 'padding') && ~isempty(target_of(part.size, actual, d));
@@ -177,7 +187,7 @@ function [bytes, d] = with_padding(part, loaded, bytes, d)
   end
   bytes = [bytes; padding];
   d.position = d.position + numel(padding);
-  if numel(padding) < needed, d.open_ends(end + 1) = d.position; end
+  if numel(padding) < needed, d = note_open_end(d, d.position, [part.name, ' lacks its padding']); end
 end
 
 function [bytes, d] = draft_array(part, entry, id, d)
@@ -246,7 +256,9 @@ function [bytes, d] = draft_group(group, entry, id, d)
     has_ended = ~has_count && ~isempty(group.ends_when) && group.ends_when(d.v);
     item = item + d.entries{item}.span;
   end
-  if ~has_count && ~isempty(group.ends_when) && ~has_ended, d.open_ends(end + 1) = d.position; end
+  if ~has_count && ~isempty(group.ends_when) && ~has_ended
+    d = note_open_end(d, d.position, ['no item of ', group.name, ' ends it']);
+  end
   d.notes = [notes{:}];
   d.islands = [{}, islands{:}];
   bytes = vertcat(zeros(0, 1, 'uint8'), pieces{:});
@@ -422,7 +434,7 @@ end
 function d = draft_island(part, id, d, draft)
   island = struct('part', part, 'id', id, 'offset', part.at.value(d.v), 'v', d.v, 'holders', d.holders);
   around = {'position', d.position, 'open_ends', d.open_ends};
-  [island.bytes, d] = draft(with_members(d, {'position', 0, 'open_ends', []}));
+  [island.bytes, d] = draft(with_members(d, {'position', 0, 'open_ends', {}}));
   if ~isempty(d.failure), return; end
   d = close_region(d, 0);
   island.size = d.position;

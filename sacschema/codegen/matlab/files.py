@@ -11,32 +11,10 @@ from sacschema.layout.expressions import ALWAYS, REST, Expression, Solution, nam
 from sacschema.layout.model import Derived, Schema
 from sacschema.layout.resolved import ACTUAL, Measure, Node, OpenRule, Variable
 
-_KEYWORDS = frozenset(
-    [
-        "break",
-        "case",
-        "catch",
-        "classdef",
-        "continue",
-        "do",
-        "else",
-        "elseif",
-        "end",
-        "for",
-        "function",
-        "global",
-        "if",
-        "otherwise",
-        "parfor",
-        "persistent",
-        "return",
-        "spmd",
-        "switch",
-        "try",
-        "until",
-        "while",
-    ]
-)
+_KEYWORDS = {
+    "break", "case", "catch", "classdef", "continue", "do", "else", "elseif", "end", "for", "function", "global", "if",
+    "otherwise", "parfor", "persistent", "return", "spmd", "switch", "try", "until", "while",
+}  # fmt: skip
 _RECORD_INDEX = "records#"
 _LONGEST_STEM = 58
 """MATLAB's names have at most 63 characters, and a number may have to be added."""
@@ -91,9 +69,9 @@ class _Describer:
         members = pairs(when=when != ALWAYS and self._formula(when), index=index is not None and self._formula(index))
         return call("solution(", [literal(self.name(key)), self._formula(value, "v, actual"), *members])
 
-    def _rule(self, rule: OpenRule) -> str:
-        formulas = map(self._formula, (rule.value, rule.certain_when))
-        return call("open_rule(", [literal(self.name(rule.name)), literal(rule.values), *formulas])
+    def _rule(self, node: Node, rule: OpenRule) -> str:
+        formulas, is_kept = map(self._formula, (rule.value, rule.certain_when)), rule.name in node.kept_rules
+        return call("open_rule(", [literal(self.name(rule.name)), literal(rule.values), *formulas, literal(is_kept)])
 
     def derived(self, rule: Derived) -> str:
         members = {"field": literal(rule.field), "kind": literal(rule.kind), "step": literal(rule.step or "")}
@@ -128,7 +106,7 @@ class _Describer:
     def _fill(self, node: Node) -> str | None:
         """The byte that fills a region which its part leaves short: [] if none may, and None for the usual 0."""
         part, schema = node.part, self._schema
-        if REST in node.inputs or part.to_end or part.type == "bytes":
+        if node.reads_to_the_end or part.type == "bytes":
             return "[]"
         is_blank = part.type == "text" and schema.text_padding == "blank" and part.terminator is None
         return str(" ".encode(schema.text_encoding)[0]) if is_blank else None
@@ -153,7 +131,7 @@ class _Describer:
             depends_on=deciding and literal(" and ".join(key.rpartition(".")[2].rstrip("!#") for key in deciding)),
             is_optional=node.is_optional,
             names_rest=REST in node.inputs,
-            rules=node.rules and cells(map(self._rule, node.rules)),
+            rules=node.rules and cells(self._rule(node, rule) for rule in node.rules),
             provides=provides and "{" + "; ...\n  ".join(provides) + "}",
             shape=node.shape and cells(map(self._measure, node.shape)),
             echoes=node.echoes and cells(map(self._measure, node.echoes)),

@@ -12,7 +12,8 @@ function part = part_of(name, form, varargin)
     if ~any(strcmp(inner.form, {'mirror', 'padding'})), part.blank.(inner.name) = inner.empty; end
   end
   if strcmp(form, 'file'), part.blank.byte_order = ''; end
-  part.blank.stored = struct('tables', struct(), 'parts', struct(), 'is_new', false, 'lacks_mirror', false, 'padding', []);
+  part.blank.stored = struct('tables', struct(), 'parts', struct(), 'rules', struct(), 'is_new', false, ...
+    'lacks_mirror', false, 'padding', []);
   part.kept = struct('bytes', [], 'shape', [], 'slack', zeros(0, 1, 'uint8'), 'cut_size', -1, 'padding', []);
   if strcmp(form, 'group')
     part.empty = part.blank(zeros(0, 1));
@@ -33,8 +34,9 @@ function result = solution(name, value, varargin)
   result = with_members(struct('name', name, 'value', value, 'when', [], 'index', []), varargin);
 end
 
-function rule = open_rule(name, values, value, is_certain)
-  rule = struct('name', name, 'values', values, 'value', value, 'is_certain', is_certain);
+function rule = open_rule(name, values, value, is_certain, is_kept)
+  % A rule `is_kept` if an unchanged file must be saved with the value that it was loaded with, or it could gain a part.
+  rule = struct('name', name, 'values', values, 'value', value, 'is_certain', is_certain, 'is_kept', is_kept);
 end
 
 function values = candidates(rule, v)

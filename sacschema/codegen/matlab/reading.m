@@ -17,7 +17,8 @@ function records = read_file(file, source, total, skips_arrays)
   % `source` is bytes, or the handle of an open file.
   format = layout();
   r = struct('source', source, 'total', total, 'position', 0, 'stop', total, 'origin', 0, 'v', file.variables, ...
-    'order', format.byte_order, 'skips_arrays', skips_arrays, 'has_lacked', false, 'spans', zeros(0, 2), 'taken', 0);
+    'order', format.byte_order, 'skips_arrays', skips_arrays, 'has_lacked', false, 'spans', zeros(0, 2), 'taken', 0, ...
+    'combinations', 1);
   if format.has_one_order || ~isempty(format.probe)
     records = read_records(file, r, format.probe);
     return
@@ -146,17 +147,22 @@ function [record, r] = read_parts(group, r, record, first, settled)
   end
 end
 
-function [record, r] = read_by_trial(group, start, known, first, rule, values)
+function [record, r] = read_by_trial(group, start, known, first, number, values)
   % The first value of a rule with which the parts end where their region does. One with which they end there only by
   % lacking the last part comes second, and otherwise the first value stands.
+  rule = group.parts{first}.rules{number};
+  combinations = start.combinations * numel(values);
+  too_many = 'the rules with certain_when leave too many ways to read it (over 256)';
+  if combinations > 256, fail('%s', too_many); end
   best = -1;
   for value = values
-    trial = start;
-    trial.v.(group.parts{first}.rules{rule}.name) = value;
-    trial.has_lacked = false;
+    trial = with_members(start, {'has_lacked', false, 'combinations', combinations});
+    trial.v.(rule.name) = value;
+    if rule.is_kept, known.stored.rules.(rule.name) = struct('candidates', values, 'value', value); end
     try
-      [parts, trial] = read_parts(group, trial, known, first, rule);
+      [parts, trial] = read_parts(group, trial, known, first, number);
     catch problem
+      if ~isempty(strfind(problem.message, too_many)), rethrow(problem); end
       if value == values(1), failure = problem; end
       continue
     end
@@ -164,7 +170,7 @@ function [record, r] = read_by_trial(group, start, known, first, rule, values)
     if merit > max(best, 0) || value == values(1)
       best = merit;
       record = parts;
-      r = trial;
+      r = setfield(trial, 'combinations', start.combinations);
     end
     if best == 2, return; end
   end
@@ -288,6 +294,9 @@ function [array, kept, r] = read_array(part, r, kept)
   if isempty(item), item = type_of(part, r.v); end
   if isempty(item), fail('the table has no type for %s with this %s', part.name, part.depends_on); end
   count = prod(kept.shape);
+  if count == 0 && prod(nonzeros(kept.shape)) > 2 ^ 32 % The file's size sets no limit here.
+    fail('the shape of %s is too large for an array that has no bytes', part.name);
+  end
   require(r, count * item.size, part.name);
   if r.skips_arrays && isempty(part.provides)
     array = part.empty;
@@ -326,7 +335,9 @@ function [items, r] = read_group(group, r)
         if r.position == start, fail('an item takes no bytes, so the group would never end'); end
       end
       items{end + 1} = item; %#ok<AGROW>
-      if count == Inf && ~isempty(group.ends_when) && group.ends_when(r.v), break; end
+      if count < Inf || isempty(group.ends_when), continue; end
+      if group.names_rest, r.v.rest = r.stop - r.position; end
+      if group.ends_when(r.v), break; end
     end
   catch problem
     fail('%s(%d): %s', group.name, numel(items) + 1, problem.message);

@@ -70,21 +70,32 @@ function value = value_in(part, record, name)
 end
 
 function check_required(file, record, v)
-  % A required field must be defined, unless it was loaded undefined, is derived, or is the step of no rule that applies.
+  % A required field must be defined, and the step of an axis must be positive. What was loaded is never refused.
   first = file.parts{1};
   if ~strcmp(first.form, 'table') || ~isfield(record.stored.tables, first.name), return; end
   member = @(rules, name) cellfun(@(rule) rule.(name), rules, 'UniformOutput', false);
+  steps = member(applying_rules(file, v), 'step');
   spared = [member(file.derived, 'field'), member(file.derived, 'step')];
-  spared = spared(~ismember(spared, member(applying_rules(file, v), 'step')));
   for k = first.table.required
     field = first.table.fields{k};
+    is_step = any(strcmp(field.name, steps));
+    if ~is_step && any(strcmp(field.name, spared)), continue; end
     value = value_in(first, record, field.name);
     is_undefined = (isempty(value) && ~ischar(value)) || isequal(value, field.unset);
-    if is_undefined && ~any(strcmp(field.name, spared)) ...
-        && (stored_of(file, record, 'is_new') || ~isempty(get_field(field, record.stored.tables.(first.name))))
-      fail('%s is required, and it is undefined', field.name);
-    end
+    is_right = ~is_undefined && (~is_step || (value > 0 && value < Inf));
+    if is_right || is_as_loaded(file, record, k, value), continue; end
+    if is_undefined, fail('%s is required, and it is undefined', field.name); end
+    fail('%s must be positive, not %.15g', field.name, value);
   end
+end
+
+function answer = is_as_loaded(file, record, number, value)
+  % Whether a field of the first table was loaded with this value.
+  first = file.parts{1};
+  twin = [];
+  if isfield(record.stored.tables, first.twin), twin = record.stored.tables.(first.twin); end
+  loaded = unpack_table(first.table, record.stored.tables.(first.name), twin);
+  answer = ~stored_of(file, record, 'is_new') && isequaln(value, loaded{number});
 end
 
 function entries = entries_of(group, record, is_big)
@@ -134,7 +145,8 @@ function entries = entries_of(group, record, is_big)
     lists{k} = [{entry}, within];
   end
   entries = [{[]}, lists{:}];
-  entries{1} = struct('span', numel(entries), 'padding', stored_of(group, record, 'padding'), 'has_changed', false);
+  entries{1} = struct('span', numel(entries), 'padding', stored_of(group, record, 'padding'), ...
+    'rules', stored_of(group, record, 'rules'), 'has_changed', false);
 end
 
 function entries = item_entries(group, items, is_big)
@@ -240,38 +252,49 @@ function bytes = string_bytes(part, value, loaded)
   bytes = [bytes; uint8(part.terminator)];
 end
 
-function count = size_of_file(handle)
+function write_path(path, bytes)
+  % The new file is written beside the old one, whose place it then takes. A device must not be replaced.
+  path = char(path);
+  if isfolder(path), fail('cannot write: it is a folder'); end
+  if strncmp(path, '/dev/', 5) && ~strncmp(path, '/dev/shm/', 9)
+    append_bytes(path, bytes);
+    return
+  end
+  if isfile(path), append_bytes(path, []); end % A rename would ignore the file's own protection.
+  [~, stem] = fileparts(tempname());
+  written = fullfile(fileparts(path), [stem, '.tmp']);
+  remover = onCleanup(@() remove_file(written));
+  append_bytes(written, bytes);
+  if size_of_file(written) ~= numel(bytes), fail('cannot write: the disk may be full'); end
+  if is_octave()
+    [status, cause] = feval('rename', written, path);
+    is_moved = status == 0;
+  else
+    [is_moved, cause] = movefile(written, path, 'f');
+  end
+  if ~is_moved, fail('cannot write: %s', cause); end
+end
+
+function answer = is_octave()
+  % Octave's movefile and delete would take a file's name for a pattern or a command.
+  answer = exist('OCTAVE_VERSION', 'builtin') > 0;
+end
+
+function append_bytes(path, bytes)
+  [handle, cause] = fopen(path, 'a');
+  if handle < 0, fail('cannot write: %s', cause); end
+  is_whole = fwrite(handle, bytes, 'uint8') == numel(bytes);
+  if fclose(handle) ~= 0 || ~is_whole, fail('cannot write: the disk may be full'); end
+end
+
+function count = size_of_file(path)
+  handle = fopen(path, 'r');
   fseek(handle, 0, 'eof');
   count = ftell(handle);
   fclose(handle);
 end
 
-function write_path(path, bytes)
-  % The new file is written beside the old one, whose place it then takes.
-  path = char(path);
-  is_direct = false;
-  if isfile(path) || strncmp(path, '/dev/', 5)
-    [handle, cause] = fopen(path, 'a'); % A rename would ignore the file's own protection.
-    if handle < 0, fail('cannot write: %s', cause); end
-    is_direct = size_of_file(handle) <= 0; % It has nothing to lose, and may be a device.
-  end
-  if isfolder(path), fail('cannot write: it is a folder'); end
-  [~, unique] = fileparts(tempname());
-  written = [path, '.', unique, '.tmp'];
-  if is_direct, written = path; end
-  [handle, cause] = fopen(written, 'w');
-  if handle < 0, fail('cannot write: %s', cause); end
-  is_whole = fwrite(handle, bytes, 'uint8') == numel(bytes);
-  is_whole = fclose(handle) == 0 && is_whole;
-  if ~is_direct
-    is_whole = is_whole && size_of_file(fopen(written, 'r')) == numel(bytes);
-    if exist('OCTAVE_VERSION', 'builtin') % Its movefile and delete would take a name for a pattern or a command.
-      is_whole = is_whole && feval('rename', written, path) == 0;
-      if ~is_whole, feval('unlink', written); end
-    else
-      is_whole = is_whole && movefile(written, path, 'f');
-      if ~is_whole, delete(written); end
-    end
-  end
-  if ~is_whole, fail('cannot write: the disk may be full'); end
+function remove_file(path)
+  if ~isfile(path), return; end
+  if is_octave(), feval('unlink', path); else, delete(path); end
 end
