@@ -8,6 +8,7 @@ import subprocess
 import construct
 import pytest
 import yaml
+from corner_cases import corner_table, misleading_files
 from helpers import ROOT, need, run, save, unavailable
 from random_tables import printed, random_table, table_of_every_type
 from real_files import files_of, paths_of
@@ -92,6 +93,10 @@ def values_of(schema, parts, found):
                 yield item.strip().encode("latin-1") if part.type == "text" else bytes(item)
 
 
+def choices(schema, parameter):
+    return [-1, *sorted({case.value for case in schema.rule(parameter["id"].removesuffix("_choice")).cases})]
+
+
 def hold_to_python(layout, contents):
     """Returns the arguments with which each file was read; None for one that is refused."""
     schema, params = layout.schema, compiled(layout).get("params", [])
@@ -103,7 +108,7 @@ def hold_to_python(layout, contents):
             parsed = None
         wanted.append(parsed and list(printed(schema.files[0].parts, parsed)))
         orders = [True, False] if parsed is None else [layout.file_struct(None, "little").build(parsed) == raw]
-        attempts = itertools.product(*(orders if each["type"] == "bool" else [-1, 0, 1, 2] for each in params))
+        attempts = itertools.product(*(orders if each["type"] == "bool" else choices(schema, each) for each in params))
         jobs.append([str(save(f"files/{number}", raw)), list(attempts)])
     done = subprocess.run(
         ["node", save("reader.js", READER), schema.name.title()], input=json.dumps(jobs), text=True, check=True,
@@ -145,3 +150,7 @@ def test_every_type():
 def test_a_table_without_files():
     layout = ss.builtin_layout("mseed")
     assert compiled(layout)["types"]["body"]["types"].keys() >= layout.codecs.keys()
+
+
+def test_the_corners_of_the_table_language():
+    hold_to_python(*corner_table())

@@ -2,16 +2,22 @@
 
 import io
 import json
+import resource
 import shutil
+import signal
 import struct
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import obspy
 import pytest
+from codegen.test_every_table import hold_to_python
+from corner_cases import corner_table, misleading_files
 from drivers import GENERATED, build, program
-from helpers import KIT, ROOT, pack_sac, run, sac_file, save
+from helpers import KIT, ROOT, contents_of_folder, need, pack_sac, run, sac_file, save
 from real_files import files_of
+from small_tables import layout_of as layout_of_parts
 
 import sacschema as ss
 from sacschema import codegen
@@ -58,11 +64,15 @@ def test_the_renumbering_example(tmp_path):
 
 def test_mistakes_are_named_but_what_was_loaded_saves():
     odd = sac_file("odd.sac", nzjday=400, delta=-12345)
+    sac_file("backwards.sac", nvhdr=7, delta=-0.1)
     octave(
         "sac",
         f"""t = sac_file.create(); t.data1 = 1:4;
 refuses(@() sac_file.encode(t), 'delta is required');
+refuses(@() sac_file.encode(setfield(t, 'header', 'delta', -1)), 'delta must be positive, not -1');
 t.header.delta = 1;
+refuses(@() sac_file.encode(setfield(t, 'header', 'kstnm', '123456789')), 'kstnm is longer than 8 characters');
+refuses(@() sac_file.encode(setfield(t, 'header', 'stlaa', 1)), 'there is no field stlaa');
 refuses(@() sac_file.encode(setfield(t, 'header', 'nzjday', 400)), 'nzjday must be from 1 to 366, not 400');
 refuses(@() sac_file.encode(setfield(t, 'data1', ones(2, 3))), 'data1 must be a vector, not a matrix');
 refuses(@() sac_file.encode(setfield(t, 'data1', 'abc')), 'data1 must hold real numbers');
@@ -70,16 +80,15 @@ refuses(@() sac_file.encode(setfield(t, 'data', 1:3)), 'there is no part data');
 refuses(@() sac_file.encode(setfield(t, 'data2', 1:4)), 'has no data2');
 refuses(@() sac_file.encode(setfield(t, 'header', 'leven', false)), 'data2 is missing');
 refuses(@() sac_file.load('{KIT / "v6_text.alpha"}'), 'sacschema convert --binary');
+sac_file.save('backwards.sac', sac_file.load('backwards.sac'));
 sac_file.save('copy.sac', sac_file.load('odd.sac'));""",
     )
     assert Path("copy.sac").read_bytes() == odd.read_bytes()
 
 
 def test_derived_fields_and_the_footer():
-    (
-        sac_file("old.sac", depmax=9),
-        sac_file("bare.sac", nvhdr=7, footer=False, kevnm=b"-12345  -12345", kstnm=b"-123456"),
-    )
+    sac_file("old.sac", depmax=9)
+    sac_file("bare.sac", nvhdr=7, footer=False, kevnm=b"-12345  -12345", kstnm=b"-123456")
     octave(
         "sac",
         """t = sac_file.load('old.sac'); t.data1 = [1, NaN, 5, 0];
@@ -173,3 +182,41 @@ values = mseed_file.decode_table('{table.name}', bytes, 'big');
 assert(values.{field.name}, 258); fprintf('%02x', bytes);""",
     )
     assert struct.unpack_from(">H", bytes.fromhex(printed), field.offset) == (258,)
+
+
+def test_the_corners_of_the_table_language(tmp_path):
+    hold_to_python("matlab", *corner_table(), tmp_path)
+
+
+@pytest.mark.parametrize("name", ["segy", "wav"])
+def test_files_whose_headers_mislead(name, tmp_path):
+    hold_to_python("matlab", ss.builtin_layout(name), misleading_files(name), tmp_path)
+
+
+def test_nested_trials_are_limited():
+    rule = "{cases: [{when: n == 0, count: 1}, {when: {}, count: 0}], certain_when: false}"
+    rules = "byte_order: little\nrules:\n" + "".join(f"  r{n}: {rule}\n" for n in range(30))
+    parts = "- {name: h, table: head}\n" + "".join(f"- {{name: a{n}, type: u8, shape: [r{n}]}}\n" for n in range(30))
+    octave(layout_of_parts(parts, more=rules), "refuses(@() t_file.decode(zeros(1, 99)), 'too many ways');")
+
+
+@pytest.mark.parametrize("old", [b"", pack_sac()], ids=["empty", "trace"])
+def test_a_full_disk_leaves_the_target_and_nothing_else(old, tmp_path_factory):
+    def fill_the_disk():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (700, 700))
+
+    command = build("matlab", EXAMPLES / "new_trace.m", GENERATED / "matlab/sac_file.m", tmp_path_factory.mktemp("m"))
+    done = subprocess.run([*command, save("a.sac", old)], capture_output=True, preexec_fn=fill_the_disk)
+    assert done.returncode == 1 and b"a.sac: cannot write" in done.stderr
+    assert contents_of_folder(".") == {"a.sac": old}
+
+
+def test_the_class_has_its_licence_and_none_of_octaves_own_operators():
+    need("octave-cli")
+    path = save("segy_file.m", text := codegen.export(ss.builtin_layout("segy"), "matlab"))
+    assert "% MIT licence." in text
+    parse = f"warning('error', 'Octave:language-extension'); __parse_file__('{path}'); warning('off', 'all');"
+    run("octave-cli", "-q", "--no-history", "--eval", parse)
+    save(path, text.replace("~=", "!="))
+    assert b"extension" in subprocess.run(["octave-cli", "-q", "--no-history", "--eval", parse], capture_output=True).stderr

@@ -554,7 +554,8 @@ function part = part_of(name, form, varargin)
     if ~any(strcmp(inner.form, {'mirror', 'padding'})), part.blank.(inner.name) = inner.empty; end
   end
   if strcmp(form, 'file'), part.blank.byte_order = ''; end
-  part.blank.stored = struct('tables', struct(), 'parts', struct(), 'is_new', false, 'lacks_mirror', false, 'padding', []);
+  part.blank.stored = struct('tables', struct(), 'parts', struct(), 'rules', struct(), 'is_new', false, ...
+    'lacks_mirror', false, 'padding', []);
   part.kept = struct('bytes', [], 'shape', [], 'slack', zeros(0, 1, 'uint8'), 'cut_size', -1, 'padding', []);
   if strcmp(form, 'group')
     part.empty = part.blank(zeros(0, 1));
@@ -575,8 +576,9 @@ function result = solution(name, value, varargin)
   result = with_members(struct('name', name, 'value', value, 'when', [], 'index', []), varargin);
 end
 
-function rule = open_rule(name, values, value, is_certain)
-  rule = struct('name', name, 'values', values, 'value', value, 'is_certain', is_certain);
+function rule = open_rule(name, values, value, is_certain, is_kept)
+  % A rule `is_kept` if an unchanged file must be saved with the value that it was loaded with, or it could gain a part.
+  rule = struct('name', name, 'values', values, 'value', value, 'is_certain', is_certain, 'is_kept', is_kept);
 end
 
 function values = candidates(rule, v)
@@ -689,7 +691,8 @@ function records = read_file(file, source, total, skips_arrays)
   % `source` is bytes, or the handle of an open file.
   format = layout();
   r = struct('source', source, 'total', total, 'position', 0, 'stop', total, 'origin', 0, 'v', file.variables, ...
-    'order', format.byte_order, 'skips_arrays', skips_arrays, 'has_lacked', false, 'spans', zeros(0, 2), 'taken', 0);
+    'order', format.byte_order, 'skips_arrays', skips_arrays, 'has_lacked', false, 'spans', zeros(0, 2), 'taken', 0, ...
+    'combinations', 1);
   if format.has_one_order || ~isempty(format.probe)
     records = read_records(file, r, format.probe);
     return
@@ -818,17 +821,22 @@ function [record, r] = read_parts(group, r, record, first, settled)
   end
 end
 
-function [record, r] = read_by_trial(group, start, known, first, rule, values)
+function [record, r] = read_by_trial(group, start, known, first, number, values)
   % The first value of a rule with which the parts end where their region does. One with which they end there only by
   % lacking the last part comes second, and otherwise the first value stands.
+  rule = group.parts{first}.rules{number};
+  combinations = start.combinations * numel(values);
+  too_many = 'the rules with certain_when leave too many ways to read it (over 256)';
+  if combinations > 256, fail('%s', too_many); end
   best = -1;
   for value = values
-    trial = start;
-    trial.v.(group.parts{first}.rules{rule}.name) = value;
-    trial.has_lacked = false;
+    trial = with_members(start, {'has_lacked', false, 'combinations', combinations});
+    trial.v.(rule.name) = value;
+    if rule.is_kept, known.stored.rules.(rule.name) = struct('candidates', values, 'value', value); end
     try
-      [parts, trial] = read_parts(group, trial, known, first, rule);
+      [parts, trial] = read_parts(group, trial, known, first, number);
     catch problem
+      if ~isempty(strfind(problem.message, too_many)), rethrow(problem); end
       if value == values(1), failure = problem; end
       continue
     end
@@ -836,7 +844,7 @@ function [record, r] = read_by_trial(group, start, known, first, rule, values)
     if merit > max(best, 0) || value == values(1)
       best = merit;
       record = parts;
-      r = trial;
+      r = setfield(trial, 'combinations', start.combinations);
     end
     if best == 2, return; end
   end
@@ -960,6 +968,9 @@ function [array, kept, r] = read_array(part, r, kept)
   if isempty(item), item = type_of(part, r.v); end
   if isempty(item), fail('the table has no type for %s with this %s', part.name, part.depends_on); end
   count = prod(kept.shape);
+  if count == 0 && prod(nonzeros(kept.shape)) > 2 ^ 32 % The file's size sets no limit here.
+    fail('the shape of %s is too large for an array that has no bytes', part.name);
+  end
   require(r, count * item.size, part.name);
   if r.skips_arrays && isempty(part.provides)
     array = part.empty;
@@ -998,7 +1009,9 @@ function [items, r] = read_group(group, r)
         if r.position == start, fail('an item takes no bytes, so the group would never end'); end
       end
       items{end + 1} = item; %#ok<AGROW>
-      if count == Inf && ~isempty(group.ends_when) && group.ends_when(r.v), break; end
+      if count < Inf || isempty(group.ends_when), continue; end
+      if group.names_rest, r.v.rest = r.stop - r.position; end
+      if group.ends_when(r.v), break; end
     end
   catch problem
     fail('%s(%d): %s', group.name, numel(items) + 1, problem.message);
@@ -1078,21 +1091,32 @@ function value = value_in(part, record, name)
 end
 
 function check_required(file, record, v)
-  % A required field must be defined, unless it was loaded undefined, is derived, or is the step of no rule that applies.
+  % A required field must be defined, and the step of an axis must be positive. What was loaded is never refused.
   first = file.parts{1};
   if ~strcmp(first.form, 'table') || ~isfield(record.stored.tables, first.name), return; end
   member = @(rules, name) cellfun(@(rule) rule.(name), rules, 'UniformOutput', false);
+  steps = member(applying_rules(file, v), 'step');
   spared = [member(file.derived, 'field'), member(file.derived, 'step')];
-  spared = spared(~ismember(spared, member(applying_rules(file, v), 'step')));
   for k = first.table.required
     field = first.table.fields{k};
+    is_step = any(strcmp(field.name, steps));
+    if ~is_step && any(strcmp(field.name, spared)), continue; end
     value = value_in(first, record, field.name);
     is_undefined = (isempty(value) && ~ischar(value)) || isequal(value, field.unset);
-    if is_undefined && ~any(strcmp(field.name, spared)) ...
-        && (stored_of(file, record, 'is_new') || ~isempty(get_field(field, record.stored.tables.(first.name))))
-      fail('%s is required, and it is undefined', field.name);
-    end
+    is_right = ~is_undefined && (~is_step || (value > 0 && value < Inf));
+    if is_right || is_as_loaded(file, record, k, value), continue; end
+    if is_undefined, fail('%s is required, and it is undefined', field.name); end
+    fail('%s must be positive, not %.15g', field.name, value);
   end
+end
+
+function answer = is_as_loaded(file, record, number, value)
+  % Whether a field of the first table was loaded with this value.
+  first = file.parts{1};
+  twin = [];
+  if isfield(record.stored.tables, first.twin), twin = record.stored.tables.(first.twin); end
+  loaded = unpack_table(first.table, record.stored.tables.(first.name), twin);
+  answer = ~stored_of(file, record, 'is_new') && isequaln(value, loaded{number});
 end
 
 function entries = entries_of(group, record, is_big)
@@ -1142,7 +1166,8 @@ function entries = entries_of(group, record, is_big)
     lists{k} = [{entry}, within];
   end
   entries = [{[]}, lists{:}];
-  entries{1} = struct('span', numel(entries), 'padding', stored_of(group, record, 'padding'), 'has_changed', false);
+  entries{1} = struct('span', numel(entries), 'padding', stored_of(group, record, 'padding'), ...
+    'rules', stored_of(group, record, 'rules'), 'has_changed', false);
 end
 
 function entries = item_entries(group, items, is_big)
@@ -1248,40 +1273,51 @@ function bytes = string_bytes(part, value, loaded)
   bytes = [bytes; uint8(part.terminator)];
 end
 
-function count = size_of_file(handle)
+function write_path(path, bytes)
+  % The new file is written beside the old one, whose place it then takes. A device must not be replaced.
+  path = char(path);
+  if isfolder(path), fail('cannot write: it is a folder'); end
+  if strncmp(path, '/dev/', 5) && ~strncmp(path, '/dev/shm/', 9)
+    append_bytes(path, bytes);
+    return
+  end
+  if isfile(path), append_bytes(path, []); end % A rename would ignore the file's own protection.
+  [~, stem] = fileparts(tempname());
+  written = fullfile(fileparts(path), [stem, '.tmp']);
+  remover = onCleanup(@() remove_file(written));
+  append_bytes(written, bytes);
+  if size_of_file(written) ~= numel(bytes), fail('cannot write: the disk may be full'); end
+  if is_octave()
+    [status, cause] = feval('rename', written, path);
+    is_moved = status == 0;
+  else
+    [is_moved, cause] = movefile(written, path, 'f');
+  end
+  if ~is_moved, fail('cannot write: %s', cause); end
+end
+
+function answer = is_octave()
+  % Octave's movefile and delete would take a file's name for a pattern or a command.
+  answer = exist('OCTAVE_VERSION', 'builtin') > 0;
+end
+
+function append_bytes(path, bytes)
+  [handle, cause] = fopen(path, 'a');
+  if handle < 0, fail('cannot write: %s', cause); end
+  is_whole = fwrite(handle, bytes, 'uint8') == numel(bytes);
+  if fclose(handle) ~= 0 || ~is_whole, fail('cannot write: the disk may be full'); end
+end
+
+function count = size_of_file(path)
+  handle = fopen(path, 'r');
   fseek(handle, 0, 'eof');
   count = ftell(handle);
   fclose(handle);
 end
 
-function write_path(path, bytes)
-  % The new file is written beside the old one, whose place it then takes.
-  path = char(path);
-  is_direct = false;
-  if isfile(path) || strncmp(path, '/dev/', 5)
-    [handle, cause] = fopen(path, 'a'); % A rename would ignore the file's own protection.
-    if handle < 0, fail('cannot write: %s', cause); end
-    is_direct = size_of_file(handle) <= 0; % It has nothing to lose, and may be a device.
-  end
-  if isfolder(path), fail('cannot write: it is a folder'); end
-  [~, unique] = fileparts(tempname());
-  written = [path, '.', unique, '.tmp'];
-  if is_direct, written = path; end
-  [handle, cause] = fopen(written, 'w');
-  if handle < 0, fail('cannot write: %s', cause); end
-  is_whole = fwrite(handle, bytes, 'uint8') == numel(bytes);
-  is_whole = fclose(handle) == 0 && is_whole;
-  if ~is_direct
-    is_whole = is_whole && size_of_file(fopen(written, 'r')) == numel(bytes);
-    if exist('OCTAVE_VERSION', 'builtin') % Its movefile and delete would take a name for a pattern or a command.
-      is_whole = is_whole && feval('rename', written, path) == 0;
-      if ~is_whole, feval('unlink', written); end
-    else
-      is_whole = is_whole && movefile(written, path, 'f');
-      if ~is_whole, delete(written); end
-    end
-  end
-  if ~is_whole, fail('cannot write: the disk may be full'); end
+function remove_file(path)
+  if ~isfile(path), return; end
+  if is_octave(), feval('unlink', path); else, delete(path); end
 end
 
 % ---- Laying out. `d` is the state of one pass over the entries. ----
@@ -1292,7 +1328,7 @@ end
 function [bytes, v] = lay_out(file, record, position, index)
   % The first attempt that is consistent. What was loaded is tried as it is, and then with other values of open rules.
   start = struct('is_big', is_big_endian(record.byte_order), 'position', position, 'v', file.variables, ...
-    'holders', struct(), 'scope', 0, 'open_ends', [], 'doubts', {{}}, 'assumed', [], 'failure', '', ...
+    'holders', struct(), 'scope', 0, 'open_ends', {{}}, 'doubts', {{}}, 'assumed', [], 'failure', '', ...
     'is_conflict', false, 'has_derived', false, 'notes', [], 'islands', {{}}, 'gaps', {cell(0, 2)});
   start.v.rest = 2 ^ 62;
   start.v.(file.index) = index;
@@ -1357,7 +1393,7 @@ function [bytes, d] = draft_parts(group, id, d)
       part = group.parts{k};
       entry = d.entries{id};
       for n = 1:numel(part.rules)
-        d = settle_rule(part.rules{n}, d);
+        d = settle_rule(part.rules{n}, d.entries{scope}.rules, d);
       end
       is_present = isempty(part.when) || (part.when(d.v) && (entry.is_given || ~part.is_optional));
       if is_present || ~entry.is_empty
@@ -1378,10 +1414,13 @@ function [bytes, d] = draft_parts(group, id, d)
   bytes = vertcat(zeros(0, 1, 'uint8'), pieces{:});
 end
 
-function d = settle_rule(rule, d)
+function d = settle_rule(rule, loaded, d)
   values = candidates(rule, d.v);
   d.v.(rule.name) = values(1);
   if isscalar(values), return; end
+  if d.is_as_loaded && isfield(loaded, rule.name) && isequal(loaded.(rule.name).candidates, values)
+    d.v.(rule.name) = loaded.(rule.name).value;
+  end
   d.doubts{end + 1} = values;
   count = numel(d.doubts);
   if count <= numel(d.assumed) && ~isnan(d.assumed(count)), d.v.(rule.name) = d.assumed(count); end
@@ -1421,6 +1460,7 @@ function [bytes, d] = draft_part(part, entry, id, d)
   end
   if ~isempty(d.failure), return; end
   if ~isempty(part.size)
+    if numel(d.open_ends) > open_ends, part.fill = []; end % A filling would be read as more of the part.
     [slack, d] = draft_slack(part, entry.kept, id, d.position - start, close_region(d, open_ends));
     d.position = d.position + numel(slack);
     if ~isempty(slack), bytes = [bytes; slack]; end
@@ -1429,9 +1469,15 @@ function [bytes, d] = draft_part(part, entry, id, d)
 end
 
 function d = close_region(d, earlier)
-  % Where a loaded file ended too early, the enclosing region must end too.
-  if any(d.open_ends(earlier + 1:end) ~= d.position), disagree(d, 'a part that was cut short is no longer the last'); end
+  for k = earlier + 1:numel(d.open_ends)
+    if d.open_ends{k}.position ~= d.position, disagree(d, '%s, so nothing can follow it', d.open_ends{k}.cause); end
+  end
   d.open_ends = d.open_ends(1:earlier);
+end
+
+function d = note_open_end(d, position, cause)
+  % Where a part stops early, the enclosing region must end too.
+  d.open_ends{end + 1} = struct('position', position, 'cause', cause);
 end
 
 function [slack, d] = draft_slack(part, kept, id, used, d)
@@ -1440,7 +1486,7 @@ function [slack, d] = draft_slack(part, kept, id, used, d)
   actual = used + numel(slack);
   if is_open(part.size, d), return; end
   if d.is_as_loaded && kept.cut_size == actual
-    d.open_ends(end + 1) = d.position + numel(slack);
+    d = note_open_end(d, d.position + numel(slack), [part.name, ' was cut short']);
     return
   end
   can_follow = ~strcmp(part.form, 'padding') && ~isempty(target_of(part.size, actual, d));
@@ -1463,7 +1509,7 @@ function [bytes, d] = with_padding(part, loaded, bytes, d)
   end
   bytes = [bytes; padding];
   d.position = d.position + numel(padding);
-  if numel(padding) < needed, d.open_ends(end + 1) = d.position; end
+  if numel(padding) < needed, d = note_open_end(d, d.position, [part.name, ' lacks its padding']); end
 end
 
 function [bytes, d] = draft_array(part, entry, id, d)
@@ -1532,7 +1578,9 @@ function [bytes, d] = draft_group(group, entry, id, d)
     has_ended = ~has_count && ~isempty(group.ends_when) && group.ends_when(d.v);
     item = item + d.entries{item}.span;
   end
-  if ~has_count && ~isempty(group.ends_when) && ~has_ended, d.open_ends(end + 1) = d.position; end
+  if ~has_count && ~isempty(group.ends_when) && ~has_ended
+    d = note_open_end(d, d.position, ['no item of ', group.name, ' ends it']);
+  end
   d.notes = [notes{:}];
   d.islands = [{}, islands{:}];
   bytes = vertcat(zeros(0, 1, 'uint8'), pieces{:});
@@ -1708,7 +1756,7 @@ end
 function d = draft_island(part, id, d, draft)
   island = struct('part', part, 'id', id, 'offset', part.at.value(d.v), 'v', d.v, 'holders', d.holders);
   around = {'position', d.position, 'open_ends', d.open_ends};
-  [island.bytes, d] = draft(with_members(d, {'position', 0, 'open_ends', []}));
+  [island.bytes, d] = draft(with_members(d, {'position', 0, 'open_ends', {}}));
   if ~isempty(d.failure), return; end
   d = close_region(d, 0);
   island.size = d.position;
