@@ -8,10 +8,10 @@ meta:
 doc: 'CyberShake. A CyberShake file is a run of records, one for each rupture variation, in any order and with no
   index. A record is a header and a body. Only the file''s name tells which kind of body follows. Writers use their
   machine''s byte order; all published files are little-endian. Source: SCEC''s cybershake-core and cs-data-tools,
-  and seismograms published with them. Values are given as they are stored: an undefined field holds its mark, text
-  keeps the blanks before it or before a NUL, and an array is flat. A group that ends by a condition or with its
-  region is absent if it has no items. One byte order holds for the whole file. In JavaScript, integers are exact
-  only up to 2^53.'
+  and seismograms published with them. This spec only reads. Values are given as they are stored: an undefined field
+  holds its mark, text keeps the blanks before it or before a NUL, and an array is flat. A group that ends by a
+  condition or with its region is absent if it has no items. One byte order holds for the whole file. In JavaScript,
+  integers are exact only up to 2^53.'
 params:
 - id: kind
   type: str
@@ -178,7 +178,7 @@ types:
         - id: header_fits
           size: 0
           valid:
-            expr: (1.0 * 56) <= (_io.size - _io.pos)
+            expr: 56 <= (_io.size - _io.pos)
           doc: Fails if the file is too short for header.
         - id: header
           type: header
@@ -224,7 +224,7 @@ types:
         - id: header_fits
           size: 0
           valid:
-            expr: (1.0 * 56) <= (_io.size - _io.pos)
+            expr: 56 <= (_io.size - _io.pos)
           doc: Fails if the file is too short for header.
         - id: header
           type: header
@@ -270,14 +270,14 @@ types:
         - id: header_fits
           size: 0
           valid:
-            expr: (1.0 * 56) <= (_io.size - _io.pos)
+            expr: 56 <= (_io.size - _io.pos)
           doc: Fails if the file is too short for header.
         - id: header
           type: header
         - id: count_fits
           size: 0
           valid:
-            expr: (1.0 * 4) <= (_io.size - _io.pos)
+            expr: 4 <= (_io.size - _io.pos)
           doc: Fails if the file is too short for count.
         - id: count
           type: s4
@@ -297,14 +297,14 @@ types:
         - id: header_fits
           size: 0
           valid:
-            expr: (1.0 * 56) <= (_io.size - _io.pos)
+            expr: 56 <= (_io.size - _io.pos)
           doc: Fails if the file is too short for header.
         - id: header
           type: header
         - id: count_fits
           size: 0
           valid:
-            expr: (1.0 * 4) <= (_io.size - _io.pos)
+            expr: 4 <= (_io.size - _io.pos)
           doc: Fails if the file is too short for count.
         - id: count
           type: s4
@@ -350,14 +350,14 @@ types:
         - id: header_fits
           size: 0
           valid:
-            expr: (1.0 * 56) <= (_io.size - _io.pos)
+            expr: 56 <= (_io.size - _io.pos)
           doc: Fails if the file is too short for header.
         - id: header
           type: header
         - id: count_fits
           size: 0
           valid:
-            expr: (1.0 * 4) <= (_io.size - _io.pos)
+            expr: 4 <= (_io.size - _io.pos)
           doc: Fails if the file is too short for count.
         - id: count
           type: s4
@@ -377,14 +377,14 @@ types:
         - id: header_fits
           size: 0
           valid:
-            expr: (1.0 * 56) <= (_io.size - _io.pos)
+            expr: 56 <= (_io.size - _io.pos)
           doc: Fails if the file is too short for header.
         - id: header
           type: header
         - id: count_fits
           size: 0
           valid:
-            expr: (1.0 * 4) <= (_io.size - _io.pos)
+            expr: 4 <= (_io.size - _io.pos)
           doc: Fails if the file is too short for count.
         - id: count
           type: s4
@@ -404,14 +404,14 @@ types:
         - id: header_fits
           size: 0
           valid:
-            expr: (1.0 * 56) <= (_io.size - _io.pos)
+            expr: 56 <= (_io.size - _io.pos)
           doc: Fails if the file is too short for header.
         - id: header
           type: header
         - id: count_fits
           size: 0
           valid:
-            expr: (1.0 * 4) <= (_io.size - _io.pos)
+            expr: 4 <= (_io.size - _io.pos)
           doc: Fails if the file is too short for count.
         - id: count
           type: s4

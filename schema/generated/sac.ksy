@@ -8,10 +8,10 @@ meta:
 doc: 'SAC. A SAC file holds one trace: a header, one or two blocks of samples and, from version 7, a footer that
   repeats 22 header fields in double precision. All numbers in a file share one byte order; text is never swapped.
   Source: The SAC manual and libsacio, the I/O library inside SAC. Source: Files written by SAC, SAC2000, rdseed,
-  CPS, SPECFEM, ObsPy and others. Values are given as they are stored: an undefined field holds its mark, text keeps
-  the blanks before it or before a NUL, and an array is flat. A group that ends by a condition or with its region
-  is absent if it has no items. One byte order holds for the whole file. In JavaScript, integers are exact only
-  up to 2^53.'
+  CPS, SPECFEM, ObsPy and others. This spec only reads. Values are given as they are stored: an undefined field
+  holds its mark, text keeps the blanks before it or before a NUL, and an array is flat. A group that ends by a
+  condition or with its region is absent if it has no items. One byte order holds for the whole file. In JavaScript,
+  integers are exact only up to 2^53.'
 seq:
 - id: has_header
   size: 0
@@ -50,7 +50,7 @@ types:
     - id: header_fits
       size: 0
       valid:
-        expr: (1.0 * 632) <= (_io.size - _io.pos)
+        expr: 632 <= (_io.size - _io.pos)
       doc: Fails if the file is too short for header.
     - id: header
       type: header
@@ -81,7 +81,7 @@ types:
     - id: footer_fits
       size: 0
       valid:
-        expr: (1.0 * 176) <= (_io.size - _io.pos)
+        expr: 176 <= (_io.size - _io.pos)
       doc: Fails if the file is too short for footer.
       if: has_footer and not _io.eof
     - id: footer
@@ -93,23 +93,19 @@ types:
         expr: _io.eof
       doc: Fails if the file is too long.
     instances:
+      blocks_by_cases:
+        value: '(header.iftype.to_i == sac_enum::irlim.to_i) ? 2 : ((header.iftype.to_i == sac_enum::iamph.to_i)
+          ? 2 : ((header.iftype.to_i == sac_enum::ixyz.to_i) ? 1 : ((header.leven == 0) ? 2 : 1)))'
       blocks:
-        value: '((header.iftype.to_i == 1 or header.iftype.to_i == 2 or header.iftype.to_i == 3 or header.iftype.to_i
-          == 4 or header.iftype.to_i == 5 or header.iftype.to_i == 51) and (header.leven == 1 or header.leven ==
-          0)) ? ((header.iftype.to_i == 2) ? 2 : ((header.iftype.to_i == 3) ? 2 : ((header.iftype.to_i == 51) ?
-          1 : ((header.leven == 0) ? 2 : 1)))) : ((((0 + ((((header.iftype.to_i == 2) ? 2 : ((header.iftype.to_i
-          == 3) ? 2 : ((header.iftype.to_i == 51) ? 1 : ((header.leven == 0) ? 2 : 1)))) == 2) ? (header.npts *
-          4) : 0)) + ((header.nvhdr == 7) ? (1 * 176) : 0)) == (_io.size - data2_start.offset)) ? ((header.iftype.to_i
-          == 2) ? 2 : ((header.iftype.to_i == 3) ? 2 : ((header.iftype.to_i == 51) ? 1 : ((header.leven == 0) ?
-          2 : 1)))) : ((((0 + ((1 == 2) ? (header.npts * 4) : 0)) + ((header.nvhdr == 7) ? (1 * 176) : 0)) == (_io.size
-          - data2_start.offset)) ? 1 : ((((0 + ((2 == 2) ? (header.npts * 4) : 0)) + ((header.nvhdr == 7) ? (1 *
-          176) : 0)) == (_io.size - data2_start.offset)) ? 2 : (((0 + ((((header.iftype.to_i == 2) ? 2 : ((header.iftype.to_i
-          == 3) ? 2 : ((header.iftype.to_i == 51) ? 1 : ((header.leven == 0) ? 2 : 1)))) == 2) ? (header.npts *
-          4) : 0)) == (_io.size - data2_start.offset)) ? ((header.iftype.to_i == 2) ? 2 : ((header.iftype.to_i ==
-          3) ? 2 : ((header.iftype.to_i == 51) ? 1 : ((header.leven == 0) ? 2 : 1)))) : (((0 + ((1 == 2) ? (header.npts
-          * 4) : 0)) == (_io.size - data2_start.offset)) ? 1 : (((0 + ((2 == 2) ? (header.npts * 4) : 0)) == (_io.size
-          - data2_start.offset)) ? 2 : ((header.iftype.to_i == 2) ? 2 : ((header.iftype.to_i == 3) ? 2 : ((header.iftype.to_i
-          == 51) ? 1 : ((header.leven == 0) ? 2 : 1))))))))))'
+        value: '((header.iftype.to_i == sac_enum::itime.to_i or header.iftype.to_i == sac_enum::irlim.to_i or header.iftype.to_i
+          == sac_enum::iamph.to_i or header.iftype.to_i == sac_enum::ixy.to_i or header.iftype.to_i == sac_enum::iunkn.to_i
+          or header.iftype.to_i == sac_enum::ixyz.to_i) and (header.leven == 1 or header.leven == 0)) ? blocks_by_cases
+          : (((((blocks_by_cases == 2) ? (header.npts * 4) : 0) + ((header.nvhdr == 7) ? 176 : 0)) == (_io.size
+          - data2_start.offset)) ? blocks_by_cases : ((((header.nvhdr == 7) ? 176 : 0) == (_io.size - data2_start.offset))
+          ? 1 : ((((header.npts * 4) + ((header.nvhdr == 7) ? 176 : 0)) == (_io.size - data2_start.offset)) ? 2
+          : ((((blocks_by_cases == 2) ? (header.npts * 4) : 0) == (_io.size - data2_start.offset)) ? blocks_by_cases
+          : ((0 == (_io.size - data2_start.offset)) ? 1 : (((header.npts * 4) == (_io.size - data2_start.offset))
+          ? 2 : blocks_by_cases))))))'
         doc: This is the number of data blocks.
       has_data2:
         value: blocks == 2

@@ -11,11 +11,12 @@ import yaml
 from corner_cases import corner_table, misleading_files
 from helpers import ROOT, need, run, save, unavailable
 from random_tables import printed, random_table, table_of_every_type
-from real_files import files_of, paths_of
+from real_files import OBSPY, files_of, paths_of
 
 import sacschema as ss
 from sacschema import codegen
 from sacschema.layout.field_types import TYPES
+from sacschema.layout.model import Part
 from sacschema.layout.values import make_decoder
 
 TOOLS = ROOT / "tools/node"
@@ -93,6 +94,14 @@ def values_of(schema, parts, found):
                 yield item.strip().encode("latin-1") if part.type == "text" else bytes(item)
 
 
+def read_by_kaitai(name, jobs):
+    done = subprocess.run(
+        ["node", save("reader.js", READER), name.title()], input=json.dumps(jobs), text=True, check=True,
+        capture_output=True, env=os.environ | {"NODE_PATH": str(TOOLS / "node_modules")},
+    )  # fmt: skip
+    return list(map(json.loads, done.stdout.splitlines())), done.stderr
+
+
 def choices(schema, parameter):
     return [-1, *sorted({case.value for case in schema.rule(parameter["id"].removesuffix("_choice")).cases})]
 
@@ -110,25 +119,25 @@ def hold_to_python(layout, contents):
         orders = [True, False] if parsed is None else [layout.file_struct(None, "little").build(parsed) == raw]
         attempts = itertools.product(*(orders if each["type"] == "bool" else choices(schema, each) for each in params))
         jobs.append([str(save(f"files/{number}", raw)), list(attempts)])
-    done = subprocess.run(
-        ["node", save("reader.js", READER), schema.name.title()], input=json.dumps(jobs), text=True, check=True,
-        capture_output=True, env=os.environ | {"NODE_PATH": str(TOOLS / "node_modules")},
-    )  # fmt: skip
-    results = list(map(json.loads, done.stdout.splitlines()))
+    results, errors = read_by_kaitai(schema.name, jobs)
     for number, (result, values) in enumerate(zip(results, wanted, strict=True)):
-        assert (result is None) == (values is None), (number, done.stderr[-2000:])
+        assert (result is None) == (values is None), (number, errors[-2000:])
         if result:
             found = list(values_of(schema, schema.files[0].parts, result[1]))
             assert len(found) == len(values), number
-            assert [(a, b) for a, b in zip(found, values, strict=True) if a != b and (a == a or b == b)][:3] == [], (
-                number
-            )
+            differing = [(a, b) for a, b in zip(found, values, strict=True) if a != b and (a == a or b == b)]
+            assert differing[:3] == [], number
     return [result and result[0] for result in results]
 
 
-@pytest.mark.parametrize("name", ["su", "seg2", "wav"])
+@pytest.mark.parametrize("name", ["su", "seg2"])
 def test_a_shipped_table(name):
     assert any(each is not None for each in hold_to_python(ss.builtin_layout(name), files_of(name)))
+
+
+def test_wav_needs_a_choice_only_where_its_sizes_mislead():
+    arguments = hold_to_python(ss.builtin_layout("wav"), files_of("wav") + misleading_files("wav"))
+    assert arguments[0] == [-1] and arguments[-4:] == [[-1], [0x7FFFFFFF], [-1], [0x7FFFFFFF]]
 
 
 def test_segy_needs_a_choice_only_where_its_headers_mislead():
@@ -147,10 +156,23 @@ def test_every_type():
     hold_to_python(*table_of_every_type())
 
 
-def test_a_table_without_files():
+def test_a_table_without_files_gives_its_first_header():
     layout = ss.builtin_layout("mseed")
     assert compiled(layout)["types"]["body"]["types"].keys() >= layout.codecs.keys()
+    header, path = layout.schema.header, OBSPY / "io/mseed/tests/data/test.mseed"
+    ((_, body),), _ = read_by_kaitai("mseed", [[str(path), [[False]]]])
+    parsed = layout.struct(header.name, "big").parse(path.read_bytes())
+    assert list(fields_of(layout.schema, header.name, member(body, header.name))) == list(
+        printed([Part(header.name, table=header.name)], {header.name: parsed})
+    )
+
+
+def test_a_spec_has_its_licence_and_names_the_values_of_enums():
+    text = codegen.export(ss.builtin_layout("sac"), "kaitai")
+    assert "# MIT licence." in text and "sac_enum::ixyz" in text and "== 51" not in text
 
 
 def test_the_corners_of_the_table_language():
-    hold_to_python(*corner_table())
+    layout, files = corner_table()
+    files.remove(b"\4\5")  # Python limits the shape of an empty array, and Kaitai's arrays have no shape.
+    hold_to_python(layout, files)

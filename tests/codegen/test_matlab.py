@@ -193,6 +193,11 @@ def test_files_whose_headers_mislead(name, tmp_path):
     hold_to_python("matlab", ss.builtin_layout(name), misleading_files(name), tmp_path)
 
 
+def test_formulas_name_the_values_of_enums():
+    text = codegen.export(ss.builtin_layout("sac"), "matlab")
+    assert "enums.sac_enum.IXYZ" in text and "== 51" not in text
+
+
 def test_nested_trials_are_limited():
     rule = "{cases: [{when: n == 0, count: 1}, {when: {}, count: 0}], certain_when: false}"
     rules = "byte_order: little\nrules:\n" + "".join(f"  r{n}: {rule}\n" for n in range(30))
@@ -219,4 +224,7 @@ def test_the_class_has_its_licence_and_none_of_octaves_own_operators():
     parse = f"warning('error', 'Octave:language-extension'); __parse_file__('{path}'); warning('off', 'all');"
     run("octave-cli", "-q", "--no-history", "--eval", parse)
     save(path, text.replace("~=", "!="))
-    assert b"extension" in subprocess.run(["octave-cli", "-q", "--no-history", "--eval", parse], capture_output=True).stderr
+    assert (
+        b"extension"
+        in subprocess.run(["octave-cli", "-q", "--no-history", "--eval", parse], capture_output=True).stderr
+    )

@@ -209,9 +209,10 @@ def test_kaitai_refuses_damaged_files(reader, path):
     assert done.returncode and b"ValidationExprError" in done.stderr
 
 
-def test_kaitai_needs_a_byte_order(cli):
+def test_kaitai_takes_an_unmarked_byte_order_as_a_parameter(cli):
     table = "{table_format: 1, name: t, word_size: 4, tables: {h: {words: 1, fields: [{word: 0, name: n, type: i32}]}}}"
-    assert "cannot tell the byte order" in cli("export", "--to", "kaitai", save("t.yaml", table)).err
+    spec = yaml.safe_load(cli("export", "--to", "kaitai", save("t.yaml", table)).out)
+    assert [each["id"] for each in spec["params"]] == ["is_little_endian"]
     assert [cli("export", "--to", target, "t.yaml").status for target in ("c", "fortran", "matlab", "html")] == [0] * 4
 
 

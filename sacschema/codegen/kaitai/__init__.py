@@ -14,6 +14,7 @@ from sacschema.codegen.kaitai.scopes import END, ORIGIN, Scope
 from sacschema.codegen.kaitai.tables import (
     Spec,
     check,
+    enum_entries,
     identifier,
     is_own_type,
     own_type,
@@ -30,10 +31,12 @@ from sacschema.layout.model import Probe, Schema
 from sacschema.layout.resolved import OpenRule
 
 _LIMITS = (
+    "This spec only reads. "
     "Values are given as they are stored: an undefined field holds its mark, text keeps the blanks before it or before "
     "a NUL, and an array is flat. A group that ends by a condition or with its region is absent if it has no items. "
     "One byte order holds for the whole file. In JavaScript, integers are exact only up to 2^53."
 )
+_NO_FILES = "The format file describes headers and no whole file, so the body is only the first header."
 
 
 def render_kaitai(layout: Layout) -> str:
@@ -42,9 +45,12 @@ def render_kaitai(layout: Layout) -> str:
     spec: Spec = {
         "meta": {"id": schema.name, "title": comment_text(schema.title), "license": "MIT", "ks-version": "0.11"}
     }
-    spec["doc"] = " ".join([*preamble(schema)[1:], _LIMITS])
+    spec["doc"] = " ".join([*preamble(schema)[1:], *[_NO_FILES] * (not schema.files), _LIMITS])
     spec |= {"params": params} if (params := _params(schema, choices)) else {}
     spec["seq"] = [{"id": "body", "type": "body"}]
+    for name, rule in choices.items():
+        test = " or ".join(f"{identifier(name)}_choice == {value}" for value in (-1, *rule.values))
+        spec["seq"].insert(-1, check(f"is_known_{name}", test, "Fails if the choice is not one of those listed."))
     if len(schema.files) > 1:
         test = " or ".join(f"kind == {quoted(file.name)}" for file in schema.files)
         spec["seq"].insert(0, check("is_known_kind", test, "Fails if the kind is not one of those listed."))
@@ -54,7 +60,7 @@ def render_kaitai(layout: Layout) -> str:
     if schema.enums:
         spec["enums"] = {
             identifier(enum.name): {
-                each.value: with_doc({"id": identifier(each.name)}, each.doc) for each in enum.values
+                number: with_doc({"id": identifier(each.name)}, each.doc) for number, each in enum_entries(enum).items()
             }
             for enum in schema.enums
         }

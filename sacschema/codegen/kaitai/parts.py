@@ -7,7 +7,7 @@ the same path as any other, and lets offsets and alignment count from the start 
 import functools
 from collections.abc import Callable
 
-from sacschema.codegen.kaitai.scopes import END, ORIGIN, Scope, spelt
+from sacschema.codegen.kaitai.scopes import END, ORIGIN, Scope, bare, spelt
 from sacschema.codegen.kaitai.tables import (
     Spec,
     check,
@@ -19,13 +19,23 @@ from sacschema.codegen.kaitai.tables import (
     type_name,
     with_doc,
 )
-from sacschema.layout.expressions import ALWAYS, REST, Expression, apply, both, first_match, substituted
+from sacschema.layout.expressions import (
+    ALWAYS,
+    REST,
+    Expression,
+    Operation,
+    apply,
+    both,
+    first_match,
+    names_in,
+    substituted,
+)
 from sacschema.layout.field_types import FieldType
 from sacschema.layout.resolved import Node, OpenRule, ResolvedFile
 
 PLACE = "stream_place"
 """The type that remembers a position, for expressions that are evaluated after the stream has moved on."""
-_POSITION = spelt("_io.pos")
+_HERE, _POSITION = f"{PLACE}(_io.pos)", spelt("_io.pos")
 
 
 def _item_size(node: Node) -> Expression:
@@ -76,10 +86,9 @@ class PartWriter:
         for position, node in enumerate(nodes):
             is_sized_rule = bool(node.rules) and self._size_decides(nodes[position:])
             if REST in node.inputs or is_sized_rule:
-                start = self._place(scope, node, ALWAYS)
-                scope.set(REST, f"({scope.number(apply('-', END, start))})")
+                self._note_rest(scope, f"{node.name}_start")
             for rule in node.rules:
-                value = self._by_size(rule, nodes[position:]) if is_sized_rule else self._by_choice(rule)
+                value = self._by_size(scope, rule, nodes[position:]) if is_sized_rule else self._by_choice(rule)
                 spec = with_doc({"value": scope.number(value)}, self._file.schema.rule(rule.name).doc)
                 scope.set(rule.name, scope.instance(rule.name, spec))
             when: Expression = node.when
@@ -95,32 +104,40 @@ class PartWriter:
         has_one_rule = sum(len(node.rules) for node in nodes) == 1
         return has_one_rule and all(node.is_plain and not node.provides for node in nodes)
 
-    def _by_size(self, rule: OpenRule, nodes: list[Node]) -> Expression:
+    def _by_size(self, scope: Scope, rule: OpenRule, nodes: list[Node]) -> Expression:
+        """The first value of a rule with which these parts take all the bytes that are left."""
+
         def fits(value: Expression, present: list[Node]) -> Expression:
             sizes = [first_match([(node.when, _product(_count(node), _item_size(node)))], 0) for node in present]
             total = functools.reduce(functools.partial(apply, "+"), sizes, 0)
             return apply("==", substituted(total, lambda key: value if key == rule.name else key), REST)
 
-        cases: list[tuple[Expression, Expression]] = [(rule.certain_when, rule.value)]
+        usual = scope.named(rule.value)
+        cases: list[tuple[Expression, Expression]] = [(rule.certain_when, usual)]
         for present in [nodes] + [nodes[:-1]] * nodes[-1].may_lack:
-            cases += [(fits(value, present), value) for value in (rule.value, *rule.values)]
-        return first_match(cases, rule.value)
+            cases += [(fits(value, present), value) for value in (usual, *rule.values)]
+        return first_match(cases, usual)
 
     def _by_choice(self, rule: OpenRule) -> Expression:
         self._choices[rule.name] = rule
         choice = spelt(f"_root.{identifier(rule.name)}_choice")
-        return apply("if", both(apply(">=", choice, 0), apply("not", rule.certain_when)), choice, rule.value)
+        return first_match([(rule.certain_when, rule.value), (apply(">=", choice, 0), choice)], rule.value)
 
     def _add(self, scope: Scope, spec: Spec, when: Expression) -> None:
         """`when` is ALWAYS, or else a condition that is already spelt."""
         if when != ALWAYS:
-            spec["if"] = f"{str(when)[1:]} and ({spec['if']})" if "if" in spec else str(when)[1:]
+            spec["if"] = f"{bare(when)} and ({spec['if']})" if "if" in spec else bare(when)
         scope.seq.append(spec)
 
-    def _place(self, scope: Scope, node: Node, when: Expression) -> str:
-        name = scope.new_id(f"{node.name}_start")
-        self._add(scope, {"id": name, "type": f"{PLACE}(_io.pos)"}, when)
-        return spelt(f"{name}.offset")
+    def _place(self, scope: Scope, name: str) -> str:
+        """The stream's position at this point. One that was noted with only checks after it serves again."""
+        last = next((each for each in reversed(scope.seq) if each.get("size") != 0), {})
+        if last.get("type") != _HERE:
+            scope.seq.append(last := {"id": scope.new_id(name), "type": _HERE})
+        return spelt(f"{last['id']}.offset")
+
+    def _note_rest(self, scope: Scope, name: str) -> None:
+        scope.set(REST, f"({scope.number(apply('-', END, self._place(scope, name)))})")
 
     def _require(self, scope: Scope, name: str, test: str, doc: str, when: Expression) -> None:
         self._add(scope, check(scope.new_id(name), test, doc), when)
@@ -128,7 +145,8 @@ class PartWriter:
     def _require_room(self, scope: Scope, node: Node, factors: list[Expression], when: Expression) -> None:
         """A part is checked against the bytes that are left before anything is allocated for it."""
         tests = [apply(">=", each, 0) for each in factors if not isinstance(each, int)]
-        tests.append(apply("<=", _product(spelt("1.0"), *factors), apply("-", END, _POSITION)))
+        can_overflow = bool(tests) and len(factors) > 1  # A product of floats cannot.
+        tests.append(apply("<=", _product(*[spelt("1.0")] * can_overflow, *factors), apply("-", END, _POSITION)))
         test = scope.condition(functools.reduce(both, tests))
         self._require(scope, f"{node.name}_fits", test, f"Fails if the file is too short for {node.name}.", when)
 
@@ -137,7 +155,7 @@ class PartWriter:
         before = scope.known
 
         def spell(key: str) -> str:
-            return value(key) if when == ALWAYS else f"({str(when)[1:]} ? {value(key)} : {scope.value(key, before)})"
+            return value(key) if when == ALWAYS else f"({bare(when)} ? {value(key)} : {scope.value(key, before)})"
 
         scope.known = {**before, **{key: functools.partial(spell, key) for key in self._within(node)}}
 
@@ -152,21 +170,18 @@ class PartWriter:
         inner.set(REST, f"({inner.number(apply('-', END, ORIGIN))})")
         self._add_part(inner, node, ALWAYS)
         offset = scope.number(node.at.expression)
-        spec = scope.instances[name] = {"pos": offset} | ({} if when == ALWAYS else {"if": str(when)[1:]})
+        spec = scope.instances[name] = {"pos": offset} | ({} if when == ALWAYS else {"if": bare(when)})
         self.call(spec, "type", inner, lambda key: offset if key == ORIGIN else scope.value(key, before))
         self._provide(scope, node, when, lambda key: f"{name}.{inner.offer(key)}")
 
     def _add_part(self, scope: Scope, node: Node, when: Expression) -> None:
         part, name, outer = node.part, identifier(node.name), scope.known
-        if node.size:
-            self._require_room(scope, node, [node.size.expression], when)
         is_region = bool(node.size and (node.items or node.children))
-        if node.size and is_region:
-            size, start = scope.number(node.size.expression), self._place(scope, node, when)
-            scope.set(REST, f"({size})")
-            scope.set(
-                END, scope.instance(f"{node.name}_end", self._guarded({"value": f"{start[1:]} + ({size})"}, when))
-            )
+        size = self._checked_size(scope, node, node.size.expression, when) if node.size else None
+        if size is not None and is_region:
+            end = scope.number(apply("+", self._place(scope, f"{node.name}_start"), size))
+            scope.set(REST, f"({scope.number(size)})")
+            scope.set(END, scope.instance(f"{node.name}_end", self._guarded({"value": end}, when)))
         order = f" In the order {', '.join(part.order)}." * bool(part.order)
         doc = part.doc + order + f" [{part.unit}]" * bool(part.unit)
         if node.children:
@@ -174,7 +189,9 @@ class PartWriter:
         elif node.items:
             self._add_values(scope, node, when, doc)
         else:
-            spec: Spec = {"id": name} | ({"size": scope.number(node.size.expression)} if node.size else {})
+            spec: Spec = {"id": name}
+            if size is not None:
+                spec["size"] = size if isinstance(size, int) else scope.number(size)
             if part.terminator is not None or part.type == "text":
                 spec["terminator"] = part.terminator or 0
             spec |= text_item([self._file.schema.text_encoding], doc) if part.type == "text" else with_doc({}, doc)
@@ -192,8 +209,14 @@ class PartWriter:
         if part.align and not (node.at or part.repeats):
             self._add_padding(scope, node, when)
 
+    def _checked_size(self, scope: Scope, node: Node, size: Expression, when: Expression) -> Expression:
+        if isinstance(size, Operation):
+            size = spelt(scope.instance(f"{node.name}_size", self._guarded({"value": scope.number(size)}, when)))
+        self._require_room(scope, node, [size], when)
+        return size
+
     def _guarded(self, spec: Spec, when: Expression) -> Spec:
-        return spec if when == ALWAYS else spec | {"if": str(when)[1:]}
+        return spec if when == ALWAYS else spec | {"if": bare(when)}
 
     def _add_padding(self, scope: Scope, node: Node, when: Expression) -> None:
         needed = apply("%", apply("-", ORIGIN, _POSITION), node.part.align)
@@ -214,7 +237,7 @@ class PartWriter:
             switch = scope.instance(f"{node.name}_type", self._guarded({"value": scope.number(chosen)}, when))
             spec["type"] = {"switch-on": switch, "cases": {quoted(each): kind for each, kind in kinds.items()}}
         if node.may_lack:
-            when = spelt("not _io.eof" if when == ALWAYS else f"{str(when)[1:]} and not _io.eof")
+            when = spelt("not _io.eof" if when == ALWAYS else f"{bare(when)} and not _io.eof")
         self._require_room(scope, node, [*(each.expression for each in node.shape), item_size], when)
         spec |= {"repeat": "expr", "repeat-expr": scope.number(_count(node))} if node.shape else {}
         self._add(scope, with_doc(spec, doc), when)
@@ -248,7 +271,7 @@ class PartWriter:
         self.call(spec, "type", item, argument)
         has_items = self._repeat(scope, node, item, spec, when)
         self._add(scope, spec, when)
-        has_items = spelt(f"({has_items})" if when == ALWAYS else f"{str(when)[1:]} and ({has_items})")
+        has_items = spelt(f"({has_items})" if when == ALWAYS else f"{bare(when)} and ({has_items})")
         self._provide(scope, node, has_items, lambda key: f"{name}.last.{item.offer(key)}")
 
     def _repeat(self, scope: Scope, node: Node, item: Scope, spec: Spec, when: Expression) -> str:
@@ -259,12 +282,14 @@ class PartWriter:
             self._require(scope, f"{node.name}_fits", test, "Fails if the count is negative.", when)
             spec |= {"repeat": "expr", "repeat-expr": scope.number(count)}
             return scope.condition(apply(">", count, 0))
-        has_items: Expression = apply("<", self._place(scope, node, when), END)
+        has_items: Expression = apply("<", self._place(scope, f"{node.name}_start"), END)
         if not node.until and scope.number(END) == "_io.size":
             spec["repeat"] = "eos"
             return scope.condition(has_items)
         is_last: Expression = apply(">=", _POSITION, END)
         if node.until:
+            if REST in names_in(node.until.expression):
+                self._note_rest(item, "item_end")
             ends = item.instance("ends_group", {"value": item.condition(node.until.expression)})
             is_last = apply("or", apply("==", spelt(f"_.{ends}"), spelt("true")), is_last)
         if node.shape:

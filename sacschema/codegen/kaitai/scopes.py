@@ -12,15 +12,18 @@ from sacschema.codegen.formulas import Dialect
 from sacschema.codegen.kaitai.tables import (
     Spec,
     encodings_of,
+    enum_entries,
     identifier,
     is_own_type,
     known_encoding,
     quoted,
     type_name,
 )
+from sacschema.codegen.named_terms import TermNamer
 from sacschema.errors import TableError
 from sacschema.layout.expressions import Expression, Operation, Text, apply
 from sacschema.layout.field_types import FieldType
+from sacschema.layout.model import Enum, EnumValue
 from sacschema.layout.resolved import ResolvedFile
 
 END, ORIGIN = "end!", "origin!"
@@ -28,10 +31,12 @@ END, ORIGIN = "end!", "origin!"
 Known = Mapping[str, Callable[[], str]]
 """For each variable that a type has set up to some point, a function that spells its value there."""
 
-_OPERATORS = {each: f"({{}} {each} {{}})" for each in ["+", "-", "*", "/", "%", "&", "|", "<<", ">>", "==", "!=", "<", "<=", ">", ">=", "and", "or"]} | {
+_INFIX = ("+", "-", "*", "/", "%", "&", "|", "<<", ">>", "==", "!=", "<", "<=", ">", ">=", "and", "or")
+_OPERATORS = {each: f"({{}} {each} {{}})" for each in _INFIX} | {
     "not": "(not {})", "if": "({} ? {} : {})", "min": "({0} < {1} ? {0} : {1})", "max": "({0} > {1} ? {0} : {1})",
-    "items": "({0} % {1} == 0 ? {0} / {1} : -1)", "bits": "{}",
-    "at": "({1} >= 0 and {1} < {0}.size ? {0}[{1}] : 0)", "at value": "({1} >= 0 and {1} < {0}.size ? {0}[{1}].value : 0)",
+    "items": "({0} % {1} == 0 ? {0} / {1} : -1)",
+    "at": "({1} >= 0 and {1} < {0}.size ? {0}[{1}] : 0)",
+    "at value": "({1} >= 0 and {1} < {0}.size ? {0}[{1}].value : 0)",
 }  # fmt: skip
 _SPELT = "="
 """Starts a name in an expression that is already spelt for Kaitai."""
@@ -40,6 +45,26 @@ _LONGEST_MENTION = 30
 
 def spelt(text: str) -> str:
     return _SPELT + text
+
+
+def bare(name: Expression) -> str:
+    """The text of a name that `spelt` made."""
+    return str(name).removeprefix(_SPELT)
+
+
+def _enum_value(enum: Enum, value: EnumValue) -> Expression:
+    return spelt(f"{identifier(enum.name)}::{identifier(enum_entries(enum)[value.value].name)}.to_i")
+
+
+def _without_constants(operator: str, operands: list[Expression]) -> Expression | None:
+    """What is left of an operation whose constants decide it, or change nothing. None for any other."""
+    first, last = operands[0], operands[-1]
+    if operator == "if" and isinstance(first, int):
+        return operands[1] if first else last
+    if operator in ("==", "in") and all(isinstance(each, int) for each in operands):
+        return int(first in operands[1:])
+    neutral = {"+": 0, "*": 1}.get(operator)
+    return last if first == neutral else first if last == neutral else None
 
 
 class Scope:
@@ -53,6 +78,7 @@ class Scope:
         self.known: Known = {}
         self.is_outermost = False
         self._taken, self._offered = set(map(identifier, taken)), dict[str, str]()
+        self._shared: dict[str, str] = {}
         types[self.name] = {}
 
     def new_id(self, name: str) -> str:
@@ -62,6 +88,13 @@ class Scope:
     def instance(self, name: str, spec: Spec) -> str:
         self.instances[name := self.new_id(name)] = spec
         return name
+
+    def shared(self, name: str, expression: Expression) -> str:
+        """An instance for a number that several expressions need, so that it is spelt once."""
+        value = self._dialect().value(self._translated(expression))
+        if value not in self._shared:
+            self._shared[value] = self.instance(name, {"value": value})
+        return spelt(self._shared[value])
 
     def set(self, key: str, text: str) -> None:
         self.known = {**self.known, key: lambda: text}
@@ -107,38 +140,43 @@ class Scope:
             f"{type_name(kind)}[]" if node and node.shape and isinstance(kind := node.items[0][1], FieldType) else "s8"
         )
 
-    def number(self, expression: Expression, known: Known | None = None) -> str:
-        return self._dialect(known).value(self._translated(expression, known))
+    def number(self, expression: Expression) -> str:
+        return self._dialect().value(self._translated(self.named(expression)))
 
-    def condition(self, expression: Expression, known: Known | None = None) -> str:
-        return self._dialect(known).condition(self._translated(expression, known))
+    def condition(self, expression: Expression) -> str:
+        return self._dialect().condition(self._translated(self.named(expression)))
 
-    def _dialect(self, known: Known | None) -> Dialect:
+    def named(self, expression: Expression) -> Expression:
+        return TermNamer(self.file, self._rule, _enum_value).named(expression)
+
+    def _rule(self, name: str, expression: Expression) -> Expression:
+        return self.shared(name + "_by_cases" * bool(self.file.schema.rule(name).certain_when), expression)
+
+    def _dialect(self) -> Dialect:
         return Dialect(
-            lambda key: key[1:] if key.startswith(_SPELT) else self.value(key, self.known if known is None else known),
+            lambda key: bare(key) if key.startswith(_SPELT) else self.value(key, self.known),
             lambda number: f"({number})" if number < 0 else str(number),
             quoted, _OPERATORS, as_condition="({} != 0)", as_number="({} ? 1 : 0)",
         )  # fmt: skip
 
-    def _translated(self, expression: Expression, known: Known | None) -> Expression:
+    def _translated(self, expression: Expression) -> Expression:
         """The expression with only the operations that Kaitai has."""
         if not isinstance(expression, Operation):
             return expression
-        operator, operands = expression.operator, [self._translated(each, known) for each in expression.operands]
+        operator, operands = expression.operator, [self._translated(each) for each in expression.operands]
         first, last = operands[0], operands[-1]
+        if (simpler := _without_constants(operator, operands)) is not None:
+            return simpler
         if operator == "mentions" and isinstance(last, Text):
-            return apply("!=", spelt(self._search(first, last.value, known)), 0)
+            return apply("!=", spelt(self._search(first, last.value)), 0)
         if operator in ("<<", ">>") and isinstance(last, int) and 0 <= last < 63:  # JavaScript shifts only 32 bits.
             return apply("*" if operator == "<<" else "/", first, 1 << last)
         if operator == "bits":
-            flags = f"({self.number(first, known)})"
+            flags = f"({self.number(first)})"
             return spelt("(" + " + ".join(f"({flags} >> {bit} & 1)" for bit in range(32)) + ")")
-        if (
-            operator == "at"
-            and isinstance(kind := self.file.by_key[str(first)].only_item, FieldType)
-            and is_own_type(kind)
-        ):
-            operator = "at value"
+        if operator == "at":
+            kind = self.file.by_key[str(first)].only_item
+            operator += " value" * (isinstance(kind, FieldType) and is_own_type(kind))
         if operator in ("==", "!=") and isinstance(first, Text):
             operands.reverse()
         if operator in ("==", "!=", "in") and (forms := self._stored_forms(operands[0], operands[1:])):
@@ -156,7 +194,7 @@ class Scope:
         forms = (text.encode(encoding, "replace") for text in plain + padded for encoding in encodings)
         return [spelt(f"{list(form)}" + ".as<bytes>" * (not form)) for form in dict.fromkeys(forms)]
 
-    def _search(self, key: Expression, words: str, known: Known | None) -> str:
+    def _search(self, key: Expression, words: str) -> str:
         """Kaitai cannot search text, so a type steps through it. Bit n of its state is set where n + 1 letters match."""
         words, encodings = words.upper().replace(" ", ""), self._encodings(key)
         if not 0 < len(words) <= _LONGEST_MENTION:
@@ -189,7 +227,7 @@ class Scope:
                 }
             },
         }
-        return self.instance("search", {"pos": 0, "type": f"{name}({self.number(key, known)})"}) + ".found"
+        return self.instance("search", {"pos": 0, "type": f"{name}({self.number(key)})"}) + ".found"
 
 
 def unique(name: str, taken: Iterable[str]) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 
 from sacschema.codegen.prose import comment_text, field_description, listed
 from sacschema.layout.field_types import NUMBER_TYPES, Complex, FieldType, IbmFloat, Integer, ThreeByteInteger
-from sacschema.layout.model import Field, Schema
+from sacschema.layout.model import Enum, EnumValue, Field, Schema
 from sacschema.layout.table_codec import TableCodec
 
 Spec = dict[str, Any]
@@ -81,6 +81,11 @@ def text_item(encodings: Sequence[str], doc: str) -> Spec:
 
 def encodings_of(schema: Schema, field: Field | None) -> tuple[str, ...]:
     return (field and field.encodings) or (schema.text_encoding,)
+
+
+def enum_entries(enum: Enum) -> dict[int, EnumValue]:
+    """Kaitai has one name for each number."""
+    return {each.value: each for each in enum.values}
 
 
 def _is_kaitai_enum(field: Field) -> bool:

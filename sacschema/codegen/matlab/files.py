@@ -3,19 +3,18 @@
 import itertools
 from collections.abc import Iterator
 
-from sacschema.codegen.matlab.syntax import call, cells, formula, literal, pairs, rows, struct
+from sacschema.codegen.matlab.syntax import KEYWORDS, call, cells, formula, literal, member, pairs, rows, struct
 from sacschema.codegen.matlab.tables import encoding_name, table_name
+from sacschema.codegen.named_terms import TermNamer
 from sacschema.codegen.plan import FilePlan
 from sacschema.errors import TableError
-from sacschema.layout.expressions import ALWAYS, REST, Expression, Solution, names_in
-from sacschema.layout.model import Derived, Schema
+from sacschema.layout.expressions import ALWAYS, REST, Expression, Solution, apply, names_in
+from sacschema.layout.model import Derived, Enum, EnumValue, Schema
 from sacschema.layout.resolved import ACTUAL, Measure, Node, OpenRule, Variable
 
-_KEYWORDS = {
-    "break", "case", "catch", "classdef", "continue", "do", "else", "elseif", "end", "for", "function", "global", "if",
-    "otherwise", "parfor", "persistent", "return", "spmd", "switch", "try", "until", "while",
-}  # fmt: skip
 _RECORD_INDEX = "records#"
+_SPELT = "="
+"""Starts a name in an expression that is already spelt for MATLAB."""
 _LONGEST_STEM = 58
 """MATLAB's names have at most 63 characters, and a number may have to be added."""
 
@@ -33,7 +32,8 @@ def file_lines(schema: Schema, plan: FilePlan) -> Iterator[str]:
         derived=rows(derived) + "'" if derived else "{}",
         parts=parts,
     )
-    yield call(f"format.files.({literal(file.name)}) = part_of(", [literal(file.name), "'file'", *members], ");")
+    yield from (f"{name} = {text};" for text, name in describer.rules.items())
+    yield call(f"{member('format.files', file.name)} = part_of(", [literal(file.name), "'file'", *members], ");")
 
 
 class _Describer:
@@ -41,12 +41,15 @@ class _Describer:
 
     def __init__(self, schema: Schema, plan: FilePlan) -> None:
         self._schema, self._file, self._names = schema, plan.resolved, {REST: "rest"}
+        self._namer = TermNamer(plan.resolved, self._rule_call, self._enum_value)
+        self.rules: dict[str, str] = {}
+        """The name of each rule's function by its text, each before its first use."""
 
     def name(self, key: str) -> str:
         if key not in self._names:
             stem = key.replace("#", "_index").replace(".", "_")[:_LONGEST_STEM]
             names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
-            self._names[key] = next(each for each in names if each not in _KEYWORDS | {*self._names.values()})
+            self._names[key] = next(each for each in names if each not in KEYWORDS | {*self._names.values()})
         return self._names[key]
 
     def initial_values(self) -> str:
@@ -57,9 +60,19 @@ class _Describer:
         return variable is not None and (variable.field or self._file.by_key[variable.holder].part).type == "text"
 
     def _formula(self, expression: Expression, inputs: str = "v") -> str:
-        return formula(
-            expression, lambda key: "actual" if key == ACTUAL else f"v.{self.name(key)}", self._is_text, inputs
-        )
+        return formula(self._namer.named(expression), self._term, self._is_text, inputs)
+
+    def _term(self, key: str) -> str:
+        if key.startswith(_SPELT):
+            return key.removeprefix(_SPELT)
+        return "actual" if key == ACTUAL else f"v.{self.name(key)}"
+
+    def _rule_call(self, rule: str, expression: Expression) -> Expression:
+        text = formula(expression, self._term, self._is_text)
+        return apply("call", _SPELT + self.rules.setdefault(text, f"rule{len(self.rules) + 1}_{rule}"))
+
+    def _enum_value(self, enum: Enum, value: EnumValue) -> Expression:
+        return _SPELT + member(member("enums", enum.name), value.name)
 
     def _measure(self, measure: Measure) -> str:
         return call("measure(", [self._formula(measure.expression), *map(self._solution, measure.solutions)])

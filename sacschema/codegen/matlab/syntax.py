@@ -1,11 +1,16 @@
 """How MATLAB spells values, calls and the formulas of a table."""
 
+import re
 from collections.abc import Callable, Iterable
 
 from sacschema.codegen.formulas import Dialect
 from sacschema.layout.expressions import Expression, Operation
 
-_WIDTH = 110
+KEYWORDS = {
+    "break", "case", "catch", "classdef", "continue", "do", "else", "elseif", "end", "for", "function", "global", "if",
+    "otherwise", "parfor", "persistent", "return", "spmd", "switch", "try", "until", "while",
+}  # fmt: skip
+_WIDTH, _FORMULA_WIDTH = 110, 95
 _OPERATORS = {each: f"({{}} {each} {{}})" for each in ("+", "-", "*", "==", "<", "<=", ">", ">=")} | {
     "!=": "({} ~= {})", "text ==": "strcmp({}, {})", "text !=": "(~strcmp({}, {}))",
     "and": "({} && {})", "or": "({} || {})", "not": "(~{})",
@@ -14,7 +19,7 @@ _OPERATORS = {each: f"({{}} {each} {{}})" for each in ("+", "-", "*", "==", "<",
     "&": "bitwise(@bitand, {}, {})", "|": "bitwise(@bitor, {}, {})",
     "if": "pick({}, {}, {})", "lazy if": "pick_lazily({}, @() {}, @() {})",
     "min": "min({}, {})", "max": "max({}, {})", "bits": "bits_set({})", "items": "whole_items({}, {})",
-    "at": "element({}, {})", "mentions": "mentions({}, {})",
+    "at": "element({}, {})", "mentions": "mentions({}, {})", "call": "{}(v)",
 }  # fmt: skip
 
 
@@ -30,6 +35,11 @@ def literal(value: object) -> str:
     if isinstance(value, list | tuple | bytes):
         return call("[", map(literal, value), "]")
     return repr(value)
+
+
+def member(owner: str, name: str) -> str:
+    is_plain = name.isascii() and name.isidentifier() and name not in KEYWORDS
+    return f"{owner}.{name}" if is_plain else f"{owner}.({literal(name)})"
 
 
 def call(opening: str, arguments: Iterable[str], closing: str = ")") -> str:
@@ -69,7 +79,17 @@ def formula(
 ) -> str:
     """An anonymous function of `inputs`. It stands in brackets, so that blanks in it cannot split a cell array."""
     dialect = Dialect(name, lambda number: f"({number})" if number < 0 else str(number), literal, _OPERATORS, is_text)
-    return f"(@({inputs}) {dialect.value(_specialised(expression))})"
+    return _continued(f"(@({inputs}) {dialect.value(_specialised(expression))})")
+
+
+def _continued(formula: str) -> str:
+    """A long formula on several lines. A line ends after a comma or a logical operator, and never within text."""
+    lines = [""]
+    for piece in re.findall(r"(?:'[^']*'|.)+?(?:, |&& |\|\| |$)", formula):
+        if lines[-1] and len(lines[-1]) + len(piece) > _FORMULA_WIDTH:
+            lines.append("")
+        lines[-1] += piece
+    return "...\n  ".join(lines)
 
 
 def _specialised(expression: Expression) -> Expression:
@@ -86,5 +106,5 @@ def _specialised(expression: Expression) -> Expression:
 
 def _can_fail(expression: Expression) -> bool:
     return isinstance(expression, Operation) and (
-        expression.operator in ("/", "%", "<<", ">>", "items") or any(map(_can_fail, expression.operands))
+        expression.operator in ("/", "%", "<<", ">>", "items", "call") or any(map(_can_fail, expression.operands))
     )

@@ -5,7 +5,7 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from sacschema.codegen.matlab.syntax import call, cells, formula, literal, pairs, rows
+from sacschema.codegen.matlab.syntax import call, cells, formula, literal, member, pairs, rows
 from sacschema.codegen.plan import twins_in
 from sacschema.layout import Layout
 from sacschema.layout.expressions import names_in
@@ -25,7 +25,7 @@ def table_lines(layout: Layout) -> Iterator[str]:
     yield "enums = struct();"
     for enum in schema.enums:
         values = (f"{literal(value.name)}, {value.value}" for value in enum.values)
-        yield call(f"enums.({literal(enum.name)}) = struct(", values, ");")
+        yield call(f"{member('enums', enum.name)} = struct(", values, ");")
     yield "format.enums = enums;"
     for name, codec in layout.codecs.items():
         runs = [number for byte, run in itertools.groupby(codec.fresh) for number in (len(list(run)), byte)]
@@ -37,7 +37,7 @@ def table_lines(layout: Layout) -> Iterator[str]:
 
 
 def table_name(name: str) -> str:
-    return f"tables.({literal(name)})"
+    return member("tables", name)
 
 
 def encoding_name(encoding: str) -> str:
@@ -80,12 +80,12 @@ def _field(schema: Schema, codec: TableCodec, field: Field) -> str:
         is_bytes=field.type == "bytes",
         is_logical=field.type == "logical",
         is_required=field.required,
-        enum=field.enum and f"enums.({literal(field.enum)})",
+        enum=field.enum and member("enums", field.enum),
         bits=field.bits and literal(field.bits),
         range=limits and literal(limits),
         mark=field.const is not None,
         twin=twin and str(twin.offset),
-        equals=equals is not None and formula(equals, lambda name: f"v.({literal(name)})", lambda name: False),
+        equals=equals is not None and formula(equals, lambda name: member("v", name), lambda name: False),
         inputs=equals is not None and cells(map(literal, names_in(equals))),
     )
     kind = field.stored_type if field.kind.is_number else "u8"
