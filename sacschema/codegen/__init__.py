@@ -5,6 +5,7 @@ features          what of the table language a target may refuse
 reference_figures the diagram and the hex dump of the reference
 size_functions    sizes, offsets and constants, in terms that any language can spell
 plan              how a whole file is read and written, in no language's terms
+named_terms       the names of rules and enum values within an expression
 templating        fills `templates`, the code that is the same for every table
 c, fortran        the stored tables; their `_fields` and `_files` add whole files, and `_syntax` the spelling
 javascript, matlab, viewer, kaitai, json_export, markdown, stub

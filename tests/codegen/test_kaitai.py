@@ -12,11 +12,11 @@ from corner_cases import corner_table, misleading_files
 from helpers import ROOT, need, run, save, unavailable
 from random_tables import printed, random_table, table_of_every_type
 from real_files import OBSPY, files_of, paths_of
+from small_tables import layout_of
 
 import sacschema as ss
 from sacschema import codegen
 from sacschema.layout.field_types import TYPES
-from sacschema.layout.model import Part
 from sacschema.layout.values import make_decoder
 
 TOOLS = ROOT / "tools/node"
@@ -96,7 +96,7 @@ def values_of(schema, parts, found):
 
 def read_by_kaitai(name, jobs):
     done = subprocess.run(
-        ["node", save("reader.js", READER), name.title()], input=json.dumps(jobs), text=True, check=True,
+        ["node", save("reader.js", READER), name.title().replace("_", "")], input=json.dumps(jobs), text=True, check=True,
         capture_output=True, env=os.environ | {"NODE_PATH": str(TOOLS / "node_modules")},
     )  # fmt: skip
     return list(map(json.loads, done.stdout.splitlines())), done.stderr
@@ -162,9 +162,8 @@ def test_a_table_without_files_gives_its_first_header():
     header, path = layout.schema.header, OBSPY / "io/mseed/tests/data/test.mseed"
     ((_, body),), _ = read_by_kaitai("mseed", [[str(path), [[False]]]])
     parsed = layout.struct(header.name, "big").parse(path.read_bytes())
-    assert list(fields_of(layout.schema, header.name, member(body, header.name))) == list(
-        printed([Part(header.name, table=header.name)], {header.name: parsed})
-    )
+    wanted = [each.encode() if isinstance(each, str) else each for each in (parsed[field.name] for field in header.fields)]
+    assert list(fields_of(layout.schema, header.name, member(body, header.name))) == wanted
 
 
 def test_a_spec_has_its_licence_and_names_the_values_of_enums():
@@ -176,3 +175,8 @@ def test_the_corners_of_the_table_language():
     layout, files = corner_table()
     files.remove(b"\4\5")  # Python limits the shape of an empty array, and Kaitai's arrays have no shape.
     hold_to_python(layout, files)
+
+
+def test_items_at_offsets_are_limited_by_the_size_of_the_file():
+    layout = layout_of("- {name: n, type: u32}\n- {name: g, repeat: n, at: index * 0, parts: [{name: a, type: u8}]}")
+    assert hold_to_python(layout, [b"\2\0\0\0", b"\0\0\0\x7f"]) == [[], None]

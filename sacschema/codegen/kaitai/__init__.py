@@ -31,11 +31,12 @@ from sacschema.layout.model import Probe, Schema
 from sacschema.layout.resolved import OpenRule
 
 _LIMITS = (
-    "This spec only reads. "
-    "Values are given as they are stored: an undefined field holds its mark, text keeps the blanks before it or before "
-    "a NUL, and an array is flat. A group that ends by a condition or with its region is absent if it has no items. "
-    "One byte order holds for the whole file. In JavaScript, integers are exact only up to 2^53."
+    "This spec only reads. Values are given as they are stored: an undefined field holds its mark, text keeps the "
+    "blanks before it or before a NUL, and an array is flat. A group that ends by a condition or with its region is "
+    "absent if it has no items. One byte order holds for the whole file. In JavaScript, integers are exact only up to "
+    "2^53."
 )
+_REMAINDER = "Holds the parts at offsets, which are read on use. The file is not checked for being too long."
 _NO_FILES = "The format file describes headers and no whole file, so the body is only the first header."
 
 
@@ -141,7 +142,7 @@ def _file_scope(writer: PartWriter, plan: FilePlan, is_outermost: bool) -> Scope
     writer.add_parts(scope, plan.resolved.nodes)
     if not plan.file.repeated:
         if any(node.at for node in plan.resolved.walk()):
-            scope.seq.append({"id": scope.new_id("remainder"), "size-eos": True, "doc": "Holds the parts at offsets."})
+            scope.seq.append({"id": scope.new_id("remainder"), "size-eos": True, "doc": _REMAINDER})
         else:
             scope.seq.append(check(scope.new_id("end_of_file"), "_io.eof", "Fails if the file is too long."))
     return scope

@@ -36,6 +36,12 @@ from sacschema.layout.resolved import Node, OpenRule, ResolvedFile
 PLACE = "stream_place"
 """The type that remembers a position, for expressions that are evaluated after the stream has moved on."""
 _HERE, _POSITION = f"{PLACE}(_io.pos)", spelt("_io.pos")
+_MOST_SHARING = 4
+"""Parts at offsets together take no more than this many times the file's size, and each counts as a byte at least."""
+
+
+def _always_takes_bytes(node: Node) -> bool:
+    return bool(node.items) and node.when == ALWAYS and not (node.shape or node.at)
 
 
 def _item_size(node: Node) -> Expression:
@@ -236,6 +242,8 @@ class PartWriter:
             chosen = first_match([(condition, spelt(quoted(each.name))) for condition, each in node.items], spelt('""'))
             switch = scope.instance(f"{node.name}_type", self._guarded({"value": scope.number(chosen)}, when))
             spec["type"] = {"switch-on": switch, "cases": {quoted(each): kind for each, kind in kinds.items()}}
+            if len({is_own_type(each) for _, each in node.items if isinstance(each, FieldType)}) > 1:
+                doc += " Items are numbers or, for some types, objects. The compiler cannot make C++ of that."
         if node.may_lack:
             when = spelt("not _io.eof" if when == ALWAYS else f"{bare(when)} and not _io.eof")
         self._require_room(scope, node, [*(each.expression for each in node.shape), item_size], when)
@@ -252,6 +260,8 @@ class PartWriter:
     def _add_group(self, scope: Scope, node: Node, when: Expression, doc: str) -> None:
         name, part, before = identifier(node.name), node.part, scope.known
         inner = self.scope(f"{node.key}_{'item' if part.repeats else 'parts'}", node.children)
+        can_stall = part.repeats and not node.is_scattered and not any(map(_always_takes_bytes, node.children))
+        start = self._place(inner, "item_start") if can_stall else None
         self.add_parts(inner, node.children)
         spec = with_doc({"id": name, "type": ""}, doc)
         if not part.repeats:
@@ -261,6 +271,9 @@ class PartWriter:
             return
         if part.align and not node.at:
             self._add_padding(inner, node, ALWAYS)
+        if start:
+            test = inner.condition(apply(">", _POSITION, start))
+            self._require(inner, "takes_bytes", test, "Fails if the group would never end.", ALWAYS)
         item = self._at_own_offset(node, inner) if node.is_scattered else inner
 
         def argument(key: str) -> str:
@@ -278,8 +291,9 @@ class PartWriter:
         """Say in `spec` how a group repeats, and return the condition that it has items."""
         count = _count(node) if node.shape else -1
         if node.shape and not node.until:
-            test = scope.condition(apply(">=", count, 0))
-            self._require(scope, f"{node.name}_fits", test, "Fails if the count is negative.", when)
+            most = apply("*", spelt("_io.size"), _MOST_SHARING if node.is_scattered else 1)
+            test = scope.condition(both(apply(">=", count, 0), apply("<=", count, most)))
+            self._require(scope, f"{node.name}_fits", test, "Fails if the file cannot have so many items.", when)
             spec |= {"repeat": "expr", "repeat-expr": scope.number(count)}
             return scope.condition(apply(">", count, 0))
         has_items: Expression = apply("<", self._place(scope, f"{node.name}_start"), END)
