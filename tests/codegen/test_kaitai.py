@@ -162,7 +162,9 @@ def test_a_table_without_files_gives_its_first_header():
     header, path = layout.schema.header, OBSPY / "io/mseed/tests/data/test.mseed"
     ((_, body),), _ = read_by_kaitai("mseed", [[str(path), [[False]]]])
     parsed = layout.struct(header.name, "big").parse(path.read_bytes())
-    wanted = [each.encode() if isinstance(each, str) else each for each in (parsed[field.name] for field in header.fields)]
+    wanted = [
+        each.encode() if isinstance(each, str) else each for each in (parsed[field.name] for field in header.fields)
+    ]
     assert list(fields_of(layout.schema, header.name, member(body, header.name))) == wanted
 
 
