@@ -12,6 +12,7 @@ shipping                     sends a large job to each worker once
 pipeline                     joins those steps for a job that writes files
 staging                      does so for conversions whose output names come from the samples
 channels                     names the channels that a replacement drops
+records                      what the jobs do with one file of another format than SAC
 checking, comparing,         the jobs, each of which applies one of the tools of `sac`
 converting, cutting, editing
 from_cybershake, from_mseed, the conversions between formats

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from sacschema.archive.inputs import files_to_change, is_backup
 from sacschema.archive.running import Outcome, map_files
-from sacschema.errors import SacError, Warn
+from sacschema.archive.table.columns import columns_of
+from sacschema.archive.table.record_columns import RecordColumns
+from sacschema.archive.table.selecting import narrowed
+from sacschema.errors import FieldError, SacError, Warn
 from sacschema.files.searching import Paths, find_files
+from sacschema.layout import Layout
 from sacschema.sac.checking import SEVERITIES, Finding, check
 from sacschema.sac.repairing import Side, repair_file
+from sacschema.sac.sac_format import format_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -26,18 +31,24 @@ class Report(NamedTuple):
     fixed: list[Finding]
 
 
-def _check_one(path: str, warn: Warn) -> Report:
-    return Report(check(path), [])
+def _check_one(path: str, warn: Warn, layout: Layout | None) -> Report:
+    return Report(check(path, layout=layout), [])
 
 
-def _fix_one(path: str, warn: Warn, unasked: bool, prefer: Side | None, force: bool, dry_run: bool) -> Report:
+def _check_other(path: str, warn: Warn, findings_of: Callable[[str], list[Finding]]) -> Report:
+    return Report(findings_of(path), [])
+
+
+def _fix_one(
+    path: str, warn: Warn, unasked: bool, prefer: Side | None, force: bool, dry_run: bool, layout: Layout | None
+) -> Report:
     if is_backup(path, unasked, warn):
         return Report([], [])
-    findings = check(path)
+    findings = check(path, layout=layout)
     if not any(finding.fixable for finding in findings):
         return Report(findings, [])
     try:
-        fixed, left = repair_file(path, prefer, force, dry_run)
+        fixed, left = repair_file(path, prefer, force, dry_run, format_of(layout))
     except SacError as error:
         cause = str(error).removeprefix(f"{path}: ")
         return Report([*findings, Finding("not-repaired", SEVERITIES["not-repaired"], None, None, cause)], [])
@@ -53,12 +64,25 @@ def check_files(
     dry_run: bool = False,
     executor: Executor | None = None,
     match: str | None = None,
+    layout: Layout | None = None,
+    where: str | Iterable[str] = (),
+    sort: str | Iterable[str] = (),
 ) -> Iterator[Outcome[Report]]:
     """Check many files and, with `fix`, repair them as `repair` does.
 
-    Yields an `Outcome` for each file, whose result is a `Report`.
+    Yields an `Outcome` for each file, whose result is a `Report`. `where` and `sort` are as for `select`.
+    With the `layout` of another format they choose records, which are checked against what the format file says.
     """
+    if isinstance(columns := columns_of(layout), RecordColumns):
+        from sacschema.archive.records.checking import check_records
+        from sacschema.archive.records.choosing import Choice
+
+        if fix:
+            raise FieldError("only SAC files can be repaired; change fields of other formats with set")
+        findings_of = functools.partial(check_records, choice=Choice(columns, where, sort))
+        return map_files(functools.partial(_check_other, findings_of=findings_of), find_files(paths, match), executor)
+    paths = narrowed(paths, where, sort, match, executor, layout)
     if fix:
-        job = functools.partial(_fix_one, prefer=prefer, force=force, dry_run=dry_run)
+        job = functools.partial(_fix_one, prefer=prefer, force=force, dry_run=dry_run, layout=layout)
         return map_files(job, files_to_change(paths, match), executor, effect="reads" if dry_run else "edits")
-    return map_files(_check_one, find_files(paths, match), executor, _CHUNK_SIZE)
+    return map_files(functools.partial(_check_one, layout=layout), find_files(paths, match), executor, _CHUNK_SIZE)

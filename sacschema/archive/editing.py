@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, Literal
 
 from sacschema.archive.inputs import files_to_change, is_backup
-from sacschema.archive.running import Outcome, map_files
+from sacschema.archive.running import Outcome, map_files, map_steps
+from sacschema.archive.table.columns import columns_of
 from sacschema.archive.table.edit_reader import EditRow, read_edit_table
 from sacschema.archive.table.edit_rows import assignments
+from sacschema.archive.table.record_columns import RecordColumns
+from sacschema.archive.table.selecting import narrowed
 from sacschema.errors import Failure, FieldError, Warn, ignore_warning
 from sacschema.files.searching import Paths
 from sacschema.files.streams import Source
+from sacschema.layout import Layout
 from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.editing import Change, Fields, checked_edit, edit_file, edited, refuse_self_reference
+from sacschema.sac.field_text import parse_assignments
 from sacschema.sac.rules.assignment import assign, resolve_values
 from sacschema.sac.rules.markers import Marker
 from sacschema.sac.rules.times import REFERENCE_FIELDS, store_reference
@@ -26,9 +31,18 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 
-def validate_fields(fields: Mapping[str, object], encoding: str | None = None) -> None:
+def parse_fields(words: Iterable[str], layout: Layout | None) -> dict[str, object]:
+    """Read words such as `stla=34.9` into values by field name, for a format of any kind."""
+    if isinstance(format := columns_of(layout), RecordColumns):
+        from sacschema.archive.records.editing import parse_record_assignments
+
+        return parse_record_assignments(words, format)
+    return parse_assignments(words, format)
+
+
+def validate_fields(fields: Mapping[str, object], encoding: str | None = None, layout: Layout | None = None) -> None:
     """Raise FieldError for values that would be wrong in any file."""
-    format = format_of(None, encoding)
+    format = format_of(layout, encoding)
     trial = Contents(format, format.header.fresh)
     store_reference(trial, EPOCH)
     values = resolve_values(trial, fields)
@@ -41,11 +55,25 @@ def validate_fields(fields: Mapping[str, object], encoding: str | None = None) -
 
 
 def _edit_one(
-    path: str, warn: Warn, fields: Fields, encoding: str | None, force: bool, dry_run: bool, unasked: bool = False
+    path: str,
+    warn: Warn,
+    fields: Fields,
+    encoding: str | None,
+    force: bool,
+    dry_run: bool,
+    unasked: bool = False,
+    layout: Layout | None = None,
 ) -> list[Change]:
     return edit_file(
-        path, warn, fields, format_of(None, encoding), force, dry_run, lambda: is_backup(path, unasked, warn)
+        path, warn, fields, format_of(layout, encoding), force, dry_run, lambda: is_backup(path, unasked, warn)
     )
+
+
+def _edit_other(path: str, warn: Warn, unasked: bool, **how: Any) -> Generator[list[Change], None, None]:
+    from sacschema.archive.records.editing import edit_records
+
+    if not is_backup(path, unasked, warn):
+        yield from edit_records(path, **how)
 
 
 def edit_files(
@@ -61,21 +89,36 @@ def edit_files(
     event: object = None,
     event_id: str | None = None,
     picks: bool = False,
+    layout: Layout | None = None,
+    where: str | Iterable[str] = (),
+    sort: str | Iterable[str] = (),
 ) -> Iterator[Outcome[list[Change]]]:
     """Set header fields in many files, as `edit` does in one. A bad value raises at once.
 
     `stations`, `event`, `event_id` and `picks` add fields as `metadata.fill` does; those in `fields` win.
-    Yields an `Outcome` a file, whose result lists each `Change`.
+    Yields an `Outcome` a file, whose result lists each `Change`. `where` and `sort` are as for `select`.
+    With the `layout` of another format they choose records, and a file gives an `Outcome` for each few hundred.
     """
-    validate_fields(fields, encoding)
+    effect: Literal["reads", "edits"] = "reads" if dry_run else "edits"
+    if isinstance(columns := columns_of(layout, encoding), RecordColumns):
+        from sacschema.archive.records.choosing import Choice
+        from sacschema.archive.records.editing import checked_values
+
+        if stations is not None or event is not None or event_id is not None or picks:
+            raise FieldError("stations, events and picks are for SAC files")
+        checked, choice = checked_values(columns, fields), Choice(columns, where, sort)
+        steps = functools.partial(_edit_other, values=checked, choice=choice, force=force, dry_run=dry_run)
+        return map_steps(steps, files_to_change(paths, match), executor, effect)
+    validate_fields(fields, encoding, layout)
+    paths = narrowed(paths, where, sort, match, executor, layout)
     values: Fields = dict(fields)
     if stations is not None or event is not None or event_id is not None or picks:
         from sacschema.metadata.filling import make_filler
 
         given = {name.lower(): value for name, value in fields.items()}
         values = functools.partial(make_filler(stations, event, event_id, picks).fields, given)
-    job = functools.partial(_edit_one, fields=values, encoding=encoding, force=force, dry_run=dry_run)
-    return map_files(job, files_to_change(paths, match), executor, effect="reads" if dry_run else "edits")
+    job = functools.partial(_edit_one, fields=values, encoding=encoding, force=force, dry_run=dry_run, layout=layout)
+    return map_files(job, files_to_change(paths, match), executor, effect=effect)
 
 
 def _plan_row(path: str, warn: Warn, row: EditRow, encoding: str | None, literal: bool) -> dict[str, object] | str:

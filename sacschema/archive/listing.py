@@ -2,20 +2,21 @@
 
 import io
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from typing import Any, NamedTuple
 
+from sacschema.archive.table.record_columns import RecordColumns
 from sacschema.detection.signatures import CYBERSHAKE, kind_of
 from sacschema.errors import Warn
 from sacschema.files.packed import without_packing
 from sacschema.files.streams import Input, Source
 from sacschema.layout import Layout
-from sacschema.layout.model import Part, Schema
 from sacschema.layout.values import shortest
 from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.field_text import holds_double, value_text
-from sacschema.sac.sac_format import describes_sac, format_of
+from sacschema.sac.sac_format import format_of
 from sacschema.sac.trace import trace_of
 from sacschema.text.escaping import printable
 from sacschema.text.row_writers import write_aligned
@@ -34,12 +35,12 @@ class Description(NamedTuple):
     """The values by name, for programs."""
     lines: Iterable[str]
     """The facts as lines of text, for the terminal."""
+    close: Callable[[], object] = lambda: None
+    """Closes the file from which the facts and the lines are read as they are shown."""
 
 
 def describe(source: Source, warn: Warn, undefined: bool = False, layout: Layout | None = None) -> Description:
     """Describe a SAC file's form, block sizes, header and footer, or a CyberShake file's records."""
-    if layout and not describes_sac(layout):
-        return _describe_other(source, layout, undefined)
     if isinstance(source, str) and holds_cybershake(source):
         return describe_cybershake(source, warn)
     contents = read_contents(source, format_of(layout), warn=warn)
@@ -89,52 +90,27 @@ def describe_cybershake(source: Source, warn: Warn, **hints: Any) -> Description
     return Description({"format": "cybershake", "kind": kind, "records": records}, lines)
 
 
-def _describe_other(source: Source, layout: Layout, everything: bool) -> Description:
-    from sacschema.archive.table.other_formats import parse_whole, top_parts
+def describe_other(
+    source: Source,
+    warn: Warn,
+    columns: RecordColumns,
+    everything: bool = False,
+    fields: tuple[str, ...] | None = None,
+    where: Iterable[str] = (),
+    sort: Iterable[str] = (),
+) -> Description:
+    """Describe the parts of a file of another format than SAC, or else only these `fields` of it."""
+    from sacschema.archive.records.choosing import Choice
+    from sacschema.archive.records.listing import describe_columns, describe_parts
+    from sacschema.archive.table.record_table import OpenFile
 
-    schema = layout.schema
-    file, order, parsed = parse_whole(source, layout)
-    facts = {"format": schema.name, "file": file.name, "form": order}
-    facts["parts"] = _part_facts(schema, top_parts(file), parsed, everything)
-    title = printable(f"{schema.title} ({file.name}), {order}-endian")
-    return Description(facts, [title, *_part_lines(schema, top_parts(file), facts["parts"], everything, "")])
-
-
-def _part_facts(schema: Schema, parts: Sequence[Part], parsed: Any, undefined: bool) -> Any:
-    """Return the facts of parsed parts: the fields of each table, and the type and shape of each array."""
-    facts: dict[str, Any] = {}
-    for part in parts:
-        if (value := parsed[part.name]) is None:
-            continue
-        if part.parts:
-            value = [_part_facts(schema, part.parts, item, undefined) for item in value]
-        elif part.shape:
-            value = {"type": part.table or value.dtype.name, "shape": value.shape}
-        elif part.table:
-            value = {name: value[name] for name in value if undefined or value[name] is not None}
-        facts[part.name] = value
-    return facts
-
-
-def _part_lines(schema: Schema, parts: Sequence[Part], facts: Any, everything: bool, indent: str) -> Iterator[str]:
-    for part in (part for part in parts if part.name in facts):
-        value = facts[part.name]
-        if part.parts:
-            shown = value if everything else value[:1]
-            yield f"{indent}{part.name}: {len(value)}" + (" (--all shows each)" if len(shown) < len(value) else "")
-            for number, item in enumerate(shown):
-                yield f"{indent}  {part.name}[{number}]"
-                yield from _part_lines(schema, part.parts, item, everything, indent + "    ")
-        elif part.shape:
-            yield f"{indent}{part.name}: {' x '.join(map(str, value['shape']))} values of {value['type']}"
-        elif part.table:
-            yield indent + part.name
-            for field in (field for field in schema.table(part.table).fields if field.name in value):
-                held = value[field.name]
-                text = held.hex() if isinstance(held, bytes) else value_text(held, double=field.type != "f32")
-                yield printable(f"{indent}  {field.name:<10} {text} {field.unit or ''}".rstrip())
-        else:
-            yield f"{indent}{part.name}: {value}"
+    choice = Choice(columns, where, sort)
+    with ExitStack() as stack:
+        file = stack.enter_context(OpenFile(source, columns))
+        described = (
+            describe_parts(file, choice, everything) if fields is None else describe_columns(file, choice, fields)
+        )
+        return Description(*described, stack.pop_all().close)
 
 
 def _lines(contents: Contents, undefined: bool) -> Iterator[str]:

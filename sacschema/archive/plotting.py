@@ -3,7 +3,7 @@
 import functools
 import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
@@ -11,10 +11,14 @@ from sacschema import cybershake
 from sacschema.archive.inputs import find_inputs
 from sacschema.archive.listing import holds_cybershake
 from sacschema.archive.running import Outcome, map_files
+from sacschema.archive.table.columns import columns_of
+from sacschema.archive.table.record_columns import RecordColumns
+from sacschema.archive.table.selecting import narrowed
 from sacschema.cybershake.panels import seismogram_panel, spectra_panel
 from sacschema.errors import FieldError, SacError, Warn, ignore_warning
 from sacschema.files.searching import Paths
 from sacschema.files.streams import Source
+from sacschema.layout import Layout, builtin_layout
 from sacschema.plot.band import Band, parse_band
 from sacschema.plot.panels import Panel, plot_panels
 from sacschema.plot.section import SectionLine, plot_section
@@ -25,10 +29,12 @@ from sacschema.sac.panels import aligned_panel, band_passed, panel_of, section_l
 from sacschema.sac.rules.markers import Marker, as_marker, seconds_at
 from sacschema.sac.rules.times import reference_time
 from sacschema.sac.rules.windows import Window, cut, make_window
+from sacschema.sac.sac_format import format_of
 from sacschema.text.timestamps import iso_time
 
 MAX_PANELS = 24
 _USUAL_PANELS = 6  # More panels than this are drawn only on request.
+_USUAL_CHANNELS = 8  # The same for other formats, in which sound has up to eight channels.
 
 
 class _View(NamedTuple):
@@ -37,18 +43,20 @@ class _View(NamedTuple):
     window: Window = Window()
     align: Marker | None = None
     band: Band | None = None
+    layout: Layout | None = None
 
     def read(self, path: str, warn: Warn) -> tuple[Contents, Marker | None]:
         """Return the window's contents and the marker to align on, corrected if cutting has moved b or e."""
+        format = format_of(self.layout)
         if self.band:  # The whole trace is filtered, so that the window's ends do not ring.
-            contents = cut(band_passed(read_contents(path, warn=warn), self.band), self.window, ignore_warning)
+            contents = cut(band_passed(read_contents(path, format, warn=warn), self.band), self.window, ignore_warning)
         elif self.window == Window():
-            return read_contents(path, warn=warn), self.align
+            return read_contents(path, format, warn=warn), self.align
         else:
-            contents = read_window(path, self.window, warn, overhang_is_fine=True)
+            contents = read_window(path, self.window, warn, format, overhang_is_fine=True)
         align = self.align
         if align and align.name in ("b", "e"):
-            whole = read_contents(path, samples=False, warn=ignore_warning)
+            whole = read_contents(path, format, samples=False, warn=ignore_warning)
             align = Marker(align.name, seconds_at(whole, align) - seconds_at(contents, Marker(align.name)))
         return contents, align
 
@@ -75,7 +83,7 @@ def _panels_of(path: str, warn: Warn, view: _View, variations: list[int] | None,
         if not align:
             return [panel_of(contents, name)]
         return [aligned_panel(contents, name, align)._replace(x_label=f"Time (s) after {view.align}")]
-    if view != _View():
+    if view != _View(layout=view.layout):
         raise FieldError("start, end, align and band are for SAC files; convert this one with `cybershake to-sac`")
     everything = cybershake.read(path, warn=warn, **hints)
     records = [everything.variation(number) for number in variations] if variations else list(everything)
@@ -128,6 +136,9 @@ def plot_files(
     title: str | None = None,
     band: str | tuple[float, float] | None = None,
     overwrite: bool = False,
+    layout: Layout | None = None,
+    where: str | Iterable[str] = (),
+    sort: str | Iterable[str] = (),
     watch: Callable[[Iterator[Outcome[Any]]], Iterator[Outcome[Any]]] = iter,
     **hints: Any,
 ) -> list[Outcome[None]]:
@@ -138,6 +149,7 @@ def plot_files(
     `band` gives the corners in Hz of a band-pass for display only, which the figure states.
     A bad file is left out. Returns an `Outcome` a file; they pass through `watch` as they come.
     `hints` are as for `cybershake.read`. Only `overwrite` lets the picture replace data or metadata.
+    `where` and `sort` are as for `select`. With the `layout` of another format they choose the records to draw.
     """
     view = _checked_view(start, end, align, band)
     if view.band:
@@ -146,13 +158,40 @@ def plot_files(
         raise FieldError(f"scale must be 'trace' or 'common', not {scale!r:.60}")
     if reduce is not None and (section is False or not 1e-6 < reduce < math.inf):
         raise FieldError("a reduction velocity is a positive number of km/s, and needs a record section")
+    if (
+        layout is not None
+        and layout.schema.name == "cybershake"
+        and layout is builtin_layout("cybershake")
+        and not (where or sort)
+    ):
+        layout = None  # Its files are known by their content, and have panels of their own.
+    format = columns_of(layout)
+    if not isinstance(format, RecordColumns):
+        paths = narrowed(paths, where, sort, match, None, layout)
     files, inputs = find_inputs(paths, match)
     if not files:
         raise SacError("there are no files to draw")
+    if isinstance(format, RecordColumns):
+        from sacschema.archive.records.choosing import Choice
+        from sacschema.archive.records.plotting import draw_series, read_series
+
+        if view != _View() or reduce or variations or any(hint is not None for hint in hints.values()):
+            raise FieldError(
+                "a window, a band, a velocity, variations and hints are for SAC and CyberShake; choose with where"
+            )
+        choice = Choice(format, where, sort)
+        read = list(watch(map_files(functools.partial(read_series, choice=choice), files)))
+        if series := [each for outcome in read for each in outcome.result or ()]:
+            is_section = len(series) > _USUAL_CHANNELS if section is None else section
+            if not is_section and len(series) > MAX_PANELS:
+                raise FieldError(f"{len(series)} series are too many for a panel each (at most {MAX_PANELS})")
+            draw_series(series, is_section, choice.query.has_order, target, inputs, scale == "common", title, overwrite)
+        return [outcome._replace(result=None) for outcome in read]
+    view = view._replace(layout=layout)
     if section is None and reduce is not None:
         section = True
     elif section is None and len(files) > _USUAL_PANELS:
-        trial = functools.partial(_read_section_trace, view=_View())
+        trial = functools.partial(_read_section_trace, view=_View(layout=layout))
         section = any(outcome.result for outcome in map_files(trial, files[:3]))
     if not section and len(files) > MAX_PANELS:
         raise FieldError(f"{len(files)} files are too many for a panel each (at most {MAX_PANELS}); use --section")

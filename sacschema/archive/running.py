@@ -5,11 +5,11 @@ from __future__ import annotations
 import functools
 import itertools
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, closing, nullcontext
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, NoReturn, TypeVar
 
-from sacschema.errors import Failure, SacError
+from sacschema.errors import Failure, SacError, Warn
 from sacschema.files import interrupts
 from sacschema.files.paths import is_url, working_folder
 
@@ -147,6 +147,51 @@ def map_files(
     work = functools.partial(_run_chunk, job)
     for outcomes in map_chunks(work, items, executor, chunk_size, effect != "reads", after_repeat, failed_outcomes):
         yield from outcomes
+
+
+def _all_steps(path: str, warn: Warn, job: Callable[..., Iterable[Result]], **keywords: object) -> list[Result]:
+    return list(job(path, warn, **keywords))
+
+
+def map_steps(
+    job: Callable[..., Generator[Result, None, None]],
+    items: Iterable[FileItem],
+    executor: Executor | None = None,
+    effect: Literal["reads", "edits"] = "reads",
+) -> Iterator[Outcome[Result]]:
+    """As `map_files`, for a job that yields its results on a large file in steps. Each step gives an outcome.
+
+    In this process a step is taken only when the one before has been reported. A worker sends a file's steps together.
+    """
+    if executor is not None:
+        for path, results, warnings, error in map_files(
+            functools.partial(_all_steps, job=job), items, executor, effect=effect
+        ):
+            if warnings or error:
+                yield Outcome(path, None, warnings, error)
+            yield from (Outcome(path, result) for result in results or ())
+        return
+    for item in items:
+        if isinstance(item, Failure):
+            yield Outcome(item.path, error=item.message)
+        else:
+            path, keywords = (item, {}) if isinstance(item, str) else item
+            yield from _steps_of(job, str(path), keywords)
+
+
+def _steps_of(
+    job: Callable[..., Generator[Result, None, None]], path: str, keywords: dict[str, Any]
+) -> Iterator[Outcome[Result]]:
+    said: list[str] = []
+    with closing(job(path, said.append, **keywords)) as steps:
+        while True:
+            interrupts.release()
+            outcome: Outcome[Any] = attempt(lambda path, warn: next(steps, None), path, path)
+            if outcome.result is not None or outcome.error or said:
+                yield outcome._replace(warnings=tuple(_naming(path, path, warning) for warning in said))
+                said.clear()
+            if outcome.result is None:
+                return
 
 
 def open_executor(jobs: int | None = None, scheduler: str | None = None) -> AbstractContextManager[Executor | None]:

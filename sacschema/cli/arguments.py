@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from sacschema.archive.inputs import find_inputs
 from sacschema.cli.console import Console, UsageError, as_usage, example_text, refuse_stdout
-from sacschema.errors import Failure
+from sacschema.errors import Failure, TableError, did_you_mean
 from sacschema.files.packed import without_packing
 from sacschema.files.streams import Source
-from sacschema.layout import Layout, load_layout
+from sacschema.layout import Layout, builtin_layout, load_layout
+from sacschema.layout.loading.schema import builtin_names
 from sacschema.sac.sac_format import describes_sac, format_of
 from sacschema.text.escaping import printable
 
@@ -63,7 +64,7 @@ class Parser(argparse.ArgumentParser):
     def add_where(self, sort: bool = False) -> None:
         self.add_argument(
             "--where", action="append", default=[], metavar="CONDITION",
-            help='take only files for which this holds, as in "dist<300" or "kcmpnm=??Z"; may be repeated',
+            help='take only files or records for which this holds, as in "dist<300" or "kcmpnm=??Z"; may be repeated',
         )  # fmt: skip
         if sort:
             self.add_argument("--sort", action="append", metavar="A,B", help="order by fields; -dist descends")
@@ -108,7 +109,9 @@ class Parser(argparse.ArgumentParser):
         workers.add_argument("--scheduler", metavar="ADDRESS", help="work on the Dask cluster at this address")
 
     def add_schema(self) -> None:
-        self.add_argument("--schema", metavar="YAML", help="use your own table, of SAC or of another format")
+        self.add_argument(
+            "--schema", metavar="NAME|YAML", help="the format: segy, su, seg2, wav, cybershake, or your own format file"
+        )
 
     def add_encoding(self) -> None:
         self.add_argument("--encoding", metavar="NAME", help="of the text in SAC headers, as utf-8 (default: Latin-1)")
@@ -183,8 +186,8 @@ def chosen_files(
         return list(options.files)
     from sacschema.archive.table.selecting import select
 
-    if "-" in options.files or not describes_sac(layout):
-        raise UsageError("--where and --sort need SAC files that can be read twice")
+    if "-" in options.files:
+        raise UsageError("--where and --sort need files that can be read twice")
     with as_usage():
         chosen = select(
             options.files,
@@ -200,6 +203,11 @@ def chosen_files(
     return chosen
 
 
+def record_choice(options: argparse.Namespace, layout: Layout) -> dict[str, Any]:
+    """The keywords for a job with --schema. Where `chosen_files` has chosen files, the job chooses their records."""
+    return {"layout": layout} | ({} if describes_sac(layout) else {"where": options.where, "sort": options.sort})
+
+
 def table_format(options: argparse.Namespace, formats: Sequence[str], default: str) -> str:
     """Choose the format of a table from --format, or else from the ending of the output's name."""
     options.output = None if options.output == "-" else options.output
@@ -211,15 +219,27 @@ def table_format(options: argparse.Namespace, formats: Sequence[str], default: s
     return format
 
 
+def named_layout(name: str) -> Layout:
+    """Load a format file, or a built-in one. A file of that name wins, but a folder does not."""
+    known = builtin_names()
+    if not os.path.lexists(name) or os.path.isdir(name):
+        if name.lower() in known:
+            return builtin_layout(name.lower())
+        if re.fullmatch(r"[\w-]+", name):
+            hint = did_you_mean(name, known) or f"; those are {', '.join(known)}"
+            raise TableError(f"{name}: there is no such format file, and no built-in one of this name{hint}")
+    return load_layout(name)
+
+
 def chosen_layout(options: argparse.Namespace) -> Layout:
     """Load the layout that --schema and --encoding ask for."""
-    layout = load_layout(options.schema) if options.schema else None
+    layout, encoding = named_layout(options.schema) if options.schema else None, getattr(options, "encoding", None)
     if layout and not describes_sac(layout):
-        if options.encoding:
+        if encoding:
             raise UsageError("--encoding is for SAC; give your own table a text_encoding")
         return layout
     with as_usage():
-        return format_of(layout, options.encoding).layout
+        return format_of(layout, encoding).layout
 
 
 def cybershake_hints(options: argparse.Namespace) -> dict[str, Any]:

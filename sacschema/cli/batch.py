@@ -10,7 +10,7 @@ from sacschema.cli.arguments import chosen_files
 from sacschema.cli.console import Console, as_usage
 from sacschema.layout import Layout
 
-_HANDLED_HERE = ("files", "where", "sort", "jobs", "scheduler")
+_HANDLED_HERE = ("files", "where", "sort", "jobs", "scheduler", "schema")
 
 
 def show_paths(console: Console, outcomes: Iterable[Outcome[Any]]) -> None:

@@ -1,11 +1,12 @@
 """The `sacschema check` command, which prints the problems in SAC files and can fix some."""
 
+import functools
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from sacschema.archive.checking import Report, check_files
 from sacschema.archive.running import Outcome
-from sacschema.cli.arguments import Parser
+from sacschema.cli.arguments import Parser, chosen_layout, record_choice
 from sacschema.cli.batch import run_batch
 from sacschema.cli.console import FAILED, Console, UsageError
 from sacschema.sac.checking import Finding
@@ -15,11 +16,12 @@ from sacschema.text.row_writers import write_json_array
 def parser() -> Parser:
     made = Parser(
         "check",
-        "Report all that is wrong or odd in SAC files. Errors exit with 1, notes with 0.",
+        "Report all that is wrong or odd in files. Errors exit with 1, notes with 0.",
         "--fix --dry-run data",
     )
     made.add_files()
-    made.add_where()
+    made.add_where(sort=True)
+    made.add_schema()
     made.add_argument("--json", action="store_true", help="print a JSON array with one object a finding")
     made.add_argument("--fix", action="store_true", help="fix the problems that need no decision from you")
     made.add_argument("--prefer", choices=("header", "footer"), help="with --fix: the side to keep if the two differ")
@@ -76,4 +78,5 @@ def run(arguments: list[str]) -> int:
             for row in rows:
                 console.result(_line(row, options.dry_run))
 
-    return run_batch(check_files, options, show, Console(changes_files=options.fix))
+    job = functools.partial(check_files, **record_choice(options, layout := chosen_layout(options)))
+    return run_batch(job, options, show, Console(changes_files=options.fix), layout)

@@ -3,7 +3,7 @@
 import functools
 
 from sacschema.archive.converting import convert_files
-from sacschema.cli.arguments import Parser
+from sacschema.cli.arguments import Parser, chosen_layout
 from sacschema.cli.batch import run_batch
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.sac.codec.forms import check_version
@@ -17,7 +17,8 @@ def parser() -> Parser:
         "data --version 6 --output-dir v6",
     )
     made.add_files()
-    made.add_where()
+    made.add_where(sort=True)
+    made.add_schema()
     made.add_outputs(in_place=True)
     made.add_argument("--version", "--sac-version", type=int, metavar="6|7", help="the header version")
     made.add_argument("--byteorder", choices=("little", "big"), help="the byte order; implies --binary")
@@ -36,4 +37,5 @@ def run(arguments: list[str]) -> int:
     if options.version is not None:
         with as_usage():
             check_version(DEFAULT_FORMAT, options.version)
-    return run_batch(functools.partial(convert_files, announce=console.warn), options, console=console)
+    job = functools.partial(convert_files, announce=console.warn, layout=(layout := chosen_layout(options)))
+    return run_batch(job, options, console=console, layout=layout)

@@ -10,7 +10,7 @@ from sacschema import cybershake
 from sacschema.archive.from_cybershake import cybershake_to_sac
 from sacschema.archive.listing import describe_cybershake
 from sacschema.archive.running import map_files
-from sacschema.archive.table.other_formats import PlainTable
+from sacschema.archive.table.plain_table import PlainTable
 from sacschema.archive.table.writing import FORMATS, write_table
 from sacschema.cli.arguments import Parser, cybershake_hints, output_of, spared_inputs, table_format
 from sacschema.cli.batch import run_batch

@@ -1,9 +1,11 @@
 """The `sacschema diff` command, which prints how SAC files differ."""
 
+import itertools
 import sys
+from typing import Any
 
 from sacschema.archive.comparing import diff_files
-from sacschema.cli.arguments import Parser
+from sacschema.cli.arguments import Parser, chosen_layout
 from sacschema.cli.console import FAILED, Console, UsageError, as_usage
 from sacschema.sac.comparing import BlockDifference
 from sacschema.sac.field_text import shown_pair
@@ -13,7 +15,7 @@ from sacschema.text.row_writers import write_json_array
 def parser() -> Parser:
     made = Parser(
         "diff",
-        "Compare two SAC files, or two sets of them, whatever their forms. Exits with 1 if they differ.",
+        "Compare two files, or two sets of them, whatever their forms. Exits with 1 if they differ.",
         "data/one.sac data/two.sac",
     )
     made.add_argument("first", metavar="A", help="a file, folder, glob or @list")
@@ -24,7 +26,8 @@ def parser() -> Parser:
         help="samples closer than this, in their own unit, are equal (default: about a millionth of their size)",
     )
     made.add_argument("--json", action="store_true", help="print a JSON array with one object a pair")
-    made.add_where()
+    made.add_where(sort=True)
+    made.add_schema()
     return made
 
 
@@ -43,21 +46,32 @@ def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console()
     if options.tolerance is not None and not options.tolerance >= 0:
         raise UsageError("the tolerance must not be negative")
+    layout = chosen_layout(options)
     with as_usage():
-        outcomes = diff_files(options.first, options.second, options.tolerance, where=options.where)
-    pairs = []
-    for outcome in console.results(outcomes):
-        other, difference = outcome.result
-        console.status = FAILED if difference else console.status
+        outcomes = diff_files(
+            options.first, options.second, options.tolerance, where=options.where, sort=options.sort, layout=layout
+        )
+    pairs: list[dict[str, Any]] = []
+    is_any = False
+    for (path, other), steps in itertools.groupby(console.results(outcomes), lambda each: (each.path, each.result[0])):
+        is_any = True
         if options.json:
-            listed = {key: [item._asdict() for item in items] for key, items in difference._asdict().items()}
-            pairs.append({"first": outcome.path, "second": other, "equal": not difference, **listed})
-        elif difference:
-            console.result(f"{outcome.path} | {other}")
+            pairs.append({"first": path, "second": other, "equal": True, "fields": [], "blocks": []})
+        for number, difference in enumerate(filter(None, (step.result[1] for step in steps))):
+            console.status = FAILED
+            if options.json:
+                pairs[-1]["equal"] = False
+                for key, items in difference._asdict().items():
+                    pairs[-1][key] += [item._asdict() for item in items]
+                continue
+            if not number:
+                console.result(f"{path} | {other}")
             for name, first, second in difference.fields:
                 console.result(f"{name}: {' | '.join(shown_pair(first, second))}")
             for block in difference.blocks:
                 console.result(_block_line(block))
+    if options.where and not (is_any or console.status):
+        console.warn("no file meets the conditions")
     if options.json:
         write_json_array(sys.stdout, pairs)
     return console.status

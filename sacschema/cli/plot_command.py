@@ -3,7 +3,7 @@
 import argparse
 
 from sacschema.archive.plotting import plot_files
-from sacschema.cli.arguments import Parser, chosen_files, cybershake_hints
+from sacschema.cli.arguments import Parser, chosen_files, chosen_layout, cybershake_hints, record_choice
 from sacschema.cli.console import Console, as_usage
 from sacschema.plot.figures import require_window
 
@@ -11,13 +11,14 @@ from sacschema.plot.figures import require_window
 def parser() -> Parser:
     made = Parser(
         "plot",
-        "Draw SAC or CyberShake files: a panel each or, for many, a record section by distance.",
+        "Draw files: a panel each or, for many, a record section by distance.",
         "data --section --reduce 6 -o section.png",
     )
     made.add_files()
     made.add_output("a .png, .svg or .pdf; without it, open a window", stdout=False)
     made.add_argument("--section", action=argparse.BooleanOptionalAction, help="force or forbid a record section")
     made.add_where(sort=True)
+    made.add_schema()
     made.add_window()
     made.add_argument("--align", metavar="MARKER", help="count time, and plain --start and --end, from this marker")
     made.add_argument(
@@ -36,6 +37,7 @@ def run(arguments: list[str]) -> int:
         require_window()
     names = "section", "variations", "match", "start", "end", "align", "reduce", "scale", "title", "overwrite"
     choices = {name: getattr(options, name) for name in names} | cybershake_hints(options)
+    choices |= record_choice(options, layout := chosen_layout(options))
     with as_usage():
-        plot_files(chosen_files(options, console), options.output, watch=console.results, **choices)
+        plot_files(chosen_files(options, console, layout=layout), options.output, watch=console.results, **choices)
     return console.status

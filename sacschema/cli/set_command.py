@@ -1,18 +1,18 @@
 """The command `sacschema set`, which changes header fields in place."""
 
 import argparse
+import functools
 import os
 import re
 from collections.abc import Iterable
 
-from sacschema.archive.editing import edit_files, edit_from_table
+from sacschema.archive.editing import edit_files, edit_from_table, parse_fields
 from sacschema.archive.running import Outcome, open_executor
-from sacschema.cli.arguments import Once, Parser
+from sacschema.cli.arguments import Once, Parser, chosen_layout, record_choice
 from sacschema.cli.batch import run_batch
 from sacschema.cli.console import Console, UsageError, as_usage
 from sacschema.sac.editing import Change
-from sacschema.sac.field_text import change_text, parse_assignments
-from sacschema.sac.sac_format import format_of
+from sacschema.sac.field_text import change_text
 
 
 def parser() -> Parser:
@@ -22,7 +22,8 @@ def parser() -> Parser:
         "reftime=o t1=a+5 kuser0=checked data",
     )
     made.add_files("*", "NAME=VALUE|FILE")
-    made.add_where()
+    made.add_where(sort=True)
+    made.add_schema()
     made.add_argument(
         "--from", action=Once, dest="table", metavar="CSV", help="apply a table of edits that has a path column"
     )
@@ -64,7 +65,7 @@ def _from_table(options: argparse.Namespace) -> int:
 
 def run(arguments: list[str]) -> int:
     options = parser().parse(arguments)
-    assignments = [word for word in options.files if re.match(r"\w+=", word) and not os.path.lexists(word)]
+    assignments = [word for word in options.files if re.match(r"\w+(\.\w+)*=", word) and not os.path.lexists(word)]
     files = [word for word in options.files if word not in assignments]
     has_values = assignments or options.stations or options.event or options.event_id or options.picks
     is_complete = not (options.files or options.where or has_values) if options.table else has_values and files
@@ -72,10 +73,14 @@ def run(arguments: list[str]) -> int:
         raise UsageError("give files and NAME=VALUE pairs, --stations or --event; or --from and nothing else")
     if options.literal and not options.table:
         raise UsageError("--literal goes with --from")
+    if options.table and (options.schema or options.sort):
+        raise UsageError("--from is for standard SAC files, and takes neither --schema nor --sort")
+    layout = chosen_layout(options)
     with as_usage():
-        layout = format_of(None, options.encoding).layout
-        options.fields, options.files = parse_assignments(assignments), files
+        options.fields, options.files = parse_fields(assignments, layout), files
     if options.table:
         return _from_table(options)
     del options.table, options.literal
-    return run_batch(edit_files, options, _show_changes, layout=layout)
+    return run_batch(
+        functools.partial(edit_files, **record_choice(options, layout)), options, _show_changes, layout=layout
+    )

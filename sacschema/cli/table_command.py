@@ -8,14 +8,14 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from sacschema.archive.running import open_executor
-from sacschema.archive.table.columns import resolve_columns
+from sacschema.archive.table.columns import columns_of, resolve_columns
 from sacschema.archive.table.header_table import HeaderTable
-from sacschema.archive.table.other_formats import resolve_fields, scan_other
+from sacschema.archive.table.record_columns import RECORD, RecordColumns
 from sacschema.archive.table.scanning import scan_chunks, table_of
 from sacschema.archive.table.selecting import Query
 from sacschema.archive.table.writing import FORMATS, write_table
 from sacschema.cli.arguments import Parser, chosen_layout, output_of, spared_inputs, table_format
-from sacschema.cli.console import Console, UsageError, as_usage
+from sacschema.cli.console import Console, as_usage
 from sacschema.errors import Failure, SacError, Warn
 from sacschema.files.streams import Source
 from sacschema.layout import Layout
@@ -63,13 +63,11 @@ def _reported(console: Console, tables: Iterable[HeaderTable], target: Source, i
         refuse_emptying(target)
 
 
-def _scan_sac(
-    files: list[str], layout: Layout, fields: tuple[str, ...], query: Query, **how: Any
-) -> Iterator[HeaderTable]:
-    needed = resolve_columns(format_of(layout), fields + query.columns)
+def _scan(files: list[str], layout: Layout, fields: tuple[str, ...], query: Query, **how: Any) -> Iterator[HeaderTable]:
+    needed = resolve_columns(columns_of(layout), fields + query.columns)
 
     def scanned() -> Iterator[HeaderTable]:
-        for is_stdin, paths in itertools.groupby(files, lambda path: path == "-"):
+        for is_stdin, paths in itertools.groupby(files, lambda path: path == "-" and describes_sac(layout)):
             yield from [_from_stdin(layout, needed)] if is_stdin else scan_chunks(paths, needed, layout=layout, **how)
 
     return (table.with_columns(fields) for table in query.apply(scanned()))
@@ -86,14 +84,17 @@ def _from_stdin(layout: Layout, fields: tuple[str, ...]) -> HeaderTable:
 
 def _scanner(layout: Layout, options: argparse.Namespace, warn: Warn) -> Callable[..., Iterator[Any]]:
     """Check the fields and conditions, and return the function that turns files into tables."""
-    if not describes_sac(layout):
-        if options.where or options.sort:
-            raise UsageError("--where and --sort are for SAC files")
-        return functools.partial(scan_other, layout=layout, fields=resolve_fields(layout, options.fields))
-    format, given = format_of(layout), options.fields
-    fields = resolve_columns(format, None if given == "all" else DEFAULT_FIELDS if given is None else given)
+    format, given = columns_of(layout), options.fields
     query = Query(format, options.where, options.sort, warn)
-    return functools.partial(_scan_sac, layout=layout, fields=fields, query=query)
+    if isinstance(format, RecordColumns):
+        if given is None:
+            given = format.usual_columns(format.are_of_records(query.columns))
+        fields = resolve_columns(format, None if given == "all" else given)
+        if format.are_of_records(fields + query.columns):
+            fields = resolve_columns(format, (RECORD, *fields))
+    else:
+        fields = resolve_columns(format, None if given == "all" else DEFAULT_FIELDS if given is None else given)
+    return functools.partial(_scan, layout=layout, fields=fields, query=query)
 
 
 def run(arguments: list[str]) -> int:
@@ -107,7 +108,7 @@ def run(arguments: list[str]) -> int:
     with open_executor(options.jobs, options.scheduler) as executor:
         tables = scan(options.files, executor=executor, match=options.match)
         if not to_terminal:  # There the rows show the progress, and a bar would cut through them.
-            tables = console.track(tables, lambda table: len(table) + len(table.errors))
+            tables = console.track(tables, lambda table: len(set(table.paths)) + len(table.errors))
         target = output_of(options)
         write_table(
             _reported(console, tables, target, bool(options.where)),

@@ -67,8 +67,7 @@ class Layout:
         if byteorder != AUTO:
             order_mark(byteorder)
         found = self._file(file) if file else self.files_for_name(name_of(source))[0]
-        resolved = ResolvedFile(self.schema, self.codecs, (found.as_group,) if found.repeated else found.parts)
-        return LazyFile(resolved, source, mode, self.schema.byte_order or byteorder, force)
+        return LazyFile(resolve_whole(self, found), source, mode, self.schema.byte_order or byteorder, force)
 
     def files_for_name(self, path: str) -> list[File]:
         """The table's files that a file of this name may be: by its prefix, or else by its extension, or else all."""
@@ -129,6 +128,11 @@ class Layout:
 def resolve(layout: Layout, file: str) -> ResolvedFile:
     """The resolved layout of one of the table's files, or of one record where it repeats them."""
     return ResolvedFile(layout.schema, layout.codecs, layout._file(file).parts)
+
+
+def resolve_whole(layout: Layout, file: File) -> ResolvedFile:
+    """The resolved layout of a whole file. Where it repeats records, they are the group `records`."""
+    return ResolvedFile(layout.schema, layout.codecs, (file.as_group,) if file.repeated else file.parts)
 
 
 @functools.lru_cache(maxsize=16)

@@ -51,6 +51,7 @@ def plot_section(
     common_scale: bool = False,
     title: str | None = None,
     overwrite: bool | None = None,
+    y_label: str = "Distance (km)",
 ) -> None:
     """Draw a panel for each component, side by side. If one has too many traces for lines, all become images."""
     panels = _by_component(lines)
@@ -73,7 +74,7 @@ def plot_section(
             axes.margins(x=0, y=0.02)
             if len(panels) > 1:
                 axes.set_title(label(component or "no code"))
-        row[0].set_ylabel("Distance (km)")
+        row[0].set_ylabel(label(y_label))
         if len(panels) > 1:
             figure.supxlabel(label(x_label), fontsize="medium")
         else:

@@ -13,13 +13,14 @@ import numpy as np
 
 from sacschema.errors import SacError, Warn, WrongSizeError, ignore_warning
 from sacschema.files.streams import PATH_TYPES, Source, name_of
+from sacschema.layout import Layout
 from sacschema.sac.axis import expected_end, uneven_begin
 from sacschema.sac.codec.forms import read_contents
 from sacschema.sac.contents import Contents
 from sacschema.sac.field_text import value_text
 from sacschema.sac.rules import angles, geometry, times
 from sacschema.sac.rules.samples import contradicted_statistics
-from sacschema.sac.sac_format import SacFormat
+from sacschema.sac.sac_format import SacFormat, format_of
 from sacschema.support.hints import Value
 
 SEVERITIES: dict[str, Literal["error", "note"]] = {
@@ -31,7 +32,10 @@ SEVERITIES: dict[str, Literal["error", "note"]] = {
     "bad-delta": "error",
     "grid-size": "error",
     "time-range": "error",
+    "out-of-range": "error",
+    "field-mismatch": "error",
     "not-repaired": "error",
+    "count-mismatch": "note",
     "end-undefined": "note",
     "time-incomplete": "note",
     "begin-mismatch": "note",
@@ -306,19 +310,20 @@ def finding(fault: Fault, contents: Contents) -> Finding:
     )
 
 
-def check(path: Source) -> list[Finding]:
+def check(path: Source, *, layout: Layout | None = None) -> list[Finding]:
     """Check a SAC file, and return a list with a `Finding` for each problem.
 
     A file that cannot be read gives a finding too, not an exception.
     """
+    format = format_of(layout)
     try:
-        contents = read_contents(path, warn=ignore_warning)
+        contents = read_contents(path, format, warn=ignore_warning)
     except SacError as error:
-        return _findings_of_damage(path, error)
+        return _findings_of_damage(path, format, error)
     return [finding(fault, contents) for fault in faults(contents)]
 
 
-def _findings_of_damage(path: Source, error: SacError) -> list[Finding]:
+def _findings_of_damage(path: Source, format: SacFormat, error: SacError) -> list[Finding]:
     """Report why a file cannot be read. If only its size is wrong, also check the part that is there."""
     message = str(error).removeprefix(name_of(path)).lstrip(":, ").partition("; strict=False")[0]
     if not isinstance(error, WrongSizeError):
@@ -327,7 +332,7 @@ def _findings_of_damage(path: Source, error: SacError) -> list[Finding]:
     try:
         if not isinstance(path, PATH_TYPES):
             raise error
-        contents = read_contents(path, strict=False, warn=ignore_warning)
+        contents = read_contents(path, format, strict=False, warn=ignore_warning)
     except SacError:
         return [Finding(fault.code, SEVERITIES[fault.code], fault.field, None, message)]
     return [finding(each._replace(fix=None), contents) for each in (fault, *faults(contents, whole=False))]

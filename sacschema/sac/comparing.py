@@ -124,7 +124,7 @@ def field_differences(first: Contents, second: Contents, tolerance: float | None
     return found
 
 
-def _block_difference(
+def block_difference(
     name: str, first: Samples | None, second: Samples | None, tolerance: float | None
 ) -> BlockDifference | None:
     first, second = (np.empty(0, np.float32) if block is None else block for block in (first, second))
@@ -141,8 +141,8 @@ def _block_difference(
 
 def compare(first: Contents, second: Contents, tolerance: float | None = TOLERANCE) -> Difference:
     blocks = [
-        _block_difference("data1", first.data1, second.data1, tolerance),
-        _block_difference("data2", first.data2, second.data2, tolerance),
+        block_difference("data1", first.data1, second.data1, tolerance),
+        block_difference("data2", first.data2, second.data2, tolerance),
     ]
     return Difference(field_differences(first, second, tolerance), [block for block in blocks if block])
 

@@ -19,6 +19,7 @@ from sacschema.sac.comparing import field_differences
 from sacschema.sac.contents import CODE_FIELDS, Contents
 from sacschema.sac.editing import editing
 from sacschema.sac.rules.times import moved_times, reference_time
+from sacschema.sac.sac_format import DEFAULT_FORMAT, SacFormat
 
 _TEXT_ROUNDING = 1e-6
 
@@ -52,10 +53,11 @@ def convert_file(
     alpha: bool | None,
     dry_run: bool,
     overwrite: bool | None = None,
+    format: SacFormat = DEFAULT_FORMAT,
 ) -> int | None:
     """Do the work of `convert`. Return npts, or None if the file is its own target and has that form already."""
     with editing(target, dry_run) if in_place and isinstance(target, PATH_TYPES) else nullcontext():
-        old = read_contents(source, warn=warn)
+        old = read_contents(source, format, warn=warn)
         new = in_form(old, version, byteorder, False if byteorder and alpha is None else alpha)
         if in_place and _form(old) == _form(new):
             return None
@@ -69,7 +71,9 @@ def convert_file(
         ) as stream:
             if not in_place:
                 _warn_of_replacing(target, old, name_of(source), dry_run, warn)
-            _warn_of_losses(old, read_contents(text, warn=ignore_warning) if new.alpha else new, name_of(source), warn)
+            _warn_of_losses(
+                old, read_contents(text, format, warn=ignore_warning) if new.alpha else new, name_of(source), warn
+            )
             if new.alpha:
                 write_all(stream, text.getbuffer())
             elif not dry_run:
@@ -93,19 +97,19 @@ def _warn_of_losses(old: Contents, new: Contents, name: str, warn: Warn) -> None
         warn(f"{name}: {moved}")
 
 
-def earlier_output(target: Source) -> Contents | None:
+def earlier_output(target: Source, format: SacFormat = DEFAULT_FORMAT) -> Contents | None:
     """Read the SAC file that is about to be replaced, if there is one."""
     if not (isinstance(target, PATH_TYPES) and exists(name_of(target)) and os.path.isfile(target)):
         return None
     try:
-        return read_contents(target, strict=False, warn=ignore_warning)
+        return read_contents(target, format, strict=False, warn=ignore_warning)
     except SacError:
         return None
 
 
 def _warn_of_replacing(target: Source, ours: Contents, source: str, dry_run: bool, warn: Warn) -> None:
     """Warn unless the file at `target` is no more than an earlier conversion of the same record."""
-    if (theirs := earlier_output(target)) is None:
+    if (theirs := earlier_output(target, ours.format)) is None:
         return
     if _is_another_trace(ours, theirs):
         is_dropped = theirs.codes != ours.codes and theirs.codes.strip(".")

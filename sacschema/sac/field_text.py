@@ -11,7 +11,7 @@ from sacschema.layout.values import shortest, to_float32
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules.assignment import resolve, takes_marker
 from sacschema.sac.rules.markers import as_marker
-from sacschema.sac.sac_format import DEFAULT_FORMAT
+from sacschema.sac.sac_format import DEFAULT_FORMAT, SacFormat
 from sacschema.text.cells import is_number, parse_number
 from sacschema.text.timestamps import iso_time, parse_time
 
@@ -78,23 +78,25 @@ def parse_value(name: str, field: Field | None, text: str, decimal_comma: bool |
             return parse_number(text, decimal_comma) if name == "frequency" else parse_time(text)
         if field.type == "logical":
             return _LOGICALS.get(word, text)
-        if field.type == "enum" and text[:1].isalpha():
+        if field.is_enum and text[:1].isalpha():
             return text
         if field.relative and re.match(r"\d{4}[-/,.:]\d+[-/,.:T ]|\d{4}-\d{3}$", text):
             return parse_time(text)
+        if field.kind.is_integer and re.fullmatch(r"[-+]?[0-9]{1,20}", text):  # A float would round one of 64 bits.
+            return int(text)
         number = parse_number(text, decimal_comma)
     except FieldError as error:
         raise FieldError(f"{name}: {error}") from None
     return number if field.is_float or not number.is_integer() else int(number)
 
 
-def parse_assignments(words: Iterable[str]) -> dict[str, object]:
+def parse_assignments(words: Iterable[str], format: SacFormat = DEFAULT_FORMAT) -> dict[str, object]:
     """Read words such as `stla=34.9` into values by field name."""
-    blank, values = Contents(DEFAULT_FORMAT, DEFAULT_FORMAT.header.blank), {}
+    blank, values = Contents(format, format.header.blank), {}
     for word in words:
         given, _, text = word.partition("=")
         name = resolve(blank, given)
         if name in values or name in ("data1", "data2"):
             raise FieldError(f"{name} {'is given twice' if name in values else 'is not a header field'}")
-        values[name] = parse_value(name, DEFAULT_FORMAT.header.fields.get(name), text)
+        values[name] = parse_value(name, format.header.fields.get(name), text)
     return values

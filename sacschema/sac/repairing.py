@@ -13,6 +13,7 @@ from sacschema.sac.codec.forms import in_form, read_contents, write_contents
 from sacschema.sac.codec.text_editing import rewrite_text_header
 from sacschema.sac.contents import Contents
 from sacschema.sac.editing import editing, refuse_if_protected
+from sacschema.sac.sac_format import DEFAULT_FORMAT, SacFormat
 
 Side = Literal["header", "footer"]
 
@@ -25,12 +26,14 @@ def repair(path: Path, prefer: Side | None = None, force: bool = False, *, dry_r
     return repair_file(path, prefer, force, dry_run)[0]
 
 
-def repair_file(path: Path, prefer: Side | None, force: bool, dry_run: bool) -> tuple[list[Finding], list[Finding]]:
+def repair_file(
+    path: Path, prefer: Side | None, force: bool, dry_run: bool, format: SacFormat = DEFAULT_FORMAT
+) -> tuple[list[Finding], list[Finding]]:
     """Repair a file, and return the findings that were fixed and those that remain."""
     if prefer not in (None, "header", "footer"):
         raise FieldError(f"prefer must be 'header' or 'footer', not {prefer!r}")
     with editing(path, dry_run):
-        contents = read_contents(path, warn=ignore_warning)
+        contents = read_contents(path, format, warn=ignore_warning)
         fixed = _fix(contents, prefer)
         if fixed:
             refuse_if_protected(contents, name_of(path), force)

@@ -4,9 +4,9 @@ import csv
 import enum
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from typing import Protocol, TextIO
+from typing import Protocol, TextIO, cast
 
 from sacschema.text.escaping import printable, spreadsheet_text
 from sacschema.text.timestamps import iso_time
@@ -60,11 +60,37 @@ def write_json_lines(out: TextIO, columns: Sequence[str], batches: Batches) -> N
         out.writelines(to_json(dict(zip(columns, row, strict=True))) + "\n" for row in rows)
 
 
+def _is_streamed(value: object) -> bool:
+    return isinstance(value, Iterator) or (isinstance(value, dict) and any(map(_is_streamed, value.values())))
+
+
+def _json_pieces(value: object, indent: int | None, depth: int = 0) -> Iterator[str]:
+    """Spell a value as `to_json` does. An iterator, also within dicts, becomes an array one item at a time."""
+    outer = "" if indent is None else "\n" + " " * indent * depth
+    if not _is_streamed(value):
+        yield to_json(value, indent).replace("\n", outer)
+        return
+    entries: Iterable[tuple[str, object]]
+    if isinstance(value, dict):
+        brackets, entries = "{}", ((f"{json.dumps(key)}: ", item) for key, item in value.items())
+    else:
+        brackets, entries = "[]", (("", item) for item in cast("Iterator[object]", value))
+    yield brackets[0]
+    separator = ""
+    for key, item in entries:
+        yield separator + outer + " " * (indent or 0) + key
+        yield from _json_pieces(item, indent, depth + 1)
+        separator = "," if outer else ", "
+    yield outer * bool(separator) + brackets[1]
+
+
 def write_json_array(out: _TextSink, items: Iterable[object], indent: int | None = None) -> None:
     separator = "\n"
     out.write("[")
     for item in items:
-        out.write(separator + to_json(item, indent))
+        out.write(separator)
+        for piece in _json_pieces(item, indent):
+            out.write(piece)
         separator = ",\n"
     out.write("\n]\n")
 

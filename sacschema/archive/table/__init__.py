@@ -3,7 +3,9 @@
 scanning      reads the headers of many files at once
 columns       decodes one column for all of them
 header_table  `HeaderTable`, the result
-other_formats the same for files that a user's table describes
+record_columns, record_table
+              the same for other formats than SAC, with a row for each file or each record
+plain_table   rows of Python values, for the writers
 conditions    parses conditions such as dist<300, and tests the rows
 distances     computes the distances that a header leaves to its reader
 selecting     chooses and orders files by their headers

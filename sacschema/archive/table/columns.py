@@ -5,6 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from sacschema.archive.table.record_columns import RecordColumns, record_columns
+from sacschema.errors import FieldError
+from sacschema.layout import Layout
 from sacschema.sac.axis import sampling_of
 from sacschema.sac.rules.times import (
     CLOCK_FIELDS,
@@ -15,7 +18,7 @@ from sacschema.sac.rules.times import (
     is_on_the_clock,
     start_of_day,
 )
-from sacschema.sac.sac_format import SacFormat
+from sacschema.sac.sac_format import SacFormat, describes_sac, format_of
 from sacschema.support.hints import Array
 
 Stored = Mapping[str, Array]
@@ -38,16 +41,31 @@ TIME_COLUMNS = ("reftime", "starttime", "endtime")
 _FIRST_TIME, _LAST_TIME = np.datetime64("0001-01-01", "us"), np.datetime64("9999-12-31T23:59:59.999999")
 
 
-def resolve_column(format: SacFormat, name: str) -> str:
+Format = SacFormat | RecordColumns
+"""What gives the names and the types of a table's columns."""
+
+
+def columns_of(layout: Layout | None, encoding: str | None = None) -> Format:
+    """Return SAC's format if the layout describes SAC, and otherwise the columns of that other format."""
+    if layout is None or describes_sac(layout):
+        return format_of(layout, encoding)
+    if encoding is not None:
+        raise FieldError("an encoding is for SAC; give your own format file a text_encoding")
+    return record_columns(layout)
+
+
+def resolve_column(format: Format, name: str) -> str:
+    if isinstance(format, RecordColumns):
+        return format.resolve(name)
     lower = name.strip().lower()
     others = ("path", *DERIVED)
     return lower if lower in others else format.header.resolve(name.strip(), also_known=others)
 
 
-def resolve_columns(format: SacFormat, fields: str | Iterable[str] | None) -> tuple[str, ...]:
+def resolve_columns(format: Format, fields: str | Iterable[str] | None) -> tuple[str, ...]:
     """Check the field names, and leave out `path`, which every table has. None means all header fields."""
     if fields is None:
-        return tuple(format.header.fields)
+        return tuple(format.fields if isinstance(format, RecordColumns) else format.header.fields)
     names = [name for name in fields.split(",") if name.strip()] if isinstance(fields, str) else fields
     return tuple(name for name in dict.fromkeys(resolve_column(format, name) for name in names) if name != "path")
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sacschema.archive.table.columns import TIME_COLUMNS, resolve_column
+from sacschema.archive.table.columns import TIME_COLUMNS, Format, resolve_column
 from sacschema.archive.table.header_table import HeaderTable
 from sacschema.errors import FieldError
 from sacschema.sac.field_text import UNDEFINED_WORD, parse_value
@@ -19,7 +19,7 @@ from sacschema.support.hints import Array
 from sacschema.text.timestamps import parse_clock, parse_date
 
 _COMPARISONS = {"=": operator.eq, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_CONDITION = re.compile(r"(\w+)\s*(<=|>=|!=|==|=|<|>)\s*([^<>=].*|)", re.DOTALL)
+_CONDITION = re.compile(r"([\w.]+)\s*(<=|>=|!=|==|=|<|>)\s*([^<>=].*|)", re.DOTALL)
 _JOINT = re.compile(r"\s(?:and|or)\s|[&|]", re.IGNORECASE)
 _GLOB = re.compile(r"[*?[]")
 
@@ -37,7 +37,7 @@ class Condition(NamedTuple):
         return (self.name, "reftime") if isinstance(self.value, datetime) else (self.name,)
 
 
-def parse_conditions(texts: str | Iterable[str], format: SacFormat) -> list[Condition]:
+def parse_conditions(texts: str | Iterable[str], format: Format) -> list[Condition]:
     conditions = []
     for text in [texts] if isinstance(texts, str) else texts:
         try:
@@ -47,7 +47,7 @@ def parse_conditions(texts: str | Iterable[str], format: SacFormat) -> list[Cond
     return conditions
 
 
-def _parse(text: str, format: SacFormat) -> Condition:
+def _parse(text: str, format: Format) -> Condition:
     found = _CONDITION.fullmatch(text.strip())
     if not found:
         raise FieldError('expected a field, one of = != < <= > >=, and a value; in a shell, quote it: "dist<300"')
@@ -56,7 +56,8 @@ def _parse(text: str, format: SacFormat) -> Condition:
         given = given[1:-1]
     elif (joint := _JOINT.search(given)) and re.search("[<>=]", given[joint.end() :]):
         raise FieldError("give each condition on its own; all must hold")
-    field, value = format.header.fields.get(name), None
+    header = format.header if isinstance(format, SacFormat) else format
+    field, value = header.fields.get(name), None
     if given.lower() == UNDEFINED_WORD:
         pass
     elif name == "path" or (name in ("kzdate", "kztime") and _GLOB.search(given)):
@@ -67,8 +68,10 @@ def _parse(text: str, format: SacFormat) -> Condition:
         value = parse_clock(given).isoformat("milliseconds")
     else:
         value = parse_value(name, field, given)
-    if field and field.type in ("enum", "logical") and value is not None:
-        value = format.header.encoders[name](value)
+    if field and value is not None and (field.shape or field.type in ("bytes", "c64", "c128")):
+        raise FieldError(f"{name} is not a single real number or a text")
+    if field and (field.is_enum or field.type == "logical") and value is not None:
+        value = header.encoders[name](value)
     elif isinstance(value, Marker) and name in TIME_COLUMNS:
         raise FieldError(f"{name} is compared with a time")
     is_unordered = value is None or name == "path" or (field and field.type in ("text", "enum", "logical", "bytes"))

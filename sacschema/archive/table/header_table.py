@@ -6,9 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from sacschema.archive.table.columns import TIME_COLUMNS, Stored, decode_column, map_distinct, resolve_column, sort_keys
+from sacschema.archive.table.columns import (
+    TIME_COLUMNS,
+    Column,
+    Format,
+    Stored,
+    columns_of,
+    decode_column,
+    map_distinct,
+    resolve_column,
+    sort_keys,
+)
 from sacschema.errors import Failure, UnknownFieldError
 from sacschema.layout import Layout
+from sacschema.layout.model import Field
 from sacschema.sac.sac_format import format_of
 from sacschema.support.hints import Array
 from sacschema.support.late_imports import require
@@ -42,7 +53,7 @@ class HeaderTable:
     def concatenate(cls, tables: Sequence["HeaderTable"]) -> "HeaderTable":
         """One table from several, at least one, with the same columns."""
         first = tables[0]
-        return cls(
+        return type(first)(
             first._layout,
             first.columns[1:],
             [path for table in tables for path in table._paths],
@@ -68,7 +79,7 @@ class HeaderTable:
 
     def with_columns(self, fields: Sequence[str]) -> "HeaderTable":
         """The same rows with only these of the scanned fields."""
-        return HeaderTable(self._layout, tuple(fields), self._paths, self._stored, self.errors, self.warnings)
+        return type(self)(self._layout, tuple(fields), self._paths, self._stored, self.errors, self.warnings)
 
     def sort(self, *fields: str | Sequence[str], reverse: bool = False) -> "HeaderTable":
         """A new table in the order of these fields. "-dist" descends. Ties keep their order; undefined comes last."""
@@ -77,7 +88,7 @@ class HeaderTable:
     def _order(self, fields: Sequence[str | Sequence[str]], reverse: bool) -> Array:
         ranks = []
         for key in sort_keys(fields) or ["path"]:
-            name = resolve_column(format_of(self._layout), key.lstrip("-"))
+            name = resolve_column(self._format, key.lstrip("-"))
             column = self._for_export(name)
             is_text = column.dtype.kind == "O"
             values = column if is_text else column.data
@@ -95,22 +106,31 @@ class HeaderTable:
         positions = np.arange(len(self))[chosen]
         paths = [self._paths[position] for position in positions.tolist()]
         stored = {name: values[positions] for name, values in self._stored.items()}
-        return HeaderTable(self._layout, self.columns[1:], paths, stored, list(self.errors), list(self.warnings))
+        return type(self)(self._layout, self.columns[1:], paths, stored, list(self.errors), list(self.warnings))
 
     def __getitem__(self, name: Any) -> Any:
         if isinstance(name, int | np.integer):
             return next(iter(self._rows_at([name])))
         if not isinstance(name, str):
             return self._rows_at(name)
-        format = format_of(self._layout)
-        name = resolve_column(format, name)
+        name = resolve_column(self._format, name)
         if name not in self._decoded:
             try:
-                column = np.array(self._paths, object) if name == "path" else decode_column(format, self._stored, name)
+                column = np.array(self._paths, object) if name == "path" else self._decode(name)
             except KeyError:
                 raise UnknownFieldError(f"{name} is not among the fields that were scanned") from None
             self._decoded[name] = column
         return self._decoded[name]
+
+    @property
+    def _format(self) -> Format:
+        return columns_of(self._layout)
+
+    def _decode(self, name: str) -> Column:
+        return decode_column(format_of(self._layout), self._stored, name)
+
+    def _field(self, name: str) -> Field | None:
+        return format_of(self._layout).header.fields.get(name)
 
     def rows(self, short_floats: bool = False) -> list[tuple[Any, ...]]:
         """Python values, None where undefined. With `short_floats` a float32 has only the digits it needs."""
@@ -130,7 +150,7 @@ class HeaderTable:
 
     def _for_export(self, name: str) -> Any:
         """Return the column with enums by name, and with text that is valid Unicode."""
-        field = format_of(self._layout).header.fields.get(name)
+        field = self._field(name)
         if name == "path" or (field and field.type == "text"):
             return np.array([text and text.encode("utf-8", "backslashreplace").decode() for text in self[name]], object)
         if field and (field.is_enum or field.type == "bytes" or field.shape or field.type.startswith("c")):

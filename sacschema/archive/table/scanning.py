@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sacschema.archive.running import as_failures, attempt, locator, map_chunks
-from sacschema.archive.table.columns import DERIVED, resolve_columns
+from sacschema.archive.table.columns import DERIVED, columns_of, resolve_columns
 from sacschema.archive.table.header_table import HeaderTable
 from sacschema.errors import Failure, Warn, issue_warning
-from sacschema.files.searching import Paths, Presumed, find_presuming_files, find_with_roots
+from sacschema.files.searching import Paths, Presumed, find_files, find_presuming_files, find_with_roots
 from sacschema.files.streams import READ_FLAGS
 from sacschema.layout import Layout
 from sacschema.layout.model import ByteOrder
@@ -46,7 +46,8 @@ def scan(
     """Read the headers of many SAC files, and return a `HeaderTable`.
 
     `fields` lists header fields, and any of reftime, starttime, endtime, kzdate, kztime and frequency; None means all
-    header fields. A file that cannot be read goes into the table's `errors`.
+    header fields. A file that cannot be read goes into the table's `errors`. With the `layout` of another format, a
+    field of the records gives a row for each record, with its number in the column `record`.
     """
     chunks = scan_chunks(paths, fields, executor=executor, match=match, layout=layout, encoding=encoding)
     table = HeaderTable.concatenate(list(chunks))
@@ -65,7 +66,12 @@ def scan_chunks(
     encoding: str | None = None,
 ) -> Iterator[HeaderTable]:
     """Scan as `scan` does, but in bounded memory. Yields one or more tables of a few thousand files at most."""
-    format = format_of(layout, encoding)
+    format = columns_of(layout, encoding)
+    if not isinstance(format, SacFormat):
+        from sacschema.archive.table.record_table import scan_records
+
+        yield from scan_records(find_files(paths, match), format, resolve_columns(format, fields), executor)
+        return
     work = functools.partial(_scan_chunk, format.layout, resolve_columns(format, fields), match)
 
     def if_lost(chunk: list[str | Failure], cause: str) -> HeaderTable:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sacschema.archive.table.columns import resolve_column, sort_keys
+from sacschema.archive.table.columns import Format, columns_of, resolve_column, sort_keys
 from sacschema.archive.table.conditions import meeting, parse_conditions
 from sacschema.archive.table.distances import DISTANCES, NEEDED, with_implied_distances
 from sacschema.archive.table.header_table import HeaderTable, order_of
@@ -16,7 +16,7 @@ from sacschema.errors import Failure, Warn, issue_warning
 from sacschema.files.searching import Found, Paths, Selection, find_with_roots, listed
 from sacschema.layout import Layout
 from sacschema.sac.rules.geometry import COORDINATES
-from sacschema.sac.sac_format import SacFormat, format_of
+from sacschema.sac.sac_format import SacFormat, describes_sac
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -30,7 +30,7 @@ class Query:
 
     def __init__(
         self,
-        format: SacFormat,
+        format: Format,
         where: str | Iterable[str] = (),
         sort: str | Iterable[str] = (),
         warn: Warn = issue_warning,
@@ -41,11 +41,17 @@ class Query:
         self._on_values = [condition for condition in conditions if condition.value is not None]
         valued = [name for condition in self._on_values for name in condition.columns]
         valued += [resolve_column(format, key.lstrip("-")) for key in self._order]
-        self._distances = [name for name in DISTANCES if name in valued]
+        self._distances = [name for name in DISTANCES if name in valued and isinstance(format, SacFormat)]
         self.columns = (*valued, *(each.name for each in self._on_presence), *(NEEDED if self._distances else ()))
 
+    @property
+    def has_order(self) -> bool:
+        return bool(self._order)
+
     def _judged(self, table: HeaderTable) -> HeaderTable:
-        return with_implied_distances(table, self._format, self._distances) if self._distances else table
+        if self._distances and isinstance(self._format, SacFormat):
+            return with_implied_distances(table, self._format, self._distances)
+        return table
 
     def apply(self, tables: Iterable[HeaderTable]) -> Iterator[HeaderTable]:
         """Yield the rows that meet the conditions, with the values that their files hold."""
@@ -70,7 +76,7 @@ class Query:
                 f"{files}: {' or '.join(self._distances)} is undefined, and is computed only where lcalda is true and "
                 f"{', '.join(COORDINATES)} are set"
             )
-        if self._order:
+        if chosen:
             yield HeaderTable.concatenate(chosen)[order_of(HeaderTable.concatenate(judged), self._order)]
 
 
@@ -89,8 +95,9 @@ def select(
     `where` holds conditions such as "dist<300" or "kcmpnm=??Z", all of which must hold. `sort` names fields,
     with "-" before one for descending order. Returns the paths, and a `Failure` for each unreadable file.
     Undefined distances are computed where lcalda is true, and `warn` hears of the files that still have none.
+    With the `layout` of another format, a file is chosen if one of its records meets the conditions.
     """
-    query, named = Query(format_of(layout), where, sort, warn), list(listed(paths))
+    query, named = Query(columns_of(layout), where, sort, warn), list(listed(paths))
     found = list(find_with_roots(named, match))
     roots = {path: root for path, root in found if isinstance(path, str)}
     tables = scan_chunks(
@@ -100,7 +107,23 @@ def select(
         layout=layout,
     )
     chosen = Selection()
+    is_sac, taken = describes_sac(layout), set[str]()
     for table in query.apply(tables):
-        chosen += [*table.errors, *(Found(path, roots.get(path)) for path in table.paths)]
+        # In other formats a file has a row for each record, and its first row gives its place.
+        names = table.paths if is_sac else [path for path in dict.fromkeys(table.paths) if path not in taken]
+        taken.update(() if is_sac else names)
+        chosen += [*table.errors, *(Found(path, roots.get(path)) for path in names)]
     chosen.considered = [*named, *(Found(path, root) for path, root in roots.items())]
     return chosen
+
+
+def narrowed(
+    paths: Paths,
+    where: str | Iterable[str],
+    sort: str | Iterable[str],
+    match: str | None,
+    executor: Executor | None,
+    layout: Layout | None,
+) -> Paths:
+    """Apply `select` if there is a condition or an order."""
+    return select(paths, where, sort, match=match, executor=executor, layout=layout) if where or sort else paths

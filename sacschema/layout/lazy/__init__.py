@@ -2,6 +2,8 @@
 
 storage  the open file: locating its parts, and reading and writing one of them
 columns  one value of every item of a group
+stretches, swapping
+         a walk over all the parts, and the file in the other byte order
 views    the objects that users hold, which ask the storage for each value
 """
 

@@ -13,6 +13,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+import construct
 import numpy as np
 
 from sacschema.errors import FieldError, FormatError, ProtectedFileError, file_error
@@ -34,6 +35,14 @@ from sacschema.support.hints import Array
 
 Route = tuple[str | int, ...]
 """The names and the numbers of items that lead from the file to a part."""
+Patch = tuple[int, bytes, bytes]
+"""An offset, the bytes that the file has there, and the bytes to put in their place."""
+
+
+class UnfitFileError(FormatError):
+    """A file does not fit its format file. `place` is the part at fault, if one is, as in "traces[3].samples"."""
+
+    place, cause, is_of_size = "", "", False
 
 
 class MissingItemError(FieldError, IndexError):
@@ -43,7 +52,9 @@ class MissingItemError(FieldError, IndexError):
 class Storage:
     """The open file, and the places of its parts."""
 
-    def __init__(self, file: ResolvedFile, source: Source, mode: str, byteorder: str, force: bool) -> None:
+    def __init__(
+        self, file: ResolvedFile, source: Source, mode: str, byteorder: str, force: bool, may_sample: bool = True
+    ) -> None:
         if mode not in ("r", "r+"):
             raise FieldError(f'mode must be "r" or "r+", not {mode!r}')
         if mode == "r+" and not isinstance(source, PATH_TYPES):
@@ -62,7 +73,7 @@ class Storage:
                 with self.reporting("write"):
                     self.stream = stack.enter_context(io.FileIO(self.name, "r+"))
             self._start = self.stream.tell()
-            self.locate(may_sample=True)
+            self.locate(may_sample)
             self._closing = stack.pop_all()
 
     def close(self) -> None:
@@ -77,9 +88,7 @@ class Storage:
             self.stream.seek(self._start)
             self.parts, self.byteorder = read_file(self.file, self.members, reading), reading.order
             if left := self._start + self.size - self.stream.tell():
-                raise FormatError(
-                    f"{self.name}: not a {self.file.schema.title} file: {left} bytes are left after the last part"
-                )
+                raise construct.StreamError(f"{left} bytes are left after the last part")
         self._starts: dict[int, list[int]] = {}
         self._confirmed: tuple[int, int, int] | None = None
 
@@ -104,8 +113,11 @@ class Storage:
                 raise FieldError(f"{self.name}: {error}") from None
             if action == "write":
                 raise type(error)(f"{self.name}: {error}") from None
-            cause = plain_message(with_path(error, ""))
-            raise FormatError(f"{self.name}: not a {self.file.schema.title} file: {cause}") from None
+            message, steps = plain_message(with_path(error, "")), vars(error).get("steps", "").removeprefix(" -> ")
+            unfit = UnfitFileError(f"{self.name}: not a {self.file.schema.title} file: {message}")
+            unfit.place, unfit.cause = steps.replace(" -> ", "."), message.removeprefix(f"{steps}: ")
+            unfit.is_of_size = isinstance(error, construct.StreamError)
+            raise unfit from None
         except OSError as error:
             raise file_error(error, self.name, action) from None
 
@@ -180,6 +192,10 @@ class Storage:
 
     def set_fields(self, route: Route, values: Mapping[str, object]) -> None:
         """Set fields of one table, and of its mirror. Everything is validated before anything is written."""
+        self.write(self.field_patches(route, values))
+
+    def field_patches(self, route: Route, values: Mapping[str, object]) -> list[Patch]:
+        """What `set_fields` would write: the patch of the table, and then that of its mirror."""
         node: Node = self.find(route)[1].node
         routes, patches = [route], []
         if node.twin and self.find(twin := (*route[:-1], node.twin.name))[0] is not None:
@@ -196,10 +212,12 @@ class Storage:
                 if found.byteorder == "big":
                     old, new = codec.swap(old), codec.swap(new)
                 patches.append((found.offset + shift, old, new))
-            # A mirror comes later and wins, so it goes first: an edit that is killed then reads as the new value.
-            self._write(sorted(patches, reverse=True))
+        return patches
 
     def set_array(self, route: Route, values: object) -> None:
+        self.write([self.array_patch(route, values)])
+
+    def array_patch(self, route: Route, values: object) -> Patch:
         with self.reporting("write"):
             array, node = self.array(route), self.find(route)[1].node
             item = array.item
@@ -212,7 +230,7 @@ class Storage:
             new = item.to_stored_array(given.reshape(stored.shape), stored).astype(dtype).tobytes()
             if (old := stored.astype(dtype).tobytes()) != new:
                 self._refuse_sizing(node.key, None, bool(node.equals))
-            self._write([(array.offset, old, new)])
+        return array.offset, old, new
 
     def _refuse_sizing(self, key: str, field: Field | None, is_derived: bool = False) -> None:
         """Refuse to change a value that decides or repeats a size, a place, a type or the byte order."""
@@ -223,9 +241,14 @@ class Storage:
                 "parse the file, change it and build it"
             )
 
-    def _write(self, patches: list[tuple[int, bytes, bytes]]) -> None:
-        """Each patch is an offset, the old bytes there and the new. Only the stretch that differs is written."""
-        if not self.is_writable:
+    def write(self, patches: list[Patch], dry_run: bool = False) -> None:
+        """Write the stretch of each patch that differs. A dry run only raises if the file forbids changes."""
+        with self.reporting("write"):
+            # A mirror comes later and wins, so it goes first: an edit that is killed then reads as the new value.
+            self._write(sorted(patches, reverse=True), dry_run)
+
+    def _write(self, patches: list[Patch], dry_run: bool) -> None:
+        if not (self.is_writable or dry_run):
             raise FieldError('it is open for reading; open it with mode="r+"')
         if all(old == new for _, old, new in patches):
             return
@@ -234,6 +257,8 @@ class Storage:
             raise ProtectedFileError(
                 f"{self.name}: {permit} is false, which forbids changing the file; force overrides it"
             )
+        if dry_run:
+            return
         with uninterrupted():
             for offset, old, new in patches:
                 if len(changed := np.flatnonzero(np.frombuffer(old, np.uint8) != np.frombuffer(new, np.uint8))):

@@ -127,18 +127,18 @@ def _fitting_order(members: MemberList, reading: Reading) -> str:
         trial = reading.trial()
         trial.order, trial.is_auto = order, False
         if (parts := members.fit(trial)) is not None:
-            fitting[order] = _bits_in(parts)
+            fitting[order] = bits_in(parts)
     return min(fitting, key=fitting.__getitem__, default="little")
 
 
-def _bits_in(value: object) -> int:
+def bits_in(value: object) -> int:
     """The bits that the integers in parsed parts need, looking at the first item of each group."""
     if isinstance(value, Run | Placed):
-        return _bits_in(value.model if isinstance(value, Run) else value.value)
+        return bits_in(value.model if isinstance(value, Run) else value.value)
     if isinstance(value, Mapping):
-        return sum(_bits_in(value[name]) for name in value)
+        return sum(bits_in(value[name]) for name in value)
     if isinstance(value, list):
-        return sum(map(_bits_in, value[:1]))
+        return sum(map(bits_in, value[:1]))
     return value.bit_length() if isinstance(value, int) else 0
 
 

@@ -30,12 +30,14 @@ class Placed(NamedTuple):
     member: Member
     value: Any
     byteorder: str
+    size: int
 
 
 class _Placing(Wrapper):
     def read(self, reading: Reading, siblings: Siblings) -> Placed | None:
         offset, value = reading.stream.tell(), self.inner.read(reading, siblings)
-        return None if value is None else Placed(offset, self.inner, value, reading.order)
+        size = reading.stream.tell() - offset
+        return None if value is None else Placed(offset, self.inner, value, reading.order, size)
 
 
 class MemberList:

@@ -1,0 +1,33 @@
+"""Chooses and orders the records of one file."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from sacschema.archive.table.record_columns import RECORD, RecordColumns
+from sacschema.archive.table.record_table import OpenFile
+from sacschema.archive.table.selecting import Query
+from sacschema.support.hints import Array
+
+
+class Choice:
+    """A format, with conditions and an order that are checked before any file is read."""
+
+    def __init__(self, columns: RecordColumns, where: str | Iterable[str] = (), sort: str | Iterable[str] = ()) -> None:
+        self.columns, self.query = columns, Query(columns, where, sort)
+        self.names = tuple(name for name in dict.fromkeys(self.query.columns) if name != "path")
+
+    def numbers(self, file: OpenFile) -> Array | None:
+        """The numbers of the chosen records, or None for the whole file. With no number, the file is not chosen."""
+        if not self.query.columns:
+            return None
+        if self.columns.are_of_records(self.names) and not file.records:
+            return np.zeros(0, int)
+        tables = self.query.apply(file.tables(self.names))
+        if self.columns.are_of_records(self.names):
+            return np.concatenate([table[RECORD].data for table in tables])
+        return None if any(map(len, tables)) else np.zeros(0, int)
+
+
+def is_left_out(numbers: Array | None) -> bool:
+    return numbers is not None and not len(numbers)

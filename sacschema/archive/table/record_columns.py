@@ -1,0 +1,112 @@
+"""Names the columns of a format other than SAC: the single values of a file, and those of each of its records."""
+
+import functools
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from sacschema.errors import TableError, UnknownFieldError, did_you_mean
+from sacschema.layout import Layout
+from sacschema.layout.compiler import resolve_whole
+from sacschema.layout.field_types import TYPES
+from sacschema.layout.model import Field
+from sacschema.layout.resolved import Node, ResolvedFile
+from sacschema.layout.values import make_decoder, make_encoder
+
+RECORD = "record"
+"""The column that holds the number of each record, counted from 0."""
+
+
+class Place(NamedTuple):
+    """Where a column's value stands. `path` leads to its part from the file, or from the record."""
+
+    in_record: bool
+    path: tuple[str, ...]
+    node: Node
+    field: Field | None
+    """None if the value is a part by itself."""
+
+    @property
+    def steps(self) -> tuple[str, ...]:
+        return (RECORD,) * self.in_record + self.path + ((self.field.name,) if self.field else ())
+
+
+def _places(nodes: Sequence[Node], in_record: bool) -> Iterator[Place]:
+    from sacschema.layout.lazy import single_values  # Scanning SAC files is spared this import.
+
+    return (Place(in_record, *found) for found in single_values(nodes))
+
+
+def _as_field(place: Place) -> Field:
+    """Describe a column as a field. Times that count from a reference are SAC's alone."""
+    if place.field:
+        return place.field._replace(relative=False)
+    part = place.node.part
+    return Field(part.name, 0, 0, part.type or "", TYPES[part.type].size if part.type in TYPES else 1, unit=part.unit)
+
+
+class FileColumns:
+    """The columns of one of a format's kinds of file.
+
+    The records are the items of the last repeated group that holds more than text. A value has its bare name unless an
+    earlier value took that, and is then called `part.field`.
+    """
+
+    def __init__(self, name: str, resolved: ResolvedFile) -> None:
+        self.name, self.resolved = name, resolved
+        groups = [node for node in resolved.nodes if node.part.repeats]
+        self.records = next(
+            (group for group in groups[::-1] if not _is_all_text(group)), groups[-1] if groups else None
+        )
+        self.places: dict[str, Place] = {}
+        for place in (*_places(resolved.nodes, False), *_places(self.records.children if self.records else (), True)):
+            names = [place.steps[-1], ".".join(place.steps[-2:]), ".".join(place.steps)]
+            free = [name for name in names if name not in self.places and name not in ("path", RECORD)]
+            self.places[free[0] if free else names[-1]] = place
+
+
+def _is_all_text(group: Node) -> bool:
+    has_arrays = any(node.shape for node in group.children)
+    return not has_arrays and all(_as_field(place).type == "text" for place in _places(group.children, True))
+
+
+class RecordColumns:
+    """The columns of all of a format's kinds of file. Where two kinds share a name, the first gives its type."""
+
+    def __init__(self, layout: Layout) -> None:
+        schema = layout.schema
+        if not schema.files:
+            raise TableError(f"{schema.source}: the table has no 'files', so it does not say what a file holds")
+        self.layout = layout
+        self.files = {file.name: FileColumns(file.name, resolve_whole(layout, file)) for file in schema.files}
+        self.places: dict[str, Place] = {}
+        for file in reversed(self.files.values()):
+            self.places |= file.places
+        self.fields = {RECORD: Field(RECORD, 0, 0, "i64", 8)} if any(f.records for f in self.files.values()) else {}
+        self.fields |= {name: _as_field(place) for name, place in self.places.items()}
+        self.encoders = {name: make_encoder(field, schema) for name, field in self.fields.items()}
+        self.decoders = {name: make_decoder(field, schema) for name, field in self.fields.items()}
+        self._spellings = {".".join(place.steps[-2:]): name for name, place in self.places.items()}
+        self._spellings |= {name: name for name in ("path", *self.fields)}
+
+    def resolve(self, given: str) -> str:
+        if (name := self._spellings.get(given.strip().lower())) is None:
+            raise UnknownFieldError(f"there is no field {given.strip()!r:.60}{did_you_mean(given, self._spellings)}")
+        return name
+
+    def are_of_records(self, names: Iterable[str]) -> bool:
+        """Whether a table with these columns has a row for each record, and not for each file."""
+        places = (file.places.get(name) for name in names for file in self.files.values())
+        return RECORD in names or any(place and place.in_record for place in places)
+
+    def usual_columns(self, of_records: bool) -> tuple[str, ...]:
+        """The values outside the records; or those in the records, if they are asked for or there are no others."""
+        outside = tuple(name for name, place in self.places.items() if not place.in_record)
+        return outside if outside and not of_records else tuple(name for name in self.places if name not in outside)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return record_columns, (self.layout,)
+
+
+@functools.lru_cache(maxsize=16)
+def record_columns(layout: Layout) -> RecordColumns:
+    return RecordColumns(layout)
