@@ -13,7 +13,7 @@ from sacschema.layout.resolved import Node, OpenRule, arrange
 from sacschema.layout.structs.drafting import Draft, Holder
 from sacschema.layout.structs.errors import PART_ERRORS, TooManyReadingsError, add_step
 from sacschema.layout.structs.members import Block, Member, Number, Siblings, WordTable
-from sacschema.layout.structs.parsed import KEPT, Items, Parts, Words, byteorder_of, parts_class
+from sacschema.layout.structs.parsed import KEPT, Items, Parts, Words, byteorder_of, keep, kept, parts_class
 from sacschema.layout.structs.reading import OrderFinder, Reading
 from sacschema.layout.structs.regions import Aligned, AtOffset, Region, Wrapper
 from sacschema.layout.structs.runs import Run, RunFinder
@@ -68,6 +68,8 @@ class MemberList:
                 for rule in rules:
                     candidates = rule.candidates(numbers)
                     numbers[rule.name] = self.choose(rule, member, reading) if candidates[1:] else candidates[0]
+                    if numbers[rule.name] != candidates[0] and rule.name in member.node.kept_rules:
+                        keep(parts, f"{rule.name} value", (candidates, numbers[rule.name]))
                 parts[name] = member.read(reading, parts) if is_present is None or is_present(numbers) else None
         except PART_ERRORS as error:
             add_step(error, f" -> {name}")
@@ -105,7 +107,7 @@ class MemberList:
             parts = self.read(trial, first)
             return parts if trial.file.spans or not trial.left() else None
         except TooManyReadingsError as error:
-            vars(error).pop("steps", None)  # The parts of a trial are not those that are being read.
+            error.__dict__.pop("steps", None)  # The parts of a trial are not those that are being read.
             raise
         except PART_ERRORS:
             return None
@@ -120,7 +122,7 @@ class MemberList:
         for name, rules, _, _, member in self._steps:
             try:
                 for rule in rules:
-                    draft.settle(rule)
+                    draft.settle(rule, kept(siblings, f"{rule.name} value"))
                 siblings[name] = built[name] = draft_member(member, siblings.get(name), draft, siblings, built)
             except PART_ERRORS as error:
                 add_step(error, f" -> {name}")

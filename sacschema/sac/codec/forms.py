@@ -96,7 +96,7 @@ def channel_in(path: str) -> str | None:
 
 
 def in_form(contents: Contents, version: int | None, byteorder: ByteOrder | None, alpha: bool | None) -> Contents:
-    """A copy that is ready to be written in the given form; None keeps what was read."""
+    """Return a copy that is ready to be written in the given form. An argument that is None keeps what was read."""
     result = contents.copy()
     if version is not None and version != contents.get("nvhdr"):
         check_version(contents.format, version)

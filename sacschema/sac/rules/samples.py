@@ -1,15 +1,18 @@
 """Converts what users give into samples, views samples as a spectrum or a grid, and computes their statistics."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from sacschema.errors import FieldError
 from sacschema.layout.values import same_value, to_float32
 from sacschema.sac.contents import Contents, Samples
+from sacschema.sac.sac_format import DERIVED_RULES
+from sacschema.support.hints import Array
 
-STATISTICS = ("depmin", "depmax", "depmen")
+_FIELD_FOR = {rule.kind: rule.field for rule in DERIVED_RULES if rule.of == "data1"}
+STATISTICS = (_FIELD_FOR["min"], _FIELD_FOR["max"], _FIELD_FOR["mean"])
+"""The fields that hold what `statistics` returns."""
 MEAN_TOLERANCE = 1e-4
 """How far depmen may be off, as a share of the samples' range. Writers sum in different ways."""
 _FLOAT32_STEP = 2.0**-23
@@ -52,7 +55,7 @@ def resized(samples: Samples, npts: int) -> Samples:
     return result
 
 
-def as_spectrum(contents: Contents) -> np.ndarray[tuple[Any, ...], np.dtype[np.complex128]]:
+def as_spectrum(contents: Contents) -> Array:
     if not contents.is_spectrum or contents.data1 is None or contents.data2 is None:
         raise FieldError("spectrum() needs iftype IRLIM or IAMPH, and two blocks")
     first, second = contents.data1.astype(np.float64), contents.data2.astype(np.float64)
