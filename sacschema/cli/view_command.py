@@ -7,9 +7,9 @@ import tempfile
 import webbrowser
 from pathlib import Path
 
-import construct
-
-from sacschema.cli.arguments import Parser
+from sacschema.archive.table.record_columns import record_columns
+from sacschema.archive.table.record_table import OpenFile
+from sacschema.cli.arguments import Parser, named_layout
 from sacschema.cli.console import FAILED, Console
 from sacschema.codegen.viewer import render_viewer
 from sacschema.detection.sac_text import plain_text
@@ -19,7 +19,8 @@ from sacschema.files.packed import without_packing
 from sacschema.files.paths import FileSet
 from sacschema.files.searching import find_files
 from sacschema.files.streams import Input
-from sacschema.layout import Layout, builtin_layout, load_layout
+from sacschema.layout import Layout, builtin_layout
+from sacschema.layout.lazy.storage import UnfitFileError
 from sacschema.layout.loading.schema import builtin_names
 from sacschema.outputs.guard import open_output
 
@@ -30,7 +31,7 @@ _MOST_BYTES = 200_000_000  # Browsers cannot hold a script that is much longer t
 def parser() -> Parser:
     made = Parser("view", "Show files in a browser: their records, fields, bytes and arrays.", "data -o page.html")
     made.add_files()
-    made.add_argument("--schema", metavar="NAME", help="a built-in table or your own (default: by the first file)")
+    made.add_schema()
     made.add_output("write the page here, or to stdout for -, and open nothing")
     return made
 
@@ -46,41 +47,36 @@ def _read(path: str | Failure, room: int) -> bytes:
         return bytes(source.stream.read())
 
 
-def _fault(content: bytes, layout: Layout) -> str | None:
-    """Why the content is none of the table's kinds of file, or None if it is one."""
-    causes = []
-    for file in layout.schema.files:
-        struct = (layout.records_struct if file.repeated else layout.file_struct)(file.name, "auto")
-        try:
-            struct.parse_stream(stream := io.BytesIO(content))
-        except construct.ConstructError as error:
-            causes.append(": ".join(str(error).removeprefix("Error in path (parsing)").strip("->\n ").splitlines()))
-            continue
-        if stream.tell() == len(content):
+def _fault(path: str, content: bytes, layout: Layout) -> str | None:
+    """Why the content is none of the format's kinds of file, or None if it is one."""
+    stream = io.BytesIO(content)
+    stream.name = path
+    try:
+        with OpenFile(stream, record_columns(layout)):
             return None
-        causes.append(f"expected {stream.tell()} bytes, found {len(content)}")
-    return causes[0] if causes else "the table describes no whole file"
+    except UnfitFileError as error:
+        return f"{error.place}: {error.cause}" if error.place else error.cause
 
 
 def _layout_for(path: str, content: bytes, given: Layout | None) -> Layout:
-    """The given table, or else the first built-in one that reads the file. Raises if the file does not fit."""
+    """The given layout, or else the first built-in one that reads the file. Raises if the file does not fit."""
     if not content:
         raise SacError(f"{path}: the file is empty")
     kind, faults = kind_of(content[:_HEAD_SIZE], len(content), path), {}
     for layout in [given] if given else map(builtin_layout, builtin_names()):
-        if not (fault := _fault(content, layout)):
+        if not (fault := _fault(path, content, layout)):
             return layout
         faults[layout.schema.title] = fault
     if kind and kind.name == SAC and plain_text(content[:_HEAD_SIZE]):
         raise SacError(f"{path}: a SAC file in text form; convert it with `sacschema convert --binary`")
     if (title := given.schema.title if given else kind.name if kind else "") in faults:
         raise SacError(f"{path}: cannot be shown as a {title} file: {faults[title]}")
-    raise SacError(f"{path}: no built-in table reads this file; name its table with --schema")
+    raise SacError(f"{path}: no built-in format fits this file; name its format file with --schema")
 
 
 def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console()
-    layout = options.schema and (builtin_layout if options.schema in builtin_names() else load_layout)(options.schema)
+    layout = named_layout(options.schema) if options.schema else None
     paths, files, room = list(find_files(options.files, options.match)), [], _MOST_BYTES
     for path in paths:
         try:

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import Protocol, TextIO, cast
 
+import numpy as np
+
 from sacschema.text.escaping import printable, spreadsheet_text
 from sacschema.text.timestamps import iso_time
 
@@ -19,7 +21,11 @@ class _TextSink(Protocol):
 
 
 def plain(value: object) -> object:
-    """Convert `value` to what JSON can hold, which has no enums, times, bytes or non-finite numbers."""
+    """Convert `value` to what JSON can hold, which has no enums, times, bytes, complex or non-finite numbers."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, complex):
+        return str(value).strip("()")
     if isinstance(value, enum.Enum):
         return value.name
     if isinstance(value, float) and not math.isfinite(value):

@@ -63,7 +63,8 @@ class _Checker:
                 continue
             name = route_text((*items.route, node.name))
             if (size := items.cut_size(node)) is not None:
-                self._note("wrong-size", node.key, 1, name, None, f"the file holds {size} bytes, not the stated size")
+                message = f"its stated size does not fit the file, which has {size} bytes for it"
+                self._note("wrong-size", node.key, 1, name, None, message)
             if isinstance(part, Stretch):
                 self._check_stretch(part)
                 self._check_echoes(node, name, part.shape[0] if part.shape else 0, items.length)

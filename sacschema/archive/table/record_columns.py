@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sacschema.errors import TableError, UnknownFieldError, did_you_mean
 from sacschema.layout import Layout
 from sacschema.layout.compiler import resolve_whole
+from sacschema.layout.expressions import ALWAYS
 from sacschema.layout.field_types import TYPES
 from sacschema.layout.model import Field
 from sacschema.layout.resolved import Node, ResolvedFile
@@ -47,26 +48,20 @@ def _as_field(place: Place) -> Field:
 class FileColumns:
     """The columns of one of a format's kinds of file.
 
-    The records are the items of the last repeated group that holds more than text. A value has its bare name unless an
-    earlier value took that, and is then called `part.field`.
+    The records are the items of the last part that repeats and has no `when`, or else of the last that repeats.
+    A value has its bare name unless an earlier value took that, and is then called `part.field`.
     """
 
     def __init__(self, name: str, resolved: ResolvedFile) -> None:
         self.name, self.resolved = name, resolved
         groups = [node for node in resolved.nodes if node.part.repeats]
-        self.records = next(
-            (group for group in groups[::-1] if not _is_all_text(group)), groups[-1] if groups else None
-        )
+        groups = [group for group in groups if group.when == ALWAYS] or groups
+        self.records = groups[-1] if groups else None
         self.places: dict[str, Place] = {}
         for place in (*_places(resolved.nodes, False), *_places(self.records.children if self.records else (), True)):
             names = [place.steps[-1], ".".join(place.steps[-2:]), ".".join(place.steps)]
             free = [name for name in names if name not in self.places and name not in ("path", RECORD)]
             self.places[free[0] if free else names[-1]] = place
-
-
-def _is_all_text(group: Node) -> bool:
-    has_arrays = any(node.shape for node in group.children)
-    return not has_arrays and all(_as_field(place).type == "text" for place in _places(group.children, True))
 
 
 class RecordColumns:

@@ -73,10 +73,8 @@ def _blank(field: Field, length: int) -> Array:
 
 
 def plain_value(value: object) -> object:
-    """A field's value in a form that JSON can hold: an array as a list, and a complex number as text."""
-    if isinstance(value, np.ndarray):
-        return value.astype(str).tolist() if value.dtype.kind == "c" else value.tolist()
-    return str(value) if isinstance(value, complex) else value
+    """A field's value, with an array as a list, which can be compared and printed on one line."""
+    return value.tolist() if isinstance(value, np.ndarray) else value
 
 
 class OpenFile:

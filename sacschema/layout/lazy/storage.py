@@ -2,6 +2,7 @@
 
 Opening parses the file with its arrays skipped, which locates every part. A long run of like items is only sampled
 then, so each item is checked when it is used, and the parts are located again without sampling if it differs.
+A file that is open for editing is never sampled: one missed item would give all the later ones the wrong numbers.
 """
 
 import bisect
@@ -75,7 +76,7 @@ class Storage:
                 with self.reporting("write"):
                     self.stream = stack.enter_context(io.FileIO(self.name, "r+"))
             self._start = self.stream.tell()
-            self.locate(may_sample)
+            self.locate(may_sample and not self.is_writable)
             self._closing = stack.pop_all()
 
     def close(self) -> None:
