@@ -4,23 +4,30 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from measure import Row, faster, memory, processes, python, side_by_side, within
+from measure import PYTHON, Row, faster, memory, processes, python, run_process, side_by_side, within
 from obspy.io.segy.segy import _read_segy
 
 import sacschema
 
 TABLE = Path(__file__).resolve().parent.parent / "schema/examples/segy.yaml"
 IBM, IEEE = 1, 5
-OURS = "import sys, sacschema\nwith sacschema.builtin_layout('segy').open(sys.argv[1], 'r+') as file: "
-SEGYIO = "import os, sys, segyio\nwith segyio.open(sys.argv[1], 'r+', ignore_geometry=True) as file: "
+OURS = "import os, sys, sacschema\nwith sacschema.builtin_layout('segy').open(*sys.argv[1:]) as file: "
+SEGYIO = "import os, sys, segyio\nwith segyio.open(*sys.argv[1:], ignore_geometry=True) as file: "
 LARGE_FILE_JOBS = {
-    "one header column": ("file.traces.column('cdp')", "file.attributes(segyio.su.cdp)[:]"),
-    "one trace": ("file.traces[60000].samples", "file.trace[60000]"),
+    "one header column": ("r", "file.traces.column('cdp')", "file.attributes(segyio.su.cdp)[:]"),
+    "one trace": ("r", "file.traces[60000].samples", "file.trace[60000]"),
+    # To edit, we first read the length of every trace, which segyio takes on trust.
     "one header edit": (
-        "import os; file.traces[60000].header.offset = os.getpid()",
+        "r+",
+        "file.traces[60000].header.offset = os.getpid()",
         "file.header[60000][segyio.su.offset] = os.getpid()",
     ),
 }
+SEGYIO_TABLE = """
+    import csv
+    columns = [file.attributes(field)[:].tolist() for field in (segyio.su.cdp, segyio.su.offset)]
+    csv.writer(sys.stdout).writerows((sys.argv[1], number, *row) for number, row in enumerate(zip(*columns)))
+"""
 
 
 def _write_line(folder: Path, format: int, traces: int) -> str:
@@ -36,14 +43,20 @@ def _write_line(folder: Path, format: int, traces: int) -> str:
 def _large_file(folder: Path) -> Iterator[Row]:
     """Whole processes on 300 MB, and then our memory on ten times that."""
     path, peaks = _write_line(folder, IBM, 70_000), {}
-    for job, (our_code, their_code) in LARGE_FILE_JOBS.items():
-        ours, peer = processes(python(OURS + our_code, path), python(SEGYIO + their_code, path))
+    table = [PYTHON, "-m", "sacschema", "table", "--schema", "segy", "-f", "cdp,offset", path]
+    jobs = {
+        job: (python(OURS + our_code, path, mode), python(SEGYIO + their_code, path, mode))
+        for job, (mode, our_code, their_code) in LARGE_FILE_JOBS.items()
+    }
+    jobs["`table --schema segy` of two fields"] = lambda: run_process(table), python(SEGYIO + SEGYIO_TABLE, path)
+    for job, both in jobs.items():
+        ours, peer = processes(*both)
         yield faster(f"300 MB of SEG-Y, {job}, as a process", ours.seconds, peer.seconds, "segyio")
         yield memory("The same, peak memory", ours.megabytes, peer.megabytes, "segyio")
         peaks[job] = ours.megabytes
     _write_line(folder, IBM, 700_000)
-    for job, (our_code, _) in LARGE_FILE_JOBS.items():
-        yield memory(f"3 GB of SEG-Y, {job}", python(OURS + our_code, path)().megabytes, peaks[job], "ours on 300 MB")
+    for job, (our_job, _) in jobs.items():
+        yield memory(f"3 GB of SEG-Y, {job}", our_job().megabytes, peaks[job], "ours on 300 MB")
     Path(path).unlink()
 
 

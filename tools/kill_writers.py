@@ -3,6 +3,7 @@
 A command is stopped by SIGKILL, by SIGTERM, or by a disk that fills: a small tmpfs where we may mount one, and
 otherwise a limit on the size of files. The exceptions allowed are those of docs/limits.md, both after SIGKILL:
 a temporary file, and an edit torn between footer and header, which `check` must report and a rerun complete.
+An edit of many records may stop between two of them: each must then be old or new, and a rerun must complete the file.
 """
 
 import argparse
@@ -38,19 +39,34 @@ Files = dict[str, bytes]
 WAYS = ("SIGKILL", "SIGTERM", "full disk")
 PAGE = resource.getpagesize()
 PATIENCE = 300
+SEGY_HEADERS, SEGY_TRACE = 3600, 4096
+EDIT_THROUGH_OPEN = """
+import sys, sacschema
+try:
+    with sacschema.builtin_layout("segy").open("a.sgy", mode="r+") as file:
+        for trace in file.traces:
+            trace.header.update(offset=123456789, gx=-5)
+except sacschema.SacError as error:
+    sys.exit(str(error))
+"""
 
 
 class Job(NamedTuple):
     command: str
+    """The arguments of sacschema, or -c and a Python program."""
     inputs: str
     """The folder of `make_inputs` that it works on."""
     earlier: str = ""
     """A command that leaves outputs for this one to replace."""
+    edits_traces: bool = False
 
 
 JOBS = {
     "set": Job("set stla=12.3456789 t1=a+5 kstnm=NEW in", "sac"),
     "set --from": Job("set --from edits.csv", "sac"),
+    "set --schema": Job("set --schema segy offset=123456789 gx=-5 a.sgy", "segy", edits_traces=True),
+    "Layout.open": Job(f"-c {shlex.quote(EDIT_THROUGH_OPEN)}", "segy", edits_traces=True),
+    "convert --schema": Job("convert --schema segy --in-place --byteorder little a.sgy", "segy"),
     "set on .gz": Job("set stla=12.3456789 kstnm=NEW --match *.gz in", "gzip"),
     "check --fix": Job("check --fix in", "footless"),
     "convert": Job("convert --in-place --byteorder big in", "sac"),
@@ -81,6 +97,9 @@ def make_inputs(kind: str) -> Files:
         for number in range(12):
             traces.add_data(f"FDSN:XX_S{number}__B_H_Z", noise[: 30_000 + number], "i", 20.0, starttime=10**18)
         return {"a.mseed": b"".join(traces.generate(encoding=pymseed.DataEncoding.STEIM2, format_version=2))}
+    if kind == "segy":
+        traces = [{"header": {"cdp": number}, "samples": noise[: (SEGY_TRACE - 240) // 4]} for number in range(1000)]
+        return {"a.sgy": sacschema.builtin_layout("segy").file_struct(byteorder="big").build({"traces": traces})}
     if kind == "cybershake":
         records = [cybershake.Record(x=noise, y=-noise, dt=0.1, rup_var_id=number) for number in range(10)]
         cybershake.write(stream := io.BytesIO(), records)
@@ -121,8 +140,9 @@ def _state(folder: Path) -> object:
 
 def start(command: str, folder: Path, size_limit: int | None = None) -> "subprocess.Popen[bytes]":
     limit = functools.partial(resource.setrlimit, resource.RLIMIT_FSIZE, (size_limit or 0,) * 2)
+    module = [] if command.startswith("-c ") else ["-m", "sacschema"]
     return subprocess.Popen(
-        [sys.executable, "-m", "sacschema", *shlex.split(command)],
+        [sys.executable, *module, *shlex.split(command)],
         cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, preexec_fn=None if size_limit is None else limit,
     )  # fmt: skip
 
@@ -209,6 +229,13 @@ def _is_known_tear(job: Job, path: Path, new: bytes, folder: Path) -> bool:
     return path.read_bytes() == new
 
 
+def has_whole_traces(old: bytes, new: bytes, found: bytes) -> bool:
+    """Whether the file's own headers, and each of its traces, are either the old ones or the new."""
+    edges = [0, *range(SEGY_HEADERS, len(old) + 1, SEGY_TRACE)]
+    spans = itertools.starmap(slice, itertools.pairwise(edges))
+    return len(found) == len(old) and all(found[span] in (old[span], new[span]) for span in spans)
+
+
 class Trial:
     """One command, with its files as they are before it and after a whole run."""
 
@@ -226,11 +253,20 @@ class Trial:
         growth = sum(map(len, self.new.values())) - sum(map(len, self.old.values()))
         self.room_needed = max(*sizes, growth if mounted else 0)
 
+    def _stopped_between_traces(self, name: str) -> bool:
+        path = self.folder / name
+        if not (self.job.edits_traces and has_whole_traces(self.old[name], self.new[name], path.read_bytes())):
+            return False
+        run_through(self.job.command, self.folder)
+        return path.read_bytes() == self.new[name]
+
     def stop(self, way: str, share: float) -> tuple[bool, list[str], list[str]]:
         """Whether the command was cut short with work left, the allowed exceptions seen, and the faults."""
         lay_out(self.old, self.folder)
         if way == "full disk":
             room = int(share * self.room_needed)
+            if self.job.edits_traces:  # A disk fills by blocks, but a limit on the size could cut through a field.
+                room -= room % PAGE
             status, output = _run_on_full_disk(self.job.command, self.folder, room, self.mounted)
         else:
             process = start_writing(self.job.command, self.folder)
@@ -249,6 +285,8 @@ class Trial:
                 self.job, self.folder / name, self.new.get(name, b""), self.folder
             ):
                 allowed.append("a stale footer")
+            elif verdict == "broken" and status and self._stopped_between_traces(name):
+                allowed.append("some traces edited")
             elif verdict not in ("old", "new"):
                 faults.append(f"{name} is {verdict}")
         return bool(set(found.values()) - {"new"}), allowed, faults
@@ -278,7 +316,7 @@ def main() -> None:
                 for fault in faults:
                     print(f"FAULT: {job}, {way}: {fault}")
                     failed = True
-            print(f"{job:<16}", *(f"{way} {cut_short[way]}/{options.rounds} " for way in WAYS), flush=True)
+            print(f"{job:<17}", *(f"{way} {cut_short[way]}/{options.rounds} " for way in WAYS), flush=True)
     print(*(f"{count:>5}  {what}" for what, count in sorted(counts.items())), sep="\n")
     sys.exit(1 if failed else 0)
 

@@ -30,6 +30,8 @@ from sacschema.text.timestamps import EPOCH
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from sacschema.archive.records.choosing import Choice
+
 
 def parse_fields(words: Iterable[str], layout: Layout | None) -> dict[str, object]:
     """Read words such as `stla=34.9` into values by field name, for a format of any kind."""
@@ -69,11 +71,14 @@ def _edit_one(
     )
 
 
-def _edit_other(path: str, warn: Warn, unasked: bool, **how: Any) -> Generator[list[Change], None, None]:
+def _edit_other(
+    path: str, warn: Warn, unasked: bool, values: Mapping[str, object], choice: Choice, force: bool, dry_run: bool
+) -> Generator[list[Change], None, None]:
+    from sacschema.archive.records.choosing import is_unrecognised
     from sacschema.archive.records.editing import edit_records
 
-    if not is_backup(path, unasked, warn):
-        yield from edit_records(path, **how)
+    if not (is_backup(path, unasked, warn) or is_unrecognised(path, choice.columns, unasked, warn)):
+        yield from edit_records(path, values, choice, force, dry_run)
 
 
 def edit_files(

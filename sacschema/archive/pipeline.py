@@ -47,7 +47,7 @@ class Task:
         self.inputs = list(map(locate, order.inputs))
         self.targets = [locate(target.path) for target in order.targets]
         self.detail, self.overwrite, self.dry_run = order.detail, outputs.overwrite, outputs.dry_run
-        self.is_in_place = order.targets[0].is_input
+        self.is_in_place, self.is_unasked = order.targets[0].is_input, order.unasked
         self.written: list[Written] = []
         self._order, self._warn = order, warn
 

@@ -149,8 +149,17 @@ def map_files(
         yield from outcomes
 
 
-def _all_steps(path: str, warn: Warn, job: Callable[..., Iterable[Result]], **keywords: object) -> list[Result]:
-    return list(job(path, warn, **keywords))
+def _all_steps(
+    path: str, warn: Warn, job: Callable[..., Iterable[Result]], **keywords: object
+) -> tuple[list[Result], str | None]:
+    """The results and the error of a job. The steps before an error count, as they may have changed the file."""
+    results: list[Result] = []
+    try:
+        for result in job(path, warn, **keywords):
+            results.append(result)  # noqa: PERF402
+    except SacError as error:
+        return results, str(error).removeprefix(f"{path}: ")
+    return results, None
 
 
 def map_steps(
@@ -164,12 +173,12 @@ def map_steps(
     In this process a step is taken only when the one before has been reported. A worker sends a file's steps together.
     """
     if executor is not None:
-        for path, results, warnings, error in map_files(
-            functools.partial(_all_steps, job=job), items, executor, effect=effect
-        ):
-            if warnings or error:
-                yield Outcome(path, None, warnings, error)
-            yield from (Outcome(path, result) for result in results or ())
+        whole = functools.partial(_all_steps, job=job)
+        for path, done, warnings, error in map_files(whole, items, executor, effect=effect):
+            results, cause = done or ([], None)
+            yield from (Outcome(path, result) for result in results)
+            if warnings or error or cause:
+                yield Outcome(path, None, warnings, f"{path}: {cause}" if cause else error)
         return
     for item in items:
         if isinstance(item, Failure):

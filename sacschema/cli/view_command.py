@@ -63,7 +63,8 @@ def _layout_for(path: str, content: bytes, given: Layout | None) -> Layout:
     if not content:
         raise SacError(f"{path}: the file is empty")
     kind, faults = kind_of(content[:_HEAD_SIZE], len(content), path), {}
-    for layout in [given] if given else map(builtin_layout, builtin_names()):
+    builtins = (layout for layout in map(builtin_layout, builtin_names()) if layout.schema.files)
+    for layout in [given] if given else builtins:
         if not (fault := _fault(path, content, layout)):
             return layout
         faults[layout.schema.title] = fault

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import pytest
 from helpers import NOON, contents_of_folder, floats, pack_cybershake, pack_sac, sac_file, save
 from miniseed import series
+from real_files import pack_segy
 
 from sacschema.cli import COMMANDS
 from sacschema.cli.cybershake_command import ACTIONS
@@ -61,6 +62,11 @@ CASES = [
     Case("sac2mseed {input}", SAC, "-o", "out.mseed", "miniSEED"),
     Case("sac2mseed {input}", "in", "--output-dir", "out", "miniSEED"),
     Case("set kevnm=NEW {input}", "in", None),
+    Case("set --schema segy --where tracl>1 offset=77 {input}", "lines", None),
+    Case("convert --schema segy --byteorder little {input}", "lines/a.sgy", "-o", "out.sgy", "SEG-Y"),
+    Case("convert --schema segy --byteorder little {input}", "lines", "--output-dir", "out", "SEG-Y"),
+    Case("convert --schema segy --byteorder little --in-place {input}", "lines", None),
+    Case("table --schema segy -f cdp {input}", "lines/a.sgy", "-o", "out.csv"),
     Case("check --fix {input}", "in", None),
     Case("table {input}", SAC, "-o", "out.csv"),
     Case("plot {input}", SAC, "-o", "out.png"),
@@ -83,6 +89,7 @@ def each(cases):
 def inputs(in_temporary_folder):
     for name, channel in (("a", b"BHE"), ("b", b"BHN"), ("c", b"BHZ")):
         sac_file(f"in/{name}.sac", samples=range(10), knetwk=b"XX", kstnm=b"STA", kcmpnm=channel, depmax=1.0, **NOON)
+        save(f"lines/{name}.sgy", pack_segy([4] * 3, hns=4))
     save("raw.mseed", series(0) + series(0, codes="XX.STA..BHN"))
     save(GRM, b"".join(pack_cybershake(floats(*range(6)), ids=(12, 0, number)) for number in (144, 145)))
     save("PeakVals_USC_12_0.bsa", pack_cybershake(floats(*range(88))))

@@ -198,3 +198,11 @@ def test_a_view_of_an_item_that_turns_out_not_to_exist():
         file.rows.column("tag")
         with pytest.raises(ss.SacError, match="no item 8001"):
             last["tag"]
+
+
+@pytest.mark.parametrize("number", [7000, -1])
+def test_an_edit_reaches_its_item_although_a_sample_would_miss_an_odd_one(number):
+    with RECORDS.open(path := save("a.bin", UNEVEN), "r+") as file:
+        assert len(file.rows) == 8001
+        file.rows[number].tag = 9
+    assert path.read_bytes() == replaced(UNEVEN, 4 * (number % 8001 + 1) + 1, b"\x09")

@@ -1,5 +1,6 @@
-"""Chooses and orders the records of one file."""
+"""Chooses and orders the records of one file, and tells which files of a folder may be changed."""
 
+import os
 from collections.abc import Iterable
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from sacschema.archive.table.record_columns import RECORD, RecordColumns
 from sacschema.archive.table.record_table import OpenFile
 from sacschema.archive.table.selecting import Query
+from sacschema.errors import Warn
 from sacschema.support.hints import Array
 
 
@@ -31,3 +33,24 @@ class Choice:
 
 def is_left_out(numbers: Array | None) -> bool:
     return numbers is not None and not len(numbers)
+
+
+def is_unrecognised(path: str, columns: RecordColumns, unasked: bool, warn: Warn) -> bool:
+    """Tell whether an `unasked` file must not be changed because only its size speaks for the format, and warn if so.
+
+    A format without a mark may fit any file of a folder, such as its notes.
+    """
+    schema, name = columns.layout.schema, os.path.basename(path).lower()
+    if not unasked or schema.probe:
+        return False
+    for file in columns.layout.files_for_name(path):
+        has_name = (file.prefix and name.startswith(file.prefix.lower())) or (
+            file.extension and name.endswith(file.extension.lower())
+        )
+        places = columns.files[file.name].places.values()
+        if not (has_name or any(place.field and place.field.const is not None for place in places)):
+            warn(
+                f"{path}: left as it is, since no mark or extension shows it is {schema.title}; name it, or use --match"
+            )
+            return True
+    return False

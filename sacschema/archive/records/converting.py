@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, nullcontext, suppress
 
 from sacschema.archive.pipeline import Task
+from sacschema.archive.records.choosing import is_unrecognised
 from sacschema.archive.table.record_columns import RecordColumns
 from sacschema.archive.table.record_table import OpenFile
 from sacschema.detection.signatures import kind_of
@@ -21,6 +22,8 @@ _HEAD_SIZE = 8192
 
 def convert_records(task: Task, columns: RecordColumns, byteorder: str) -> None:
     source, in_place = task.inputs[0], task.is_in_place
+    if is_unrecognised(source, columns, task.is_unasked, task.warn):
+        return
     with editing(source, task.dry_run) if in_place else nullcontext(), OpenFile(source, columns) as file:
         storage, swapper = file.storage, Swapper(file.storage)
         is_swapped = storage.byteorder != byteorder
