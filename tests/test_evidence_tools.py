@@ -40,6 +40,12 @@ class TestStoppedWriters:
             **dict.fromkeys(("cut", "empty", "bystander", "stray"), "broken"),
         }
 
+    def test_a_torn_trace_is_told_from_a_stop_between_traces(self):
+        edge = kill_writers.SEGY_HEADERS + kill_writers.SEGY_TRACE
+        old, new = (byte * (edge + kill_writers.SEGY_TRACE) for byte in (b"1", b"2"))
+        assert kill_writers.has_whole_traces(old, new, new[:edge] + old[edge:])
+        assert not kill_writers.has_whole_traces(old, new, new[: edge + 1] + old[edge + 1 :])
+
     def test_a_writer_that_meets_a_limit_leaves_the_old_file(self, tmp_path):
         trial = kill_writers.Trial(kill_writers.JOBS["extract"], tmp_path, mounted=False)
         assert trial.stop("full disk", 0.5) == (True, [], [])

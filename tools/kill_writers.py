@@ -16,6 +16,7 @@ import itertools
 import os
 import random
 import resource
+import select
 import shlex
 import shutil
 import signal
@@ -159,12 +160,15 @@ def run_through(command: str, folder: Path) -> float:
     """Returns the seconds from the first write to the last."""
     process = start_writing(command, folder)
     first = last = time.monotonic()
-    state = _state(folder)
+    state, output = _state(folder), b""
+    assert process.stdout is not None
     while process.poll() is None:
+        if select.select([process.stdout], [], [], 0)[0]:  # A long report would fill the pipe, and stop the command.
+            output += os.read(process.stdout.fileno(), 1 << 16)
         if state != (state := _state(folder)):
             last = time.monotonic()
         time.sleep(0.0005)
-    output, _ = process.communicate()
+    output += process.communicate()[0]
     if process.returncode:
         sys.exit(f"{command} fails by itself:\n{output.decode()}")
     return last - first

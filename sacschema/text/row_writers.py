@@ -22,6 +22,8 @@ class _TextSink(Protocol):
 
 def plain(value: object) -> object:
     """Convert `value` to what JSON can hold, which has no enums, times, bytes, complex or non-finite numbers."""
+    if type(value) is int or type(value) is str:  # The usual cells are spared the other tests.
+        return value
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, complex):

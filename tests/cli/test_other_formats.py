@@ -46,6 +46,13 @@ tables:
 enums:
   kind: {values: [{name: LIVE, value: 1}, {name: DEAD, value: 2}]}
 """
+UNMARKED = """
+table_format: 1
+name: bare
+word_size: 1
+tables: {head: {fields: [{name: n, type: u16}]}}
+files: {bare: {extension: .raw, parts: [{name: head, table: head}, {name: samples, type: u16, shape: [rest]}]}}
+"""
 TRACE = 256  # The bytes of a trace of `pack_line`.
 
 
@@ -181,10 +188,7 @@ def test_a_slip_changes_nothing(run, line, status, message):
 
 @pytest.mark.parametrize("command", ["set n=1", "convert --in-place --byteorder big"])
 def test_a_format_without_a_mark_does_not_change_any_file_of_a_folder(run, command):
-    parts = "[{name: n, type: u16}, {name: samples, type: u16, shape: [rest]}]"
-    save(
-        "bare.yaml", f"{{table_format: 1, name: bare, word_size: 1, files: {{f: {{extension: .raw, parts: {parts}}}}}}}"
-    )
+    save("bare.yaml", UNMARKED)
     data, notes = save("in/a.raw", b"\2\0\3\0"), save("in/notes.txt", b"z z\n")
     done = run(f"{command} --schema bare.yaml in")
     assert "notes.txt: left as it is" in done.err and notes.read_bytes() == b"z z\n"
@@ -262,12 +266,12 @@ def test_a_real_file_in_each_order_is_the_same_to_obspy(cli, name, path):
     assert Path("little").read_bytes() != Path("big").read_bytes()
 
 
-@pytest.mark.parametrize("stem", ["test-44100Hz-2ch-32bit-float", "test-8000Hz-{}-3ch-5S-24bit"])
-def test_a_converted_wav_file_is_scipys_twin(cli, stem):
-    stem = stem if "{}" in stem else stem + "-{}"
-    little, big = (paths_of("wav")[0].with_name(stem.format(order) + ".wav") for order in ("le", "be"))
-    assert cli("convert", "--schema", "wav", "--byteorder", "big", little, "-o", "b.wav").status == 0
-    assert Path("b.wav").read_bytes() == big.read_bytes()
+@pytest.mark.parametrize("kind", ["2ch-32bit-float-le", "le-3ch-5S-24bit", "le-4ch-9S-12bit"])
+def test_a_converted_wav_file_is_the_same_to_scipy(cli, kind):
+    (path,) = [path for path in paths_of("wav") if path.stem.endswith(kind)]
+    assert cli("convert", "--schema", "wav", "--byteorder", "big", path, "-o", "b.wav").status == 0
+    (rate, samples), (new_rate, new_samples) = map(wavfile.read, (path, "b.wav"))
+    assert (Path("b.wav").read_bytes()[:4], new_rate, new_samples.tolist()) == (b"RIFX", rate, samples.tolist())
 
 
 def test_plot_draws_the_chosen_records_in_their_order(run, figures):

@@ -19,6 +19,7 @@ from real_files import pack_segy
 
 from sacschema.cli import COMMANDS
 from sacschema.cli.cybershake_command import ACTIONS
+from sacschema.layout.lazy import storage
 
 STATIONXML = b'<?xml version="1.0"?>\n<FDSNStationXML xmlns="http://www.fdsn.org/xml/station/1"></FDSNStationXML>\n'
 PRECIOUS = {
@@ -204,6 +205,7 @@ def test_an_interruption_leaves_whole_files_and_names_them(cli, case, when, monk
     with monkeypatch.context() as patch:
         for name in ("replace", "link", "write"):  # The calls through which a change reaches its file.
             patch.setattr(os, name, interrupting(getattr(os, name)))
+        patch.setattr(storage, "write_all", interrupting(storage.write_all))
         stopped = cli(*case.words())
     left, changed = contents_of_folder("."), changed_since(start)
     assert stopped.status == 130 and "Traceback" not in stopped.err
