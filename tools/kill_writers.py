@@ -99,8 +99,8 @@ def make_inputs(kind: str) -> Files:
             traces.add_data(f"FDSN:XX_S{number}__B_H_Z", noise[: 30_000 + number], "i", 20.0, starttime=10**18)
         return {"a.mseed": b"".join(traces.generate(encoding=pymseed.DataEncoding.STEIM2, format_version=2))}
     if kind == "segy":
-        traces = [{"header": {"cdp": number}, "samples": noise[: (SEGY_TRACE - 240) // 4]} for number in range(1000)]
-        return {"a.sgy": sacschema.builtin_layout("segy").file_struct(byteorder="big").build({"traces": traces})}
+        line = [{"header": {"cdp": number}, "samples": noise[: (SEGY_TRACE - 240) // 4]} for number in range(1000)]
+        return {"a.sgy": sacschema.builtin_layout("segy").file_struct(byteorder="big").build({"traces": line})}
     if kind == "cybershake":
         records = [cybershake.Record(x=noise, y=-noise, dt=0.1, rup_var_id=number) for number in range(10)]
         cybershake.write(stream := io.BytesIO(), records)

@@ -156,7 +156,7 @@ def _all_steps(
     results: list[Result] = []
     try:
         for result in job(path, warn, **keywords):
-            results.append(result)  # noqa: PERF402
+            results.append(result)
     except SacError as error:
         return results, str(error).removeprefix(f"{path}: ")
     return results, None

@@ -127,12 +127,17 @@ def test_arrays_complex_numbers_and_enums_as_columns(run):
 
 
 def test_a_group_with_a_condition_holds_the_records_only_if_there_is_no_other(run):
-    assert run("table --schema logger.yaml -f x a.log").status == 2
+    assert len(run("table --schema logger.yaml -f all a.log").out.splitlines()) == 1 + 3
     save(
         "other.yaml",
         LOGGER.replace("        repeat: head.count", "        when: head.count\n        repeat: head.count"),
     )
     assert run("table --schema other.yaml -f x a.log").out.split() == ["path,record,x", "a.log,0,7"]
+
+
+def test_a_group_after_the_records_can_still_be_listed(run):
+    assert run("table --schema logger.yaml -f x,site a.log").out.split() == ["path,record,x,site", "a.log,0,7,hill"]
+    assert "share no rows" in run("table --schema logger.yaml -f x,gain a.log").err
 
 
 def test_list_shows_the_first_record_or_the_chosen_ones(run):
@@ -174,6 +179,8 @@ def test_set_on_a_header_and_on_records_of_uneven_length(run):
         ("set --schema su offset=1 a.sgy", 1, "a.sgy: not a Seismic Unix file"),
         ("set --schema logger.yaml gain=65 a.log", 2, "from 1 to 64"),
         ("set --schema logger.yaml gain=1 magic=ABCD a.log", 1, "LOGR"),
+        ("set --schema logger.yaml x=1 a.log", 2, "nor in its records"),
+        ("set --schema logger.yaml --where x=7 gain=1 a.log", 1, "cannot choose them"),
         ("check --schema segy --fix a.sgy", 2, "only SAC"),
         ("convert --schema segy --version 6 --in-place a.sgy", 2, "give a byte order"),
         ("plot --schema segy --start 1 a.sgy -o a.png", 2, "for SAC"),

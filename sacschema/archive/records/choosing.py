@@ -8,7 +8,7 @@ import numpy as np
 from sacschema.archive.table.record_columns import RECORD, RecordColumns
 from sacschema.archive.table.record_table import OpenFile
 from sacschema.archive.table.selecting import Query
-from sacschema.errors import Warn
+from sacschema.errors import SacError, Warn
 from sacschema.support.hints import Array
 
 
@@ -23,6 +23,8 @@ class Choice:
         """The numbers of the chosen records, or None for the whole file. With no number, the file is not chosen."""
         if not self.query.columns:
             return None
+        if appended := file.own.appended.keys() & self.names:
+            raise SacError(f"{file.name}: {min(appended)} is not a field of the records, so it cannot choose them")
         if self.columns.are_of_records(self.names) and not file.records:
             return np.zeros(0, int)
         tables = self.query.apply(file.tables(self.names))

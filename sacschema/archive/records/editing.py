@@ -25,6 +25,8 @@ def _by_column(columns: RecordColumns, given: Iterable[tuple[str, object]]) -> d
         name = columns.resolve(spelling)
         if name in values or name in ("path", RECORD):
             raise FieldError(f"{name} {'is given twice' if name in values else 'is not a header field'}")
+        if name not in columns.places:
+            raise FieldError(f"{name} is neither in the file's own headers nor in its records; use Layout.open")
         values[name] = value
     return values
 

@@ -65,7 +65,7 @@ def resolve_column(format: Format, name: str) -> str:
 def resolve_columns(format: Format, fields: str | Iterable[str] | None) -> tuple[str, ...]:
     """Check the field names, and leave out `path`, which every table has. None means all header fields."""
     if fields is None:
-        return tuple(format.fields if isinstance(format, RecordColumns) else format.header.fields)
+        return format.all_columns if isinstance(format, RecordColumns) else tuple(format.header.fields)
     names = [name for name in fields.split(",") if name.strip()] if isinstance(fields, str) else fields
     return tuple(name for name in dict.fromkeys(resolve_column(format, name) for name in names) if name != "path")
 

@@ -49,19 +49,27 @@ class FileColumns:
     """The columns of one of a format's kinds of file.
 
     The records are the items of the last part that repeats and has no `when`, or else of the last that repeats.
+    The values of a later group, the `appendix`, can be listed in place of theirs.
     A value has its bare name unless an earlier value took that, and is then called `part.field`.
     """
 
     def __init__(self, name: str, resolved: ResolvedFile) -> None:
         self.name, self.resolved = name, resolved
         groups = [node for node in resolved.nodes if node.part.repeats]
-        groups = [group for group in groups if group.when == ALWAYS] or groups
-        self.records = groups[-1] if groups else None
+        self.records = ([group for group in groups if group.when == ALWAYS] or groups)[-1] if groups else None
+        self.appendix = groups[-1] if groups and groups[-1] is not self.records else None
         self.places: dict[str, Place] = {}
-        for place in (*_places(resolved.nodes, False), *_places(self.records.children if self.records else (), True)):
+        self.appended: dict[str, Place] = {}
+        self._name(_places(resolved.nodes, False), self.places)
+        self._name(_places(self.records.children if self.records else (), True), self.places)
+        self._name(_places(self.appendix.children if self.appendix else (), True), self.appended)
+
+    def _name(self, places: Iterable[Place], named: dict[str, Place]) -> None:
+        for place in places:
             names = [place.steps[-1], ".".join(place.steps[-2:]), ".".join(place.steps)]
-            free = [name for name in names if name not in self.places and name not in ("path", RECORD)]
-            self.places[free[0] if free else names[-1]] = place
+            free = [name for name in names if name not in self.places and name not in (*self.appended, "path", RECORD)]
+            if free or named is self.places:
+                named[free[0] if free else names[-1]] = place
 
 
 class RecordColumns:
@@ -78,9 +86,13 @@ class RecordColumns:
             self.places |= file.places
         self.fields = {RECORD: Field(RECORD, 0, 0, "i64", 8)} if any(f.records for f in self.files.values()) else {}
         self.fields |= {name: _as_field(place) for name, place in self.places.items()}
+        self.all_columns = tuple(self.fields)
+        for file in self.files.values():
+            self.fields |= {name: _as_field(place) for name, place in file.appended.items() if name not in self.fields}
         self.encoders = {name: make_encoder(field, schema) for name, field in self.fields.items()}
         self.decoders = {name: make_decoder(field, schema) for name, field in self.fields.items()}
-        self._spellings = {".".join(place.steps[-2:]): name for name, place in self.places.items()}
+        named = [*(each for file in self.files.values() for each in file.appended.items()), *self.places.items()]
+        self._spellings = {".".join(place.steps[-2:]): name for name, place in named}
         self._spellings |= {name: name for name in ("path", *self.fields)}
 
     def resolve(self, given: str) -> str:
@@ -90,7 +102,7 @@ class RecordColumns:
 
     def are_of_records(self, names: Iterable[str]) -> bool:
         """Whether a table with these columns has a row for each record, and not for each file."""
-        places = (file.places.get(name) for name in names for file in self.files.values())
+        places = (file.places.get(name) or file.appended.get(name) for name in names for file in self.files.values())
         return RECORD in names or any(place and place.in_record for place in places)
 
     def usual_columns(self, of_records: bool) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from sacschema.archive.running import map_steps
 from sacschema.archive.table.columns import Column, map_distinct
 from sacschema.archive.table.header_table import HeaderTable
 from sacschema.archive.table.record_columns import RECORD, Place, RecordColumns, record_columns
-from sacschema.errors import Failure, FormatError, Warn
+from sacschema.errors import Failure, FormatError, SacError, Warn
 from sacschema.files.streams import PATH_TYPES, Source, name_of
 from sacschema.layout.lazy.storage import Storage
 from sacschema.layout.lazy.stretches import Alike, Repeated, Stretch, whole_file
@@ -110,11 +110,21 @@ class OpenFile:
         """Yield these columns: in one row or, if one of them is of the records, in a row for each record."""
         if not self.columns.are_of_records(names):
             yield self._table(names, [], 1)
-        elif self.records:
+        elif group := self._group_of(names):
             names = tuple(dict.fromkeys((RECORD, *names)))
-            for start in range(0, len(self.records), ROWS_AT_ONCE):
-                stop = min(start + ROWS_AT_ONCE, len(self.records))
-                yield self._table(names, list(self.records.between(start, stop)), stop - start, start)
+            for start in range(0, len(group), ROWS_AT_ONCE):
+                stop = min(start + ROWS_AT_ONCE, len(group))
+                yield self._table(names, list(group.between(start, stop)), stop - start, start)
+
+    def _group_of(self, names: Sequence[str]) -> Repeated | None:
+        """The group whose items are the rows: the records, unless the columns are those of the appendix."""
+        own = self.own
+        if own.appendix is None or not (appended := [name for name in names if name in own.appended]):
+            return self.records
+        if others := [name for name in names if name in own.places and own.places[name].in_record]:
+            raise SacError(f"{self.name}: {appended[0]} and {others[0]} are in different groups, and share no rows")
+        group = self.parts.part(own.appendix)
+        return group if isinstance(group, Repeated) else None
 
     def _table(self, names: Sequence[str], records: list[Alike], length: int, start: int = 0) -> RecordTable:
         stored, parts = {}, dict[tuple[bool, tuple[str, ...]], tuple[Array, Array]]()
@@ -122,7 +132,7 @@ class OpenFile:
             values, lacking = _blank(self.columns.fields[name], length), np.ones(length, bool)
             if name == RECORD:
                 values[:], lacking[:] = np.arange(start, start + length), False
-            elif place := self.own.places.get(name):
+            elif place := self.own.places.get(name) or self.own.appended.get(name):
                 if place[:2] not in parts:  # All the fields of a table come from one reading.
                     parts[place[:2]] = _read_part(records if place.in_record else [self.parts], place)
                 present, rows = parts[place[:2]]
