@@ -14,6 +14,10 @@ staging                      does so for conversions whose output names come fro
 channels                     names the channels that a replacement drops
 checking, comparing,         the jobs, each of which applies one of the tools of `sac`
 converting, cutting, editing
+piecework                    reads the headers for a job that works on several files at a time
+event_cutting, merging,      the jobs that apply the tools of `preparing`
+rotating
+poles_zeros                  writes the responses that the files need
 from_cybershake, from_mseed, the conversions between formats
 to_mseed
 gathering                    reads one window of many files into an array
@@ -31,10 +35,14 @@ if TYPE_CHECKING:
     from sacschema.archive.converting import convert_files
     from sacschema.archive.cutting import cut_files
     from sacschema.archive.editing import edit_files, edit_from_table
+    from sacschema.archive.event_cutting import cut_event_files
     from sacschema.archive.from_cybershake import cybershake_to_sac
     from sacschema.archive.from_mseed import mseed_to_sac
     from sacschema.archive.gathering import Gather, gather
+    from sacschema.archive.merging import merge_files
     from sacschema.archive.plotting import plot_files
+    from sacschema.archive.poles_zeros import sacpz_files
+    from sacschema.archive.rotating import rotate_files
     from sacschema.archive.running import Outcome, open_executor
     from sacschema.archive.staging import Written
     from sacschema.archive.table.header_table import HeaderTable
@@ -51,6 +59,10 @@ else:
             "converting": ["convert_files"],
             "to_mseed": ["sac_to_mseed"],
             "cutting": ["cut_files"],
+            "event_cutting": ["cut_event_files"],
+            "merging": ["merge_files"],
+            "rotating": ["rotate_files"],
+            "poles_zeros": ["sacpz_files"],
             "gathering": ["Gather", "gather"],
             "table.selecting": ["select"],
             "from_cybershake": ["cybershake_to_sac"],
@@ -73,6 +85,7 @@ __all__ = [
     "Written",
     "check_files",
     "convert_files",
+    "cut_event_files",
     "cut_files",
     "cybershake_to_sac",
     "diff_files",
@@ -80,10 +93,13 @@ __all__ = [
     "edit_from_table",
     "find_files",
     "gather",
+    "merge_files",
     "mseed_to_sac",
     "open_executor",
     "plot_files",
+    "rotate_files",
     "sac_to_mseed",
+    "sacpz_files",
     "scan",
     "scan_chunks",
     "select",

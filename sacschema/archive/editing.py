@@ -61,19 +61,27 @@ def edit_files(
     event: object = None,
     event_id: str | None = None,
     picks: bool = False,
+    slots: str | Mapping[str, str] | None = None,
+    predict: str | Mapping[str, str] | None = None,
+    model: str | None = None,
 ) -> Iterator[Outcome[list[Change]]]:
     """Set header fields in many files, as `edit` does in one. A bad value raises at once.
 
-    `stations`, `event`, `event_id` and `picks` add fields as `metadata.fill` does; those in `fields` win.
+    `stations`, `event`, `event_id`, `picks` and `slots` add fields as `metadata.fill` does, and `predict` and
+    `model` as `metadata.predict` does; those in `fields` win.
     Yields an `Outcome` a file, whose result lists each `Change`.
     """
     validate_fields(fields, encoding)
     values: Fields = dict(fields)
-    if stations is not None or event is not None or event_id is not None or picks:
+    if stations is not None or event is not None or event_id is not None or picks or slots is not None:
         from sacschema.metadata.filling import make_filler
 
         given = {name.lower(): value for name, value in fields.items()}
-        values = functools.partial(make_filler(stations, event, event_id, picks).fields, given)
+        values = functools.partial(make_filler(stations, event, event_id, picks, slots=slots).fields, given)
+    if predict is not None or model is not None:
+        from sacschema.metadata.arrivals import with_predictions
+
+        values = with_predictions(values, predict, model, picks, slots)
     job = functools.partial(_edit_one, fields=values, encoding=encoding, force=force, dry_run=dry_run)
     return map_files(job, files_to_change(paths, match), executor, effect="reads" if dry_run else "edits")
 

@@ -15,7 +15,7 @@ from sacschema.archive.table.scanning import CHUNK_SIZE, scan_chunks
 from sacschema.errors import FieldError, SacError, Warn, ignore_warning, issue_warning
 from sacschema.files.searching import Paths
 from sacschema.sac.cutting import read_samples, read_window
-from sacschema.sac.rules.markers import Marker, Moment
+from sacschema.sac.rules.markers import Marker, Moment, marker_column
 from sacschema.sac.rules.windows import MAX_PADDING, Window, make_window, nearest_index
 from sacschema.support.hints import Array
 
@@ -56,12 +56,14 @@ def gather(
 
     `start`, `end` and `pad` are as for `Trace.cut`. Files that cannot be read, or have another rate or length,
     are named in one error. Where rounding makes windows differ by one sample, all get the shorter length.
+    A file that lacks a phase of the window, such as the P of "P-5", is left out with a warning.
     """
     window = make_window(start, end, pad)
     table = HeaderTable.concatenate(list(scan_chunks(paths, executor=executor, match=match)))
     _refuse([failure.message for failure in table.errors])
     if not len(table):
         raise SacError("there are no files to gather")
+    table = _having_phases(table, window)
     steps = 1 / table["frequency"].filled(np.nan)
     begins = table["b"].filled(np.nan)
     with np.errstate(all="ignore"):
@@ -87,6 +89,19 @@ def gather(
     return Gather(data, _first_time(window.start, begins, step) + (trimmed + np.arange(length)) * step, table)
 
 
+def _having_phases(table: HeaderTable, window: Window) -> HeaderTable:
+    """Return the rows that have the phases at which the window starts and ends, and warn of each other row."""
+    for moment in window[:2]:
+        if isinstance(moment, Marker) and moment.is_phase:
+            lacks = np.ma.getmaskarray(marker_column(moment, table.__getitem__))
+            if lacks.all():
+                _refuse([f"{path}: no marker is labelled as the phase {moment.name}" for path in table.paths])
+            for path in table[lacks].paths:
+                issue_warning(f"{path}: left out, as no marker is labelled as the phase {moment.name}")
+            table = table[~lacks]
+    return table
+
+
 def _refuse(faults: Sequence[str]) -> None:
     if faults:
         more = [f"and {len(faults) - _MOST_NAMED} more"] * (len(faults) > _MOST_NAMED)
@@ -102,9 +117,10 @@ def _index(table: HeaderTable, moment: Moment | None, begins: Array, steps: Arra
     if moment is None:
         return np.asarray(begins * 0 + steps * 0 + default)
     seconds: Any = moment
-    if isinstance(moment, Marker):
-        ends = begins + stored_of(table)["_steps"] * steps
-        seconds = (ends if moment.name == "e" else table[moment.name].filled(np.nan)) + moment.offset
+    if isinstance(moment, Marker) and moment.name == "e":
+        seconds = begins + stored_of(table)["_steps"] * steps + moment.offset
+    elif isinstance(moment, Marker):
+        seconds = np.ma.filled(marker_column(moment, table.__getitem__), np.nan)
     elif isinstance(moment, datetime):
         seconds = (np.datetime64(moment.replace(tzinfo=None), "us") - table["reftime"].data) / np.timedelta64(1, "s")
     return nearest_index(seconds, begins, steps)

@@ -39,11 +39,15 @@ def find_inputs(
     return Inputs(files, FileSet([*filter(counts, considered(paths) or named), *files, *spared]))
 
 
-def earlier_outputs(output_dir: Path | None, ending: str) -> Callable[[Found], bool]:
+def earlier_outputs(output_dir: Path | None, ending: str, prefix: str = "") -> Callable[[Found], bool]:
     """Return the `is_earlier_output` of a job: by the outputs' `ending` if they have one, and else by their folder.
 
     That folder counts only where it lies within the searched one, so that one can still work in place.
+    A name that starts with `prefix` marks an output anywhere.
     """
+    if prefix:
+        is_in_folder = earlier_outputs(output_dir, ending)
+        return lambda path: os.path.basename(path).startswith(prefix) or is_in_folder(path)
     if ending:
         return lambda path: path.endswith(ending)
     if not output_dir or not os.path.isdir(output_dir):

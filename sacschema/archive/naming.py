@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from enum import Enum
 from typing import TYPE_CHECKING
@@ -36,11 +36,11 @@ _EXAMPLES |= {
 class HeaderNames:
     """A checked template, with the header fields that it needs of each input."""
 
-    def __init__(self, template: str, paths: Iterable[str], executor: Executor | None) -> None:
-        self._template, self._fields = template, fields_of(template, _EXAMPLES)
+    def __init__(self, template: str, paths: Iterable[str], executor: Executor | None, own: Sequence[str] = ()) -> None:
+        self._template, self._fields = template, fields_of(template, _EXAMPLES | dict.fromkeys(own, "A"))
         self._rows: dict[str, dict[str, object]] = {}
         self._errors: dict[str, str] = {}
-        columns = [_COLUMNS.get(field, field) for field in self._fields if field not in ("name", "stem")]
+        columns = [_COLUMNS.get(field, field) for field in self._fields if field not in ("name", "stem", *own)]
         for table in scan_chunks(map(Found, dict.fromkeys(paths)), columns, executor=executor):
             for row in table.rows(short_floats=True):
                 self._rows[row[0]] = dict(zip(table.columns, row, strict=True))
@@ -70,6 +70,6 @@ def _value(path: str, field: str, row: Mapping[str, object]) -> object:
         raise FieldError(f"{path}: the name template needs {column}, which is undefined")
     if field in _TIMES and isinstance(value, datetime):
         return time_values(value)[field]
-    if isinstance(_EXAMPLES[field], str):
+    if isinstance(_EXAMPLES.get(field, ""), str):
         return file_name_part(value.name if isinstance(value, Enum) else str(value))
     return value

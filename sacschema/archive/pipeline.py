@@ -20,8 +20,10 @@ from sacschema.files.replacing import make_folder
 from sacschema.files.searching import Paths
 from sacschema.files.streams import write_all
 from sacschema.outputs.guard import open_output
+from sacschema.sac.codec.forms import in_form
 from sacschema.sac.contents import Contents
 from sacschema.sac.converting import write_over
+from sacschema.sac.rules.times import rounding_remark
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -76,6 +78,13 @@ class Task:
         write_over(contents, self.prepare(number), self.warn, self.inputs[0], self.overwrite, self.dry_run)
         self.report(contents.get("npts"), number)
 
+    def write_made(self, exact: Contents, number: int = 0) -> None:
+        """Write contents that the job has computed, and warn if their version cannot hold their times."""
+        stored = in_form(exact, None, None, None)
+        if moved := rounding_remark(exact, stored):
+            self.warn(f"{self.targets[number]}: {moved}")
+        self.write_sac(stored, number)
+
     def write_bytes(self, content: bytes, kind: str, number: int = 0, samples: int = 0) -> None:
         """Write any other kind of output. `kind` is as for `check_output`."""
         target = self.prepare(number)
@@ -120,7 +129,7 @@ class Batch:
     ) -> None:
         self._outputs, self._executor = outputs.checked(), executor
 
-        is_earlier_output = earlier_outputs(outputs.output_dir, rules.ending)
+        is_earlier_output = earlier_outputs(outputs.output_dir, rules.ending, rules.prefix)
         self._items: list[Failure | _Order] = []
         for planned in plan(find_inputs(paths, match, is_earlier_output, spared), outputs, rules, executor):
             if isinstance(planned, Failure):

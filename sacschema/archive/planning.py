@@ -79,6 +79,10 @@ class Rules(NamedTuple):
     may_replace_input: bool = False
     changed: Mapping[str, object] = {}
     """The header fields that the job sets in every output, for a name template."""
+    own_fields: tuple[str, ...] = ()
+    """The template fields of this job that are in no header. Each `Output.changed` gives their text."""
+    prefix: str = ""
+    """What the outputs' names start with, if that tells them from inputs."""
 
 
 class Target(NamedTuple):
@@ -128,7 +132,7 @@ class _Planner:
             from sacschema.archive.naming import HeaderNames  # It imports the header tables.
 
             sources = (each.source for group in groups if isinstance(group, Group) for each in group.outputs)
-            self._names = HeaderNames(outputs.name, sources, executor)
+            self._names = HeaderNames(outputs.name, sources, executor, rules.own_fields)
 
     def _path_of(self, output: Output) -> str:
         source, folder, ending = output.source, self._folder, self._rules.ending

@@ -69,17 +69,23 @@ class Parser(argparse.ArgumentParser):
             self.add_argument("--sort", action="append", metavar="A,B", help="order by fields; -dist descends")
 
     def add_window(self) -> None:
-        self.add_argument("--start", metavar="TIME", help="seconds, an absolute time, or a marker as in a-5")
+        self.add_argument("--start", metavar="TIME", help="seconds, an absolute time, or a marker as in a-5 or P-5")
         self.add_argument("--end", metavar="TIME", help="likewise; this sample is included")
 
-    def add_outputs(self, in_place: bool = False, joined: bool = False) -> None:
+    def add_picks(self) -> None:
+        self.add_argument("--picks", action="store_true", help="put the event's picks into the free ones of t0 to t9")
+        self.add_argument("--slots", action=Once, metavar="P=a,S=t2", help="put only these picks, each into its marker")
+
+    def add_outputs(self, in_place: bool = False, joined: bool = False, single: bool = True) -> None:
         """Add the flags for the members of `Outputs`, apart from the dry run.
 
         A command that can write all its inputs `joined` into one file can also write to stdout, and needs no flag.
+        One that never gives a `single` file has no -o.
         """
         target = self.add_mutually_exclusive_group(required=not joined)
         one = "write all into this file; - is stdout" if joined else "write the one input here"
-        target.add_argument("-o", "--output", metavar="FILE", help=one)
+        if single:
+            target.add_argument("-o", "--output", metavar="FILE", help=one)
         target.add_argument("--output-dir", metavar="DIR", help="write into this folder, keeping subfolders")
         if in_place:
             target.add_argument("--in-place", action="store_true", help="replace each file")
@@ -140,7 +146,11 @@ def _with_dashed_values(arguments: list[str]) -> list[str]:
     """Join a flag to a value that starts with a dash, since argparse would take `-dist` for another flag."""
     joined: list[str] = []
     for word in arguments:
-        if joined and joined[-1] in ("--sort", "--start", "--end", "--pad") and re.match(r"-\w\w|-[\d.]", word):
+        if (
+            joined
+            and joined[-1] in ("--sort", "--start", "--end", "--pad", "--fill")
+            and re.match(r"-\w\w|-[\d.]", word)
+        ):
             joined[-1] += f"={word}"
         else:
             joined.append(word)

@@ -30,6 +30,7 @@ FLAGS = {
     "-E": Flag("EVENT", "a QuakeML or FDSN text file, or TIME[/LAT/LON/DEPTH/NAME]"),
     "--event-id": Flag("ID", "choose among several events in that file"),
     "--picks": Flag("", "put the event's picks into t0 to t9"),
+    "--slots": Flag("P=a,S=t2", "put only these picks, each into its own marker"),
     "-l": Flag("FILE", "convert only what this selection file names; may be repeated"),
     "-f": Flag("FORMAT", "1 text, 2 binary in this machine's order (default), 3 little-endian, 4 big-endian"),
     "-N": Flag("CODE", "use this network code", False),

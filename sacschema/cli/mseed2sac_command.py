@@ -36,6 +36,7 @@ _PLAIN_OPTIONS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "-dr": ("derive_rate", lambda _: True),
     "--event-id": ("event_id", str),
     "--picks": ("picks", lambda _: True),
+    "--slots": ("slots", str),
     "--name": ("name", str),
     "--fill-gaps": ("fill_gaps", float),
     "--max-gap": ("max_gap", float),

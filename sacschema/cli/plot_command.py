@@ -19,7 +19,10 @@ def parser() -> Parser:
     made.add_argument("--section", action=argparse.BooleanOptionalAction, help="force or forbid a record section")
     made.add_where(sort=True)
     made.add_window()
-    made.add_argument("--align", metavar="MARKER", help="count time, and plain --start and --end, from this marker")
+    made.add_argument(
+        "--align", metavar="MARKER", help="count time, and plain --start and --end, from this marker or phase"
+    )
+    made.add_argument("--band", metavar="LOW,HIGH", help="band-pass between these Hz, for display only")
     made.add_argument(
         "--reduce", "--reduction-velocity", type=float, metavar="KM/S", help="plot time - distance / this"
     )
@@ -34,7 +37,7 @@ def run(arguments: list[str]) -> int:
     options, console = parser().parse(arguments), Console()
     if not options.output:
         require_window()
-    names = "section", "variations", "match", "start", "end", "align", "reduce", "scale", "title", "overwrite"
+    names = "section", "variations", "match", "start", "end", "align", "band", "reduce", "scale", "title", "overwrite"
     choices = {name: getattr(options, name) for name in names} | cybershake_hints(options)
     with as_usage():
         plot_files(chosen_files(options, console), options.output, watch=console.results, **choices)

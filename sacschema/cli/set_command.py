@@ -37,7 +37,9 @@ def parser() -> Parser:
         "--event", action=Once, metavar="FILE", help="fill in the event from QuakeML, FDSN text or TIME/LAT/LON/DEPTH"
     )
     made.add_argument("--event-id", action=Once, metavar="ID", help="choose among several events")
-    made.add_argument("--picks", action="store_true", help="put the event's picks into the free ones of t0 to t9")
+    made.add_picks()
+    made.add_argument("--predict", action=Once, metavar="P=t1,S=t2", help="put predicted arrivals into these markers")
+    made.add_argument("--model", metavar="NAME", help="with --predict: TauP's earth model (default: iasp91)")
     made.add_dry_run()
     made.add_encoding()
     made.add_argument("--force", action="store_true", help="change files whose lovrok is false too")
@@ -67,9 +69,12 @@ def run(arguments: list[str]) -> int:
     assignments = [word for word in options.files if re.match(r"\w+=", word) and not os.path.lexists(word)]
     files = [word for word in options.files if word not in assignments]
     has_values = assignments or options.stations or options.event or options.event_id or options.picks
+    has_values = has_values or any(value is not None for value in (options.slots, options.predict, options.model))
     is_complete = not (options.files or options.where or has_values) if options.table else has_values and files
     if not is_complete:
-        raise UsageError("give files and NAME=VALUE pairs, --stations or --event; or --from and nothing else")
+        raise UsageError(
+            "give files and NAME=VALUE pairs, --stations, --event or --predict; or --from and nothing else"
+        )
     if options.literal and not options.table:
         raise UsageError("--literal goes with --from")
     with as_usage():

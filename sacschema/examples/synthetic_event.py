@@ -28,7 +28,9 @@ _TURNED_STATION, _TURNED_ORIENTATIONS = "FOXT", {"BHZ": (0, -90), "BH1": (37, 0)
 _MOVED_STATION, _EARLIER_PLACE, _MOVED_ON = "CHAR", (36.5, -118.2), "2019-01-01T00:00:00Z"
 _SPEEDS = {"P": 6.0, "S": 3.5}
 _RATE, _SECONDS, _LEAD = 20, 140, 20
+_SENSOR_POLE, _COUNTS_PER_METRE_A_SECOND = complex(-0.037, 0.037), 6e8  # A velocity sensor with a period of 120 s.
 _EARLIER_EXAMPLE = {
+    "8b3bd79f94e1aae45ad936b11794c7b8a4bd27c69804f73b6f55db7e394f1eaf",
     "9dcf9f4e15674835ed8dba53f3bcd6925d486cf85d9287ad6351c6e7860b54b7",
     "e0531a9043c8978067541e910027381ea1a15ee73a0049813a85e2ee0aba1ab3",
     "e6215c7e0677dc5108c562cf3c16cb2f71c04147f095732851d1292a53f112bc",
@@ -68,13 +70,31 @@ def _waveforms() -> bytes:
     return b"".join(made)
 
 
+def _response() -> str:
+    """Write the Response element that every channel has."""
+    units = "<InputUnits><Name>m/s</Name></InputUnits><OutputUnits><Name>count</Name></OutputUnits>"
+    gain = f"<Value>{_COUNTS_PER_METRE_A_SECOND:.0f}</Value><Frequency>1</Frequency>"
+    roots = [("Zero", 0j), ("Zero", 0j), ("Pole", _SENSOR_POLE), ("Pole", _SENSOR_POLE.conjugate())]
+    return "".join(
+        [
+            f"<Response><InstrumentSensitivity>{gain}{units}</InstrumentSensitivity>",
+            f'<Stage number="1"><PolesZeros>{units}',
+            "<PzTransferFunctionType>LAPLACE (RADIANS/SECOND)</PzTransferFunctionType>",
+            "<NormalizationFactor>1</NormalizationFactor><NormalizationFrequency>1</NormalizationFrequency>",
+            *(f"<{tag}><Real>{at.real}</Real><Imaginary>{at.imag}</Imaginary></{tag}>" for tag, at in roots),
+            f"</PolesZeros><StageGain>{gain}</StageGain></Stage></Response>",
+        ]
+    )
+
+
 def _station_epoch(station: str, coordinates: tuple[float, float], dates: str) -> list[str]:
     """Write one Station element. Its channels have no dates of their own, as in many real files."""
     place = "<Latitude>{}</Latitude><Longitude>{}</Longitude><Elevation>900</Elevation>".format(*coordinates)
     lines = [f'<Station code="{station}" {dates}>{place}<Site><Name>Synthetic</Name></Site>']
     for channel, (azimuth, dip) in _channels(station).items():
         lines.append(f'  <Channel code="{channel}" locationCode="">{place}')
-        lines.append(f"    <Depth>0</Depth><Azimuth>{azimuth}</Azimuth><Dip>{dip}</Dip></Channel>")
+        lines.append(f"    <Depth>0</Depth><Azimuth>{azimuth}</Azimuth><Dip>{dip}</Dip>")
+        lines.append(f"    {_response()}</Channel>")
     return [*lines, "</Station>"]
 
 

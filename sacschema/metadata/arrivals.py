@@ -10,7 +10,7 @@ from sacschema.metadata.catalog import METRES_PER_KM
 from sacschema.metadata.slots import Slots, parse_slots
 from sacschema.sac.checking import DEEPEST_EVENT_KM
 from sacschema.sac.contents import Contents
-from sacschema.sac.editing import edited
+from sacschema.sac.editing import Fields, edited
 from sacschema.sac.header import contents_of
 from sacschema.sac.rules import geometry, times
 from sacschema.sac.rules.assignment import assign
@@ -61,6 +61,24 @@ def make_predictor(slots: str | Slots, model: str = DEFAULT_MODEL) -> Predictor:
         except Exception as error:  # TauP raises several unrelated classes for a bad name.
             raise FieldError(f"TauP knows no phase {phase!r}: {error}") from None
     return predictor
+
+
+def with_predictions(
+    fields: Fields, phases: str | Slots | None, model: str | None, picks: bool, slots: str | Slots | None
+) -> Fields:
+    """Extend an edit by predicted arrivals. `picks` and `slots` tell where the edit itself puts picks."""
+    if phases is None:
+        raise FieldError("a model needs phases to predict, as in P=t1,S=t2")
+    if picks and slots is None:
+        raise FieldError("picks could take the markers of the predictions; give them slots, as in P=a,S=t0")
+    if slots is not None and (shared := set(parse_slots(slots).values()) & set(parse_slots(phases).values())):
+        raise FieldError(f"{min(shared)} is given both to a pick and to a prediction")
+    return functools.partial(_predicted, fields, make_predictor(phases, DEFAULT_MODEL if model is None else model))
+
+
+def _predicted(fields: Fields, predictor: Predictor, contents: Contents, warn: Warn) -> dict[str, object]:
+    given = fields(contents, warn) if callable(fields) else fields
+    return predictor.fields({name.lower(): value for name, value in given.items()}, contents, warn)
 
 
 def predict(trace: Trace, slots: str | Slots, model: str = DEFAULT_MODEL) -> None:

@@ -118,22 +118,32 @@ def pick_fields(
     contents: Contents, picks: tuple[Pick, ...], warn: Warn = ignore_warning, slots: Slots | None = None
 ) -> dict[str, Any]:
     """Assign the picks of the file's station to markers, as absolute times with labels."""
+    own = picks_at(contents, picks)
+    return _in_free_markers(contents, own, warn) if slots is None else _in_slots(own, slots, warn)
+
+
+def picks_at(contents: Contents, picks: tuple[Pick, ...]) -> list[Pick]:
+    """List the picks of the file's station in order of time."""
     network, station = contents.get("knetwk"), contents.get("kstnm")
     own = [
         pick
         for pick in picks
         if pick.station == station and (pick.network == network or not (pick.network and network))
     ]
-    own.sort(key=lambda pick: pick.time)
-    return _in_free_markers(contents, own, warn) if slots is None else _in_slots(own, slots, warn)
+    return sorted(own, key=lambda pick: pick.time)
+
+
+def picks_of_phase(picks: list[Pick], phase: str) -> list[Pick]:
+    """List the picks that have this phase, or else those that stand in for it, as Pg does for P."""
+    groups = ([pick for pick in picks if pick.phase in names] for names in names_for(phase))
+    return next(filter(None, groups), [])
 
 
 def _in_slots(picks: list[Pick], slots: Slots, warn: Warn) -> dict[str, Any]:
     """Put the earliest pick of each phase into its slot. A slot whose phase has no pick is left alone."""
     values: dict[str, Any] = {}
     for phase, marker in slots.items():
-        groups = ([pick for pick in picks if pick.phase in names] for names in names_for(phase))
-        if found := next(filter(None, groups), None):
+        if found := picks_of_phase(picks, phase):
             first = found[0]
             values |= {marker: first.time, PHASE_LABELS[marker]: first.phase}
             if spread := max(pick.time for pick in found if pick.phase == first.phase) - first.time:

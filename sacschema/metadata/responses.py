@@ -1,8 +1,11 @@
 """Reading instrument responses from StationXML, and spelling them as SAC's poles-and-zeros files."""
 
+import itertools
 from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
+
+import numpy as np
 
 from sacschema.errors import FieldError, FormatError, Warn, issue_warning
 from sacschema.files.paths import file_name_part
@@ -16,6 +19,10 @@ from sacschema.sac.header import Header, contents_of
 from sacschema.text.escaping import printable
 from sacschema.text.timestamps import EPOCH, MICROSECOND, nanoseconds, parse_time
 
+NAME_PREFIX = "SAC_PZs_"
+OWN_MARK = "* WRITTEN BY        : sacschema"
+"""The line that tells our poles-and-zeros files from those of other programs."""
+_SAME_RESPONSE = 1e-4
 _OPEN_START, _OPEN_END = parse_time("1900-01-01"), parse_time("2599-12-31T23:59:59")
 _CODE_TITLES = ("NETWORK   (KNETWK)", "STATION    (KSTNM)", "LOCATION   (KHOLE)", "CHANNEL   (KCMPNM)")
 _FIELD_TITLES = {"stla": "LATITUDE", "stlo": "LONGITUDE", "stel": "ELEVATION", "stdp": "DEPTH", "cmpaz": "AZIMUTH"}
@@ -40,7 +47,7 @@ class Response(NamedTuple):
         """The usual name of the file: SAC_PZs_, then network, station, channel, location, start and end."""
         network, station, location, channel = (code and file_name_part(code) for code in self.epoch.codes)
         start, end = (f"{at.year:04d}.{at:%j.%H.%M.%S}.{at.microsecond // 100:04d}" for at in self._span())
-        return f"SAC_PZs_{network}_{station}_{channel}_{location}_{start}_{end}"
+        return f"{NAME_PREFIX}{network}_{station}_{channel}_{location}_{start}_{end}"
 
     def text(self) -> str:
         """Give the content of the poles-and-zeros file, as SAC's `transfer` reads it."""
@@ -57,7 +64,7 @@ class Response(NamedTuple):
             *(("NOTE", remark) for remark in self.remarks),
         ]
         rule = "* " + "*" * 34
-        lines = [rule, *(f"* {title:18}: {printable(str(value))}" for title, value in facts), rule]
+        lines = [rule, *(f"* {title:18}: {printable(str(value))}" for title, value in facts), OWN_MARK, rule]
         for title, roots in (("ZEROS", self.function.zeros), ("POLES", self.function.poles)):
             lines += [f"{title} {len(roots)}", *(f" {root.real:+.6e} {root.imag:+.6e}" for root in roots)]
         return "\n".join([*lines, f"CONSTANT {self.function.constant:.6e}", ""])
@@ -103,19 +110,15 @@ def _response(channel: Element, epoch: Epoch) -> Response:
 def responses_for(header: Header, responses: Responses, *, warn: Warn = issue_warning) -> list[Response]:
     """List the `Response` of each epoch that a header's or a trace's data fall in, from `read_responses`' result.
 
+    A rotated component gets the response of the instrument's two horizontals, if they have the same.
     It is an error if there is none that poles and zeros can express.
     """
-    codes, start, end = channel_of(contents_of(header)), header.starttime, header.endtime
-    channel, listed = ".".join(codes), responses.get(codes, [])
+    codes = channel_of(contents_of(header))
+    channel = ".".join(codes)
+    listed = _during(header, responses.get(codes, [])) or _before_rotation(header, codes, responses)
     if not listed:
-        advice = "; for a rotated component, use the files from before the rotation" * codes[3].endswith(("R", "T"))
-        raise FieldError(f"the metadata hold no response for {channel}{advice}")
-    if start and end:
-        first, last = nanoseconds(start), nanoseconds(end)
-        listed = [each for each in listed if each.epoch.overlaps(first, last)]
-        listed = [each for each in listed if each.epoch.end != first and each.epoch.start != last] or listed
-    if not listed:
-        raise FieldError(f"the metadata hold no response for {channel} at the time of the data")
+        known = " at the time of the data" * (codes in responses)
+        raise FieldError(f"the metadata hold no response for {channel}{known}")
     used: dict[str, Response] = {}
     for each in [each for each in listed if not each.refusal] or listed:
         if each.refusal:
@@ -127,3 +130,48 @@ def responses_for(header: Header, responses: Responses, *, warn: Warn = issue_wa
     for remark in dict.fromkeys(remark for each in listed for remark in (each.refusal, *each.remarks) if remark):
         warn(remark if remark.startswith(channel) else f"{channel}: {remark}")
     return list(used.values())
+
+
+def _during(header: Header, listed: list[Response]) -> list[Response]:
+    """Keep the epochs that the data fall in. One that they only touch counts if there is no other."""
+    if not ((start := header.starttime) and (end := header.endtime)):
+        return listed
+    first, last = nanoseconds(start), nanoseconds(end)
+    listed = [each for each in listed if each.epoch.overlaps(first, last)]
+    return [each for each in listed if each.epoch.end != first and each.epoch.start != last] or listed
+
+
+def _before_rotation(header: Header, codes: tuple[str, ...], responses: Responses) -> list[Response]:
+    """Make the responses of a rotated component from those of the horizontals that it was made of."""
+    if not codes[3].endswith(("R", "T", "N", "E")):
+        return []
+    horizontals = [
+        each
+        for letter in "NE123"
+        for each in _during(header, responses.get((*codes[:3], codes[3][:-1] + letter), []))
+        if abs(each.epoch.fields.get("cmpinc", 90) - 90) <= 1
+    ]
+    made = []
+    for one, other in itertools.combinations(horizontals, 2):
+        start = max((each.epoch.start for each in (one, other) if each.epoch.start is not None), default=None)
+        end = min((each.epoch.end for each in (one, other) if each.epoch.end is not None), default=None)
+        if one.epoch.codes == other.epoch.codes or (start is not None and end is not None and start >= end):
+            continue
+        refusal = one.refusal or other.refusal
+        if not (refusal or _agree(one, other)):
+            refusal = (
+                f"{'.'.join(codes)} has no response, as those of {one.epoch.codes[3]} and {other.epoch.codes[3]} "
+                "differ; remove their responses before rotating"
+            )
+        fields = {name: value for name, value in one.epoch.fields.items() if name != "cmpaz"}
+        made.append(one._replace(epoch=Epoch(codes, fields, start, end), refusal=refusal))
+    return made
+
+
+def _agree(one: Response, other: Response) -> bool:
+    first, second = (
+        np.array([*np.sort(each.function.zeros), *np.sort(each.function.poles), each.function.constant])
+        for each in (one, other)
+    )
+    shapes = {(each.input_unit, len(each.function.zeros), len(each.function.poles)) for each in (one, other)}
+    return len(shapes) == 1 and np.allclose(first, second, rtol=_SAME_RESPONSE, atol=0)

@@ -179,7 +179,10 @@ class _Namer:
 
         if not event.picks:
             self._warn_once(NO_PICKS)
-        for name, value in pick_fields(contents, event.picks, lambda text: self.warn(f"{channel}: {text}")).items():
+        slots = self.options.slots
+        assert not isinstance(slots, str)  # `Options.checked` has read it.
+        fields = pick_fields(contents, event.picks, lambda text: self.warn(f"{channel}: {text}"), slots)
+        for name, value in fields.items():
             is_time = isinstance(value, datetime)
             contents.put(name, seconds_from_reference(contents, name, value) if is_time else _cut_to_fit(name, value))
 

@@ -8,6 +8,7 @@ from sacschema.errors import FieldError
 from sacschema.layout.model import ByteOrder
 from sacschema.layout.table_codec import order_mark
 from sacschema.layout.values import to_float32
+from sacschema.metadata.slots import Slots, parse_slots
 from sacschema.metadata.sources import read_event, read_metadata
 from sacschema.mseed.file_names import check_template
 from sacschema.mseed.selection import Selection
@@ -20,7 +21,7 @@ class Options(NamedTuple):
 
     `network`, `station`, `location` and `channel` replace the codes. `metadata` is anything that `read_metadata`
     takes, and `event` and `event_id` anything that `read_event` takes. `each_file`, `each_channel` and `derive_rate`
-    are -i, -ic and -dr.
+    are -i, -ic and -dr. `picks` and `slots` are as for `metadata.fill`.
     """
 
     network: str | None = None  # -N
@@ -45,6 +46,7 @@ class Options(NamedTuple):
     jobs: int | None = None
     event_id: str | None = None
     picks: bool = False
+    slots: str | Slots | None = None
 
     def checked(self) -> "Options":
         """Raise FieldError for a bad value, and return the options with `metadata` and `event` read."""
@@ -56,9 +58,11 @@ class Options(NamedTuple):
             raise FieldError(f"the value for gaps, {self.fill_gaps}, is too large for a sample")
         if not self.max_gap >= 0 or self.min_samples < 0 or (self.jobs is not None and self.jobs < 1):
             raise FieldError("max_gap and min_samples must not be negative, and jobs must be at least 1")
-        if self.event is None and (self.picks or self.event_id is not None):
+        if self.event is None and (self.picks or self.slots is not None or self.event_id is not None):
             raise FieldError("picks and an event's id need an event")
         return self._replace(
             metadata=None if self.metadata is None else read_metadata(self.metadata),
             event=None if self.event is None else read_event(self.event, self.event_id),
+            picks=self.picks or self.slots is not None,
+            slots=None if self.slots is None else parse_slots(self.slots),
         )

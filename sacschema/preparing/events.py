@@ -5,12 +5,13 @@ import collections
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from sacschema.errors import FieldError, Warn, issue_warning
 from sacschema.files.paths import file_name_part, plain_file_name
 from sacschema.metadata.catalog import short_ids
 from sacschema.metadata.events import NO_PICKS, Event
-from sacschema.metadata.filling import pick_fields
+from sacschema.metadata.filling import pick_fields, picks_at, picks_of_phase
 from sacschema.metadata.header_text import fitted_text
 from sacschema.metadata.slots import Slots, parse_slots
 from sacschema.metadata.sources import read_events
@@ -20,7 +21,7 @@ from sacschema.preparing.pieces import Given, Piece, SampleReader, by_channel, h
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules import geometry, times
 from sacschema.sac.rules.assignment import assign, checked_value
-from sacschema.sac.rules.markers import Marker
+from sacschema.sac.rules.markers import Marker, Moment
 from sacschema.sac.rules.windows import Window, cut, make_window
 from sacschema.sac.trace import Trace, trace_of
 from sacschema.text.timestamps import as_utc, nanoseconds
@@ -29,16 +30,53 @@ _EVENT_FIELDS = ("evla", "evlo", "evel", "evdp", "kevnm", "mag", "imagtyp", "ima
 _MOST_SECONDS = 1e9
 
 
-def event_window(
-    start: object, end: object, pad: float | None = None, samples: int | None = None, strict: bool = False
-) -> Window:
-    """Read a user's arguments into a Window whose ends are seconds from an event's origin."""
-    window = make_window(start, end, pad, samples, strict)
-    first, last = (at.offset if isinstance(at, Marker) and at.name == "o" else at for at in window[:2])
-    needed = [first] if window.samples else [first, last]
-    if not all(isinstance(at, float) and abs(at) < _MOST_SECONDS for at in needed):
-        raise FieldError("an event's window needs a start and an end that count from the origin, as in o-10 and o+60")
-    return make_window(first, last, pad, samples, strict)
+class EventWindow(NamedTuple):
+    """What to cut of each event, and which of its picks go into the header.
+
+    Each end of `window` is a number of seconds from the origin, or a phase among the event's picks.
+    """
+
+    window: Window
+    picks: bool = False
+    slots: Slots | None = None
+
+
+def event_window(window: Window, picks: bool = False, slots: str | Slots | None = None) -> EventWindow:
+    """Check a window for events. A marker that has a slot stands for its phase, and a phase implies `picks`."""
+    places = None if slots is None else parse_slots(slots)
+    phases = {marker: phase for phase, marker in (places or {}).items()}
+
+    def checked(at: Moment | None) -> float | Marker:
+        if isinstance(at, Marker):
+            at = at.offset if at.name == "o" else Marker(phases.get(at.name, at.name), at.offset)
+        if isinstance(at, float) and abs(at) < _MOST_SECONDS:
+            return at
+        if isinstance(at, Marker) and at.is_phase and abs(at.offset) < _MOST_SECONDS:
+            return at
+        raise FieldError(
+            "an event's window needs a start and an end that count from the origin or from a picked phase, "
+            "as in o-10 and o+60, or P-5 and S+20"
+        )
+
+    ends = checked(window.start), None if window.samples else checked(window.end)
+    takes_picks = picks or places is not None or any(isinstance(at, Marker) for at in ends)
+    return EventWindow(make_window(ends[0], ends[1], *window[2:]), takes_picks, places)
+
+
+def events_in_order(catalog: object, wanted: EventWindow) -> list[Event]:
+    """Read a catalog's events in order of time, and say so if it lacks the picks that are wanted."""
+    events = sorted(read_events(catalog), key=lambda event: as_utc(event.time))
+    if wanted.picks and not any(event.picks for event in events):
+        if any(isinstance(at, Marker) for at in wanted.window[:2]):
+            raise FieldError("the catalog has no picks, so the window must count from the origin, as in o-10 and o+60")
+        issue_warning(NO_PICKS)
+    return events
+
+
+def warn_of_missed(missed: Sequence[Event], count: int) -> None:
+    """Say how many of the catalog's `count` events gave no window."""
+    if missed:
+        issue_warning(f"{len(missed)} of {count} events have no data; the first is {missed[0].id or missed[0].time}")
 
 
 def event_folders(events: Sequence[Event]) -> list[str]:
@@ -63,8 +101,26 @@ class Recording(SampleReader):
         self._latest_ends = list(itertools.accumulate((piece.end for piece in self._pieces), max))
         self._longest_step = math.ceil(SECOND / min(piece.rate for piece in pieces))
 
-    def parts(self, event: Event, window: Window) -> list[Piece]:
+    def parts(self, event: Event, wanted: EventWindow) -> list[Piece]:
         """Tell from the headers which stretches of which pieces the window needs. It needs none outside the data."""
+        window = self._from_origin(event, wanted.window)
+        return self._parts(event, window) if window else []
+
+    def _from_origin(self, event: Event, window: Window) -> Window | None:
+        """Turn phases into seconds from the origin. A missing pick is an error only if the data hold the origin."""
+        ends = list(window[:2])
+        for number, at in enumerate(ends):
+            if not isinstance(at, Marker):
+                continue
+            if found := picks_of_phase(picks_at(self._pieces[0].contents, event.picks), at.name):
+                ends[number] = (as_utc(found[0].time) - as_utc(event.time)).total_seconds() + at.offset
+            elif self._parts(event, Window(0.0, 0.0)):
+                raise FieldError(f"the station has no pick of the phase {at.name}")
+            else:
+                return None
+        return window if ends == list(window[:2]) else make_window(ends[0], ends[1], *window[2:])
+
+    def _parts(self, event: Event, window: Window) -> list[Piece]:
         assert isinstance(window.start, float)
         origin = nanoseconds(as_utc(event.time))
         start = origin + round(window.start * SECOND)
@@ -81,11 +137,9 @@ class Recording(SampleReader):
                 parts.append(piece.part(first, last - first + 1))
         return parts
 
-    def cut(
-        self, event: Event, window: Window, warn: Warn, picks: bool = False, slots: Slots | None = None
-    ) -> Contents | None:
-        """Cut one event's window, which `event_window` made. The result is None if no data lie in the window."""
-        if not (parts := self.parts(event, window)):
+    def cut(self, event: Event, wanted: EventWindow, warn: Warn) -> Contents | None:
+        """Cut one event's window. The result is None if no data lie in the window."""
+        if not (window := self._from_origin(event, wanted.window)) or not (parts := self._parts(event, window)):
             return None
         series, *others = arrange(parts, True, self, _refuse)
         assert not others
@@ -95,8 +149,8 @@ class Recording(SampleReader):
                 raise FieldError(gap + "; pad fills it" * (not window.strict))
             warn(f"{gap}, which is filled with {window.pad:g}")
         header = _event_header(series, event, warn)
-        if picks or slots:
-            assign(header, pick_fields(header, event.picks, warn, slots), warn)
+        if wanted.picks:
+            assign(header, pick_fields(header, event.picks, warn, wanted.slots), warn)
         start, end = (at + header.get("o") if isinstance(at, float) else None for at in window[:2])
         placed = Window(start, end, *window[2:])
         return cut(header, placed, warn, lambda first, count: series.read(self, first, count, window.pad))
@@ -139,28 +193,25 @@ def cut_events(
 ) -> Iterator[tuple[Event, Trace]]:
     """Cut each event out of continuous traces or files, and yield the event with each channel's window.
 
-    `catalog` is as for `metadata.read_events`. `start` and `end` count from the origin, as in "o-10" and "o+60";
+    `catalog` is as for `metadata.read_events`. `start` and `end` count from the origin, as in "o-10" and "o+60",
+    or from the station's pick of a phase, as in "P-5".
     `pad`, `samples` and `strict` are as for `Trace.cut`, and `picks` and `slots` as for `metadata.fill`. A window
     has the origin as its reference time, and the event and the distances in its header. Only the windows are read.
     A window with a gap (unless `pad` fills it) and events without data are left out, with a warning.
     """
-    window, places = event_window(start, end, pad, samples, strict), None if slots is None else parse_slots(slots)
-    events = sorted(read_events(catalog), key=lambda event: as_utc(event.time))
-    if (picks or places) and not any(event.picks for event in events):
-        issue_warning(NO_PICKS)
-    return _windows(by_channel(pieces_of(traces)), events, window, picks, places)
+    wanted = event_window(make_window(start, end, pad, samples, strict), picks, slots)
+    events = events_in_order(catalog, wanted)
+    return _windows(by_channel(pieces_of(traces)), events, wanted)
 
 
-def _windows(
-    channels: list[list[Piece]], events: list[Event], window: Window, picks: bool, slots: Slots | None
-) -> Iterator[tuple[Event, Trace]]:
+def _windows(channels: list[list[Piece]], events: list[Event], wanted: EventWindow) -> Iterator[tuple[Event, Trace]]:
     without_data = dict(enumerate(events))
     for pieces in channels:
         with Recording(pieces) as recording:
             for number, event in enumerate(events):
                 remarks: list[str] = []
                 try:
-                    contents = recording.cut(event, window, remarks.append, picks, slots)
+                    contents = recording.cut(event, wanted, remarks.append)
                 except FieldError as error:
                     contents, remarks = None, [f"left out: {error}"]
                 for remark in remarks:
@@ -169,8 +220,4 @@ def _windows(
                     without_data.pop(number, None)
                 if contents:
                     yield event, trace_of(contents)
-    if without_data:
-        first = next(iter(without_data.values()))
-        issue_warning(
-            f"{len(without_data)} of {len(events)} events have no data; the first is {first.id or first.time}"
-        )
+    warn_of_missed(list(without_data.values()), len(events))

@@ -1,6 +1,6 @@
 """Joining the pieces of a channel by absolute time, under the rules of the miniSEED conversion."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -98,18 +98,19 @@ def arrange(pieces: Iterable[Piece], fills_gaps: bool, reader: SampleReader | No
     return found
 
 
-def plan_merge(pieces: Iterable[Piece], fill: float | None, warn: Warn) -> list[list[Piece]]:
-    """Tell from the headers alone which pieces join. Each list is the input of one `join`, in order of time."""
-    fills_gaps = checked_fill(fill) is not None
-    planned = (series for channel in by_channel(pieces) for series in arrange(channel, fills_gaps, None, warn))
-    return [[piece for _, piece in series.placed] for series in planned]
-
-
-def join(pieces: list[Piece], fill: float | None, warn: Warn) -> Iterator[tuple[Piece, Contents]]:
-    """Yield the first piece and the joined contents of one list of `plan_merge`, or several if overlaps disagree."""
+def plan_merge(channel: list[Piece], fill: float | None, warn: Warn) -> list[list[Piece]]:
+    """Tell which pieces of one channel join, reading only their overlaps. Each list is the input of one `join`."""
     with SampleReader() as reader:
-        for series in arrange(pieces, fill is not None, reader, warn):
-            yield series.head, with_samples(series.head, series.read(reader, 0, series.npts, fill))
+        return [[piece for _, piece in series.placed] for series in arrange(channel, fill is not None, reader, warn)]
+
+
+def join(pieces: list[Piece], fill: float | None) -> Contents:
+    """Read one list of `plan_merge` into new contents, which have the header of the first piece."""
+    series = Series(pieces[0])
+    for piece in pieces[1:]:
+        series.add(piece)
+    with SampleReader() as reader:
+        return with_samples(series.head, series.read(reader, 0, series.npts, fill))
 
 
 def checked_fill(fill: object) -> float | None:
@@ -126,5 +127,5 @@ def merge(traces: Given, fill: float | None = None) -> list[Trace]:
     `fill` gives the value to put there. Pieces whose overlap, rate, gain or orientation differs stay apart, with
     a warning. Each result has the header of its first piece.
     """
-    planned = plan_merge(pieces_of(traces), fill, issue_warning)
-    return [trace_of(contents) for pieces in planned for _, contents in join(pieces, fill, issue_warning)]
+    fill, channels = checked_fill(fill), by_channel(pieces_of(traces))
+    return [trace_of(join(pieces, fill)) for each in channels for pieces in plan_merge(each, fill, issue_warning)]

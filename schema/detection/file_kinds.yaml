@@ -38,6 +38,12 @@ kinds:
   - {name: SVG,        xml_root: svg,      extensions: [.svg], words: an SVG picture}
   - {name: XML,        text: '(?i)\s*<(?:!doctype|html|\?xml)', extensions: [.xml], words: "an HTML or XML page, perhaps from a failed download"}
 
+  # Comments start with an asterisk.
+  - name: SAC poles and zeros
+    holds: an instrument's response
+    words: a poles-and-zeros file
+    text: '(?i)(?:\s|\*[^\n]*)*+(?:ZEROS|POLES|CONSTANT)[ \t]+[-+.\d]+(?:e[-+]?\d+)?[ \t]*\r?(?:\n|$)'
+
   # The first key is a plain word, unlike the "$comment" of a JSON export, and table_format is among the keys.
   - name: a YAML table
     holds: the description of a format

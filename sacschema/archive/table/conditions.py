@@ -13,7 +13,7 @@ from sacschema.archive.table.columns import TIME_COLUMNS, resolve_column
 from sacschema.archive.table.header_table import HeaderTable
 from sacschema.errors import FieldError
 from sacschema.sac.field_text import UNDEFINED_WORD, parse_value
-from sacschema.sac.rules.markers import Marker
+from sacschema.sac.rules.markers import Marker, marker_column
 from sacschema.sac.sac_format import SacFormat
 from sacschema.support.hints import Array
 from sacschema.text.timestamps import parse_clock, parse_date
@@ -33,7 +33,7 @@ class Condition(NamedTuple):
     @property
     def columns(self) -> tuple[str, ...]:
         if isinstance(self.value, Marker):
-            return self.name, self.value.name
+            return self.name, *self.value.fields
         return (self.name, "reftime") if isinstance(self.value, datetime) else (self.name,)
 
 
@@ -93,7 +93,7 @@ def _holds(table: HeaderTable, name: str, comparison: str, value: Any) -> Any:
         return np.ma.getmaskarray(column)
     with np.errstate(over="ignore", invalid="ignore"):
         if isinstance(value, Marker):
-            value = table[value.name] + value.offset
+            value = marker_column(value, table.__getitem__)
         elif isinstance(value, datetime):
             value = np.datetime64(value.replace(tzinfo=None), "us")
             if name not in TIME_COLUMNS:
