@@ -8,7 +8,7 @@ from pathlib import Path
 
 import sacschema
 
-GROUPS = ("sac", "table", "c", "cybershake", "mseed", "exchange", "archive", "command", "scaling")
+GROUPS = ("sac", "table", "c", "cybershake", "mseed", "exchange", "preparing", "archive", "command", "scaling")
 
 
 def main() -> None:

@@ -69,14 +69,19 @@ def _solve(problem: bytes, method: str) -> Geometry:
     if method == "sphere":
         az, baz, arc = geocentric_angles(points, 0.0)
         return Geometry(math.radians(to_float32(arc)) * SPHERE_RADIUS_KM, az, baz, arc)
-    from geographiclib.geodesic import Geodesic
-
-    line: dict[str, Any] = Geodesic(axis, flattening).Inverse(*points)
+    line: dict[str, Any] = _geodesic(axis, flattening).Inverse(*points)
     if line["s12"] == 0:
         return Geometry(0.0, 0.0, 0.0, 0.0)
     if method == "geodesic":
         return Geometry(line["s12"] / 1000, line["azi1"] % 360, (line["azi2"] + 180) % 360, line["a12"])
     return Geometry(line["s12"] / 1000, *geocentric_angles(points, flattening))
+
+
+@functools.lru_cache(maxsize=16)
+def _geodesic(axis: float, flattening: float) -> Any:
+    from geographiclib.geodesic import Geodesic
+
+    return Geodesic(axis, flattening)
 
 
 def implied_geometry(contents: Contents) -> Geometry | None:
