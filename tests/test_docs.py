@@ -57,9 +57,8 @@ def test_the_example_replaces_no_download(cli):
 
 def test_the_manual_covers_every_public_name_and_finding():
     api, commands = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "command-line.md"))
-    names = [
-        name for module in (ss, ss.archive, ss.cybershake, ss.metadata, ss.mseed, ss.words) for name in module.__all__
-    ]
+    modules = ss, ss.archive, ss.cybershake, ss.metadata, ss.mseed, ss.preparing, ss.words
+    names = [name for module in modules for name in module.__all__]
     assert [name for name in names if not re.search(rf"\b{name}\b", api)] == []
     assert [code for code, severity in SEVERITIES.items() if f"| `{code}` | {severity} |" not in commands] == []
 

@@ -12,7 +12,8 @@ from sacschema.cli import cybershake_command, mseed2sac_arguments
 from sacschema.sac.checking import SEVERITIES
 
 MODULES = [
-    "", ".archive", ".codegen", ".cybershake", ".errors", ".metadata", ".mseed", ".obspy_plugin", ".to_mseed", ".words",
+    "", ".archive", ".codegen", ".cybershake", ".errors", ".metadata", ".mseed", ".obspy_plugin", ".preparing",
+    ".to_mseed", ".words",
 ]  # fmt: skip
 ENTRY_POINTS = [
     "obspy_plugin.is_format", "obspy_plugin.read_format", "obspy_plugin.write_format", "cli.main", "docs.main",

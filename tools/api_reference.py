@@ -12,6 +12,7 @@ MODULES = (
     "",
     ".archive",
     ".metadata",
+    ".preparing",
     ".mseed",
     ".to_mseed",
     ".cybershake",

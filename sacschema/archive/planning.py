@@ -169,9 +169,11 @@ class _Planner:
             if is_repeat and self._rules.grouping is one_each:
                 return []
             if self._names:
+                rivals = f"two outputs of {earlier}" if is_repeat else f"both {earlier} and {output.source}"
+                example = "".join(f", such as {{{field}}}" for field in self._rules.own_fields[:1] if is_repeat)
                 raise RefusedOutputError(
-                    f"the name template gives {path} to both {earlier} and {output.source}, so nothing was written; "
-                    "add a field in which they differ"
+                    f"the name template gives {path} to {rivals}, so nothing was written; "
+                    f"add a field in which they differ{example}"
                 )
             raise self._refusal(group, f"{path} is the output of {earlier}")
         return targets

@@ -4,6 +4,7 @@ Like real data it has a superseded origin, a station that was moved, and horizon
 """
 
 import hashlib
+import math
 import os
 from datetime import UTC, datetime, timedelta
 
@@ -27,6 +28,7 @@ _ORIENTATIONS = {"BHZ": (0, -90), "BHN": (0, 0), "BHE": (90, 0)}
 _TURNED_STATION, _TURNED_ORIENTATIONS = "FOXT", {"BHZ": (0, -90), "BH1": (37, 0), "BH2": (127, 0)}
 _MOVED_STATION, _EARLIER_PLACE, _MOVED_ON = "CHAR", (36.5, -118.2), "2019-01-01T00:00:00Z"
 _SPEEDS = {"P": 6.0, "S": 3.5}
+_MOTIONS = {"P": (3, 2, 0), "S": (1, -1, 3)}  # Up, radial and transverse, so that rotating takes P off T.
 _RATE, _SECONDS, _LEAD = 20, 140, 20
 _SENSOR_POLE, _COUNTS_PER_METRE_A_SECOND = complex(-0.037, 0.037), 6e8  # A velocity sensor with a period of 120 s.
 _EARLIER_EXAMPLE = {
@@ -43,25 +45,35 @@ def _channels(station: str) -> dict[str, tuple[int, int]]:
     return _TURNED_ORIENTATIONS if station == _TURNED_STATION else _ORIENTATIONS
 
 
-def _travel_times(station: str) -> dict[str, float]:
+def _path(station: str) -> Trace:
+    """Give a header with the distance and the azimuths between the event and a station."""
     path = Trace(evla=_LATITUDE, evlo=_LONGITUDE, stla=_STATIONS[station][0], stlo=_STATIONS[station][1])
     path.calc_geometry()
-    return {phase: round(float(np.hypot(path.dist or 0, _DEPTH_KM)) / speed, 2) for phase, speed in _SPEEDS.items()}
+    return path
+
+
+def _travel_times(station: str) -> dict[str, float]:
+    km = float(np.hypot(_path(station).dist or 0, _DEPTH_KM))
+    return {phase: round(km / speed, 2) for phase, speed in _SPEEDS.items()}
+
+
+def _sensitivity(station: str, azimuth: float, dip: float) -> tuple[float, float, float]:
+    """Give how much a channel records of upward, radial and transverse motion."""
+    from_radial = math.radians(azimuth - (_path(station).baz or 0) - 180)
+    return (1, 0, 0) if dip else (0, math.cos(from_radial), math.sin(from_radial))
 
 
 def _waveforms() -> bytes:
     noise, seconds = np.random.RandomState(0), np.arange(_SECONDS * _RATE) / _RATE - _LEAD
     made = []
     for station in _STATIONS:
-        for channel in _channels(station):
+        for channel, orientation in _channels(station).items():
             samples = noise.normal(0, 8, len(seconds))
             for phase, arrival in _travel_times(station).items():
                 since = np.maximum(seconds - arrival, 0)
                 hertz, decay = (1.6, 1.0) if phase == "P" else (0.7, 2.2)
-                size = (3 if (phase == "P") == (channel == "BHZ") else 1) * 4e4 / arrival
-                samples += (
-                    size * since * np.exp(-since / decay) * np.sin(2 * np.pi * hertz * since + noise.uniform(0, 6))
-                )
+                size = np.dot(_MOTIONS[phase], _sensitivity(station, *orientation)) * 4e4 / arrival
+                samples += size * since * np.exp(-since / decay) * np.sin(2 * np.pi * hertz * since)
             start = _ORIGIN - timedelta(seconds=_LEAD)
             trace = Trace(
                 data=samples.round(), frequency=_RATE, reftime=start, knetwk="XX", kstnm=station, kcmpnm=channel

@@ -21,12 +21,13 @@ from sacschema.preparing.pieces import Given, Piece, SampleReader, by_channel, h
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules import geometry, times
 from sacschema.sac.rules.assignment import assign, checked_value
-from sacschema.sac.rules.markers import Marker, Moment
+from sacschema.sac.rules.markers import PHASE_LABELS, Marker, Moment
 from sacschema.sac.rules.windows import Window, cut, make_window
 from sacschema.sac.trace import Trace, trace_of
 from sacschema.text.timestamps import as_utc, nanoseconds
 
 _EVENT_FIELDS = ("evla", "evlo", "evel", "evdp", "kevnm", "mag", "imagtyp", "imagsrc", "ievtyp", "nevid", "norid", "ko")
+_PICK_LABELS = PHASE_LABELS | {"f": "kf"}
 _MOST_SECONDS = 1e9
 
 
@@ -169,6 +170,7 @@ def _event_header(series: Series, event: Event, warn: Warn) -> Contents:
     header.put("iztype", "IO")
     header.put("b", (series.head.start - nanoseconds(origin)) / SECOND + rest)
     header.put("npts", series.npts)
+    _drop_distant_picks(header, series)
     values = event._replace(name=None).fields()
     if event.name:
         values["kevnm"] = fitted_text("kevnm", event.name, header.format, warn)
@@ -177,6 +179,16 @@ def _event_header(series: Series, event: Event, warn: Warn) -> Contents:
             header.put(name, checked_value(header, header.format.header.fields[name], value))
     geometry.store_geometry(header, geometry.solve(header))
     return header
+
+
+def _drop_distant_picks(header: Contents, series: Series) -> None:
+    """Clear the file's own picks outside the window. They may be another event's, and a phase would find them."""
+    first = header.get("b")
+    last = first + (series.npts - 1) / series.head.rate
+    for marker, label in _PICK_LABELS.items():
+        if (seconds := header.get(marker)) is not None and not first <= seconds <= last:
+            header.put(marker, None)
+            header.put(label, None)
 
 
 def cut_events(
