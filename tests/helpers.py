@@ -134,3 +134,14 @@ SAVED_AS = {
 
 
 NOON = {"nzyear": 2020, "nzjday": 61, "nzhour": 12, "nzmin": 0, "nzsec": 0, "nzmsec": 0}
+
+
+def stations_with_responses(*channels, gain=10):
+    """StationXML in which each of these channels of XX.STA is a velocity sensor with one pole."""
+    value = f"<Value>{gain}</Value><Frequency>1</Frequency>"
+    units = "<InputUnits><Name>m/s</Name></InputUnits><OutputUnits><Name>count</Name></OutputUnits>"
+    response = f"""<Response><InstrumentSensitivity>{value}{units}</InstrumentSensitivity><Stage><PolesZeros>{units}
+    <PzTransferFunctionType>LAPLACE (RADIANS/SECOND)</PzTransferFunctionType>
+    <Pole><Real>-5</Real><Imaginary>0</Imaginary></Pole></PolesZeros><StageGain>{value}</StageGain></Stage></Response>"""
+    listed = "".join(f'<Channel code="{code}" locationCode="">{response}</Channel>' for code in channels)
+    return f'<FDSNStationXML><Network code="XX"><Station code="STA">{listed}</Station></Network></FDSNStationXML>'

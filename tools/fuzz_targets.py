@@ -10,6 +10,7 @@ import gzip
 import io
 import json
 import lzma
+import re
 import sys
 import tarfile
 import warnings
@@ -24,7 +25,7 @@ import numpy as np
 import pymseed
 
 import sacschema
-from sacschema import archive, codegen, cybershake, metadata, mseed, to_mseed
+from sacschema import archive, codegen, cybershake, metadata, mseed, preparing, to_mseed
 from sacschema.archive.listing import describe
 from sacschema.archive.table.selecting import Query
 from sacschema.codegen.markdown import render_markdown
@@ -33,6 +34,7 @@ from sacschema.files.lists import read_list
 from sacschema.layout.loading.schema import SCHEMA_FOLDER
 from sacschema.mseed.file_names import check_template, file_name
 from sacschema.mseed.records.channels import Channel
+from sacschema.preparing.events import event_folders
 from sacschema.sac.contents import Contents
 from sacschema.sac.editing import edited
 from sacschema.sac.field_text import parse_assignments
@@ -188,10 +190,14 @@ def _name_template(path: Path) -> None:
         assert not name.startswith("/") and ".." not in name.split("/"), name
 
 
+def _recorded(channel: str = "BHZ") -> sacschema.Trace:
+    """Make a trace of the station and the time that the seeds of metadata describe."""
+    fields = {"knetwk": "XX", "kstnm": "S", "kcmpnm": channel, "stla": 1, "stlo": 2}
+    return sacschema.Trace(data1=[1, 2], reftime="2020-03-01T12:00:00", b=0, delta=1, **fields)
+
+
 def _fill(**sources: Any) -> None:
-    trace = sacschema.Trace(
-        data1=[1, 2], reftime="2020-03-01T12:00:00", b=0, delta=1, knetwk="XX", kstnm="S", kcmpnm="BHZ", stla=1, stlo=2
-    )
+    trace = _recorded()
     with contextlib.suppress(SacError):  # These speak of a field; the commands add the file's name.
         metadata.fill(trace, **sources)
         sacschema.build(trace)
@@ -203,6 +209,36 @@ def _stations(path: Path) -> None:
 
 def _events(path: Path) -> None:
     _fill(event=metadata.read_event(path, "1" if path.stat().st_size % 2 else None), picks=True)
+
+
+def _catalog(path: Path) -> None:
+    events = metadata.read_events(path)
+    with contextlib.suppress(SacError):
+        for name in event_folders(events):
+            assert name == Path(name).name and name.strip("."), name
+    for start in ("o-1", "P-1"):
+        with contextlib.suppress(SacError):
+            for _, window in preparing.cut_events(_recorded(), events, start, "o+5", picks=True):
+                sacschema.build(window)
+
+
+def _responses(path: Path) -> None:
+    responses = metadata.read_responses(path)
+    for response in (each for epochs in responses.values() for each in epochs):
+        assert "/" not in response.file_name, response.file_name
+        if not response.refusal:  # Text from the file stays in the comments, and every number is finite.
+            for line in response.text().splitlines():
+                assert re.fullmatch(r"\*.*|(ZEROS|POLES|CONSTANT)?( [-+.e\d]+)+", line), line
+    for channel in ("BHZ", "BHR"):
+        with contextlib.suppress(SacError):
+            metadata.responses_for(_recorded(channel), responses)
+
+
+def _response_seeds() -> list[bytes]:
+    horizontal = _STATIONXML.replace("<Stage><a/></Stage>", _STAGES).replace("-90", "0")
+    channel = horizontal[horizontal.index("<Channel") : horizontal.index("</Station>")]
+    pair = horizontal.replace(channel, channel.replace("BHZ", "BH1") + channel.replace("BHZ", "BH2"))
+    return [horizontal.encode(), pair.replace("HERTZ", "RADIANS/SECOND").replace("nm/s", "Pa").encode()]
 
 
 def _packed(path: Path) -> None:
@@ -414,6 +450,15 @@ _STATIONXML = """<?xml version="1.0" encoding="ISO-8859-1"?>
 <Response><InstrumentSensitivity><Value>1e9</Value></InstrumentSensitivity><Stage><a/></Stage></Response>
 </Channel></Station><Station code="T"/></Network></FDSNStationXML>
 """
+_STAGES = """<Stage number="1"><PolesZeros><InputUnits><Name>nm/s</Name></InputUnits>
+<OutputUnits><Name>V</Name></OutputUnits><PzTransferFunctionType>LAPLACE (HERTZ)</PzTransferFunctionType>
+<NormalizationFactor>1.5</NormalizationFactor><NormalizationFrequency>1</NormalizationFrequency>
+<Zero><Real>0</Real><Imaginary>0</Imaginary></Zero><Pole><Real>-0.1</Real><Imaginary>0.2</Imaginary></Pole>
+<Pole><Real>-0.1</Real><Imaginary>-0.2</Imaginary></Pole></PolesZeros>
+<StageGain><Value>1e3</Value><Frequency>1</Frequency></StageGain></Stage>
+<Stage number="2"><Coefficients><InputUnits><Name>V</Name></InputUnits><OutputUnits><Name>count</Name></OutputUnits>
+<CfTransferFunctionType>DIGITAL</CfTransferFunctionType><Numerator>1</Numerator></Coefficients>
+<StageGain><Value>1e6</Value><Frequency>0</Frequency></StageGain></Stage>"""
 _QUAKEML = b"""<?xml version="1.0" encoding="utf-8"?>
 <q:quakeml xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" xmlns="http://quakeml.org/xmlns/bed/1.2"><eventParameters>
 <event publicID="smi:a/1"><preferredOriginID>o</preferredOriginID><description><text>Ridge</text></description>
@@ -424,6 +469,7 @@ _QUAKEML = b"""<?xml version="1.0" encoding="utf-8"?>
 <pick publicID="p"><time><value>2020-03-01T12:00:01Z</value></time><waveformID networkCode="XX" stationCode="S"/></pick>
 </event></eventParameters></q:quakeml>
 """
+_EVENT_TABLE = b"ID,Date,Time,Lat,Lon,Depth (m),Mw,Place\n../a,2020-03-01,12:00:00.5,1,2,300,4,Here\n"
 _EVENT_TEXT = b"""#EventID|Time|Latitude|Longitude|Depth/km|Author|MagType|Magnitude|EventLocationName
 1|2020-03-01T11:59:58|35.7|-117.6|8.0|ci|Mww|4.2|RIDGE, CA
 2|2021-03-01T11:59:58|-5|17||us|||
@@ -454,6 +500,8 @@ TARGETS = {
     "stationxml": Target(_stations, lambda: [_STATIONXML.encode(), _STATIONXML.encode("utf-16")]),
     "quakeml": Target(_events, lambda: [_QUAKEML, _QUAKEML + b"\n"]),
     "eventtext": Target(_events, lambda: [_EVENT_TEXT, _EVENT_TEXT.replace(b"|", b";").replace(b".", b",") + b"\n"]),
+    "catalog": Target(_catalog, lambda: [_QUAKEML, _EVENT_TEXT, _EVENT_TABLE]),
+    "responses": Target(_responses, _response_seeds),
     "packed": Target(_packed, _packed_seeds),
     "zip": Target(_archive, _zip_seeds),
     "tar": Target(_tar, _tar_seeds),

@@ -32,6 +32,7 @@ import pymseed
 
 import sacschema
 from sacschema import cybershake
+from sacschema.examples.synthetic_event import write_example
 from sacschema.files.replacing import TEMPORARY_PREFIX
 
 Files = dict[str, bytes]
@@ -55,6 +56,18 @@ JOBS = {
     "check --fix": Job("check --fix in", "footless"),
     "convert": Job("convert --in-place --byteorder big in", "sac"),
     "cut": Job("cut --start a-5 --end e --output-dir out in", "sac", "cut --end a --output-dir out in"),
+    "cut --events": Job(
+        "cut --events events.txt --start o-10 --end o+60 --output-dir out in",
+        "network",
+        "cut --events events.txt --start o --end o+5 --output-dir out in",
+    ),
+    "merge": Job("merge --output-dir out in", "network", "cut --end b+5 --output-dir out in"),
+    "rotate": Job("rotate --to ne --output-dir out in", "network", "cut --end b+5 --output-dir out in"),
+    "sacpz": Job(
+        "sacpz --stations stations.xml --output-dir out in",
+        "network",
+        "sacpz --stations earlier.xml --output-dir out in",
+    ),
     "table -o": Job("table -f all -o t.csv in", "sac", "table -o t.csv in"),
     "plot -o": Job("plot -o p.png in/00.sac in/01.sac", "sac", "plot -o p.png in/00.sac"),
     "mseed2sac": Job("mseed2sac -O -k 1/2 a.mseed", "mseed", "mseed2sac --min-samples 30006 a.mseed"),
@@ -74,7 +87,24 @@ JOBS = {
 }
 
 
+def _network() -> Files:
+    """The example's stations with their responses, a catalog, and each channel in two pieces."""
+    with tempfile.TemporaryDirectory() as folder:
+        waveforms, stations, _ = write_example(folder)
+        traces, responses = sacschema.mseed.convert(waveforms, metadata=stations), Path(stations).read_bytes()
+        files = {
+            f"in/{trace.id}.{number}.sac": sacschema.build(trace.cut(*ends))
+            for trace in traces
+            for number, ends in enumerate([(0, 69.95), (70, None)])
+        }
+    events = "".join(f"{second}|2020-03-01T12:00:{second}|35|-117|8\n" for second in (20, 50))
+    earlier = responses.replace(b"0.037", b"0.074")
+    return files | {"stations.xml": responses, "earlier.xml": earlier, "events.txt": events.encode()}
+
+
 def make_inputs(kind: str) -> Files:
+    if kind == "network":
+        return _network()
     noise = np.random.default_rng(0).integers(-9999, 9999, 40_000, np.int32)
     if kind == "mseed":
         traces = pymseed.MS3TraceList()
@@ -103,7 +133,7 @@ def lay_out(files: Files, folder: Path) -> None:
     for path in folder.iterdir():
         shutil.rmtree(path) if path.is_dir() else path.unlink()
     for name, content in files.items():
-        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
 
 

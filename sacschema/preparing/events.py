@@ -65,12 +65,17 @@ def event_window(window: Window, picks: bool = False, slots: str | Slots | None 
 
 
 def events_in_order(catalog: object, wanted: EventWindow) -> list[Event]:
-    """Read a catalog's events in order of time, and say so if it lacks the picks that are wanted."""
+    """Read a catalog's events in order of time, and say so if it lacks places, or the picks that are wanted."""
     events = sorted(read_events(catalog), key=lambda event: as_utc(event.time))
     if wanted.picks and not any(event.picks for event in events):
         if any(isinstance(at, Marker) for at in wanted.window[:2]):
             raise FieldError("the catalog has no picks, so the window must count from the origin, as in o-10 and o+60")
         issue_warning(NO_PICKS)
+    if unplaced := [event for event in events if event.latitude is None or event.longitude is None]:
+        issue_warning(
+            f"{len(unplaced)} of {len(events)} events lack a latitude or a longitude, and get no distances; "
+            f"the first is {unplaced[0].id or unplaced[0].time}"
+        )
     return events
 
 

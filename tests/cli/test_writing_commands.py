@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
-from helpers import NOON, contents_of_folder, floats, pack_cybershake, pack_sac, sac_file, save
+from helpers import NOON, contents_of_folder, floats, pack_cybershake, pack_sac, sac_file, save, stations_with_responses
 from miniseed import series
 
 from sacschema.cli import COMMANDS
@@ -28,6 +28,7 @@ PRECIOUS = {
     "packed SAC": gzip.compress(pack_sac()),
     "miniSEED": series(0),
     "CyberShake": pack_cybershake(floats(*range(6))),
+    "poles and zeros": b"ZEROS 3\nPOLES 1\n-1.0 0.0\nCONSTANT 2.5e9\n",
 }
 
 
@@ -58,6 +59,12 @@ CASES = [
     Case("cut --start 1 --end 2 {input}", SAC, "-o", "out.sac", "SAC"),
     Case("cut --start 1 --end 2 {input}", "in", "--output-dir", "out", "SAC"),
     Case("cut --start 1 --end 2 --name {{kstnm}}/{{kcmpnm}}.sac {input}", "in", "--output-dir", "out", "SAC"),
+    Case("cut --events events.txt --start o --end o+2 {input}", SAC, "-o", "out.sac", "SAC"),
+    Case("cut --events events.txt --start o --end o+2 {input}", "in", "--output-dir", "out", "SAC"),
+    Case("merge {input}", SAC, "-o", "out.sac", "SAC"),
+    Case("merge {input}", "in", "--output-dir", "out", "SAC"),
+    Case("rotate --to ne {input}", "in", "--output-dir", "out", "SAC"),
+    Case("sacpz --stations stations.xml {input}", "in", "--output-dir", "out"),
     Case("sac2mseed {input}", SAC, "-o", "out.mseed", "miniSEED"),
     Case("sac2mseed {input}", "in", "--output-dir", "out", "miniSEED"),
     Case("set kevnm=NEW {input}", "in", None),
@@ -81,8 +88,11 @@ def each(cases):
 
 @pytest.fixture(autouse=True)
 def inputs(in_temporary_folder):
-    for name, channel in (("a", b"BHE"), ("b", b"BHN"), ("c", b"BHZ")):
-        sac_file(f"in/{name}.sac", samples=range(10), knetwk=b"XX", kstnm=b"STA", kcmpnm=channel, depmax=1.0, **NOON)
+    for name, channel, cmpaz, cmpinc in (("a", b"BHE", 90, 90), ("b", b"BHN", 0, 90), ("c", b"BHZ", 0, 0)):
+        fields = {"knetwk": b"XX", "kstnm": b"STA", "kcmpnm": channel, "cmpaz": cmpaz, "cmpinc": cmpinc, **NOON}
+        sac_file(f"in/{name}.sac", samples=range(10), depmax=1.0, **fields)
+    save("events.txt", "1|2020-03-01T12:00:01|10|20|5\n")
+    save("stations.xml", stations_with_responses("BHE", "BHN", "BHZ"))
     save("raw.mseed", series(0) + series(0, codes="XX.STA..BHN"))
     save(GRM, b"".join(pack_cybershake(floats(*range(6)), ids=(12, 0, number)) for number in (144, 145)))
     save("PeakVals_USC_12_0.bsa", pack_cybershake(floats(*range(88))))
