@@ -44,6 +44,9 @@ def test_the_equivalents_of_sacs_commands_run(cli):
 def test_help_ends_with_an_example_that_runs(cli, command):
     make_the_files_that_it_uses(Path(EXAMPLE))
     cli("example", "quake")
+    cli(
+        "mseed2sac", "quake/waveforms.mseed", "-m", "quake/stations.xml", "-E", "quake/event.xml", "--output-dir", "sac"
+    )
     program, *words = shlex.split(cli(*command.split(), "--help").out.splitlines()[-1])
     done = cli(*words)
     assert program == "sacschema" and done.status == (command == "diff") and "error" not in done.err

@@ -83,14 +83,13 @@ def _waveforms() -> bytes:
 
 
 def _response() -> str:
-    """Write the Response element that every channel has."""
+    """Write the Response element that every channel has. It has no overall sensitivity, so it sets no scale."""
     units = "<InputUnits><Name>m/s</Name></InputUnits><OutputUnits><Name>count</Name></OutputUnits>"
     gain = f"<Value>{_COUNTS_PER_METRE_A_SECOND:.0f}</Value><Frequency>1</Frequency>"
     roots = [("Zero", 0j), ("Zero", 0j), ("Pole", _SENSOR_POLE), ("Pole", _SENSOR_POLE.conjugate())]
     return "".join(
         [
-            f"<Response><InstrumentSensitivity>{gain}{units}</InstrumentSensitivity>",
-            f'<Stage number="1"><PolesZeros>{units}',
+            f'<Response><Stage number="1"><PolesZeros>{units}',
             "<PzTransferFunctionType>LAPLACE (RADIANS/SECOND)</PzTransferFunctionType>",
             "<NormalizationFactor>1</NormalizationFactor><NormalizationFrequency>1</NormalizationFrequency>",
             *(f"<{tag}><Real>{at.real}</Real><Imaginary>{at.imag}</Imaginary></{tag}>" for tag, at in roots),

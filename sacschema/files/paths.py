@@ -156,9 +156,20 @@ class FileSet:
         return identity(path) in self._identities
 
 
+def _fits_file_system(text: str) -> bool:
+    """Tell whether the locale's encoding of file names, which may be plain ASCII, can hold `text`."""
+    try:
+        os.fsencode(text)
+    except UnicodeEncodeError:
+        return False
+    return True
+
+
 def file_name_part(text: str) -> str:
     """Replace the characters of `text` that a file name cannot hold, slashes among them."""
     text = _NOT_IN_FILE_NAMES.sub("_", text)
+    if not text.isascii():
+        text = "".join(each if _fits_file_system(each) else "_" for each in text)
     return _NOT_IN_WINDOWS_NAMES.sub("_", text) if on_windows() else text
 
 

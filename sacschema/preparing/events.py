@@ -20,7 +20,7 @@ from sacschema.preparing.merging import Series, arrange
 from sacschema.preparing.pieces import Given, Piece, SampleReader, by_channel, header_for, pieces_of
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules import geometry, times
-from sacschema.sac.rules.assignment import assign, checked_value
+from sacschema.sac.rules.assignment import assign, checked_value, warn_if_past_pole
 from sacschema.sac.rules.markers import PHASE_LABELS, Marker, Moment
 from sacschema.sac.rules.windows import Window, cut, make_window
 from sacschema.sac.trace import Trace, trace_of
@@ -182,6 +182,7 @@ def _event_header(series: Series, event: Event, warn: Warn) -> Contents:
     for name in _EVENT_FIELDS:  # What an earlier event left in the file must not pass for this one's.
         if (value := values.get(name)) is not None or header.get(name) is not None:
             header.put(name, checked_value(header, header.format.header.fields[name], value))
+    warn_if_past_pole(header, "evla", event.latitude, warn)
     geometry.store_geometry(header, geometry.solve(header))
     return header
 

@@ -1,12 +1,13 @@
 """The commands that prepare a data set, on real records against ObsPy, and with the slips of a user."""
 
 import os
+import sys
 from pathlib import Path
 
 import numpy as np
 import obspy
 import pytest
-from helpers import NOON, contents_of_folder, sac_file, save, stations_with_responses
+from helpers import COMMAND, NOON, contents_of_folder, run, sac_file, save, stations_with_responses
 from obspy.io.sac import attach_paz
 from obspy.taup import TauPyModel
 
@@ -23,12 +24,12 @@ EVENTS = "cut --events events.txt --start o-1 --end o+2"
 def ok(cli):
     """Runs a command that must succeed. Its first argument is split at blanks."""
 
-    def run(line, *more):
+    def succeed(line, *more):
         done = cli(*line.split(), *more)
         assert done.status == 0, done.err
         return done
 
-    return run
+    return succeed
 
 
 @pytest.fixture
@@ -153,6 +154,18 @@ def test_events_without_data_or_place_are_counted(ok, continuous):
     done = ok(f"{EVENTS} in --output-dir out")
     assert "1 of 2 events have no data; the first is late" in done.err and os.listdir("out") == ["one"]
     assert "1 of 2 events lack a latitude or a longitude, and get no distances; the first is one" in done.err
+
+
+def test_swapped_coordinates_are_said(ok, continuous):
+    save("events.txt", "one|2020-03-01T12:00:00|-117.6|35.7|5\n")
+    assert "event one: evla -117.6 is past a pole" in ok(f"{EVENTS} in --output-dir out").err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere file names are always Unicode")
+def test_an_id_that_the_locale_cannot_spell_still_gets_a_folder(continuous):
+    save("events.txt", "Forlì|2020-03-01T12:00:00|10|20|5\n")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert run(*COMMAND, *f"{EVENTS} in --output-dir out".split(), env=ascii_only) == "out/Forl_/XX.STA..BHZ.sac\n"
 
 
 def test_a_template_names_windows_by_their_own_headers_and_must_tell_them_apart(cli, ok, continuous):

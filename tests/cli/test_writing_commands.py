@@ -71,6 +71,7 @@ CASES = [
     Case("check --fix {input}", "in", None),
     Case("table {input}", SAC, "-o", "out.csv"),
     Case("plot {input}", SAC, "-o", "out.png"),
+    Case("view {input}", SAC, "-o", "out.html"),
     Case("export --to json", None, "-o", "out.json"),
     Case("mseed2sac -O {input}", "raw.mseed", "--output-dir", "out", "SAC"),
     Case("mseed2sac {input}", "raw.mseed", "-z0", "out.zip"),

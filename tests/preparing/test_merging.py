@@ -74,11 +74,10 @@ def test_files_of_every_form_are_planned_from_headers():
     pieces = [read_piece(f"{number}.sac", ignore_warning) for number in range(7)]
     assert all(each.contents.data1 is None for each in pieces)
     first, second = plan_merge(pieces, None, ignore_warning)
-    ((head, joined),) = join(first, None, ignore_warning)
-    assert head.path == "0.sac" and joined.data1.tolist() == list(range(60))
+    assert first[0].path == "0.sac" and join(first, None).data1.tolist() == list(range(60))
     ss.edit("6.sac", b=0)
     with pytest.raises(ss.SacError, match=r"6\.sac: the file changed"):
-        list(join(second, None, ignore_warning))
+        join(second, None)
 
 
 @pytest.mark.parametrize(

@@ -131,19 +131,17 @@ def _set_from_markers(contents: Contents, marked: dict[str, markers.Marker], war
         markers.make_zero(contents, zero, warn)
 
 
+def warn_if_past_pole(contents: Contents, name: str, given: float | None, warn: Warn) -> None:
+    """Warn if the field is a latitude that was folded when `given` was stored in it."""
+    is_past = contents.format.header.fields[name].wrap == "latitude" and abs(given or 0) > angles.LIMITS["latitude"]
+    if is_past and (folded := contents.get(name)) is not None:
+        warn(f"{name} {given:g} is past a pole, and is stored as {folded:g}; latitude and longitude may be swapped")
+
+
 def _warn_of_coordinates(contents: Contents, values: Mapping[str, Any], before: dict[str, Any], warn: Warn) -> None:
     """Warn of a latitude past a pole, and of distances that the new coordinates leave stale or undefined."""
     for name in before:
-        if (
-            contents.format.header.fields[name].wrap == "latitude"
-            and abs(values[name] or 0) > angles.LIMITS["latitude"]
-        ):
-            folded = contents.get(name)
-            if folded is not None:
-                warn(
-                    f"{name} {values[name]:g} is past a pole, and is stored as {folded:g}; "
-                    "latitude and longitude may be swapped"
-                )
+        warn_if_past_pole(contents, name, values[name], warn)
     if contents.get("lcalda"):
         return
     is_complete = geometry.coordinates(contents) is not None
