@@ -8,7 +8,7 @@ from pathlib import Path
 
 import sacschema
 
-GROUPS = ("sac", "table", "c", "fortran", "matlab", "cybershake", "mseed", "exchange", "archive", "command", "scaling")
+GROUPS = tuple(sorted(path.stem.removesuffix("_jobs") for path in Path(__file__).parent.glob("*_jobs.py")))
 
 
 def main() -> None:

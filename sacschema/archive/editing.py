@@ -94,13 +94,17 @@ def edit_files(
     event: object = None,
     event_id: str | None = None,
     picks: bool = False,
+    slots: str | Mapping[str, str] | None = None,
+    predict: str | Mapping[str, str] | None = None,
+    model: str | None = None,
     layout: Layout | None = None,
     where: str | Iterable[str] = (),
     sort: str | Iterable[str] = (),
 ) -> Iterator[Outcome[list[Change]]]:
     """Set header fields in many files, as `edit` does in one. A bad value raises at once.
 
-    `stations`, `event`, `event_id` and `picks` add fields as `metadata.fill` does; those in `fields` win.
+    `stations`, `event`, `event_id`, `picks` and `slots` add fields as `metadata.fill` does, and `predict` and
+    `model` as `metadata.predict` does; those in `fields` win.
     Yields an `Outcome` a file, whose result lists each `Change`. `where` and `sort` are as for `select`.
     With the `layout` of another format they choose records, and a file gives an `Outcome` for each few hundred.
     """
@@ -109,19 +113,23 @@ def edit_files(
         from sacschema.archive.records.choosing import Choice
         from sacschema.archive.records.editing import checked_values
 
-        if stations is not None or event is not None or event_id is not None or picks:
-            raise FieldError("stations, events and picks are for SAC files")
+        if picks or any(given is not None for given in (stations, event, event_id, slots, predict, model)):
+            raise FieldError("stations, events, picks and predictions are for SAC files")
         checked, choice = checked_values(columns, fields), Choice(columns, where, sort)
         steps = functools.partial(_edit_other, values=checked, choice=choice, force=force, dry_run=dry_run)
         return map_steps(steps, files_to_change(paths, match), executor, effect)
     validate_fields(fields, encoding, layout)
     paths = narrowed(paths, where, sort, match, executor, layout)
     values: Fields = dict(fields)
-    if stations is not None or event is not None or event_id is not None or picks:
+    if stations is not None or event is not None or event_id is not None or picks or slots is not None:
         from sacschema.metadata.filling import make_filler
 
         given = {name.lower(): value for name, value in fields.items()}
-        values = functools.partial(make_filler(stations, event, event_id, picks).fields, given)
+        values = functools.partial(make_filler(stations, event, event_id, picks, slots=slots).fields, given)
+    if predict is not None or model is not None:
+        from sacschema.metadata.arrivals import with_predictions
+
+        values = with_predictions(values, predict, model, picks, slots)
     job = functools.partial(_edit_one, fields=values, encoding=encoding, force=force, dry_run=dry_run, layout=layout)
     return map_files(job, files_to_change(paths, match), executor, effect=effect)
 
