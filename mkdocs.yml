@@ -23,7 +23,6 @@ nav:
   - Use:
       - guide.md
       - command-line.md
-      - preparing.md
       - data-centres.md
       - preparing.md
       - mseed2sac.md

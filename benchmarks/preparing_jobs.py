@@ -59,7 +59,7 @@ def _make_days(folder: Path) -> None:
     (folder / "days").mkdir()
     for number in range(_DAYS):
         day.starttime = _FIRST_DAY + timedelta(days=number)
-        day.reftime = "b"
+        day.update(reftime="b")
         day.write(folder / f"days/{number:03d}.sac", version=6)
     rows = random.uniform((0.001, -80, -180, 0), (_DAYS - 0.001, 80, 180, 600), (_EVENTS, 4))
     lines = (

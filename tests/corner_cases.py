@@ -57,6 +57,8 @@ def misleading_files(name):
     if name == "segy":
         raw = pack_segy([3] * 3, hns=3, rev=0x0201)
         return [raw[:3506] + pack(">H", 1) + raw[3508:], pack_segy([10, 5, 16], hns=10, fixed=1)]
+    if name != "wav":
+        return []
     format_chunk = pack("<8sI2H2I2H", b"WAVEfmt ", 16, 1, 1, 8000, 16000, 2, 16)
     return [
         pack("<4sI", b"RIFF", riff_size) + format_chunk + pack("<4sI4h", b"data", data_size, 1, 2, 3, 4) + trailer

@@ -10,7 +10,8 @@ from helpers import ROOT, need, run, save
 
 from sacschema import codegen
 from sacschema.codegen.c.syntax import identifier
-from sacschema.codegen.old_plan import file_plans
+from sacschema.codegen.plan import file_plans, role_of
+from sacschema.layout import Layout
 
 SANITIZED = ["-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 COMPILERS = {
@@ -21,6 +22,10 @@ COMPILERS = {
 LANGUAGES = [*COMPILERS, "javascript", "matlab"]
 EXTENSIONS = {"c": "c", "c++": "c", "fortran": "f90", "javascript": "mjs", "matlab": "m"}
 GENERATED = ROOT / "schema/generated"
+
+
+def shown_parts(plan):
+    return [(node.part, role_of(node)) for node in plan.resolved.nodes if role_of(node) != "mirror"]
 
 
 def build(language, source, library, folder):
@@ -62,12 +67,12 @@ def _c(schema):
         "int main(int argc, char **argv) { for (int a = 2; a < argc; a++) { char out[999]; unsigned char *bytes; size_t size;"
     ]
     lines += ['snprintf(out, sizeof out, "%s.copy", argv[a]); puts("#");']
-    for plan in file_plans(schema):
+    for plan in file_plans(Layout(schema)):
         kind, repeated = f"{plan.name}_file", plan.file.repeated
         lines += [f'if (!strcmp(argv[1], "{plan.file.name}")) {{ {kind} f, g;']
         lines += [f'if ({kind}_load(&f, argv[a])) {{ printf("! %s\\n", f.error); continue; }}']
         lines += [f"for (size_t k = 0; k < {'f.count' if repeated else '1'}; k++) {{"]
-        for part, role, *_ in plan.having("table", "number", "array"):
+        for part, role in shown_parts(plan):
             value = f"{'f.records[k]' if repeated else 'f'}.{identifier(part.name)}"
             item = value + ("[i]" if role == "array" else "")
             lines += [f"for (size_t i = 0; i < {f'{value}_length' if role == 'array' else '1'}; i++) {{"]
@@ -102,7 +107,7 @@ def _fortran(schema):
     lines = ["program driver", f"use {name}_format", "implicit none", "character(len=999) :: kind, path, message"]
     lines += ["integer :: a, status, i, k", "call get_command_argument(1, kind)", "do a = 2, command_argument_count()"]
     lines += ["call get_command_argument(a, path)", "print '(a)', '#'"]
-    for plan in file_plans(schema):
+    for plan in file_plans(Layout(schema)):
         repeated = plan.file.repeated
         declared = (
             f"type({plan.name}_record), allocatable :: f(:), g(:)" if repeated else f"type({plan.name}_file) :: f, g"
@@ -115,7 +120,7 @@ def _fortran(schema):
         ]
         lines += [f"call {name}_load(path, f, status, message)", "if (status /= 0) print '(2a)', '! ', trim(message)"]
         lines += ["if (status /= 0) cycle", f"do k = 1, {'size(f)' if repeated else 1}"]
-        for part, role, *_ in plan.having("table", "number", "array"):
+        for part, role in shown_parts(plan):
             value = f"{'f(k)' if repeated else 'f'}%{part.name}"
             item = value + ("(i)" if role == "array" else "")
             lines += [f"do i = 1, {f'size({value})' if role == 'array' else 1}"]

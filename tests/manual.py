@@ -48,7 +48,8 @@ def run_examples(page, cli, example):
             assert doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed == 0
             names = test.globs
         elif language in EXTENSIONS:  # Excerpts of the programs that the tests of the exports run.
-            programs = [path.read_text() for path in (ROOT / "docs/examples").glob(f"*.{EXTENSIONS[language]}")]
+            paths = [*(ROOT / "docs/examples").glob(f"*.{EXTENSIONS[language]}"), ROOT / "tools/node/read_sac.js"]
+            programs = [path.read_text() for path in paths]
             assert [line for line in text.splitlines() if not any(line in program for program in programs)] == []
         elif language == "yaml":  # An excerpt of a built-in table.
             tables = [" ".join(path.read_text(encoding="utf-8").split()) for path in ROOT.glob("schema/**/*.yaml")]

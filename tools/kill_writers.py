@@ -33,7 +33,7 @@ import numpy as np
 import pymseed
 
 import sacschema
-from sacschema import cybershake
+from sacschema import cybershake, mseed
 from sacschema.examples.synthetic_event import write_example
 from sacschema.files.replacing import TEMPORARY_PREFIX
 
@@ -108,7 +108,7 @@ def _network() -> Files:
     """The example's stations with their responses, a catalog, and each channel in two pieces."""
     with tempfile.TemporaryDirectory() as folder:
         waveforms, stations, _ = write_example(folder)
-        traces, responses = sacschema.mseed.convert(waveforms, metadata=stations), Path(stations).read_bytes()
+        traces, responses = mseed.convert(waveforms, metadata=stations), Path(stations).read_bytes()
         files = {
             f"in/{trace.id}.{number}.sac": sacschema.build(trace.cut(*ends))
             for trace in traces

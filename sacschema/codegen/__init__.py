@@ -1,16 +1,20 @@
-"""Rendering loaded tables as documentation, type stubs and source code. No format fact lives here.
+"""Renders a loaded format file as source code or documentation. No format fact lives here.
 
-prose             descriptions that every renderer needs
-features          what of the table language a target may refuse
-reference_figures the diagram and the hex dump of the reference
-size_functions    sizes, offsets and constants, in terms that any language can spell
-plan              how a whole file is read and written, in no language's terms
-named_terms       the names of rules and enum values within an expression
-templating        fills `templates`, the code that is the same for every table
-c, fortran        the stored tables; their `_fields` and `_files` add whole files, and `_syntax` the spelling
-javascript, matlab, viewer, kaitai, json_export, markdown, stub
-                  one renderer each
-generated_files   writes the results, or finds the stale ones
+c, fortran, javascript, matlab
+                   a renderer and a fixed runtime for each language; the runtime follows a description of the format
+kaitai, viewer     a Kaitai Struct spec, and a web page around the JavaScript
+json_export, stub  the format as JSON, and the typing stub of SAC's fields
+markdown           the format's reference page, with `reference_figures` for its diagram and hex dump
+generated_files    writes the results, or finds the stale ones
+
+The renderers share these:
+
+plan               the resolved layout of each kind of file, also as plain data
+formulas           spells a formula in a language
+named_terms        gives the rules and enum values in a formula their names
+stored_forms       constants and size functions for C and Fortran
+prose              descriptions for comments
+templating         fills in a runtime's files
 """
 
 import re
@@ -18,17 +22,15 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from sacschema.codegen.c import render_c
-from sacschema.codegen.features import require_supported
 from sacschema.codegen.fortran import render_fortran
 from sacschema.codegen.javascript import render_javascript, render_typescript
 from sacschema.codegen.json_export import render_json
 from sacschema.codegen.kaitai import render_kaitai
 from sacschema.codegen.matlab import render_matlab
-from sacschema.codegen.old_plan import SUPPORTED
 from sacschema.codegen.viewer import render_viewer
 from sacschema.errors import FieldError
 from sacschema.layout import Layout
-from sacschema.layout.model import Schema
+from sacschema.layout.model import File, Part, Schema
 
 
 class Target(NamedTuple):
@@ -36,17 +38,8 @@ class Target(NamedTuple):
     render: Callable[[Layout], str]
 
 
-def _old(render: Callable[[Schema], str], target: str) -> Callable[[Layout], str]:
-    def render_layout(layout: Layout) -> str:
-        if target != "json":
-            require_supported(layout.schema, target, SUPPORTED)
-        return render(layout.schema)
-
-    return render_layout
-
-
 TARGETS = {
-    "json": Target(".json", _old(render_json, "json")),
+    "json": Target(".json", render_json),
     "c": Target(".h", render_c),
     "fortran": Target(".f90", render_fortran),
     "javascript": Target(".mjs", render_javascript),
@@ -61,7 +54,16 @@ def export(layout: Layout, to: str, *, prefix: str | None = None) -> str:
     """A layout as the text of one file for a target in `TARGETS`. `prefix` replaces the format's name in its names."""
     if to not in TARGETS:
         raise FieldError(f"the target must be one of {', '.join(TARGETS)}, not {to!r}")
-    return TARGETS[to].render(layout if prefix is None else Layout(_renamed(layout.schema, prefix)))
+    schema = layout.schema if prefix is None else _renamed(layout.schema, prefix)
+    if not schema.files and len(schema.tables) == 1 and to not in ("json", "kaitai"):
+        schema = _with_header_as_file(schema)
+    return TARGETS[to].render(layout if schema is layout.schema else Layout(schema))
+
+
+def _with_header_as_file(schema: Schema) -> Schema:
+    """A format file that has nothing but one word table describes files that hold just that table."""
+    header = Part(schema.header.name, "", schema.header.name, None, schema.header.size, (), (), None, ())
+    return schema._replace(files=(File(schema.name, "", schema.name, False, None, None, (header,)),))
 
 
 def _renamed(schema: Schema, prefix: str) -> Schema:

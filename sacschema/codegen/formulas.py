@@ -7,6 +7,33 @@ from sacschema.layout.expressions import Expression, Operation, Text
 
 CONDITIONS = frozenset(("==", "!=", "<", "<=", ">", ">=", "not", "and", "or", "in", "mentions"))
 """The operators whose result is true or false. Where it is used as a number, it is 1 or 0."""
+_SPELT = "="
+
+
+def spelt(text: str) -> str:
+    """Make a name for an expression out of code in the target language, which a `Dialect` then leaves as it is."""
+    return _SPELT + text
+
+
+def code_of(name: Expression) -> str:
+    """The code that `spelt` was given."""
+    return str(name).removeprefix(_SPELT)
+
+
+def folded(expression: Expression) -> Expression:
+    """The expression without the operations that their constants decide, or that change nothing."""
+    if not isinstance(expression, Operation):
+        return expression
+    operator, operands = expression.operator, [folded(each) for each in expression.operands]
+    first, last = operands[0], operands[-1]
+    if operator == "if" and isinstance(first, int):
+        return operands[1] if first else last
+    if operator in ("==", "in") and all(isinstance(each, int) for each in operands):
+        return int(first in operands[1:])
+    if operator == "*" and isinstance(first, int) and isinstance(last, int):
+        return first * last
+    neutral = {"+": 0, "*": 1}.get(operator)
+    return last if first == neutral else first if last == neutral else Operation(operator, tuple(operands))
 
 
 class Dialect(NamedTuple):
@@ -35,36 +62,36 @@ class Dialect(NamedTuple):
         if isinstance(expression, Text):
             return self.text(expression.value)
         if isinstance(expression, Operation):
-            spelt, is_condition = self._operation(*expression), expression.operator in CONDITIONS
+            code = self._operation(*expression)
+        elif isinstance(expression, str):
+            code = code_of(expression) if expression.startswith(_SPELT) else self.name(expression)
         else:
-            spelt, is_condition = (
-                self.name(expression) if isinstance(expression, str) else self.number(expression),
-                False,
-            )
-        if is_condition == as_condition:
-            return spelt
-        return (self.as_condition if as_condition else self.as_number).format(spelt)
+            code = self.number(expression)
+        if as_condition == (isinstance(expression, Operation) and expression.operator in CONDITIONS):
+            return code
+        return (self.as_condition if as_condition else self.as_number).format(code)
 
     def _operation(self, operator: str, operands: tuple[Expression, ...]) -> str:
         if operator == "in":
             tests = [self._operation("==", (operands[0], each)) for each in operands[1:]]
-            spelt = tests[0]
+            code = tests[0]
             for test in tests[1:]:
-                spelt = self.operators["or"].format(_bare(spelt), _bare(test))
-            return spelt
+                code = self.operators["or"].format(_bare(code), _bare(test))
+            return code
         conditions = len(operands) if operator in ("and", "or", "not") else operator == "if"
-        if any(isinstance(each, Text) or (isinstance(each, str) and self.is_text(each)) for each in operands):
+        names = (each for each in operands if isinstance(each, str) and not each.startswith(_SPELT))
+        if any(isinstance(each, Text) for each in operands) or any(map(self.is_text, names)):
             operator = f"text {operator}" if f"text {operator}" in self.operators else operator
         return self.operators[operator].format(
             *(self._spell(each, at < conditions) for at, each in enumerate(operands))
         )
 
 
-def _bare(spelt: str) -> str:
+def _bare(code: str) -> str:
     """Without round brackets that enclose all of it."""
     depth = 0
-    for position, character in enumerate(spelt):
+    for position, character in enumerate(code):
         depth += (character == "(") - (character == ")")
         if not depth:
-            return spelt[1:-1] if 0 < position == len(spelt) - 1 else spelt
-    return spelt
+            return code[1:-1] if 0 < position == len(code) - 1 else code
+    return code

@@ -10,6 +10,7 @@ from typing import Any
 
 from sacschema.codegen.plan import expression_data
 from sacschema.codegen.prose import banner
+from sacschema.layout import Layout
 from sacschema.layout.compiler import compile_schema, resolve
 from sacschema.layout.model import (
     TABLE_FORMAT,
@@ -102,7 +103,8 @@ def _derived(derived: Derived) -> dict[str, Any]:
     return _described(derived) | {"when": _condition(derived.when)}
 
 
-def render_json(schema: Schema) -> str:
+def render_json(layout: Layout) -> str:
+    schema = layout.schema
     probe, text = schema.probe, schema.text_form
     document = {
         "$comment": banner(schema),

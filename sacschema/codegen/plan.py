@@ -30,6 +30,20 @@ def name_of_file(schema: Schema, file: File) -> str:
     return schema.name if file.name == schema.name else f"{schema.name}_{file.name}"
 
 
+def role_of(node: Node) -> str:
+    """What a part is: a `group` that repeats, `nested` parts, an `array`, a `table`, the `mirror` of an earlier table,
+    a `number`, or else `text`, `bytes` or `padding`."""
+    if node.children:
+        return "group" if node.part.repeats else "nested"
+    if not node.items:
+        return str(node.part.type)
+    if node.shape:
+        return "array"
+    if isinstance(node.only_item, TableCodec):
+        return "mirror" if node.twin and node.only_item.table.mirrors else "table"
+    return "number"
+
+
 def twins_in(schema: Schema, table: str) -> dict[str, Field]:
     """The doubles that repeat a table's floats. A program sees such a field as one double."""
     mirror = next((each for each in schema.tables if each.mirrors == table), None)

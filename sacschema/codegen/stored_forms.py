@@ -4,12 +4,14 @@ import functools
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from sacschema.codegen.formulas import folded
+from sacschema.codegen.named_terms import Fields, enum_name, with_enum_names
 from sacschema.codegen.plan import name_of_file
 from sacschema.codegen.prose import condition_text, undefined_values
 from sacschema.errors import TableError
 from sacschema.layout import Layout
 from sacschema.layout.expressions import ALWAYS, Expression, apply, first_match, names_in, substituted
-from sacschema.layout.model import Bits, Enum, File, Formula, Schema, Table
+from sacschema.layout.model import Bits, Enum, EnumValue, Field, File, Formula, Schema, Table
 from sacschema.layout.resolved import Node, ResolvedFile
 
 HEADER = "h"
@@ -30,7 +32,7 @@ class SizeFunction(NamedTuple):
 def size_functions(layout: Layout) -> Iterator[SizeFunction]:
     """The rules, and the offsets and counts of each file that is the first table followed by plain parts."""
     schema = layout.schema
-    rules = {}
+    rules: dict[str, SizeFunction] = {}
     for file in filter(functools.partial(_starts_with_header, schema), schema.files):
         resolved = ResolvedFile(schema, layout.codecs, file.parts, {rule.name: rule.name for rule in schema.rules})
         header = resolved.nodes[0]
@@ -108,7 +110,7 @@ def _file_functions(
             cases = [(resolved.expression(rule.certain_when), by_rule.expression)]
             for value in sorted({case.value for case in rule.cases}):
                 with_value = substituted(size.expression, lambda key, value=value: value if "." not in key else key)  # type: ignore[misc]
-                cases.append((apply("==", with_value, FILE_SIZE), value))
+                cases.append((apply("==", folded(with_value), FILE_SIZE), value))
             doc = f"{rule.doc} The file's size decides unless {condition_text(schema, rule.certain_when)}."
             yield _function(f"{prefix}_{rule.name}_for_size", doc, first_match(cases, by_rule.expression), nodes[0])
 
@@ -144,10 +146,24 @@ def constants(schema: Schema) -> Iterator[Named]:
         yield named(constant.name, constant.value, constant.doc + f" [{constant.unit}]" * bool(constant.unit))
 
 
-def enum_constants(schema: Schema, enum: Enum) -> list[Named]:
+def constant_name(schema: Schema, enum: Enum, value: EnumValue) -> str:
     """The enum called NAME_enum has the short names."""
     prefix = schema.name if enum.name == f"{schema.name}_enum" else f"{schema.name}_{enum.name}"
-    return [Named(f"{prefix}_{value.name}".upper(), value.value, value.doc) for value in enum.values]
+    return f"{prefix}_{value.name}".upper()
+
+
+def enum_constants(schema: Schema, enum: Enum) -> list[Named]:
+    return [Named(constant_name(schema, enum, value), value.value, value.doc) for value in enum.values]
+
+
+def enum_constant(schema: Schema, field: Field, number: object) -> str | None:
+    """The constant for this value of a field, if there is one."""
+    return enum_name(schema, field, number, functools.partial(constant_name, schema))
+
+
+def with_constants(expression: Expression, schema: Schema, fields: Fields) -> Expression:
+    """The expression with the constants of the enums in place of their numbers."""
+    return with_enum_names(expression, schema, fields, functools.partial(constant_name, schema))
 
 
 def swapped_runs(table: Table) -> list[tuple[int, int, int]]:

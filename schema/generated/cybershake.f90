@@ -463,29 +463,29 @@ module cybershake_format
 
   type(node), private :: nodes(0:26) = [ &
     node(), & ! 0
-    node(name='records', role='items', index=the_records_index, nodes=[2, 3], finds_order=.true.), & ! 1
+    node(name='records', role='group', index=the_records_index, nodes=[2, 3], finds_order=.true.), & ! 1
     node(name='header', role='table', fields=[1, 11], provisions=[1, 2], parent=1), & ! 2
     node(name='values', role='array', choices=[1, 1], shape=[1, 2], held=form('f', 4), parent=1), & ! 3
-    node(name='records', role='items', index=the_records_index, nodes=[5, 6], finds_order=.true.), & ! 4
+    node(name='records', role='group', index=the_records_index, nodes=[5, 6], finds_order=.true.), & ! 4
     node(name='header', role='table', fields=[1, 11], provisions=[1, 1], parent=4), & ! 5
     node(name='values', role='array', choices=[1, 1], shape=[3, 4], held=form('f', 4), parent=4), & ! 6
-    node(name='records', role='items', index=the_records_index, nodes=[8, 10], finds_order=.true.), & ! 7
+    node(name='records', role='group', index=the_records_index, nodes=[8, 10], finds_order=.true.), & ! 7
     node(name='header', role='table', fields=[1, 11], parent=7), & ! 8
     node(name='count', role='number', fields=[27, 27], provisions=[3, 3], parent=7), & ! 9
     node(name='entries', role='array', fields=[12, 15], choices=[2, 2], shape=[5, 5], held=form('r', 16), parent=7), & ! 10
-    node(name='records', role='items', index=the_records_index, nodes=[12, 14], finds_order=.true.), & ! 11
+    node(name='records', role='group', index=the_records_index, nodes=[12, 14], finds_order=.true.), & ! 11
     node(name='header', role='table', fields=[1, 11], provisions=[1, 1], parent=11), & ! 12
     node(name='count', role='number', fields=[27, 27], provisions=[3, 3], parent=11), & ! 13
     node(name='entries', role='array', fields=[18, 21], choices=[2, 2], shape=[6, 7], held=form('r', 16), parent=11), & ! 14
-    node(name='records', role='items', index=the_records_index, nodes=[16, 18], finds_order=.true.), & ! 15
+    node(name='records', role='group', index=the_records_index, nodes=[16, 18], finds_order=.true.), & ! 15
     node(name='header', role='table', fields=[1, 11], parent=15), & ! 16
     node(name='count', role='number', fields=[27, 27], provisions=[3, 3], parent=15), & ! 17
     node(name='entries', role='array', fields=[16, 17], choices=[3, 3], shape=[5, 5], held=form('r', 8), parent=15), & ! 18
-    node(name='records', role='items', index=the_records_index, nodes=[20, 22], finds_order=.true.), & ! 19
+    node(name='records', role='group', index=the_records_index, nodes=[20, 22], finds_order=.true.), & ! 19
     node(name='header', role='table', fields=[1, 11], parent=19), & ! 20
     node(name='count', role='number', fields=[27, 27], provisions=[3, 3], parent=19), & ! 21
     node(name='entries', role='array', fields=[22, 26], choices=[4, 4], shape=[5, 5], held=form('r', 20), parent=19), & ! 22
-    node(name='records', role='items', index=the_records_index, nodes=[24, 26], finds_order=.true.), & ! 23
+    node(name='records', role='group', index=the_records_index, nodes=[24, 26], finds_order=.true.), & ! 23
     node(name='header', role='table', fields=[1, 11], parent=23), & ! 24
     node(name='count', role='number', fields=[27, 27], provisions=[3, 3], parent=23), & ! 25
     node(name='entries', role='array', fields=[22, 26], choices=[4, 4], shape=[8, 9], held=form('r', 20), parent=23)] ! 26
@@ -2631,7 +2631,7 @@ contains
     if (failed(s)) return
     s%order = FIXED_ORDER
     if (FIXED_ORDER == CYBERSHAKE_UNKNOWN_ORDER .and. PROBE_FIELD == 0) call find_fitting_order(s)
-    if (nodes(root)%role == 'items' .and. s%size == 0) call refuse(s, 'cut short: there is no record')
+    if (nodes(root)%role == 'group' .and. s%size == 0) call refuse(s, 'cut short: there is no record')
     call read_content(s, s%root)
     if (failed(s)) return
     if (s%island_count > 0) then
@@ -2667,7 +2667,7 @@ contains
     bits = 0
     associate (n => nodes(p%node))
       if (associated(p%parts)) then
-        do k = 1, merge(int(min(p%count, 1_i8)), size(p%parts), n%role == 'items' .and. .not. p%is_item)
+        do k = 1, merge(int(min(p%count, 1_i8)), size(p%parts), n%role == 'group' .and. .not. p%is_item)
           bits = bits + bits_in(p%parts(k))
         end do
       else if (p%is_present .and. n%role /= 'array') then
@@ -2860,7 +2860,7 @@ contains
   pure logical function is_aligned(p)
     type(slot), intent(in) :: p
     associate (n => nodes(p%node))
-      is_aligned = n%align > 0 .and. n%at == 0 .and. (p%is_item .eqv. n%role == 'items')
+      is_aligned = n%align > 0 .and. n%at == 0 .and. (p%is_item .eqv. n%role == 'group')
     end associate
   end function
 
@@ -2892,10 +2892,10 @@ contains
     type(stream), intent(inout) :: s
     type(slot), intent(inout), target :: p
     p%is_present = .true.
-    select case (merge('group  ', nodes(p%node)%role, p%is_item))
-    case ('group')
+    select case (merge('nested ', nodes(p%node)%role, p%is_item))
+    case ('nested')
       call read_parts(s, p, 1)
-    case ('items')
+    case ('group')
       call read_items(s, p)
     case ('table', 'number')
       call read_table(s, p, nodes(p%node))
@@ -3061,7 +3061,7 @@ contains
     type(stream), intent(in) :: s
     type(slot), pointer :: p
     p => s%root
-    if (nodes(p%node)%role == 'items') p => s%root%parts(1)
+    if (nodes(p%node)%role == 'group') p => s%root%parts(1)
   end function
 
   ! How many items of an array are to be loaded.
@@ -3568,7 +3568,7 @@ contains
         is_there = evaluated(s, n%when, n%name) /= 0
         if (n%is_optional) is_there = is_there .and. (part%is_present .or. part%count > 0)
         if (.not. is_there) then
-          if (part%count == 0 .and. .not. (n%role == 'group' .and. part%is_present)) cycle
+          if (part%count == 0 .and. .not. (n%role == 'nested' .and. part%is_present)) cycle
           call disagree(s, 'by its header the file has no ' // trim(n%name) // ', but that is given')
         end if
         if (.not. part%kept%is_lacking) call write_placed(s, p%parts(k))
@@ -3687,10 +3687,10 @@ contains
   recursive subroutine write_content(s, p)
     type(stream), intent(inout) :: s
     type(slot), intent(inout), target :: p
-    select case (merge('group  ', nodes(p%node)%role, p%is_item))
-    case ('group')
+    select case (merge('nested ', nodes(p%node)%role, p%is_item))
+    case ('nested')
       call write_parts(s, p)
-    case ('items')
+    case ('group')
       call write_items(s, p)
     case ('table', 'number')
       call write_table(s, p, nodes(p%node))

@@ -1019,7 +1019,7 @@ module sac_format
 
   type(node), private :: nodes(0:5) = [ &
     node(), & ! 0
-    node(name='sac', role='group', nodes=[2, 5], finds_order=.true.), & ! 1
+    node(name='sac', role='nested', nodes=[2, 5], finds_order=.true.), & ! 1
     node(name='header', role='table', fields=[1, 133], provisions=[1, 4], parent=1, twin=5), & ! 2
     node(name='data1', role='array', choices=[1, 1], shape=[1, 1], held=form('f', 4), parent=1), & ! 3
     node(name='data2', role='array', when=5, choices=[1, 1], shape=[1, 1], held=form('f', 4), rules=[1, 1], &
@@ -1236,12 +1236,11 @@ contains
       i8) == SAC_IXYZ)), (int(h%iftype, i8) == SAC_IAMPH)), (int(h%iftype, i8) == SAC_IRLIM)), merge(1_i8, merge(2_i8, &
       merge(2_i8, merge(2_i8, merge(1_i8, merge(2_i8, 1_i8, (int(h%leven, i8) == 0_i8)), (int(h%iftype, i8) == &
       SAC_IXYZ)), (int(h%iftype, i8) == SAC_IAMPH)), (int(h%iftype, i8) == SAC_IRLIM)), (plus(plus(plus(632_i8, &
-      times(4_i8, int(h%npts, i8))), times(4_i8, merge(int(h%npts, i8), 0_i8, (2_i8 == 2_i8)))), times(176_i8, &
-      merge(1_i8, 0_i8, (int(h%nvhdr, i8) == 7_i8)))) == file_size)), (plus(plus(plus(632_i8, times(4_i8, int(h%npts, &
-      i8))), times(4_i8, merge(int(h%npts, i8), 0_i8, (1_i8 == 2_i8)))), times(176_i8, merge(1_i8, 0_i8, (int(h%nvhdr, &
-      i8) == 7_i8)))) == file_size)), ((int(h%iftype, i8) == SAC_ITIME .or. int(h%iftype, i8) == SAC_IRLIM .or. &
-      int(h%iftype, i8) == SAC_IAMPH .or. int(h%iftype, i8) == SAC_IXY .or. int(h%iftype, i8) == SAC_IUNKN .or. &
-      int(h%iftype, i8) == SAC_IXYZ) .and. (int(h%leven, i8) == 1_i8 .or. int(h%leven, i8) == 0_i8)))
+      times(4_i8, int(h%npts, i8))), times(4_i8, int(h%npts, i8))), times(176_i8, merge(1_i8, 0_i8, (int(h%nvhdr, i8) &
+      == 7_i8)))) == file_size)), (plus(plus(632_i8, times(4_i8, int(h%npts, i8))), times(176_i8, merge(1_i8, 0_i8, &
+      (int(h%nvhdr, i8) == 7_i8)))) == file_size)), ((int(h%iftype, i8) == SAC_ITIME .or. int(h%iftype, i8) == &
+      SAC_IRLIM .or. int(h%iftype, i8) == SAC_IAMPH .or. int(h%iftype, i8) == SAC_IXY .or. int(h%iftype, i8) == &
+      SAC_IUNKN .or. int(h%iftype, i8) == SAC_IXYZ) .and. (int(h%leven, i8) == 1_i8 .or. int(h%leven, i8) == 0_i8)))
   end function
 
   subroutine unpack_header(p, f)
@@ -2660,7 +2659,7 @@ contains
     if (failed(s)) return
     s%order = FIXED_ORDER
     if (FIXED_ORDER == SAC_UNKNOWN_ORDER .and. PROBE_FIELD == 0) call find_fitting_order(s)
-    if (nodes(root)%role == 'items' .and. s%size == 0) call refuse(s, 'cut short: there is no record')
+    if (nodes(root)%role == 'group' .and. s%size == 0) call refuse(s, 'cut short: there is no record')
     call read_content(s, s%root)
     if (failed(s)) return
     if (s%island_count > 0) then
@@ -2696,7 +2695,7 @@ contains
     bits = 0
     associate (n => nodes(p%node))
       if (associated(p%parts)) then
-        do k = 1, merge(int(min(p%count, 1_i8)), size(p%parts), n%role == 'items' .and. .not. p%is_item)
+        do k = 1, merge(int(min(p%count, 1_i8)), size(p%parts), n%role == 'group' .and. .not. p%is_item)
           bits = bits + bits_in(p%parts(k))
         end do
       else if (p%is_present .and. n%role /= 'array') then
@@ -2889,7 +2888,7 @@ contains
   pure logical function is_aligned(p)
     type(slot), intent(in) :: p
     associate (n => nodes(p%node))
-      is_aligned = n%align > 0 .and. n%at == 0 .and. (p%is_item .eqv. n%role == 'items')
+      is_aligned = n%align > 0 .and. n%at == 0 .and. (p%is_item .eqv. n%role == 'group')
     end associate
   end function
 
@@ -2921,10 +2920,10 @@ contains
     type(stream), intent(inout) :: s
     type(slot), intent(inout), target :: p
     p%is_present = .true.
-    select case (merge('group  ', nodes(p%node)%role, p%is_item))
-    case ('group')
+    select case (merge('nested ', nodes(p%node)%role, p%is_item))
+    case ('nested')
       call read_parts(s, p, 1)
-    case ('items')
+    case ('group')
       call read_items(s, p)
     case ('table', 'number')
       call read_table(s, p, nodes(p%node))
@@ -3090,7 +3089,7 @@ contains
     type(stream), intent(in) :: s
     type(slot), pointer :: p
     p => s%root
-    if (nodes(p%node)%role == 'items') p => s%root%parts(1)
+    if (nodes(p%node)%role == 'group') p => s%root%parts(1)
   end function
 
   ! How many items of an array are to be loaded.
@@ -3580,7 +3579,7 @@ contains
         is_there = evaluated(s, n%when, n%name) /= 0
         if (n%is_optional) is_there = is_there .and. (part%is_present .or. part%count > 0)
         if (.not. is_there) then
-          if (part%count == 0 .and. .not. (n%role == 'group' .and. part%is_present)) cycle
+          if (part%count == 0 .and. .not. (n%role == 'nested' .and. part%is_present)) cycle
           call disagree(s, 'by its header the file has no ' // trim(n%name) // ', but that is given')
         end if
         if (.not. part%kept%is_lacking) call write_placed(s, p%parts(k))
@@ -3699,10 +3698,10 @@ contains
   recursive subroutine write_content(s, p)
     type(stream), intent(inout) :: s
     type(slot), intent(inout), target :: p
-    select case (merge('group  ', nodes(p%node)%role, p%is_item))
-    case ('group')
+    select case (merge('nested ', nodes(p%node)%role, p%is_item))
+    case ('nested')
       call write_parts(s, p)
-    case ('items')
+    case ('group')
       call write_items(s, p)
     case ('table', 'number')
       call write_table(s, p, nodes(p%node))

@@ -2777,11 +2777,11 @@ static inline int64_t sac_blocks_for_size(const sac_header *h, int64_t file_size
     return ((h->iftype == SAC_ITIME || h->iftype == SAC_IRLIM || h->iftype == SAC_IAMPH || h->iftype == SAC_IXY ||
         h->iftype == SAC_IUNKN || h->iftype == SAC_IXYZ) && (h->leven == 1 || h->leven == 0)) ? ((h->iftype ==
         SAC_IRLIM) ? 2 : ((h->iftype == SAC_IAMPH) ? 2 : ((h->iftype == SAC_IXYZ) ? 1 : ((h->leven == 0) ? 2 : 1))))
-        : ((sac_io_add(sac_io_add(sac_io_add(632, sac_io_multiply(4, h->npts)), sac_io_multiply(4, ((1 == 2) ?
-        h->npts : 0))), sac_io_multiply(176, ((h->nvhdr == 7) ? 1 : 0))) == file_size) ? 1 :
-        ((sac_io_add(sac_io_add(sac_io_add(632, sac_io_multiply(4, h->npts)), sac_io_multiply(4, ((2 == 2) ? h->npts
-        : 0))), sac_io_multiply(176, ((h->nvhdr == 7) ? 1 : 0))) == file_size) ? 2 : ((h->iftype == SAC_IRLIM) ? 2 :
-        ((h->iftype == SAC_IAMPH) ? 2 : ((h->iftype == SAC_IXYZ) ? 1 : ((h->leven == 0) ? 2 : 1))))));
+        : ((sac_io_add(sac_io_add(632, sac_io_multiply(4, h->npts)), sac_io_multiply(176, ((h->nvhdr == 7) ? 1 :
+        0))) == file_size) ? 1 : ((sac_io_add(sac_io_add(sac_io_add(632, sac_io_multiply(4, h->npts)),
+        sac_io_multiply(4, h->npts)), sac_io_multiply(176, ((h->nvhdr == 7) ? 1 : 0))) == file_size) ? 2 :
+        ((h->iftype == SAC_IRLIM) ? 2 : ((h->iftype == SAC_IAMPH) ? 2 : ((h->iftype == SAC_IXYZ) ? 1 : ((h->leven ==
+        0) ? 2 : 1))))));
 }
 
 static inline int64_t sac_io_needs_delta_1(sac_io_stream *s) {

@@ -15,6 +15,7 @@ from pathlib import Path
 
 import construct
 import pytest
+from corner_cases import corner_table, misleading_files
 from helpers import save
 from random_tables import edited, printed, random_table, table_of_every_type
 from real_files import files_of
@@ -60,7 +61,7 @@ def hold_to_python(language, layout, contents, folder, checks_values=True):
 
 @pytest.mark.parametrize("name", ["segy", "su", "seg2", "wav"])
 def test_a_shipped_table(language, name, tmp_path):
-    hold_to_python(language, ss.builtin_layout(name), files_of(name), tmp_path)
+    hold_to_python(language, ss.builtin_layout(name), files_of(name) + misleading_files(name), tmp_path)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -75,6 +76,10 @@ def test_damaged_files_are_refused_or_copied_as_in_python(language, tmp_path):
         at = chance.randrange(len(raw))
         damaged.append(raw[:at] + bytes([chance.choice([0, 1, 127, 255])]) + raw[at + 1 :])
     hold_to_python(language, layout, damaged, tmp_path, checks_values=False)
+
+
+def test_the_corners_of_the_table_language(language, tmp_path):
+    hold_to_python(language, *corner_table(), tmp_path)
 
 
 def test_every_type_as_a_field_a_number_and_an_array(language, tmp_path):

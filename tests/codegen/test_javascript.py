@@ -122,7 +122,8 @@ def test_text_is_undefined_only_if_it_is_the_mark():
 def test_encodings_and_tables_without_files():
     texts = {"utf-8": "Ōita", "koi8-r": "Обнинск", "cp037": "Café", "latin-1": "Tromsø"}
     fields = [{"name": f"f{at}", "type": "text8", "encoding": name} for at, name in enumerate(texts)]
-    table = {"table_format": 1, "name": "own", "word_size": 1, "tables": {"row": {"fields": fields}}}
+    tables = {"row": {"fields": fields}, "tail": {"fields": [{"name": "n", "type": "u8"}]}}
+    table = {"table_format": 1, "name": "own", "word_size": 1, "tables": tables}
     values = {f"f{at}": text for at, text in enumerate(texts.values())}
     stored, read, has_files = javascript(
         f"""const bytes = m.encodeTable("row", {json.dumps(values)});

@@ -96,8 +96,8 @@ def values_of(schema, parts, found):
 
 def read_by_kaitai(name, jobs):
     done = subprocess.run(
-        ["node", save("reader.js", READER), name.title().replace("_", "")], input=json.dumps(jobs), text=True, check=True,
-        capture_output=True, env=os.environ | {"NODE_PATH": str(TOOLS / "node_modules")},
+        ["node", save("reader.js", READER), name.title().replace("_", "")], input=json.dumps(jobs), text=True,
+        check=True, capture_output=True, env=os.environ | {"NODE_PATH": str(TOOLS / "node_modules")},
     )  # fmt: skip
     return list(map(json.loads, done.stdout.splitlines())), done.stderr
 

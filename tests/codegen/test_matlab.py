@@ -12,8 +12,6 @@ from pathlib import Path
 import numpy as np
 import obspy
 import pytest
-from codegen.test_every_table import hold_to_python
-from corner_cases import corner_table, misleading_files
 from drivers import GENERATED, build, program
 from helpers import KIT, ROOT, contents_of_folder, need, pack_sac, run, sac_file, save
 from real_files import files_of
@@ -182,15 +180,6 @@ values = mseed_file.decode_table('{table.name}', bytes, 'big');
 assert(values.{field.name}, 258); fprintf('%02x', bytes);""",
     )
     assert struct.unpack_from(">H", bytes.fromhex(printed), field.offset) == (258,)
-
-
-def test_the_corners_of_the_table_language(tmp_path):
-    hold_to_python("matlab", *corner_table(), tmp_path)
-
-
-@pytest.mark.parametrize("name", ["segy", "wav"])
-def test_files_whose_headers_mislead(name, tmp_path):
-    hold_to_python("matlab", ss.builtin_layout(name), misleading_files(name), tmp_path)
 
 
 def test_formulas_name_the_values_of_enums():

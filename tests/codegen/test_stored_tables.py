@@ -216,6 +216,12 @@ def test_kaitai_takes_an_unmarked_byte_order_as_a_parameter(cli):
     assert [cli("export", "--to", target, "t.yaml").status for target in ("c", "fortran", "matlab", "html")] == [0] * 4
 
 
+def test_a_single_word_table_is_a_whole_file_but_several_are_only_headers(cli):
+    table = "{table_format: 1, name: t, word_size: 4, tables: {h: {words: 1, fields: [{word: 0, name: n, type: i32}]}}}"
+    assert "t_file_load(" in cli("export", "--to", "c", save("t.yaml", table)).out
+    assert "mseed_file_load(" not in cli("export", "--to", "c", "mseed").out
+
+
 def test_json_is_fully_resolved(cli, own_table):
     exported = json.loads(cli("export", "--to", "json", "--schema", own_table).out)
     fields = {field["name"]: field for field in exported["tables"]["header"]["fields"]}

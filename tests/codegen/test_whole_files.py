@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from drivers import COMPILERS, EXTENSIONS, GENERATED, LANGUAGES, build, drive, driver, is_text, program
+from drivers import COMPILERS, EXTENSIONS, GENERATED, LANGUAGES, build, drive, driver, is_text, program, shown_parts
 from helpers import (
     KIT,
     ROOT,
@@ -30,7 +30,7 @@ from helpers import (
 
 import sacschema as ss
 from sacschema import codegen, cybershake
-from sacschema.codegen.old_plan import file_plans
+from sacschema.codegen.plan import file_plans
 from sacschema.layout.values import make_decoder
 
 SAC, CYBERSHAKE = ss.builtin_layout("sac"), ss.builtin_layout("cybershake")
@@ -65,9 +65,9 @@ def read_value(schema, field, line):
 def assert_printed(lines, layout, kind, records):
     """`records` map each part to its fields, its number or its array."""
     schema, lines = layout.schema, iter(lines)
-    (plan,) = (each for each in file_plans(schema) if each.file.name == kind)
+    (plan,) = (each for each in file_plans(layout) if each.file.name == kind)
     for record in records:
-        for part, role, *_ in plan.having("table", "number", "array"):
+        for part, role in shown_parts(plan):
             value = record[part.name]
             if not part.table:
                 wanted = np.ravel([] if value is None else value).astype(float)

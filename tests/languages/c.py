@@ -3,10 +3,9 @@
 from drivers import program
 from random_tables import is_shortened
 
-from sacschema.codegen.c.files import kind_of
 from sacschema.codegen.c.syntax import identifier
 from sacschema.codegen.c.tables import has_stored_rows
-from sacschema.codegen.plan import file_plans
+from sacschema.codegen.plan import file_plans, role_of
 from sacschema.layout.field_types import field_type
 
 MAIN = r"""#include "NAME.h"
@@ -83,7 +82,7 @@ def shorten_part(node, value, kind, index):
 
 def statements(action, nodes, owner, depth=0):
     for node in nodes:
-        value, kind, index = f"{owner}.{identifier(node.name)}", kind_of(node), f"i{depth}"
+        value, kind, index = f"{owner}.{identifier(node.name)}", role_of(node).upper(), f"i{depth}"
         yield f"if ({owner}.has_{node.name}) {{" if node.part.when and kind != "MIRROR" else "{"
         yield from action(node, value, kind, index)
         if kind == "GROUP":

@@ -4,8 +4,8 @@ from helpers import need, run, save
 from random_tables import is_shortened
 
 from sacschema import codegen
-from sacschema.codegen.fortran.description import held_item, may_be_complex, role_of
-from sacschema.codegen.plan import file_plans
+from sacschema.codegen.fortran.description import held_item, may_be_complex
+from sacschema.codegen.plan import file_plans, role_of
 from sacschema.layout.expressions import ALWAYS
 from sacschema.layout.field_types import Complex, FieldArray, Integer
 
@@ -52,7 +52,7 @@ def printing(nodes, owner, depth):
     for node in nodes:
         member, role, index = f"{owner}%{node.name}", role_of(node), f"i{depth}"
         yield f"if ({owner}%has_{node.name}) then" if node.when != ALWAYS else "if (.true.) then"
-        if role in ("items", "array"):
+        if role in ("group", "array"):
             yield from (NUMBER(f"real(size({member}), c_double)"), f"do {index} = 1, size({member})")
             member += f"({index})"
         if node.children:
@@ -66,7 +66,7 @@ def printing(nodes, owner, depth):
             yield value(member, held_item(node))
         elif role != "padding":
             yield f"print '(\"x\", *(z2.2))', &\n transfer({member}, [0_c_int8_t])"
-        yield from ["end do"] * (role in ("items", "array"))
+        yield from ["end do"] * (role in ("group", "array"))
         yield "end if"
 
 

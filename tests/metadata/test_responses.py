@@ -94,7 +94,10 @@ def test_the_epochs_that_the_data_use():
     assert response.file_name.startswith("SAC_PZs_BW_RJOB_EHZ__2007.351.")
     trace.starttime = "2007-12-16T23:59:50"
     assert len(responses_for(trace, responses, warn=ignore_warning)) == 2
-    for fields, cause in (({"starttime": "1990-01-01"}, "at the time of the data"), ({"kcmpnm": "EHR"}, "rotated")):
+    for fields, cause in (
+        ({"starttime": "1990-01-01"}, "at the time of the data"),
+        ({"kcmpnm": "EHR"}, "for BW.*R$"),
+    ):
         trace.update(**fields)
         with pytest.raises(ss.SacError, match=cause):
             responses_for(trace, responses)

@@ -6,15 +6,15 @@ files in this folder; their names that start with io_ get the table's name as a 
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
 
 from sacschema.codegen import stored_forms
-from sacschema.codegen.c.definitions import Definitions, dialect, with_enum_names
+from sacschema.codegen.c.definitions import Definitions, dialect
 from sacschema.codegen.c.files import FileCode
 from sacschema.codegen.c.syntax import braces, comment, function, identifier, literal, member, statement
 from sacschema.codegen.c.tables import FieldsCode, numbers_in, stored_table
 from sacschema.codegen.plan import file_plans
 from sacschema.codegen.prose import preamble, undefined_values
+from sacschema.codegen.templating import filled, section_of
 from sacschema.layout import Layout
 from sacschema.layout.expressions import names_in
 from sacschema.layout.field_types import NUMBER_TYPES, FieldType, IbmFloat, Integer, field_type
@@ -26,12 +26,8 @@ _FILE_RUNTIME = ("reading.h", "drafting.h", "writing.h", "saving.h")
 
 def _runtime(schema: Schema, file: str, section: str | None = None, **values: str) -> str:
     """A file of the runtime, or what follows its line `@@ section`, with prefixed names and each `@name@` filled."""
-    text = Path(__file__).with_name(file).read_text(encoding="utf-8")
-    if section:
-        text = text.split(f"@@ {section}\n")[1].split("\n@@ ")[0]
-    values |= {"p": schema.name, "P": schema.name.upper()}
-    prefixed = re.sub(r"\bIO_", "@P@_IO_", re.sub(r"\bio_", "@p@_io_", text))
-    return re.sub(r"@(\w+)@", lambda found: values[found[1]], prefixed)
+    text = re.sub(r"\bIO_", "@P@_IO_", re.sub(r"\bio_", "@p@_io_", section_of(f"c/{file}", section)))
+    return filled(text, p=schema.name, P=schema.name.upper(), **values)
 
 
 def _usage(name: str) -> str:
@@ -85,7 +81,8 @@ def _size_function(schema: Schema, size: stored_forms.SizeFunction) -> str:
 
     arguments = [f"const {schema.name}_{schema.header.name} *{stored_forms.HEADER}"] * size.takes_header
     arguments += [f"int64_t {spell(each)}" for each in size.arguments]
-    body = f"return {dialect(schema, spell, 'NULL').value(with_enum_names(schema, size.expression, fields))};"
+    named = stored_forms.with_constants(size.expression, schema, fields)
+    body = f"return {dialect(schema, spell, 'NULL').value(named)};"
     return function(f"int64_t {size.name}({', '.join(arguments) or 'void'})", [body], size.doc)
 
 

@@ -2,41 +2,17 @@
 
 import codecs
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 
 from sacschema.codegen.c.syntax import braces, function, literal, statement
 from sacschema.codegen.formulas import Dialect
-from sacschema.codegen.stored_forms import enum_constants
+from sacschema.codegen.named_terms import fields_by_key
+from sacschema.codegen.stored_forms import with_constants
 from sacschema.errors import TableError
-from sacschema.layout.expressions import ALWAYS, REST, Expression, Operation
+from sacschema.layout.expressions import ALWAYS, REST, Expression
 from sacschema.layout.field_types import FieldType
-from sacschema.layout.model import Field, Schema
+from sacschema.layout.model import Schema
 from sacschema.layout.resolved import ACTUAL, ResolvedFile
-
-_CONSTANT = "="
-"""Starts a name in an expression that is one of the header's constants, and no variable."""
-
-
-def enum_constant(schema: Schema, field: Field | None, number: Expression) -> str | None:
-    """The header's name for this value of a field, if the field's enum has one."""
-    if field is None or not field.enum:
-        return None
-    enum = schema.enum(field.enum)
-    named = zip(enum.values, enum_constants(schema, enum), strict=True)
-    return next(
-        (name for each, (name, _, _) in named if each.value == number and each in enum.values_for(field.name)), None
-    )
-
-
-def with_enum_names(schema: Schema, expression: Expression, fields: Mapping[str, Field | None]) -> Expression:
-    """The expression with names for the numbers that it compares an enum field with. `fields` is by key."""
-    if not isinstance(expression, Operation):
-        return expression
-    first, *others = (with_enum_names(schema, each, fields) for each in expression.operands)
-    if expression.operator in ("in", "==", "!=", "&") and isinstance(first, str):
-        names = [enum_constant(schema, fields.get(first), each) for each in others]
-        others = [_CONSTANT + name if name else each for name, each in zip(names, others, strict=True)]
-    return Operation(expression.operator, (first, *others))
 
 
 def dialect(schema: Schema, name: Callable[[str], str], stream: str = "s") -> Dialect:
@@ -53,8 +29,7 @@ def dialect(schema: Schema, name: Callable[[str], str], stream: str = "s") -> Di
         "bits": f"{schema.name}_bits({{}})", "text ==": "(strcmp({}, {}) == 0)", "text !=": "(strcmp({}, {}) != 0)",
     }  # fmt: skip
     return Dialect(
-        lambda key: key.removeprefix(_CONSTANT) if key.startswith(_CONSTANT) else name(key),
-        lambda number: literal(min(number, 2**63 - 1)), literal, operators,
+        name, lambda number: literal(min(number, 2**63 - 1)), literal, operators,
         as_condition="({} != 0)", as_number="(int64_t){}",
     )  # fmt: skip
 
@@ -133,7 +108,7 @@ class Definitions:
                 return f"&{place}"
             return f"{self.io}text(&{place})" if is_text(key) else f"{place}.number"
 
-        named = with_enum_names(self.schema, expression, {key: each.field for key, each in file.variables.items()})
+        named = with_constants(expression, self.schema, fields_by_key(file))
         value = dialect(self.schema, spell)._replace(is_text=is_text, text=self.text).value(named)
         body = ["(void)s;"] * ("s->" not in value) + [f"return {value};"]
         return self._define(

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from sacschema.codegen.c.definitions import Definitions
 from sacschema.codegen.c.syntax import braces, function, identifier, literal, member, struct
 from sacschema.codegen.c.tables import dimensions, has_stored_rows
-from sacschema.codegen.plan import FilePlan
+from sacschema.codegen.plan import FilePlan, role_of
 from sacschema.codegen.prose import comment_text
 from sacschema.layout import Layout
 from sacschema.layout.expressions import ALWAYS, REST, Expression, first_match, names_in
@@ -13,19 +13,6 @@ from sacschema.layout.field_types import FieldType
 from sacschema.layout.model import Derived
 from sacschema.layout.resolved import Measure, Node, OpenRule, ResolvedFile
 from sacschema.layout.table_codec import TableCodec
-
-
-def kind_of(node: Node) -> str:
-    """Which of the runtime's kinds of part a node is."""
-    if node.children:
-        return "GROUP" if node.part.repeats else "NESTED"
-    if not node.items:
-        return (node.part.type or "").upper()
-    if node.shape:
-        return "ARRAY"
-    if isinstance(node.only_item, TableCodec):
-        return "MIRROR" if node.twin and node.only_item.table.mirrors else "TABLE"
-    return "NUMBER"
 
 
 def free_name(name: str, nodes: Sequence[Node]) -> str:
@@ -101,8 +88,8 @@ class FileCode:
         flags = {
             "NAMES_REST": REST in node.inputs, "OPTIONAL": node.is_optional, "SCATTERED": node.is_scattered,
             "HOLDS_OFFSETS": node.holds_offsets, "MAY_LACK": node.may_lack,
-            "GREEDY": node.size and (kind_of(node) == "BYTES" or node.reads_to_the_end),
-            "DROPPABLE": is_outermost and has_plain_condition and kind_of(node) in ("TABLE", "NUMBER"),
+            "GREEDY": node.size and (role_of(node) == "bytes" or node.reads_to_the_end),
+            "DROPPABLE": is_outermost and has_plain_condition and role_of(node) in ("table", "number"),
         }  # fmt: skip
         return " | ".join(f"{self.out.upper}_IO_{name}" for name, is_set in flags.items() if is_set) or "0"
 
@@ -119,7 +106,7 @@ class FileCode:
 
     def _members(self, node: Node, nodes: Sequence[Node]) -> Iterator[tuple[str, str, str]]:
         """For each member of a part: its role in the runtime, its name, and its line in the struct."""
-        part, kind, name, item = node.part, kind_of(node), identifier(node.name), node.only_item
+        part, kind, name, item = node.part, role_of(node).upper(), identifier(node.name), node.only_item
         c_type = {"TEXT": "const char", "BYTES": "unsigned char"}.get(kind) or self._type_of_items(node)
         doc = (
             part.doc
@@ -153,7 +140,7 @@ class FileCode:
             yield "stored", f"{free_name('stored', nodes)}.{name}", "    " + member(stored)
 
     def _part(self, node: Node, nodes: list[Node], owner: str, inner: str | None) -> str:
-        out, name, kind = self.out, node.name, kind_of(node)
+        out, name, kind = self.out, node.name, role_of(node).upper()
         members = {role: f"offsetof({owner}, {each})" for role, each, _ in self._members(node, nodes)}
         places = braces(members.get(role, 0) for role in ("value", "length", "stored", "has", "type", "shape"))
         choices = [

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from sacschema.codegen.c.definitions import Definitions, dialect, enum_constant
+from sacschema.codegen.c.definitions import Definitions, dialect
 from sacschema.codegen.c.syntax import braces, function, identifier, literal, member, struct
 from sacschema.codegen.plan import twins_in
 from sacschema.codegen.prose import field_description
-from sacschema.codegen.stored_forms import swapped_runs
+from sacschema.codegen.stored_forms import enum_constant, swapped_runs
 from sacschema.layout.expressions import names_in
 from sacschema.layout.field_types import Complex, FieldType, field_type
 from sacschema.layout.model import Field, Schema, Table

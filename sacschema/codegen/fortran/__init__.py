@@ -10,10 +10,10 @@ from collections.abc import Iterator
 
 from sacschema.codegen import stored_forms
 from sacschema.codegen.fortran import tables
-from sacschema.codegen.fortran.description import Description, role_of
+from sacschema.codegen.fortran.description import Description
 from sacschema.codegen.fortran.records import Record, Template
 from sacschema.codegen.fortran.syntax import LONGEST_NAME, comment, folded, statement, type_of
-from sacschema.codegen.plan import FilePlan, file_plans
+from sacschema.codegen.plan import FilePlan, file_plans, role_of
 from sacschema.codegen.prose import preamble, undefined_values
 from sacschema.codegen.templating import fill
 from sacschema.layout import Layout
@@ -37,7 +37,7 @@ def render_fortran(layout: Layout) -> str:
     template, declarations = _sections_of("typed.f90", values), _sections_of("declarations.f90", values)
     records = [Record(description, plan, template) for plan in plans]
     nodes = [node for plan in plans for node in plan.resolved.walk()]
-    parts = {node.part.table for node in nodes if role_of(node) == "table" and not description.is_mirror(node)}
+    parts = {node.part.table for node in nodes if role_of(node) == "table"}
     with_fields = [table for table in schema.tables if table.name in parts or not tables.is_held_as_stored(table)]
 
     public = list(_table_procedures(layout, description, template))

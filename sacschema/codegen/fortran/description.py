@@ -14,7 +14,7 @@ from sacschema.codegen.fortran.syntax import (
     statement,
     text_literal,
 )
-from sacschema.codegen.plan import FilePlan, twins_in
+from sacschema.codegen.plan import FilePlan, role_of, twins_in
 from sacschema.layout import Layout
 from sacschema.layout.expressions import REST, first_match, names_in, substituted
 from sacschema.layout.field_types import TYPES, BitRange, Complex, FieldType, IbmFloat, Integer
@@ -25,14 +25,6 @@ from sacschema.layout.table_codec import TableCodec
 Range = tuple[int, int]
 """The numbers of the first and the last entry, counted from 1."""
 _MOST_LINES = 200  # A statement may have 256 lines.
-
-
-def role_of(node: Node) -> str:
-    if node.children:
-        return "items" if node.part.repeats else "group"
-    if not node.items:
-        return str(node.part.type)
-    return "array" if node.shape else "table" if node.part.table else "number"
 
 
 def held_item(node: Node) -> FieldType | TableCodec:
@@ -162,7 +154,7 @@ class Description:
         self.formulas.file, repeated = plan.resolved, plan.file.repeated
         number, _ = self._add("node", [""])
         self._lists["node"][number - 1] = constructor(
-            "node", name=f"'{'records' if repeated else plan.file.name}'", role="'items'" if repeated else "'group'",
+            "node", name=f"'{'records' if repeated else plan.file.name}'", role="'group'" if repeated else "'nested'",
             index=repeated and self.formulas.variable("records#"),
             **self._children(plan.resolved, plan.resolved.nodes, number, self.schema.probe is not None),
         )  # fmt: skip
@@ -204,7 +196,8 @@ class Description:
         single = {key: [each] for key in ("size", "at", "equals") if (each := getattr(node, key))}
         purposes = {"size": f"the size of {name}", "at": f"the offset of {name}", "equals": f"what {name} equals"}
         return {
-            "name": f"'{name}'", "role": f"'{role}'", "when": formulas.condition(node.when, f"whether {name} is there"),
+            "name": f"'{name}'", "role": "'table'" if role == "mirror" else f"'{role}'",
+            "when": formulas.condition(node.when, f"whether {name} is there"),
             "fields": fields, "provisions": self._some("provision", provisions),
             "choices": self._some("choice", choices),
             "shape": self._measures(node.shape, f"a count of {name}"),
@@ -215,7 +208,7 @@ class Description:
             "index": part.repeats and formulas.variable(node.index),
             "held": role == "array" and _form(held_item(node), True), "names_rest": REST in node.inputs,
             "is_optional": node.is_optional, "is_scattered": node.is_scattered, "holds_offsets": node.holds_offsets,
-            "is_mirror": self.is_mirror(node), "may_lack": node.may_lack,
+            "is_mirror": role == "mirror", "may_lack": node.may_lack,
             "reads_to_the_end": bool(node.size) and node.reads_to_the_end,
         }  # fmt: skip
 
@@ -230,9 +223,6 @@ class Description:
             values=f"[{', '.join(map(integer_literal, values))}]",
             is_kept=is_kept,
         )
-
-    def is_mirror(self, node: Node) -> bool:
-        return node.twin is not None and self.schema.table(node.part.table or "").mirrors is not None
 
     def _measures(self, measures: list[Measure], purpose: str) -> Range | None:
         formulas, entries = self.formulas, []

@@ -2,13 +2,14 @@
 
 import functools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
-from sacschema.codegen.formulas import Dialect
+from sacschema.codegen.formulas import Dialect, spelt
 from sacschema.codegen.fortran.syntax import branches, free_name, indented, integer_literal, procedure, text_literal
-from sacschema.codegen.stored_forms import enum_constants
+from sacschema.codegen.named_terms import fields_by_key
+from sacschema.codegen.stored_forms import with_constants
 from sacschema.layout.expressions import ALWAYS, REST, Expression, Operation, apply, both
-from sacschema.layout.model import Field, Schema
+from sacschema.layout.model import Schema
 from sacschema.layout.resolved import ACTUAL, ResolvedFile
 
 _OPERATORS = {
@@ -20,41 +21,19 @@ _OPERATORS = {
     "not": "(.not. {})", "and": "({} .and. {})", "or": "({} .or. {})",
     "text ==": "same({}, {})", "text !=": "(.not. same({}, {}))", "mentions": "mentions({}, {})",
 }  # fmt: skip
-_SPELT = "="
-"""A name that starts with this is followed by Fortran, which is used as it stands."""
 
 
 def dialect(name: Callable[[str], str], text: Callable[[str], bytes] = str.encode) -> Dialect:
     """`name` spells a variable, and `text` gives the bytes in which a program holds a text."""
-
-    def spelt(key: str) -> str:
-        return key.removeprefix(_SPELT) if key.startswith(_SPELT) else name(key)
-
     return Dialect(
-        name=spelt,
+        name=name,
         number=lambda number: f"({integer_literal(number)})" if not 0 <= number < 2**63 else integer_literal(number),
         text=lambda value: f"bytes_of({text_literal(text(value))})",
         operators=_OPERATORS,
-        is_text=lambda key: spelt(key).startswith(("text_of(", "bytes_of(")),
+        is_text=lambda key: name(key).startswith(("text_of(", "bytes_of(")),
         as_condition="({} /= 0)",
         as_number="merge(1_i8, 0_i8, {})",
     )
-
-
-def enum_name(schema: Schema, field: Field | None, number: object) -> str | None:
-    """The constant that names this value of a field, if the field has an enum that lists it."""
-    constants = enum_constants(schema, schema.enum(field.enum)) if field and field.enum else []
-    return next((each.name for each in constants if each.value == number), None)
-
-
-def with_enum_names(expression: Expression, schema: Schema, fields: Mapping[str, Field | None]) -> Expression:
-    """The expression with a name for each number that is compared with an enum field. `fields` are by their keys."""
-    if not isinstance(expression, Operation):
-        return expression
-    first, *others = (with_enum_names(each, schema, fields) for each in expression.operands)
-    if expression.operator in ("==", "!=", "in") and isinstance(first, str):
-        others = [_SPELT + name if (name := enum_name(schema, fields.get(first), each)) else each for each in others]
-    return apply(expression.operator, first, *others)
 
 
 def _failure(expression: Expression) -> Expression | None:
@@ -118,8 +97,7 @@ class Formulas:
 
     def add(self, expression: Expression, purpose: str, is_checked: bool = True) -> int:
         """The number of a formula. `purpose` becomes its comment."""
-        fields = {key: each.field for key, each in self.file.variables.items()} if self.file else {}
-        rest = expression = with_enum_names(expression, self._schema, fields)
+        rest = expression = with_constants(expression, self._schema, fields_by_key(self.file) if self.file else {})
         cases: list[tuple[str | None, str]] = []
         if is_checked and (failure := _failure(expression)):
             cases.append((self._dialect.condition(self._shortened(failure, purpose)), "answer = UNCOMPUTABLE"))
@@ -136,7 +114,7 @@ class Formulas:
             return expression
         if expression.operator == "if":
             number = self.add(expression, f"a rule in {purpose.removeprefix('a rule in ')}", is_checked=False)
-            return f"{_SPELT}formula(s, {number})"
+            return spelt(f"formula(s, {number})")
         return apply(expression.operator, *(self._shortened(each, purpose) for each in expression.operands))
 
     def function(self) -> str:

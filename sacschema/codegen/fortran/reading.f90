@@ -8,7 +8,7 @@
     if (failed(s)) return
     s%order = FIXED_ORDER
     if (FIXED_ORDER == @P@_UNKNOWN_ORDER .and. PROBE_FIELD == 0) call find_fitting_order(s)
-    if (nodes(root)%role == 'items' .and. s%size == 0) call refuse(s, 'cut short: there is no record')
+    if (nodes(root)%role == 'group' .and. s%size == 0) call refuse(s, 'cut short: there is no record')
     call read_content(s, s%root)
     if (failed(s)) return
     if (s%island_count > 0) then
@@ -44,7 +44,7 @@
     bits = 0
     associate (n => nodes(p%node))
       if (associated(p%parts)) then
-        do k = 1, merge(int(min(p%count, 1_i8)), size(p%parts), n%role == 'items' .and. .not. p%is_item)
+        do k = 1, merge(int(min(p%count, 1_i8)), size(p%parts), n%role == 'group' .and. .not. p%is_item)
           bits = bits + bits_in(p%parts(k))
         end do
       else if (p%is_present .and. n%role /= 'array') then
@@ -237,7 +237,7 @@
   pure logical function is_aligned(p)
     type(slot), intent(in) :: p
     associate (n => nodes(p%node))
-      is_aligned = n%align > 0 .and. n%at == 0 .and. (p%is_item .eqv. n%role == 'items')
+      is_aligned = n%align > 0 .and. n%at == 0 .and. (p%is_item .eqv. n%role == 'group')
     end associate
   end function
 
@@ -269,10 +269,10 @@
     type(stream), intent(inout) :: s
     type(slot), intent(inout), target :: p
     p%is_present = .true.
-    select case (merge('group  ', nodes(p%node)%role, p%is_item))
-    case ('group')
+    select case (merge('nested ', nodes(p%node)%role, p%is_item))
+    case ('nested')
       call read_parts(s, p, 1)
-    case ('items')
+    case ('group')
       call read_items(s, p)
     case ('table', 'number')
       call read_table(s, p, nodes(p%node))
@@ -438,7 +438,7 @@
     type(stream), intent(in) :: s
     type(slot), pointer :: p
     p => s%root
-    if (nodes(p%node)%role == 'items') p => s%root%parts(1)
+    if (nodes(p%node)%role == 'group') p => s%root%parts(1)
   end function
 
   ! How many items of an array are to be loaded.

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
-from sacschema.codegen.fortran.description import Description, held_item, held_text, may_be_complex, role_of
-from sacschema.codegen.fortran.formulas import dialect, with_enum_names
+from sacschema.codegen.fortran.description import Description, held_item, held_text, may_be_complex
+from sacschema.codegen.fortran.formulas import dialect
 from sacschema.codegen.fortran.syntax import (
     branches,
     comment,
@@ -15,7 +15,8 @@ from sacschema.codegen.fortran.syntax import (
     type_of,
 )
 from sacschema.codegen.fortran.tables import is_held_as_stored, row_type, widened
-from sacschema.codegen.plan import FilePlan, twins_in
+from sacschema.codegen.plan import FilePlan, role_of, twins_in
+from sacschema.codegen.stored_forms import with_constants
 from sacschema.layout.expressions import ALWAYS, Expression, substituted
 from sacschema.layout.field_types import TYPES
 from sacschema.layout.model import Derived
@@ -41,7 +42,7 @@ class Record:
         self._shown = [
             (f"p({number})", node)
             for number, node in enumerate(self._nodes, 1)
-            if role_of(node) != "padding" and not description.is_mirror(node)
+            if role_of(node) not in ("padding", "mirror")
         ]
         self._derived = self._schema.derived if not group and plan.file == self._schema.files[0] else ()
 
@@ -74,9 +75,9 @@ class Record:
     def _components(self, node: Node) -> Iterator[str]:
         part, name, role = node.part, node.name, role_of(node)
         match role:
-            case "group" | "items":
+            case "nested" | "group":
                 inner = f"type({self._inner[node].name})"
-                declared = f"{inner}, allocatable :: {name}(:)" if role == "items" else f"{inner} :: {name}"
+                declared = f"{inner}, allocatable :: {name}(:)" if role == "group" else f"{inner} :: {name}"
             case "table":
                 declared = f"type({self._schema.name}_{part.table}_fields) :: {name}"
             case "number":
@@ -130,10 +131,10 @@ class Record:
             member, role = f"r%{node.name}", role_of(node)
             guard = f"if ({slot}%is_present) " * (node.when != ALWAYS)
             body += [f"r%{self._own('has_' + node.name)} = {slot}%is_present"] * bool(guard)
-            if role == "items":
+            if role == "group":
                 body += [f"allocate ({member}({slot}%count))", f"do i = 1, {slot}%count"]
                 body += [f"  call get_{self._inner[node]._stem}(s, {slot}%parts(i), {member}(i))", "end do"]
-            elif role == "group":
+            elif role == "nested":
                 body.append(f"{guard}call get_{self._inner[node]._stem}(s, {slot}, {member})")
             elif role == "table":
                 body.append(f"{guard}call unpack_{node.part.table}({slot}, {member})")
@@ -165,12 +166,12 @@ class Record:
             if self._derived and node is self._nodes[0]:
                 body += [f"filled = {member}", f"if (.not. {slot}%kept%is_loaded) call derive(filled, r, .false.)"]
                 member = "filled"
-            if role == "items":
+            if role == "group":
                 body.append(f"if (allocated({member})) call start_items({slot}, size({member}, kind=i8))")
                 item = f"{member}(lbound({member}, 1) + i - 1)"
                 body += [f"do i = 1, {slot}%count", f"  call put_{self._inner[node]._stem}(s, {slot}%parts(i), {item})"]
                 body.append("end do")
-            elif role == "group":
+            elif role == "nested":
                 body.append(f"call put_{self._inner[node]._stem}(s, {slot}, {member})")
             elif role == "table":
                 body.append(f"call pack_{node.part.table}({slot}, {member})")
@@ -230,7 +231,7 @@ class Record:
         def resolved(expression: Expression) -> Expression:
             known = {key: count for key, (_, count) in self._counts().items()}
             known |= {each.name: each.value for each, _ in file.open_rules}
-            return with_enum_names(substituted(expression, lambda key: known.get(key, key)), schema, fields)
+            return with_constants(substituted(expression, lambda key: known.get(key, key)), schema, fields)
 
         spelling = dialect(name, lambda text: held_text(text, schema.text_encoding))
         value = f"statistic_{rule.of}(r%{rule.of}, '{rule.kind}')"

@@ -7,7 +7,7 @@ import numpy as np
 
 from sacschema.codegen import stored_forms
 from sacschema.codegen.fortran.description import Description, held_text, is_wide
-from sacschema.codegen.fortran.formulas import dialect, enum_name, with_enum_names
+from sacschema.codegen.fortran.formulas import dialect
 from sacschema.codegen.fortran.syntax import (
     comment,
     described,
@@ -105,7 +105,7 @@ def _component(schema: Schema, codec: TableCodec, field: Field) -> str:
         initial = values[0] if len(set(values)) == 1 else f"[{', '.join(values)}]"
     else:
         value = field.default if field.is_float and field.default is not None else kind.to_value(stored)
-        initial = enum_name(schema, field, value) or _number(value, kind)
+        initial = stored_forms.enum_constant(schema, field, value) or _number(value, kind)
     if field.default is None and field.undefined is not None:
         initial = f"{schema.name.upper()}_UNDEFINED{'_TEXT' * (field.type == 'text')}"
     return f"{declared} :: {field.name}{_dimension(field)} = {initial}"
@@ -142,6 +142,6 @@ def size_function(schema: Schema, function: stored_forms.SizeFunction) -> str:
     arguments = list(map(argument, function.arguments))
     body = [f"{row_type(schema, schema.header)}, intent(in) :: {header}"] * function.takes_header
     body += [f"integer(i8), intent(in) :: {each}" for each in arguments]
-    body.append(f"answer = {spelling.value(with_enum_names(function.expression, schema, fields))}")
+    body.append(f"answer = {spelling.value(stored_forms.with_constants(function.expression, schema, fields))}")
     listed = ", ".join([header] * function.takes_header + arguments)
     return procedure(f"pure integer(i8) function {function.name}({listed}) result(answer)", body, function.doc)

@@ -491,7 +491,7 @@
         is_there = evaluated(s, n%when, n%name) /= 0
         if (n%is_optional) is_there = is_there .and. (part%is_present .or. part%count > 0)
         if (.not. is_there) then
-          if (part%count == 0 .and. .not. (n%role == 'group' .and. part%is_present)) cycle
+          if (part%count == 0 .and. .not. (n%role == 'nested' .and. part%is_present)) cycle
           call disagree(s, 'by its header the file has no ' // trim(n%name) // ', but that is given')
         end if
         if (.not. part%kept%is_lacking) call write_placed(s, p%parts(k))
@@ -610,10 +610,10 @@
   recursive subroutine write_content(s, p)
     type(stream), intent(inout) :: s
     type(slot), intent(inout), target :: p
-    select case (merge('group  ', nodes(p%node)%role, p%is_item))
-    case ('group')
+    select case (merge('nested ', nodes(p%node)%role, p%is_item))
+    case ('nested')
       call write_parts(s, p)
-    case ('items')
+    case ('group')
       call write_items(s, p)
     case ('table', 'number')
       call write_table(s, p, nodes(p%node))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sacschema.codegen.javascript.syntax import Code, literal
-from sacschema.codegen.plan import expression_data, file_plans, plan_as_data
+from sacschema.codegen.plan import expression_data, file_plans, plan_as_data, role_of
 from sacschema.errors import TableError
 from sacschema.layout import Layout
 from sacschema.layout.expressions import ALWAYS, REST, names_in
@@ -16,19 +16,6 @@ from sacschema.layout.resolved import Node, ResolvedFile
 from sacschema.layout.table_codec import TableCodec
 
 Data = dict[str, Any]
-
-
-def role_of(node: Node) -> str:
-    """Which of the runtime's readers and writers serves a part."""
-    if node.children:
-        return "group"
-    if not node.items:
-        return node.part.type or ""
-    if node.shape:
-        return "array"
-    if isinstance(node.only_item, TableCodec):
-        return "mirror" if node.twin and node.only_item.table.mirrors else "table"
-    return "number"
 
 
 def is_never_null(node: Node) -> bool:
@@ -110,7 +97,7 @@ class Description:
                 "provides": list(dict.fromkeys(each.name for each in variables if each.holder == node.key)),
             }
             self._add_to_parts(parts[index].get("parts", []), node.children, file, also_named)
-            named = {"name": node.name, "key": node.key, "role": role_of(node)}
+            named = {"name": node.name, "key": node.key, "role": "group" if node.children else role_of(node)}
             parts[index] = named | {key: value for key, value in added.items() if value} | parts[index]
 
     def _named(self, field: Field | None, value: object) -> object:

@@ -3,9 +3,9 @@
 import textwrap
 from collections.abc import Iterator
 
-from sacschema.codegen.javascript.description import is_never_null, role_of
+from sacschema.codegen.javascript.description import is_never_null
 from sacschema.codegen.javascript.syntax import WIDTH, literal, opening_comment
-from sacschema.codegen.plan import file_plans
+from sacschema.codegen.plan import file_plans, role_of
 from sacschema.codegen.prose import comment_text, field_description
 from sacschema.codegen.templating import fill
 from sacschema.layout import Layout
@@ -63,7 +63,7 @@ def _member(node: Node, group_type: str) -> Iterator[str]:
     if node.items:
         item = _camel(node.part.table, "fields") if node.part.table else _number_type(kinds[0])
     else:
-        item = {"text": "string", "bytes": "Uint8Array", "group": group_type}[role]
+        item = {"text": "string", "bytes": "Uint8Array"}.get(role, group_type)
     yield f"  {node.name}: {item}{'[]' * is_list}{null};"
 
 

@@ -7,7 +7,8 @@ the same path as any other, and lets offsets and alignment count from the start 
 import functools
 from collections.abc import Callable
 
-from sacschema.codegen.kaitai.scopes import END, ORIGIN, Scope, bare, spelt
+from sacschema.codegen.formulas import code_of, spelt
+from sacschema.codegen.kaitai.scopes import END, ORIGIN, Scope
 from sacschema.codegen.kaitai.tables import (
     Spec,
     check,
@@ -115,7 +116,9 @@ class PartWriter:
 
         def fits(value: Expression, present: list[Node]) -> Expression:
             sizes = [first_match([(node.when, _product(_count(node), _item_size(node)))], 0) for node in present]
-            total = functools.reduce(functools.partial(apply, "+"), sizes, 0)
+            total: Expression = 0
+            for size in sizes:
+                total = apply("+", total, size)
             return apply("==", substituted(total, lambda key: value if key == rule.name else key), REST)
 
         usual = scope.named(rule.value)
@@ -132,7 +135,7 @@ class PartWriter:
     def _add(self, scope: Scope, spec: Spec, when: Expression) -> None:
         """`when` is ALWAYS, or else a condition that is already spelt."""
         if when != ALWAYS:
-            spec["if"] = f"{bare(when)} and ({spec['if']})" if "if" in spec else bare(when)
+            spec["if"] = f"{code_of(when)} and ({spec['if']})" if "if" in spec else code_of(when)
         scope.seq.append(spec)
 
     def _place(self, scope: Scope, name: str) -> str:
@@ -150,7 +153,7 @@ class PartWriter:
 
     def _require_room(self, scope: Scope, node: Node, factors: list[Expression], when: Expression) -> None:
         """A part is checked against the bytes that are left before anything is allocated for it."""
-        tests = [apply(">=", each, 0) for each in factors if not isinstance(each, int)]
+        tests: list[Expression] = [apply(">=", each, 0) for each in factors if not isinstance(each, int)]
         can_overflow = bool(tests) and len(factors) > 1  # A product of floats cannot.
         tests.append(apply("<=", _product(*[spelt("1.0")] * can_overflow, *factors), apply("-", END, _POSITION)))
         test = scope.condition(functools.reduce(both, tests))
@@ -161,7 +164,7 @@ class PartWriter:
         before = scope.known
 
         def spell(key: str) -> str:
-            return value(key) if when == ALWAYS else f"({bare(when)} ? {value(key)} : {scope.value(key, before)})"
+            return value(key) if when == ALWAYS else f"({code_of(when)} ? {value(key)} : {scope.value(key, before)})"
 
         scope.known = {**before, **{key: functools.partial(spell, key) for key in self._within(node)}}
 
@@ -176,7 +179,7 @@ class PartWriter:
         inner.set(REST, f"({inner.number(apply('-', END, ORIGIN))})")
         self._add_part(inner, node, ALWAYS)
         offset = scope.number(node.at.expression)
-        spec = scope.instances[name] = {"pos": offset} | ({} if when == ALWAYS else {"if": bare(when)})
+        spec = scope.instances[name] = {"pos": offset} | ({} if when == ALWAYS else {"if": code_of(when)})
         self.call(spec, "type", inner, lambda key: offset if key == ORIGIN else scope.value(key, before))
         self._provide(scope, node, when, lambda key: f"{name}.{inner.offer(key)}")
 
@@ -222,7 +225,7 @@ class PartWriter:
         return size
 
     def _guarded(self, spec: Spec, when: Expression) -> Spec:
-        return spec if when == ALWAYS else spec | {"if": bare(when)}
+        return spec if when == ALWAYS else spec | {"if": code_of(when)}
 
     def _add_padding(self, scope: Scope, node: Node, when: Expression) -> None:
         needed = apply("%", apply("-", ORIGIN, _POSITION), node.part.align)
@@ -245,7 +248,7 @@ class PartWriter:
             if len({is_own_type(each) for _, each in node.items if isinstance(each, FieldType)}) > 1:
                 doc += " Items are numbers or, for some types, objects. The compiler cannot make C++ of that."
         if node.may_lack:
-            when = spelt("not _io.eof" if when == ALWAYS else f"{bare(when)} and not _io.eof")
+            when = spelt("not _io.eof" if when == ALWAYS else f"{code_of(when)} and not _io.eof")
         self._require_room(scope, node, [*(each.expression for each in node.shape), item_size], when)
         spec |= {"repeat": "expr", "repeat-expr": scope.number(_count(node))} if node.shape else {}
         self._add(scope, with_doc(spec, doc), when)
@@ -284,7 +287,7 @@ class PartWriter:
         self.call(spec, "type", item, argument)
         has_items = self._repeat(scope, node, item, spec, when)
         self._add(scope, spec, when)
-        has_items = spelt(f"({has_items})" if when == ALWAYS else f"{bare(when)} and ({has_items})")
+        has_items = spelt(f"({has_items})" if when == ALWAYS else f"{code_of(when)} and ({has_items})")
         self._provide(scope, node, has_items, lambda key: f"{name}.last.{item.offer(key)}")
 
     def _repeat(self, scope: Scope, node: Node, item: Scope, spec: Spec, when: Expression) -> str:

@@ -8,7 +8,7 @@ an expression asks for them.
 import itertools
 from collections.abc import Callable, Iterable, Mapping
 
-from sacschema.codegen.formulas import Dialect
+from sacschema.codegen.formulas import Dialect, folded, spelt
 from sacschema.codegen.kaitai.tables import (
     Spec,
     encodings_of,
@@ -19,7 +19,7 @@ from sacschema.codegen.kaitai.tables import (
     quoted,
     type_name,
 )
-from sacschema.codegen.named_terms import TermNamer
+from sacschema.codegen.named_terms import with_all_names
 from sacschema.errors import TableError
 from sacschema.layout.expressions import Expression, Operation, Text, apply
 from sacschema.layout.field_types import FieldType
@@ -38,33 +38,11 @@ _OPERATORS = {each: f"({{}} {each} {{}})" for each in _INFIX} | {
     "at": "({1} >= 0 and {1} < {0}.size ? {0}[{1}] : 0)",
     "at value": "({1} >= 0 and {1} < {0}.size ? {0}[{1}].value : 0)",
 }  # fmt: skip
-_SPELT = "="
-"""Starts a name in an expression that is already spelt for Kaitai."""
 _LONGEST_MENTION = 30
 
 
-def spelt(text: str) -> str:
-    return _SPELT + text
-
-
-def bare(name: Expression) -> str:
-    """The text of a name that `spelt` made."""
-    return str(name).removeprefix(_SPELT)
-
-
-def _enum_value(enum: Enum, value: EnumValue) -> Expression:
-    return spelt(f"{identifier(enum.name)}::{identifier(enum_entries(enum)[value.value].name)}.to_i")
-
-
-def _without_constants(operator: str, operands: list[Expression]) -> Expression | None:
-    """What is left of an operation whose constants decide it, or change nothing. None for any other."""
-    first, last = operands[0], operands[-1]
-    if operator == "if" and isinstance(first, int):
-        return operands[1] if first else last
-    if operator in ("==", "in") and all(isinstance(each, int) for each in operands):
-        return int(first in operands[1:])
-    neutral = {"+": 0, "*": 1}.get(operator)
-    return last if first == neutral else first if last == neutral else None
+def _enum_value(enum: Enum, value: EnumValue) -> str:
+    return f"{identifier(enum.name)}::{identifier(enum_entries(enum)[value.value].name)}.to_i"
 
 
 class Scope:
@@ -147,26 +125,24 @@ class Scope:
         return self._dialect().condition(self._translated(self.named(expression)))
 
     def named(self, expression: Expression) -> Expression:
-        return TermNamer(self.file, self._rule, _enum_value).named(expression)
+        return with_all_names(expression, self.file, _enum_value, self._rule)
 
     def _rule(self, name: str, expression: Expression) -> Expression:
         return self.shared(name + "_by_cases" * bool(self.file.schema.rule(name).certain_when), expression)
 
     def _dialect(self) -> Dialect:
         return Dialect(
-            lambda key: bare(key) if key.startswith(_SPELT) else self.value(key, self.known),
+            lambda key: self.value(key, self.known),
             lambda number: f"({number})" if number < 0 else str(number),
             quoted, _OPERATORS, as_condition="({} != 0)", as_number="({} ? 1 : 0)",
         )  # fmt: skip
 
     def _translated(self, expression: Expression) -> Expression:
         """The expression with only the operations that Kaitai has."""
-        if not isinstance(expression, Operation):
+        if not isinstance(expression := folded(expression), Operation):
             return expression
         operator, operands = expression.operator, [self._translated(each) for each in expression.operands]
         first, last = operands[0], operands[-1]
-        if (simpler := _without_constants(operator, operands)) is not None:
-            return simpler
         if operator == "mentions" and isinstance(last, Text):
             return apply("!=", spelt(self._search(first, last.value)), 0)
         if operator in ("<<", ">>") and isinstance(last, int) and 0 <= last < 63:  # JavaScript shifts only 32 bits.
@@ -195,7 +171,7 @@ class Scope:
         return [spelt(f"{list(form)}" + ".as<bytes>" * (not form)) for form in dict.fromkeys(forms)]
 
     def _search(self, key: Expression, words: str) -> str:
-        """Kaitai cannot search text, so a type steps through it. Bit n of its state is set where n + 1 letters match."""
+        """Kaitai cannot search text, so a type steps through it. Bit n of its state means n + 1 letters match."""
         words, encodings = words.upper().replace(" ", ""), self._encodings(key)
         if not 0 < len(words) <= _LONGEST_MENTION:
             raise TableError(f"{self.file.schema.source}: Kaitai Struct can search for 1 to {_LONGEST_MENTION} letters")

@@ -3,18 +3,17 @@
 import itertools
 from collections.abc import Iterator
 
+from sacschema.codegen.formulas import spelt
 from sacschema.codegen.matlab.syntax import KEYWORDS, call, cells, formula, literal, member, pairs, rows, struct
 from sacschema.codegen.matlab.tables import encoding_name, table_name
-from sacschema.codegen.named_terms import TermNamer
-from sacschema.codegen.plan import FilePlan
+from sacschema.codegen.named_terms import with_all_names
+from sacschema.codegen.plan import FilePlan, role_of
 from sacschema.errors import TableError
 from sacschema.layout.expressions import ALWAYS, REST, Expression, Solution, apply, names_in
 from sacschema.layout.model import Derived, Enum, EnumValue, Schema
 from sacschema.layout.resolved import ACTUAL, Measure, Node, OpenRule, Variable
 
 _RECORD_INDEX = "records#"
-_SPELT = "="
-"""Starts a name in an expression that is already spelt for MATLAB."""
 _LONGEST_STEM = 58
 """MATLAB's names have at most 63 characters, and a number may have to be added."""
 
@@ -36,12 +35,23 @@ def file_lines(schema: Schema, plan: FilePlan) -> Iterator[str]:
     yield call(f"{member('format.files', file.name)} = part_of(", [literal(file.name), "'file'", *members], ");")
 
 
+def _enum_value(enum: Enum, value: EnumValue) -> str:
+    return member(member("enums", enum.name), value.name)
+
+
+def _form(node: Node) -> str:
+    """Which of the runtime's readers and writers serves a part."""
+    role = role_of(node)
+    if role == "array" and node.part.table:
+        return "rows"
+    return "string" if role in ("text", "bytes") else role
+
+
 class _Describer:
     """Spells the nodes of one file, and gives each of its variables a name that MATLAB accepts."""
 
     def __init__(self, schema: Schema, plan: FilePlan) -> None:
         self._schema, self._file, self._names = schema, plan.resolved, {REST: "rest"}
-        self._namer = TermNamer(plan.resolved, self._rule_call, self._enum_value)
         self.rules: dict[str, str] = {}
         """The name of each rule's function by its text, each before its first use."""
 
@@ -60,19 +70,15 @@ class _Describer:
         return variable is not None and (variable.field or self._file.by_key[variable.holder].part).type == "text"
 
     def _formula(self, expression: Expression, inputs: str = "v") -> str:
-        return formula(self._namer.named(expression), self._term, self._is_text, inputs)
+        named = with_all_names(expression, self._file, _enum_value, self._rule_call)
+        return formula(named, self._term, self._is_text, inputs)
 
     def _term(self, key: str) -> str:
-        if key.startswith(_SPELT):
-            return key.removeprefix(_SPELT)
         return "actual" if key == ACTUAL else f"v.{self.name(key)}"
 
     def _rule_call(self, rule: str, expression: Expression) -> Expression:
         text = formula(expression, self._term, self._is_text)
-        return apply("call", _SPELT + self.rules.setdefault(text, f"rule{len(self.rules) + 1}_{rule}"))
-
-    def _enum_value(self, enum: Enum, value: EnumValue) -> Expression:
-        return _SPELT + member(member("enums", enum.name), value.name)
+        return apply("call", spelt(self.rules.setdefault(text, f"rule{len(self.rules) + 1}_{rule}")))
 
     def _measure(self, measure: Measure) -> str:
         return call("measure(", [self._formula(measure.expression), *map(self._solution, measure.solutions)])
@@ -100,18 +106,6 @@ class _Describer:
     def parts(self, nodes: list[Node]) -> str:
         return rows(map(self._part, nodes))
 
-    def _form(self, node: Node) -> str:
-        part = node.part
-        if part.parts:
-            return "group" if part.repeats else "nested"
-        if not node.items:
-            return "padding" if part.type == "padding" else "string"
-        if part.shape:
-            return "rows" if part.table else "array"
-        if part.table:
-            return "mirror" if node.twin and self._schema.table(part.table).mirrors else "table"
-        return "number"
-
     def _field_number(self, node: Node, variable: Variable) -> int:
         fields = self._schema.table(node.part.table).fields if node.part.table else ()
         return fields.index(variable.field) + 1 if variable.field else 0
@@ -125,7 +119,7 @@ class _Describer:
         return str(" ".encode(schema.text_encoding)[0]) if is_blank else None
 
     def _part(self, node: Node) -> str:
-        part, schema, form = node.part, self._schema, self._form(node)
+        part, schema, form = node.part, self._schema, _form(node)
         if part.name == "stored" or node.key == "byte_order":
             raise TableError(
                 f"{schema.source}: the MATLAB export has its own use for the name {part.name!r}; rename the part"

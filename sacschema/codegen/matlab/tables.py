@@ -46,10 +46,9 @@ def encoding_name(encoding: str) -> str:
 
 def _number_type(kind: FieldType) -> str:
     limits = (kind.low, kind.high) if isinstance(kind, Integer) else None
+    spelt = literal(limits)
     if limits and kind.size == 8:  # A double cannot hold these limits, and the class itself enforces them.
         spelt = "[-Inf, Inf]" if limits[0] else "[0, Inf]"
-    else:
-        spelt = literal(limits)
     form = _FORMS.get(type(kind), "plain")
     return call(
         "number_type(", [*map(literal, (kind.name, kind.spelling.matlab, form, kind.size, kind.swapped_size)), spelt]

@@ -1683,8 +1683,8 @@ function d = note_echoes(part, actual, has_changed, d)
 end
 
 function [bytes, d] = finish(bytes, d)
-  d = close_region(d, 0);
   if ~isempty(d.islands), [bytes, d] = place_islands(bytes, d); end
+  d = close_region(d, 0);
   if isempty(d.notes), return; end
   notes = d.notes;
   kinds = {notes.kind};
