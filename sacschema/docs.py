@@ -1,4 +1,4 @@
-"""`python -m sacschema.docs`: render the format reference from the tables."""
+"""`python -m sacschema.docs`: render the format reference from the format files."""
 
 from sacschema.cli.docs_program import main, pages
 

@@ -158,7 +158,7 @@ def edit_from_table(
     encoding: str | None = None,
     executor: Executor | None = None,
 ) -> Iterator[Outcome[list[Change]]]:
-    """Apply a table of edits that has a `path` column. Yields an `Outcome` a row, as `edit_files` does.
+    """Apply an edit sheet, which is a CSV file with a `path` column. Yields an `Outcome` a row, as `edit_files` does.
 
     A bad cell raises at once, before any file is changed.
     `literal` applies also the cells that look retyped by a spreadsheet. `encoding` is that of the headers' text.

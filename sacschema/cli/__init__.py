@@ -16,31 +16,49 @@ from sacschema import __version__
 from sacschema.cli.console import USAGE, run_guarded
 from sacschema.errors import did_you_mean
 
-COMMANDS = {
-    "list": "show the header of each file",
-    "table": "put the headers of many files into one table",
-    "set": "change header fields in place",
-    "check": "find faults, and repair those that have one right answer",
-    "convert": "change version, byte order or form",
-    "cut": "write a window of each file to a new file, or one for each event of a catalog",
-    "merge": "join the pieces of each channel",
-    "rotate": "turn horizontals to radial and transverse, or north and east",
-    "sacpz": "write the poles and zeros of the files' channels from StationXML",
-    "diff": "compare two files",
-    "plot": "draw waveforms, record sections, spectra and grids",
-    "mseed2sac": "convert miniSEED to SAC, as mseed2sac does",
-    "sac2mseed": "convert SAC to miniSEED, without loss",
-    "cybershake": "list, tabulate, extract and convert CyberShake files",
-    "view": "show files of any table in a browser, with their fields and bytes",
-    "export": "print a reader and writer for C, Fortran, JavaScript or MATLAB, or a viewer",
-    "example": "write a synthetic earthquake to practise on",
-    "completion": "print the completion script for a shell",
+_ABOUT = """\
+Reads, edits and writes seismic data files, and changes nothing but what you ask for.
+It knows SAC v6 and v7, miniSEED, CyberShake, SEG-Y, SU, SEG-2, WAV, and formats that you describe."""
+_GROUPS = {
+    "Look at files": {
+        "list": "show the header of each file",
+        "table": "put the headers of many files into one header table",
+        "diff": "compare two files or folders",
+        "plot": "draw waveforms, record sections, spectra and grids",
+        "view": "show files in a browser, with their fields and bytes",
+    },
+    "Change files in place": {
+        "set": "change header fields, by hand or from stations, events and picks",
+        "check": "find faults, and with --fix repair those that need no decision",
+    },
+    "Prepare a data set": {
+        "merge": "join the pieces of each channel",
+        "cut": "write a window of each file, or one for each event of a catalog",
+        "rotate": "turn horizontals to radial and transverse, or north and east",
+        "sacpz": "write the poles and zeros of the files' channels from StationXML",
+    },
+    "Convert": {
+        "convert": "change version, byte order or form",
+        "mseed2sac": "convert miniSEED to SAC, as mseed2sac does",
+        "sac2mseed": "convert SAC to miniSEED, without loss",
+        "cybershake": "list, tabulate, extract and convert CyberShake files",
+    },
+    "Set up": {
+        "example": "write a synthetic earthquake to practise on",
+        "export": "print a reader and writer for C, Fortran, JavaScript or MATLAB",
+        "completion": "print the completion script for a shell",
+    },
 }
+COMMANDS = {name: summary for group in _GROUPS.values() for name, summary in group.items()}
 
 
 def _usage() -> str:
-    listed = "\n".join(f"  {name:<12}{summary}" for name, summary in COMMANDS.items())
-    return f"usage: sacschema [--version] COMMAND ...\n\n{listed}\n\n`sacschema COMMAND --help` tells more."
+    groups = (
+        "\n".join([f"{title}:", *(f"  {name:<12}{summary}" for name, summary in group.items())])
+        for title, group in _GROUPS.items()
+    )
+    ending = "`sacschema COMMAND --help` tells more."
+    return "\n\n".join(["usage: sacschema [--version] COMMAND ...", _ABOUT, *groups, ending])
 
 
 def _dispatch(arguments: list[str]) -> int:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from sacschema.archive.inputs import find_inputs
 from sacschema.cli.console import Console, UsageError, as_usage, example_text, refuse_stdout
+from sacschema.detection.stored_files import data_in
 from sacschema.errors import Failure, TableError, did_you_mean
 from sacschema.files.packed import without_packing
 from sacschema.files.streams import Source
@@ -230,15 +231,19 @@ def table_format(options: argparse.Namespace, formats: Sequence[str], default: s
 
 
 def named_layout(name: str) -> Layout:
-    """Load a format file, or a built-in one. A file of that name wins, but a folder does not."""
+    """Load a format file by its path, or a built-in one by its name. A format file of such a name wins."""
     known = builtin_names()
-    if not os.path.lexists(name) or os.path.isdir(name):
-        if name.lower() in known:
-            return builtin_layout(name.lower())
-        if re.fullmatch(r"[\w-]+", name):
-            hint = did_you_mean(name, known) or f"; those are {', '.join(known)}"
-            raise TableError(f"{name}: there is no such format file, and no built-in one of this name{hint}")
+    if name.lower() in known and not _is_format_file(name):
+        return builtin_layout(name.lower())
+    if re.fullmatch(r"[\w-]+", name) and (not os.path.lexists(name) or os.path.isdir(name)):
+        hint = did_you_mean(name, known) or f"; those are {', '.join(known)}"
+        raise TableError(f"{name}: there is no such format file, and no built-in one of this name{hint}")
     return load_layout(name)
+
+
+def _is_format_file(path: str) -> bool:
+    kind = data_in(path) if os.path.isfile(path) else None
+    return kind is not None and kind.name == "a format file"
 
 
 def chosen_layout(options: argparse.Namespace) -> Layout:
@@ -246,7 +251,7 @@ def chosen_layout(options: argparse.Namespace) -> Layout:
     layout, encoding = named_layout(options.schema) if options.schema else None, getattr(options, "encoding", None)
     if layout and not describes_sac(layout):
         if encoding:
-            raise UsageError("--encoding is for SAC; give your own table a text_encoding")
+            raise UsageError("--encoding is for SAC; give your format file a text_encoding")
         return layout
     with as_usage():
         return format_of(layout, encoding).layout

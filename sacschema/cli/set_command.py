@@ -25,7 +25,7 @@ def parser() -> Parser:
     made.add_where(sort=True)
     made.add_schema()
     made.add_argument(
-        "--from", action=Once, dest="table", metavar="CSV", help="apply a table of edits that has a path column"
+        "--from", action=Once, dest="table", metavar="CSV", help="apply an edit sheet, which has a path column"
     )
     made.add_argument("--literal", action="store_true", help="with --from: apply cells that look merely retyped, too")
     made.add_argument(
@@ -56,7 +56,7 @@ def _show_changes(console: Console, outcomes: Iterable[Outcome[list[Change]]]) -
 
 
 def _from_table(options: argparse.Namespace) -> int:
-    """Apply a table of edits. A fault in it is a failed input and not wrong usage, so this is no `run_batch`."""
+    """Apply an edit sheet. A fault in it is a failed input and not wrong usage, so this is no `run_batch`."""
     console = Console(changes_files=True)
     keywords = {name: getattr(options, name) for name in ("force", "dry_run", "literal", "encoding")}
     with open_executor(options.jobs, options.scheduler) as executor:

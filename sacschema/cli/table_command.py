@@ -29,7 +29,7 @@ DEFAULT_FIELDS = "knetwk,kstnm,khole,kcmpnm,starttime,delta,npts"
 def parser() -> Parser:
     made = Parser(
         "table",
-        "Put the headers of many SAC files into one table. Samples are not read.",
+        "Put the headers of many SAC files into one header table. Samples are not read.",
         'data --fields kstnm,dist --where "dist<300" --sort dist -o table.csv',
     )
     made.add_files()

@@ -103,7 +103,7 @@ class Layout:
         if self.schema.probe:
             return probed_order(self.schema.probe, head)
         if self.schema.byte_order is None:
-            raise TableError(f"{self.schema.source}: the table has no byte_order probe")
+            raise TableError(f"{self.schema.source}: the format file has no byte_order probe")
         return "little" if self.schema.byte_order == "little" else "big"
 
     def item_dtype(self, part: Part, byteorder: str) -> np.dtype[Any]:

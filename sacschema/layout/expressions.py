@@ -75,13 +75,13 @@ def substituted(expression: Expression, value_of: Callable[[str], Expression]) -
 
 def _divisor(number: int) -> int:
     if not number:
-        raise FieldError("the table divides by a value that is 0 here")
+        raise FieldError("the format divides by a value that is 0 here")
     return number
 
 
 def _shift(number: int) -> int:
     if not 0 <= number < 64:
-        raise FieldError(f"the table shifts by {number} bits")
+        raise FieldError(f"the format shifts by {number} bits")
     return number
 
 

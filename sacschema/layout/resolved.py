@@ -174,7 +174,7 @@ class Node:
             if holds(numbers):
                 return item
         names = names_in(*(condition for condition, _ in self.items))
-        raise FieldError("the table has no type for " + " and ".join(f"{name} = {numbers[name]}" for name in names))
+        raise FieldError("the format has no type for " + " and ".join(f"{name} = {numbers[name]}" for name in names))
 
     def shape_in(self, numbers: Numbers) -> tuple[int, ...]:
         shape: tuple[int, ...] = ()

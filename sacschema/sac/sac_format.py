@@ -139,7 +139,7 @@ def _require_sac(layout: Layout) -> None:
     if hidden := names.keys() & RESERVED_NAMES.split():
         raise TableError(f"{schema.source}: a Trace has its own use for the name {min(hidden)!r}; rename the field")
     if lacking:
-        raise TableError(f"{schema.source}: to read SAC, the table needs {lacking[0]}; start from 'extends: sac'")
+        raise TableError(f"{schema.source}: to read SAC, the format file needs {lacking[0]}; start from 'extends: sac'")
 
 
 @functools.lru_cache(maxsize=16)

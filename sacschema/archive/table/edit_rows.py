@@ -61,7 +61,7 @@ def assignments(row: EditRow, contents: Contents, literal: bool, warn: Warn) -> 
         conflict = f"{', '.join(overruled)} disagrees with {leading}, from which it follows"
         if not values:  # Only computed cells, such as dist, differ from the file, and they contradict the other cells.
             raise SacError(
-                f"{row.place}: {row.path} is left alone: {conflict}; either this table was applied already, "
+                f"{row.place}: {row.path} is left alone: {conflict}; either this sheet was applied already, "
                 f"or the column {leading} must be removed for the edit to count"
             )
         warn(f"{row.place}: {conflict}, and is not applied")

@@ -78,7 +78,7 @@ class RecordColumns:
     def __init__(self, layout: Layout) -> None:
         schema = layout.schema
         if not schema.files:
-            raise TableError(f"{schema.source}: the table has no 'files', so it does not say what a file holds")
+            raise TableError(f"{schema.source}: the format file has no 'files', so it does not say what a file holds")
         self.layout = layout
         self.files = {file.name: FileColumns(file.name, resolve_whole(layout, file)) for file in schema.files}
         self.places: dict[str, Place] = {}

@@ -35,7 +35,7 @@ def _usage(name: str) -> str:
         "load(&file, path)": "reads a file in either byte order",
         "load_header(&file, path)": "does so without the arrays; such a file cannot be saved",
         "decode(&file, bytes, size)": "reads from memory, and copies what it keeps",
-        "init(&file)": "makes a new one, with the table's defaults",
+        "init(&file)": "makes a new one, with the format's defaults",
         "update(&file)": "computes the fields that follow from the arrays",
         "save(&file, path)": "replaces what is at the path only on success",
         "encode(&file, &bytes, &size)": "writes to a new block, which the caller frees",

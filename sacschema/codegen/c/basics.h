@@ -422,7 +422,7 @@ static inline int64_t io_multiply(int64_t a, int64_t b) {
 }
 
 static inline int64_t io_modulo(io_stream *s, int64_t a, int64_t b) {
-    if (!b) io_fail(s, 0, "the table divides by a value that is 0 here");
+    if (!b) io_fail(s, 0, "the format divides by a value that is 0 here");
     if (!b || b == -1) return 0;
     return a % b && (a < 0) != (b < 0) ? a % b + b : a % b;
 }
@@ -434,7 +434,7 @@ static inline int64_t io_divide(io_stream *s, int64_t a, int64_t b) {
 
 static inline int64_t io_shift(io_stream *s, int64_t a, int64_t bits, int is_left) {
     if (bits < 0 || bits > 63) {
-        io_fail(s, 0, "the table shifts by %lld bits", (long long)bits);
+        io_fail(s, 0, "the format shifts by %lld bits", (long long)bits);
         return 0;
     }
     if (is_left) return io_multiply(a, bits == 63 ? INT64_MAX : (int64_t)1 << bits);

@@ -352,7 +352,7 @@ static inline io_element_type io_element_type_of(const io_table *table, int type
 static inline io_element_type io_choose_type(io_stream *s, const io_part *part, int must_have_one) {
     const io_choice *choice = part->types;
     while (choice && choice->type >= 0 && !io_holds(s, choice->when)) choice++;
-    if (choice && choice->type < 0 && must_have_one) io_fail(s, 0, "the table has no type for %s with this header", part->name);
+    if (choice && choice->type < 0 && must_have_one) io_fail(s, 0, "the format has no type for %s with this header", part->name);
     return io_element_type_of(part->table, choice && choice->type >= 0 ? choice->type : 0);
 }
 

@@ -359,7 +359,7 @@
     integer(i8) :: length, extent
     integer :: k
     p%form = chosen_form(s, n)
-    if (p%form%code == ' ') call refuse(s, 'the table has no type for the ' // trim(n%name) // ' of this file')
+    if (p%form%code == ' ') call refuse(s, 'the format has no type for the ' // trim(n%name) // ' of this file')
     p%count = 1
     extent = 1
     do k = 1, n%shape(2) - n%shape(1) + 1

@@ -769,7 +769,7 @@
     end if
     call provide(s, p)
     stored = chosen_form(s, n)
-    if (stored%code == ' ') call disagree(s, 'the table has no type for the ' // trim(n%name) // ' of this file')
+    if (stored%code == ' ') call disagree(s, 'the format has no type for the ' // trim(n%name) // ' of this file')
     if (s%action == MEASURING) then
       s%position = s%position + p%count * stored%size
       return

@@ -13,7 +13,7 @@ function fileOf(kind, name = "") {
   return layout.files[kind];
 }
 
-/** A new file or record, with the table's defaults. */
+/** A new file or record, with the format's defaults. */
 export function create(kind) {
   const file = fileOf(kind);
   return closed({ ...blankParts(file.parts), byteOrder: layout.byteOrder, [STORED]: { file } });

@@ -17,7 +17,7 @@ function shapeOf(part, numbers) {
   return shape.some((length) => length < 0) ? fail(`the count ${Math.min(...shape)} is negative`) : shape;
 }
 
-/** The table or the number type of a part's items. It is undefined if the table has no type for these values. */
+/** The table or the number type of a part's items. It is undefined if the format has no type for these values. */
 function itemOf(part, numbers) {
   if (part.isTable) return layout.tables[part.table];
   return TYPES[part.type ?? part.types.find(({ when }) => holds(when, numbers))?.type];
@@ -31,7 +31,7 @@ function valuesNamed(formulas, numbers) {
 
 function requiredItem(part, numbers) {
   const conditions = () => part.types.map(({ when }) => when);
-  return itemOf(part, numbers) ?? fail(`the table has no type for ${valuesNamed(conditions(), numbers)}`);
+  return itemOf(part, numbers) ?? fail(`the format has no type for ${valuesNamed(conditions(), numbers)}`);
 }
 
 /** The values that an open rule may have, of which the first is the one that its cases give. */

@@ -24,9 +24,9 @@ const closed = (object) => Object.setPrototypeOf(object, NO_OTHER_NAMES);
 
 // ---- Formulas. Their integers are BigInts, and `numbers` is a Map of the values that have been read. ----
 
-const divisor = (number) => number || fail("the table divides by a value that is 0 here");
+const divisor = (number) => number || fail("the format divides by a value that is 0 here");
 const modulo = (first, second) => ((first % divisor(second)) + second) % second;
-const shift = (bits) => (bits >= 0n && bits < 64n ? bits : fail(`the table shifts by ${bits} bits`));
+const shift = (bits) => (bits >= 0n && bits < 64n ? bits : fail(`the format shifts by ${bits} bits`));
 const truth = (holds) => (holds ? 1n : 0n);
 const squeezed = (text) => text.toUpperCase().replaceAll(" ", "");
 

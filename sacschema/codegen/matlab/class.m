@@ -93,7 +93,7 @@ end
     end
 
     function file = create(kind)
-      % A new file or record, with the table's defaults.
+      % A new file or record, with the format's defaults.
       if nargin < 1, kind = ''; end
       file = new_record(file_of(kind, ''));
     end

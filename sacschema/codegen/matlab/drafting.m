@@ -209,7 +209,7 @@ function [bytes, d] = draft_array(part, entry, id, d)
   item = part.table;
   if isempty(item), item = type_of(part, d.v); end
   if isempty(item)
-    disagree(d, 'the table has no type for %s with this %s', part.name, part.depends_on);
+    disagree(d, 'the format has no type for %s with this %s', part.name, part.depends_on);
     return
   end
   d.position = d.position + count * item.size;

@@ -292,7 +292,7 @@ function [array, kept, r] = read_array(part, r, kept)
   if any(kept.shape < 0), fail('the count of %s is negative', part.name); end
   item = part.table;
   if isempty(item), item = type_of(part, r.v); end
-  if isempty(item), fail('the table has no type for %s with this %s', part.name, part.depends_on); end
+  if isempty(item), fail('the format has no type for %s with this %s', part.name, part.depends_on); end
   count = prod(kept.shape);
   if count == 0 && prod(nonzeros(kept.shape)) > 2 ^ 32 % The file's size sets no limit here.
     fail('the shape of %s is too large for an array that has no bytes', part.name);

@@ -20,11 +20,11 @@ function value = pick_lazily(condition, value, other)
 end
 
 function number = divisor(number)
-  if number == 0, fail('the table divides by a value that is 0 here'); end
+  if number == 0, fail('the format divides by a value that is 0 here'); end
 end
 
 function factor = shift_factor(bits)
-  if bits < 0 || bits > 63, fail('the table shifts by %d bits', bits); end
+  if bits < 0 || bits > 63, fail('the format shifts by %d bits', bits); end
   factor = 2 ^ bits;
 end
 

@@ -48,7 +48,7 @@ def render_viewer(layout: Layout, files: Iterable[tuple[str, bytes]] = ()) -> st
     schema, plans = layout.schema, file_plans(layout)
     if not plans:
         raise TableError(
-            f"{schema.source}: the table describes no whole file, so there is nothing for a viewer to open"
+            f"{schema.source}: the format file describes no whole file, so there is nothing for a viewer to open"
         )
     lookups = {lookup.name: schema.lookup(lookup.name) for lookup in schema.lookups}
     about = {

@@ -5,6 +5,7 @@ Items of one form are taken together, so that one part of thousands of records i
 
 import bisect
 import math
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -74,7 +75,7 @@ class Alike(NamedTuple):
 
     def cut_size(self, node: Node) -> int | None:
         """The bytes that a part has, if its size is stated as more than the file holds."""
-        is_limited = node.part.size is not None and "min(" in node.part.size.text
+        is_limited = node.part.size is not None and re.search(r"\bmin\s*\(", node.part.size.text)
         size: int | None = kept(self.model, f"{node.name} size") if is_limited else None
         return size
 

@@ -52,7 +52,7 @@ def read_binary(
     try:
         header = table_bytes(format.struct(byteorder).header.parse(opened.head))
     except construct.ConstError as error:
-        raise FormatError(f"{opened.name}: not a file of this table: {plain_message(error)}") from None
+        raise FormatError(f"{opened.name}: not a file of this format: {plain_message(error)}") from None
     npts, arrangements = format.header.stored(header, "npts"), format.arrangements(header)
     if npts < 0:
         raise WrongSizeError(

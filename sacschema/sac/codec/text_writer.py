@@ -23,7 +23,7 @@ def text_sections(format: SacFormat, part: str) -> list[TextSection]:
         return [(section.part, section.type, section.words) for section in form.sections] if form else []
 
     if format.schema.text_form is None or outline(format) != outline(DEFAULT_FORMAT):
-        raise TableError(f"{format.schema.source}: the table's text_form does not have SAC's sections")
+        raise TableError(f"{format.schema.source}: the format file's text_form does not have SAC's sections")
     return [section for section in format.schema.text_form.sections if section.part == part]
 
 
