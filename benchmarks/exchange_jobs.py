@@ -11,12 +11,13 @@ from pathlib import Path
 
 import numpy as np
 import obspy
-from measure import PYTHON, Row, Usage, faster, memory, processes, python, run_process, within
+from measure import PYTHON, Row, Usage, faster, memory, processes, python, run_process, tenfold, within
 from sac_jobs import DAY
 
 import sacschema
 
 _READ_STATIONS = "import sys, sacschema; sacschema.metadata.read_metadata(sys.argv[1])"
+_READ_RESPONSES = "import sys, sacschema; sacschema.metadata.read_responses(sys.argv[1])"
 _READ_EVENT = "import sys, sacschema; sacschema.metadata.read_event(sys.argv[1], '0')"
 _SCAN = "import sys, sacschema; assert not sacschema.scan(sys.argv[1], ['npts']).errors"
 _READ = "import sys, sacschema; sacschema.read(sys.argv[1])"
@@ -76,10 +77,7 @@ def _tar(path: Path, count: int) -> Path:
 
 
 def _tenfold(job: str, code: str, make: Callable[[Path, int], Path], size: int, folder: Path) -> Row:
-    usual, large = (python(code, make(folder / f"input{scale}", size * scale))() for scale in (1, 10))
-    ratio = f"{large.seconds / usual.seconds:.1f}x the time, {large.megabytes / usual.megabytes:.1f}x the memory"
-    shown = [f"{each.seconds:.2f} s, {each.megabytes:.0f} MB" for each in (large, usual)]
-    return Row(job, shown[0], f"ours on a tenth: {shown[1]}", ratio)
+    return tenfold(job, *(python(code, make(folder / f"input{scale}", size * scale))() for scale in (1, 10)))
 
 
 def _back_to_miniseed(folder: Path) -> Iterator[Row]:
@@ -111,6 +109,7 @@ def run(folder: Path) -> Iterator[Row]:
     yield within(
         "The same, against 10 MB", ours.seconds, python(_READ_STATIONS, _inventory(inventory, 10))().seconds, "ours"
     )
+    yield _tenfold("Responses in StationXML of 100 MB", _READ_RESPONSES, _inventory, 10, folder)
     yield _tenfold("QuakeML of 20,000 events", _READ_EVENT, _catalog, 2000, folder)
     yield _tenfold("Event text of 100,000 events", _READ_EVENT, _event_text, 10_000, folder)
     yield _tenfold("A gzip file of 8,640,000 samples", _READ, _gzip, DAY // 10, folder)

@@ -62,6 +62,12 @@ def memory(job: str, ours: float, peer: float, name: str) -> Row:
     return Row(job, f"{ours:.1f} MB", f"{name}: {peer:.1f} MB", f"{ours / peer:.2f}x the memory")
 
 
+def tenfold(job: str, usual: Usage, large: Usage) -> Row:
+    ratio = f"{large.seconds / usual.seconds:.1f}x the time, {large.megabytes / usual.megabytes:.1f}x the memory"
+    shown = [f"{each.seconds:.2f} s, {each.megabytes:.0f} MB" for each in (large, usual)]
+    return Row(job, shown[0], f"ours on a tenth: {shown[1]}", ratio)
+
+
 def allocated(job: Callable[[], object]) -> float:
     """The peak of what Python and numpy allocate, in MB."""
     tracemalloc.start()

@@ -12,9 +12,7 @@ def parser() -> Parser:
     made.add_argument("format", nargs="?", default="sac", metavar="FORMAT", help="as for --schema (default: sac)")
     made.add_argument("--to", required=True, choices=TARGETS, help="the language")
     made.add_output()
-    made.add_argument(
-        "--prefix", metavar="NAME", help="start the generated names with this, not the format's name"
-    )
+    made.add_argument("--prefix", metavar="NAME", help="start the generated names with this, not the format's name")
     made.add_schema()
     return made
 
