@@ -1,6 +1,5 @@
 """Defines the errors and warnings of sacschema, and the helpers that word and issue them."""
 
-import difflib
 import os
 import sys
 import warnings
@@ -97,6 +96,8 @@ def file_error(error: OSError, name: str, action: str) -> OSError:
 
 def did_you_mean(name: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """Return "; did you mean ...?" with the known name closest to a misspelt one, or "" if none is close."""
+    import difflib
+
     by_lower_case = {candidate.lower(): candidate for candidate in known}
     close = difflib.get_close_matches(name.lower()[:100], by_lower_case, n=1, cutoff=likeness)
     return f"; did you mean {by_lower_case[close[0]]!r}?" if close else ""

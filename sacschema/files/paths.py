@@ -6,7 +6,6 @@ import re
 import stat
 import sys
 from collections.abc import Iterable
-from urllib.parse import unquote
 
 PATH_TYPES = (str, bytes, os.PathLike)
 EFFECTIVE_IDS = os.access in os.supports_effective_ids
@@ -85,6 +84,8 @@ def local_path(url: str) -> str | None:
         path = re.sub(r"^/(?=[A-Za-z]:)", "", path)
     if "%" not in path or os.path.lexists(path) or enclosing_file(path):
         return path
+    from urllib.parse import unquote
+
     return unquote(path, sys.getfilesystemencoding(), "surrogateescape")
 
 

@@ -27,7 +27,7 @@ from sacschema.layout.model import (
     TextForm,
     TextSection,
 )
-from sacschema.layout.names import visible_names
+from sacschema.layout.names import Origin, visible_names
 from sacschema.layout.values import make_encoder
 
 RULE_KEYS: Keys = {"doc": str, "cases": list, "certain_when": object}
@@ -204,8 +204,7 @@ def _can_take_room(part: Part) -> bool:
     )
 
 
-def _names_for(row: Row, schema: Schema, levels: Sequence[Sequence[Part]], is_counted: bool) -> _Names:
-    origins = visible_names(schema, levels)
+def _names_for(row: Row, schema: Schema, origins: dict[str, Origin], is_counted: bool) -> _Names:
     kinds = dict.fromkeys(("rest", "index") if is_counted else ("rest",), NUMBER)
     for name, origin in origins.items():
         kinds[name] = TEXT if origin.is_text else ARRAY if origin.part.shape else NUMBER
@@ -225,7 +224,7 @@ def _check_rules_used(names: _Names) -> None:
 def _load_part(row: Row, schema: Schema, levels: list[Sequence[Part]], faults: Faults, is_counted: bool) -> Part:
     _check_keys_of_part(row.check(PART_KEYS, "name"))
     is_repeated = bool(row.keys() & {"repeat", "until"})
-    names = _names_for(row, schema, levels, is_counted)
+    names = _names_for(row, schema, origins := visible_names(schema, levels), is_counted)
     kind, item_size, size = row.get("type"), 0, names.optional_formula("size")
     if "table" in row:
         item_size = schema.table(check_known(row, "table", row["table"], [each.name for each in schema.tables])).size
@@ -237,7 +236,7 @@ def _load_part(row: Row, schema: Schema, levels: list[Sequence[Part]], faults: F
         row.fail(f"{kind} has a size or a terminator, and no shape")
     to_end = is_repeated and row.get("repeat", TO_THE_END) == TO_THE_END
     shape = _load_shape(names, [row["repeat"]] if is_repeated and not to_end else row.get("shape", ()))
-    at = (_names_for(row, schema, levels, True) if is_repeated else names).optional_formula("at")
+    at = (_names_for(row, schema, origins, True) if is_repeated else names).optional_formula("at")
     part = Part(
         row["name"], row.get("doc", ""), row.get("table"), kind, item_size, shape,
         names.condition(row.get("when", {})), row.get("unit"), _load_order(names, shape), _load_choices(names), (),
@@ -248,7 +247,7 @@ def _load_part(row: Row, schema: Schema, levels: list[Sequence[Part]], faults: F
     if "parts" not in row:
         return part
     part = part._replace(parts=_load_parts(row, schema, levels, faults, is_repeated, is_counted or is_repeated))
-    after_item = _names_for(row, schema, [*levels, part.parts], True)
+    after_item = _names_for(row, schema, visible_names(schema, [*levels, part.parts]), True)
     part = part._replace(until=after_item.optional_formula("until"))
     _check_rules_used(after_item)
     return part
@@ -324,6 +323,7 @@ def load_derived(top: Row, schema: Schema, faults: Faults) -> tuple[Derived, ...
         else []
     )
     arrays = [part.name for part in parts if part.shape and part.type in ("f32", "f64")]
+    origins = visible_names(schema, [parts[:1]])
 
     def load(row: Row) -> Derived:
         kind = check_known(row, "kind", row.check(DERIVED_KEYS, "field", "is")["is"], ("min", "max", "mean", "end"))
@@ -332,7 +332,7 @@ def load_derived(top: Row, schema: Schema, faults: Faults) -> tuple[Derived, ...
             check_known(
                 row, "array of floats" if key == "of" else "float field", row[key], arrays if key == "of" else floats
             )
-        names = _names_for(row, schema, [parts[:1]], False)
+        names = _names_for(row, schema, origins, False)
         when, steps = names.condition(row.get("when", {})), names.optional_formula("steps")
         if not set(names.used) <= names.fields.keys() - {rule.name for rule in schema.rules}:
             row.fail("when and steps may name only the fields of the first part")

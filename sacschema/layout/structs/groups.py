@@ -67,9 +67,12 @@ class MemberList:
                     numbers[REST] = reading.left()
                 for rule in rules:
                     candidates = rule.candidates(numbers)
-                    numbers[rule.name] = self.choose(rule, member, reading) if candidates[1:] else candidates[0]
-                    if numbers[rule.name] != candidates[0] and rule.name in member.node.kept_rules:
-                        keep(parts, f"{rule.name} value", (candidates, numbers[rule.name]))
+                    if len(candidates) == 1:
+                        numbers[rule.name] = candidates[0]
+                        continue
+                    numbers[rule.name] = value = self.choose(rule, member, reading)
+                    if value != candidates[0] and rule.name in member.node.kept_rules:
+                        keep(parts, f"{rule.name} value", (candidates, value))
                 parts[name] = member.read(reading, parts) if is_present is None or is_present(numbers) else None
         except PART_ERRORS as error:
             add_step(error, f" -> {name}")
