@@ -97,11 +97,11 @@ Function = Callable[[Task], None]
 _Done = tuple[list[Written], str | None]
 
 
-def _perform(path: str, warn: Warn, order: _Order, function: Function, outputs: Outputs, folder: str) -> _Done:
+def _perform(path: str, warn: Warn, order: _Order, function: Function, outputs: Outputs, folder: str | None) -> _Done:
     """Run the job's function on a worker. Return what it wrote, and the error that ended it early, if any."""
     if is_backup(path, order.unasked, warn):
         return [], None
-    task = Task(order, outputs, locator(folder), warn)
+    task = Task(order, outputs, str if folder is None else locator(folder), warn)
     try:
         function(task)
     except SacError as error:
@@ -151,7 +151,8 @@ class Batch:
     def _run(
         self, function: Function, orders: Iterable[Failure | _Order], outputs: Outputs
     ) -> Iterator[Outcome[list[Written]]]:
-        job = functools.partial(_perform, function=function, outputs=outputs, folder=working_folder())
+        folder = None if self._executor is None else working_folder()  # Only a worker can be in another.
+        job = functools.partial(_perform, function=function, outputs=outputs, folder=folder)
         items: Iterator[FileItem] = (
             order if isinstance(order, Failure) else (order.inputs[0], {"order": order}) for order in orders
         )
