@@ -17,10 +17,10 @@ kinds:
   - {name: SAC,        table: sac.yaml,           holds: seismic data}
   - {name: miniSEED,   table: mseed.yaml,         holds: seismic data, words: miniSEED or SEED, advice: "convert it with `sacschema mseed2sac`"}
   - {name: CyberShake, table: cybershake.yaml,    holds: seismic data, words: a CyberShake file, advice: "read it with `sacschema cybershake`"}
-  - {name: SEG-Y,      table: examples/segy.yaml, holds: seismic data, words: a SEG-Y file}
-  - {name: SU,         table: examples/su.yaml,   holds: seismic data, words: an SU file}
-  - {name: SEG-2,      table: examples/seg2.yaml, holds: seismic data, words: a SEG-2 file}
-  - {name: WAV,        table: examples/wav.yaml,  holds: recorded data, words: a WAV file}
+  - {name: SEG-Y,      table: examples/segy.yaml, holds: seismic data, words: a SEG-Y file, advice: "give the command `--schema segy`"}
+  - {name: SU,         table: examples/su.yaml,   holds: seismic data, words: an SU file, advice: "give the command `--schema su`"}
+  - {name: SEG-2,      table: examples/seg2.yaml, holds: seismic data, words: a SEG-2 file, advice: "give the command `--schema seg2`"}
+  - {name: WAV,        table: examples/wav.yaml,  holds: recorded data, words: a WAV file, advice: "give the command `--schema wav`"}
   - {name: GSE,  signature: 'WID2 \d{4}/|BEGIN (?:GSE|IMS)\d', holds: seismic data, words: a GSE or IMS message}
   - {name: HDF5, signature: '\x89HDF',                         holds: seismic data, words: an HDF5 file}
 
