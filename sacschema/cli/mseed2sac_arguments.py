@@ -55,6 +55,7 @@ FLAGS = {
     "--match": Flag("GLOB", "in folders, take only the names that fit", False),
     "--help": Flag("", "the same as -H", False),
 }
+_OTHER_COMMANDS_NAMES = {"-j": "--jobs", "--stations": "-m", "--event": "-E"}
 
 
 def usage(everything: bool) -> str:
@@ -79,6 +80,7 @@ def split_arguments(arguments: list[str]) -> tuple[list[tuple[str, str]], list[s
     words = iter(arguments)
     for word in words:
         name, equals, value = word.partition("=") if word.startswith("--") else (word, "", "")
+        name = _OTHER_COMMANDS_NAMES.get(name, name)
         if word == "--":
             inputs += words
         elif word == "-" or not word.startswith("-"):

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 from sacschema.errors import FieldError, Warn, issue_warning
 from sacschema.metadata.catalog import METRES_PER_KM
 from sacschema.metadata.slots import Slots, parse_slots
-from sacschema.sac.checking import DEEPEST_EVENT_KM
 from sacschema.sac.contents import Contents
 from sacschema.sac.editing import Fields, edited
 from sacschema.sac.header import contents_of
 from sacschema.sac.rules import geometry, times
 from sacschema.sac.rules.assignment import assign
+from sacschema.sac.rules.geometry import DEEPEST_EVENT_KM
 from sacschema.sac.rules.markers import PHASE_LABELS
 from sacschema.sac.trace import Trace
 from sacschema.support.late_imports import require
@@ -45,6 +45,8 @@ class Predictor(NamedTuple):
             name, seconds = arrival
             if phase in _FIRST_OF_KIND and "K" in name:
                 warn(f"the first {phase} at {degrees:.2f} degrees is the core phase {name}, whose time {marker} gets")
+            if header.get(marker) is not None and (label := header.get(PHASE_LABELS[marker])) != phase:
+                warn(f"the predicted {phase} replaces {f'the {label} pick' if label else 'the time'} in {marker}")
             # An absolute time stays right if the given fields move the reference time.
             values[marker] = times.absolute_time(header, origin + seconds) or origin + seconds
             values[PHASE_LABELS[marker]] = phase

@@ -10,6 +10,7 @@ from sacschema.errors import FieldError, FormatError, Warn
 from sacschema.layout.values import to_float32
 from sacschema.metadata.catalog import METRES_PER_KM, Entry
 from sacschema.metadata.events import Event
+from sacschema.sac.rules.geometry import DEEPEST_EVENT_KM
 from sacschema.text.cells import is_number, parse_number, split_row, uses_decimal_commas
 from sacschema.text.timestamps import parse_date, parse_time
 
@@ -34,7 +35,6 @@ _FDSN_HEADING = (
 )
 _EXPECTED = "expected QuakeML, FDSN event text, or a table whose heading names Time, Latitude and Longitude"
 _MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none")  # As pandas, R, Excel and databases write it.
-_DEEPEST_KM = 1000
 
 
 class _Column(NamedTuple):
@@ -130,7 +130,7 @@ def _event(row: dict[str, str], row_number: str, warn: Warn) -> Event:
     )
     if depth is None and (metres := row.get("depth in metres")):
         depth = _number(metres, uses_decimal_commas(list(row.values()), False)) / METRES_PER_KM
-    elif depth is not None and depth > _DEEPEST_KM:
+    elif depth is not None and depth > DEEPEST_EVENT_KM:
         warn(f"the depth {depth:g} is taken as km; if it is in metres, name the column Depth (m)")
     name = " ".join(row.get("name", "").split()) or None
     scale = row.get("scale") or row.get("magnitude type")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from sacschema.errors import FieldError, Warn, issue_warning
 from sacschema.layout.values import to_float32
 from sacschema.metadata.header_text import VerbatimText, text_for_mseed2sac
+from sacschema.sac.rules.geometry import DEEPEST_EVENT_KM
 from sacschema.text.timestamps import parse_time
 
 NO_PICKS = "the event has no picks; ask the data centre for QuakeML with includearrivals=true"
@@ -86,4 +87,6 @@ def parse_event(text: str, warn: Warn = issue_warning) -> Event:
     time, latitude, longitude, depth, name = [*text.split("/", 4), "", "", "", ""][:5]
     numbers = (latitude, "event's latitude"), (longitude, "event's longitude"), (depth, "event's depth")
     evla, evlo, evdp = (_leading_number(*pair, warn) for pair in numbers)
+    if evdp is not None and evdp > DEEPEST_EVENT_KM:
+        warn(f"the event's depth {evdp:g} is stored as km, but is too deep for that; it is probably in metres")
     return Event(parse_time(time, short_ordinal=True), evla, evlo, evdp, VerbatimText(name) if name else None)

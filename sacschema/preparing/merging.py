@@ -1,6 +1,8 @@
 """Joining the pieces of a channel by absolute time, under the rules of the miniSEED conversion."""
 
 from collections.abc import Iterable
+from datetime import datetime
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from sacschema.mseed.continuity import SECOND, abuts, count_differing, overlaps,
 from sacschema.preparing.pieces import Given, Piece, SampleReader, by_channel, pieces_of, with_samples
 from sacschema.sac.contents import Contents, Samples
 from sacschema.sac.field_text import shown_pair
+from sacschema.sac.rules import times
 from sacschema.sac.rules.windows import MAX_PADDING, make_window
 from sacschema.sac.trace import Trace, trace_of
 
@@ -101,7 +104,21 @@ def arrange(pieces: Iterable[Piece], fills_gaps: bool, reader: SampleReader | No
 def plan_merge(channel: list[Piece], fill: float | None, warn: Warn) -> list[list[Piece]]:
     """Tell which pieces of one channel join, reading only their overlaps. Each list is the input of one `join`."""
     with SampleReader() as reader:
-        return [[piece for _, piece in series.placed] for series in arrange(channel, fill is not None, reader, warn)]
+        found = arrange(channel, fill is not None, reader, warn)
+    for series in found:
+        if series.filled:
+            gaps = f"{series.filled} of {series.npts} samples ({series.filled / series.head.rate:g} s)"
+            warn(f"{series.head.contents.codes}: {gaps} lie in gaps, which are filled with {fill:g}")
+        if len(origins := _origins(series)) > 1:
+            warn(f"{series.head.name} is joined with pieces of {len(origins) - 1} other event(s), and keeps its own")
+    return [[piece for _, piece in series.placed] for series in found]
+
+
+def _origins(series: Series) -> list[datetime]:
+    """List the origin times in the pieces' headers. Times within a second of each other count as one."""
+    headers = (piece.contents for _, piece in series.placed)
+    found = sorted(filter(None, (times.absolute_time(header, header.get("o")) for header in headers)))
+    return found[:1] + [later for earlier, later in pairwise(found) if (later - earlier).total_seconds() > 1]
 
 
 def join(pieces: list[Piece], fill: float | None) -> Contents:
@@ -124,8 +141,8 @@ def merge(traces: Given, fill: float | None = None) -> list[Trace]:
     """Join the pieces of each channel by absolute time, and return new traces. `traces` may also be paths.
 
     Jitter under half a sample is absorbed, and overlaps that agree are joined. A gap starts a new trace, unless
-    `fill` gives the value to put there. Pieces whose overlap, rate, gain or orientation differs stay apart, with
-    a warning. Each result has the header of its first piece.
+    `fill` gives the value to put there. Pieces whose overlap, rate, gain or orientation differs stay apart. Those
+    and filled gaps get a warning. Each result has the header of its first piece.
     """
     fill, channels = checked_fill(fill), by_channel(pieces_of(traces))
     return [trace_of(join(pieces, fill)) for each in channels for pieces in plan_merge(each, fill, issue_warning)]

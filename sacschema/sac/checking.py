@@ -48,7 +48,6 @@ SEVERITIES: dict[str, Literal["error", "note"]] = {
     "non-finite-samples": "note",
     "depth-in-metres": "note",
 }
-DEEPEST_EVENT_KM = 1000
 ROUNDING = 2e-6  # Writers compute in single precision, and text keeps seven digits.
 # Writers use spheres and ellipsoids, which differ by less than this.
 DISTANCE_SHARE, DISTANCE_SLACK, AZIMUTH_SLACK = 0.01, {"dist": 0.02, "gcarc": 0.0002}, 1.0
@@ -233,7 +232,7 @@ def range_faults(contents: Contents) -> Iterator[Fault]:
     for name, limit in _checked_fields(contents.format).angle_limits:
         if (value := contents.get(name)) is not None and not abs(value) <= limit:
             yield Fault("coordinate-range", name, f"{value_text(value)} is outside -{limit} to {limit}")
-    if (depth := contents.get("evdp")) is not None and depth > DEEPEST_EVENT_KM:
+    if (depth := contents.get("evdp")) is not None and depth > geometry.DEEPEST_EVENT_KM:
         yield Fault("depth-in-metres", "evdp", f"{value_text(depth)} is too deep for km; it is probably in metres")
 
 

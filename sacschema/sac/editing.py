@@ -19,6 +19,7 @@ from sacschema.sac.codec.text_editing import rewrite_text_header
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules.assignment import DERIVED, HAVE_RULES, assign_resolved, resolve_values
 from sacschema.sac.rules.markers import Marker
+from sacschema.sac.rules.orientation import stale_rotation
 from sacschema.sac.rules.times import DATE_FIELDS, moved_times
 from sacschema.sac.sac_format import SacFormat, format_of
 
@@ -166,6 +167,8 @@ def checked_edit(path: Path, old: Contents, fields: Mapping[str, object], warn: 
     if not _CHECKED_FIELDS.isdisjoint(map(str.lower, fields)):
         for problem in [each for each in header_errors(new) if each not in header_errors(old)]:
             warn(f"{name_of(path)}: after this edit, check and other programs will reject the file: {problem}")
+    if stale := stale_rotation(old, new):
+        warn(f"{name_of(path)}: {stale}")
     return new
 
 

@@ -23,6 +23,7 @@ _CLOCK = (
 _CALENDAR = rf"(?P<year>\d{{4}}){_SEPARATOR}(?P<month>\d{{1,2}})(?:{_SEPARATOR}(?P<day>\d{{1,2}})|$)"
 _ORDINAL = rf"(?P<year>\d{{4}})(?:{_SEPARATOR}(?P<ordinal>\d{{1,3}}))?"
 _SPELT_AS_CALENDAR = r"\d{4}(?:([-/])(?:[0-2]?\d|3[01])\1\d|\D\d{1,2}\D\d{1,2}T)"
+_WITHOUT_HOUR = r"[T\s]\d{1,2}:\d{1,2}[.,]\d"  # Spreadsheets save a time that has a fraction as mm:ss.0.
 _YEAR_DAY_CLOCK = r"\d{4}\D\d{1,2}(?:\D|\s+)\d{1,2}:\d{1,2}(?::\d{1,2}(?:[.,]\d*)?)?\s*(?:$|Z|UTC|[+-])"
 
 
@@ -34,14 +35,17 @@ def parse_time(text: str, short_ordinal: bool = False) -> datetime:
     the third number always spell a calendar date.
     """
     text = text.strip().upper().removesuffix(",")
+    if not short_ordinal and re.search(_WITHOUT_HOUR, text):
+        raise FieldError(
+            f"{text[:60]!r} is not a time: it lacks the hour or the seconds; have a spreadsheet show hh:mm:ss.000"
+        )
     is_ordinal = bool(re.match(r"\d{4}(?:$|\D\d{3})", text))
     if (short_ordinal or re.match(_YEAR_DAY_CLOCK, text)) and not re.match(_SPELT_AS_CALENDAR, text):
         is_ordinal = True
     found = re.fullmatch((_ORDINAL if is_ordinal else _CALENDAR) + _CLOCK, text, re.ASCII)
     if not found or (found["hour"] and is_ordinal and not found["ordinal"]):
-        raise FieldError(
-            f"{text[:60]!r} is not a time; put the year first, as in 2020-03-01T11:59:58 or 2020,061,11:59:58"
-        )
+        advice = "use the 24-hour clock" if text.endswith(("AM", "PM")) else "put the year first"
+        raise FieldError(f"{text[:60]!r} is not a time; {advice}, as in 2020-03-01T11:59:58 or 2020,061,11:59:58")
     try:
         return _assemble(found.groupdict())
     except (ValueError, OverflowError) as error:

@@ -233,3 +233,28 @@ def test_a_slip_is_explained_and_changes_nothing(cli, continuous, line, status, 
     before = contents_of_folder(".")
     done = cli(*line.split())
     assert (done.status, contents_of_folder(".")) == (status, before) and cause in done.err
+
+
+def test_a_prediction_that_replaces_another_phase_is_named_once(ok, example):
+    ok("set --event quake/event.xml --picks sac")
+    assert "the predicted P replaces the S pick in t1" in ok("set --predict P=t1 sac").err
+    assert ok("set --predict P=t1 sac").err == "no file was changed\n"
+
+
+def test_a_new_location_warns_of_rotated_files_only(ok, example):
+    ok("rotate --to rt sac --where kstnm=ALFA --output-dir turned")
+    said = ok("set --event 2020-03-01T12:00:20/36.5/-117/8 turned sac").err
+    assert [line.split()[1].split(".")[3] for line in said.splitlines() if "rotate it again" in line] == ["BHR", "BHT"]
+
+
+def test_merge_names_filled_gaps_and_other_events(ok):
+    for name, b in (("a", 0.0), ("b", 30.0)):
+        sac_file(f"in/{name}.sac", samples=range(10), delta=1.0, b=b, o=b, **CODES, **NOON)
+    said = ok("merge in --fill 0 --output-dir out").err
+    assert "20 of 40 samples (20 s) lie in gaps" in said and "1 other event" in said
+    assert ok("merge in --output-dir apart").err == ""
+
+
+def test_mseed2sac_takes_the_other_commands_flags(ok, example):
+    ok("mseed2sac quake/waveforms.mseed -j 2 --stations quake/stations.xml --event=quake/event.xml --output-dir again")
+    assert contents_of_folder("again") == contents_of_folder("sac")

@@ -59,3 +59,16 @@ def test_a_depth_that_looks_like_metres_gets_a_warning():
 def test_a_cell_that_could_be_misread_is_refused(text, cause):
     with pytest.raises(ss.SacError, match=cause):
         metadata.read_event(save("e.csv", text))
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"), [("2010-01-01,08:21.5", "lacks the hour"), ("2010-01-01,2:08:21 PM", "24-hour clock")]
+)
+def test_a_clock_as_a_spreadsheet_shows_it_is_refused(row, cause):
+    with pytest.raises(ss.SacError, match=cause):
+        ss.metadata.read_event(save("a.csv", f"Date,Time,Lat,Lon\n{row},1,2\n"))
+
+
+def test_an_event_whose_depth_looks_like_metres_gets_a_warning():
+    with pytest.warns(ss.SacWarning, match="probably in metres"):
+        assert ss.metadata.read_event("2010-01-01T02:00:00/1/2/11000").depth == 11000

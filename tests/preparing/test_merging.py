@@ -1,4 +1,5 @@
 import gzip
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,8 @@ def piece(first, count=10, late=0.0, **fields):
 @pytest.mark.parametrize("fill", [None, 0])
 def test_real_gaps_as_obspy_merges_them(fill):
     stream = obspy.read(GAPS)
-    ours = merge([ss.Trace.from_obspy(trace) for trace in reversed(stream)], fill)
+    with nullcontext() if fill is None else pytest.warns(ss.SacWarning, match="lie in gaps"):
+        ours = merge([ss.Trace.from_obspy(trace) for trace in reversed(stream)], fill)
     theirs = stream.merge(fill_value=fill).split()
     assert len(ours) == len(theirs) == (4 if fill is None else 1)
     for mine, other in zip(ours, theirs, strict=True):

@@ -10,6 +10,7 @@ from sacschema.layout.values import to_float32
 from sacschema.sac.contents import Contents
 from sacschema.sac.rules.angles import azimuth, gcarc
 
+DEEPEST_EVENT_KM = 1000
 COORDINATES = ("evla", "evlo", "stla", "stlo")
 METHODS = ("sac", "sphere", "geodesic")
 SPHERE_RADIUS_KM = 6378.14

@@ -1,7 +1,11 @@
-"""The angles cmpaz and cmpinc of a component that another program has rotated."""
+"""The angles cmpaz and cmpinc of a component that has been rotated."""
 
 from typing import NamedTuple
 
+from sacschema.sac.contents import Contents
+
+_NEEDED = {"baz", "cmpaz", "kcmpnm"}
+_SLACK_DEGREES = 1.0
 _HORIZONTAL = 90.0
 
 
@@ -39,3 +43,15 @@ def after_rotation(old: str, new: str, back_azimuth: float | None, inclination: 
     if old in ("R", "T", "L", "Q") and new in _GEOGRAPHIC:
         return _GEOGRAPHIC[new]
     return Orientation()
+
+
+def stale_rotation(old: Contents, new: Contents) -> str | None:
+    """Give a warning's text if a new baz leaves a radial or transverse component pointing elsewhere."""
+    if not old.format.getters.keys() >= _NEEDED or (baz := new.get("baz")) == old.get("baz"):
+        return None
+    letter, cmpaz = (new.get("kcmpnm") or " ")[-1], new.get("cmpaz")
+    if letter not in "RT" or cmpaz is None or (wanted := after_rotation("", letter, baz, None).cmpaz) is None:
+        return None
+    if (off := abs((cmpaz - wanted + 90) % 180 - 90)) > _SLACK_DEGREES:  # Some programs take the opposite sign.
+        return f"with the new baz, {new.get('kcmpnm')} points {off:.0f} degrees off; rotate it again"
+    return None
