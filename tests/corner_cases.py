@@ -33,7 +33,9 @@ PARTS = """
         - {name: word, type: text, terminator: 0x0a, align: 4}
         - {name: mentioned, type: u8, when: 'mentions(word, "a b")'}
         - {name: last, type: u16, when: rest >= 2}
-    - {name: stalled, when: kind == 8, size: rest, repeat: end, parts: [{name: a, type: bytes, size: n}]}"""
+    - {name: stalled, when: kind == 8, size: rest, repeat: end, parts: [{name: a, type: bytes, size: n}]}
+    - {name: tag, when: kind == 9, type: text2}
+    - {name: by_tag, when: kind == 9 and tag == "a", type: u8}"""
 RULES = """byte_order: little
 rules:
   one: {cases: [{when: n == 0, count: 1}, {when: {}, count: 0}], certain_when: kind != 3}
@@ -48,8 +50,17 @@ def corner_table():
     return layout, [
         b"\0\5\1\0\2\0?", b"\1\2\4abcd\7\7\0", b"\1\1\2ab\7", b"\2\1abcd", b"\3\1a", b"\3\1ab", b"\3\0", b"\3\1abc",
         b"\4\4", b"\4\5", b"\5\2\1", b"\5\1\0", b"\5\1\1", b"\6\3ab", b"\6\1", b"\7\0xAB\n??\5\1\2", b"\7\0x\n",
-        b"\x08\1ab", b"\x08\0ab",
+        b"\x08\1ab", b"\x08\0ab", b"\x09\0a\xa0", b"\x09\0a \1",
     ]  # fmt: skip
+
+
+def covered_part():
+    """A layout in which a part at an offset may lie within a region, and files in which it does and does not."""
+    parts = """
+        - {name: h, table: head}
+        - {name: body, size: n, parts: [{name: m, type: u8}, {name: a, type: u8, shape: [m], at: offset}]}"""
+    layout = layout_of(parts, "[{name: n, type: u8}, {name: offset, type: u8}]", "byte_order: little")
+    return layout, [b"\4\4\2?ab", b"\2\4\2?ab", b"\4\3\3abc"]
 
 
 def misleading_files(name):

@@ -16,7 +16,7 @@ from sacschema.support.hints import Stored
 
 Convert = Callable[[Any], Any]
 
-_BLANKS = " \t\n\r\x0b\x0c"
+BLANKS = " \t\n\r\x0b\x0c"
 _FLOAT32 = struct.Struct("<f")
 
 
@@ -43,7 +43,7 @@ def same_value(first: object, second: object) -> bool:
 
 def clean_text(stored: bytes, encoding: str = TEXT_ENCODING) -> str:
     """The text before the first NUL, trimmed. Bytes that the encoding lacks become surrogates, so none is lost."""
-    return stored.partition(b"\0")[0].decode(encoding, "surrogateescape").strip(_BLANKS)
+    return stored.partition(b"\0")[0].decode(encoding, "surrogateescape").strip(BLANKS)
 
 
 def encoding_of(stored: bytes, field: Field, schema: Schema) -> str:

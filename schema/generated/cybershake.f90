@@ -87,6 +87,7 @@ module cybershake_format
   type, private :: kept_part
     logical :: is_loaded = .false., is_lacking = .false., has_other_order = .false.
     integer(i8) :: count = -1, limited_size = -1, padding_needed = -1
+    integer(i8) :: pinned = 0  ! A part at an offset below this lay within other parts, and stays there.
     character :: code = ' '
     integer(i1), allocatable :: bytes(:), slack(:), padding(:)
     type(gap), allocatable :: gaps(:)
@@ -402,6 +403,7 @@ module cybershake_format
     integer(i8) :: open_end = -1
     logical :: has_derived = .false., has_conflict = .false., has_overlap = .false.
     type(doubt) :: doubts(3), assumptions(3)
+    integer(i8) :: pinned = 0
     type(echo), allocatable :: echoes(:)
     type(gap), allocatable :: gaps(:)
   end type
@@ -3039,6 +3041,10 @@ contains
     if (s%skips_arrays) return
     call add_island(s, island(offset=s%size, places=place()))
     call sort_islands(s, order)
+    keeper => gap_keeper(s)
+    do k = 1, size(order)
+      if (s%islands(k)%offset > 0 .and. s%islands(k)%offset < s%position) keeper%kept%pinned = s%position
+    end do
     allocate (gaps(size(order)))
     found = 0
     do k = 1, size(order)
@@ -3051,7 +3057,6 @@ contains
         s%position = max(s%position, next%offset + next%size)
       end associate
     end do
-    keeper => gap_keeper(s)
     allocate (keeper%kept%gaps(found))
     keeper%kept%gaps(:) = gaps(:found)
   end subroutine
@@ -3209,6 +3214,7 @@ contains
     call restore(s%root)
     if (allocated(s%gaps)) deallocate (s%gaps)
     keeper => gap_keeper(s)
+    s%pinned = keeper%kept%pinned
     if (allocated(keeper%kept%gaps)) s%gaps = keeper%kept%gaps
     if (.not. allocated(s%gaps)) allocate (s%gaps(0))
     s%pass_kind = kind
@@ -3918,6 +3924,7 @@ contains
         s%position = max(reached, next%offset + next%size)
         cycle
       end if
+      if (next%gap == 0 .and. next%offset > 0 .and. next%offset < s%pinned) cycle
       padding = modulo(-reached, int(max(nodes(next%node)%align, 1), i8))
       if (next%gap > 0 .or. padding > 0) then
         found = found + 1

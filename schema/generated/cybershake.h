@@ -276,7 +276,7 @@ enum { CYBERSHAKE_NO_TYPE, CYBERSHAKE_TYPE_F32, CYBERSHAKE_TYPE_F64, CYBERSHAKE_
 #define CYBERSHAKE_IO_UNDEFINED 0
 #define CYBERSHAKE_IO_UNDEFINED_TEXT ""
 #define CYBERSHAKE_IO_LARGEST_TABLE 56
-#define CYBERSHAKE_IO_LONGEST_TEXT 25
+#define CYBERSHAKE_IO_LONGEST_TEXT 97
 #define CYBERSHAKE_IO_MOST_CANDIDATES 1
 #define CYBERSHAKE_IO_UNBOUNDED ((int64_t)1 << 62)
 enum { CYBERSHAKE_IO_REST, CYBERSHAKE_IO_ACTUAL, CYBERSHAKE_IO_VAR_RECORDS_HEADER_COMPS,
@@ -1498,9 +1498,12 @@ static inline void cybershake_io_fit_order(cybershake_io_stream *s) {
     }
 }
 
-/* Keeps the bytes that lie between the parts at offsets. */
+/* Keeps the bytes that lie between the parts at offsets. If one lies within the other parts, `length` is their end. */
 static inline void cybershake_io_keep_gaps(cybershake_io_stream *s, cybershake_io_kept *kept) {
     cybershake_io_island *sorted, *gaps = NULL;
+    for (const cybershake_io_island *each = s->islands; each; each = each->next) {
+        if (each->offset > 0 && each->offset < s->position) kept->length = (size_t)s->position;
+    }
     cybershake_io_add_island(s, &s->scratch, &s->islands, s->file_size, 0);
     for (size_t i = 0, count = cybershake_io_sort_islands(s, &sorted, 0); i < count; i++) {
         const int64_t size = sorted[i].offset - s->position;
@@ -1597,6 +1600,7 @@ typedef struct cybershake_io_draft {
     cybershake_io_note *notes;
     cybershake_io_echo *echoes;
     cybershake_io_island *gaps;
+    int64_t pinned; /* A part at an offset below this lay within other parts, and stays there. */
     cybershake_io_open_end open_end;
     cybershake_io_doubt met[CYBERSHAKE_IO_MOST_DOUBTS], assumed[CYBERSHAKE_IO_MOST_DOUBTS];
     size_t met_count, assumed_count;
@@ -1931,7 +1935,7 @@ static inline void cybershake_io_write_number(cybershake_io_stream *s, const cyb
     const cybershake_io_formula equals = cybershake_io_placing_of(part)->equals;
     const char *value = item + part->at.value;
     const cybershake_io_note *note = cybershake_io_note_on(s, value, -1, 0);
-    unsigned char raw[16] = {0};
+    unsigned char raw[128] = {0}; /* 16 would do, but gcc then warns wrongly of the loops that it unrolls. */
     if (equals || (note && note->set_in)) {
         cybershake_io_store_integer(s, &field, raw, equals ? equals(s) : note->value);
     } else {
@@ -2166,6 +2170,7 @@ static inline void cybershake_io_write_list(cybershake_io_stream *s, const cyber
 
 /* In a deriving pass, moves an island to the end of what has been laid out. */
 static inline void cybershake_io_move_island(cybershake_io_stream *s, const cybershake_io_island *island) {
+    if (island->part && island->offset > 0 && island->offset < s->draft->pinned) return;
     const int align = island->part ? island->part->placing->align : 0;
     const int64_t gap = !island->part ? island->size : align ? cybershake_io_modulo(s, -s->position, align) : 0;
     if (gap && cybershake_io_add_island(s, &s->blocks, &s->draft->gaps, s->position, gap)) {
@@ -2228,7 +2233,8 @@ static inline void cybershake_io_attempt(cybershake_io_stream *s, const char *fi
     cybershake_io_draft *draft = s->draft;
     cybershake_io_free_since(&s->blocks, NULL);
     s->status = draft->has_conflict = 0, draft->notes = NULL;
-    draft->gaps = (cybershake_io_island *)cybershake_io_kept_in(s->format->list, file)[s->format->list->count].items;
+    const cybershake_io_kept *whole = &cybershake_io_kept_in(s->format->list, file)[s->format->list->count];
+    draft->gaps = (cybershake_io_island *)whole->items, draft->pinned = (int64_t)whole->length;
     cybershake_io_write_pass(s, file, kind);
     for (int i = 0; i < CYBERSHAKE_IO_MOST_PASSES && draft->kind == CYBERSHAKE_IO_DERIVING && !s->status; i++) {
         cybershake_io_write_pass(s, file, draft->has_derived ? CYBERSHAKE_IO_DERIVING : CYBERSHAKE_IO_CONFIRMING);

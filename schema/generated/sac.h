@@ -579,7 +579,7 @@ enum { SAC_NO_TYPE, SAC_TYPE_F32, SAC_TYPE_F64, SAC_TYPE_C64, SAC_TYPE_C128, SAC
 #define SAC_IO_UNDEFINED (-12345)
 #define SAC_IO_UNDEFINED_TEXT "-12345"
 #define SAC_IO_LARGEST_TABLE 632
-#define SAC_IO_LONGEST_TEXT 55
+#define SAC_IO_LONGEST_TEXT 103
 #define SAC_IO_MOST_CANDIDATES 6
 #define SAC_IO_UNBOUNDED ((int64_t)1 << 62)
 enum { SAC_IO_REST, SAC_IO_ACTUAL, SAC_IO_VAR_HEADER_IFTYPE, SAC_IO_VAR_HEADER_LEVEN, SAC_IO_VAR_HEADER_NPTS,
@@ -1800,9 +1800,12 @@ static inline void sac_io_fit_order(sac_io_stream *s) {
     }
 }
 
-/* Keeps the bytes that lie between the parts at offsets. */
+/* Keeps the bytes that lie between the parts at offsets. If one lies within the other parts, `length` is their end. */
 static inline void sac_io_keep_gaps(sac_io_stream *s, sac_io_kept *kept) {
     sac_io_island *sorted, *gaps = NULL;
+    for (const sac_io_island *each = s->islands; each; each = each->next) {
+        if (each->offset > 0 && each->offset < s->position) kept->length = (size_t)s->position;
+    }
     sac_io_add_island(s, &s->scratch, &s->islands, s->file_size, 0);
     for (size_t i = 0, count = sac_io_sort_islands(s, &sorted, 0); i < count; i++) {
         const int64_t size = sorted[i].offset - s->position;
@@ -1899,6 +1902,7 @@ typedef struct sac_io_draft {
     sac_io_note *notes;
     sac_io_echo *echoes;
     sac_io_island *gaps;
+    int64_t pinned; /* A part at an offset below this lay within other parts, and stays there. */
     sac_io_open_end open_end;
     sac_io_doubt met[SAC_IO_MOST_DOUBTS], assumed[SAC_IO_MOST_DOUBTS];
     size_t met_count, assumed_count;
@@ -2233,7 +2237,7 @@ static inline void sac_io_write_number(sac_io_stream *s, const sac_io_part *part
     const sac_io_formula equals = sac_io_placing_of(part)->equals;
     const char *value = item + part->at.value;
     const sac_io_note *note = sac_io_note_on(s, value, -1, 0);
-    unsigned char raw[16] = {0};
+    unsigned char raw[128] = {0}; /* 16 would do, but gcc then warns wrongly of the loops that it unrolls. */
     if (equals || (note && note->set_in)) {
         sac_io_store_integer(s, &field, raw, equals ? equals(s) : note->value);
     } else {
@@ -2468,6 +2472,7 @@ static inline void sac_io_write_list(sac_io_stream *s, const sac_io_list *list, 
 
 /* In a deriving pass, moves an island to the end of what has been laid out. */
 static inline void sac_io_move_island(sac_io_stream *s, const sac_io_island *island) {
+    if (island->part && island->offset > 0 && island->offset < s->draft->pinned) return;
     const int align = island->part ? island->part->placing->align : 0;
     const int64_t gap = !island->part ? island->size : align ? sac_io_modulo(s, -s->position, align) : 0;
     if (gap && sac_io_add_island(s, &s->blocks, &s->draft->gaps, s->position, gap)) {
@@ -2530,7 +2535,8 @@ static inline void sac_io_attempt(sac_io_stream *s, const char *file, int kind) 
     sac_io_draft *draft = s->draft;
     sac_io_free_since(&s->blocks, NULL);
     s->status = draft->has_conflict = 0, draft->notes = NULL;
-    draft->gaps = (sac_io_island *)sac_io_kept_in(s->format->list, file)[s->format->list->count].items;
+    const sac_io_kept *whole = &sac_io_kept_in(s->format->list, file)[s->format->list->count];
+    draft->gaps = (sac_io_island *)whole->items, draft->pinned = (int64_t)whole->length;
     sac_io_write_pass(s, file, kind);
     for (int i = 0; i < SAC_IO_MOST_PASSES && draft->kind == SAC_IO_DERIVING && !s->status; i++) {
         sac_io_write_pass(s, file, draft->has_derived ? SAC_IO_DERIVING : SAC_IO_CONFIRMING);

@@ -752,8 +752,11 @@ function trimmedEnd(text, blanks) {
 }
 
 /** The text before the first NUL, trimmed. */
+/** Without the blanks of ASCII around it. `trim` would also drop letters such as a no-break space. */
+const trimmed = (text) => trimmedEnd(text, " \t\n\v\f\r").replace(/^[ \t-\r]+/, "");
+
 function cleanText(bytes, encoding) {
-  return trimmedEnd(decodeText(before(bytes, 0), encoding), " \t\n\v\f\r").replace(/^[ \t-\r]+/, "");
+  return trimmed(decodeText(before(bytes, 0), encoding));
 }
 
 function encodeText(name, value, encoding) {
@@ -1416,6 +1419,8 @@ function* readFile(file, size, skipsArrays) {
   if (file.repeated && !size) fail("cut short: the file is empty");
   if (layout.fitsOrder) reading.order = yield* fittingOrder(parts, reading);
   const values = yield* readParts(parts, reading);
+  const liesWithin = ([start]) => start > 0 && start < reading.position;
+  if (reading.spans.some(liesWithin)) values[STORED].kept[" pinned"] = reading.position;
   if (reading.spans.length) values[STORED].kept[" gaps"] = yield* readGaps(reading);
   if (reading.left) fail(`too long: expected ${reading.position} bytes, found ${size}`);
   return file.repeated ? values.records : values;
@@ -1780,7 +1785,7 @@ function draftString(part, given, draft, owner) {
   const was = loaded && decodeString(part, loaded);
   const isSame = loaded && (part.role === "text" ? was === value : sameItems(was, value));
   draft.add(isSame ? loaded : encodeString(part, value));
-  provide(part, part.role === "text" ? value.trim() : value, draft.numbers);
+  provide(part, part.role === "text" ? trimmed(value) : value, draft.numbers);
   return value;
 }
 
@@ -1848,7 +1853,8 @@ function placeIslands(draft, kept) {
   islands.sort((one, other) => isNew(one) - isNew(other) || one.offset - other.offset || one.size - other.size);
   if (!draft.isDeriving) return islands.forEach((island) => addWhereItWas(draft, island));
   kept[" gaps"] = [];
-  for (const { part, size, pieces, numbers, holders } of islands) {
+  for (const { part, offset, size, pieces, numbers, holders } of islands) {
+    if (part && offset > 0 && offset < (kept[" pinned"] ?? 0)) continue; // It lay within other parts, and stays there.
     const bytes = part ? new Uint8Array(paddingAfter(draft.position, part.align ?? 1)) : pieces[0];
     if (bytes.length) kept[" gaps"].push({ offset: draft.position, bytes });
     draft.position += bytes.length;

@@ -309,3 +309,33 @@ def test_a_format_file_that_extends_sac_keeps_sacs_rules(run):
     assert "skew: 2.0 | undefined" in run("diff --schema mine.yaml a.sac b.sac").out
     listed = json.loads(run("list --schema mine.yaml --json -f drift a.sac").out)
     assert "[-12345.0, -12345.0]" in json.dumps(listed)
+
+
+NESTED = """table_format: 1
+name: nested
+word_size: 1
+byte_order: little
+tables: {head: {fields: [{name: size, type: u8}]}}
+files:
+  nested:
+    parts:
+      - {name: head, table: head}
+      - name: body
+        size: size
+        parts:
+          - name: rows
+            repeat: end
+            parts:
+              - {name: size, type: u8}
+              - {name: inner, parts: [{name: tag, type: u8}, {name: samples, type: u8, shape: [size]}]}
+"""
+
+
+def test_records_and_samples_within_plain_groups(cli):
+    given = "--schema", save("nested.yaml", NESTED), save("a.bin", b"\x09\2\7ab\3\x08abc")
+    assert cli("table", "-f", "size,rows.size,rows.inner.tag", *given).out.split()[1:] == [
+        "a.bin,0,9,2,7", "a.bin,1,9,3,8",
+    ]  # fmt: skip
+    assert cli("set", "--where", "rows.size=3", "tag=5", *given).out == "a.bin: body.rows[1].inner.tag: 8 -> 5\n"
+    assert Path("a.bin").read_bytes() == b"\x09\2\7ab\3\5abc"
+    assert [cli(*words, *given).status for words in (["plot", "-o", "a.png"], ["check"], ["list"])] == [0] * 3

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import construct
 import pytest
-from corner_cases import corner_table, misleading_files
+from corner_cases import corner_table, covered_part, misleading_files
 from helpers import save
 from random_tables import edited, printed, random_table, table_of_every_type
 from real_files import files_of
@@ -80,6 +80,10 @@ def test_damaged_files_are_refused_or_copied_as_in_python(language, tmp_path):
 
 def test_the_corners_of_the_table_language(language, tmp_path):
     hold_to_python(language, *corner_table(), tmp_path)
+
+
+def test_a_part_at_an_offset_within_a_region(language, tmp_path):
+    hold_to_python(language, *covered_part(), tmp_path)
 
 
 def test_every_type_as_a_field_a_number_and_an_array(language, tmp_path):

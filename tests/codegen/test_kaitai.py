@@ -91,7 +91,7 @@ def values_of(schema, parts, found):
             elif part.type in TYPES or part.choices:
                 yield from numbers_in(item)
             elif part.type != "padding":
-                yield item.strip().encode("latin-1") if part.type == "text" else bytes(item)
+                yield item.strip(" \t\n\r").encode("latin-1") if part.type == "text" else bytes(item)
 
 
 def read_by_kaitai(name, jobs):

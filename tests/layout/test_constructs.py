@@ -6,6 +6,7 @@ from struct import pack
 
 import construct
 import pytest
+from corner_cases import covered_part
 from helpers import Trickle
 from random_tables import edited, random_table
 from small_tables import layout_of, plain
@@ -308,3 +309,21 @@ def test_random_tables(seed):
         shorter = edited(layout, raw)
         assert len(shorter) <= len(raw)
         read(layout, shorter)
+
+
+def test_a_part_that_lies_within_a_region_is_never_copied_to_the_end():
+    layout, (covered, free, _) = covered_part()
+    struct = layout.file_struct()
+    for values in ([1, 2], [1, 2, 3]):
+        (parsed := struct.parse(covered)).body.a = values
+        with pytest.raises(construct.RangeError, match="within other parts"):
+            struct.build(parsed)
+    (parsed := struct.parse(free)).body.a = [1, 2, 3]
+    assert struct.build(parsed) == b"\2\4\3?\1\2\3"
+
+
+def test_a_value_that_is_assigned_to_no_part_gets_a_warning():
+    layout, (raw, *_) = covered_part()
+    (parsed := layout.file_struct().parse(raw)).offset = 7
+    with pytest.warns(ss.SacWarning, match="'offset' is none of the parts h, body"):
+        assert layout.file_struct().build(parsed) == raw

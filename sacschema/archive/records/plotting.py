@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -89,13 +90,20 @@ def read_series(path: str, warn: Warn, choice: Choice) -> list[Series]:
         return series
 
 
+def _arrays_in(items: Alike) -> Iterator[Stretch]:
+    """The arrays of numbers among these parts and within their plain groups, also the empty ones."""
+    for node in items.nodes:
+        if isinstance(part := items.part(node), Alike):
+            yield from _arrays_in(part)
+        elif isinstance(part, Stretch) and node.shape and not (node.part.table or node.holds_offsets):
+            yield part
+
+
 def _samples_in(items: Alike) -> Stretch | None:
     """The part called samples or, if the format has none of that name, the last array of numbers."""
-    nodes = [node for node in items.nodes if node.name == "samples"] or [
-        node for node in items.nodes if node.shape and node.items and not (node.part.table or node.holds_offsets)
-    ]
-    parts = (items.part(node) for node in nodes[::-1])
-    return next((part for part in parts if isinstance(part, Stretch) and part.shape and part.size), None)
+    is_named = any(each.name == "samples" for node in items.nodes for each in node.walk())
+    arrays = [part for part in _arrays_in(items) if part.size and (part.node.name == "samples" or not is_named)]
+    return arrays[-1] if arrays else None
 
 
 def _series_of(file: OpenFile, record: Alike, position: int) -> list[Series]:

@@ -37,6 +37,12 @@ def _places(nodes: Sequence[Node], in_record: bool) -> Iterator[Place]:
     return (Place(in_record, *found) for found in single_values(nodes))
 
 
+def _repeated(nodes: Sequence[Node]) -> list[Node]:
+    """The parts that repeat or, if there are none, those within the plain groups."""
+    found = [node for node in nodes if node.part.repeats]
+    return found or [group for node in nodes for group in _repeated(node.children)]
+
+
 def _as_field(place: Place) -> Field:
     """Describe a column as a field. Times that count from a reference are SAC's alone."""
     if place.field:
@@ -55,7 +61,7 @@ class FileColumns:
 
     def __init__(self, name: str, resolved: ResolvedFile) -> None:
         self.name, self.resolved = name, resolved
-        groups = [node for node in resolved.nodes if node.part.repeats]
+        groups = _repeated(resolved.nodes)
         self.records = ([group for group in groups if group.when == ALWAYS] or groups)[-1] if groups else None
         self.appendix = groups[-1] if groups and groups[-1] is not self.records else None
         self.places: dict[str, Place] = {}
@@ -92,8 +98,17 @@ class RecordColumns:
         self.encoders = {name: make_encoder(field, schema) for name, field in self.fields.items()}
         self.decoders = {name: make_decoder(field, schema) for name, field in self.fields.items()}
         named = [*(each for file in self.files.values() for each in file.appended.items()), *self.places.items()]
-        self._spellings = {".".join(place.steps[-2:]): name for name, place in named}
+        self._spellings: dict[str, str] = {
+            each: name for name, place in reversed(named) for each in self._paths_to(place)
+        }
+        self._spellings |= {".".join(place.steps[-2:]): name for name, place in named}
         self._spellings |= {name: name for name in ("path", *self.fields)}
+
+    def _paths_to(self, place: Place) -> Iterator[str]:
+        """Each end of a value's path that has two steps or more. The group's own name may stand for `record`."""
+        groups = [file.records.name for file in self.files.values() if file.records and place.in_record]
+        for steps in (place.steps, *((group, *place.steps[1:]) for group in groups)):
+            yield from (".".join(steps[start:]) for start in range(len(steps) - 1))
 
     def resolve(self, given: str) -> str:
         if (name := self._spellings.get(given.strip().lower())) is None:

@@ -95,7 +95,7 @@ class OpenFile:
                 errors.append(error)
                 continue
             self.parts = whole_file(self.storage)
-            records = self.own.records and self.parts.part(self.own.records)
+            records = self.own.records and self.parts.part_at(tuple(self.own.records.key.split(".")))
             self.records = records if isinstance(records, Repeated) else None
             return
         raise errors[0]
@@ -123,7 +123,7 @@ class OpenFile:
             return self.records
         if others := [name for name in names if name in own.places and own.places[name].in_record]:
             raise SacError(f"{self.name}: {appended[0]} and {others[0]} are in different groups, and share no rows")
-        group = self.parts.part(own.appendix)
+        group = self.parts.part_at(tuple(own.appendix.key.split(".")))
         return group if isinstance(group, Repeated) else None
 
     def _table(self, names: Sequence[str], records: list[Alike], length: int, start: int = 0) -> RecordTable:

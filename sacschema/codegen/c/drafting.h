@@ -47,6 +47,7 @@ typedef struct io_draft {
     io_note *notes;
     io_echo *echoes;
     io_island *gaps;
+    int64_t pinned; /* A part at an offset below this lay within other parts, and stays there. */
     io_open_end open_end;
     io_doubt met[IO_MOST_DOUBTS], assumed[IO_MOST_DOUBTS];
     size_t met_count, assumed_count;

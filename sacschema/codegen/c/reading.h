@@ -332,9 +332,12 @@ static inline void io_fit_order(io_stream *s) {
     }
 }
 
-/* Keeps the bytes that lie between the parts at offsets. */
+/* Keeps the bytes that lie between the parts at offsets. If one lies within the other parts, `length` is their end. */
 static inline void io_keep_gaps(io_stream *s, io_kept *kept) {
     io_island *sorted, *gaps = NULL;
+    for (const io_island *each = s->islands; each; each = each->next) {
+        if (each->offset > 0 && each->offset < s->position) kept->length = (size_t)s->position;
+    }
     io_add_island(s, &s->scratch, &s->islands, s->file_size, 0);
     for (size_t i = 0, count = io_sort_islands(s, &sorted, 0); i < count; i++) {
         const int64_t size = sorted[i].offset - s->position;

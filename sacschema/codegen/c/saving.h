@@ -4,7 +4,8 @@ static inline void io_attempt(io_stream *s, const char *file, int kind) {
     io_draft *draft = s->draft;
     io_free_since(&s->blocks, NULL);
     s->status = draft->has_conflict = 0, draft->notes = NULL;
-    draft->gaps = (io_island *)io_kept_in(s->format->list, file)[s->format->list->count].items;
+    const io_kept *whole = &io_kept_in(s->format->list, file)[s->format->list->count];
+    draft->gaps = (io_island *)whole->items, draft->pinned = (int64_t)whole->length;
     io_write_pass(s, file, kind);
     for (int i = 0; i < IO_MOST_PASSES && draft->kind == IO_DERIVING && !s->status; i++) {
         io_write_pass(s, file, draft->has_derived ? IO_DERIVING : IO_CONFIRMING);

@@ -138,7 +138,7 @@ static inline void io_write_number(io_stream *s, const io_part *part, const char
     const io_formula equals = io_placing_of(part)->equals;
     const char *value = item + part->at.value;
     const io_note *note = io_note_on(s, value, -1, 0);
-    unsigned char raw[16] = {0};
+    unsigned char raw[128] = {0}; /* 16 would do, but gcc then warns wrongly of the loops that it unrolls. */
     if (equals || (note && note->set_in)) {
         io_store_integer(s, &field, raw, equals ? equals(s) : note->value);
     } else {
@@ -373,6 +373,7 @@ static inline void io_write_list(io_stream *s, const io_list *list, const char *
 
 /* In a deriving pass, moves an island to the end of what has been laid out. */
 static inline void io_move_island(io_stream *s, const io_island *island) {
+    if (island->part && island->offset > 0 && island->offset < s->draft->pinned) return;
     const int align = island->part ? island->part->placing->align : 0;
     const int64_t gap = !island->part ? island->size : align ? io_modulo(s, -s->position, align) : 0;
     if (gap && io_add_island(s, &s->blocks, &s->draft->gaps, s->position, gap)) {

@@ -50,6 +50,7 @@
   type, private :: kept_part
     logical :: is_loaded = .false., is_lacking = .false., has_other_order = .false.
     integer(i8) :: count = -1, limited_size = -1, padding_needed = -1
+    integer(i8) :: pinned = 0  ! A part at an offset below this lay within other parts, and stays there.
     character :: code = ' '
     integer(i1), allocatable :: bytes(:), slack(:), padding(:)
     type(gap), allocatable :: gaps(:)
@@ -167,6 +168,7 @@
     integer(i8) :: open_end = -1
     logical :: has_derived = .false., has_conflict = .false., has_overlap = .false.
     type(doubt) :: doubts(3), assumptions(3)
+    integer(i8) :: pinned = 0
     type(echo), allocatable :: echoes(:)
     type(gap), allocatable :: gaps(:)
   end type

@@ -416,6 +416,10 @@
     if (s%skips_arrays) return
     call add_island(s, island(offset=s%size, places=place()))
     call sort_islands(s, order)
+    keeper => gap_keeper(s)
+    do k = 1, size(order)
+      if (s%islands(k)%offset > 0 .and. s%islands(k)%offset < s%position) keeper%kept%pinned = s%position
+    end do
     allocate (gaps(size(order)))
     found = 0
     do k = 1, size(order)
@@ -428,7 +432,6 @@
         s%position = max(s%position, next%offset + next%size)
       end associate
     end do
-    keeper => gap_keeper(s)
     allocate (keeper%kept%gaps(found))
     keeper%kept%gaps(:) = gaps(:found)
   end subroutine

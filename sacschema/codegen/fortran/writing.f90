@@ -132,6 +132,7 @@
     call restore(s%root)
     if (allocated(s%gaps)) deallocate (s%gaps)
     keeper => gap_keeper(s)
+    s%pinned = keeper%kept%pinned
     if (allocated(keeper%kept%gaps)) s%gaps = keeper%kept%gaps
     if (.not. allocated(s%gaps)) allocate (s%gaps(0))
     s%pass_kind = kind
@@ -840,6 +841,7 @@
         s%position = max(reached, next%offset + next%size)
         cycle
       end if
+      if (next%gap == 0 .and. next%offset > 0 .and. next%offset < s%pinned) cycle
       padding = modulo(-reached, int(max(nodes(next%node)%align, 1), i8))
       if (next%gap > 0 .or. padding > 0) then
         found = found + 1

@@ -321,6 +321,8 @@ function* readFile(file, size, skipsArrays) {
   if (file.repeated && !size) fail("cut short: the file is empty");
   if (layout.fitsOrder) reading.order = yield* fittingOrder(parts, reading);
   const values = yield* readParts(parts, reading);
+  const liesWithin = ([start]) => start > 0 && start < reading.position;
+  if (reading.spans.some(liesWithin)) values[STORED].kept[" pinned"] = reading.position;
   if (reading.spans.length) values[STORED].kept[" gaps"] = yield* readGaps(reading);
   if (reading.left) fail(`too long: expected ${reading.position} bytes, found ${size}`);
   return file.repeated ? values.records : values;

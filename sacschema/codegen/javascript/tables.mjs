@@ -193,8 +193,11 @@ function trimmedEnd(text, blanks) {
 }
 
 /** The text before the first NUL, trimmed. */
+/** Without the blanks of ASCII around it. `trim` would also drop letters such as a no-break space. */
+const trimmed = (text) => trimmedEnd(text, " \t\n\v\f\r").replace(/^[ \t-\r]+/, "");
+
 function cleanText(bytes, encoding) {
-  return trimmedEnd(decodeText(before(bytes, 0), encoding), " \t\n\v\f\r").replace(/^[ \t-\r]+/, "");
+  return trimmed(decodeText(before(bytes, 0), encoding));
 }
 
 function encodeText(name, value, encoding) {

@@ -357,7 +357,7 @@ function draftString(part, given, draft, owner) {
   const was = loaded && decodeString(part, loaded);
   const isSame = loaded && (part.role === "text" ? was === value : sameItems(was, value));
   draft.add(isSame ? loaded : encodeString(part, value));
-  provide(part, part.role === "text" ? value.trim() : value, draft.numbers);
+  provide(part, part.role === "text" ? trimmed(value) : value, draft.numbers);
   return value;
 }
 
@@ -425,7 +425,8 @@ function placeIslands(draft, kept) {
   islands.sort((one, other) => isNew(one) - isNew(other) || one.offset - other.offset || one.size - other.size);
   if (!draft.isDeriving) return islands.forEach((island) => addWhereItWas(draft, island));
   kept[" gaps"] = [];
-  for (const { part, size, pieces, numbers, holders } of islands) {
+  for (const { part, offset, size, pieces, numbers, holders } of islands) {
+    if (part && offset > 0 && offset < (kept[" pinned"] ?? 0)) continue; // It lay within other parts, and stays there.
     const bytes = part ? new Uint8Array(paddingAfter(draft.position, part.align ?? 1)) : pieces[0];
     if (bytes.length) kept[" gaps"].push({ offset: draft.position, bytes });
     draft.position += bytes.length;

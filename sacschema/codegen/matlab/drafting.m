@@ -8,6 +8,7 @@ function [bytes, v] = lay_out(file, record, position, index)
   start = struct('is_big', is_big_endian(record.byte_order), 'position', position, 'v', file.variables, ...
     'holders', struct(), 'scope', 0, 'open_ends', {{}}, 'doubts', {{}}, 'assumed', [], 'failure', '', ...
     'is_conflict', false, 'has_derived', false, 'notes', [], 'islands', {{}}, 'gaps', {cell(0, 2)});
+  start.pinned = stored_of(file, record, 'pinned');
   start.v.rest = 2 ^ 62;
   start.v.(file.index) = index;
   start.entries = entries_of(file, record, start.is_big);
@@ -478,6 +479,8 @@ function d = move_islands(islands, d)
     island = each{1};
     if isempty(island.part)
       d.gaps(end + 1, :) = {d.position, island.bytes};
+    elseif island.offset > 0 && island.offset < d.pinned % It lay within other parts, and stays there.
+      continue
     else
       padding = zeros(mod(-d.position, max(island.part.align, 1)), 1, 'uint8');
       if ~isempty(padding), d.gaps(end + 1, :) = {d.position, padding}; end

@@ -13,7 +13,7 @@ function part = part_of(name, form, varargin)
   end
   if strcmp(form, 'file'), part.blank.byte_order = ''; end
   part.blank.stored = struct('tables', struct(), 'parts', struct(), 'rules', struct(), 'is_new', false, ...
-    'lacks_mirror', false, 'padding', []);
+    'lacks_mirror', false, 'padding', [], 'pinned', 0);
   part.kept = struct('bytes', [], 'shape', [], 'slack', zeros(0, 1, 'uint8'), 'cut_size', -1, 'padding', []);
   if strcmp(form, 'group')
     part.empty = part.blank(zeros(0, 1));

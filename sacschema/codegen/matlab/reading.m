@@ -71,6 +71,7 @@ function records = read_records(file, r, probe)
     [record, r] = read_parts(file, r, file.blank, 1, 0);
     if file.repeats && r.position == start, fail('a record takes no bytes, so the file would never end'); end
     gaps = {};
+    record.stored.pinned = r.position * any(r.spans(:, 1) > 0 & r.spans(:, 1) < r.position);
     if ~file.repeats, [gaps, r] = read_gaps(r); end
     records{end + 1} = as_record(file, record, r.order, r.skips_arrays, gaps); %#ok<AGROW>
   end

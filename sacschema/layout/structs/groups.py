@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import construct
 
-from sacschema.errors import FieldError, did_you_mean
+from sacschema.errors import FieldError, did_you_mean, issue_warning
 from sacschema.layout.expressions import ALWAYS, REST, Numbers, names_in
 from sacschema.layout.model import Probe, Schema
 from sacschema.layout.resolved import Node, OpenRule, arrange
@@ -139,8 +139,13 @@ class MemberList:
             raise construct.FormatFieldError(f"expected a dict of parts, not {type(given).__name__}")
         siblings = {name: given[name] for name in given} if given else {}
         for name in siblings.keys() - self._names:  # As in any Struct, other keys are ignored, but not a misspelt one.
-            if not name.startswith("_") and (hint := did_you_mean(name, self._names, likeness=0.8)):
+            if name.startswith("_"):
+                continue
+            if hint := did_you_mean(name, self._names, likeness=0.8):
                 raise FieldError(f"there is no part {name!r}{hint}")
+            if isinstance(given, Parts):  # It was assigned after parsing, most likely at the wrong level.
+                parts = ", ".join(node.name for node in self.nodes)
+                issue_warning(f"{name!r} is none of the parts {parts}, and is not built")
         return siblings
 
     def size(self, numbers: Numbers) -> int:

@@ -173,6 +173,8 @@ def keep_gaps(reading: Reading, parts: Siblings) -> None:
     """After a file with parts at offsets has been read: keep the bytes between them, and go to the file's end."""
     stream, file, gaps = reading.stream, reading.file, []
     position = stream.tell() - file.start
+    if any(0 < start < position for start, _ in file.spans):
+        keep(parts, " pinned", position)  # Moving a part that lies within the others would leave a stale copy.
     for start, end in sorted([*file.spans, (file.end - file.start,) * 2]):
         if start > position and not reading.skips_arrays:
             stream.seek(file.start + position)
@@ -193,6 +195,8 @@ def place_islands(draft: Draft, built: Siblings) -> None:
     for island in islands:
         if not draft.is_deriving:
             _add_where_it_was(draft, island)
+            continue
+        if island.node and 0 < island.offset < (kept(built, " pinned") or 0):
             continue
         if island.node is None:
             moved_gaps.append((draft.position, island.pieces[0]))
@@ -217,7 +221,7 @@ def _add_where_it_was(draft: Draft, island: Island) -> None:
         return
     draft.pieces, own = [_rendered(draft.pieces)], _rendered(island.pieces)
     if draft.pieces[0][island.offset : island.offset + len(own)] != own[:shared]:
-        draft.disagree(f"{name} lies at byte {island.offset}, but the parts before it end at {draft.position}")
+        draft.disagree(f"{name} lies at byte {island.offset}, within other parts or their sizes, so it cannot change")
     draft.add(own[shared:])
 
 

@@ -10,7 +10,7 @@ from sacschema.layout.structs.drafting import Draft
 from sacschema.layout.structs.members import Member, Siblings
 from sacschema.layout.structs.parsed import keep, kept
 from sacschema.layout.structs.reading import Reading, SkippedArray
-from sacschema.layout.values import clean_text, encode_text
+from sacschema.layout.values import BLANKS, clean_text, encode_text
 
 _STEP = 256
 
@@ -73,7 +73,7 @@ class String(Member):
         return raw + self._terminator
 
     def provide(self, value: Any, numbers: dict[str, Any]) -> None:
-        numbers[self.node.key] = value.strip() if isinstance(value, str) else value
+        numbers[self.node.key] = value.strip(BLANKS) if isinstance(value, str) else value
 
     def is_empty(self, value: object) -> bool:
         return value is None or (isinstance(value, str | bytes) and not value)

@@ -555,7 +555,7 @@ function part = part_of(name, form, varargin)
   end
   if strcmp(form, 'file'), part.blank.byte_order = ''; end
   part.blank.stored = struct('tables', struct(), 'parts', struct(), 'rules', struct(), 'is_new', false, ...
-    'lacks_mirror', false, 'padding', []);
+    'lacks_mirror', false, 'padding', [], 'pinned', 0);
   part.kept = struct('bytes', [], 'shape', [], 'slack', zeros(0, 1, 'uint8'), 'cut_size', -1, 'padding', []);
   if strcmp(form, 'group')
     part.empty = part.blank(zeros(0, 1));
@@ -745,6 +745,7 @@ function records = read_records(file, r, probe)
     [record, r] = read_parts(file, r, file.blank, 1, 0);
     if file.repeats && r.position == start, fail('a record takes no bytes, so the file would never end'); end
     gaps = {};
+    record.stored.pinned = r.position * any(r.spans(:, 1) > 0 & r.spans(:, 1) < r.position);
     if ~file.repeats, [gaps, r] = read_gaps(r); end
     records{end + 1} = as_record(file, record, r.order, r.skips_arrays, gaps); %#ok<AGROW>
   end
@@ -1330,6 +1331,7 @@ function [bytes, v] = lay_out(file, record, position, index)
   start = struct('is_big', is_big_endian(record.byte_order), 'position', position, 'v', file.variables, ...
     'holders', struct(), 'scope', 0, 'open_ends', {{}}, 'doubts', {{}}, 'assumed', [], 'failure', '', ...
     'is_conflict', false, 'has_derived', false, 'notes', [], 'islands', {{}}, 'gaps', {cell(0, 2)});
+  start.pinned = stored_of(file, record, 'pinned');
   start.v.rest = 2 ^ 62;
   start.v.(file.index) = index;
   start.entries = entries_of(file, record, start.is_big);
@@ -1800,6 +1802,8 @@ function d = move_islands(islands, d)
     island = each{1};
     if isempty(island.part)
       d.gaps(end + 1, :) = {d.position, island.bytes};
+    elseif island.offset > 0 && island.offset < d.pinned % It lay within other parts, and stays there.
+      continue
     else
       padding = zeros(mod(-d.position, max(island.part.align, 1)), 1, 'uint8');
       if ~isempty(padding), d.gaps(end + 1, :) = {d.position, padding}; end
