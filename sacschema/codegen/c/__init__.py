@@ -117,7 +117,7 @@ def _settings(out: Definitions) -> Iterator[str]:
         "PADS_WITH_BLANKS": int(schema.text_padding == "blank"),
         "UNDEFINED": literal(number or 0),
         "UNDEFINED_TEXT": out.text((text or "").strip()),
-        "LARGEST_TABLE": max(8, *(table.size for table in schema.tables)),  # gcc warns if a double cannot fit.
+        "LARGEST_TABLE": max(128, *(table.size for table in schema.tables)),  # With less, gcc -O3 warns wrongly.
         "LONGEST_TEXT": 3 * max([32, *texts]) + len(text or "") + 1,  # With less, gcc -O3 warns wrongly.
         "MOST_CANDIDATES": max((len(rule.cases) for rule in schema.rules if rule.certain_when), default=0) + 1,
         "UNBOUNDED": "((int64_t)1 << 62)",
