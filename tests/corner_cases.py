@@ -67,7 +67,9 @@ def misleading_files(name):
     """WAV files whose sizes disagree with their length, or SEG-Y files whose headers mislead."""
     if name == "segy":
         raw = pack_segy([3] * 3, hns=3, rev=0x0201)
-        return [raw[:3506] + pack(">H", 1) + raw[3508:], pack_segy([10, 5, 16], hns=10, fixed=1)]
+        twice = pack_segy([3, 2], hns=9, rev=0x0201, fixed=1)  # Both the length and the added headers mislead.
+        with_added = [each[:3506] + pack(">H", 1) + each[3508:] for each in (raw, twice)]
+        return [*with_added, pack_segy([10, 5, 16], hns=10, fixed=1)]
     if name != "wav":
         return []
     format_chunk = pack("<8sI2H2I2H", b"WAVEfmt ", 16, 1, 1, 8000, 16000, 2, 16)

@@ -1756,19 +1756,19 @@ static inline void cybershake_io_fit_shape(cybershake_io_stream *s, const cybers
     }
 }
 
-/* Gives an open rule its own value, the one that it was loaded with, or the one that this attempt assumes for it. */
+/* Gives an open rule the value that it was loaded with, or else the one that this attempt assumes, or else its own. */
 static inline void cybershake_io_settle_rule(cybershake_io_stream *s, const cybershake_io_rule *rule, const cybershake_io_kept *kept) {
     cybershake_io_draft *draft = s->draft;
     cybershake_io_doubt doubt = {draft->met_count, 0, {0}, 0};
     doubt.count = cybershake_io_candidates(s, rule, doubt.values);
     s->vars[rule->variable].number = doubt.values[0];
     if (doubt.count == 1) return;
+    for (size_t i = 0; i < draft->assumed_count; i++) {
+        if (draft->assumed[i].turn == doubt.turn) s->vars[rule->variable].number = draft->assumed[i].assumed;
+    }
     for (const cybershake_io_decision *each = kept->decisions; each && draft->kind == CYBERSHAKE_IO_AS_LOADED; each = each->next) {
         const int is_same_doubt = each->variable == rule->variable && each->usual == doubt.values[0];
         if (is_same_doubt) s->vars[rule->variable].number = each->value;
-    }
-    for (size_t i = 0; i < draft->assumed_count; i++) {
-        if (draft->assumed[i].turn == doubt.turn) s->vars[rule->variable].number = draft->assumed[i].assumed;
     }
     draft->met[draft->met_count++ % CYBERSHAKE_IO_MOST_DOUBTS] = doubt; /* A file's size can decide only its last doubts. */
 }

@@ -3606,6 +3606,12 @@ contains
     open = candidates(s, r)
     s%numbers(r%variable) = open%values(1)
     if (open%count == 1) return
+    s%doubt_count = s%doubt_count + 1
+    open%number = s%doubt_count
+    s%doubts = [s%doubts(2:), open]
+    do k = 1, size(s%assumptions)
+      if (s%assumptions(k)%number == open%number) s%numbers(r%variable) = s%assumptions(k)%values(s%assumptions(k)%assumed)
+    end do
     if (s%pass_kind == AS_LOADED .and. allocated(kept%verdicts)) then
       do k = 1, size(kept%verdicts)
         associate (v => kept%verdicts(k))
@@ -3613,12 +3619,6 @@ contains
         end associate
       end do
     end if
-    s%doubt_count = s%doubt_count + 1
-    open%number = s%doubt_count
-    s%doubts = [s%doubts(2:), open]
-    do k = 1, size(s%assumptions)
-      if (s%assumptions(k)%number == open%number) s%numbers(r%variable) = s%assumptions(k)%values(s%assumptions(k)%assumed)
-    end do
   end subroutine
 
   recursive subroutine write_placed(s, p)

@@ -1466,8 +1466,8 @@ class Draft {
   /** Gives an open rule its value. `loaded` has the value and the candidates that it had on reading. */
   settle(rule, loaded) {
     const values = candidates(rule, this.numbers);
-    const usual = this.isAsLoaded && loaded && sameItems(loaded.among, values) ? loaded.value : values[0];
-    this.numbers.set(rule.name, (values.length > 1 ? this.assumed.get(this.doubts.length) : null) ?? usual);
+    const assumed = (values.length > 1 ? this.assumed.get(this.doubts.length) : null) ?? values[0];
+    this.numbers.set(rule.name, this.isAsLoaded && loaded && sameItems(loaded.among, values) ? loaded.value : assumed);
     if (values.length > 1) this.doubts.push(values);
   }
 

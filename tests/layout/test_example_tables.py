@@ -10,6 +10,7 @@ import numpy as np
 import obspy
 import pytest
 import segyio
+from corner_cases import misleading_files
 from helpers import save
 from obspy.io.seg2.seg2 import SEG2
 from obspy.io.segy.segy import _read_segy, _read_su
@@ -243,3 +244,9 @@ def test_wav_sizes_that_disagree_with_the_file(riff_size, data_size, trailer):
 
 def test_a_file_that_claims_additional_headers_in_vain_does_not_gain_them():
     assert holds(read("segy", patched(pack_segy([3] * 3, hns=3, rev=0x0201), 3506, ">H", 1))[1], [3] * 3)
+
+
+@pytest.mark.parametrize("name", ["segy", "wav"])
+def test_files_whose_headers_mislead_build_back(name):
+    struct = ss.builtin_layout(name).file_struct(byteorder="auto")
+    assert [struct.build(struct.parse(raw)) for raw in misleading_files(name)] == misleading_files(name)

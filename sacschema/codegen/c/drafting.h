@@ -203,19 +203,19 @@ static inline void io_fit_shape(io_stream *s, const io_part *part, int64_t lengt
     }
 }
 
-/* Gives an open rule its own value, the one that it was loaded with, or the one that this attempt assumes for it. */
+/* Gives an open rule the value that it was loaded with, or else the one that this attempt assumes, or else its own. */
 static inline void io_settle_rule(io_stream *s, const io_rule *rule, const io_kept *kept) {
     io_draft *draft = s->draft;
     io_doubt doubt = {draft->met_count, 0, {0}, 0};
     doubt.count = io_candidates(s, rule, doubt.values);
     s->vars[rule->variable].number = doubt.values[0];
     if (doubt.count == 1) return;
+    for (size_t i = 0; i < draft->assumed_count; i++) {
+        if (draft->assumed[i].turn == doubt.turn) s->vars[rule->variable].number = draft->assumed[i].assumed;
+    }
     for (const io_decision *each = kept->decisions; each && draft->kind == IO_AS_LOADED; each = each->next) {
         const int is_same_doubt = each->variable == rule->variable && each->usual == doubt.values[0];
         if (is_same_doubt) s->vars[rule->variable].number = each->value;
-    }
-    for (size_t i = 0; i < draft->assumed_count; i++) {
-        if (draft->assumed[i].turn == doubt.turn) s->vars[rule->variable].number = draft->assumed[i].assumed;
     }
     draft->met[draft->met_count++ % IO_MOST_DOUBTS] = doubt; /* A file's size can decide only its last doubts. */
 }

@@ -97,12 +97,12 @@ function d = settle_rule(rule, loaded, d)
   values = candidates(rule, d.v);
   d.v.(rule.name) = values(1);
   if isscalar(values), return; end
-  if d.is_as_loaded && isfield(loaded, rule.name) && isequal(loaded.(rule.name).candidates, values)
-    d.v.(rule.name) = loaded.(rule.name).value;
-  end
   d.doubts{end + 1} = values;
   count = numel(d.doubts);
   if count <= numel(d.assumed) && ~isnan(d.assumed(count)), d.v.(rule.name) = d.assumed(count); end
+  if d.is_as_loaded && isfield(loaded, rule.name) && isequal(loaded.(rule.name).candidates, values)
+    d.v.(rule.name) = loaded.(rule.name).value;
+  end
 end
 
 function [bytes, d] = draft_part(part, entry, id, d)

@@ -103,8 +103,9 @@ class Draft:
         candidates = rule.candidates(self.numbers)
         self.numbers[rule.name] = candidates[0]
         if len(candidates) > 1:
-            usual = as_read[1] if as_read and self.is_as_parsed and as_read[0] == candidates else candidates[0]
-            self.numbers[rule.name] = self._assumed.get(len(self.doubts), usual)
+            self.numbers[rule.name] = self._assumed.get(len(self.doubts), candidates[0])
+            if as_read and self.is_as_parsed and as_read[0] == candidates:  # Another value could add a part.
+                self.numbers[rule.name] = as_read[1]
             self.doubts.append(candidates)
 
     def disagree(self, message: str) -> None:
