@@ -4,6 +4,7 @@ Whoever is about to change a file calls `hold`. A signal then waits for `release
 files call before they begin the next one, that is, once the last one has been reported.
 """
 
+import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -23,6 +24,8 @@ class _State:
         self.in_command = False
         self.holding = False
         self.waiting: list[int] = []
+        self.owner = os.getpid()
+        """The process that acts on signals. A forked worker only notes them until it has been prepared."""
 
 
 _state = _State()
@@ -34,7 +37,7 @@ def _in_main_thread() -> bool:
 
 def _on_signal(number: int, frame: FrameType | None) -> None:
     _state.waiting.append(number)
-    if not _state.holding:
+    if not _state.holding and _state.owner == os.getpid():
         check()
 
 
@@ -76,6 +79,7 @@ def as_command() -> Iterator[None]:
     if not _in_main_thread():
         yield
         return
+    _state.owner = os.getpid()
     with _handled_by(_on_signal):
         _state.in_command = True
         try:
@@ -91,13 +95,15 @@ def prepare_worker() -> None:
 
     A broken pool is ended with SIGTERM, so that one does stop the worker, a little later.
     """
-    _state.in_command, _state.holding = True, False
-    _state.waiting.clear()
     for number in _SIGNALS:
         signal.signal(number, signal.SIG_IGN)
     if hasattr(signal, "alarm"):
         signal.signal(signal.SIGALRM, _on_signal)
         signal.signal(signal.SIGTERM, lambda *_: signal.alarm(_WORKER_GRACE_SECONDS))
+        if signal.SIGTERM in _state.waiting:
+            signal.alarm(_WORKER_GRACE_SECONDS)
+    _state.waiting.clear()
+    _state.in_command, _state.holding, _state.owner = True, False, os.getpid()
 
 
 def uninterrupted() -> AbstractContextManager[None]:

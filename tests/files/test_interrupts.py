@@ -64,3 +64,17 @@ sys.exit({call} and 3)"""
     done = subprocess.run([sys.executable, "-c", code], capture_output=True)
     assert done.returncode and path.read_bytes() == pack_sac(nvhdr=7, stla=1.5)
     assert (b"stla: undefined -> 1.5" in done.stdout) == call.startswith("main")
+
+
+def test_a_worker_survives_a_signal_that_comes_before_it_is_prepared():
+    program = """
+import os, signal
+from sacschema.files import interrupts
+with interrupts.as_command():
+    if not os.fork():
+        signal.raise_signal(signal.SIGTERM)
+        interrupts.prepare_worker()
+        os._exit(signal.alarm(0))
+    print(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+    assert subprocess.check_output([sys.executable, "-c", program]) == b"2\n"  # It would stop after these seconds.
