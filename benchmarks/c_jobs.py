@@ -1,12 +1,11 @@
 """The generated C header's load, against a bare fread."""
 
 import shutil
-import statistics
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
-from measure import Row, within
+from measure import Row, printed_rounds, within
 from sac_jobs import DAY, make_file
 
 HERE = Path(__file__).resolve().parent
@@ -18,6 +17,5 @@ def run(folder: Path) -> Iterator[Row]:
         return
     program, headers = folder / "load", HERE.parent / "schema/generated"
     subprocess.run(["cc", "-std=c11", "-O2", f"-I{headers}", HERE / "load_day.c", "-o", program], check=True)
-    rounds = subprocess.check_output([program, make_file(folder / "day.sac", DAY)], text=True).splitlines()[1:]
-    ours, peer = (statistics.median(float(line.split()[column]) for line in rounds) for column in (0, 1))
+    ours, peer = printed_rounds([program, make_file(folder / "day.sac", DAY)])
     yield within("C, load 8,640,000 samples", ours, peer, "fread")

@@ -1,12 +1,10 @@
 """The generated MATLAB class's load, against a bare fread, in Octave."""
 
 import shutil
-import statistics
-import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
-from measure import Row, within
+from measure import Row, printed_rounds, within
 from sac_jobs import DAY, make_file
 
 HERE = Path(__file__).resolve().parent
@@ -17,7 +15,5 @@ def run(folder: Path) -> Iterator[Row]:
         yield Row("MATLAB: skipped, as there is no Octave", "", "", "")
         return
     octave = ["octave-cli", "-q", "--no-history", "-p", str(HERE.parent / "schema/generated/matlab")]
-    printed = subprocess.check_output([*octave, HERE / "load_day.m", make_file(folder / "day.sac", DAY)], text=True)
-    rounds = [list(map(float, line.split())) for line in printed.splitlines()[1:]]
-    ours, peer = map(statistics.median, zip(*rounds, strict=True))
+    ours, peer = printed_rounds([*octave, HERE / "load_day.m", make_file(folder / "day.sac", DAY)])
     yield within("Octave, load 8,640,000 samples", ours, peer, "fread")

@@ -62,6 +62,13 @@ def memory(job: str, ours: float, peer: float, name: str) -> Row:
     return Row(job, f"{ours:.1f} MB", f"{name}: {peer:.1f} MB", f"{ours / peer:.2f}x the memory")
 
 
+def printed_rounds(command: Sequence[str | Path]) -> tuple[float, float]:
+    """The medians of a program that prints our seconds and the peer's for each round. The first round warms up."""
+    rounds = [line.split() for line in subprocess.check_output(command, text=True).splitlines()[1:]]
+    ours, peer = (statistics.median(map(float, column)) for column in zip(*rounds, strict=True))
+    return ours, peer
+
+
 def tenfold(job: str, usual: Usage, large: Usage) -> Row:
     ratio = f"{large.seconds / usual.seconds:.1f}x the time, {large.megabytes / usual.megabytes:.1f}x the memory"
     shown = [f"{each.seconds:.2f} s, {each.megabytes:.0f} MB" for each in (large, usual)]

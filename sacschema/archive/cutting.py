@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from sacschema.archive.pipeline import Batch, Task, only_paths
 from sacschema.archive.planning import Outputs, Rules
 from sacschema.archive.running import Outcome
-from sacschema.errors import FieldError, RefusedOutputError, ignore_warning
+from sacschema.errors import RefusedOutputError, ignore_warning
 from sacschema.files.searching import Paths
 from sacschema.files.streams import Path
 from sacschema.sac.codec.forms import in_form, read_contents
@@ -68,8 +68,7 @@ def cut_files(
     Only `overwrite` replaces another kind of data, or a file that holds all the samples of the input.
     Yields an `Outcome` for each file, whose result is the path written.
     """
-    if (output is None) == (output_dir is None):
-        raise FieldError("give one of output and output_dir")
+    outputs = Outputs(output, output_dir, name, overwrite, dry_run).with_destination()
     cut_one = functools.partial(_cut_one, window=make_window(start, end, pad, samples, strict))
-    batch = Batch(paths, Outputs(output, output_dir, name, overwrite, dry_run), Rules("cut"), executor, match)
+    batch = Batch(paths, outputs, Rules("cut"), executor, match)
     return only_paths(batch.run(cut_one))

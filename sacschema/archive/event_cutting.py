@@ -7,8 +7,6 @@ import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple, cast
 
-import numpy as np
-
 from sacschema.archive.piecework import group_of, pieces_in, read_pieces, source_of
 from sacschema.archive.pipeline import Batch, Task
 from sacschema.archive.planning import Group, Output, Outputs, Rules
@@ -18,6 +16,7 @@ from sacschema.errors import Failure, FieldError, RefusedOutputError, SacError, 
 from sacschema.files.paths import file_name_part, plain_file_name
 from sacschema.files.searching import Found, Paths
 from sacschema.files.streams import Path
+from sacschema.layout.values import shortest
 from sacschema.metadata.events import Event
 from sacschema.metadata.filling import picks_at
 from sacschema.metadata.matching import channel_of
@@ -52,7 +51,7 @@ class _Window(NamedTuple):
 def _template_values(contents: Contents) -> dict[str, object]:
     """Return what a name template may ask of a window's header. Floats are as short as in a header table."""
     values = {name: contents.get(name) for name in contents.format.header.fields}
-    values |= {name: float(str(np.float32(value))) for name, value in values.items() if isinstance(value, float)}
+    values |= {name: shortest(value) for name, value in values.items() if isinstance(value, float)}
     return values | {"reftime": times.reference_time(contents), "starttime": times.absolute_time(contents, values["b"])}
 
 
@@ -144,15 +143,11 @@ def cut_event_files(
     Each window goes to `output_dir`/EVENT/NET.STA.LOC.CHAN.sac. The template `name` replaces that; its fields are
     those of the window, and `{event}`. Yields an `Outcome` for each file, or run of files, that gave windows.
     """
-    if (output is None) == (output_dir is None):
-        raise FieldError("give one of output and output_dir")
+    outputs = Outputs(output, output_dir, name, overwrite, dry_run).with_destination()
     wanted = event_window(make_window(start, end, pad, samples, strict), picks, slots)
     grouping = functools.partial(
         _groups, events=events_in_order(events, wanted), wanted=wanted, has_template=bool(name), executor=executor
     )
-    outputs, rules = (
-        Outputs(output, output_dir, name, overwrite, dry_run),
-        Rules("cut", grouping, own_fields=("event",)),
-    )
+    rules = Rules("cut", grouping, own_fields=("event",))
     spared = events if isinstance(events, list | tuple) else [events]
     return Batch(paths, outputs, rules, executor, match, spared).run(functools.partial(_cut_windows, wanted=wanted))

@@ -11,7 +11,7 @@ from sacschema.archive.pipeline import Batch, Task
 from sacschema.archive.planning import Group, Output, Outputs, Rules
 from sacschema.archive.running import Outcome
 from sacschema.archive.staging import Written
-from sacschema.errors import Failure, FieldError, SacError, issue_warning
+from sacschema.errors import Failure, SacError, issue_warning
 from sacschema.files.searching import Found, Paths
 from sacschema.files.streams import Path
 from sacschema.preparing.merging import checked_fill, join, plan_merge
@@ -55,9 +55,8 @@ def merge_files(
     A joined file has the name of its first piece, or the one that the template `name` gives. No input is ever
     replaced. Yields an `Outcome` for each joined file. Pieces that cannot be joined get a SacWarning at once.
     """
-    if (output is None) == (output_dir is None):
-        raise FieldError("give one of output and output_dir")
+    outputs = Outputs(output, output_dir, name, overwrite, dry_run).with_destination()
     fill = checked_fill(fill)
     rules = Rules("merged", functools.partial(_groups, fill=fill, executor=executor))
-    batch = Batch(paths, Outputs(output, output_dir, name, overwrite, dry_run), rules, executor, match)
+    batch = Batch(paths, outputs, rules, executor, match)
     return batch.run(functools.partial(_merge_one, fill=fill))

@@ -29,6 +29,12 @@ class Outputs(NamedTuple):
     overwrite: bool = False
     dry_run: bool = False
 
+    def with_destination(self) -> Outputs:
+        """For a job whose outputs have no place beside its inputs."""
+        if (self.output is None) == (self.output_dir is None):
+            raise FieldError("give one of output and output_dir")
+        return self
+
     def checked(self) -> Outputs:
         if self.output is not None and not os.fspath(self.output):
             raise FieldError("the name of the output is empty")

@@ -1,10 +1,11 @@
 """What every renderer starts from: the resolved layout of each of a table's files, and the same as plain data."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from sacschema.layout import Layout
-from sacschema.layout.expressions import ALWAYS, Expression, Operation, Text
-from sacschema.layout.model import Field, File, Part, Schema
+from sacschema.layout.expressions import ALWAYS, Expression, Operation, Text, first_match
+from sacschema.layout.model import Derived, Field, File, Part, Schema
 from sacschema.layout.resolved import Measure, Node, ResolvedFile
 from sacschema.layout.table_codec import TableCodec
 
@@ -44,10 +45,36 @@ def role_of(node: Node) -> str:
     return "number"
 
 
+def mirror_of(schema: Schema, table: str) -> str | None:
+    """The name of the table that repeats this one's floats as doubles."""
+    return next((each.name for each in schema.tables if each.mirrors == table), None)
+
+
 def twins_in(schema: Schema, table: str) -> dict[str, Field]:
     """The doubles that repeat a table's floats. A program sees such a field as one double."""
-    mirror = next((each for each in schema.tables if each.mirrors == table), None)
-    return {field.name: field for field in mirror.fields} if mirror else {}
+    mirror = mirror_of(schema, table)
+    return {field.name: field for field in schema.table(mirror).fields} if mirror else {}
+
+
+def required_when(file: ResolvedFile, rules: Sequence[Derived], field: str) -> Expression | None:
+    """When a program must give a required field: a step only where a rule takes it. None if a rule derives it."""
+    if any(rule.field == field for rule in rules):
+        return None
+    end = next((rule.field for rule in rules if rule.step == field), None)
+    return first_match(
+        [(file.expression(rule.when), int(rule.step == field)) for rule in rules if rule.field == end], 1
+    )
+
+
+def is_text_variable(file: ResolvedFile, key: str) -> bool:
+    variable = file.variables.get(key)
+    return variable is not None and (variable.field or file.by_key[variable.holder].part).type == "text"
+
+
+def fill_byte(schema: Schema, part: Part) -> int:
+    """The byte that fills what a part leaves of its size."""
+    is_blank = part.type == "text" and schema.text_padding == "blank" and part.terminator is None
+    return " ".encode(schema.text_encoding)[0] if is_blank else 0
 
 
 def plan_as_data(layout: Layout) -> dict[str, Any]:

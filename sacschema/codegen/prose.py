@@ -35,6 +35,10 @@ def field_description(field: Field) -> str:
     return field.doc + f" [{field.unit}]" * bool(field.unit)
 
 
+def part_description(part: Part) -> str:
+    return part.doc + f" In the order {', '.join(part.order)}." * bool(part.order) + f" [{part.unit}]" * bool(part.unit)
+
+
 def type_name(field: Field) -> str:
     """The field's type as the table spells it, followed by the shape of an array."""
     if field.shape:

@@ -56,8 +56,8 @@ class Series:
                 samples[low - first : high - first] = reader.read(piece, low - index, high - low)
         return samples
 
-    def obstacle(self, piece: Piece, reader: SampleReader | None) -> str | None:
-        """Say why the piece cannot join this series, if it cannot. Without a reader, overlaps are taken to agree."""
+    def obstacle(self, piece: Piece, reader: SampleReader) -> str | None:
+        """Say why the piece cannot join this series, if it cannot."""
         head, index = self.head, self.index_of(piece)
         drift = abs(1 / piece.rate - 1 / head.rate) * SECOND * piece.npts
         if not rates_agree(head.rate, piece.rate) or drift > time_tolerance(head.rate):
@@ -70,7 +70,7 @@ class Series:
             return f"the gap between them is longer than {MAX_PADDING:,} samples"
         if index + piece.npts > _MOST_SAMPLES:
             return f"a SAC file holds at most {_MOST_SAMPLES:,} samples"
-        if reader and (shared := min(self.npts - index, piece.npts)) > 0:
+        if (shared := min(self.npts - index, piece.npts)) > 0:
             # Pieces come in order of time, so no gap lies after this one's start.
             differing = count_differing(self.read(reader, index, shared, 0), reader.read(piece, 0, shared))
             if differing:
@@ -78,7 +78,7 @@ class Series:
         return None
 
 
-def arrange(pieces: Iterable[Piece], fills_gaps: bool, reader: SampleReader | None, warn: Warn) -> list[Series]:
+def arrange(pieces: Iterable[Piece], fills_gaps: bool, reader: SampleReader, warn: Warn) -> list[Series]:
     """Sort one channel's pieces into series, and warn of each piece that something other than a gap keeps apart."""
     found: list[Series] = []
     within_reach: list[Series] = []

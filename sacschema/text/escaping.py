@@ -15,6 +15,11 @@ def printable(text: str) -> str:
     return text if text.isprintable() else _UNPRINTABLE.sub(lambda found: _escaped(ord(found[0])), text)
 
 
+def valid_unicode(text: str) -> str:
+    """Write the undecodable bytes of a file name as escapes, for libraries that take only true Unicode."""
+    return text.encode("utf-8", "backslashreplace").decode()
+
+
 def _escaped(code: int) -> str:
     return f"\\x{code:02x}" if code < 0x100 else f"\\u{code:04x}"
 

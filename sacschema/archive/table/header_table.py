@@ -23,6 +23,7 @@ from sacschema.layout.model import Field
 from sacschema.sac.sac_format import format_of
 from sacschema.support.hints import Array
 from sacschema.support.late_imports import require
+from sacschema.text.escaping import valid_unicode
 
 _ROWS_SHOWN, _COLUMNS_SHOWN = 20, 20
 
@@ -152,7 +153,7 @@ class HeaderTable:
         """Return the column with enums by name, and with text that is valid Unicode."""
         field = self._field(name)
         if name == "path" or (field and field.type == "text"):
-            return np.array([text and text.encode("utf-8", "backslashreplace").decode() for text in self[name]], object)
+            return np.array([text and valid_unicode(text) for text in self[name]], object)
         if field and (field.is_enum or field.type == "bytes" or field.shape or field.type.startswith("c")):
             return np.array(
                 [None if value is None else getattr(value, "name", str(value)) for value in self._values(name)],

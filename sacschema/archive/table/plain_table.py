@@ -6,6 +6,7 @@ from typing import Any
 from sacschema.errors import Failure
 from sacschema.layout.values import shortest
 from sacschema.support.late_imports import require
+from sacschema.text.escaping import valid_unicode
 
 
 class PlainTable:
@@ -36,10 +37,6 @@ class PlainTable:
         for index, (name, kind) in enumerate(self._types.items()):
             cells = [row[index] for row in self.values]
             if names.get(kind or "") == "string":
-                cells = [None if cell is None else _valid_text(getattr(cell, "name", str(cell))) for cell in cells]
+                cells = [None if cell is None else valid_unicode(getattr(cell, "name", str(cell))) for cell in cells]
             columns[name] = arrow.array(cells, arrow.type_for_alias(names.get(kind or "", "int64")))
         return arrow.table(columns)
-
-
-def _valid_text(text: str) -> str:
-    return text.encode("utf-8", "backslashreplace").decode()

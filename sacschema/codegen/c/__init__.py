@@ -12,7 +12,7 @@ from sacschema.codegen.c.definitions import Definitions, dialect
 from sacschema.codegen.c.files import FileCode
 from sacschema.codegen.c.syntax import braces, comment, function, identifier, literal, member, statement
 from sacschema.codegen.c.tables import FieldsCode, numbers_in, stored_table
-from sacschema.codegen.plan import file_plans
+from sacschema.codegen.plan import file_plans, name_of_file
 from sacschema.codegen.prose import preamble, undefined_values
 from sacschema.codegen.templating import filled, section_of
 from sacschema.layout import Layout
@@ -148,7 +148,7 @@ def render_c(layout: Layout) -> str:
     types = "\n".join(['    {"no type", 0, 0, 0, 0},', *(_type_row(upper, kind) for kind in _TYPES)])
     lines = [
         *map(comment, [*preamble(schema), "MIT licence."]),
-        *([_usage(file_plans(layout)[0].name)] if schema.files else []),
+        *([_usage(name_of_file(schema, schema.files[0]))] if schema.files else []),
         f"\n#ifndef {upper}_FORMAT_H\n#define {upper}_FORMAT_H\n",
         _runtime(schema, "basics.h", "start"),
         *_constants(schema, names),

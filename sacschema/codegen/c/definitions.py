@@ -1,12 +1,14 @@
 """The formulas, variables, encodings and other small definitions that the descriptions in a C header point to."""
 
 import codecs
+import functools
 import re
 from collections.abc import Callable, Iterable
 
 from sacschema.codegen.c.syntax import braces, function, literal, statement
 from sacschema.codegen.formulas import Dialect
 from sacschema.codegen.named_terms import fields_by_key
+from sacschema.codegen.plan import is_text_variable
 from sacschema.codegen.stored_forms import with_constants
 from sacschema.errors import TableError
 from sacschema.layout.expressions import ALWAYS, REST, Expression
@@ -99,8 +101,7 @@ class Definitions:
         if expression is None:
             return None
 
-        def is_text(key: str) -> bool:
-            return key in file.variables and (file.variables[key].field or file.by_key[key].part).type == "text"
+        is_text = functools.partial(is_text_variable, file)
 
         def spell(key: str) -> str:
             place = f"s->vars[{self.variable(key)}]"

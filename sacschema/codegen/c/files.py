@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from sacschema.codegen.c.definitions import Definitions
 from sacschema.codegen.c.syntax import braces, function, identifier, literal, member, struct
 from sacschema.codegen.c.tables import dimensions, has_stored_rows
-from sacschema.codegen.plan import FilePlan, role_of
-from sacschema.codegen.prose import comment_text
+from sacschema.codegen.plan import FilePlan, fill_byte, required_when, role_of
+from sacschema.codegen.prose import comment_text, part_description
 from sacschema.layout import Layout
-from sacschema.layout.expressions import ALWAYS, REST, Expression, first_match, names_in
+from sacschema.layout.compiler import resolve_whole
+from sacschema.layout.expressions import ALWAYS, REST, Expression, names_in
 from sacschema.layout.field_types import FieldType
 from sacschema.layout.model import Derived
-from sacschema.layout.resolved import Measure, Node, OpenRule, ResolvedFile
+from sacschema.layout.resolved import Measure, Node, OpenRule
 from sacschema.layout.table_codec import TableCodec
 
 
@@ -28,21 +29,15 @@ class FileCode:
     def __init__(self, out: Definitions, layout: Layout, plan: FilePlan) -> None:
         self.out, self.schema, self.plan, self.io = out, layout.schema, plan, out.io
         self.is_repeated = plan.file.repeated
-        self.file = (
-            ResolvedFile(self.schema, layout.codecs, (plan.file.as_group,)) if self.is_repeated else plan.resolved
-        )
+        self.file = resolve_whole(layout, plan.file) if self.is_repeated else plan.resolved
         derived = self.schema.derived if plan.file == self.schema.files[0] and not self.is_repeated else ()
         self.derived: list[tuple[Derived, Expression, Expression | None]] = [
             (rule, self.file.expression(rule.when), self.file.expression(rule.steps) if rule.steps else None)
             for rule in derived
         ]
 
-    def is_required(self, field: str) -> Expression:
-        """Derived fields need not be given, and a step only where a rule that uses it applies."""
-        if any(rule.field == field for rule, _, _ in self.derived):
-            return 0
-        target = next((rule.field for rule, _, _ in self.derived if rule.step == field), None)
-        return first_match([(when, int(r.step == field)) for r, when, _ in self.derived if r.field == target], 1)
+    def is_required(self, field: str) -> Expression | None:
+        return required_when(self.file, [rule for rule, _, _ in self.derived], field)
 
     def _formula(self, hint: str, expression: Expression | None) -> str | None:
         return self.out.formula(hint, expression, self.file)
@@ -69,14 +64,12 @@ class FileCode:
         return self.out.constant("rule", rule.name, *described)
 
     def _placing(self, node: Node) -> str | None:
-        part, schema = node.part, self.schema
+        part = node.part
         if not (node.size or node.at or part.align or node.until or node.equals or part.terminator is not None):
             return None
-        is_blank = part.type == "text" and schema.text_padding == "blank" and part.terminator is None
         return self.out.constant(
             "placing", f"{node.name}_placing", self._measure(node, "size", node.size),
-            self._measure(node, "offset", node.at), part.align,
-            " ".encode(schema.text_encoding)[0] if is_blank else 0,
+            self._measure(node, "offset", node.at), part.align, fill_byte(self.schema, part),
             -1 if part.terminator is None else part.terminator,
             self._formula(f"{node.name}_ends", node.until.expression if node.until else None),
             self._formula(f"{node.name}_value", node.equals.expression if node.equals else None),
@@ -108,11 +101,7 @@ class FileCode:
         """For each member of a part: its role in the runtime, its name, and its line in the struct."""
         part, kind, name, item = node.part, role_of(node).upper(), identifier(node.name), node.only_item
         c_type = {"TEXT": "const char", "BYTES": "unsigned char"}.get(kind) or self._type_of_items(node)
-        doc = (
-            part.doc
-            + f" In the order {', '.join(part.order)}." * bool(part.order)
-            + f" [{part.unit}]" * bool(part.unit)
-        )
+        doc = part_description(part)
 
         def added(role: str, name: str, declaration: str, doc: str = "") -> tuple[str, str, str]:
             name = free_name(name, nodes)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from sacschema.codegen.c.definitions import Definitions, dialect
 from sacschema.codegen.c.syntax import braces, function, identifier, literal, member, struct
-from sacschema.codegen.plan import twins_in
+from sacschema.codegen.plan import mirror_of, twins_in
 from sacschema.codegen.prose import field_description
 from sacschema.codegen.stored_forms import enum_constant, swapped_runs
 from sacschema.layout.expressions import names_in
@@ -144,7 +144,7 @@ class FieldsCode:
 
     def write(self) -> None:
         name, io, lines = self.name, self.out.io, self.out.lines
-        mirror = next((table.name for table in self.schema.tables if table.mirrors == self.codec.name), None)
+        mirror = mirror_of(self.schema, self.codec.name)
         doubles = f", and a field that the {mirror} repeats is a double" if mirror else ""
         doc = f"The {self.codec.name} as a program uses it: text is trimmed and ends in a NUL{doubles}."
         lines.append(struct(f"{name}_fields", list(map(self._member, self.fields)), doc))

@@ -14,9 +14,9 @@ from sacschema.codegen.fortran.syntax import (
     statement,
     text_literal,
 )
-from sacschema.codegen.plan import FilePlan, role_of, twins_in
+from sacschema.codegen.plan import FilePlan, required_when, role_of, twins_in
 from sacschema.layout import Layout
-from sacschema.layout.expressions import REST, first_match, names_in, substituted
+from sacschema.layout.expressions import REST, names_in, substituted
 from sacschema.layout.field_types import TYPES, BitRange, Complex, FieldType, IbmFloat, Integer
 from sacschema.layout.model import Field
 from sacschema.layout.resolved import Measure, Node, OpenRule, ResolvedFile
@@ -137,18 +137,15 @@ class Description:
         )  # fmt: skip
 
     def _required_when(self, codec: TableCodec, field: Field) -> int | None:
-        """A derived field is never asked of a program, and a step only where a rule of `derived` takes that step."""
         if not (field.required and field.undefined is not None and self._plans):
             return None
         file = self._plans[0].resolved
         rules = self.schema.derived if codec.name == file.nodes[0].part.table else ()
-        if any(rule.field == field.name for rule in rules):
+        if (when := required_when(file, rules, field.name)) is None:
             return None
-        end = next((rule.field for rule in rules if rule.step == field.name), None)
-        cases = [(file.expression(rule.when), int(rule.step == field.name)) for rule in rules if rule.field == end]
         self.formulas.file = file
-        purpose = f"whether {field.name} is required" if cases else "what is always required"
-        return self.formulas.add(first_match(list(cases), 1), purpose)
+        is_step = any(rule.step == field.name for rule in rules)
+        return self.formulas.add(when, f"whether {field.name} is required" if is_step else "what is always required")
 
     def _root(self, plan: FilePlan) -> int:
         self.formulas.file, repeated = plan.resolved, plan.file.repeated

@@ -103,8 +103,8 @@ class Formulas:
             cases.append((self._dialect.condition(self._shortened(failure, purpose)), "answer = UNCOMPUTABLE"))
         while isinstance(rest, Operation) and rest.operator == "if":
             condition, value, rest = rest.operands
-            spelt = self._dialect.condition(self._shortened(condition, purpose))
-            cases.append((spelt, f"answer = {self._dialect.value(self._shortened(value, purpose))}"))
+            test = self._dialect.condition(self._shortened(condition, purpose))
+            cases.append((test, f"answer = {self._dialect.value(self._shortened(value, purpose))}"))
         cases.append((None, f"answer = {self._dialect.value(self._shortened(rest, purpose))}"))
         return self._bodies.setdefault(tuple(branches(cases)), (len(self._bodies) + 1, purpose))[0]
 

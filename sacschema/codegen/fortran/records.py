@@ -16,6 +16,7 @@ from sacschema.codegen.fortran.syntax import (
 )
 from sacschema.codegen.fortran.tables import is_held_as_stored, row_type, widened
 from sacschema.codegen.plan import FilePlan, role_of, twins_in
+from sacschema.codegen.prose import part_description
 from sacschema.codegen.stored_forms import with_constants
 from sacschema.layout.expressions import ALWAYS, Expression, substituted
 from sacschema.layout.field_types import TYPES
@@ -88,8 +89,7 @@ class Record:
                 declared = f"character(len=:), allocatable :: {name}"
             case _:
                 declared = f"integer(c_int8_t), allocatable :: {name}(:)"
-        order = f" In the order {', '.join(part.order)}." if part.order else ""
-        yield from described(declared, (part.doc + order + f" [{part.unit}]" * bool(part.unit)).strip())
+        yield from described(declared, part_description(part).strip())
         if role == "array" and len(node.shape) > 1:
             declared = f"integer(c_int64_t) :: {self._own(name + '_shape')}({len(node.shape)}) = 0"
             yield from described(declared, "The dimensions as loaded. The last varies fastest.")

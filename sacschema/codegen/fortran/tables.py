@@ -20,7 +20,7 @@ from sacschema.codegen.fortran.syntax import (
     text_literal,
     type_of,
 )
-from sacschema.codegen.plan import twins_in
+from sacschema.codegen.plan import mirror_of, twins_in
 from sacschema.codegen.prose import field_description
 from sacschema.layout.field_types import TYPES, Complex, FieldType, Integer
 from sacschema.layout.model import Field, Schema, Table
@@ -112,7 +112,7 @@ def _component(schema: Schema, codec: TableCodec, field: Field) -> str:
 
 
 def fields_type(schema: Schema, codec: TableCodec) -> Iterator[str]:
-    mirror = next((table.name for table in schema.tables if table.mirrors == codec.name), None)
+    mirror = mirror_of(schema, codec.name)
     doubles = f" A field that the {mirror} repeats is a double, so give it 0.01d0 and not 0.01." if mirror else ""
     yield comment(
         f"The {codec.name} as a program uses it. Text is a string, and each field starts as its default.{doubles}"

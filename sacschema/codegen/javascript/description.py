@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sacschema.codegen.javascript.syntax import Code, literal
-from sacschema.codegen.plan import expression_data, file_plans, plan_as_data, role_of
+from sacschema.codegen.plan import expression_data, file_plans, mirror_of, plan_as_data, role_of
 from sacschema.errors import TableError
 from sacschema.layout import Layout
 from sacschema.layout.expressions import ALWAYS, REST, names_in
@@ -59,7 +59,7 @@ class Description:
 
     def _add_to_table(self, table: Data, codec: TableCodec) -> None:
         schema = self._schema
-        if mirror := next((each.name for each in schema.tables if each.mirrors == codec.name), None):
+        if mirror := mirror_of(schema, codec.name):
             table["mirror"] = mirror
         if schema.probe and any(schema.probe.field == field for field in codec.table.fields):
             self.layout["probe"].setdefault("table", codec.name)

@@ -20,6 +20,7 @@ from sacschema.codegen.kaitai.tables import (
     type_name,
     with_doc,
 )
+from sacschema.codegen.prose import part_description
 from sacschema.layout.expressions import (
     ALWAYS,
     REST,
@@ -191,8 +192,7 @@ class PartWriter:
             end = scope.number(apply("+", self._place(scope, f"{node.name}_start"), size))
             scope.set(REST, f"({scope.number(size)})")
             scope.set(END, scope.instance(f"{node.name}_end", self._guarded({"value": end}, when)))
-        order = f" In the order {', '.join(part.order)}." * bool(part.order)
-        doc = part.doc + order + f" [{part.unit}]" * bool(part.unit)
+        doc = part_description(part)
         if node.children:
             self._add_group(scope, node, when, doc)
         elif node.items:

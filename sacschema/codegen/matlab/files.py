@@ -7,7 +7,7 @@ from sacschema.codegen.formulas import spelt
 from sacschema.codegen.matlab.syntax import KEYWORDS, call, cells, formula, literal, member, pairs, rows, struct
 from sacschema.codegen.matlab.tables import encoding_name, table_name
 from sacschema.codegen.named_terms import with_all_names
-from sacschema.codegen.plan import FilePlan, role_of
+from sacschema.codegen.plan import FilePlan, fill_byte, is_text_variable, role_of
 from sacschema.errors import TableError
 from sacschema.layout.expressions import ALWAYS, REST, Expression, Solution, apply, names_in
 from sacschema.layout.model import Derived, Enum, EnumValue, Schema
@@ -66,8 +66,7 @@ class _Describer:
         return struct(**{name: "''" if self._is_text(key) else "0" for key, name in self._names.items()})
 
     def _is_text(self, key: str) -> bool:
-        variable = self._file.variables.get(key)
-        return variable is not None and (variable.field or self._file.by_key[variable.holder].part).type == "text"
+        return is_text_variable(self._file, key)
 
     def _formula(self, expression: Expression, inputs: str = "v") -> str:
         named = with_all_names(expression, self._file, _enum_value, self._rule_call)
@@ -112,11 +111,10 @@ class _Describer:
 
     def _fill(self, node: Node) -> str | None:
         """The byte that fills a region which its part leaves short: [] if none may, and None for the usual 0."""
-        part, schema = node.part, self._schema
-        if node.reads_to_the_end or part.type == "bytes":
+        if node.reads_to_the_end or node.part.type == "bytes":
             return "[]"
-        is_blank = part.type == "text" and schema.text_padding == "blank" and part.terminator is None
-        return str(" ".encode(schema.text_encoding)[0]) if is_blank else None
+        fill = fill_byte(self._schema, node.part)
+        return str(fill) if fill else None
 
     def _part(self, node: Node) -> str:
         part, schema, form = node.part, self._schema, _form(node)
